@@ -1,0 +1,26 @@
+"""Clustering with hard guarantees: every answer carries a proven bound."""
+
+from ._core import __version__
+from ._errors import InfeasibleError, InputError, PartitaError, SearchLimitError
+from ._graph import Graph
+from ._mst import minimum_spanning_tree
+from ._packing import pack_bins
+from ._partition import Partition
+from ._split import max_split
+
+__all__ = [
+    "Graph",
+    "InfeasibleError",
+    "InputError",
+    "PartitaError",
+    "Partition",
+    "SearchLimitError",
+    "__version__",
+    "max_split",
+    "minimum_spanning_tree",
+    "pack_bins",
+]
+
+# Pickles and tracebacks then name the public path, so the private modules are free to move.
+for _public in (Graph, InfeasibleError, InputError, PartitaError, Partition, SearchLimitError):
+    _public.__module__ = __name__

@@ -1,0 +1,90 @@
+"""A list of weighted edges."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._arrays import count, ensure_not_negative, real_array
+from ._errors import InputError
+from ._stored import Stored
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Graph(Stored):
+    """A weighted graph. Its arguments are copied, and exposed as read-only attributes.
+
+    Parameters
+    ----------
+    edges : array-like of int, shape (m, 2)
+        The two ends of each edge, counted from 0. Parallel edges are allowed.
+    weights : array-like, shape (m,)
+        One number an edge, not negative. Integers stay exact.
+    n_vertices : int, optional
+        By default, one more than the largest end.
+    directed : bool, default False
+        Whether an edge leads only from its first end to its second.
+
+    Examples
+    --------
+    >>> from partita import Graph
+    >>> Graph([(0, 1), (1, 2)], [0.5, 2.0], n_vertices=4)
+    Graph(n_vertices=4, n_edges=2, directed=False)
+    """
+
+    edges: NDArray[np.int64]
+    weights: NDArray[Any]
+    n_vertices: int
+    directed: bool
+
+    def __init__(
+        self,
+        edges: ArrayLike,
+        weights: ArrayLike,
+        n_vertices: int | None = None,
+        directed: bool = False,
+    ) -> None:
+        ends, values = real_array(edges, "edges"), real_array(weights, "weights")
+        if ends.shape == (0,):
+            ends = ends.reshape(0, 2)
+        if ends.ndim != 2 or ends.shape[1] != 2:
+            raise InputError(f"edges must have shape (m, 2), not {ends.shape}")
+        if values.shape != (len(ends),):
+            raise InputError(
+                f"weights has shape {values.shape}, but there are {len(ends)} edges; "
+                "give one weight an edge"
+            )
+        if not isinstance(directed, bool | np.bool_):
+            raise InputError(f"directed must be True or False, not {directed!r}")
+        ensure_not_negative(values, "weights")
+        limit = 2**62 if n_vertices is None else count(n_vertices, "n_vertices", 0)
+        numbers = ends.astype(np.float64) if ends.dtype.kind in "bf" else ends
+        valid = (numbers >= 0) & (numbers < limit)
+        if ends.dtype.kind == "f":
+            valid &= numbers == np.floor(numbers)
+        if not valid.all():
+            edge = int(valid.all(axis=1).argmin())
+            below = "" if n_vertices is None else f" to n_vertices - 1 = {limit - 1}"
+            raise InputError(
+                f"edges[{edge}] is {ends[edge].tolist()}, "
+                f"but vertices are whole numbers from 0{below}"
+            )
+        ends = np.array(ends, dtype=np.int64, order="C")
+        dtype: type = np.float64 if values.dtype.kind == "f" else np.int64
+        if values.dtype.kind == "u" and int(values.max(initial=0)) >= 2**63:
+            dtype = np.uint64
+        self._set(
+            edges=ends,
+            weights=np.array(values, dtype=dtype),
+            n_vertices=int(ends.max(initial=-1)) + 1 if n_vertices is None else limit,
+            directed=bool(directed),
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"Graph(n_vertices={self.n_vertices}, n_edges={len(self.edges)}, "
+            f"directed={self.directed})"
+        )

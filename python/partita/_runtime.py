@@ -1,0 +1,117 @@
+"""Checks of ``n_jobs``, ``progress``, ``time_limit`` and ``random_state``."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias
+
+import numpy as np
+
+from . import _core
+from ._arrays import amount, integer
+from ._errors import InputError
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
+
+
+class Generator(Protocol):
+    """A NumPy generator of either kind. Naming those would import ``numpy.random``."""
+
+    def bytes(self, length: int, /) -> bytes: ...
+
+
+#: Called with the phase, the best objective so far and the bound; either may be None.
+Reporter: TypeAlias = Callable[[str, float | None, float | None], object]
+Progress: TypeAlias = bool | Reporter
+RandomState: TypeAlias = int | Generator | None
+#: Threads, seconds left, seed and reporter, as the core takes them.
+Settings: TypeAlias = tuple[int, float | None, int, Reporter | None]
+
+_MOST_THREADS = 1024
+
+
+class Run:
+    """The clock, the threads and the progress bar of one call."""
+
+    def __init__(
+        self,
+        n_jobs: int | None,
+        progress: Progress,
+        time_limit: float | None = None,
+        random_state: RandomState = 0,
+    ) -> None:
+        self._deadline = None
+        if time_limit is not None:
+            self._deadline = time.monotonic() + amount(time_limit, "time_limit")
+        self._threads = _threads(n_jobs)
+        self._seed = _seed(random_state)
+        self._bar: tqdm[Any] | None = None
+        self.reporter: Reporter | None
+        if callable(progress):
+            self.reporter = progress
+        elif progress is None or isinstance(progress, bool | np.bool_):
+            self.reporter = self._draw if progress else None
+        else:
+            raise InputError(f"progress must be True, False or a callable, not {progress!r}")
+
+    def settings(self) -> Settings:
+        left = None if self._deadline is None else self._deadline - time.monotonic()
+        return self._threads, left, self._seed, self.reporter
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def _draw(self, phase: str, best: float | None, bound: float | None) -> None:
+        if self._bar is None:
+            from tqdm.auto import tqdm
+
+            self._bar = tqdm(desc=phase, bar_format="{desc} [{elapsed}{postfix}]", miniters=0)
+        known = {"best": best, "bound": bound}.items()
+        values = ", ".join(f"{name}={value:.6g}" for name, value in known if value is not None)
+        self._bar.set_description_str(phase, refresh=False)
+        self._bar.set_postfix_str(values, refresh=False)
+        self._bar.update(0)
+
+
+# Reading a container's quota takes longer than solving a small problem.
+_quota = cache(_core.usable_cores)
+
+
+def _threads(n_jobs: int | None) -> int:
+    if n_jobs is not None:
+        n_jobs = integer(n_jobs, "n_jobs")
+        if n_jobs == 0:
+            raise InputError("n_jobs=0 has no meaning; use 1 for one thread or -1 for all cores")
+        if n_jobs > 0:
+            return min(n_jobs, _MOST_THREADS)
+    cores = _quota()
+    if hasattr(os, "sched_getaffinity"):
+        cores = min(cores, len(os.sched_getaffinity(0)))
+    if n_jobs is not None:
+        return max(1, cores + 1 + n_jobs)
+    if own := os.environ.get("PARTITA_NUM_THREADS", "").strip():
+        if not own.isdecimal() or int(own) == 0:
+            raise InputError(f"PARTITA_NUM_THREADS={own!r} must be a positive integer")
+        return min(cores, int(own))
+    # OpenMP allows a list, one count for each level. A malformed value is not ours to refuse.
+    shared = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
+    return min(cores, int(shared) or cores) if shared.isdecimal() else cores
+
+
+def _seed(random_state: RandomState) -> int:
+    if random_state is None:
+        return int.from_bytes(os.urandom(8))
+    if hasattr(random_state, "bytes"):
+        return int.from_bytes(random_state.bytes(8))
+    seed = integer(random_state, "random_state")
+    if seed < 0:
+        raise InputError(f"random_state={seed} must not be negative")
+    return seed % 2**64

@@ -1,0 +1,50 @@
+"""Checks of ``weights``, ``min_size`` and ``max_size``."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Set, Sized
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._arrays import amount, ensure_not_negative, flat, real_array
+from ._errors import InputError
+
+Weights: TypeAlias = NDArray[np.uint64] | NDArray[np.float64]
+#: One (min, max) for all clusters, or one for each.
+Bounds: TypeAlias = list[tuple[float | None, float | None]]
+
+
+def check_weights(weights: ArrayLike) -> Weights:
+    array = real_array(weights, "weights")
+    if array.ndim != 1:
+        raise InputError(f"weights must hold one number a row, but has shape {array.shape}")
+    ensure_not_negative(array, "weights")
+    return flat(array, np.float64 if array.dtype.kind == "f" else np.uint64)
+
+
+def check_bounds(min_size: Any, max_size: Any, n_clusters: int | None) -> Bounds:
+    lows = _each(min_size, "min_size", n_clusters)
+    highs = _each(max_size, "max_size", n_clusters)
+    count = max(len(lows), len(highs))
+    return list(zip(lows * (count // len(lows)), highs * (count // len(highs)), strict=True))
+
+
+def _each(bound: Any, name: str, n_clusters: int | None) -> list[float | None]:
+    if bound is None:
+        return [None]
+    is_sequence = isinstance(bound, Sized) and not isinstance(bound, str | bytes | Mapping | Set)
+    if not is_sequence or getattr(bound, "ndim", 1) == 0:
+        return [amount(bound, name)]
+    if n_clusters is None:
+        raise InputError(f"{name} can be a sequence only together with n_clusters")
+    if len(bound) != n_clusters:
+        raise InputError(
+            f"{name} has {len(bound)} entries, but n_clusters={n_clusters}; give one a cluster"
+        )
+    entries = bound.to_pylist() if hasattr(bound, "to_pylist") else bound
+    return [
+        None if entry is None else amount(entry, f"{name}[{index}]")
+        for index, entry in enumerate(entries)
+    ]

@@ -1,0 +1,178 @@
+"""Checks of ``X`` and ``metric``, which yield a plain description for the core."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._arrays import (
+    ensure_exact_floats,
+    exceeds_floats,
+    flat,
+    is_real,
+    is_sparse,
+    position,
+    real_array,
+)
+from ._errors import InputError
+from ._graph import Graph
+from ._runtime import Reporter
+
+Metric: TypeAlias = str | Callable[[NDArray[Any], NDArray[Any]], float]
+_Array: TypeAlias = NDArray[Any]
+Space: TypeAlias = (
+    tuple[Literal["dense"], _Array, int, str]  # numbers, columns, metric
+    | tuple[Literal["sparse"], _Array, _Array, _Array, int, str]  # CSR arrays, columns, metric
+    | tuple[Literal["matrix"], _Array, int, bool]  # numbers, rows, whether condensed
+    | tuple[Literal["network"], _Array, _Array, int]  # ends, distances, rows
+)
+
+#: The types that the core reads in place, by kind and width. All others become float64.
+_NATIVE = {
+    ("b", 1): np.uint8,
+    ("u", 1): np.uint8,
+    ("i", 1): np.int8,
+    ("u", 2): np.uint16,
+    ("i", 2): np.int16,
+    ("i", 4): np.int32,
+    ("f", 2): np.float32,
+    ("f", 4): np.float32,
+}
+_SHIFT_INVARIANT = {"euclidean", "sqeuclidean", "manhattan", "cityblock", "chebyshev", "hamming"}
+
+#: Sparse rows up to this width are made dense, which opens the k-d tree to them.
+_NARROW = 16
+
+
+def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
+    if not (isinstance(metric, str) or callable(metric)):
+        raise InputError(f"metric must be a name or a callable, not {metric!r}")
+    if metric == "precomputed":
+        return _precomputed(X)
+    if isinstance(X, Graph):
+        raise InputError('X is a Graph of distances, so pass metric="precomputed"')
+    if is_sparse(X):
+        if isinstance(metric, str) and X.ndim == 2 and X.shape[1] > _NARROW:
+            return _sparse_rows(X, metric)
+        _core.ensure_memory(math.prod(X.shape) * X.dtype.itemsize, "making X dense")
+        X = X.toarray()
+    array = real_array(X, "X")
+    if array.ndim not in (1, 2):
+        raise InputError(f"X must have shape (rows, columns) or (rows,), not {array.shape}")
+    if len(array) == 0:
+        raise InputError("X has no rows")
+    table = array.reshape(len(array), 1) if array.ndim == 1 else array
+    if not isinstance(metric, str):
+        return _measured(table, metric, reporter)
+    if metric in _SHIFT_INVARIANT and exceeds_floats(table):
+        # Large integers, such as times in nanoseconds, often lie close together.
+        table = table.astype(np.uint64) - table.min(axis=0).astype(np.uint64)
+    return "dense", _numbers(table), table.shape[1], metric
+
+
+def _numbers(array: _Array) -> _Array:
+    ensure_exact_floats(array, "X")
+    if array.dtype.kind == "b" and array.flags.c_contiguous:
+        view = array.view(np.uint8)
+        # A bool that came from raw bytes may hold any nonzero byte.
+        array = view if view.max(initial=0) <= 1 else view != 0
+    return flat(array, _NATIVE.get((array.dtype.kind, array.itemsize), np.float64))
+
+
+def _floats(values: _Array) -> _Array:
+    values = real_array(values, "X")
+    ensure_exact_floats(values, "X")
+    return flat(values, np.float64)
+
+
+def _sparse_rows(X: Any, metric: str) -> Space:
+    if X.shape[1] > 2**32:
+        raise InputError(f"X has {X.shape[1]} columns, more than 2**32; drop the unused ones")
+    rows = X.tocsr()
+    if not rows.has_canonical_format:
+        rows = rows.copy()
+        rows.sum_duplicates()
+    stored = slice(rows.nnz)
+    starts, columns = flat(rows.indptr, np.int64), flat(rows.indices[stored], np.uint32)
+    return "sparse", starts, columns, _floats(rows.data[stored]), X.shape[1], metric
+
+
+def _precomputed(X: Any) -> Space:
+    if isinstance(X, Graph):
+        return "network", flat(X.edges, np.int64), _floats(X.weights), X.n_vertices
+    if is_sparse(X):
+        return _sparse_distances(X)
+    array = real_array(X, "X")
+    if array.ndim == 1:
+        rows = (1 + math.isqrt(1 + 8 * len(array))) // 2
+        if rows * (rows - 1) // 2 != len(array):
+            raise InputError(
+                f"X has {len(array)} entries, but a condensed matrix has n * (n - 1) / 2"
+            )
+        return "matrix", _numbers(array), rows, True
+    _ensure_square(array.shape)
+    # The matrix is symmetric, so its transpose serves without a copy.
+    return "matrix", _numbers(array.T if array.flags.f_contiguous else array), len(array), False
+
+
+def _ensure_square(shape: tuple[int, ...]) -> None:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise InputError(
+            f'with metric="precomputed", X must be a square matrix or a condensed vector, '
+            f"not of shape {shape}"
+        )
+
+
+def _sparse_distances(X: Any) -> Space:
+    _ensure_square(X.shape)
+    if X.format == "dia":
+        # This format drops stored zeros on conversion, so convert their positions instead.
+        places = np.arange(1, X.data.size + 1).reshape(X.data.shape)
+        entries = type(X)((places, X.offsets), shape=X.shape).tocoo()
+        values = X.data.ravel()[entries.data - 1]
+    else:
+        # SciPy takes repeated entries to mean their sum.
+        summed = X.tocsr(copy=True)
+        summed.sum_duplicates()
+        entries = summed.tocoo(copy=False)
+        values = entries.data
+    ends = np.column_stack([entries.row, entries.col])
+    return "network", flat(ends, np.int64), _floats(values), X.shape[0]
+
+
+def _measured(table: _Array, metric: Callable[..., Any], reporter: Reporter | None) -> Space:
+    """The condensed matrix of a callable metric."""
+    count = len(table)
+    _core.ensure_memory(4 * count * (count - 1), f"a callable metric on {count} rows")
+    finite = np.isfinite(table)
+    if not finite.all():
+        index = int(finite.argmin())
+        raise InputError(
+            f"X holds {table.flat[index]} at {position(index, table.shape)}; "
+            "drop that row or fill in a finite value"
+        )
+    view = table.view()
+    view.flags.writeable = False
+    rows = list(view)
+    distances = np.empty(count * (count - 1) // 2)
+    filled = 0
+    for first, row in enumerate(rows):
+        if reporter is not None:
+            reporter("distances", None, None)
+        for second in range(first + 1, count):
+            value = metric(row, rows[second])
+            if isinstance(value, np.ndarray) and value.size == 1:
+                value = value.item()
+            if not (is_real(value) and 0 <= value < math.inf):
+                raise InputError(
+                    f"metric gave {value!r} for rows {first} and {second}; "
+                    "it must return a finite number that is not negative"
+                )
+            distances[filled] = value
+            filled += 1
+    return "matrix", distances, count, True

@@ -1,0 +1,44 @@
+"""The base of the frozen values that users may pickle."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ._arrays import read_only
+from ._errors import PartitaError
+
+#: Raise this when a stored field changes, and migrate older states in ``__setstate__``.
+_FORMAT = 1
+
+
+class Stored:
+    """Gives a frozen dataclass read-only arrays, equality by value and a versioned pickle."""
+
+    __dataclass_fields__: ClassVar[dict[str, dataclasses.Field[Any]]]
+
+    def _set(self, **fields: Any) -> None:
+        for name, value in fields.items():
+            self.__dict__[name] = read_only(value) if isinstance(value, np.ndarray) else value
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "format": _FORMAT,
+            **{name: getattr(self, name) for name in self.__dataclass_fields__},
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["format"] > _FORMAT:
+            raise PartitaError(
+                f"this {type(self).__name__} was stored in format {state['format']} by a newer "
+                "partita; upgrade to open it"
+            )
+        self._set(**{name: state[name] for name in self.__dataclass_fields__})
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        names = self.__dataclass_fields__
+        return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)

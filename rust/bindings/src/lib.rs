@@ -1,0 +1,22 @@
+//! The extension module `partita._core`: conversion only. Its types are in `_core.pyi`.
+
+mod mst;
+mod packing;
+mod partition;
+mod runtime;
+mod sizes;
+mod space;
+mod split;
+
+use pyo3::prelude::*;
+
+// The cache of thread pools relies on the GIL to be consistent across a fork.
+#[pymodule(gil_used = true)]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_function(wrap_pyfunction!(runtime::ensure_memory, module)?)?;
+    module.add_function(wrap_pyfunction!(runtime::usable_cores, module)?)?;
+    module.add_function(wrap_pyfunction!(mst::minimum_spanning_tree, module)?)?;
+    module.add_function(wrap_pyfunction!(packing::pack_bins, module)?)?;
+    module.add_function(wrap_pyfunction!(split::max_split, module)?)
+}

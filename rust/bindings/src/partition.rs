@@ -1,0 +1,30 @@
+//! The fields of a `partita.Partition`.
+
+use numpy::{IntoPyArray, PyArray1};
+use partita_core::{Amount, Partition, Sizes};
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+
+type Object<'py> = Bound<'py, PyAny>;
+
+/// Labels, sizes, objective and bound.
+pub type Fields<'py> = (Bound<'py, PyArray1<i64>>, Object<'py>, Object<'py>, Object<'py>);
+
+pub fn fields(py: Python, partition: Partition) -> PyResult<Fields> {
+    let number = |amount| match amount {
+        Amount::Whole(whole) => whole.into_bound_py_any(py),
+        Amount::Real(real) => real.into_bound_py_any(py),
+    };
+    let sizes = match partition.sizes {
+        Sizes::Real(sizes) => sizes.into_pyarray(py).into_any(),
+        Sizes::Whole(sizes) => {
+            match sizes.iter().map(|&size| i64::try_from(size)).collect::<Result<Vec<_>, _>>() {
+                Ok(sizes) => sizes.into_pyarray(py).into_any(),
+                // A list of Python ints keeps larger sizes exact.
+                Err(_) => sizes.into_bound_py_any(py)?,
+            }
+        }
+    };
+    let labels = PyArray1::from_iter(py, partition.labels.into_iter().map(i64::from));
+    Ok((labels, sizes, number(partition.objective)?, number(partition.bound)?))
+}

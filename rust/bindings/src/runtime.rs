@@ -1,0 +1,107 @@
+//! The one way into the core: without the GIL, on the right threads, with errors translated.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use partita_core::{Control, Error, Limit, Status, Workers};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError};
+use pyo3::import_exception;
+use pyo3::prelude::*;
+
+import_exception!(partita._errors, PartitaError);
+import_exception!(partita._errors, InputError);
+import_exception!(partita._errors, InfeasibleError);
+import_exception!(partita._errors, SearchLimitError);
+
+/// Threads, seconds left (`None` for the work budget), seed, and a progress callback.
+#[derive(FromPyObject)]
+pub struct Settings(usize, Option<f64>, u64, Option<Py<PyAny>>);
+
+pub fn exception(error: Error) -> PyErr {
+    match error {
+        Error::Input(text) => InputError::new_err(text),
+        Error::Infeasible(text) => InfeasibleError::new_err(text),
+        Error::SearchLimit(text) => SearchLimitError::new_err(text),
+        Error::Memory(text) => PyMemoryError::new_err(text),
+        Error::Cancelled => PyKeyboardInterrupt::new_err(()),
+        other => PartitaError::new_err(other.to_string()),
+    }
+}
+
+/// Workers that no call is using, each with the process that made it.
+///
+/// A call takes its own, so calls from several Python threads never wait for each other.
+static IDLE: Mutex<Vec<(u32, Workers)>> = Mutex::new(Vec::new());
+
+/// The GIL is held, so no other thread has the lock when the process forks.
+fn with_idle<T>(_: Python, action: impl FnOnce(&mut Vec<(u32, Workers)>) -> T) -> T {
+    action(&mut IDLE.lock().unwrap_or_else(PoisonError::into_inner))
+}
+
+fn borrow_workers(py: Python, threads: usize) -> (u32, Workers) {
+    let process = std::process::id();
+    with_idle(py, |idle| {
+        // A forked child has none of its parent's threads, and must not even drop their pool.
+        idle.extract_if(.., |(owner, _)| *owner != process).for_each(std::mem::forget);
+        let found = idle.iter().position(|(_, workers)| workers.threads() == threads);
+        found.map_or_else(|| (process, Workers::new(threads)), |index| idle.swap_remove(index))
+    })
+}
+
+/// Runs `solve` on this thread and its helpers, polling for Ctrl-C and reporting progress.
+pub fn run<T: Send>(
+    py: Python,
+    settings: Settings,
+    solve: impl FnOnce(&Control) -> partita_core::Result<T> + Send,
+) -> PyResult<T> {
+    let Settings(threads, seconds, seed, progress) = settings;
+    let limit = seconds.map_or(Limit::Budget, |seconds| {
+        let left = Duration::try_from_secs_f64(seconds.max(0.0)).ok();
+        left.and_then(|left| Instant::now().checked_add(left)).map_or(Limit::Proof, Limit::Deadline)
+    });
+    let report = |py: Python, status: Status| {
+        py.check_signals()?;
+        match &progress {
+            Some(progress) => {
+                progress.call1(py, (status.phase, status.best, status.bound)).map(drop)
+            }
+            None => Ok(()),
+        }
+    };
+    let interruption = OnceLock::new();
+    let watcher = |status| {
+        // There is no interpreter to attach to while Python shuts down.
+        let outcome = Python::try_attach(|py| report(py, status));
+        outcome.is_some_and(|outcome| outcome.map_err(|error| interruption.set(error)).is_ok())
+    };
+    let workers = borrow_workers(py, threads);
+    let control = Control::default().with_workers(&workers.1).with_watcher(&watcher);
+    let control = control.with_limit(limit).with_seed(seed);
+    let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(|| solve(&control))));
+    let mut status = control.status();
+    with_idle(py, |idle| idle.push(workers));
+    if let Some(error) = interruption.into_inner() {
+        return Err(error);
+    }
+    let answer = outcome.map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        PartitaError::new_err(format!("internal error in partita, please report it: {text}"))
+    })?;
+    let answer = answer.map_err(exception)?;
+    status.phase = "done";
+    report(py, status)?;
+    Ok(answer)
+}
+
+#[pyfunction]
+pub fn ensure_memory(bytes: u128, work: &str) -> PyResult<()> {
+    partita_core::ensure_memory(bytes, work).map_err(exception)
+}
+
+/// Counts a container's CPU quota as well as the affinity mask.
+#[pyfunction]
+pub fn usable_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}

@@ -1,0 +1,57 @@
+//! Weights and size bounds, as `partita._sizes` makes them.
+
+use numpy::PyReadonlyArray1;
+use partita_core::{Amount, Control, Result, SizeBounds, Weights};
+use pyo3::prelude::*;
+use pyo3::types::PyFloat;
+
+/// A Python float, or an int that is not negative.
+#[derive(Clone, Copy)]
+pub struct Number(pub Amount);
+
+impl FromPyObject<'_, '_> for Number {
+    type Error = PyErr;
+
+    fn extract(number: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        Ok(Self(match number.cast::<PyFloat>() {
+            Ok(real) => Amount::Real(real.value()),
+            Err(_) => Amount::Whole(number.extract()?),
+        }))
+    }
+}
+
+pub fn size_bounds(pairs: Vec<(Option<Number>, Option<Number>)>) -> Vec<SizeBounds> {
+    let amount = |bound: Option<Number>| bound.map(|number| number.0);
+    pairs.into_iter().map(|(min, max)| SizeBounds::new(amount(min), amount(max))).collect()
+}
+
+#[derive(FromPyObject)]
+pub enum WeightArray<'py> {
+    Whole(PyReadonlyArray1<'py, u64>),
+    Real(PyReadonlyArray1<'py, f64>),
+}
+
+/// The same without a tie to the GIL.
+#[derive(Clone, Copy)]
+pub enum WeightSlice<'a> {
+    Whole(&'a [u64]),
+    Real(&'a [f64]),
+}
+
+impl WeightArray<'_> {
+    pub fn slice(&self) -> PyResult<WeightSlice<'_>> {
+        Ok(match self {
+            Self::Whole(array) => WeightSlice::Whole(array.as_slice()?),
+            Self::Real(array) => WeightSlice::Real(array.as_slice()?),
+        })
+    }
+}
+
+impl<'a> WeightSlice<'a> {
+    pub fn read(self, control: &Control) -> Result<Weights<'a>> {
+        match self {
+            Self::Whole(weights) => Weights::whole(weights, control),
+            Self::Real(weights) => Weights::real(weights, control),
+        }
+    }
+}

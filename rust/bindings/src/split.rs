@@ -1,0 +1,34 @@
+//! `max_split`.
+
+use partita_core::{ClusterCount, Weights};
+use pyo3::prelude::*;
+
+use crate::partition::{Fields, fields};
+use crate::runtime::{Settings, run};
+use crate::sizes::{Number, WeightArray, size_bounds};
+use crate::space::SpaceArrays;
+
+#[pyfunction]
+pub fn max_split<'py>(
+    space: &Bound<'py, PyAny>,
+    n_clusters: Option<usize>,
+    max_clusters: Option<usize>,
+    weights: Option<WeightArray<'py>>,
+    bounds: Vec<(Option<Number>, Option<Number>)>,
+    settings: Settings,
+) -> PyResult<Fields<'py>> {
+    let count = match (n_clusters, max_clusters) {
+        (Some(count), _) => ClusterCount::Exactly(count),
+        (None, Some(most)) => ClusterCount::AtMost(most),
+        (None, None) => ClusterCount::Any,
+    };
+    let (py, arrays, bounds) = (space.py(), SpaceArrays::new(space)?, size_bounds(bounds));
+    let (read, weights) = (arrays.reader()?, weights.as_ref().map(WeightArray::slice).transpose()?);
+    let partition = run(py, settings, |control| {
+        let space = read(control)?;
+        let weights =
+            weights.map_or(Ok(Weights::ones(space.rows())), |weights| weights.read(control))?;
+        partita_core::max_split(&space, count, &weights, &bounds, control)
+    })?;
+    fields(py, partition)
+}

@@ -1,0 +1,96 @@
+//! Counted work for the searches that may not finish.
+
+use std::time::Instant;
+
+use super::{Control, Limit};
+use crate::error::Error;
+
+/// A unit of work is about a nanosecond, so the default comes to under a second.
+const DEFAULT_WORK: u64 = 600_000_000;
+
+/// Work between two looks at the clock and the watcher.
+const CHECK_EVERY: u64 = 200_000;
+
+/// Why a search stopped without an answer.
+#[derive(Debug, PartialEq)]
+pub(crate) enum Halt {
+    /// Its work or its time ran out.
+    Spent,
+    /// The whole call fails.
+    Failed(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+/// The outcome of a search that may be stopped.
+pub(crate) type Search<T> = Result<T, Halt>;
+
+/// The work that is left to a search.
+pub(crate) struct Budget<'a> {
+    pub control: &'a Control<'a>,
+    used: u64,
+    /// The value of `used` at which the innermost attempt stops.
+    ceiling: u64,
+    next_check: u64,
+    deadline: Option<Instant>,
+    late: bool,
+}
+
+impl<'a> Budget<'a> {
+    pub fn new(control: &'a Control<'a>) -> Self {
+        let ceiling = match control.limit {
+            Limit::Budget => DEFAULT_WORK,
+            Limit::Deadline(_) | Limit::Proof => u64::MAX,
+            #[cfg(test)]
+            Limit::Work(work) => work,
+        };
+        let deadline = if let Limit::Deadline(end) = control.limit { Some(end) } else { None };
+        Self { deadline, ..Self::fixed(control, ceiling) }
+    }
+
+    /// So much `work`, whatever the caller's limit.
+    pub fn fixed(control: &'a Control<'a>, work: u64) -> Self {
+        Self { control, used: 0, ceiling: work, next_check: 0, deadline: None, late: false }
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.late || self.used >= self.ceiling
+    }
+
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Search<()> {
+        self.used += work as u64;
+        if self.used >= self.next_check {
+            self.next_check = self.used + CHECK_EVERY;
+            self.control.check()?;
+            self.late = self.deadline.is_some_and(|end| Instant::now() >= end);
+        }
+        if self.is_spent() { Err(Halt::Spent) } else { Ok(()) }
+    }
+
+    /// Runs `task` with at most `work` of this budget left to it.
+    pub fn within<T>(&mut self, work: u64, task: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.ceiling;
+        self.ceiling = outer.min(self.used.saturating_add(work));
+        let outcome = task(self);
+        self.ceiling = outer;
+        outcome
+    }
+
+    /// Runs `search` on at most `work` of this budget. `None` means that it was stopped.
+    pub fn attempt<T>(
+        &mut self,
+        work: u64,
+        search: impl FnOnce(&mut Self) -> Search<T>,
+    ) -> Result<Option<T>, Error> {
+        match self.within(work, |budget| budget.spend(1).and_then(|()| search(budget))) {
+            Ok(answer) => Ok(Some(answer)),
+            Err(Halt::Spent) => Ok(None),
+            Err(Halt::Failed(error)) => Err(error),
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Cancellation, limits, progress and threads: one value that reaches every long loop.
+
+mod budget;
+mod sort;
+mod workers;
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::thread::ThreadId;
+use std::time::{Duration, Instant};
+
+pub(crate) use budget::{Budget, Halt, Search};
+pub use workers::Workers;
+pub(crate) use workers::locked;
+
+use crate::error::{Error, Result};
+
+/// How often a running call reports to its watcher.
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
+
+/// Elements that a simple loop may pass between two checks, and a task's usual share.
+pub(crate) const STRIDE: usize = 1 << 15;
+
+/// When a search gives up. The polynomial part of a solver always runs to its end.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub enum Limit {
+    /// After the default amount of counted work, so that the answer repeats.
+    #[default]
+    Budget,
+    /// At this moment.
+    Deadline(Instant),
+    /// Only at proof.
+    Proof,
+    /// After this much counted work.
+    #[cfg(test)]
+    Work(u64),
+}
+
+/// What a running call reports.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Status {
+    /// The part of the work that is under way.
+    pub phase: &'static str,
+    /// The objective of the best partition so far.
+    pub best: Option<f64>,
+    /// The best proven bound so far.
+    pub bound: Option<f64>,
+}
+
+/// Sees the status of a call, on the calling thread, and returns whether it may go on.
+pub type Watcher<'a> = &'a (dyn Fn(Status) -> bool + Sync);
+
+/// The settings and the stop signal of one call. The default is one thread and a work budget.
+pub struct Control<'a> {
+    workers: Option<&'a Workers>,
+    watcher: Option<Watcher<'a>>,
+    limit: Limit,
+    seed: u64,
+    caller: ThreadId,
+    began: Instant,
+    /// Microseconds after `began` at which the watcher is next due.
+    next_poll: AtomicU64,
+    cancelled: AtomicBool,
+    /// Whether the helpers are at work.
+    sharing: AtomicBool,
+    status: Mutex<Status>,
+}
+
+impl Default for Control<'_> {
+    fn default() -> Self {
+        Self {
+            workers: None,
+            watcher: None,
+            limit: Limit::Budget,
+            seed: 0,
+            caller: std::thread::current().id(),
+            began: Instant::now(),
+            next_poll: AtomicU64::new(POLL_INTERVAL.as_micros() as u64),
+            cancelled: AtomicBool::new(false),
+            sharing: AtomicBool::new(false),
+            status: Mutex::default(),
+        }
+    }
+}
+
+impl<'a> Control<'a> {
+    /// Shares large loops among `workers`. The result does not depend on their number.
+    pub fn with_workers(mut self, workers: &'a Workers) -> Self {
+        self.workers = Some(workers);
+        self
+    }
+
+    /// Reports to `watcher` many times a second.
+    pub fn with_watcher(mut self, watcher: Watcher<'a>) -> Self {
+        self.watcher = Some(watcher);
+        self
+    }
+
+    /// Sets when a search gives up.
+    pub fn with_limit(mut self, limit: Limit) -> Self {
+        self.limit = limit;
+        self
+    }
+
+    /// Seeds the randomised heuristics.
+    pub fn with_seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// The latest report.
+    pub fn status(&self) -> Status {
+        *locked(&self.status)
+    }
+
+    pub(crate) fn rng(&self) -> fastrand::Rng {
+        fastrand::Rng::with_seed(self.seed)
+    }
+
+    pub(crate) fn report(&self, phase: &'static str, best: Option<f64>, bound: Option<f64>) {
+        *locked(&self.status) = Status { phase, best, bound };
+    }
+
+    /// Fails once the call is cancelled. Every loop calls this at least every few milliseconds.
+    pub(crate) fn check(&self) -> Result<()> {
+        if let Some(watcher) = self.watcher
+            && !self.cancelled.load(Relaxed)
+            && self.began.elapsed().as_micros() as u64 >= self.next_poll.load(Relaxed)
+            && std::thread::current().id() == self.caller
+        {
+            self.cancelled.store(!watcher(self.status()), Relaxed);
+            let due = self.began.elapsed() + POLL_INTERVAL;
+            self.next_poll.store(due.as_micros() as u64, Relaxed);
+        }
+        if self.cancelled.load(Relaxed) {
+            return Err(Error::Cancelled);
+        }
+        Ok(())
+    }
+
+    /// [`Self::check`] at one `step` in [`STRIDE`], for loops with a cheap body.
+    #[inline(always)]
+    pub(crate) fn tick(&self, step: usize) -> Result<()> {
+        if step % STRIDE == STRIDE - 1 {
+            self.check()?;
+        }
+        Ok(())
+    }
+}

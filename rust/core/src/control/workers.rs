@@ -1,0 +1,127 @@
+//! Loops shared between the calling thread and a pool of helpers.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::{Control, STRIDE};
+use crate::error::{Error, Result};
+
+/// The threads of a call: the caller itself, and helpers that start when a loop first needs them.
+pub struct Workers {
+    threads: usize,
+    helpers: OnceLock<Option<ThreadPool>>,
+}
+
+impl Workers {
+    /// `threads` counts the calling thread.
+    pub fn new(threads: usize) -> Self {
+        Self { threads, helpers: OnceLock::new() }
+    }
+
+    /// The number given to [`Self::new`].
+    pub fn threads(&self) -> usize {
+        self.threads
+    }
+
+    /// `None` also where the system grants no threads: the caller then works alone.
+    fn helpers(&self) -> Option<&ThreadPool> {
+        let start = || {
+            let count = self.threads.checked_sub(1).filter(|&count| count > 0)?;
+            let pool = ThreadPoolBuilder::new().num_threads(count);
+            pool.thread_name(|index| format!("partita-{index}")).build().ok()
+        };
+        self.helpers.get_or_init(start).as_ref()
+    }
+}
+
+/// Poison only means that another thread is already unwinding this call.
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Control<'_> {
+    /// Runs `work` on every task. Of several errors, the earliest task's is returned.
+    ///
+    /// The calling thread takes tasks too, which is how the watcher gets its turns.
+    pub(crate) fn for_each<T>(
+        &self,
+        tasks: impl Iterator<Item = T> + Send,
+        work: impl Fn(T) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let most = tasks.size_hint().1.unwrap_or(usize::MAX);
+        let queue = Mutex::new((tasks.enumerate(), None::<(usize, Error)>));
+        let drain = || {
+            loop {
+                let next = match &mut *locked(&queue) {
+                    (tasks, None) => tasks.next(),
+                    (_, Some(_)) => None,
+                };
+                let Some((index, task)) = next else { return };
+                if let Err(error) = self.check().and_then(|()| work(task)) {
+                    let failure = &mut locked(&queue).1;
+                    if failure.as_ref().is_none_or(|(first, _)| index < *first) {
+                        *failure = Some((index, error));
+                    }
+                }
+            }
+        };
+        self.share(most, &drain);
+        let failure = locked(&queue).1.take();
+        failure.map_or(Ok(()), |(_, error)| Err(error))
+    }
+
+    /// Runs `drain` on at most `most` threads at once, this one included.
+    fn share(&self, most: usize, drain: &(dyn Fn() + Sync)) {
+        // A loop inside a shared loop stays on its thread: the helpers are taken, and may even
+        // be waiting for a lock that this thread holds.
+        let pool = self.workers.filter(|_| most > 1).and_then(Workers::helpers);
+        let Some(pool) = pool.filter(|_| !self.sharing.swap(true, Relaxed)) else { return drain() };
+        pool.in_place_scope(|scope| {
+            for _ in 0..pool.current_num_threads().min(most - 1) {
+                scope.spawn(|_| drain());
+            }
+            drain();
+        });
+        self.sharing.store(false, Relaxed);
+    }
+
+    /// Calls `update(index, item)` on every item; one call touches about `cost` numbers.
+    pub(crate) fn update<T: Send>(
+        &self,
+        items: &mut [T],
+        cost: usize,
+        update: impl Fn(usize, &mut T) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let share = (4 * STRIDE / cost.max(4)).max(1);
+        self.for_each(items.chunks_mut(share).enumerate(), |(task, chunk)| {
+            (task * share..).zip(chunk).try_for_each(|(index, item)| update(index, item))
+        })
+    }
+
+    /// The values of `item` on `0..count`; one call touches about `cost` numbers.
+    pub(crate) fn tabulate<T: Send + Clone + Default>(
+        &self,
+        count: usize,
+        cost: usize,
+        item: impl Fn(usize) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let mut items = self.filled(count, T::default())?;
+        self.update(&mut items, cost, |index, slot| {
+            *slot = item(index);
+            Ok(())
+        })?;
+        Ok(items)
+    }
+
+    /// `vec![value; count]`, cancellable: touching fresh memory is slow enough to need it.
+    pub(crate) fn filled<T: Clone>(&self, count: usize, value: T) -> Result<Vec<T>> {
+        let mut items = Vec::with_capacity(count);
+        while items.len() < count {
+            items.resize(count.min(items.len() + 8 * STRIDE), value.clone());
+            self.tick(items.len() - 1)?;
+        }
+        Ok(items)
+    }
+}

@@ -1,0 +1,59 @@
+//! Disjoint sets.
+
+use crate::control::Control;
+use crate::error::Result;
+
+/// The components of a growing forest (union by size, path halving).
+pub(crate) struct Components {
+    /// A vertex's parent, or minus the size of its component if it is the root.
+    links: Vec<i32>,
+}
+
+impl Components {
+    pub fn new(vertices: usize) -> Self {
+        Self { links: vec![-1; vertices] }
+    }
+
+    #[inline]
+    pub fn root(&mut self, mut vertex: u32) -> u32 {
+        loop {
+            let parent = self.links[vertex as usize];
+            if parent < 0 {
+                return vertex;
+            }
+            let grandparent = self.links[parent as usize];
+            if grandparent < 0 {
+                return parent as u32;
+            }
+            self.links[vertex as usize] = grandparent;
+            vertex = grandparent as u32;
+        }
+    }
+
+    /// Joins two components. Returns the root that stays, then the one absorbed, if they differed.
+    #[inline]
+    pub fn join(&mut self, a: u32, b: u32) -> Option<(usize, usize)> {
+        let (a, b) = (self.root(a) as usize, self.root(b) as usize);
+        if a == b {
+            return None;
+        }
+        let (kept, absorbed) = if self.links[a] <= self.links[b] { (a, b) } else { (b, a) };
+        self.links[kept] += self.links[absorbed];
+        self.links[absorbed] = kept as i32;
+        Some((kept, absorbed))
+    }
+
+    /// Each vertex's component, numbered by first appearance, and their count.
+    pub fn number(&mut self, control: &Control) -> Result<(Vec<u32>, usize)> {
+        let mut numbers = control.filled(self.links.len(), u32::MAX)?;
+        let mut count = 0;
+        for vertex in 0..self.links.len() {
+            control.tick(vertex)?;
+            let root = self.root(vertex as u32) as usize;
+            let number = numbers[root].min(count);
+            count += u32::from(number == count);
+            (numbers[root], numbers[vertex]) = (number, number);
+        }
+        Ok((numbers, count as usize))
+    }
+}

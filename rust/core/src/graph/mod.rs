@@ -1,0 +1,32 @@
+//! Weighted edges and connected components.
+
+mod components;
+
+pub(crate) use components::Components;
+
+/// An undirected edge with `low < high` and a finite or infinite weight that is not negative.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Edge {
+    /// The end with the smaller number.
+    pub low: u32,
+    /// The end with the larger number.
+    pub high: u32,
+    /// The distance between the ends.
+    pub weight: f64,
+}
+
+impl Edge {
+    #[inline]
+    pub(crate) fn new(a: u32, b: u32, weight: f64) -> Self {
+        // Adding zero turns -0.0, whose bits would sort last, into 0.0.
+        Self { low: a.min(b), high: a.max(b), weight: weight + 0.0 }
+    }
+
+    /// The total order of edges: by weight, then by ends.
+    #[inline]
+    pub(crate) fn rank(&self) -> u128 {
+        let ends = u64::from(self.low) << 32 | u64::from(self.high);
+        u128::from(self.weight.to_bits()) << 64 | u128::from(ends)
+    }
+}

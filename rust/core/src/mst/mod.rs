@@ -1,0 +1,73 @@
+//! Minimum spanning trees: a front function that picks the fastest exact method for the input.
+
+mod boruvka;
+mod bottleneck;
+mod foreigners;
+mod geometric;
+mod kruskal;
+mod line;
+mod prim;
+mod screen_dense;
+mod screen_direct;
+mod screen_matrix;
+mod screen_sparse;
+mod sieve;
+#[cfg(test)]
+mod tests;
+
+use crate::control::Control;
+use crate::error::{Result, ensure_memory, refuse};
+use crate::graph::Edge;
+use crate::space::{Distances, Kind, Metric, Points, Space};
+
+/// A minimum spanning tree of the rows, or a forest where some are infinitely far apart.
+///
+/// The edges ascend by weight, then by their ends. Every weight is the direct float64 distance,
+/// and the result is the same for any number of threads.
+pub fn minimum_spanning_tree(space: &Space, control: &Control) -> Result<Vec<Edge>> {
+    control.report("spanning tree", None, None);
+    ensure_memory(160 * space.rows() as u128, "the spanning tree")?;
+    let mut edges = match &space.kind {
+        Kind::Points(points) => of_points(points, control),
+        Kind::Sphere(sphere) if is_small(sphere) => prim::tree(sphere, control),
+        Kind::Sphere(sphere) => geometric::of_sphere(sphere, control),
+        Kind::Bits(bits) if is_small(bits) => prim::tree(bits, control),
+        Kind::Bits(bits) => screen_direct::tree(bits, control),
+        Kind::Sparse(rows) if is_small(rows) => prim::tree(rows, control),
+        Kind::Sparse(rows) if rows.metric == Metric::Chebyshev => {
+            screen_direct::tree(rows, control)
+        }
+        Kind::Sparse(rows) => screen_sparse::tree(rows, control),
+        Kind::Matrix(matrix) if is_small(matrix) => prim::tree(matrix, control),
+        Kind::Matrix(matrix) => screen_matrix::tree(matrix, control),
+        Kind::Network(network) => kruskal::forest(space.rows(), network.edges(), control),
+    }?;
+    control.sort(&mut edges, Edge::rank)?;
+    if let Some(Edge { low, high, .. }) = edges.last().filter(|edge| edge.weight.is_infinite()) {
+        refuse!("the distance between rows {low} and {high} of X overflows float64; rescale X");
+    }
+    Ok(edges)
+}
+
+/// Whether looking at all pairs costs less than setting up anything better.
+fn is_small(space: &impl Distances) -> bool {
+    space.rows().saturating_pow(2).saturating_mul(16 + space.cost()) <= 1 << 17
+}
+
+fn of_points(points: &Points, control: &Control) -> Result<Vec<Edge>> {
+    match points.metric.norm() {
+        Some(_) if points.columns() == 1 => line::tree(points, control),
+        _ if is_small(points) => prim::tree(points, control),
+        Some(norm) if geometric::suits(points) => geometric::of_points(points, norm, control),
+        Some(norm) => screen_dense::tree(points, norm, control),
+        None => screen_direct::tree(points, control),
+    }
+}
+
+/// Gives edges that were chosen by some other key their direct distances.
+fn weigh(edges: &mut [Edge], space: &impl Distances, control: &Control) -> Result<()> {
+    control.update(edges, 16 + space.cost(), |_, edge| {
+        edge.weight = space.distance(edge.low as usize, edge.high as usize);
+        Ok(())
+    })
+}

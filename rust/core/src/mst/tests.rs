@@ -1,0 +1,202 @@
+//! Every fast path against a plain Prim. The Python tests hold the distances to SciPy's.
+
+use fastrand::Rng;
+
+use super::*;
+use crate::control::Workers;
+use crate::space::kernels::PORTABLE;
+use crate::space::{Norm, Numbers, SparseTable, Table};
+
+const METRICS: [Metric; 7] = [
+    Metric::Euclidean,
+    Metric::SqEuclidean,
+    Metric::Manhattan,
+    Metric::Chebyshev,
+    Metric::Cosine,
+    Metric::Correlation,
+    Metric::Hamming,
+];
+
+/// The sorted weights of a minimum spanning tree, which all such trees share.
+fn plain_prim(rows: usize, distance: impl Fn(usize, usize) -> f64) -> Vec<f64> {
+    let mut reach: Vec<_> = (1..rows).map(|row| (distance(0, row), row)).collect();
+    let mut weights = Vec::new();
+    while let Some(next) = (0..reach.len()).min_by(|&a, &b| reach[a].0.total_cmp(&reach[b].0)) {
+        let (weight, added) = reach.swap_remove(next);
+        weights.push(weight);
+        for (so_far, row) in &mut reach {
+            *so_far = so_far.min(distance(added, *row));
+        }
+    }
+    weights.sort_by(f64::total_cmp);
+    weights
+}
+
+/// `solve` must give a minimum tree to the last bit, and the same one on threads and on the
+/// portable kernels.
+fn hold(space: &impl Distances, solve: impl Fn(&Control) -> Result<Vec<Edge>>) {
+    let sorted = |control: &Control| {
+        let mut edges = solve(control).unwrap();
+        edges.sort_by_key(Edge::rank);
+        edges
+    };
+    let edges = sorted(&Control::default());
+    let weights: Vec<f64> = edges.iter().map(|edge| edge.weight).collect();
+    assert_eq!(weights, plain_prim(space.rows(), |a, b| space.distance(a, b)));
+    let mut parts: Vec<usize> = (0..space.rows()).collect();
+    for edge in &edges {
+        let (a, b) = (edge.low as usize, edge.high as usize);
+        assert_eq!(edge.weight, space.distance(a, b));
+        let (from, to) = (parts[a], parts[b]);
+        assert_ne!(from, to, "the edges close a cycle");
+        parts.iter_mut().filter(|part| **part == from).for_each(|part| *part = to);
+    }
+    assert_eq!(edges, sorted(&Control::default().with_workers(&Workers::new(3))));
+    PORTABLE.set(true);
+    let portable = sorted(&Control::default());
+    PORTABLE.set(false);
+    assert_eq!(edges, portable);
+}
+
+/// Tables that are hard in different ways. No row is constant.
+fn tables(rng: &mut Rng, rows: usize, columns: usize) -> Vec<Vec<f64>> {
+    let mut table = |value: &dyn Fn(&mut Rng, usize) -> f64| -> Vec<f64> {
+        let mut numbers: Vec<f64> =
+            (0..rows * columns).map(|at| value(rng, at / columns)).collect();
+        for row in
+            numbers.chunks_mut(columns).filter(|row| row.iter().all(|&value| value == row[0]))
+        {
+            row[0] += 1.0 + row[0].abs();
+        }
+        numbers
+    };
+    vec![
+        table(&|rng, _| rng.f64() - 0.5),
+        table(&|rng, _| f64::from(rng.u8(..3))),
+        table(&|rng, _| if rng.u8(..8) == 0 { f64::from(rng.i8(-2..3)) } else { 0.0 }),
+        table(&|rng, row| (row % 7) as f64 * 1e6 + rng.f64()),
+        table(&|rng, _| 1.0 + f64::from(rng.u8(..4)) + rng.f64() * 1e-12),
+        table(&|rng, _| rng.f64() * 1e-160),
+        table(&|rng, row| rng.f64() * [1e-290, 1e-20, 1e140][row % 3]),
+        table(&|_, row| (row % 2) as f64),
+    ]
+}
+
+fn points(numbers: &[f64], columns: usize, metric: Metric) -> Points<'_> {
+    Points::new(Table::new(Numbers::F64(numbers), columns).unwrap(), metric, &Control::default())
+        .unwrap()
+}
+
+#[test]
+fn the_k_d_tree_agrees_with_prim() {
+    let mut rng = Rng::with_seed(1);
+    for columns in [2, 3, 4, 5, 6, 7, 11, 16] {
+        for numbers in tables(&mut rng, 150 + 11 * columns, columns) {
+            for metric in METRICS {
+                let (points, Some(norm)) = (points(&numbers, columns, metric), metric.norm())
+                else {
+                    continue;
+                };
+                hold(&points, |control| geometric::of_points(&points, norm, control));
+            }
+        }
+    }
+}
+
+#[test]
+fn threads_do_not_change_a_large_tree_full_of_ties() {
+    let mut rng = Rng::with_seed(2);
+    let numbers: Vec<f64> = (0..2 * 9000).map(|_| f64::from(rng.u8(..120))).collect();
+    let points = points(&numbers, 2, Metric::Chebyshev);
+    hold(&points, |control| geometric::of_points(&points, Norm::Max, control));
+}
+
+#[test]
+fn the_dense_screen_agrees_with_prim() {
+    let mut rng = Rng::with_seed(3);
+    for (rows, columns) in [(700, 6), (211, 17), (130, 300)] {
+        for numbers in tables(&mut rng, rows, columns) {
+            for metric in METRICS {
+                let points = points(&numbers, columns, metric);
+                hold(&points, |control| match metric.norm() {
+                    Some(norm) => screen_dense::tree(&points, norm, control),
+                    None => screen_direct::tree(&points, control),
+                });
+            }
+        }
+    }
+}
+
+/// Runs the front function on a space of the given kind.
+macro_rules! hold_front {
+    ($space:expr, $kind:path) => {{
+        let space = $space.unwrap();
+        let $kind(distances) = &space.kind else { panic!("another kind of space") };
+        hold(distances, |control| minimum_spanning_tree(&space, control));
+    }};
+}
+
+#[test]
+fn sparse_and_bit_rows_agree_with_prim() {
+    let (mut rng, control, columns) = (Rng::with_seed(4), Control::default(), 70);
+    for numbers in tables(&mut rng, 190, columns) {
+        let bits: Vec<f64> = numbers.iter().map(|&value| f64::from(value > 0.2)).collect();
+        for metric in METRICS.into_iter().chain([Metric::Jaccard]) {
+            let numbers = if metric == Metric::Jaccard { &bits } else { &numbers };
+            let (mut starts, mut indices, mut values) = (vec![0], vec![], vec![]);
+            for row in numbers.chunks(columns) {
+                for (column, &value) in (0..).zip(row).filter(|(_, value)| **value != 0.0) {
+                    indices.push(column);
+                    values.push(value);
+                }
+                starts.push(values.len() as i64);
+            }
+            let table = SparseTable::new(&starts, &indices, &values, columns).unwrap();
+            hold_front!(Space::sparse(table, metric, &control), Kind::Sparse);
+        }
+        for metric in [Metric::Jaccard, Metric::Hamming] {
+            let table = Table::new(Numbers::F64(&bits), columns).unwrap();
+            hold_front!(Space::dense(table, metric, &control), Kind::Bits);
+        }
+    }
+}
+
+#[test]
+fn the_sphere_agrees_with_prim() {
+    let (mut rng, control) = (Rng::with_seed(5), Control::default());
+    let places: [fn(&mut Rng) -> [f64; 2]; 5] = [
+        |rng| [rng.f64() * 180.0 - 90.0, rng.f64() * 720.0 - 360.0],
+        |rng| [f64::from(rng.i8(-6..=6)) * 15.0, f64::from(rng.i8(-12..=12)) * 15.0],
+        |rng| [48.0 + f64::from(rng.u8(..30)) * 1e-13, 11.0 + f64::from(rng.u8(..30)) * 1e-13],
+        |rng| {
+            if rng.bool() {
+                [10.0 + rng.f64() * 1e-7, 20.0]
+            } else {
+                [-10.0, -160.0 + rng.f64() * 1e-7]
+            }
+        },
+        |_| [1.0, 2.0],
+    ];
+    for place in places {
+        let numbers: Vec<f64> = (0..1200).flat_map(|_| place(&mut rng)).collect();
+        let table = Table::new(Numbers::F64(&numbers), 2).unwrap();
+        hold_front!(Space::dense(table, Metric::GreatCircle, &control), Kind::Sphere);
+    }
+}
+
+#[test]
+fn values_and_matrices_agree_with_prim() {
+    let (mut rng, control, rows) = (Rng::with_seed(6), Control::default(), 500);
+    for distinct in [1, 4, 300, u32::MAX] {
+        let condensed: Vec<f64> =
+            (0..rows * (rows - 1) / 2).map(|_| f64::from(rng.u32(..distinct))).collect();
+        hold_front!(Space::matrix(Numbers::F64(&condensed), rows, true, &control), Kind::Matrix);
+        let values: Vec<f64> = condensed[..rows].iter().map(|value| value - 2.0).collect();
+        let table = Table::new(Numbers::F64(&values), 1).unwrap();
+        hold_front!(Space::dense(table, Metric::Euclidean, &control), Kind::Points);
+        let skewed =
+            |at: usize| (values[at / rows] - values[at % rows]).abs() * (1.0 + rng.f64() * 1e-9);
+        let square: Vec<f64> = (0..rows * rows).map(skewed).collect();
+        hold_front!(Space::matrix(Numbers::F64(&square), rows, false, &control), Kind::Matrix);
+    }
+}

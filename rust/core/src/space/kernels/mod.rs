@@ -1,0 +1,36 @@
+//! The vector kernels. The instruction set is chosen at run time, and every kernel that
+//! decides anything gives the same bits on all of them.
+
+mod packet;
+mod rows;
+mod tile;
+
+pub(crate) use packet::{LANES, NO_TARGET, Packet};
+use pulp::{Arch, Simd, WithSimd};
+pub(crate) use rows::{Columns, SEQUENTIAL, SPARSE_TILE, scan_below, shared_ones, sparse_products};
+pub(crate) use tile::{Panels, TILE_COLUMNS, TILE_ROWS, tile_floors};
+
+#[cfg(test)]
+thread_local! {
+    /// Makes this thread use the portable kernels.
+    pub(crate) static PORTABLE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+/// Runs `work` compiled for the best instruction set of this processor.
+///
+/// Only code that is inlined into `work` is compiled so, hence the many `#[inline(always)]`.
+#[inline(always)]
+pub(crate) fn vectorised<W: WithSimd>(work: W) -> W::Output {
+    #[cfg(test)]
+    if PORTABLE.get() {
+        return Arch::Scalar.dispatch(work);
+    }
+    Arch::new().dispatch(work)
+}
+
+/// Whether any lane of a mask is set.
+#[inline(always)]
+fn any<S: Simd>(simd: S, mask: S::m64s) -> bool {
+    let lanes = [simd.select_u64s(mask, simd.splat_u64s(u64::MAX), simd.splat_u64s(0))];
+    bytemuck::cast_slice::<_, u64>(&lanes).iter().fold(0, |all, lane| all | lane) != 0
+}

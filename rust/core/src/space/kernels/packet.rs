@@ -1,0 +1,169 @@
+//! Several nearest-neighbour queries that walk a k-d tree together, one in each vector lane.
+//!
+//! Keys add their terms in column order without fused operations. So they equal the direct
+//! distance's sum bit for bit, and a box is never farther than a point inside it.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use pulp::Simd;
+
+use super::any;
+use crate::space::Norm;
+
+/// Queries in a packet.
+pub(crate) const LANES: usize = 8;
+
+/// The target of a query that has found nothing yet. It loses every tie.
+pub(crate) const NO_TARGET: u32 = u32::MAX;
+
+/// One number a query. Positions and components are floats too, to share the vector type.
+type Lanes = [f64; LANES];
+
+/// Queries for the nearest point of another component; of equally near ones, the first.
+pub(crate) struct Packet<const D: usize> {
+    pub coordinates: [Lanes; D],
+    pub components: Lanes,
+    /// The key of `targets`, or the largest key of interest while there is none.
+    pub keys: Lanes,
+    pub targets: Lanes,
+    /// A lower bound on the key of every foreign point passed so far.
+    pub floors: Lanes,
+}
+
+#[inline(always)]
+fn vector<S: Simd>(lanes: &Lanes, part: usize) -> S::f64s {
+    cast_slice(lanes)[part]
+}
+
+#[inline(always)]
+fn store<S: Simd>(lanes: &mut Lanes, part: usize, value: S::f64s) {
+    cast_slice_mut(lanes)[part] = value;
+}
+
+/// The key after one more `axis`, whose `gap` must not be negative unless it is squared.
+#[inline(always)]
+fn extend<S: Simd>(simd: S, norm: Norm, axis: usize, key: S::f64s, gap: S::f64s) -> S::f64s {
+    let term = if norm == Norm::Squares { simd.mul_f64s(gap, gap) } else { gap };
+    match norm {
+        _ if axis == 0 => term,
+        Norm::Max => simd.max_f64s(key, term),
+        _ => simd.add_f64s(key, term),
+    }
+}
+
+impl<const D: usize> Packet<D> {
+    /// Which lanes `(key, position)` would improve.
+    #[inline(always)]
+    fn improves<S: Simd>(&self, simd: S, part: usize, key: S::f64s, position: S::f64s) -> S::m64s {
+        let best = vector::<S>(&self.keys, part);
+        let earlier = simd.less_than_f64s(position, vector::<S>(&self.targets, part));
+        let wins_tie = simd.and_m64s(simd.equal_f64s(key, best), earlier);
+        simd.or_m64s(simd.less_than_f64s(key, best), wins_tie)
+    }
+
+    /// The key from each query to a box; infinite where the box is all of its own `component`.
+    #[inline(always)]
+    pub fn box_keys<S: Simd>(
+        &self,
+        simd: S,
+        norm: Norm,
+        (low, high): (&[f64; D], &[f64; D]),
+        component: u32,
+    ) -> Lanes {
+        let mut keys = [0.0; LANES];
+        let zero = simd.splat_f64s(0.0);
+        for part in 0..LANES / S::F64_LANES {
+            let mut key = zero;
+            for axis in 0..D {
+                let own = vector::<S>(&self.coordinates[axis], part);
+                let above_low = simd.max_f64s(own, simd.splat_f64s(low[axis]));
+                let nearest = simd.min_f64s(above_low, simd.splat_f64s(high[axis]));
+                key = extend(simd, norm, axis, key, gap(simd, norm, own, nearest));
+            }
+            store::<S>(&mut keys, part, self.if_foreign(simd, part, component, key));
+        }
+        keys
+    }
+
+    #[inline(always)]
+    fn if_foreign<S: Simd>(&self, simd: S, part: usize, component: u32, key: S::f64s) -> S::f64s {
+        let own = vector::<S>(&self.components, part);
+        let same = simd.equal_f64s(own, simd.splat_f64s(f64::from(component)));
+        simd.select_f64s(same, simd.splat_f64s(f64::INFINITY), key)
+    }
+
+    /// Whether some query must enter a box at these `keys`, whose points begin at `start`.
+    /// If none must, the box is noted as passed.
+    #[inline(always)]
+    pub fn enters<S: Simd>(&mut self, simd: S, keys: &Lanes, start: u32) -> bool {
+        let start = simd.splat_f64s(f64::from(start));
+        let mut wanted = self.improves(simd, 0, vector::<S>(keys, 0), start);
+        for part in 1..LANES / S::F64_LANES {
+            wanted =
+                simd.or_m64s(wanted, self.improves(simd, part, vector::<S>(keys, part), start));
+        }
+        if any(simd, wanted) {
+            return true;
+        }
+        for part in 0..LANES / S::F64_LANES {
+            let floor = simd.min_f64s(vector::<S>(&self.floors, part), vector::<S>(keys, part));
+            store::<S>(&mut self.floors, part, floor);
+        }
+        false
+    }
+
+    /// The least of some keys.
+    #[inline(always)]
+    pub fn least<S: Simd>(simd: S, keys: &Lanes) -> f64 {
+        let mut least = vector::<S>(keys, 0);
+        for part in 1..LANES / S::F64_LANES {
+            least = simd.min_f64s(least, vector::<S>(keys, part));
+        }
+        simd.reduce_min_f64s(least)
+    }
+
+    /// Offers every query the `points` of a leaf, which begin at position `start`.
+    #[inline(always)]
+    pub fn scan<'a, S: Simd>(
+        &mut self,
+        simd: S,
+        norm: Norm,
+        points: impl Iterator<Item = (&'a [f64; D], &'a u32)>,
+        start: u32,
+    ) {
+        let mut nearest = [f64::INFINITY; LANES];
+        let mut positions = [0.0; LANES];
+        let mut position = simd.splat_f64s(f64::from(start));
+        for (point, &component) in points {
+            for part in 0..LANES / S::F64_LANES {
+                let mut key = simd.splat_f64s(0.0);
+                for (axis, &value) in point.iter().enumerate() {
+                    let own = vector::<S>(&self.coordinates[axis], part);
+                    key =
+                        extend(simd, norm, axis, key, gap(simd, norm, own, simd.splat_f64s(value)));
+                }
+                key = self.if_foreign(simd, part, component, key);
+                let so_far = vector::<S>(&nearest, part);
+                let nearer = simd.less_than_f64s(key, so_far);
+                let chosen = simd.select_f64s(nearer, position, vector::<S>(&positions, part));
+                store::<S>(&mut positions, part, chosen);
+                store::<S>(&mut nearest, part, simd.min_f64s(key, so_far));
+            }
+            position = simd.add_f64s(position, simd.splat_f64s(1.0));
+        }
+        for part in 0..LANES / S::F64_LANES {
+            let (key, position) = (vector::<S>(&nearest, part), vector::<S>(&positions, part));
+            let better = self.improves(simd, part, key, position);
+            let target = simd.select_f64s(better, position, vector::<S>(&self.targets, part));
+            store::<S>(&mut self.targets, part, target);
+            for lanes in [&mut self.keys, &mut self.floors] {
+                store::<S>(lanes, part, simd.min_f64s(key, vector::<S>(lanes, part)));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn gap<S: Simd>(simd: S, norm: Norm, a: S::f64s, b: S::f64s) -> S::f64s {
+    let gap = simd.sub_f64s(a, b);
+    if norm == Norm::Squares { gap } else { simd.abs_f64s(gap) }
+}

@@ -1,0 +1,110 @@
+//! Rows and the distances between them.
+
+mod bits;
+pub(crate) mod kdtree;
+pub(crate) mod kernels;
+mod matrix;
+mod metric;
+mod network;
+mod points;
+mod sparse;
+mod sphere;
+mod table;
+
+pub(crate) use bits::BitRows;
+pub(crate) use matrix::Matrix;
+pub use metric::Metric;
+pub(crate) use metric::{Norm, power_of_two_scale};
+pub(crate) use network::Network;
+pub(crate) use points::Points;
+pub(crate) use sparse::SparseRows;
+pub use sparse::SparseTable;
+pub(crate) use sphere::Sphere;
+pub use table::{Numbers, Table};
+
+use crate::control::Control;
+use crate::error::{Result, ensure_indexable, refuse};
+
+/// The direct float64 distance, which decides every comparison and is what results report.
+pub(crate) trait Distances: Sync {
+    fn rows(&self) -> usize;
+
+    /// Symmetric, never negative, never NaN; infinite only by overflow.
+    fn distance(&self, a: usize, b: usize) -> f64;
+
+    /// About how many numbers one distance touches, to size the tasks of a loop.
+    fn cost(&self) -> usize;
+}
+
+pub(crate) enum Kind<'a> {
+    Points(Points<'a>),
+    Sphere(Sphere<'a>),
+    Bits(BitRows),
+    Sparse(SparseRows<'a>),
+    Matrix(Matrix<'a>),
+    Network(Network<'a>),
+}
+
+/// Checked rows with a distance between every two of them.
+pub struct Space<'a> {
+    pub(crate) kind: Kind<'a>,
+    rows: usize,
+}
+
+impl<'a> Space<'a> {
+    fn checked(rows: usize, kind: impl FnOnce() -> Result<Kind<'a>>) -> Result<Self> {
+        if rows == 0 {
+            refuse!("X has no rows");
+        }
+        ensure_indexable(rows, "rows of X")?;
+        Ok(Self { kind: kind()?, rows })
+    }
+
+    /// The rows of a dense table, read in place.
+    pub fn dense(table: Table<'a>, metric: Metric, control: &Control) -> Result<Self> {
+        control.report("reading", None, None);
+        Self::checked(table.rows, || {
+            table.ensure_finite(control)?;
+            if matches!(metric, Metric::Haversine | Metric::GreatCircle) {
+                return Ok(Kind::Sphere(Sphere::new(table, metric, control)?));
+            }
+            Ok(match BitRows::from_table(&table, metric, control)? {
+                Some(bits) => Kind::Bits(bits),
+                None => Kind::Points(Points::new(table, metric, control)?),
+            })
+        })
+    }
+
+    /// The rows of a sparse table, read in place.
+    pub fn sparse(table: SparseTable<'a>, metric: Metric, control: &Control) -> Result<Self> {
+        control.report("reading", None, None);
+        Self::checked(table.rows(), || Ok(Kind::Sparse(SparseRows::new(table, metric, control)?)))
+    }
+
+    /// A square matrix of distances, or its upper triangle row by row if `condensed`.
+    pub fn matrix(
+        entries: Numbers<'a>,
+        rows: usize,
+        condensed: bool,
+        control: &Control,
+    ) -> Result<Self> {
+        control.report("reading", None, None);
+        Self::checked(rows, || Ok(Kind::Matrix(Matrix::new(entries, rows, condensed, control)?)))
+    }
+
+    /// Distances for the listed pairs alone; all other pairs are infinitely far apart.
+    pub fn network(
+        rows: usize,
+        pairs: &'a [[i64; 2]],
+        distances: &'a [f64],
+        control: &Control,
+    ) -> Result<Self> {
+        control.report("reading", None, None);
+        Self::checked(rows, || Ok(Kind::Network(Network::new(rows, pairs, distances, control)?)))
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+}

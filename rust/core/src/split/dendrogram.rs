@@ -1,0 +1,100 @@
+//! The single-linkage hierarchy of a spanning forest, with the weight of every cluster.
+//!
+//! Nodes `0..rows` are the rows, and node `rows + i` is the cluster that edge `i` completes.
+//! At *level* `l`, the first `l` edges have merged their ends.
+
+use crate::control::Control;
+use crate::error::Result;
+use crate::graph::{Components, Edge};
+use crate::sizes::{Size, Weights};
+
+const NONE: u32 = u32::MAX;
+
+pub(super) struct Dendrogram<'a> {
+    edges: &'a [Edge],
+    weights: &'a Weights<'a>,
+    /// By node: the edge that merges it into its parent, if that was built.
+    merges: Vec<u32>,
+    /// By edge: the weight of the cluster that it completes.
+    sizes: Vec<Size>,
+}
+
+impl<'a> Dendrogram<'a> {
+    /// Merges along the ascending `edges`, up to the first that would weigh more than `limit`.
+    pub fn new(
+        edges: &'a [Edge],
+        weights: &'a Weights,
+        limit: Size,
+        control: &Control,
+    ) -> Result<Self> {
+        let rows = weights.rows();
+        let merges = control.filled(rows + edges.len(), NONE)?;
+        let mut this = Self { edges, weights, merges, sizes: Vec::with_capacity(edges.len()) };
+        let mut components = Components::new(rows);
+        let mut nodes = control.tabulate(rows, 1, |row| row as u32)?;
+        for (index, edge) in edges.iter().enumerate() {
+            control.tick(index)?;
+            let (kept, absorbed) =
+                components.join(edge.low, edge.high).expect("a forest has no cycle");
+            let children = [nodes[kept] as usize, nodes[absorbed] as usize];
+            let size = this.size(children[0]) + this.size(children[1]);
+            if size > limit {
+                break;
+            }
+            children.into_iter().for_each(|child| this.merges[child] = index as u32);
+            nodes[kept] = (rows + index) as u32;
+            this.sizes.push(size);
+        }
+        Ok(this)
+    }
+
+    /// The highest level that was built.
+    pub fn height(&self) -> usize {
+        self.sizes.len()
+    }
+
+    pub fn size(&self, node: usize) -> Size {
+        match node.checked_sub(self.weights.rows()) {
+            Some(edge) => self.sizes[edge],
+            None => self.weights.get(node),
+        }
+    }
+
+    /// The size and the node of each cluster at `level`.
+    pub fn clusters(&self, level: usize) -> impl Iterator<Item = (Size, u32)> {
+        let nodes = (0..).zip(&self.merges[..self.weights.rows() + level]);
+        nodes
+            .filter(move |&(_, &merge)| merge as usize >= level)
+            .map(|(node, _)| (self.size(node as usize), node))
+    }
+
+    /// Whether a node is a cluster once tied edges merge at once, and not the whole set.
+    pub fn is_proper(&self, node: usize) -> bool {
+        let rows = self.weights.rows();
+        match (node.checked_sub(rows), self.merges[node]) {
+            (None, _) => true,
+            (Some(_), NONE) => self.edges.len() + 1 < rows,
+            (Some(edge), merge) => self.edges[edge].weight < self.edges[merge as usize].weight,
+        }
+    }
+
+    /// Gives each row the label of the highest of the `labelled` nodes above it.
+    pub fn labels(
+        &self,
+        labelled: impl Iterator<Item = (u32, u32)>,
+        control: &Control,
+    ) -> Result<Vec<u32>> {
+        let rows = self.weights.rows();
+        let mut labels = control.filled(rows + self.height(), NONE)?;
+        labelled.for_each(|(node, label)| labels[node as usize] = label);
+        for node in (0..labels.len()).rev() {
+            control.tick(node)?;
+            let merge = self.merges[node];
+            if merge != NONE && labels[rows + merge as usize] != NONE {
+                labels[node] = labels[rows + merge as usize];
+            }
+        }
+        labels.truncate(rows);
+        Ok(labels)
+    }
+}

@@ -1,0 +1,156 @@
+//! The count and the size bounds of a call: checked, and explained where they cannot be met.
+
+use std::ops::RangeInclusive;
+
+use crate::control::{Budget, Control};
+use crate::error::{Error, Result, refuse};
+use crate::packing::{Items, Verdict, even_out, fit_exactly, fit_some};
+use crate::sizes::{Size, SizeBounds, Weights, Window};
+
+/// How many clusters a partition may have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ClusterCount {
+    /// This many.
+    Exactly(usize),
+    /// From two to this many.
+    AtMost(usize),
+    /// Two or more.
+    Any,
+}
+
+pub(super) struct Request<'a> {
+    pub weights: &'a Weights<'a>,
+    pub counts: RangeInclusive<usize>,
+    is_exact: bool,
+    bounds: &'a [SizeBounds],
+    /// One for all clusters, or one for each.
+    windows: Vec<Window>,
+}
+
+impl<'a> Request<'a> {
+    /// Refuses what is malformed, and what fails whatever the distances are.
+    pub fn new(
+        count: ClusterCount,
+        weights: &'a Weights,
+        bounds: &'a [SizeBounds],
+        control: &Control,
+    ) -> Result<Self> {
+        let rows = weights.rows();
+        let counts = match count {
+            ClusterCount::Exactly(count) if (1..=rows).contains(&count) => count..=count,
+            ClusterCount::Exactly(count) => {
+                refuse!("n_clusters={count} must be from 1 to the {rows} rows of X")
+            }
+            ClusterCount::AtMost(most @ ..2) => refuse!("max_clusters={most} must be 2 or more"),
+            _ if rows < 2 => refuse!("X has 1 row, too few for two clusters; pass n_clusters=1"),
+            ClusterCount::AtMost(most) => 2..=most.min(rows),
+            ClusterCount::Any => 2..=rows,
+        };
+        let is_exact = matches!(count, ClusterCount::Exactly(_));
+        if bounds.len() != 1 && !(is_exact && bounds.len() == *counts.end()) {
+            refuse!("{} size bounds need n_clusters={0}", bounds.len());
+        }
+        let windows = bounds.iter().map(|&bounds| weights.window(bounds)).collect::<Result<_>>()?;
+        let request = Self { weights, counts, is_exact, bounds, windows };
+        match request.plain_conflict() {
+            Some(reason) => Err(request.infeasible(&reason, control)),
+            None => Ok(request),
+        }
+    }
+
+    pub fn has_own_bounds(&self) -> bool {
+        self.windows.len() > 1
+    }
+
+    pub fn window(&self, cluster: usize) -> Window {
+        self.windows[cluster % self.windows.len()]
+    }
+
+    /// The sum of one bound over the first `count` clusters.
+    fn sum(&self, count: usize, bound: impl Fn(&Window) -> Size) -> Size {
+        self.windows.iter().map(bound).sum::<Size>() * (count / self.windows.len()) as Size
+    }
+
+    /// The most that any cluster can weigh, given what the others need.
+    pub fn heaviest_cluster(&self) -> Size {
+        let spare = self.weights.total() - self.sum(*self.counts.start(), |window| window.min);
+        self.windows.iter().map(|window| window.max.min(window.min + spare)).max().unwrap_or(0)
+    }
+
+    /// Whether `items` can be the building blocks of the clusters.
+    pub fn fit(&self, items: &Items, budget: &mut Budget) -> Result<Verdict> {
+        if self.is_exact {
+            let windows: Vec<_> =
+                (0..*self.counts.end()).map(|cluster| self.window(cluster)).collect();
+            fit_exactly(items, &windows, budget)
+        } else {
+            fit_some(items, self.windows[0], self.counts.clone(), budget)
+        }
+    }
+
+    fn plain_conflict(&self) -> Option<String> {
+        let weights = self.weights;
+        let (fewest, most) = (*self.counts.start(), *self.counts.end());
+        let row = weights.heaviest();
+        let total = weights.amount(weights.total());
+        if self.windows.iter().all(|window| window.max < weights.get(row)) {
+            Some(format!(
+                "row {row} weighs {}, more than max_size",
+                weights.amount(weights.get(row))
+            ))
+        } else if self.sum(most, |window| window.max) < weights.total() {
+            let room = self
+                .bounds
+                .iter()
+                .filter_map(|bounds| bounds.max)
+                .map(|max| max.to_f64())
+                .sum::<f64>();
+            let room = room * (most / self.bounds.len()) as f64;
+            Some(format!(
+                "the total size is {total}, but max_size lets {most} clusters hold only {room}"
+            ))
+        } else if self.sum(fewest, |window| window.min) > weights.total() {
+            Some(format!("the total size is {total}, less than min_size asks of {fewest} clusters"))
+        } else {
+            None
+        }
+    }
+
+    /// The error for a proven `reason`, with the bounds that were asked and some that work.
+    pub fn infeasible(&self, reason: &str, control: &Control) -> Error {
+        let asked = match self.bounds {
+            [SizeBounds { min: Some(min), max: Some(max) }] => {
+                format!("min_size={min} and max_size={max}")
+            }
+            [SizeBounds { min: Some(min), .. }] => format!("min_size={min}"),
+            [SizeBounds { max: Some(max), .. }] => format!("max_size={max}"),
+            _ => "the clusters' own min_size and max_size".into(),
+        };
+        match self.remedy(control) {
+            Ok(remedy) => {
+                Error::Infeasible(format!("{asked} cannot be met: {reason}; {remedy} would work"))
+            }
+            Err(error) => error,
+        }
+    }
+
+    /// Bounds that an even grouping of the rows meets.
+    fn remedy(&self, control: &Control) -> Result<String> {
+        let weights = self.weights;
+        let rows = (0..weights.rows()).map(|row| (weights.get(row), row as u32));
+        let asked = self.window(0);
+        let count = match asked.min {
+            0 => *self.counts.end(),
+            _ => (weights.total().div_ceil(asked.max.max(1)) as usize)
+                .clamp(*self.counts.start(), *self.counts.end()),
+        };
+        let even = even_out(&Items::new(rows, control)?, count, control)?;
+        let (min, max) = (weights.amount(even.min), weights.amount(even.max));
+        Ok(match (self.has_own_bounds(), asked.min <= even.min, asked.max >= even.max) {
+            (false, true, _) => format!("max_size={max}"),
+            (false, _, true) => format!("min_size={min}"),
+            _ => format!("min_size={min} and max_size={max}"),
+        })
+    }
+}

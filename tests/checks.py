@@ -1,0 +1,41 @@
+"""Assertions and strategies that several test files share."""
+
+import numpy as np
+from hypothesis import strategies as st
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from reference.trees import tree_weights
+
+
+def assert_minimum_tree(tree, matrix, rtol=1e-12, atol=0):
+    np.testing.assert_allclose(tree.weights, tree_weights(matrix), rtol=rtol, atol=atol)
+    np.testing.assert_allclose(tree.weights, matrix[tuple(tree.edges.T)], rtol=rtol, atol=atol)
+    assert np.all(np.diff(tree.weights) >= 0)
+    assert tree.n_vertices == len(matrix)
+    links = coo_array((np.ones(len(tree.edges)), tuple(tree.edges.T)), shape=matrix.shape)
+    assert connected_components(links, directed=False)[0] == len(matrix) - len(tree.edges)
+
+
+def assert_well_formed(result, weights, by_appearance=True):
+    labels = result.labels.tolist()
+    assert result.labels.dtype == np.int64
+    assert len(labels) == len(weights)
+    seen = list(dict.fromkeys(labels))
+    assert (seen if by_appearance else sorted(seen)) == list(range(result.n_clusters))
+    sums = [sum(weights[row] for row in rows) for rows in result.clusters()]
+    np.testing.assert_allclose(result.sizes.astype(float), np.array(sums, float), rtol=1e-12)
+
+
+def weight_lists(count):
+    """Whole, decimal, and with no common unit; zeros among them."""
+    whole = st.lists(st.integers(0, 9), min_size=count, max_size=count)
+    divisors = st.sampled_from([10, 3, 7.3])
+    return whole | st.builds(lambda ints, by: [value / by for value in ints], whole, divisors)
+
+
+def bounds_near(weights):
+    """Sums of some weights, which is where a bound is tight, and numbers between those."""
+    chosen = st.lists(st.booleans(), min_size=len(weights), max_size=len(weights))
+    sums = chosen.map(lambda mask: sum(w for w, used in zip(weights, mask, strict=True) if used))
+    return sums | sums.map(lambda total: total + 0.25)

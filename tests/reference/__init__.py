@@ -1,0 +1,1 @@
+"""Naive implementations to test against. They share no code with the library."""
