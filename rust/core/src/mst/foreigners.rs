@@ -8,7 +8,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::space::Norm;
 use crate::space::kdtree::{KdTree, LEAF};
-use crate::space::kernels::{LANES, NO_TARGET, Packet, vectorised};
+use crate::space::kernels::{LANES, NO_TARGET, Packet, with_vectors};
 
 /// The component of a subtree that spans several.
 pub(super) const MIXED: u32 = u32::MAX;
@@ -68,7 +68,7 @@ impl<const D: usize> Round<'_, D> {
             Ok(())
         })?;
         control.for_each(foreigners.chunks_mut(TASK).enumerate(), |(task, foreigners)| {
-            vectorised(Task { round: self, first: task * TASK, foreigners, control })
+            with_vectors(Task { round: self, first: task * TASK, foreigners, control })
         })
     }
 

@@ -8,7 +8,9 @@ use super::sieve::{self, Span, Stage};
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::Edge;
-use crate::space::kernels::{Panels, TILE_COLUMNS, TILE_ROWS, tile_floors, vectorised};
+use crate::space::kernels::{
+    Panels, TILE_COLUMNS, TILE_ROWS, tile_floors, vectorised, with_vectors,
+};
 use crate::space::{Distances, Norm, Points, power_of_two_scale};
 
 /// Coordinates in the block of columns that a task keeps in its cache.
@@ -109,7 +111,7 @@ pub(super) fn tree(points: &Points, norm: Norm, control: &Control) -> Result<Vec
             (stage.spans(entries.clone(), TILE_ROWS), panels)
         })?;
         control.for_each(blocks(stage.places.len(), block), |entries| {
-            vectorised(Task { frame: &frame, stage, batch: &batch, limits: &limits, entries })
+            with_vectors(Task { frame: &frame, stage, batch: &batch, limits: &limits, entries })
         })
     })
 }

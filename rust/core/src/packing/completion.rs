@@ -23,14 +23,18 @@ pub(super) struct Completion<'a> {
     relaxation: Option<Relaxation>,
     dead_ends: Memo,
     fillings: Fillings,
+    /// How many live branches a path of the next pass may pass over.
+    discrepancies: usize,
+    is_relaxed: bool,
 }
 
-/// How a pass ended.
-pub(super) enum Outcome {
-    Packed(Assignment),
-    Impossible,
-    /// Some branches were left out.
-    Open,
+/// What a pass is after. Either kind may find a packing or prove that there is none.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Aim {
+    /// Follows the surest patterns of the relaxation, straying a little more in each pass.
+    Find,
+    /// Branches where the relaxation is fractional, which is where it can fail.
+    Refute,
 }
 
 struct Node {
@@ -55,29 +59,49 @@ impl<'a> Completion<'a> {
             relaxation: None,
             dead_ends: Memo::new(),
             fillings: Fillings::default(),
+            discrepancies: 0,
+            is_relaxed: false,
         }
     }
 
-    /// Bounds the number of bins by the relaxation, which later passes then use.
+    /// Bounds the number of bins by the relaxation, which later passes then use. It may stop at
+    /// `enough`, and gives 0 where it has nothing new to say.
     pub fn relax(&mut self, enough: usize, budget: &mut Budget) -> Search<usize> {
         let kinds = self.stock.sizes.len();
-        if kinds > MOST_KINDS {
+        if self.is_relaxed || kinds > MOST_KINDS {
             return Ok(0);
         }
         budget.spend(kinds * kinds)?;
         let relaxation =
             self.relaxation.get_or_insert_with(|| Relaxation::new(self.stock, self.window.max));
-        Ok(relaxation.solve(self.stock, enough - 1, budget)?.bins())
+        let bound = relaxation.solve(self.stock, enough - 1, budget)?.bins();
+        self.is_relaxed = true;
+        Ok(bound)
     }
 
-    /// One pass for a packing into `bins`, in which a path may pass over so many live branches.
+    /// A packing into `bins`, or `None` if there is none.
     pub fn search(
         &mut self,
         bins: usize,
-        discrepancies: usize,
-        rng: &mut fastrand::Rng,
+        aim: Aim,
         budget: &mut Budget,
-    ) -> Search<Outcome> {
+    ) -> Search<Option<Assignment>> {
+        loop {
+            if let Some(answer) = self.pass(bins, aim, budget)? {
+                return Ok(answer);
+            }
+            self.discrepancies += usize::from(aim == Aim::Find);
+        }
+    }
+
+    /// The answer, unless branches were left out.
+    fn pass(
+        &mut self,
+        bins: usize,
+        aim: Aim,
+        budget: &mut Budget,
+    ) -> Search<Option<Option<Assignment>>> {
+        let discrepancies = if aim == Aim::Find { self.discrepancies } else { usize::MAX - 1 };
         let mut left = self.stock.clone();
         let mut path: Vec<Node> = Vec::new();
         let mut next = Some((bins, discrepancies));
@@ -87,13 +111,13 @@ impl<'a> Completion<'a> {
                     && (bins == 0 || self.window.min == 0)
                 {
                     let taken = path.iter().map(|node| &node.branches[node.taken - 1]);
-                    return Ok(Outcome::Packed(
+                    return Ok(Some(Some(
                         self.stock.assign(taken.map(|(pattern, copies)| (pattern, *copies))),
-                    ));
+                    )));
                 }
-                match (self.open(&left, bins, discrepancies, rng, budget)?, path.last_mut()) {
+                match (self.open(&left, bins, discrepancies, aim, budget)?, path.last_mut()) {
                     (Some(node), _) => path.push(node),
-                    (None, None) => return Ok(Outcome::Impossible),
+                    (None, None) => return Ok(Some(None)),
                     (None, Some(parent)) => parent.retreat(&mut left),
                 }
             }
@@ -115,7 +139,7 @@ impl<'a> Completion<'a> {
             }
             path.pop();
             let Some(parent) = path.last_mut() else {
-                return Ok(if is_dead { Outcome::Impossible } else { Outcome::Open });
+                return Ok(is_dead.then_some(None));
             };
             parent.retreat(&mut left);
             if !is_dead {
@@ -131,7 +155,7 @@ impl<'a> Completion<'a> {
         left: &Stock,
         bins: usize,
         discrepancies: usize,
-        rng: &mut fastrand::Rng,
+        aim: Aim,
         budget: &mut Budget,
     ) -> Search<Option<Node>> {
         budget.spend(200 + 25 * left.sizes.len())?;
@@ -163,10 +187,10 @@ impl<'a> Completion<'a> {
         let mut solution: Vec<_> = relaxation.solution(left).collect();
         solution.retain(|(pattern, _)| left.load(pattern) >= self.window.min);
         solution.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let _ = rng;
-        if let Some((pattern, _)) = solution.first() {
-            node.anchor = pattern[0].0;
-        }
+        let heaviest_of = |(pattern, _): &(&Pattern, f64)| pattern[0].0;
+        let fractional = solution.iter().filter(|(_, level)| (level - level.round()).abs() > 1e-3);
+        let preferred = fractional.map(heaviest_of).min().filter(|_| aim == Aim::Refute);
+        node.anchor = preferred.or(solution.first().map(heaviest_of)).unwrap_or(node.anchor);
         for (pattern, level) in solution {
             if pattern.iter().any(|&(kind, _)| kind == node.anchor) {
                 // Many equal bins go in one step. Single bins follow, so nothing is left out.

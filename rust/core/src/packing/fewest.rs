@@ -2,7 +2,7 @@
 
 use super::balance::deal;
 use super::bounds::lower_bound;
-use super::completion::{Completion, Outcome};
+use super::completion::{Aim, Completion};
 use super::first_fit::first_fit;
 use super::items::{Stock, loads};
 use super::profiles::WhenFull;
@@ -52,11 +52,10 @@ impl<'a> Bracket<'a> {
     }
 
     fn is_closed(&self) -> bool {
-        self.lower >= self.enough() || self.upper <= self.aim()
+        self.lower >= self.enough() || self.upper <= self.fewest_to_try()
     }
 
-    /// The fewest bins that are worth trying.
-    fn aim(&self) -> usize {
+    fn fewest_to_try(&self) -> usize {
         self.asked.unwrap_or(self.lower)
     }
 
@@ -164,12 +163,12 @@ impl<'a> Bracket<'a> {
         let stock = Stock::new(self.items);
         let mut completion = Completion::new(&stock, Window { min: 0, max: self.capacity });
         let mut rng = self.control.rng();
-        let (mut is_filled, mut is_relaxed, mut discrepancies) = (false, false, 0);
+        let mut is_filled = false;
         let mut work = FIRST_WORK;
         while !(self.is_closed() || budget.is_spent()) {
             if !is_filled {
                 let fill = |budget: &mut Budget| {
-                    min_slack::fill(&stock, self.capacity, self.aim(), budget)
+                    min_slack::fill(&stock, self.capacity, self.fewest_to_try(), budget)
                 };
                 if let Some(assignment) = budget.attempt(4 * work, fill)? {
                     self.offer(assignment)?;
@@ -181,20 +180,16 @@ impl<'a> Bracket<'a> {
             let share = if self.enough() <= 8 { work } else { work / 16 };
             self.repeat(share, budget, |this, budget| this.enumerate(WhenFull::Forget, budget))?;
             self.repeat(work / 16, budget, Self::branch)?;
-            self.repeat(3 * work, budget, |this, budget| {
-                if !is_relaxed {
+            for (aim, work) in [(Aim::Find, 3 * work), (Aim::Refute, 2 * work)] {
+                self.repeat(work, budget, |this, budget| {
                     this.raise(completion.relax(this.enough(), budget)?);
-                    is_relaxed = true;
-                    return Ok(());
-                }
-                let bins = this.aim();
-                match completion.search(bins, discrepancies, &mut rng, budget)? {
-                    Outcome::Packed(assignment) => this.offer(assignment)?,
-                    Outcome::Impossible => this.raise(bins + 1),
-                    Outcome::Open => discrepancies += 1,
-                }
-                Ok(())
-            })?;
+                    if this.is_closed() {
+                        return Ok(());
+                    }
+                    let bins = this.fewest_to_try();
+                    this.settle(bins, completion.search(bins, aim, budget)?)
+                })?;
+            }
             work = work.saturating_mul(2).min(u64::MAX / 8);
         }
         Ok(())

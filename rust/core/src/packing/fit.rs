@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::balance::{deal, even_sizes};
 use super::bounds::lower_bound;
-use super::completion::{Completion, Outcome};
+use super::completion::{Aim, Completion};
 use super::fewest::{Bracket, FIRST_WORK};
 use super::items::{Stock, is_within};
 use super::profiles::WhenFull;
@@ -163,7 +163,7 @@ fn within_windows(
     let mut completion =
         Completion::new(stock, if are_alike { windows[0] } else { Window { min: 0, max: widest } });
     let mut rng = budget.control.rng();
-    let (mut is_relaxed, mut discrepancies) = (false, 0);
+
     let mut work = FIRST_WORK;
     while !budget.is_spent() {
         let enumerate =
@@ -176,24 +176,16 @@ fn within_windows(
         if let Some(assignment) = budget.attempt(work, repair)? {
             return decided(Some(assignment));
         }
-        let complete = |budget: &mut Budget| {
-            if !is_relaxed && completion.relax(windows.len() + 1, budget)? > windows.len() {
-                return Ok(Some(None));
+        let bins = windows.len();
+        if budget.attempt(work, |budget| completion.relax(bins + 1, budget))? > Some(bins) {
+            return Ok(Verdict::Impossible);
+        }
+        for aim in [Aim::Find, Aim::Refute].into_iter().filter(|_| are_alike) {
+            if let Some(answer) =
+                budget.attempt(work / 2, |budget| completion.search(bins, aim, budget))?
+            {
+                return decided(answer);
             }
-            is_relaxed = true;
-            if !are_alike {
-                return Ok(None);
-            }
-            loop {
-                match completion.search(windows.len(), discrepancies, &mut rng, budget)? {
-                    Outcome::Packed(assignment) => return Ok(Some(Some(assignment))),
-                    Outcome::Impossible => return Ok(Some(None)),
-                    Outcome::Open => discrepancies += 1,
-                }
-            }
-        };
-        if let Some(answer) = budget.attempt(work, complete)?.flatten() {
-            return decided(answer);
         }
         work = work.saturating_mul(2);
     }

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::completion::{Completion, Outcome};
+use super::completion::{Aim, Completion};
 use super::items::Stock;
 use super::profiles::WhenFull;
 use super::*;
@@ -91,13 +91,8 @@ fn bounds_and_exact_searches_agree_with_enumeration() {
                 profiles::search(&items, &windows, WhenFull::Refuse, budget).unwrap(),
             ];
             for completion in &mut completions {
-                answers.extend((0..).find_map(|limit| {
-                    match completion.search(bins, limit, &mut rng, budget).unwrap() {
-                        Outcome::Packed(assignment) => Some(Some(assignment)),
-                        Outcome::Impossible => Some(None),
-                        Outcome::Open => None,
-                    }
-                }));
+                let aim = if rng.bool() { Aim::Find } else { Aim::Refute };
+                answers.push(completion.search(bins, aim, budget).unwrap());
             }
             for answer in answers {
                 assert_eq!(answer.is_some(), bins == fewest, "{items:?} in {bins} of {capacity}");
@@ -213,9 +208,9 @@ fn completion_and_exchange_meet_lower_bounds() {
         if rng.bool() {
             completion.relax(usize::MAX, budget).unwrap();
         }
-        match completion.search(windows.len(), 99, &mut rng, budget).unwrap() {
-            Outcome::Packed(assignment) => assert_packs(&items, &assignment, &windows),
-            outcome => assert!(matches!(outcome, Outcome::Impossible) && !expected),
+        match completion.search(windows.len(), Aim::Find, budget).unwrap() {
+            Some(assignment) => assert_packs(&items, &assignment, &windows),
+            None => assert!(!expected),
         }
         let start = vec![0; items.len()];
         let repair =

@@ -57,7 +57,7 @@ impl<'a> Matrix<'a> {
                 );
             }
             let noise = (rounding * small).max(last_digits * typical);
-typed!(entries, all => ensure_symmetric(all, rows, rounding, noise, control))?;
+            typed!(entries, all => ensure_symmetric(all, rows, rounding, noise, control))?;
         }
         Ok(matrix)
     }

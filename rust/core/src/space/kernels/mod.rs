@@ -20,7 +20,14 @@ thread_local! {
 ///
 /// Only code that is inlined into `work` is compiled so, hence the many `#[inline(always)]`.
 #[inline(always)]
-pub(crate) fn vectorised<W: WithSimd>(work: W) -> W::Output {
+pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    // The bound matters: a closure inferred as `Fn` gets a shim that is not inlined.
+    with_vectors(work)
+}
+
+/// The same for `work` that uses the vector operations by name.
+#[inline(always)]
+pub(crate) fn with_vectors<W: WithSimd>(work: W) -> W::Output {
     #[cfg(test)]
     if PORTABLE.get() {
         return Arch::Scalar.dispatch(work);
