@@ -1,5 +1,7 @@
 //! The extension module `partita._core`: conversion only. Its types are in `_core.pyi`.
 
+#[cfg(target_os = "linux")]
+mod allocator;
 mod mst;
 mod packing;
 mod partition;

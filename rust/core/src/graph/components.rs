@@ -1,5 +1,6 @@
 //! Disjoint sets.
 
+use super::Edge;
 use crate::control::Control;
 use crate::error::Result;
 
@@ -28,6 +29,13 @@ impl Components {
             self.links[vertex as usize] = grandparent;
             vertex = grandparent as u32;
         }
+    }
+
+    /// Loads what joining the ends of `edges` will read first, without waiting for any one load.
+    pub fn warm(&self, edges: &[Edge]) {
+        let ends = edges.iter().flat_map(|edge| [edge.low, edge.high]);
+        let parents = ends.map(|end| self.links[self.links[end as usize].max(0) as usize]);
+        std::hint::black_box(parents.fold(0, |all, parent| all | parent));
     }
 
     /// Joins two components. Returns the root that stays, then the one absorbed, if they differed.

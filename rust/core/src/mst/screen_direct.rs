@@ -31,6 +31,9 @@ pub(super) fn tree(space: &impl Distances, control: &Control) -> Result<Vec<Edge
                             for first in down.first..down.end {
                                 for second in along.first.max(first + 1)..along.end {
                                     let (a, b) = (rows[first], rows[second]);
+                                    if space.is_surely_beyond(a, b, limit) {
+                                        continue;
+                                    }
                                     let distance = space.distance(a, b);
                                     if distance < limit
                                         && distance < stage.tree.weights[stage.rank(first, second)]

@@ -33,7 +33,7 @@ pub(super) struct Completion<'a> {
 pub(super) enum Aim {
     /// Follows the surest patterns of the relaxation, straying a little more in each pass.
     Find,
-    /// Branches where the relaxation is fractional, which is where it can fail.
+    /// Branches on the item with the fewest fillings, which keeps the whole tree small.
     Refute,
 }
 
@@ -187,10 +187,20 @@ impl<'a> Completion<'a> {
         let mut solution: Vec<_> = relaxation.solution(left).collect();
         solution.retain(|(pattern, _)| left.load(pattern) >= self.window.min);
         solution.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let heaviest_of = |(pattern, _): &(&Pattern, f64)| pattern[0].0;
-        let fractional = solution.iter().filter(|(_, level)| (level - level.round()).abs() > 1e-3);
-        let preferred = fractional.map(heaviest_of).min().filter(|_| aim == Aim::Refute);
-        node.anchor = preferred.or(solution.first().map(heaviest_of)).unwrap_or(node.anchor);
+        node.anchor = solution.first().map_or(node.anchor, |(pattern, _)| pattern[0].0);
+        if aim == Aim::Refute {
+            let Certificate { values, .. } = &node.certificate;
+            self.fillings.prepare(left, self.window.max, |kind| Some(values[kind]), budget)?;
+            let (mut uses, mut seen) = (vec![0; left.sizes.len()], 0);
+            let goal = Goal { load: 0, value: node.certificate.least_value(bins) };
+            self.fillings.walk(goal, budget, |pattern, _, _| {
+                pattern.iter().for_each(|&(kind, _)| uses[kind as usize] += 1);
+                seen += 1;
+                seen < 4 * MOST_FILLINGS
+            })?;
+            let kinds = (0..left.sizes.len()).filter(|&kind| left.counts[kind] > 0);
+            node.anchor = kinds.min_by_key(|&kind| uses[kind]).unwrap_or(heaviest) as u32;
+        }
         for (pattern, level) in solution {
             if pattern.iter().any(|&(kind, _)| kind == node.anchor) {
                 // Many equal bins go in one step. Single bins follow, so nothing is left out.
@@ -206,16 +216,14 @@ impl<'a> Completion<'a> {
     fn enumerate(&mut self, node: &mut Node, left: &mut Stock, budget: &mut Budget) -> Search<()> {
         let (anchor, others) = (node.anchor as usize, node.bins - 1);
         let (size, total) = (left.sizes[anchor], left.total());
-        let Certificate { values, best_bin, total: total_value } = &node.certificate;
+        let values = &node.certificate.values;
         let value = |kind: usize| values.get(kind).copied().unwrap_or(0);
         // What the other bins cannot hold, in size or in value, must go into this one.
         let least = self.window.min.max(total.saturating_sub(self.window.max * others as Size));
         let most = self.window.max.min(total - self.window.min * others as Size);
         let goal = Goal {
             load: least.saturating_sub(size),
-            value: total_value.saturating_sub(
-                best_bin.saturating_mul(others as u64).saturating_add(value(anchor).into()),
-            ),
+            value: node.certificate.least_value(node.bins).saturating_sub(value(anchor).into()),
         };
         node.is_enumerated = true;
         let Some(room) = most.checked_sub(size) else { return Ok(()) };

@@ -31,6 +31,11 @@ impl Certificate {
         self.total.div_ceil(self.best_bin.max(1)) as usize
     }
 
+    /// The value that each of `bins` must have, as the others cannot hold more.
+    pub fn least_value(&self, bins: usize) -> u64 {
+        self.total.saturating_sub(self.best_bin.saturating_mul(bins as u64 - 1))
+    }
+
     fn ratio(&self) -> f64 {
         self.total as f64 / self.best_bin.max(1) as f64
     }

@@ -12,6 +12,9 @@ pub(crate) struct BitRows {
     words_a_row: usize,
     /// The number of ones in each row.
     ones: Vec<u32>,
+    /// Each row's words folded by exclusive or. Two sketches differ in no more bits than their
+    /// rows, and in hardly fewer if ones are rare, as in fingerprints.
+    sketches: Vec<[u64; 4]>,
     columns: usize,
     jaccard: bool,
 }
@@ -44,7 +47,21 @@ impl BitRows {
         let ones = control.tabulate(table.rows, words_a_row, |row| {
             words[row * words_a_row..][..words_a_row].iter().map(|word| word.count_ones()).sum()
         })?;
-        Ok(Some(Self { words, words_a_row, ones, columns, jaccard: metric == Metric::Jaccard }))
+        let sketches = control.tabulate(table.rows, words_a_row, |row| {
+            let mut sketch = [0; 4];
+            for (index, word) in words[row * words_a_row..][..words_a_row].iter().enumerate() {
+                sketch[index % 4] ^= word;
+            }
+            sketch
+        })?;
+        Ok(Some(Self {
+            words,
+            words_a_row,
+            ones,
+            sketches,
+            columns,
+            jaccard: metric == Metric::Jaccard,
+        }))
     }
 
     #[inline(always)]
@@ -69,6 +86,15 @@ impl Distances for BitRows {
         let shared = f64::from(kernels::shared_ones(self.row(a), self.row(b)));
         let either = f64::from(self.ones[a]) + f64::from(self.ones[b]) - shared;
         (either - shared) / if self.jaccard { either.max(1.0) } else { self.columns as f64 }
+    }
+
+    #[inline(always)]
+    fn is_surely_beyond(&self, a: usize, b: usize, limit: f64) -> bool {
+        let pairs = self.sketches[a].iter().zip(&self.sketches[b]);
+        let differing = f64::from(pairs.map(|(a, b)| (a ^ b).count_ones()).sum::<u32>());
+        let either = 0.5 * (f64::from(self.ones[a]) + f64::from(self.ones[b]) + differing);
+        // A float above the rounded product is above the true one.
+        differing > limit * if self.jaccard { either } else { self.columns as f64 }
     }
 
     fn cost(&self) -> usize {

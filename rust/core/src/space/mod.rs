@@ -32,6 +32,12 @@ pub(crate) trait Distances: Sync {
     /// Symmetric, never negative, never NaN; infinite only by overflow.
     fn distance(&self, a: usize, b: usize) -> f64;
 
+    /// A shortcut: true only if the distance is at least `limit`.
+    #[inline(always)]
+    fn is_surely_beyond(&self, _a: usize, _b: usize, _limit: f64) -> bool {
+        false
+    }
+
     /// About how many numbers one distance touches, to size the tasks of a loop.
     fn cost(&self) -> usize;
 }

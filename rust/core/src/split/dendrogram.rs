@@ -32,18 +32,27 @@ impl<'a> Dendrogram<'a> {
         let mut this = Self { edges, weights, merges, sizes: Vec::with_capacity(edges.len()) };
         let mut components = Components::new(rows);
         let mut nodes = control.tabulate(rows, 1, |row| row as u32)?;
-        for (index, edge) in edges.iter().enumerate() {
-            control.tick(index)?;
-            let (kept, absorbed) =
-                components.join(edge.low, edge.high).expect("a forest has no cycle");
-            let children = [nodes[kept] as usize, nodes[absorbed] as usize];
-            let size = this.size(children[0]) + this.size(children[1]);
-            if size > limit {
-                break;
+        // Each step misses the cache. Taking it for a block of edges lets the misses overlap.
+        for block in edges.chunks(256) {
+            control.check()?;
+            components.warm(block);
+            let join =
+                |edge: &Edge| components.join(edge.low, edge.high).expect("a forest has no cycle");
+            let mut children: Vec<(usize, usize)> = block.iter().map(join).collect();
+            for (index, pair) in (this.height()..).zip(&mut children) {
+                let (kept, absorbed) = *pair;
+                *pair = (nodes[kept] as usize, nodes[absorbed] as usize);
+                nodes[kept] = (rows + index) as u32;
             }
-            children.into_iter().for_each(|child| this.merges[child] = index as u32);
-            nodes[kept] = (rows + index) as u32;
-            this.sizes.push(size);
+            for (first, second) in children {
+                let size = this.size(first) + this.size(second);
+                if size > limit {
+                    return Ok(this);
+                }
+                this.merges[first] = this.height() as u32;
+                this.merges[second] = this.height() as u32;
+                this.sizes.push(size);
+            }
         }
         Ok(this)
     }

@@ -1,0 +1,91 @@
+"""Inputs that invite a cliff: their time, and the longest that Ctrl-C would have to wait."""
+
+import argparse
+import signal
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+import partita
+from harness import describe, header, row
+
+Case = tuple[str, Callable[[], object]]
+MILLION = 10**6
+
+
+def split(X: object, n_clusters: int | None = 5, **options: object) -> Callable[[], object]:
+    return partial(partita.max_split, X, n_clusters, **options)
+
+
+def shapes(rng: np.random.Generator) -> Iterator[Case]:
+    plane = rng.normal(size=(MILLION, 2))
+    folds = partial(split, max_size=MILLION / 4)
+    yield "1,000,000 x 2, Gaussian", folds(plane)
+    yield "the same, sorted", folds(plane[plane[:, 0].argsort()])
+    yield "the same, with a row at 1e308", folds(np.vstack([plane[1:], [1e308, 0]]))
+    yield "the same, on a line", folds(plane[:, :1] * [1, 2])
+    yield "the same, 100 distinct rows", folds(plane[rng.integers(100, size=MILLION)])
+    yield "the same, all identical", folds(plane * 0)
+    yield "the same, k = n - 1", split(plane, MILLION - 1)
+    yield "the same, no count, cap 100", split(plane, None, max_size=100)
+    yield "the same, on the sphere", folds(plane * 10, metric="great_circle")
+    yield "a lattice, chebyshev", folds(np.mgrid[:1000, :1000].reshape(2, -1).T, metric="chebyshev")
+    yield "10,000,000 values", split(rng.normal(size=10 * MILLION), max_size=2.5e6)
+    yield "10,000,000 x 2", split(rng.normal(size=(10 * MILLION, 2)), max_size=2.5e6)
+    wide = rng.normal(size=(20_000, 64))
+    for metric in ("cosine", "manhattan", "hamming"):
+        yield f"20,000 x 64, {metric}", split(wide, max_size=5000, metric=metric)
+    yield "20,000 x 64, 100 distinct rows", split(wide[rng.integers(100, size=20_000)])
+    yield "20,000 x 64, two blobs 1e6 apart", split(wide + 1e6 * rng.integers(2, size=(20_000, 1)))
+    words = sparse.random_array((20_000, 50_000), density=1e-3, rng=rng, format="csr")
+    yield "20,000 sparse rows of 50, cosine", split(words, max_size=5000, metric="cosine")
+    graph = partita.Graph(rng.integers(MILLION, size=(10 * MILLION, 2)), rng.random(10 * MILLION))
+    yield "a graph of 10,000,000 edges", folds(graph, metric="precomputed")
+
+
+def bounds(rng: np.random.Generator) -> Iterator[Case]:
+    plane = rng.normal(size=(MILLION, 2))
+    for name, X in [("", plane), (" in pairs", plane[: MILLION // 2].repeat(2, axis=0))]:
+        for count in (5, 64, 1000, 100_000):
+            exact = split(X, count, min_size=MILLION / count, max_size=MILLION / count)
+            yield f"1,000,000 rows{name}, {count:,} equal folds", exact
+    sizes = [800_000, 100_000, 100_000]
+    yield "1,000,000 rows, exactly 80/10/10", split(plane, 3, min_size=sizes, max_size=sizes)
+    yield "1,000,000 rows, 5 of at least 100,000", split(plane, min_size=100_000)
+    yield "1,000,000 rows, any number of 50 to 60", split(plane, None, min_size=50, max_size=60)
+    weights = rng.random(MILLION)
+    share = weights.sum() / 5
+    yield "1,000,000 real weights, 5 equal folds", split(plane, weights=weights, max_size=share)
+    yield "pack 1,000,000 real weights", partial(partita.pack_bins, weights, 2.5)
+    yield "pack 1,000,000 of 20 to 100", partial(partita.pack_bins, rng.integers(20, 101, MILLION), 150)
+
+
+def watched(call: Callable[[], object]) -> tuple[object, float, float]:
+    """The result, the time, and the longest stretch in which no signal handler could run."""
+    moments = [time.perf_counter()]
+    signal.signal(signal.SIGALRM, lambda *_: moments.append(time.perf_counter()))
+    signal.setitimer(signal.ITIMER_REAL, 0.005, 0.005)
+    try:
+        result = call()
+    except partita.PartitaError as error:
+        result = error
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    moments.append(time.perf_counter())
+    return result, moments[-1] - moments[0], np.diff(moments).max()
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", default="", help="a part of a case's name")
+    only = parser.parse_args().only
+    describe()
+    header("input", "time, s", "longest wait for Ctrl-C, s", "gap")
+    for cases in (shapes, bounds):
+        for name, call in cases(np.random.default_rng(0)):
+            if only in name:
+                result, seconds, wait = watched(call)
+                gap = f"{result.gap:.2g}" if hasattr(result, "gap") else type(result).__name__
+                row([name, f"{seconds:.2f}", f"{wait:.3f}", gap])
