@@ -6,7 +6,7 @@ use super::{Control, Limit};
 use crate::error::Error;
 
 /// A unit of work is about a nanosecond, so the default comes to under a second.
-const DEFAULT_WORK: u64 = 600_000_000;
+const DEFAULT_WORK: u64 = 800_000_000;
 
 /// Work between two looks at the clock and the watcher.
 const CHECK_EVERY: u64 = 200_000;

@@ -23,7 +23,8 @@ pub(super) fn of_points(points: &Points, norm: Norm, control: &Control) -> Resul
         5 => padded::<5>(points, norm, control),
         6 => padded::<6>(points, norm, control),
         7..=8 => padded::<8>(points, norm, control),
-        9..=12 => padded::<12>(points, norm, control),
+        9..=10 => padded::<10>(points, norm, control),
+        11..=12 => padded::<12>(points, norm, control),
         _ => padded::<SEQUENTIAL>(points, norm, control),
     }?;
     super::weigh(&mut edges, points, control)?;

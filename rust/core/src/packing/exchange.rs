@@ -46,7 +46,8 @@ impl<'a> Bins<'a> {
     }
 
     /// Moves up to `width` random items between two bins so that `cost(first's load)` is least,
-    /// choosing at random among ties. `cost` must not fall with the distance from `target`.
+    /// choosing at random among ties. For each subset of one half of those items, only the two
+    /// subsets of the other half that bring the load nearest to `target` are tried.
     pub fn exchange(
         &mut self,
         pair: [usize; 2],
@@ -132,23 +133,27 @@ pub(super) fn repair(
     let violation = |bins: &Bins, bin: usize| windows[bin].violation(bins.loads[bin]);
     let mut faulty: Vec<usize> =
         (0..windows.len()).filter(|&bin| violation(&bins, bin) > 0).collect();
-    let mut any_bin = {
-        let mut rng = rng.fork();
-        move |other: usize| {
-            (other + 1 + rng.u32(..windows.len() as u32 - 1) as usize) % windows.len()
-        }
+    let other_than = |bin: usize, rng: &mut Rng| {
+        (bin + 1 + rng.u32(..windows.len() as u32 - 1) as usize) % windows.len()
     };
-    let mut step = 0_u64;
     while !faulty.is_empty() {
-        step += 1;
         let index = rng.u32(..faulty.len() as u32) as usize;
         if violation(&bins, faulty[index]) == 0 {
             faulty.swap_remove(index);
             continue;
         }
-        // Stirring sound bins gathers their slack and gives the faulty ones new partners.
-        let first = if step.is_multiple_of(2) { faulty[index] } else { any_bin(faulty[index]) };
-        let second = any_bin(first);
+        // A window much narrower than an item is hit only by luck, so a hit must be kept.
+        let Window { min, max } = windows[faulty[index]];
+        let is_tight = 64 * (max - min) < items[items.len() / 2];
+        let (mut first, mut second) =
+            (faulty[index], faulty[rng.u32(..faulty.len() as u32) as usize]);
+        if !is_tight && rng.bool() {
+            // Stirring sound bins gathers their slack and gives the faulty ones new partners.
+            first = other_than(first, rng);
+        }
+        if !is_tight || first == second || rng.u8(..4) == 0 {
+            second = other_than(first, rng);
+        }
         let before = [first, second].map(|bin| violation(&bins, bin));
         let total = bins.loads[first] + bins.loads[second];
         let (own, other) = (windows[first], windows[second]);
@@ -157,9 +162,20 @@ pub(super) fn repair(
             own.min.max(total.saturating_sub(other.max)),
             own.max.min(total.saturating_sub(other.min)),
         ];
-        let cost = |load: Size| own.violation(load) + other.violation(total - load);
-        // Wide exchanges cost more and come as much less often.
-        let width = WIDEST.min(10 + 2 * (step / 2).trailing_zeros() as usize);
+        let cost = |load: Size| {
+            let (own, other) = (own.violation(load), other.violation(total - load));
+            match is_tight {
+                true => (Size::from(own > 0) + Size::from(other > 0)) << 100 | (own + other),
+                false => own + other,
+            }
+        };
+        // Wide exchanges cost more, and come as much less often unless precision is needed.
+        let narrowest = if is_tight {
+            (items[items.len() / 2] / (max - min + 1)).max(1).ilog2() as usize
+        } else {
+            0
+        };
+        let width = WIDEST.min(narrowest.max(10) + 2 * rng.u32(..).trailing_zeros() as usize);
         bins.exchange([first, second], width, (ends[usize::from(rng.bool())], cost), rng, budget)?;
         for (bin, before) in [first, second].into_iter().zip(before) {
             if before == 0 && violation(&bins, bin) > 0 {

@@ -6,6 +6,7 @@ use super::completion::{Aim, Completion};
 use super::first_fit::first_fit;
 use super::items::{Stock, loads};
 use super::profiles::WhenFull;
+use super::screening::narrow;
 use super::{Assignment, PackingMethod, exchange, martello_toth, min_slack, profiles};
 use crate::control::{Budget, Control, Search};
 use crate::error::Result;
@@ -152,7 +153,9 @@ impl<'a> Bracket<'a> {
             self.control,
         )?;
         homeless.into_iter().zip(homes).for_each(|(item, bin)| start[item] = bin);
-        Ok(self.offer(exchange::repair(self.items, &self.windows(bins), &start, rng, budget)?)?)
+        let mut windows = self.windows(bins);
+        narrow(&mut windows, self.items.iter().sum());
+        Ok(self.offer(exchange::repair(self.items, &windows, &start, rng, budget)?)?)
     }
 
     /// Gives every search a turn, on more work each round: none is best on all inputs.

@@ -173,21 +173,25 @@ fn within_windows(
         }
         let repair =
             |budget: &mut Budget| exchange::repair(items, &windows, &near_miss, &mut rng, budget);
-        if let Some(assignment) = budget.attempt(work, repair)? {
+        if let Some(assignment) = budget.attempt(2 * work, repair)? {
             return decided(Some(assignment));
         }
         let bins = windows.len();
-        if budget.attempt(work, |budget| completion.relax(bins + 1, budget))? > Some(bins) {
+        work = work.saturating_mul(2).min(u64::MAX / 8);
+        // Bins of many items have too many fillings to go through.
+        if items.len() > 16 * bins {
+            continue;
+        }
+        if budget.attempt(work / 2, |budget| completion.relax(bins + 1, budget))? > Some(bins) {
             return Ok(Verdict::Impossible);
         }
         for aim in [Aim::Find, Aim::Refute].into_iter().filter(|_| are_alike) {
             if let Some(answer) =
-                budget.attempt(work / 2, |budget| completion.search(bins, aim, budget))?
+                budget.attempt(work / 4, |budget| completion.search(bins, aim, budget))?
             {
                 return decided(answer);
             }
         }
-        work = work.saturating_mul(2);
     }
     Ok(Verdict::Undecided)
 }

@@ -67,13 +67,15 @@ impl<'a> Levels<'a> {
         Ok(())
     }
 
-    /// Steps down from the top, which usually packs, in growing steps; then bisects.
+    /// Steps down from the top, which usually packs, in growing steps; after a packing, bisects.
     /// Returns the highest candidate that stayed undecided.
     fn sweep(&mut self, work: u64, budget: &mut Budget) -> Result<Option<usize>> {
         let (mut ceiling, mut step, mut undecided) = (self.refuted, 1, None);
+        let packed = self.packed;
         while self.packed < ceiling {
-            let half = (ceiling - self.packed).div_ceil(2);
-            let index = ceiling - step.min(half);
+            let open = ceiling - self.packed;
+            let index =
+                ceiling - if self.packed > packed { open.div_ceil(2) } else { step.min(open) };
             // The last open candidate may have all the work: no other can use it.
             let work = if work > 0 && self.packed + 1 == self.refuted { u64::MAX } else { work };
             let items =
@@ -92,7 +94,7 @@ impl<'a> Levels<'a> {
                 Verdict::Impossible => (self.refuted, ceiling, undecided) = (index, index, None),
                 Verdict::Undecided => (ceiling, undecided) = (index, undecided.or(Some(index))),
             }
-            step = step.saturating_mul(4);
+            step = step.saturating_mul(8);
             budget.control.report("packing", self.split(self.packed), self.bound());
         }
         Ok(undecided)
