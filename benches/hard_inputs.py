@@ -60,7 +60,10 @@ def bounds(rng: np.random.Generator) -> Iterator[Case]:
     share = weights.sum() / 5
     yield "1,000,000 real weights, 5 equal folds", split(plane, weights=weights, max_size=share)
     yield "pack 1,000,000 real weights", partial(partita.pack_bins, weights, 2.5)
-    yield "pack 1,000,000 of 20 to 100", partial(partita.pack_bins, rng.integers(20, 101, MILLION), 150)
+    yield (
+        "pack 1,000,000 of 20 to 100",
+        partial(partita.pack_bins, rng.integers(20, 101, MILLION), 150),
+    )
 
 
 def watched(call: Callable[[], object]) -> tuple[object, float, float]:

@@ -15,10 +15,9 @@ impl Control<'_> {
         for start in (0..items.len()).step_by(STRIDE) {
             for index in start..items.len().min(start + STRIDE) {
                 // Swapping whatever the answer avoids a branch that cannot be predicted.
-                let item = items[index];
-                items[index] = items[front];
-                items[front] = item;
-                front += usize::from(wanted(&item));
+                let is_wanted = wanted(&items[index]);
+                items.swap(index, front);
+                front += usize::from(is_wanted);
             }
             self.check()?;
         }

@@ -95,33 +95,36 @@ impl Control<'_> {
         update: impl Fn(usize, &mut T) -> Result<()> + Sync,
     ) -> Result<()> {
         let share = (4 * STRIDE / cost.max(4)).max(1);
+        if items.len() <= share {
+            return (0..).zip(items).try_for_each(|(index, item)| update(index, item));
+        }
         self.for_each(items.chunks_mut(share).enumerate(), |(task, chunk)| {
             (task * share..).zip(chunk).try_for_each(|(index, item)| update(index, item))
         })
     }
 
     /// The values of `item` on `0..count`; one call touches about `cost` numbers.
-    pub(crate) fn tabulate<T: Send + Clone + Default>(
+    ///
+    /// Touching fresh memory is slow, so that too is shared and can be cancelled.
+    #[expect(unsafe_code, reason = "the safe way fills the vector on one thread first")]
+    pub(crate) fn tabulate<T: Send>(
         &self,
         count: usize,
         cost: usize,
         item: impl Fn(usize) -> T + Sync,
     ) -> Result<Vec<T>> {
-        let mut items = self.filled(count, T::default())?;
-        self.update(&mut items, cost, |index, slot| {
-            *slot = item(index);
+        let mut items = Vec::with_capacity(count);
+        self.update(&mut items.spare_capacity_mut()[..count], cost, |index, slot| {
+            slot.write(item(index));
             Ok(())
         })?;
+        // SAFETY: `update` succeeded, so it has written each of the first `count` slots.
+        unsafe { items.set_len(count) };
         Ok(items)
     }
 
-    /// `vec![value; count]`, cancellable: touching fresh memory is slow enough to need it.
-    pub(crate) fn filled<T: Clone>(&self, count: usize, value: T) -> Result<Vec<T>> {
-        let mut items = Vec::with_capacity(count);
-        while items.len() < count {
-            items.resize(count.min(items.len() + 8 * STRIDE), value.clone());
-            self.tick(items.len() - 1)?;
-        }
-        Ok(items)
+    /// `vec![value; count]` by [`Self::tabulate`].
+    pub(crate) fn filled<T: Copy + Send + Sync>(&self, count: usize, value: T) -> Result<Vec<T>> {
+        self.tabulate(count, 1, |_| value)
     }
 }

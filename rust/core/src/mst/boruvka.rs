@@ -35,7 +35,8 @@ pub(super) fn tree<const D: usize>(
     let mut components = control.tabulate(count, 1, |position| position as u32)?;
     let mut node_components = vec![MIXED; tree.nodes.len()];
     let mut foreigners = control.filled(count, Foreigner { key: 0.0, target: NO_TARGET })?;
-    let (mut least, mut choices) = (Vec::new(), Vec::new());
+    let cells = || control.tabulate(count, 1, |_| AtomicU64::new(0));
+    let (mut least, mut choices) = (cells()?, cells()?);
     while count > 1 {
         // Finite, so that the infinite key of a point's own component never ties with it.
         refill(&mut least, count, f64::MAX.to_bits(), control)?;
@@ -73,13 +74,11 @@ pub(super) fn tree<const D: usize>(
 }
 
 fn refill(cells: &mut Vec<AtomicU64>, count: usize, value: u64, control: &Control) -> Result<()> {
-    cells.clear();
-    cells.reserve(count);
-    while cells.len() < count {
-        cells.resize_with(count.min(cells.len() + STRIDE), || AtomicU64::new(value));
-        control.tick(cells.len() - 1)?;
-    }
-    Ok(())
+    cells.truncate(count);
+    control.update(cells, 1, |_, cell| {
+        *cell.get_mut() = value;
+        Ok(())
+    })
 }
 
 fn pack(a: usize, b: usize) -> u64 {

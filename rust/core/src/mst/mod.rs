@@ -15,7 +15,7 @@ mod sieve;
 #[cfg(test)]
 mod tests;
 
-use crate::control::Control;
+use crate::control::{Control, STRIDE};
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
 use crate::space::{Distances, Kind, Metric, Points, Space};
@@ -66,8 +66,14 @@ fn of_points(points: &Points, control: &Control) -> Result<Vec<Edge>> {
 
 /// Gives edges that were chosen by some other key their direct distances.
 fn weigh(edges: &mut [Edge], space: &impl Distances, control: &Control) -> Result<()> {
-    control.update(edges, 16 + space.cost(), |_, edge| {
-        edge.weight = space.distance(edge.low as usize, edge.high as usize);
+    let share = (16 * STRIDE / (32 + space.cost())).max(1);
+    control.for_each(edges.chunks_mut(share), |edges| {
+        for block in edges.chunks_mut(128) {
+            space.warm(block.iter().flat_map(|edge| [edge.low, edge.high]));
+            for edge in block {
+                edge.weight = space.distance(edge.low as usize, edge.high as usize);
+            }
+        }
         Ok(())
     })
 }

@@ -32,6 +32,9 @@ pub(crate) trait Distances: Sync {
     /// Symmetric, never negative, never NaN; infinite only by overflow.
     fn distance(&self, a: usize, b: usize) -> f64;
 
+    /// Loads some rows into the cache, without waiting for any one of them.
+    fn warm(&self, _rows: impl Iterator<Item = u32>) {}
+
     /// A shortcut: true only if the distance is at least `limit`.
     #[inline(always)]
     fn is_surely_beyond(&self, _a: usize, _b: usize, _limit: f64) -> bool {

@@ -97,6 +97,11 @@ impl Distances for Points<'_> {
         )
     }
 
+    fn warm(&self, rows: impl Iterator<Item = u32>) {
+        let first = |row: u32| self.table.numbers.get(row as usize * self.table.columns).to_bits();
+        std::hint::black_box(rows.fold(0, |all, row| all | first(row)));
+    }
+
     fn cost(&self) -> usize {
         self.table.columns
     }

@@ -44,6 +44,10 @@ impl<'a> Dendrogram<'a> {
                 *pair = (nodes[kept] as usize, nodes[absorbed] as usize);
                 nodes[kept] = (rows + index) as u32;
             }
+            let built =
+                |node: usize| this.sizes.get(node.wrapping_sub(rows).min(this.height().max(1) - 1));
+            let sizes = children.iter().flat_map(|&(first, second)| [built(first), built(second)]);
+            std::hint::black_box(sizes.flatten().fold(0, |all, size| all | size));
             for (first, second) in children {
                 let size = this.size(first) + this.size(second);
                 if size > limit {

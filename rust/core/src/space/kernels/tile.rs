@@ -12,7 +12,6 @@ pub(crate) const TILE_COLUMNS: usize = 16;
 
 /// Points in groups of `WIDTH`. A group holds one line of `WIDTH` numbers for each coordinate,
 /// then one line of biases, which take the rounding error off a key.
-#[derive(Clone, Default)]
 pub(crate) struct Panels<const WIDTH: usize> {
     lines: Vec<[f32; WIDTH]>,
     lines_a_panel: usize,
