@@ -39,3 +39,16 @@ def bounds_near(weights):
     chosen = st.lists(st.booleans(), min_size=len(weights), max_size=len(weights))
     sums = chosen.map(lambda mask: sum(w for w, used in zip(weights, mask, strict=True) if used))
     return sums | sums.map(lambda total: total + 0.25)
+
+
+def value_lists(shortest=1):
+    """Small integers full of ties, integers that floats would round, and floats."""
+    huge = st.builds(lambda far, near: far * 2**61 + near, st.integers(-3, 3), st.integers(0, 4))
+    floats = st.builds(
+        lambda digits, power: digits * 10.0**power, st.integers(-9, 9), st.integers(-1, 1)
+    )
+    kinds = [st.integers(0, 4), st.integers(-20, 20), huge, floats]
+    lengths = st.sampled_from(range(7, shortest - 1, -1))
+    return st.tuples(st.sampled_from(kinds), lengths).flatmap(
+        lambda pick: st.lists(pick[0], min_size=pick[1], max_size=pick[1])
+    )

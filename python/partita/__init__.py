@@ -2,10 +2,12 @@
 
 from ._core import __version__
 from ._errors import InfeasibleError, InputError, PartitaError, SearchLimitError
+from ._fewest import fewest_clusters
 from ._graph import Graph
 from ._mst import minimum_spanning_tree
 from ._packing import pack_bins
 from ._partition import Partition
+from ._range import min_range
 from ._split import max_split
 
 __all__ = [
@@ -16,7 +18,9 @@ __all__ = [
     "Partition",
     "SearchLimitError",
     "__version__",
+    "fewest_clusters",
     "max_split",
+    "min_range",
     "minimum_spanning_tree",
     "pack_bins",
 ]

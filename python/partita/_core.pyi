@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._partition import Fields
+from ._range import Objective
 from ._runtime import Settings
 from ._sizes import Bounds, Weights
 from ._space import Space
@@ -11,7 +12,9 @@ from ._space import Space
 __all__ = [
     "__version__",
     "ensure_memory",
+    "fewest_ranges",
     "max_split",
+    "min_range",
     "minimum_spanning_tree",
     "pack_bins",
     "usable_cores",
@@ -29,7 +32,13 @@ def max_split(
     n_clusters: int | None,
     max_clusters: int | None,
     weights: Weights | None,
-    bounds: Bounds,
+    bounds: list[Bounds],
     settings: Settings,
 ) -> Fields: ...
 def pack_bins(weights: Weights, capacity: float, method: str, settings: Settings) -> Fields: ...
+def min_range(
+    values: NDArray[Any], n_clusters: int, objective: Objective, bounds: Bounds, settings: Settings
+) -> tuple[Fields, NDArray[np.uint64], NDArray[np.uint64]]: ...
+def fewest_ranges(
+    values: NDArray[Any], max_range: float, bounds: Bounds, settings: Settings
+) -> Fields: ...

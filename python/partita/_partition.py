@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,12 +37,12 @@ class Partition(Stored):
     bound: float
 
     @classmethod
-    def _of(cls, fields: Fields) -> Partition:
+    def _of(cls, fields: Fields, **more: Any) -> Self:
         labels, sizes, objective, bound = fields
         if isinstance(sizes, list):
             sizes = np.array(sizes, dtype=object)
         result = cls.__new__(cls)
-        result._set(labels=labels, sizes=sizes, objective=objective, bound=bound)
+        result._set(labels=labels, sizes=sizes, objective=objective, bound=bound, **more)
         return result
 
     @property
@@ -75,6 +75,21 @@ class Partition(Stored):
             f"Partition(n_clusters={self.n_clusters}, objective={_short(self.objective)}, "
             f"optimal={self.optimal}{proof}, sizes=[{', '.join(sizes)}])"
         )
+
+
+# Pickles name this class by its module, so it must stay importable from here.
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class RangePartition(Partition):
+    """A `Partition` of values, whose labels ascend with them.
+
+    Attributes
+    ----------
+    low, high : ndarray, shape (n_clusters,)
+        Each cluster's least and greatest value, in the dtype of the values.
+    """
+
+    low: NDArray[Any]
+    high: NDArray[Any]
 
 
 def _short(number: float) -> str:

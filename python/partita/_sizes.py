@@ -12,8 +12,7 @@ from ._arrays import amount, ensure_not_negative, flat, real_array
 from ._errors import InputError
 
 Weights: TypeAlias = NDArray[np.uint64] | NDArray[np.float64]
-#: One (min, max) for all clusters, or one for each.
-Bounds: TypeAlias = list[tuple[float | None, float | None]]
+Bounds: TypeAlias = tuple[float | None, float | None]
 
 
 def check_weights(weights: ArrayLike) -> Weights:
@@ -24,7 +23,15 @@ def check_weights(weights: ArrayLike) -> Weights:
     return flat(array, np.float64 if array.dtype.kind == "f" else np.uint64)
 
 
-def check_bounds(min_size: Any, max_size: Any, n_clusters: int | None) -> Bounds:
+def check_common_bounds(min_size: Any, max_size: Any) -> Bounds:
+    return (
+        None if min_size is None else amount(min_size, "min_size"),
+        None if max_size is None else amount(max_size, "max_size"),
+    )
+
+
+def check_bounds(min_size: Any, max_size: Any, n_clusters: int | None) -> list[Bounds]:
+    """One pair for all clusters, or one for each."""
     lows = _each(min_size, "min_size", n_clusters)
     highs = _each(max_size, "max_size", n_clusters)
     count = max(len(lows), len(highs))

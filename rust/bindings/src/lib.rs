@@ -5,6 +5,7 @@ mod allocator;
 mod mst;
 mod packing;
 mod partition;
+mod range;
 mod runtime;
 mod sizes;
 mod space;
@@ -20,5 +21,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(runtime::usable_cores, module)?)?;
     module.add_function(wrap_pyfunction!(mst::minimum_spanning_tree, module)?)?;
     module.add_function(wrap_pyfunction!(packing::pack_bins, module)?)?;
+    module.add_function(wrap_pyfunction!(range::fewest_ranges, module)?)?;
+    module.add_function(wrap_pyfunction!(range::min_range, module)?)?;
     module.add_function(wrap_pyfunction!(split::max_split, module)?)
 }

@@ -25,6 +25,6 @@ pub fn fields(py: Python, partition: Partition) -> PyResult<Fields> {
             }
         }
     };
-    let labels = PyArray1::from_iter(py, partition.labels.into_iter().map(i64::from));
+    let labels = partition.labels.into_pyarray(py);
     Ok((labels, sizes, number(partition.objective)?, number(partition.bound)?))
 }

@@ -20,9 +20,14 @@ impl FromPyObject<'_, '_> for Number {
     }
 }
 
-pub fn size_bounds(pairs: Vec<(Option<Number>, Option<Number>)>) -> Vec<SizeBounds> {
-    let amount = |bound: Option<Number>| bound.map(|number| number.0);
-    pairs.into_iter().map(|(min, max)| SizeBounds::new(amount(min), amount(max))).collect()
+/// `min_size` and `max_size`.
+#[derive(Clone, Copy, FromPyObject)]
+pub struct Bounds(Option<Number>, Option<Number>);
+
+impl From<Bounds> for SizeBounds {
+    fn from(Bounds(min, max): Bounds) -> Self {
+        Self::new(min.map(|number| number.0), max.map(|number| number.0))
+    }
 }
 
 #[derive(FromPyObject)]

@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 
 use crate::partition::{Fields, fields};
 use crate::runtime::{Settings, run};
-use crate::sizes::{Number, WeightArray, size_bounds};
+use crate::sizes::{Bounds, WeightArray};
 use crate::space::SpaceArrays;
 
 #[pyfunction]
@@ -14,7 +14,7 @@ pub fn max_split<'py>(
     n_clusters: Option<usize>,
     max_clusters: Option<usize>,
     weights: Option<WeightArray<'py>>,
-    bounds: Vec<(Option<Number>, Option<Number>)>,
+    bounds: Vec<Bounds>,
     settings: Settings,
 ) -> PyResult<Fields<'py>> {
     let count = match (n_clusters, max_clusters) {
@@ -22,7 +22,8 @@ pub fn max_split<'py>(
         (None, Some(most)) => ClusterCount::AtMost(most),
         (None, None) => ClusterCount::Any,
     };
-    let (py, arrays, bounds) = (space.py(), SpaceArrays::new(space)?, size_bounds(bounds));
+    let (py, arrays) = (space.py(), SpaceArrays::new(space)?);
+    let bounds: Vec<_> = bounds.into_iter().map(Into::into).collect();
     let (read, weights) = (arrays.reader()?, weights.as_ref().map(WeightArray::slice).transpose()?);
     let partition = run(py, settings, |control| {
         let space = read(control)?;

@@ -2,14 +2,14 @@
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::sizes::{Amount, Sizes, Weights, Window};
+use crate::sizes::{Amount, Size, Sizes, Weights, Window};
 
 /// Clusters, the value that they have, and a bound that no other clusters beat.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Partition {
     /// Each row's cluster. No cluster is empty.
-    pub labels: Vec<u32>,
+    pub labels: Vec<i64>,
     /// Each cluster's total weight.
     pub sizes: Sizes,
     /// The value of these labels.
@@ -27,32 +27,63 @@ impl Partition {
         labels: Vec<u32>,
         weights: &Weights,
         window: impl Fn(usize) -> Window,
-        (objective, bound): (Amount, Amount),
+        values: (Amount, Amount),
         control: &Control,
     ) -> Result<Self> {
         let count = labels.iter().max().map_or(0, |&last| last as usize + 1);
         let loads = weights.loads(&labels, count, control)?;
-        for (cluster, &load) in loads.iter().enumerate() {
-            assert_eq!(window(cluster).violation(load), 0, "cluster {cluster} breaks a size limit");
-        }
+        ensure_within(&loads, window);
+        let sizes = weights.sizes(&labels, loads);
+        let labels = control.tabulate(labels.len(), 1, |row| labels[row].into())?;
+        Ok(Self::reported(labels, sizes, values, control))
+    }
+
+    /// The same for unweighted rows whose `counts` are known.
+    pub(crate) fn of_counts(
+        labels: Vec<i64>,
+        counts: Vec<usize>,
+        window: Window,
+        values: (Amount, Amount),
+        control: &Control,
+    ) -> Self {
+        let loads: Vec<Size> = counts.into_iter().map(|count| count as Size).collect();
+        ensure_within(&loads, |_| window);
+        Self::reported(labels, Sizes::Whole(loads), values, control)
+    }
+
+    fn reported(
+        labels: Vec<i64>,
+        sizes: Sizes,
+        (objective, bound): (Amount, Amount),
+        control: &Control,
+    ) -> Self {
         control.report("done", Some(objective.to_f64()), Some(bound.to_f64()));
-        Ok(Self { sizes: weights.sizes(&labels, loads), labels, objective, bound })
+        Self { labels, sizes, objective, bound }
     }
 }
 
-/// Renumbers `labels` from zero, by first appearance.
-pub(crate) fn renumber(labels: &mut [u32], control: &Control) -> Result<()> {
-    let span = labels.iter().max().map_or(0, |&last| last as usize + 1);
+fn ensure_within(loads: &[Size], window: impl Fn(usize) -> Window) {
+    for (cluster, &load) in loads.iter().enumerate() {
+        assert_eq!(window(cluster).violation(load), 0, "cluster {cluster} breaks a size limit");
+    }
+}
+
+/// Renumbers `labels` from zero, by first appearance, and returns what each label was.
+pub(crate) fn renumber<L>(labels: &mut [L], control: &Control) -> Result<Vec<usize>>
+where
+    L: Copy + Ord + Into<i64> + From<u32>,
+{
+    let span = labels.iter().max().map_or(0, |&last| last.into() as usize + 1);
     let mut numbers = control.filled(span, u32::MAX)?;
-    let mut count = 0;
+    let mut former = Vec::new();
     for (row, label) in labels.iter_mut().enumerate() {
         control.tick(row)?;
-        let number = &mut numbers[*label as usize];
-        if *number == u32::MAX {
-            *number = count;
-            count += 1;
+        let old = (*label).into() as usize;
+        if numbers[old] == u32::MAX {
+            numbers[old] = former.len() as u32;
+            former.push(old);
         }
-        *label = *number;
+        *label = numbers[old].into();
     }
-    Ok(())
+    Ok(former)
 }

@@ -2,7 +2,6 @@
 
 use crate::control::Control;
 use crate::error::{Result, refuse};
-use crate::space::power_of_two_scale;
 
 /// A weight, a total or a bound, in the units of some [`Weights`].
 ///
@@ -11,6 +10,13 @@ pub(crate) type Size = u128;
 
 /// A size within this fraction of a bound is on it, unless weights and bound are whole.
 const TOLERANCE: f64 = 1e-9;
+
+/// The power of two that brings `magnitude` just under `2^exponent`, as far as floats allow.
+pub(crate) fn power_of_two_scale(magnitude: f64, exponent: i32) -> f64 {
+    let own = (magnitude.to_bits() >> 52) as i32 - 1022;
+    let shift = (exponent - own).clamp(-1022, 1022);
+    f64::from_bits(((shift + 1023) as u64) << 52)
+}
 
 /// A number in the caller's units.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -61,6 +67,15 @@ impl SizeBounds {
     /// Either bound may be absent.
     pub fn new(min: Option<Amount>, max: Option<Amount>) -> Self {
         Self { min, max }
+    }
+}
+
+impl std::fmt::Display for SizeBounds {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let named = [("min_size", self.min), ("max_size", self.max)].into_iter();
+        let given: Vec<_> =
+            named.filter_map(|(name, bound)| Some(format!("{name}={}", bound?))).collect();
+        write!(out, "{}", given.join(" and "))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Cancellation, limits, progress and threads: one value that reaches every long loop.
 
 mod budget;
+mod radix;
 mod sort;
 mod workers;
 

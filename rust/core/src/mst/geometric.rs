@@ -4,9 +4,10 @@ use super::boruvka::{self, Judge};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::graph::{Components, Edge};
+use crate::sizes::power_of_two_scale;
 use crate::space::kdtree::{Point, bounds};
 use crate::space::kernels::SEQUENTIAL;
-use crate::space::{Distances, Norm, Points, Sphere, power_of_two_scale};
+use crate::space::{Distances, Norm, Points, Sphere};
 
 /// Whether a k-d tree beats a pass over all pairs, going by Gaussian data, its worst case.
 pub(super) fn suits(points: &Points) -> bool {

@@ -3,15 +3,13 @@
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::Edge;
-use crate::space::{Distances, Points};
+use crate::space::{Distances, Points, real_key};
 
 pub(super) fn tree(points: &Points, control: &Control) -> Result<Vec<Edge>> {
     let mut sorted = control.tabulate(points.rows(), 1, |row| {
         let mut value = [0.0];
         points.coordinates(row, &mut value);
-        // Flipping the sign bit, and all bits of a negative, orders floats as integers.
-        let bits = (value[0] + 0.0).to_bits();
-        (bits ^ ((bits as i64 >> 63) as u64 | 1 << 63), row as u32)
+        (real_key(value[0]), row as u32)
     })?;
     control.sort(&mut sorted, |&(key, row)| u128::from(key) << 64 | u128::from(row))?;
     let neighbours = |index: usize| Edge::new(sorted[index].1, sorted[index + 1].1, 0.0);

@@ -8,10 +8,11 @@ use super::sieve::{self, Span, Stage};
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::Edge;
+use crate::sizes::power_of_two_scale;
 use crate::space::kernels::{
     Panels, TILE_COLUMNS, TILE_ROWS, tile_floors, vectorised, with_vectors,
 };
-use crate::space::{Distances, Norm, Points, power_of_two_scale};
+use crate::space::{Distances, Norm, Points};
 
 /// Coordinates in the block of columns that a task keeps in its cache.
 const BLOCK: usize = 1 << 16;

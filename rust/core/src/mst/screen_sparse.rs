@@ -8,8 +8,9 @@ use super::sieve::{self, Span, Stage};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::graph::Edge;
+use crate::sizes::power_of_two_scale;
 use crate::space::kernels::{SPARSE_TILE, sparse_products, vectorised};
-use crate::space::{Distances, Metric, SparseRows, power_of_two_scale};
+use crate::space::{Distances, Metric, SparseRows};
 
 struct Features<'a> {
     rows: &'a SparseRows<'a>,

@@ -3,6 +3,7 @@
 use std::str::FromStr;
 
 use crate::error::{Error, Result, refuse};
+use crate::sizes::power_of_two_scale;
 
 /// A way to measure two rows against each other. The values are SciPy's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -137,13 +138,6 @@ pub(super) trait Pair {
     fn largest(&self, term: impl Fn(f64, f64) -> f64) -> f64;
     /// The squared distance of the standardised rows.
     fn unit_squares(&self) -> f64;
-}
-
-/// The power of two that brings `magnitude` just under `2^exponent`, as far as floats allow.
-pub(crate) fn power_of_two_scale(magnitude: f64, exponent: i32) -> f64 {
-    let own = (magnitude.to_bits() >> 52) as i32 - 1022;
-    let shift = (exponent - own).clamp(-1022, 1022);
-    f64::from_bits(((shift + 1023) as u64) << 52)
 }
 
 /// The length of a standardised row: a power of two so large that the square of a difference

@@ -3,6 +3,7 @@
 mod bits;
 pub(crate) mod kdtree;
 pub(crate) mod kernels;
+mod line;
 mod matrix;
 mod metric;
 mod network;
@@ -12,9 +13,11 @@ mod sphere;
 mod table;
 
 pub(crate) use bits::BitRows;
+pub use line::Values;
+pub(crate) use line::{Line, real_key};
 pub(crate) use matrix::Matrix;
 pub use metric::Metric;
-pub(crate) use metric::{Norm, power_of_two_scale};
+pub(crate) use metric::Norm;
 pub(crate) use network::Network;
 pub(crate) use points::Points;
 pub(crate) use sparse::SparseRows;

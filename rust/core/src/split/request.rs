@@ -120,11 +120,7 @@ impl<'a> Request<'a> {
     /// The error for a proven `reason`, with the bounds that were asked and some that work.
     pub fn infeasible(&self, reason: &str, control: &Control) -> Error {
         let asked = match self.bounds {
-            [SizeBounds { min: Some(min), max: Some(max) }] => {
-                format!("min_size={min} and max_size={max}")
-            }
-            [SizeBounds { min: Some(min), .. }] => format!("min_size={min}"),
-            [SizeBounds { max: Some(max), .. }] => format!("max_size={max}"),
+            [bounds] => bounds.to_string(),
             _ => "the clusters' own min_size and max_size".into(),
         };
         match self.remedy(control) {

@@ -1,0 +1,116 @@
+"""Range clustering of values."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._arrays import amount, count, is_real
+from ._errors import InputError
+from ._partition import RangePartition
+from ._runtime import Progress, Run
+from ._sizes import check_common_bounds
+from ._values import check_values
+
+Norm: TypeAlias = Literal["linear", "sqrt", "log"] | Callable[[int], float]
+#: ``max``, ``sum`` or a norm's name; gamma; or a norm's table.
+Objective: TypeAlias = str | float | NDArray[np.float64]
+
+
+def min_range(
+    values: Any,
+    n_clusters: int,
+    *,
+    objective: Literal["max", "sum", "normalized"] = "max",
+    norm: Norm | None = None,
+    gamma: float | None = None,
+    min_size: float | None = None,
+    max_size: float | None = None,
+    n_jobs: int | None = None,
+    progress: Progress = False,
+) -> RangePartition:
+    """Group values into clusters of least range, a cluster's range being its max minus its min.
+
+    The result is always optimal. ``max`` and ``sum`` cost about one sort. ``normalized`` takes
+    O(nk) memory and O(n²k) time at worst, though pruning usually leaves little of that.
+
+    Parameters
+    ----------
+    values : array-like, shape (n,)
+        Numbers or times, in any order. Integers and times are solved exactly.
+    n_clusters : int
+        Exactly this many clusters. Equal values share one unless the count, the sizes or the
+        optimum need otherwise.
+    objective : {"max", "sum", "normalized"}, default "max"
+        The largest range, the sum of ranges, or the sum of each range over ``norm(count)``.
+    norm : {"linear", "sqrt", "log"} or callable, optional
+        For ``normalized``; ``linear`` by default, and ``log`` is log(1 + count). A callable is
+        called once with each possible count, and must be positive and never fall.
+    gamma : float in (0, 1], optional
+        For ``sum`` and two clusters: either one's range counts only ``gamma`` times.
+    min_size, max_size : number, optional
+        Inclusive bounds on a cluster's count, for ``max``, and for ``sum`` without ``gamma``.
+    n_jobs, progress
+        As for `minimum_spanning_tree`.
+
+    Returns
+    -------
+    Partition
+        Labels ascend with the values. ``low`` and ``high`` hold each cluster's ends, in the
+        dtype of ``values``. For times, ``objective`` is in the dtype's own unit.
+
+    References
+    ----------
+    Hochbaum, Algorithms and complexity of range clustering.
+
+    Examples
+    --------
+    >>> from partita import min_range
+    >>> result = min_range([12, 1, 30, 4, 9, 33], 3)
+    >>> result.labels.tolist(), result.objective
+    ([1, 0, 2, 0, 1, 2], 3)
+    >>> result.low.tolist(), result.high.tolist()
+    ([1, 9, 30], [4, 12, 33])
+    """
+    with Run(n_jobs, progress) as run:
+        checked, clusters = check_values(values, "values"), count(n_clusters, "n_clusters", 1)
+        bounds = check_common_bounds(min_size, max_size)
+        goal = _objective(objective, norm, gamma, len(checked.wide) - clusters + 1)
+        fields, low, high = _core.min_range(checked.wide, clusters, goal, bounds, run.settings())
+    return RangePartition._of(fields, low=checked.restore(low), high=checked.restore(high))
+
+
+def _objective(name: Any, norm: Any, gamma: Any, largest_count: int) -> Objective:
+    if not isinstance(name, str) or name not in ("max", "sum", "normalized"):
+        raise InputError(f"objective={name!r} is unknown; use max, sum or normalized")
+    if norm is not None and name != "normalized":
+        raise InputError('norm goes only with objective="normalized"')
+    if gamma is not None:
+        if name != "sum":
+            raise InputError('gamma goes only with objective="sum"')
+        return float(amount(gamma, "gamma"))
+    return check_norm(norm, largest_count) if name == "normalized" else name
+
+
+def check_norm(norm: Any, largest_count: int) -> str | NDArray[np.float64]:
+    """A norm's name, or its values from 1 on."""
+    if norm is None:
+        return "linear"
+    if isinstance(norm, str) and norm in ("linear", "sqrt", "log"):
+        return norm
+    if not callable(norm):
+        raise InputError(f"norm={norm!r} is unknown; use linear, sqrt, log or a callable")
+
+    def divisor(size: int) -> float:
+        value = norm(size)
+        if isinstance(value, np.ndarray) and value.size == 1:
+            value = value.item()
+        if not (is_real(value) and 0 < value <= np.finfo(float).max.item()):
+            raise InputError(f"norm({size}) is {value!r}, but must be a positive, finite number")
+        return float(value)
+
+    return np.fromiter(map(divisor, range(1, largest_count + 1)), np.float64)

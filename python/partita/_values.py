@@ -1,0 +1,125 @@
+"""Checks of one-dimensional values, which may be times."""
+
+from __future__ import annotations
+
+import datetime as dt
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import amount, as_array, flat, real_array
+from ._errors import InputError
+
+_TIMES = dt.date | dt.timedelta | np.datetime64 | np.timedelta64
+_SECOND = 10**18
+#: Each of NumPy's units of time in attoseconds, or in months where it has no fixed length.
+_FIXED_UNITS = {
+    "W": 604_800 * _SECOND,
+    "D": 86_400 * _SECOND,
+    "h": 3600 * _SECOND,
+    "m": 60 * _SECOND,
+    **{
+        unit: _SECOND // 1000**step
+        for step, unit in enumerate(["s", "ms", "us", "ns", "ps", "fs", "as"])
+    },
+}
+_CALENDAR_UNITS = {"Y": 12, "M": 1}
+
+
+class Values(NamedTuple):
+    #: As float64, int64 or uint64, which the core takes.
+    wide: NDArray[Any]
+    dtype: np.dtype[Any]
+
+    def restore(self, bits: NDArray[np.uint64]) -> NDArray[Any]:
+        """Values that the core returned, in the caller's type."""
+        return bits.view(self.wide.dtype).astype(self.dtype)
+
+
+def check_values(values: Any, name: str) -> Values:
+    if getattr(getattr(values, "dtype", None), "tz", None) is not None:
+        # A pandas column with a time zone, which NumPy would read as objects.
+        values = np.asarray(values, dtype=f"datetime64[{values.dtype.unit}]")
+    array = as_array(values, name)
+    if array.dtype.kind == "O" and array.size and isinstance(array.flat[0], _TIMES):
+        array = _times(array, name)
+    if array.dtype.kind not in "mM":
+        array = real_array(array, name)
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim != 1:
+        raise InputError(f"{name} must hold one value a row, but has shape {array.shape}")
+    kind = array.dtype.kind
+    if kind in "mM":
+        wide = flat(array, array.dtype.newbyteorder("=")).view(np.int64)
+        if wide.min(initial=0) == np.iinfo(np.int64).min:
+            raise InputError(
+                f"{name} holds NaT at row {wide.argmin()}; drop that row or fill in a time"
+            )
+    else:
+        wide = flat(array, {"f": np.float64, "i": np.int64}.get(kind, np.uint64))
+    if array.itemsize > 8 and (rounded := (wide != array) & np.isfinite(array)).any():
+        raise InputError(
+            f"{name} holds a number at row {rounded.argmax()} that float64 cannot hold exactly; "
+            f"pass {name}.astype(float) to accept the rounding"
+        )
+    return Values(wide, array.dtype)
+
+
+def _times(array: NDArray[Any], name: str) -> NDArray[Any]:
+    """Python's and pandas' time objects as NumPy's; those with a zone in UTC."""
+    entries = array.ravel().tolist()
+
+    def kind(entry: Any) -> tuple[bool, bool]:
+        return isinstance(entry, dt.timedelta | np.timedelta64), getattr(
+            entry, "tzinfo", None
+        ) is None
+
+    for row, entry in enumerate(entries):
+        if not isinstance(entry, _TIMES) or kind(entry) != kind(entries[0]):
+            raise InputError(
+                f"{name} holds {entry!r} at row {row}, which is not a time like the first; "
+                "drop that row or convert it"
+            )
+    return np.array([_time(entry) for entry in entries]).reshape(array.shape)
+
+
+def _time(entry: Any) -> Any:
+    if hasattr(entry, "to_numpy"):
+        return entry.to_numpy()
+    if isinstance(entry, dt.timedelta):
+        return np.timedelta64(entry // dt.timedelta(microseconds=1), "us")
+    if isinstance(entry, dt.datetime) and entry.tzinfo is not None:
+        entry = entry.astimezone(dt.UTC).replace(tzinfo=None)
+    return np.datetime64(entry) if isinstance(entry, dt.date) else entry
+
+
+def check_width(width: Any, name: str, dtype: np.dtype[Any]) -> int | float:
+    """A limit on differences of values of ``dtype``, in their own unit."""
+    if dtype.kind not in "mM":
+        return amount(width, name)
+    if isinstance(width, np.ndarray) and width.ndim == 0:
+        width = width[()]
+    if not isinstance(width, dt.timedelta | np.timedelta64):
+        raise InputError(
+            f"the values are times, so {name} must be a timedelta, such as "
+            f'np.timedelta64(5, "m"), not {width!r}'
+        )
+    if type(width) is dt.timedelta:
+        ticks, unit, step = width // dt.timedelta(microseconds=1), "us", 1
+    else:
+        width = _time(width)
+        ticks, (unit, step) = int(width.astype(np.int64)), np.datetime_data(width.dtype)
+    if ticks < 0:
+        raise InputError(f"{name} is {width}, but must be a timedelta that is not negative")
+    own_unit, own_step = np.datetime_data(dtype)
+    if "generic" in (unit, own_unit):
+        return ticks
+    for units in (_FIXED_UNITS, _CALENDAR_UNITS):
+        if unit in units and own_unit in units:
+            return min(ticks * step * units[unit] // (own_step * units[own_unit]), 2**64)
+    raise InputError(
+        f"{name} is in {unit} and the values are in {own_unit}, but months and years have no "
+        "fixed length; convert both to days"
+    )

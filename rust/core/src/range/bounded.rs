@@ -1,0 +1,151 @@
+//! Intervals of bounded length and width.
+//!
+//! An interval that lies between two allowed ones is allowed. So where an interval of one
+//! partition lies within one of another, the two can swap their tails. That makes the possible
+//! counts a range, and the least cost convex in the count.
+
+use std::collections::VecDeque;
+use std::ops::RangeInclusive;
+
+use super::Cuts;
+use super::request::Lengths;
+use crate::control::Control;
+use crate::error::{Result, ensure_memory};
+use crate::space::Line;
+
+/// For each end from 1 on, the first start that makes an interval short and narrow enough.
+fn earliest_starts(
+    line: &Line,
+    lengths: Lengths,
+    width: u64,
+) -> impl Iterator<Item = (usize, usize)> {
+    let mut start = 0;
+    (1..line.len() + 1).map(move |end| {
+        start = start.max(end.saturating_sub(lengths.max));
+        while line.width(start, end - 1) > width {
+            start += 1;
+        }
+        (end, start)
+    })
+}
+
+/// The numbers of intervals that can cover the line, in linear time.
+pub(super) fn counts(
+    line: &Line,
+    lengths: Lengths,
+    width: u64,
+    control: &Control,
+) -> Result<Option<RangeInclusive<usize>>> {
+    // The ends that some partition reaches, with its fewest and its most intervals.
+    // Both rise with the end, so the earliest start gives the one and the latest the other.
+    let mut reached: VecDeque<(u32, u32, u32)> = VecDeque::from([(0, 0, 0)]);
+    // How many of those lie far enough back to start the current interval.
+    let mut usable = 0;
+    for (end, start) in earliest_starts(line, lengths, width) {
+        control.tick(end)?;
+        usable += usize::from(
+            reached.get(usable).is_some_and(|next| next.0 as usize + lengths.min <= end),
+        );
+        while reached.front().is_some_and(|first| (first.0 as usize) < start) {
+            reached.pop_front();
+            usable = usable.saturating_sub(1);
+        }
+        if reached.is_empty() {
+            return Ok(None);
+        } else if usable > 0 {
+            reached.push_back((end as u32, reached[0].1 + 1, reached[usable - 1].2 + 1));
+        }
+    }
+    let whole = reached.back().filter(|last| last.0 as usize == line.len());
+    Ok(whole.map(|&(_, fewest, most)| fewest as usize..=most as usize))
+}
+
+/// The partition into so many `clusters` whose cuts have the least total `cost`. One must exist,
+/// and the magnitudes of all costs, times the number of values, must add up to under 2¹²⁶.
+///
+/// A toll on every cut trades the count against the cost. Each round sets it to the slope between
+/// the best partitions with too few and too many clusters, which ends in O(log) linear passes.
+pub(super) fn cheapest(
+    line: &Line,
+    clusters: usize,
+    lengths: Lengths,
+    width: u64,
+    cost: impl Fn(usize) -> i128,
+    control: &Control,
+) -> Result<Cuts> {
+    ensure_memory(100 * line.len() as u128, "clustering within size bounds")?;
+    let costs = &mut Vec::with_capacity(line.len() + 1);
+    for position in 0..=line.len() {
+        control.tick(position)?;
+        costs.push(if position == 0 || position == line.len() { 0 } else { cost(position) });
+    }
+    let pass = |toll| with_toll(line, lengths, width, costs, toll, control);
+    let total = |cuts: &Cuts| cuts.iter().map(|&cut| costs[cut]).sum::<i128>();
+    let prohibitive = 1 + costs.iter().map(|cost| cost.abs()).sum::<i128>();
+    let mut few = pass(prohibitive)?;
+    if few.len() == clusters + 1 {
+        return Ok(few);
+    }
+    let mut many = pass(-prohibitive)?;
+    while many.len() != clusters + 1 {
+        let slope = (total(&few) - total(&many)).div_euclid((many.len() - few.len()) as i128);
+        let between = pass(slope)?;
+        if between.len() <= few.len() {
+            // Both are best at this toll, and so is any splice of the two.
+            let extra = clusters + 1 - few.len();
+            let mut nested = (1..few.len()).filter(|&index| many[index + extra] <= few[index]);
+            let index = nested.next().expect("the last interval of `few` ends the line");
+            return Ok([&many[..index + extra], &few[index..]].concat());
+        }
+        if between.len() <= clusters {
+            few = between;
+        } else {
+            many = between;
+        }
+    }
+    Ok(many)
+}
+
+/// The cheapest partition if each interval costs a `toll` more; of equal ones, the fewest.
+fn with_toll(
+    line: &Line,
+    lengths: Lengths,
+    width: u64,
+    costs: &[i128],
+    toll: i128,
+    control: &Control,
+) -> Result<Cuts> {
+    #[derive(Clone, Copy)]
+    struct Prefix {
+        cost: i128,
+        count: u32,
+        end: u32,
+    }
+    let mut previous = control.filled(line.len() + 1, 0_u32)?;
+    // Prefixes too recent to be extended, and the best of the others, whose costs ascend.
+    let mut recent = VecDeque::from([Prefix { cost: 0, count: 0, end: 0 }]);
+    let mut usable: VecDeque<Prefix> = VecDeque::new();
+    for (end, start) in earliest_starts(line, lengths, width) {
+        control.tick(end)?;
+        if let Some(next) = recent.pop_front_if(|next| next.end as usize + lengths.min <= end) {
+            while usable
+                .pop_back_if(|last| (last.cost, last.count) >= (next.cost, next.count))
+                .is_some()
+            {}
+            usable.push_back(next);
+        }
+        while usable.pop_front_if(|first| (first.end as usize) < start).is_some() {}
+        if let Some(best) = usable.front() {
+            previous[end] = best.end;
+            recent.push_back(Prefix {
+                cost: best.cost + costs[end] + toll,
+                count: best.count + 1,
+                end: end as u32,
+            });
+        }
+    }
+    let back = |&end: &usize| (end > 0).then(|| previous[end] as usize);
+    let mut cuts: Cuts = std::iter::successors(Some(line.len()), back).collect();
+    cuts.reverse();
+    Ok(cuts)
+}

@@ -1,0 +1,107 @@
+//! The least sum of ranges: cut at the largest gaps.
+
+use std::cmp::Reverse;
+
+use super::request::Lengths;
+use super::{Cuts, accurate_sum, bounded, sizes, widths};
+use crate::control::{Control, STRIDE};
+use crate::error::Result;
+use crate::sizes::{Amount, power_of_two_scale};
+use crate::space::Line;
+
+/// Adds cuts at the largest gaps, the earliest of equal ones, until there are so many `clusters`.
+/// The gaps are selected in linear time.
+pub(super) fn subdivide(
+    line: &Line,
+    mut cuts: Cuts,
+    clusters: usize,
+    control: &Control,
+) -> Result<Cuts> {
+    let wanted = clusters + 1 - cuts.len();
+    if wanted == 0 {
+        return Ok(cuts);
+    }
+    let mut held: Vec<(Reverse<u64>, u32)> = Vec::new();
+    let keep_largest = |held: &mut Vec<_>| {
+        control.select(held, wanted - 1, |&entry| entry)?;
+        held.truncate(wanted);
+        Ok(held[wanted - 1])
+    };
+    // A later gap must beat this one to matter.
+    let mut least = None;
+    for ends in cuts.windows(2) {
+        for position in ends[0] + 1..ends[1] {
+            control.tick(position)?;
+            let gap = line.gap(position);
+            if Some(gap) > least {
+                held.push((Reverse(gap), position as u32));
+                if held.len() == 2 * wanted + STRIDE / 32 {
+                    let (Reverse(gap), _) = keep_largest(&mut held)?;
+                    least = Some(gap);
+                }
+            }
+        }
+    }
+    keep_largest(&mut held)?;
+    cuts.extend(held.into_iter().map(|(_, position)| position as usize));
+    control.sort(&mut cuts, |&cut| cut)?;
+    Ok(cuts)
+}
+
+fn total(line: &Line, cuts: &[usize]) -> Amount {
+    match line.is_real() {
+        true => Amount::Real(accurate_sum(widths(line, cuts).map(f64::from_bits))),
+        false => Amount::Whole(widths(line, cuts).map(u128::from).sum()),
+    }
+}
+
+pub(super) fn solve(
+    line: &Line,
+    clusters: usize,
+    lengths: Lengths,
+    control: &Control,
+) -> Result<(Cuts, Amount)> {
+    let mut cuts = subdivide(line, vec![0, line.len()], clusters, control)?;
+    if !sizes(&cuts).all(|size| (lengths.min..=lengths.max).contains(&size)) {
+        cuts = within_lengths(line, clusters, lengths, control)?;
+    }
+    let value = total(line, &cuts);
+    Ok((cuts, value))
+}
+
+fn within_lengths(
+    line: &Line,
+    clusters: usize,
+    lengths: Lengths,
+    control: &Control,
+) -> Result<Cuts> {
+    // A unit of gap outweighs all cuts through equal values, which only break ties.
+    let best = |units: &dyn Fn(u64) -> i128| {
+        let cost = |position| match line.gap(position) {
+            0 => 1,
+            gap => -units(gap) * clusters as i128,
+        };
+        bounded::cheapest(line, clusters, lengths, u64::MAX, cost, control)
+    };
+    if !line.is_real() {
+        return best(&i128::from);
+    }
+    // Floats become integers on the finest scale that fits. A gap above the objective is cut
+    // anyway, so where such gaps made the scale coarse, they are capped and the search repeats.
+    let bits = 122 - (line.len().ilog2() + clusters.ilog2()) as i32;
+    let (mut cap, mut cuts, mut last_sum) = (f64::MAX, Vec::new(), f64::INFINITY);
+    loop {
+        let capped = |gap: u64| f64::from_bits(gap).min(cap);
+        let sum =
+            (1..line.len()).map(|position| capped(line.gap(position))).sum::<f64>().min(f64::MAX);
+        if !cuts.is_empty() && sum > last_sum / 1024.0 {
+            return Ok(cuts);
+        }
+        let scale = [power_of_two_scale(sum, 0), 2_f64.powi(bits - 3)];
+        cuts = best(&|gap| (capped(gap) * scale[0] * scale[1]).ceil() as i128)?;
+        (cap, last_sum) = (cap.min(2.0 * total(line, &cuts).to_f64()), sum);
+        if cap == 0.0 {
+            return Ok(cuts);
+        }
+    }
+}
