@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from partita import Graph
 from reference.trees import tree_weights
 
 
@@ -52,3 +53,26 @@ def value_lists(shortest=1):
     return st.tuples(st.sampled_from(kinds), lengths).flatmap(
         lambda pick: st.lists(pick[0], min_size=pick[1], max_size=pick[1])
     )
+
+
+#: Small integers full of ties, integers that overflow 64 bits together, floats of every size.
+CAPACITY_KINDS = [
+    st.integers(0, 4),
+    st.integers(0, 3) | st.integers(2**63 - 4, 2**63 - 1),
+    st.sampled_from([0.0, 0.25, 0.5, 1.0, 1.5, 3.0]),
+    st.sampled_from([0.0, 1.0, 2.0, 3.0, 1e200, np.inf]),
+    st.sampled_from([0.1, 0.2, 0.3, 1e-30, 7e-30]),
+]
+
+
+def edge_lists(vertices, capacities):
+    """(tail, head, capacity), with loops and parallel edges."""
+    ends = st.sampled_from(range(vertices))
+    return st.integers(0, 2 * vertices).flatmap(
+        lambda count: st.lists(st.tuples(ends, ends, capacities), min_size=count, max_size=count)
+    )
+
+
+def as_graph(edges, vertices, directed=False):
+    weights = [weight for *_, weight in edges] or np.zeros(0, int)
+    return Graph([(a, b) for a, b, _ in edges], weights, vertices, directed)

@@ -108,6 +108,8 @@ def wide(value):
         ([[0, 1], [1.01, 0]], PRECOMPUTED, "not symmetric"),
         ([[0, 1e-20], [2e-20, 0]], PRECOMPUTED, "not symmetric"),
         ([[0, 1, 1e12], [2, 0, 1e12], [1e12, 1e12, 0]], PRECOMPUTED, "not symmetric"),
+        ([-500, 1, *[1e9] * 26], PRECOMPUTED, "-500 as the distance"),
+        ([np.ma.array([1, 2]), [3]], {}, "rectangular"),
         ([[1, 0.2], [0.2, 1]], PRECOMPUTED, "similarities"),
         (sparse.csr_array([[0, -1], [0, 0]]), PRECOMPUTED, "-1 as the distance"),
         (wide(1), PRECOMPUTED, "square"),
@@ -130,7 +132,8 @@ def test_bad_rows(X, arguments, message):
     [
         ({"n_clusters": 0}, "n_clusters=0"),
         ({"n_clusters": 4}, "n_clusters=4.*3 rows"),
-        ({"n_clusters": 10**30}, "3 rows"),
+        ({"n_clusters": 10**30}, "too large"),
+        ({"n_clusters": 2, "weights": [1 / 3, 1, 1e-30], "max_size": [1e-30, 2]}, "too small"),
         ({"n_clusters": 2.5}, "integer"),
         ({"n_clusters": True}, "integer"),
         ({"max_clusters": 1}, "max_clusters=1"),

@@ -155,6 +155,14 @@ def test_equal_folds_of_real_weights():
     np.testing.assert_allclose(np.bincount(result.labels, weights), share, rtol=1.001e-9)
 
 
+def test_a_free_count_among_hundreds():
+    rng = np.random.default_rng(0)
+    result = max_split(
+        rng.random(20_000), weights=rng.integers(1, 100, 20_000), min_size=150, max_size=170
+    )
+    assert 150 <= result.sizes.min() <= result.sizes.max() <= 170
+
+
 def hard_weights():
     """Large random numbers, so that an exact half is unlikely and hard to rule out."""
     weights = np.random.default_rng(0).integers(2**60, 2**61, 56).tolist()
@@ -186,8 +194,9 @@ def test_nothing_found_is_not_infeasible(time_limit):
     ("arguments", "message"),
     [
         ({"weights": [1, 9, 1, 1], "max_size": 8}, "row 1 weighs 9.*max_size=9 would work"),
-        ({"max_size": 1}, "total size is 4.*2 clusters hold only 2; max_size=2 would work"),
+        ({"max_size": 1.9}, "total size is 4.*2 clusters hold only 2; max_size=2 would work"),
         ({"min_size": 3}, "min_size=3 cannot.*total size is 4.*min_size=2 would work"),
+        ({"min_size": [2, 3]}, "total size is 4, but min_size asks for 5"),
         ({"weights": [3, 3, 3, 1], "max_size": 5}, "max_size=5 cannot.*max_size=6 would work"),
         ({"min_size": 1.2, "max_size": 1.8}, "max_size=2 would work"),
     ],

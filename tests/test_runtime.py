@@ -44,7 +44,7 @@ def test_a_forked_child_works_after_the_parent_used_threads():
 
 ENDLESS = {
     "tree": "partita.max_split(rng.normal(size=(10**6, 30)), 2, metric='manhattan', n_jobs=JOBS)",
-    "packing": "partita.max_split(w, 2, weights=w, max_size=sum(w) // 2, time_limit=np.inf)",
+    "packing": "partita.max_split(range(56), 2, weights=w, max_size=half, time_limit=np.inf)",
 }
 
 
@@ -57,6 +57,7 @@ def test_ctrl_c_stops_a_call_that_would_take_hours(phase, jobs):
         rng, JOBS = np.random.default_rng(0), {jobs}
         w = rng.integers(2**60, 2**61, 56).tolist()
         w[0] += sum(w) % 2
+        half = sum(w) // 2
         threading.Timer(1.5, os.kill, [os.getpid(), signal.SIGINT]).start()
         try:
             {ENDLESS[phase]}

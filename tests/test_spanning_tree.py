@@ -89,6 +89,11 @@ def test_the_sphere(spread):
     hold(np.vstack([radians, radians[:50]]), "haversine")
 
 
+def test_all_longitudes_of_a_pole_are_one_place():
+    pole = np.column_stack([np.full(50_000, -90), np.linspace(-180, 180, 50_000)])
+    assert not minimum_spanning_tree(pole, metric="great_circle").weights.any()
+
+
 def test_great_circle_wraps_around_the_date_line_and_the_poles():
     grid = np.mgrid[-90:91:15, -180:181:10].reshape(2, -1).T
     tree = minimum_spanning_tree(grid, metric="great_circle")

@@ -31,6 +31,15 @@ def is_sparse(value: object) -> bool:
     return sparse is not None and bool(sparse.issparse(value))
 
 
+def canonical_rows(matrix: Any) -> Any:
+    """A sparse matrix as sorted CSR, where repeated entries add up, as SciPy means them to."""
+    rows = matrix.tocsr()
+    if not rows.has_canonical_format:
+        rows = rows.copy()
+        rows.sum_duplicates()
+    return rows
+
+
 def is_real(value: object) -> bool:
     # NumPy counts a timedelta as an integer.
     real = isinstance(value, numbers.Real | Decimal | np.bool_)
@@ -43,19 +52,18 @@ def as_array(value: Any, name: str) -> NDArray[Any]:
         return value
     if is_sparse(value):
         raise InputError(f"{name} cannot be a sparse matrix; pass a dense array")
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} is not a rectangular array of numbers: {error}") from error
     masked = sys.modules.get("numpy.ma")
     if masked is not None:
         parts = value if isinstance(value, list | tuple) else [value]
         if any(issubclass(kind, masked.MaskedArray) for kind in set(map(type, parts))):
             mask = np.array([masked.getmaskarray(part) for part in parts])
-            mask = mask if parts is value else mask[0]
             if mask.any():
-                where = position(int(mask.argmax()), mask.shape)
+                where = position(int(mask.argmax()), array.shape)
                 raise InputError(f"{name} is masked at {where}; drop that row or fill it in")
-    try:
-        array = np.asarray(value)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} is not a rectangular array of numbers: {error}") from error
     # NumPy rounds Python ints to floats when they span both int64 and uint64.
     is_float_list = isinstance(value, list | tuple) and array.dtype.kind == "f"
     if is_float_list and array.max(initial=0) >= 2.0**63:
@@ -138,6 +146,12 @@ def ensure_not_negative(array: NDArray[Any], name: str) -> None:
         )
 
 
+def exact_array(numbers: list[Any]) -> NDArray[Any]:
+    """Floats, or ints that are not negative; those beyond int64 stay Python ints."""
+    is_huge = bool(numbers) and isinstance(numbers[0], int) and max(numbers) >= 2**63
+    return np.array(numbers, dtype=object if is_huge else None)
+
+
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array
@@ -154,11 +168,13 @@ def integer(value: Any, name: str) -> int:
 
 
 def count(value: Any, name: str, least: int) -> int:
-    """An int from ``least`` up, capped where it exceeds any number of rows anyway."""
+    """An int from ``least`` up."""
     number = integer(value, name)
     if number < least:
         raise InputError(f"{name}={number} must be {least} or more")
-    return min(number, sys.maxsize)
+    if number > sys.maxsize:
+        raise InputError(f"{name}={number} is too large")
+    return number
 
 
 def amount(value: Any, name: str) -> int | float:

@@ -1,8 +1,9 @@
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._network import Network
 from ._partition import Fields
 from ._range import Objective
 from ._runtime import Settings
@@ -11,16 +12,23 @@ from ._space import Space
 
 __all__ = [
     "__version__",
+    "cut_breakpoints",
     "ensure_memory",
     "fewest_ranges",
+    "image_graph",
     "max_split",
+    "min_cut",
     "min_range",
+    "min_range_cut",
     "minimum_spanning_tree",
     "pack_bins",
+    "parametric_cut",
     "usable_cores",
 ]
 
 __version__: str
+
+_CutFields: TypeAlias = tuple[NDArray[np.uint32], list[float]]
 
 def ensure_memory(bytes: int, work: str) -> None: ...
 def usable_cores() -> int: ...
@@ -41,4 +49,27 @@ def min_range(
 ) -> tuple[Fields, NDArray[np.uint64], NDArray[np.uint64]]: ...
 def fewest_ranges(
     values: NDArray[Any], max_range: float, bounds: Bounds, settings: Settings
+) -> Fields: ...
+def min_cut(graph: Network, source: int, sink: int, settings: Settings) -> _CutFields: ...
+def parametric_cut(
+    graph: Network, arrays: list[NDArray[Any]], settings: Settings
+) -> _CutFields: ...
+def cut_breakpoints(
+    graph: Network, arrays: list[NDArray[Any]], interval: list[float], settings: Settings
+) -> tuple[NDArray[Any], _CutFields]: ...
+def image_graph(
+    image: NDArray[np.float64],
+    shape: tuple[int, ...],
+    connectivity: int,
+    sigma: float | None,
+    strength: float,
+    settings: Settings,
+) -> tuple[NDArray[np.int64], NDArray[np.float64]]: ...
+def min_range_cut(
+    values: NDArray[Any],
+    graph: Network,
+    n_clusters: int,
+    norm: str | NDArray[np.float64] | None,
+    seeds: NDArray[np.int64],
+    settings: Settings,
 ) -> Fields: ...

@@ -55,6 +55,4 @@ def minimum_spanning_tree(
     with Run(n_jobs, progress) as run:
         space = check_space(X, metric, run.reporter)
         ends, weights, rows = _core.minimum_spanning_tree(space, run.settings())
-    tree = Graph.__new__(Graph)
-    tree._set(edges=ends.reshape(-1, 2), weights=weights, n_vertices=rows, directed=False)
-    return tree
+    return Graph._made(edges=ends.reshape(-1, 2), weights=weights, n_vertices=rows, directed=False)

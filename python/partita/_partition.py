@@ -9,6 +9,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ._arrays import exact_array
 from ._stored import Stored
 
 #: Labels, sizes, objective and bound, as the core returns them.
@@ -39,11 +40,8 @@ class Partition(Stored):
     @classmethod
     def _of(cls, fields: Fields, **more: Any) -> Self:
         labels, sizes, objective, bound = fields
-        if isinstance(sizes, list):
-            sizes = np.array(sizes, dtype=object)
-        result = cls.__new__(cls)
-        result._set(labels=labels, sizes=sizes, objective=objective, bound=bound, **more)
-        return result
+        sizes = exact_array(sizes) if isinstance(sizes, list) else sizes
+        return cls._made(labels=labels, sizes=sizes, objective=objective, bound=bound, **more)
 
     @property
     def n_clusters(self) -> int:

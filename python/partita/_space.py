@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._arrays import (
+    canonical_rows,
     ensure_exact_floats,
     exceeds_floats,
     flat,
@@ -93,10 +94,7 @@ def _floats(values: _Array) -> _Array:
 def _sparse_rows(X: Any, metric: str) -> Space:
     if X.shape[1] > 2**32:
         raise InputError(f"X has {X.shape[1]} columns, more than 2**32; drop the unused ones")
-    rows = X.tocsr()
-    if not rows.has_canonical_format:
-        rows = rows.copy()
-        rows.sum_duplicates()
+    rows = canonical_rows(X)
     stored = slice(rows.nnz)
     starts, columns = flat(rows.indptr, np.int64), flat(rows.indices[stored], np.uint32)
     return "sparse", starts, columns, _floats(rows.data[stored]), X.shape[1], metric
@@ -136,10 +134,7 @@ def _sparse_distances(X: Any) -> Space:
         entries = type(X)((places, X.offsets), shape=X.shape).tocoo()
         values = X.data.ravel()[entries.data - 1]
     else:
-        # SciPy takes repeated entries to mean their sum.
-        summed = X.tocsr(copy=True)
-        summed.sum_duplicates()
-        entries = summed.tocoo(copy=False)
+        entries = canonical_rows(X).tocoo(copy=False)
         values = entries.data
     ends = np.column_stack([entries.row, entries.col])
     return "network", flat(ends, np.int64), _floats(values), X.shape[0]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -18,6 +18,13 @@ class Stored:
     """Gives a frozen dataclass read-only arrays, equality by value and a versioned pickle."""
 
     __dataclass_fields__: ClassVar[dict[str, dataclasses.Field[Any]]]
+
+    @classmethod
+    def _made(cls, **fields: Any) -> Self:
+        """An instance of fields that need no check and no copy."""
+        made = cls.__new__(cls)
+        made._set(**fields)
+        return made
 
     def _set(self, **fields: Any) -> None:
         for name, value in fields.items():

@@ -37,15 +37,19 @@ class Values(NamedTuple):
         return bits.view(self.wide.dtype).astype(self.dtype)
 
 
-def check_values(values: Any, name: str) -> Values:
+def value_array(values: Any, name: str) -> NDArray[Any]:
+    """Numbers or times of any shape."""
     if getattr(getattr(values, "dtype", None), "tz", None) is not None:
         # A pandas column with a time zone, which NumPy would read as objects.
         values = np.asarray(values, dtype=f"datetime64[{values.dtype.unit}]")
     array = as_array(values, name)
     if array.dtype.kind == "O" and array.size and isinstance(array.flat[0], _TIMES):
         array = _times(array, name)
-    if array.dtype.kind not in "mM":
-        array = real_array(array, name)
+    return array if array.dtype.kind in "mM" else real_array(array, name)
+
+
+def check_values(values: Any, name: str) -> Values:
+    array = value_array(values, name)
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
     if array.ndim != 1:

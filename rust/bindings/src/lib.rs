@@ -2,10 +2,13 @@
 
 #[cfg(target_os = "linux")]
 mod allocator;
+mod flow;
+mod graph;
 mod mst;
 mod packing;
 mod partition;
 mod range;
+mod range_cut;
 mod runtime;
 mod sizes;
 mod space;
@@ -19,6 +22,11 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(runtime::ensure_memory, module)?)?;
     module.add_function(wrap_pyfunction!(runtime::usable_cores, module)?)?;
+    module.add_function(wrap_pyfunction!(flow::cut_breakpoints, module)?)?;
+    module.add_function(wrap_pyfunction!(flow::min_cut, module)?)?;
+    module.add_function(wrap_pyfunction!(flow::parametric_cut, module)?)?;
+    module.add_function(wrap_pyfunction!(graph::image_graph, module)?)?;
+    module.add_function(wrap_pyfunction!(range_cut::min_range_cut, module)?)?;
     module.add_function(wrap_pyfunction!(mst::minimum_spanning_tree, module)?)?;
     module.add_function(wrap_pyfunction!(packing::pack_bins, module)?)?;
     module.add_function(wrap_pyfunction!(range::fewest_ranges, module)?)?;

@@ -1,20 +1,16 @@
 //! The fields of a `partita.Partition`.
 
 use numpy::{IntoPyArray, PyArray1};
-use partita_core::{Amount, Partition, Sizes};
+use partita_core::{Partition, Sizes};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
-type Object<'py> = Bound<'py, PyAny>;
+use crate::sizes::Number;
 
 /// Labels, sizes, objective and bound.
-pub type Fields<'py> = (Bound<'py, PyArray1<i64>>, Object<'py>, Object<'py>, Object<'py>);
+pub type Fields<'py> = (Bound<'py, PyArray1<i64>>, Bound<'py, PyAny>, Number, Number);
 
 pub fn fields(py: Python, partition: Partition) -> PyResult<Fields> {
-    let number = |amount| match amount {
-        Amount::Whole(whole) => whole.into_bound_py_any(py),
-        Amount::Real(real) => real.into_bound_py_any(py),
-    };
     let sizes = match partition.sizes {
         Sizes::Real(sizes) => sizes.into_pyarray(py).into_any(),
         Sizes::Whole(sizes) => {
@@ -26,5 +22,5 @@ pub fn fields(py: Python, partition: Partition) -> PyResult<Fields> {
         }
     };
     let labels = partition.labels.into_pyarray(py);
-    Ok((labels, sizes, number(partition.objective)?, number(partition.bound)?))
+    Ok((labels, sizes, Number(partition.objective), Number(partition.bound)))
 }

@@ -25,25 +25,37 @@ impl ValueArray<'_> {
     }
 }
 
-/// `max`, `sum` or a norm's name; gamma; or a norm's table.
+/// A norm's name, or its table.
 #[derive(FromPyObject)]
-pub enum Objective<'py> {
+pub enum Norm<'py> {
     Named(String),
     Table(PyReadonlyArray1<'py, f64>),
+}
+
+impl Norm<'_> {
+    pub fn read(&self) -> PyResult<Normalizer<'_>> {
+        Ok(match self {
+            Self::Named(name) if name == "sqrt" => Normalizer::Sqrt,
+            Self::Named(name) if name == "log" => Normalizer::Log,
+            Self::Named(_) => Normalizer::Linear,
+            Self::Table(table) => Normalizer::Table(table.as_slice()?),
+        })
+    }
+}
+
+/// `max`, `sum` or a norm; or gamma.
+#[derive(FromPyObject)]
+pub enum Objective<'py> {
+    Norm(Norm<'py>),
     Gamma(f64),
 }
 
 impl Objective<'_> {
     fn read(&self) -> PyResult<RangeObjective<'_>> {
         Ok(match self {
-            Self::Named(name) => match name.as_str() {
-                "max" => RangeObjective::Max,
-                "sum" => RangeObjective::Sum,
-                "sqrt" => RangeObjective::Normalized(Normalizer::Sqrt),
-                "log" => RangeObjective::Normalized(Normalizer::Log),
-                _ => RangeObjective::Normalized(Normalizer::Linear),
-            },
-            Self::Table(table) => RangeObjective::Normalized(Normalizer::Table(table.as_slice()?)),
+            Self::Norm(Norm::Named(name)) if name == "max" => RangeObjective::Max,
+            Self::Norm(Norm::Named(name)) if name == "sum" => RangeObjective::Sum,
+            Self::Norm(norm) => RangeObjective::Normalized(norm.read()?),
             Self::Gamma(gamma) => RangeObjective::Discounted(*gamma),
         })
     }

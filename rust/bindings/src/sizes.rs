@@ -2,6 +2,7 @@
 
 use numpy::PyReadonlyArray1;
 use partita_core::{Amount, Control, Result, SizeBounds, Weights};
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
 
@@ -17,6 +18,19 @@ impl FromPyObject<'_, '_> for Number {
             Ok(real) => Amount::Real(real.value()),
             Err(_) => Amount::Whole(number.extract()?),
         }))
+    }
+}
+
+impl<'py> IntoPyObject<'py> for Number {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        match self.0 {
+            Amount::Whole(whole) => whole.into_bound_py_any(py),
+            Amount::Real(real) => real.into_bound_py_any(py),
+        }
     }
 }
 

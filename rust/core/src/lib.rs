@@ -6,22 +6,26 @@
 
 mod control;
 mod error;
+mod flow;
 mod graph;
 mod mst;
 mod packing;
 mod partition;
 mod range;
+mod range_cut;
 mod sizes;
 mod space;
 mod split;
 
 pub use control::{Control, Limit, Status, Watcher, Workers};
 pub use error::{Error, Result, ensure_memory};
-pub use graph::Edge;
+pub use flow::{AnyTerminals, Cuts, Slopes, Terminals, cut_breakpoints, min_cut, parametric_cut};
+pub use graph::{Edge, EdgeWeights, Graph, image_graph};
 pub use mst::minimum_spanning_tree;
 pub use packing::{PackingMethod, pack_bins};
 pub use partition::Partition;
 pub use range::{Normalizer, RangeObjective, Ranges, fewest_ranges, min_range};
+pub use range_cut::min_range_cut;
 pub use sizes::{Amount, SizeBounds, Sizes, Weights};
 pub use space::{Metric, Numbers, Space, SparseTable, Table, Values};
 pub use split::{ClusterCount, max_split};

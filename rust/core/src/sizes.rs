@@ -18,6 +18,15 @@ pub(crate) fn power_of_two_scale(magnitude: f64, exponent: i32) -> f64 {
     f64::from_bits(((shift + 1023) as u64) << 52)
 }
 
+/// A sum of floats that are not negative, with the rounding of each step carried along.
+pub(crate) fn accurate_sum(terms: impl Iterator<Item = f64>) -> f64 {
+    let (sum, lost) = terms.fold((0.0_f64, 0.0), |(sum, lost), term| {
+        let next = sum + term;
+        (next, lost + (sum.max(term) - next) + sum.min(term))
+    });
+    if sum.is_finite() { sum + lost } else { sum }
+}
+
 /// A number in the caller's units.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Amount {
@@ -202,6 +211,11 @@ impl<'a> Weights<'a> {
         }
     }
 
+    /// Whether the rounding of tiny weights could matter beside a bound of this size.
+    pub(crate) fn is_blurred(&self, size: Size) -> bool {
+        (size as f64) * TOLERANCE < 16.0 * self.rounded as f64
+    }
+
     /// The bound called `name` in units, where `outwards` is 1 for an upper bound and -1 for a
     /// lower one. Any bound above the total becomes the total plus one.
     fn bound(&self, name: &str, bound: Amount, outwards: f64) -> Result<Size> {
@@ -217,8 +231,7 @@ impl<'a> Weights<'a> {
                 if bound.to_f64() == 0.0 { 0 } else { rounded as Size }
             }
         };
-        // An upper bound this small is below the heaviest row, and fails for that reason.
-        if outwards < 0.0 && units > 0 && (units as f64) * TOLERANCE < 16.0 * self.rounded as f64 {
+        if bound.to_f64() > 0.0 && self.is_blurred(units) {
             refuse!(
                 "{name}={bound} is too small beside the largest of the weights to be checked; round the tiniest weights to 0"
             );

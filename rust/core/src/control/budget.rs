@@ -61,14 +61,27 @@ impl<'a> Budget<'a> {
         self.late || self.used >= self.ceiling
     }
 
+    /// Whether a deadline has passed.
+    pub fn is_late(&self) -> bool {
+        self.late
+    }
+
+    /// Counts `work`, and fails only if the call is cancelled.
     #[inline]
-    pub fn spend(&mut self, work: usize) -> Search<()> {
+    pub fn charge(&mut self, work: usize) -> Result<(), Error> {
         self.used += work as u64;
         if self.used >= self.next_check {
             self.next_check = self.used + CHECK_EVERY;
             self.control.check()?;
             self.late = self.deadline.is_some_and(|end| Instant::now() >= end);
         }
+        Ok(())
+    }
+
+    /// Counts `work`, and stops the search if that was too much.
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Search<()> {
+        self.charge(work)?;
         if self.is_spent() { Err(Halt::Spent) } else { Ok(()) }
     }
 

@@ -1,8 +1,12 @@
 //! Weighted edges and connected components.
 
 mod components;
+mod edges;
+mod image;
 
 pub(crate) use components::Components;
+pub use edges::{EdgeWeights, Graph};
+pub use image::image_graph;
 
 /// An undirected edge with `low < high` and a finite or infinite weight that is not negative.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

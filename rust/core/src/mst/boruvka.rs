@@ -138,6 +138,8 @@ fn choose_by_distance<const D: usize>(
                 }
             });
             found.push((own as usize, best));
+            // One point may have many near ties.
+            control.check()?;
         }
         let mut shortest = locked(&shortest);
         for (component, edge) in found {

@@ -222,19 +222,21 @@ fn any_count(
     let easiest = (2 * total / (window.min + window.max)) as usize;
     let mut open: Vec<usize> = (fewest..=most).collect();
     open.sort_by_key(|count| count.abs_diff(easiest));
-    let mut work = 0;
+    let quick_work = 300 * items.len() + 1000;
+    let mut work = 0_u64;
     loop {
         let mut undecided = Vec::new();
-        for (tries, &count) in open.iter().enumerate() {
-            // Only a few counts come free of charge, or a wide range would take quadratic time.
-            if (work > 0 || tries >= 4)
-                && budget.attempt(u64::MAX, |budget| budget.spend(100 * items.len()))?.is_none()
-            {
-                return Ok(Verdict::Undecided);
+        for (rank, &count) in (1..).zip(&open) {
+            // The easiest counts get most of the work, and only a few come free of charge.
+            let is_free = work == 0 && rank <= 2;
+            if !is_free && (budget.is_spent() || work / rank < quick_work as u64) {
+                undecided.extend(&open[rank as usize - 1..]);
+                break;
             }
-            match budget
-                .within(work, |budget| within_windows(items, &stock, vec![window; count], budget))?
-            {
+            budget.charge(if is_free { 0 } else { quick_work })?;
+            let fit =
+                |budget: &mut Budget| within_windows(items, &stock, vec![window; count], budget);
+            match budget.within(work / rank / rank, fit)? {
                 Verdict::Impossible => {}
                 Verdict::Undecided => undecided.push(count),
                 fits => return Ok(fits),
@@ -242,8 +244,10 @@ fn any_count(
         }
         if undecided.is_empty() {
             return Ok(Verdict::Impossible);
+        } else if budget.is_spent() {
+            return Ok(Verdict::Undecided);
         }
         open = undecided;
-        work = work.saturating_mul(4).max(4 * FIRST_WORK);
+        work = work.saturating_mul(4).max(4 * FIRST_WORK).max(16 * quick_work as u64);
     }
 }

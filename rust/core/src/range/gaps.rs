@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 
 use super::request::Lengths;
-use super::{Cuts, accurate_sum, bounded, sizes, widths};
+use super::{Cuts, bounded, sizes, widths};
 use crate::control::{Control, STRIDE};
 use crate::error::Result;
-use crate::sizes::{Amount, power_of_two_scale};
+use crate::sizes::{Amount, accurate_sum, power_of_two_scale};
 use crate::space::Line;
 
 /// Adds cuts at the largest gaps, the earliest of equal ones, until there are so many `clusters`.

@@ -111,12 +111,3 @@ fn proven(
 ) -> Partition {
     Partition::of_counts(labels, sizes, lengths.window(), (value, value), control)
 }
-
-/// A sum of floats that are not negative, with the rounding of each step carried along.
-fn accurate_sum(terms: impl Iterator<Item = f64>) -> f64 {
-    let (sum, lost) = terms.fold((0.0_f64, 0.0), |(sum, lost), term| {
-        let next = sum + term;
-        (next, lost + (sum.max(term) - next) + sum.min(term))
-    });
-    if sum.is_finite() { sum + lost } else { sum }
-}

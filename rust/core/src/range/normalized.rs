@@ -6,10 +6,10 @@
 
 use std::ops::Range;
 
-use super::{Cuts, accurate_sum, sizes, widths};
+use super::{Cuts, sizes, widths};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
-use crate::sizes::Amount;
+use crate::sizes::{Amount, accurate_sum};
 use crate::space::Line;
 use crate::space::kernels::vectorised;
 
@@ -33,7 +33,7 @@ pub enum Normalizer<'a> {
 
 impl Normalizer<'_> {
     /// The divisors for the counts from 1 to `most`.
-    fn tabulate(self, most: usize, control: &Control) -> Result<Vec<f64>> {
+    pub(crate) fn tabulate(self, most: usize, control: &Control) -> Result<Vec<f64>> {
         if let Self::Table(table) = self {
             if table.len() < most {
                 refuse!("norm has {} values, but a cluster can hold {most}", table.len());

@@ -15,7 +15,7 @@ pub(crate) struct Matrix<'a> {
 pub(super) fn not_a_distance(a: usize, b: usize, value: f64) -> Error {
     Error::Input(format!(
         "X gives {value} as the distance between rows {a} and {b}; distances must be finite \
-         and not negative"
+         and not negative (a sparse matrix or a Graph can leave pairs out)"
     ))
 }
 
@@ -32,13 +32,13 @@ impl<'a> Matrix<'a> {
         }
         let matrix = Self { entries, rows, condensed };
         let (rounding, last_digits) = match entries {
-            Numbers::F64(_) => (1e-6, 64.0 * f64::EPSILON),
-            Numbers::F32(_) => (1e-4, 64.0 * f64::from(f32::EPSILON)),
+            Numbers::F64(_) => (1e-6, 8.0 * f64::EPSILON),
+            Numbers::F32(_) => (1e-4, 8.0 * f64::from(f32::EPSILON)),
             _ => (0.0, 0.0),
         };
         // Cancellation leaves errors in proportion to the data, not to the entry it yields.
-        let [small, typical] = matrix.quantiles();
-        let noise = rounding * typical;
+        let [small, typical, median] = matrix.quantiles();
+        let noise = (rounding * typical).max(last_digits * median);
         entries.ensure_all(
             control,
             |value| (value >= -noise) & (value < f64::INFINITY),
@@ -56,14 +56,15 @@ impl<'a> Matrix<'a> {
                     entries.get(row * (rows + 1))
                 );
             }
-            let noise = (rounding * small).max(last_digits * typical);
+            let noise = (rounding * small).max(last_digits * median);
             typed!(entries, all => ensure_symmetric(all, rows, rounding, noise, control))?;
         }
         Ok(matrix)
     }
 
-    /// The lower quartile and the median of a sample of the positive entries.
-    fn quantiles(&self) -> [f64; 2] {
+    /// The lower quartile and the median of a sample of the positive entries, first without their
+    /// largest value, which may only stand for "far apart"; then the median with it.
+    fn quantiles(&self) -> [f64; 3] {
         let count = self.entries.len();
         let mut rng = fastrand::Rng::with_seed(0);
         let mut sample: Vec<f64> = (0..count.min(255))
@@ -73,7 +74,10 @@ impl<'a> Matrix<'a> {
             .filter(|value| value.is_finite() && *value > 0.0)
             .collect();
         sample.sort_unstable_by(f64::total_cmp);
-        [4, 2].map(|part| sample.get(sample.len() / part).copied().unwrap_or(0.0))
+        let lesser = sample.partition_point(|value| Some(value) < sample.last());
+        let lesser = if lesser == 0 { sample.len() } else { lesser };
+        [lesser / 4, lesser / 2, sample.len() / 2]
+            .map(|index| sample.get(index).copied().unwrap_or(0.0))
     }
 
     /// The first column that `row` stores, and where that entry lies.

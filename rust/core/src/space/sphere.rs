@@ -40,15 +40,18 @@ impl<'a> Sphere<'a> {
                      order of the columns, and use great_circle for degrees"
                 );
             }
-            *cosine = (latitude * unit).cos();
+            // The cosine of the float nearest a quarter turn is not quite zero.
+            *cosine =
+                if (latitude * unit).abs() == FRAC_PI_2 { 0.0 } else { (latitude * unit).cos() };
             Ok(())
         })?;
         Ok(Self { table, unit, radius, latitude_cosines })
     }
 
-    /// The latitude and longitude of `row`, as given.
+    /// The latitude and longitude of `row`, as given; but a pole has only one longitude.
     pub fn place(&self, row: usize) -> [f64; 2] {
-        [0, 1].map(|column| self.table.numbers.get(2 * row + column))
+        let [latitude, longitude] = [0, 1].map(|column| self.table.numbers.get(2 * row + column));
+        [latitude, if self.latitude_cosines[row] == 0.0 { 0.0 } else { longitude }]
     }
 
     /// The unit vector of `row`.

@@ -81,7 +81,7 @@ impl<'a> Levels<'a> {
             let items =
                 Items::new(self.tree.clusters(self.candidates[index] as usize), budget.control)?;
             if work > 0 {
-                budget.attempt(u64::MAX, |budget| budget.spend(100 * items.names.len()))?;
+                budget.charge(100 * items.names.len())?;
                 if budget.is_spent() {
                     break;
                 }

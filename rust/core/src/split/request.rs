@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, refuse};
 use crate::packing::{Items, Verdict, even_out, fit_exactly, fit_some};
-use crate::sizes::{Size, SizeBounds, Weights, Window};
+use crate::sizes::{Amount, Size, SizeBounds, Weights, Window};
 
 /// How many clusters a partition may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,18 +100,17 @@ impl<'a> Request<'a> {
                 weights.amount(weights.get(row))
             ))
         } else if self.sum(most, |window| window.max) < weights.total() {
-            let room = self
-                .bounds
-                .iter()
-                .filter_map(|bounds| bounds.max)
-                .map(|max| max.to_f64())
-                .sum::<f64>();
-            let room = room * (most / self.bounds.len()) as f64;
+            let room = weights.amount(self.sum(most, |window| window.max));
             Some(format!(
-                "the total size is {total}, but max_size lets {most} clusters hold only {room}"
+                "the total size is {total}, but with these weights max_size lets {most} clusters hold only {room}"
             ))
         } else if self.sum(fewest, |window| window.min) > weights.total() {
-            Some(format!("the total size is {total}, less than min_size asks of {fewest} clusters"))
+            let asked: f64 =
+                self.bounds.iter().filter_map(|bounds| bounds.min).map(Amount::to_f64).sum();
+            let asked = Amount::Real(asked * (fewest / self.bounds.len()) as f64);
+            Some(format!(
+                "the total size is {total}, but min_size asks for {asked} in {fewest} clusters, and rows cannot be divided"
+            ))
         } else {
             None
         }
@@ -142,7 +141,8 @@ impl<'a> Request<'a> {
                 .clamp(*self.counts.start(), *self.counts.end()),
         };
         let even = even_out(&Items::new(rows, control)?, count, control)?;
-        let (min, max) = (weights.amount(even.min), weights.amount(even.max));
+        let least = if weights.is_blurred(even.min) { 0 } else { even.min };
+        let (min, max) = (weights.amount(least), weights.amount(even.max));
         Ok(match (self.has_own_bounds(), asked.min <= even.min, asked.max >= even.max) {
             (false, true, _) => format!("max_size={max}"),
             (false, _, true) => format!("min_size={min}"),

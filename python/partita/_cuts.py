@@ -1,0 +1,73 @@
+"""The results of `min_cut` and `parametric_cut`."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import integer
+from ._stored import Stored
+
+
+# Pickles name these classes by their module, so they must stay importable from here.
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Cut(Stored):
+    """A minimum cut.
+
+    Attributes
+    ----------
+    value : int or float
+        Its capacity; an exact int if all capacities are integers.
+    source_side : ndarray of bool, shape (n,)
+        The smallest source side of any minimum cut.
+    """
+
+    value: float
+    source_side: NDArray[np.bool_]
+
+    def __repr__(self) -> str:
+        return f"Cut(value={self.value}, {self.source_side.sum()} of {len(self.source_side)} on the source side)"
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Cuts(Stored):
+    """A series of nested minimum cuts, in O(n) storage.
+
+    Attributes
+    ----------
+    parameters : ndarray, shape (q,)
+        The parameters as given, the breakpoints of an interval, or the numbers of the steps.
+    values : ndarray, shape (q,)
+        The capacity of each cut; exact integers if all inputs are integers.
+    """
+
+    parameters: NDArray[Any]
+    values: NDArray[Any]
+    #: The first step at which each vertex is on the source side.
+    _entries: NDArray[np.uint32]
+    #: Whether one more step, the end of an interval, follows the last parameter.
+    _has_end: bool
+
+    def source_side(self, i: int) -> NDArray[np.bool_]:
+        """The smallest source side of a minimum cut at ``parameters[i]``.
+
+        At a breakpoint, that is the cut before the change. For an interval,
+        ``i = len(parameters)`` gives the cut after the last breakpoint.
+        """
+        step, count = integer(i, "i"), len(self)
+        if not -count <= step < count + self._has_end:
+            raise IndexError(f"i={step} is out of range for {count} parameters")
+        step += count * (step < 0)
+        # Where the value is infinite, every cut is least, and the empty side is the smallest.
+        is_finite = step == count or self.values[step] != math.inf
+        return (self._entries <= step) & bool(is_finite)
+
+    def __len__(self) -> int:
+        return len(self.parameters)
+
+    def __repr__(self) -> str:
+        return f"Cuts({len(self)} parameters, {len(self._entries)} vertices)"

@@ -1,0 +1,97 @@
+"""Checks of a ``graph`` argument, which yield a plain description for the core."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import canonical_rows, ensure_exact_floats, flat, is_sparse, real_array
+from ._errors import InputError
+from ._graph import Graph
+
+
+class Network(NamedTuple):
+    ends: NDArray[np.int64]
+    #: As uint64 or float64.
+    weights: NDArray[Any]
+    n_vertices: int
+    directed: bool
+
+    @property
+    def is_whole(self) -> bool:
+        return self.weights.dtype.kind == "u"
+
+    def with_floats(self) -> Network:
+        ensure_exact_floats(self.weights, "weights")
+        return self._replace(weights=flat(self.weights, np.float64))
+
+
+def check_network(graph: Any) -> Network:
+    """A `Graph`, or a matrix whose entry (i, j) is the arc from i to j."""
+    if isinstance(graph, Graph):
+        return _described(graph.edges, graph.weights, graph.n_vertices, graph.directed)
+    tails, heads, weights, count = _entries(graph)
+    return _described(np.column_stack([tails, heads]), weights, count, True)
+
+
+def check_similarities(graph: Any) -> Network:
+    """An undirected `Graph`, or a symmetric matrix."""
+    if isinstance(graph, Graph):
+        return check_network(graph)
+    tails, heads, weights, count = _entries(graph)
+    pairs, pair = np.unique(
+        np.minimum(tails, heads) * count + np.maximum(tails, heads), return_inverse=True
+    )
+    upper, lower = sides = np.zeros((2, len(pairs)), weights.dtype)
+    sides[(tails > heads).astype(np.intp), pair] = weights
+    ends = np.column_stack(np.divmod(pairs, max(count, 1)))
+    differs = upper != lower
+    if weights.dtype.kind == "f":
+        rounding = 1e-6 if weights.itemsize >= 8 else 1e-4
+        differs &= sides.min(axis=0) < sides.max(axis=0) * (1 - rounding)
+    if differs.any():
+        index = int(differs.argmax())
+        a, b = ends[index]
+        raise InputError(
+            f"graph is not symmetric: entry ({a}, {b}) is {upper[index]} but ({b}, {a}) is "
+            f"{lower[index]}; pass graph + graph.T, or a Graph, which lists each edge once"
+        )
+    return _described(ends, sides.min(axis=0), count, False)
+
+
+def _entries(matrix: Any) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[Any], int]:
+    """The nonzero entries off the diagonal, and the number of rows."""
+    matrix = matrix if is_sparse(matrix) else real_array(matrix, "graph")
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"graph must be a Graph or a square matrix, not of shape {matrix.shape}")
+    if is_sparse(matrix):
+        entries = canonical_rows(matrix).tocoo(copy=False)
+        tails, heads, weights = entries.row, entries.col, real_array(entries.data, "graph")
+    else:
+        tails, heads = matrix.nonzero()
+        weights = matrix[tails, heads]
+    kept = (tails != heads) & (weights != 0)
+    tails, heads, weights = (
+        tails[kept].astype(np.int64),
+        heads[kept].astype(np.int64),
+        weights[kept],
+    )
+    if not weights.min(initial=0) >= 0:
+        index = int((weights >= 0).argmin())
+        raise InputError(
+            f"graph holds {weights[index]} at ({tails[index]}, {heads[index]}), but its entries "
+            "must be numbers that are not negative"
+        )
+    return tails, heads, weights, matrix.shape[0]
+
+
+def _described(ends: NDArray[Any], weights: NDArray[Any], count: int, directed: bool) -> Network:
+    if weights.dtype.kind == "f":
+        weights = flat(weights, np.float64)
+    else:
+        weights = flat(weights, np.uint64 if weights.dtype.kind == "u" else np.int64).view(
+            np.uint64
+        )
+    return Network(flat(ends, np.int64), weights, count, directed)

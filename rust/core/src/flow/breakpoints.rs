@@ -1,0 +1,191 @@
+//! Every parameter at which the minimum cut changes, by divide and conquer (Eisner and Severance).
+//!
+//! Take the vertices that change sides within an interval. At the parameter where moving all of
+//! them at once starts to pay, some have moved already, some move just then, and some later.
+//! The first and the last group are smaller problems of the same kind.
+
+use super::Cuts;
+use super::network::{Arc, Network};
+use super::pseudoflow::{NEVER, Pseudoflow};
+use super::sweep::Problem;
+use super::terminals::{Slopes, Terminals};
+use super::units::{LARGEST, Number, Scale};
+use crate::control::Control;
+use crate::error::Result;
+use crate::graph::Graph;
+
+/// Breakpoints closer than this fraction of their magnitude are told apart only by rounding.
+const RESOLUTION: f64 = 1e-13;
+
+struct Search<'a> {
+    network: Network<i128>,
+    slopes: Slopes<'a, f64>,
+    scale: Scale,
+    /// Above the total of all arcs.
+    beyond: f64,
+    /// The vertices in the order in which they join the source side, as far as that is known.
+    order: Vec<u32>,
+    places: Vec<u32>,
+    control: &'a Control<'a>,
+}
+
+/// The parameters at which the cut changes between `low` and `high`, and the cuts there.
+pub(super) fn find(
+    graph: Graph,
+    slopes: Slopes<f64>,
+    [low, high]: [f64; 2],
+    control: &Control,
+) -> Result<(Vec<f64>, Cuts)> {
+    let vertices = graph.vertices;
+    let problem = |parameters| Problem {
+        graph,
+        terminals: Terminals::Linear(slopes, parameters),
+        removed: [NEVER; 2],
+    };
+    let whole = problem(&[]);
+    let weights = || whole.edges::<f64>().map(|(_, weight)| weight);
+    let terminals =
+        (0..vertices).flat_map(|vertex| [slopes.at(high, vertex)[0], slopes.at(low, vertex)[1]]);
+    // No minimum cut exceeds the terminal arcs, nor, if it is finite, all finite arcs.
+    let all_finite = terminals.clone().chain(weights()).filter(|capacity| capacity.is_finite());
+    let cap =
+        (2.0 * terminals.sum::<f64>().min(all_finite.sum())).clamp(f64::MIN_POSITIVE, LARGEST);
+    let beyond = 2.0 * (cap + weights().map(|weight| weight.min(cap)).sum::<f64>());
+    let scale = Scale::fitting(beyond, 92);
+    let order: Vec<u32> = (0..vertices as u32).collect();
+    let network = whole.network(cap, scale, control)?;
+    let mut search =
+        Search { network, slopes, scale, beyond, places: order.clone(), order, control };
+    let [first, last] = search.divide(0..vertices, [low, high])?;
+    let mut found = Vec::new();
+    let mut open = vec![(first..last, [low, high])];
+    while let Some((part, [low, high])) = open.pop() {
+        if !part.is_empty() {
+            let (parameter, around) = search.crossing(part.clone(), [low, high])?;
+            let [first, last] = search.divide(part.clone(), around)?;
+            open.extend([
+                (part.start..first, [low, around[0]]),
+                (last..part.end, [around[1], high]),
+            ]);
+            found.extend((first < last).then_some((first, last, parameter)));
+        }
+    }
+    control.sort(&mut found, |&(first, ..)| first)?;
+    let mut entries = vec![NEVER; vertices];
+    search.order[..first].iter().for_each(|&vertex| entries[vertex as usize] = 0);
+    let mut parameters: Vec<f64> = Vec::new();
+    for (first, last, parameter) in found {
+        let tolerance = RESOLUTION * parameter.abs().max(search.magnitude(first..last));
+        if parameters.last().is_none_or(|&before| parameter - before > tolerance) {
+            parameters.push(parameter);
+        }
+        // At the breakpoint itself both cuts are least, and the earlier one is the smaller.
+        search.order[first..last]
+            .iter()
+            .for_each(|&vertex| entries[vertex as usize] = parameters.len() as u32);
+    }
+    let cuts = problem(&parameters).evaluate::<f64>(entries, control)?;
+    Ok((parameters, cuts))
+}
+
+type Part = std::ops::Range<usize>;
+
+impl Search<'_> {
+    fn excess(&self, parameter: f64, vertex: u32) -> i128 {
+        let [source, sink] = self.slopes.at(parameter, vertex as usize);
+        (source - sink).at_most(self.beyond).at_least(-self.beyond).units(self.scale)
+    }
+
+    /// What the arcs from earlier parts, less those to later parts, add to a vertex's excess.
+    fn bias(&self, part: &Part, vertex: u32) -> i128 {
+        let of = |arc: &Arc<i128>| match self.places[arc.head as usize] as usize {
+            place if place < part.start => self.network.backwards(arc),
+            place if place >= part.end => -arc.capacity,
+            _ => 0,
+        };
+        self.network.leaving(vertex as usize).iter().map(of).sum()
+    }
+
+    /// The change of parameter that would double or undo the capacities of a part.
+    fn magnitude(&self, part: Part) -> f64 {
+        let Slopes { source, sink, source_slope, sink_slope } = self.slopes;
+        let sloping = |bases: &[f64], slopes: &[f64]| {
+            let rows = self.order[part.clone()]
+                .iter()
+                .map(|&vertex| (bases[vertex as usize], slopes[vertex as usize]));
+            let rows = rows.filter(|&(base, slope)| slope > 0.0 && base.is_finite());
+            rows.fold([0.0; 2], |sums, (base, slope)| [sums[0] + base.abs(), sums[1] + slope])
+        };
+        let (rising, falling) = (sloping(source, source_slope), sloping(sink, sink_slope));
+        (rising[0] + falling[0]) / (rising[1] + falling[1]).max(f64::MIN_POSITIVE)
+    }
+
+    /// Where moving the whole `part` starts to pay, and two parameters close on either side.
+    fn crossing(&self, part: Part, mut around: [f64; 2]) -> Result<(f64, [f64; 2])> {
+        let vertices = &self.order[part.clone()];
+        let bias: i128 = vertices.iter().map(|&vertex| self.bias(&part, vertex)).sum();
+        let gain = |parameter: f64| -> Result<f64> {
+            let mut gain = bias;
+            for (index, &vertex) in vertices.iter().enumerate() {
+                self.control.tick(index)?;
+                gain += self.excess(parameter, vertex);
+            }
+            Ok(gain as f64)
+        };
+        let mut gains = [gain(around[0])?, gain(around[1])?];
+        let magnitude = self.magnitude(part.clone());
+        // The gain is piecewise linear: the secant usually hits, and bisection ends the rest.
+        for turn in 0.. {
+            let [low, high] = around;
+            let share = if turn % 2 == 0 { gains[0] / (gains[0] - gains[1]) } else { 0.5 };
+            let guess = (low * (1.0 - share) + high * share).max(low).min(high);
+            let step = (RESOLUTION / 16.0 * guess.abs().max(magnitude)).max(f64::MIN_POSITIVE);
+            let probes = [(guess - step).max(low), (guess + step).min(high)];
+            let found = [gain(probes[0])?, gain(probes[1])?];
+            if found[0] > 0.0 {
+                (around[1], gains[1]) = (probes[0], found[0]);
+            } else if found[1] <= 0.0 {
+                (around[0], gains[0]) = (probes[1], found[1]);
+            } else {
+                return Ok((guess, probes));
+            }
+        }
+        unreachable!("the loop only ends by returning")
+    }
+
+    /// Sorts a `part` into the vertices on the source side at the first of two `parameters`,
+    /// at the second, and at neither. Returns where the last two groups begin.
+    fn divide(&mut self, part: Part, parameters: [f64; 2]) -> Result<[usize; 2]> {
+        self.control.check()?;
+        let (vertices, places, network) = (&self.order[part.clone()], &self.places, &self.network);
+        let (start, end) = (part.start as u32, part.end as u32);
+        let edges = (0..).zip(vertices).flat_map(|(own, &vertex)| {
+            network.leaving(vertex as usize).iter().filter_map(move |arc| {
+                let place = places[arc.head as usize];
+                (start + own < place && place < end)
+                    .then(|| ([own, place - start], [arc.capacity, network.backwards(arc)]))
+            })
+        });
+        let inner = Network::new(part.len(), edges, self.control)?;
+        let excess = |index: usize| {
+            self.excess(parameters[0], vertices[index]) + self.bias(&part, vertices[index])
+        };
+        let mut flow =
+            Pseudoflow::new(inner, self.control.tabulate(part.len(), 16, excess)?, self.control)?;
+        flow.solve()?;
+        for (own, &vertex) in (0..).zip(vertices) {
+            let gained = self.excess(parameters[1], vertex) - self.excess(parameters[0], vertex);
+            if gained > 0 {
+                flow.add(own, gained);
+            }
+        }
+        flow.solve()?;
+        let mut sorted: Vec<(u32, u32)> =
+            flow.entries.iter().copied().zip(vertices.iter().copied()).collect();
+        self.control.sort(&mut sorted, |&pair| pair)?;
+        for (place, &(_, vertex)) in (part.start..).zip(&sorted) {
+            (self.order[place], self.places[vertex as usize]) = (vertex, place as u32);
+        }
+        Ok([0, 1].map(|step| part.start + sorted.partition_point(|&(entry, _)| entry <= step)))
+    }
+}

@@ -1,0 +1,93 @@
+//! The rooted trees of the pseudoflow algorithm, and its queue of strong roots.
+
+use crate::control::Control;
+use crate::error::Result;
+
+pub(super) const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+pub(super) struct Links {
+    pub parent: u32,
+    /// The arc to the parent.
+    pub arc: u32,
+    pub child: u32,
+    /// The next sibling; for a root in a bucket, the next root there.
+    pub next: u32,
+    previous: u32,
+}
+
+pub(super) struct Forest {
+    pub links: Vec<Links>,
+    /// By label: the first and the last root in its bucket.
+    buckets: Vec<[u32; 2]>,
+    /// No bucket above this one holds a root.
+    highest: usize,
+}
+
+impl Forest {
+    const ALONE: Links = Links { parent: NONE, arc: NONE, child: NONE, next: NONE, previous: NONE };
+
+    pub fn new(vertices: usize, control: &Control) -> Result<Self> {
+        Ok(Self { links: control.filled(vertices, Self::ALONE)?, buckets: Vec::new(), highest: 0 })
+    }
+
+    /// Makes every vertex a tree of its own, and empties the queue.
+    pub fn dissolve(&mut self) {
+        self.links.fill(Self::ALONE);
+        self.buckets.clear();
+        self.highest = 0;
+    }
+
+    /// Hangs a `root` that is in no bucket under `parent`.
+    #[inline(always)]
+    pub fn attach(&mut self, root: u32, parent: u32, arc: u32) {
+        let next = std::mem::replace(&mut self.links[parent as usize].child, root);
+        let own = &mut self.links[root as usize];
+        *own = Links { parent, arc, child: own.child, next, previous: NONE };
+        if next != NONE {
+            self.links[next as usize].previous = root;
+        }
+    }
+
+    /// Makes a `vertex` that has a parent a root.
+    #[inline(always)]
+    pub fn detach(&mut self, vertex: u32) {
+        let Links { parent, next, previous, .. } = self.links[vertex as usize];
+        match previous {
+            NONE => self.links[parent as usize].child = next,
+            _ => self.links[previous as usize].next = next,
+        }
+        if next != NONE {
+            self.links[next as usize].previous = previous;
+        }
+        self.links[vertex as usize].parent = NONE;
+    }
+
+    #[inline(always)]
+    pub fn enqueue(&mut self, root: u32, label: u32) {
+        let label = label as usize;
+        if label >= self.buckets.len() {
+            self.buckets.resize(label + 64, [NONE; 2]);
+        }
+        self.highest = self.highest.max(label);
+        self.links[root as usize].next = NONE;
+        let [first, last] = &mut self.buckets[label];
+        match *first {
+            NONE => *first = root,
+            _ => self.links[*last as usize].next = root,
+        }
+        *last = root;
+    }
+
+    /// The root that has waited longest at the highest label.
+    #[inline(always)]
+    pub fn dequeue(&mut self) -> Option<u32> {
+        loop {
+            let [first, _] = self.buckets.get_mut(self.highest)?;
+            if *first != NONE {
+                return Some(std::mem::replace(first, self.links[*first as usize].next));
+            }
+            self.highest = self.highest.checked_sub(1)?;
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! Arcs in compact arrays.
+
+use std::ops::{Add, AddAssign, Neg, Range, Sub, SubAssign};
+
+use crate::control::Control;
+use crate::error::Result;
+
+/// Flows are always integers, so that they are exact and every search ends.
+pub(crate) trait Capacity:
+    Copy
+    + Ord
+    + Send
+    + Sync
+    + Into<i128>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Neg<Output = Self>
+    + AddAssign
+    + SubAssign
+{
+    const ZERO: Self;
+    const ONE: Self;
+
+    /// The caller knows that it fits.
+    fn from_whole(whole: i128) -> Self;
+
+    /// Rounds away from zero, so that nothing vanishes. Saturates, and takes NaN as zero.
+    fn from_real(real: f64) -> Self;
+}
+
+macro_rules! capacity {
+    ($($integer:ty),*) => {$(
+        impl Capacity for $integer {
+            const ZERO: Self = 0;
+            const ONE: Self = 1;
+
+            #[inline(always)]
+            fn from_whole(whole: i128) -> Self {
+                whole as Self
+            }
+
+            #[inline(always)]
+            fn from_real(real: f64) -> Self {
+                let whole = real as Self;
+                if real.abs() >= 1e16 {
+                    return whole;
+                }
+                let back = real as i64 as f64;
+                whole + Self::from(back < real) - Self::from(back > real)
+            }
+        }
+    )*};
+}
+capacity!(i64, i128);
+
+#[derive(Clone, Copy)]
+pub(crate) struct Arc<C> {
+    pub head: u32,
+    /// The arc that leads back.
+    pub reverse: u32,
+    pub capacity: C,
+}
+
+/// Pairs of opposite arcs, grouped by the vertex that they leave.
+pub(crate) struct Network<C> {
+    starts: Vec<u32>,
+    pub arcs: Vec<Arc<C>>,
+}
+
+impl<C: Capacity> Network<C> {
+    /// Each edge is its two ends, which differ, and its capacity forwards and backwards.
+    pub fn new(
+        vertices: usize,
+        edges: impl Iterator<Item = ([u32; 2], [C; 2])> + Clone,
+        control: &Control,
+    ) -> Result<Self> {
+        // While arcs are placed, `starts[v + 1]` is the next free place of vertex `v`.
+        let mut starts = control.filled(vertices + 2, 0_u32)?;
+        for (index, (ends, _)) in edges.clone().enumerate() {
+            control.tick(index)?;
+            ends.into_iter().for_each(|end| starts[end as usize + 2] += 1);
+        }
+        for vertex in 2..starts.len() {
+            starts[vertex] += starts[vertex - 1];
+        }
+        let count = starts.pop().unwrap_or(0) as usize;
+        let mut arcs = control.filled(count, Arc { head: 0, reverse: 0, capacity: C::ZERO })?;
+        for (index, ([tail, head], [forwards, backwards])) in edges.enumerate() {
+            control.tick(index)?;
+            let [out, back] = [tail, head].map(|end| {
+                starts[end as usize + 1] += 1;
+                starts[end as usize + 1] - 1
+            });
+            arcs[out as usize] = Arc { head, reverse: back, capacity: forwards };
+            arcs[back as usize] = Arc { head: tail, reverse: out, capacity: backwards };
+        }
+        Ok(Self { starts, arcs })
+    }
+
+    pub fn copy(&self, control: &Control) -> Result<Self> {
+        let arcs = control.tabulate(self.arcs.len(), 1, |arc| self.arcs[arc])?;
+        Ok(Self { starts: self.starts.clone(), arcs })
+    }
+
+    pub fn vertices(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline(always)]
+    pub fn span(&self, vertex: usize) -> Range<usize> {
+        self.starts[vertex] as usize..self.starts[vertex + 1] as usize
+    }
+
+    #[inline(always)]
+    pub fn leaving(&self, vertex: usize) -> &[Arc<C>] {
+        &self.arcs[self.span(vertex)]
+    }
+
+    /// The capacity of the arc opposite to `arc`.
+    #[inline(always)]
+    pub fn backwards(&self, arc: &Arc<C>) -> C {
+        self.arcs[arc.reverse as usize].capacity
+    }
+
+    /// The total capacity of the arcs that leave `vertex`.
+    pub fn degree(&self, vertex: usize) -> C {
+        self.leaving(vertex).iter().fold(C::ZERO, |sum, arc| sum + arc.capacity)
+    }
+
+    /// Sends `amount` along `arc`, which turns capacities into residual ones.
+    #[inline(always)]
+    pub fn send(&mut self, arc: u32, amount: C) {
+        self.arcs[arc as usize].capacity -= amount;
+        let reverse = self.arcs[arc as usize].reverse;
+        self.arcs[reverse as usize].capacity += amount;
+    }
+}

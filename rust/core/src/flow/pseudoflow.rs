@@ -1,0 +1,347 @@
+//! Hochbaum's pseudoflow algorithm (HPF), highest label first.
+//!
+//! Terminal arcs start saturated, which leaves each vertex an excess or a deficit. Vertices form
+//! a *normalized* forest, in which only roots have either. A *strong* tree, one with an excess,
+//! merges into a tree one label lower and pushes its excess to that root, splitting wherever an
+//! arc is too narrow; failing that, it is relabelled. Labels never exceed the residual distance
+//! to a deficit, and never fall from a root towards the leaves.
+//!
+//! An excess above a gap in the labels is stranded, and all that it reaches joins the source
+//! side, which is therefore the smallest. More excess can be added at any time: forest and
+//! labels stay valid, so a parametric sweep costs about as much as one cut.
+
+use super::forest::{Forest, Links, NONE};
+use super::network::{Capacity, Network};
+use crate::control::Control;
+use crate::error::Result;
+
+/// The entry of a vertex that is still on the sink side.
+pub(crate) const NEVER: u32 = u32::MAX;
+
+/// The label of a vertex on the source side.
+const LIFTED: u32 = u32::MAX;
+
+/// The label of any other vertex that is known to reach no deficit.
+const CUT_OFF: u32 = u32::MAX - 1;
+
+pub(crate) struct Pseudoflow<'a, C> {
+    /// With residual capacities.
+    network: Network<C>,
+    excess: Vec<C>,
+    labels: Vec<u32>,
+    /// How many vertices have each label.
+    counts: Vec<u32>,
+    /// Each vertex's first arc that may lead one label down.
+    current: Vec<u32>,
+    forest: Forest,
+    /// The step at which each vertex joined the source side, or [`NEVER`].
+    pub entries: Vec<u32>,
+    step: u32,
+    /// The total of the deficits that are left.
+    deficit: C,
+    /// Vertices that were given excess though they are no roots.
+    unsettled: Vec<u32>,
+    stack: Vec<u32>,
+    /// Arcs and vertices visited, in all and when the labels were last made exact.
+    work: usize,
+    work_at_relabelling: usize,
+    control: &'a Control<'a>,
+}
+
+impl<'a, C: Capacity> Pseudoflow<'a, C> {
+    /// `excess` is each vertex's capacity from the source less its capacity to the sink.
+    pub fn new(network: Network<C>, excess: Vec<C>, control: &'a Control) -> Result<Self> {
+        let vertices = network.vertices();
+        let mut this = Self {
+            deficit: excess.iter().fold(C::ZERO, |sum, &excess| sum - excess.min(C::ZERO)),
+            network,
+            excess,
+            labels: control.filled(vertices, 0)?,
+            counts: Vec::new(),
+            current: control.filled(vertices, 0)?,
+            forest: Forest::new(vertices, control)?,
+            entries: control.filled(vertices, NEVER)?,
+            step: 0,
+            unsettled: Vec::new(),
+            stack: Vec::new(),
+            work: 0,
+            work_at_relabelling: 0,
+            control,
+        };
+        this.relabel_all()?;
+        Ok(this)
+    }
+
+    /// What the sink could still take. The minimum cut is the sink's capacity less this.
+    pub fn deficit(&self) -> C {
+        self.deficit
+    }
+
+    /// About the nanoseconds spent so far.
+    pub fn work(&self) -> usize {
+        8 * self.work
+    }
+
+    /// Raises a vertex's capacity from the source, or lowers that to the sink, for the next step.
+    #[inline]
+    pub fn add(&mut self, vertex: u32, amount: C) {
+        let index = vertex as usize;
+        if self.labels[index] == LIFTED {
+            return;
+        }
+        if self.forest.links[index].parent == NONE {
+            return self.feed_root(vertex, amount);
+        }
+        if self.excess[index] == C::ZERO {
+            self.unsettled.push(vertex);
+        }
+        self.excess[index] += amount;
+    }
+
+    /// Finds the minimum cut of this step, and goes on to the next.
+    pub fn solve(&mut self) -> Result<()> {
+        self.normalize()?;
+        let mut next_check = self.work;
+        let patience = 4 * (self.network.arcs.len() + self.network.vertices()) + 1000;
+        while let Some(root) = self.forest.dequeue() {
+            match self.labels[root as usize] {
+                LIFTED => {}
+                label if self.is_stranded(label) => self.lift(root)?,
+                label => self.process(root, label),
+            }
+            if self.work >= next_check {
+                next_check = self.work + (1 << 16);
+                self.control.check()?;
+                if self.work > self.work_at_relabelling + patience {
+                    self.forest.dissolve();
+                    self.relabel_all()?;
+                }
+            }
+        }
+        self.step += 1;
+        Ok(())
+    }
+
+    fn is_stranded(&self, label: u32) -> bool {
+        self.deficit == C::ZERO || (label > 0 && self.counts[label as usize - 1] == 0)
+    }
+
+    /// Sets each label to the distance from a deficit. Every vertex must be a tree of its own.
+    fn relabel_all(&mut self) -> Result<()> {
+        let mut queue = std::mem::take(&mut self.stack);
+        for (vertex, label) in self.labels.iter_mut().enumerate() {
+            self.current[vertex] = self.network.span(vertex).start as u32;
+            if self.excess[vertex] < C::ZERO {
+                *label = 0;
+                queue.push(vertex as u32);
+            } else if *label != LIFTED {
+                *label = CUT_OFF;
+            }
+        }
+        self.counts.clear();
+        let mut next = 0;
+        while let Some(&vertex) = queue.get(next) {
+            self.control.tick(next)?;
+            next += 1;
+            let label = self.labels[vertex as usize];
+            self.counts.resize(label as usize + 1, 0);
+            self.counts[label as usize] += 1;
+            for arc in self.network.leaving(vertex as usize) {
+                if self.labels[arc.head as usize] == CUT_OFF
+                    && self.network.backwards(arc) > C::ZERO
+                {
+                    self.labels[arc.head as usize] = label + 1;
+                    queue.push(arc.head);
+                }
+            }
+        }
+        queue.clear();
+        self.stack = queue;
+        self.work += self.network.arcs.len() / 2;
+        self.work_at_relabelling = self.work;
+        for vertex in 0..self.labels.len() as u32 {
+            self.control.tick(vertex as usize)?;
+            match self.labels[vertex as usize] {
+                _ if self.excess[vertex as usize] <= C::ZERO => {}
+                LIFTED => {}
+                CUT_OFF => self.lift(vertex)?,
+                label => self.forest.enqueue(vertex, label),
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn feed_root(&mut self, root: u32, amount: C) {
+        let before = self.excess[root as usize];
+        self.excess[root as usize] += amount;
+        if before <= C::ZERO {
+            self.deficit -= amount.min(-before);
+            if amount > -before {
+                match self.labels[root as usize] {
+                    CUT_OFF => self.unsettled.push(root),
+                    label => self.forest.enqueue(root, label),
+                }
+            }
+        }
+    }
+
+    /// Moves the excess of a `vertex` to its parent. What does not fit makes it a strong root.
+    /// Returns the parent if it is now a non-root with an excess.
+    #[inline(always)]
+    fn push(&mut self, vertex: u32) -> Option<u32> {
+        let Links { parent, arc, .. } = self.forest.links[vertex as usize];
+        let excess = self.excess[vertex as usize];
+        let amount = excess.min(self.network.arcs[arc as usize].capacity);
+        self.network.send(arc, amount);
+        self.excess[vertex as usize] -= amount;
+        self.work += 1;
+        if amount < excess {
+            self.forest.detach(vertex);
+            self.forest.enqueue(vertex, self.labels[vertex as usize]);
+        }
+        if self.forest.links[parent as usize].parent == NONE {
+            self.feed_root(parent, amount);
+            return None;
+        }
+        self.excess[parent as usize] += amount;
+        (amount > C::ZERO).then_some(parent)
+    }
+
+    #[inline(always)]
+    fn push_to_root(&mut self, mut vertex: u32) {
+        while let Some(parent) = self.push(vertex) {
+            vertex = parent;
+        }
+    }
+
+    /// Moves added excess to the roots, children before parents, so that each arc is used once.
+    fn normalize(&mut self) -> Result<()> {
+        let mut unsettled = std::mem::take(&mut self.unsettled);
+        // Each path is listed up to where it meets an earlier one. Read backwards from the last
+        // path, parents follow their children. A listed vertex's current arc is marked meanwhile.
+        let mut order: Vec<(u32, u32)> = Vec::new();
+        for (index, &first) in unsettled.iter().enumerate() {
+            self.control.tick(index)?;
+            let (start, mut vertex) = (order.len(), first);
+            while self.forest.links[vertex as usize].parent != NONE
+                && self.current[vertex as usize] != NONE
+            {
+                order.push((vertex, std::mem::replace(&mut self.current[vertex as usize], NONE)));
+                vertex = self.forest.links[vertex as usize].parent;
+            }
+            order[start..].reverse();
+        }
+        for (index, (vertex, current)) in order.into_iter().rev().enumerate() {
+            self.control.tick(index)?;
+            self.current[vertex as usize] = current;
+            self.push(vertex);
+        }
+        for vertex in unsettled.drain(..) {
+            if self.labels[vertex as usize] == CUT_OFF {
+                self.lift(vertex)?;
+            }
+        }
+        self.unsettled = unsettled;
+        Ok(())
+    }
+
+    /// Looks through the part of a strong tree that has the root's `label` for an arc one label
+    /// down, and relabels from the leaves up whatever has none.
+    #[inline(always)]
+    fn process(&mut self, root: u32, label: u32) {
+        if self.counts.len() == label as usize + 1 {
+            self.counts.push(0);
+        }
+        let mut vertex = root;
+        loop {
+            if let Some(arc) = self.merger_arc(vertex, label) {
+                self.merge(vertex, arc);
+                return self.push_to_root(root);
+            }
+            let mut next = self.forest.links[vertex as usize].child;
+            loop {
+                while next != NONE && self.labels[next as usize] != label {
+                    next = self.forest.links[next as usize].next;
+                }
+                if next != NONE {
+                    vertex = next;
+                    break;
+                }
+                self.labels[vertex as usize] = label + 1;
+                self.counts[label as usize] -= 1;
+                self.counts[label as usize + 1] += 1;
+                self.current[vertex as usize] = self.network.span(vertex as usize).start as u32;
+                if vertex == root {
+                    return self.forest.enqueue(root, label + 1);
+                }
+                let links = self.forest.links[vertex as usize];
+                (vertex, next) = (links.parent, links.next);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn merger_arc(&mut self, vertex: u32, label: u32) -> Option<u32> {
+        let lower = label.checked_sub(1)?;
+        let (first, end) =
+            (self.current[vertex as usize] as usize, self.network.span(vertex as usize).end);
+        let mut arcs = self.network.arcs[first..end].iter();
+        let found = arcs
+            .position(|arc| (self.labels[arc.head as usize] == lower) & (arc.capacity > C::ZERO));
+        let stop = found.map_or(end, |offset| first + offset);
+        self.work += 1 + stop - first;
+        self.current[vertex as usize] = stop as u32;
+        found.map(|_| stop as u32)
+    }
+
+    /// Makes `vertex` the root of its tree, and hangs it from the head of `arc`.
+    #[inline(always)]
+    fn merge(&mut self, mut vertex: u32, mut arc: u32) {
+        let mut parent = self.network.arcs[arc as usize].head;
+        loop {
+            let old = self.forest.links[vertex as usize];
+            if old.parent != NONE {
+                self.forest.detach(vertex);
+            }
+            self.forest.attach(vertex, parent, arc);
+            if old.parent == NONE {
+                return;
+            }
+            (parent, vertex, arc) =
+                (vertex, old.parent, self.network.arcs[old.arc as usize].reverse);
+        }
+    }
+
+    /// Moves everything that a stranded `root` reaches to the source side, and out of the forest.
+    fn lift(&mut self, root: u32) -> Result<()> {
+        self.mark_lifted(root);
+        while let Some(vertex) = self.stack.pop() {
+            self.work += 4;
+            self.control.tick(self.work / 4)?;
+            if self.forest.links[vertex as usize].parent != NONE {
+                self.forest.detach(vertex);
+            }
+            while self.forest.links[vertex as usize].child != NONE {
+                self.forest.detach(self.forest.links[vertex as usize].child);
+            }
+            for arc in self.network.span(vertex as usize) {
+                let arc = self.network.arcs[arc];
+                if arc.capacity > C::ZERO && self.labels[arc.head as usize] != LIFTED {
+                    self.mark_lifted(arc.head);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn mark_lifted(&mut self, vertex: u32) {
+        let label = std::mem::replace(&mut self.labels[vertex as usize], LIFTED);
+        if label != CUT_OFF {
+            self.counts[label as usize] -= 1;
+        }
+        self.entries[vertex as usize] = self.step;
+        self.stack.push(vertex);
+    }
+}

@@ -1,0 +1,243 @@
+//! The capacities from the source and to the sink, step by step.
+
+use std::ops::Range;
+
+use super::units::Number;
+use crate::control::Control;
+use crate::error::{Result, refuse};
+
+/// Terminal capacities in the caller's type `T`. The source's never fall, the sink's never rise.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Terminals<'a, T> {
+    /// One row of capacities a step, one row after another.
+    Steps {
+        /// From the source.
+        source: &'a [T],
+        /// To the sink.
+        sink: &'a [T],
+    },
+    /// One step for each of some ascending parameters.
+    Linear(Slopes<'a, T>, &'a [T]),
+}
+
+/// At λ, the capacities are `max(0, source + λ·source_slope)` and `max(0, sink − λ·sink_slope)`.
+#[derive(Clone, Copy, Debug)]
+pub struct Slopes<'a, T> {
+    pub(super) source: &'a [T],
+    pub(super) sink: &'a [T],
+    pub(super) source_slope: &'a [T],
+    pub(super) sink_slope: &'a [T],
+}
+
+impl<'a, T> Slopes<'a, T> {
+    /// Each array has one entry a vertex.
+    pub fn new([source, sink]: [&'a [T]; 2], [source_slope, sink_slope]: [&'a [T]; 2]) -> Self {
+        Self { source, sink, source_slope, sink_slope }
+    }
+}
+
+impl<T: Copy> Slopes<'_, T> {
+    /// The capacities from the source and to the sink, before they are cut off at zero.
+    #[inline(always)]
+    fn lines<N: Number + From<T>>(&self, parameter: N, vertex: usize) -> [N; 2] {
+        let at = |numbers: &[T]| N::from(numbers[vertex]);
+        [
+            at(self.source) + parameter * at(self.source_slope),
+            at(self.sink) - parameter * at(self.sink_slope),
+        ]
+    }
+
+    #[inline(always)]
+    pub(super) fn at<N: Number + From<T>>(&self, parameter: N, vertex: usize) -> [N; 2] {
+        self.lines(parameter, vertex).map(|capacity| capacity.at_least(N::ZERO))
+    }
+
+    pub(super) fn check<N: Number + From<T>>(
+        &self,
+        vertices: usize,
+        parameters: &[T],
+        control: &Control,
+    ) -> Result<()> {
+        let real = |number: T| N::from(number).to_f64();
+        if let Some(index) = parameters.iter().position(|&parameter| !real(parameter).is_finite()) {
+            refuse!("parameter {index} is {}, but must be finite", real(parameters[index]));
+        }
+        if let Some(index) =
+            parameters.windows(2).position(|pair| N::from(pair[1]) < N::from(pair[0]))
+        {
+            refuse!(
+                "parameters must ascend, but entry {} is below entry {index}; sort them",
+                index + 1
+            );
+        }
+        let reach = parameters.iter().map(|&parameter| real(parameter).abs()).fold(0.0, f64::max);
+        let largest = (N::UNLIMITED.to_f64() / 2_f64.powi(34)).min(super::units::LARGEST);
+        for (name, bases, slopes) in
+            [("source", self.source, self.source_slope), ("sink", self.sink, self.sink_slope)]
+        {
+            if bases.len() != vertices || slopes.len() != vertices {
+                refuse!(
+                    "{name} and {name}_slope must have one entry for each of the {vertices} vertices"
+                );
+            }
+            for (vertex, (&base, &slope)) in bases.iter().zip(slopes).enumerate() {
+                control.tick(vertex)?;
+                let (base, slope) = (real(base), real(slope));
+                if base.is_nan() {
+                    refuse!("{name} holds NaN at vertex {vertex}");
+                } else if !(0.0..f64::INFINITY).contains(&slope) {
+                    refuse!(
+                        "{name}_slope is {slope} at vertex {vertex}, but slopes must be finite and not negative"
+                    );
+                } else if slope * reach > largest {
+                    refuse!(
+                        "{name}_slope times a parameter overflows at vertex {vertex}; rescale them"
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<T: Copy> Terminals<'_, T> {
+    pub(super) fn steps(&self, vertices: usize) -> usize {
+        match self {
+            Self::Steps { source, .. } => source.len() / vertices,
+            Self::Linear(_, parameters) => parameters.len(),
+        }
+    }
+
+    /// The capacities from the source and to the sink.
+    #[inline(always)]
+    pub(super) fn at<N: Number + From<T>>(
+        &self,
+        step: usize,
+        vertex: usize,
+        vertices: usize,
+    ) -> [N; 2] {
+        match self {
+            Self::Steps { source, sink } => {
+                [source, sink].map(|rows| rows[step * vertices + vertex].into())
+            }
+            Self::Linear(slopes, parameters) => slopes.at(parameters[step].into(), vertex),
+        }
+    }
+
+    pub(super) fn check<N: Number + From<T>>(
+        &self,
+        vertices: usize,
+        control: &Control,
+    ) -> Result<()> {
+        let (source, sink) = match *self {
+            Self::Linear(slopes, parameters) => {
+                return slopes.check::<N>(vertices, parameters, control);
+            }
+            Self::Steps { source, sink } => (source, sink),
+        };
+        if source.len() != sink.len() || !source.len().is_multiple_of(vertices) {
+            refuse!(
+                "source and sink must have one entry a step for each of the {vertices} vertices"
+            );
+        }
+        for (name, rows, rises) in [("source", source, true), ("sink", sink, false)] {
+            for (index, &capacity) in rows.iter().enumerate() {
+                control.tick(index)?;
+                let capacity = N::from(capacity);
+                let before =
+                    index.checked_sub(vertices).map_or(capacity, |index| rows[index].into());
+                if capacity.partial_cmp(&N::ZERO).is_none_or(std::cmp::Ordering::is_lt) {
+                    refuse!(
+                        "{name} holds {capacity} at vertex {}, but capacities must not be negative",
+                        index % vertices
+                    );
+                } else if before != capacity && (before < capacity) != rises {
+                    refuse!(
+                        "{name} goes from {before} to {capacity} at step {}, vertex {}, but source \
+                         must never fall and sink must never rise",
+                        index / vertices,
+                        index % vertices
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds what the terminal arcs of a `vertex` cost, if it is on the source side from step `entry`.
+    pub(super) fn charge<N: Number + From<T>>(
+        &self,
+        vertex: usize,
+        entry: usize,
+        vertices: usize,
+        totals: &mut Totals<N>,
+    ) {
+        let steps = self.steps(vertices);
+        let Self::Linear(slopes, parameters) = self else {
+            for step in 0..steps {
+                totals.add(
+                    step..step + 1,
+                    [self.at(step, vertex, vertices)[usize::from(step >= entry)], N::ZERO],
+                );
+            }
+            return;
+        };
+        let line = |parameter: T, side: usize| slopes.lines::<N>(parameter.into(), vertex)[side];
+        let opens = parameters[..entry].partition_point(|&parameter| line(parameter, 0) <= N::ZERO);
+        let closes =
+            entry + parameters[entry..].partition_point(|&parameter| line(parameter, 1) > N::ZERO);
+        totals
+            .add(opens..entry, [slopes.source[vertex].into(), slopes.source_slope[vertex].into()]);
+        totals.add(
+            entry..closes,
+            [slopes.sink[vertex].into(), N::ZERO - slopes.sink_slope[vertex].into()],
+        );
+    }
+
+    /// The value of each step.
+    pub(super) fn values<N: Number + From<T>>(&self, totals: Totals<N>) -> Vec<N> {
+        let value = |(step, [base, slope]): (usize, [N; 2])| match self {
+            Self::Steps { .. } => base,
+            Self::Linear(_, parameters) => {
+                (base + slope * parameters[step].into()).at_least(N::ZERO)
+            }
+        };
+        totals.finish().enumerate().map(value).collect()
+    }
+}
+
+/// Sums of lines over runs of steps. A tree of partial sums needs no subtraction, which would
+/// lose small values beside large or infinite ones.
+pub(super) struct Totals<N>(Vec<[N; 2]>);
+
+impl<N: Number> Totals<N> {
+    pub fn new(steps: usize) -> Self {
+        Self(vec![[N::ZERO; 2]; 2 * steps])
+    }
+
+    #[inline(always)]
+    fn bump(&mut self, node: usize, line: [N; 2]) {
+        self.0[node] = [self.0[node][0] + line[0], self.0[node][1] + line[1]];
+    }
+
+    #[inline]
+    pub fn add(&mut self, steps: Range<usize>, line: [N; 2]) {
+        let (mut low, mut high) = (steps.start + self.0.len() / 2, steps.end + self.0.len() / 2);
+        while low < high {
+            if low % 2 == 1 {
+                self.bump(low, line);
+            }
+            if high % 2 == 1 {
+                self.bump(high - 1, line);
+            }
+            (low, high) = (low.div_ceil(2), high / 2);
+        }
+    }
+
+    fn finish(mut self) -> impl Iterator<Item = [N; 2]> {
+        (2..self.0.len()).for_each(|node| self.bump(node, self.0[node / 2]));
+        let steps = self.0.len() / 2;
+        self.0.into_iter().skip(steps)
+    }
+}

@@ -1,0 +1,177 @@
+//! Clusters of least total range plus cut (Hochbaum, sections 5, 6, 7.3 and 7.5).
+
+mod branching;
+mod instance;
+mod moves;
+mod starts;
+mod windows;
+
+use crate::control::{Budget, Control};
+use crate::error::{Error, Result, ensure_memory, refuse};
+use crate::flow::LARGEST;
+use crate::graph::Graph;
+use crate::partition::{Partition, renumber};
+use crate::range::{Normalizer, RangeObjective, min_range};
+use crate::sizes::{Amount, SizeBounds, Weights, Window};
+use crate::space::{Line, Values};
+use instance::{Extent, FREE, Instance, Problem, Solution};
+
+/// Minimises the sum of the clusters' ranges, each over `norm` of its count if there is one,
+/// plus the weight of the edges between clusters.
+///
+/// `seeds` is empty, or gives each vertex a label or -1. Two clusters without a norm are solved
+/// in polynomial time; the other cases are NP-hard.
+pub fn min_range_cut(
+    values: Values,
+    graph: Graph,
+    clusters: usize,
+    norm: Option<Normalizer>,
+    seeds: &[i64],
+    control: &Control,
+) -> Result<Partition> {
+    let problem = read(values, graph, clusters, norm, seeds, control)?;
+    // The values alone give a start, and a bound on the ranges.
+    let objective = norm.map_or(RangeObjective::Sum, RangeObjective::Normalized);
+    let intervals =
+        min_range(values, clusters, objective, SizeBounds::default(), control)?.partition.labels;
+    control.report("searching", None, None);
+    let budget = &mut Budget::new(control);
+    let whole_range =
+        problem.real_term(Extent { low: 0, high: problem.line.len() as u32 - 1, count: 1 });
+    let finite =
+        graph.edges().map(|(_, weight)| weight.to_f64()).filter(|weight| weight.is_finite());
+    let mut cap = (2.0 * (finite.sum::<f64>() + clusters as f64 * whole_range))
+        .clamp(f64::MIN_POSITIVE, LARGEST);
+    let mut known = None;
+    let (mut labels, values) = loop {
+        let instance = Instance::new(&problem, cap, control)?;
+        let (Solution { labels, cost }, bound) = solve(&instance, &intervals, known, budget)?;
+        if problem.is_whole() {
+            break (labels, (Amount::Whole(cost as u128), Amount::Whole(bound as u128)));
+        }
+        let objective = problem.real_objective(&labels);
+        if objective >= LARGEST && cap == LARGEST {
+            refuse!("the objective is too large for float64; rescale the values and the weights");
+        }
+        // Terms far above the objective made the unit coarse; capped, they still rule out the same.
+        if cost < 1 << 70 && 0.0 < 4.0 * objective && 4.0 * objective < cap {
+            (cap, known) = (2.0 * objective, Some(labels));
+            continue;
+        }
+        // Each edge and each gap was rounded up by less than a unit, and counts once a cluster.
+        let rounding = (graph.edge_count() + graph.vertices) as i128 * clusters as i128;
+        let safe = instance.scale.undo((bound - rounding).max(0) as f64) * (1.0 - 1e-12);
+        let bound = if bound == cost { objective } else { safe.min(objective) };
+        break (labels, (Amount::Real(objective), Amount::Real(bound)));
+    };
+    if problem.seeds.iter().all(|&seed| seed == FREE) {
+        renumber(&mut labels, control)?;
+    }
+    let rows = graph.vertices;
+    Partition::new(
+        labels,
+        &Weights::ones(rows),
+        |_| Window { min: 1, max: rows as u128 },
+        values,
+        control,
+    )
+}
+
+/// The best solution found, and a bound that is at most its cost.
+fn solve(
+    instance: &Instance,
+    intervals: &[i64],
+    known: Option<Vec<u32>>,
+    budget: &mut Budget,
+) -> Result<(Solution, i128)> {
+    let problem = instance.problem;
+    let mut best = starts::from_intervals(instance, intervals)?;
+    if let Some(labels) = known {
+        best.keep_better(instance.solution(labels)?);
+    }
+    if problem.clusters == 1 {
+        let cost = best.cost;
+        return Ok((best, cost));
+    }
+    if problem.clusters == 2 && problem.divisors.is_none() {
+        best.keep_better(starts::complete(instance, vec![0; intervals.len()])?);
+        let bound = windows::search(instance, &mut best, budget)?;
+        return Ok((best, bound));
+    }
+    let (mut other, least_cut) = starts::from_cuts(instance, budget)?;
+    let ranges = |labels: &[u32]| -> i128 {
+        let spare = labels.iter().filter(|&&label| label == FREE).count();
+        let full = |extent: Extent| Extent { count: extent.count + spare, ..extent };
+        problem.extents(labels).into_iter().map(|extent| instance.term(full(extent))).sum()
+    };
+    let intervals: Vec<u32> = intervals.iter().map(|&label| label as u32).collect();
+    let bound = least_cut + ranges(&intervals).max(ranges(&problem.seeds));
+    if other.cost < best.cost {
+        std::mem::swap(&mut best, &mut other);
+    }
+    moves::improve(instance, &mut best, bound, budget)?;
+    if best.cost > bound && !budget.is_spent() {
+        moves::improve(instance, &mut other, bound, budget)?;
+        best.keep_better(other);
+    }
+    let is_proven = best.cost <= bound
+        || (instance.vertices() * problem.clusters <= branching::LARGEST
+            && budget
+                .attempt(u64::MAX, |budget| branching::search(instance, &mut best, bound, budget))?
+                .is_some());
+    let bound = if is_proven { best.cost } else { bound.min(best.cost) };
+    Ok((best, bound))
+}
+
+fn read<'a>(
+    values: Values<'a>,
+    graph: Graph<'a>,
+    clusters: usize,
+    norm: Option<Normalizer>,
+    seeds: &[i64],
+    control: &Control,
+) -> Result<Problem<'a>> {
+    let mut line = Line::new(values, "values", control)?;
+    let vertices = line.len();
+    if graph.vertices != vertices {
+        refuse!(
+            "graph has {} vertices, but there are {vertices} values; set its n_vertices",
+            graph.vertices
+        );
+    } else if graph.directed {
+        refuse!("graph must be undirected, as its weights are similarities");
+    } else if !(1..=vertices).contains(&clusters) {
+        refuse!("n_clusters={clusters} must be from 1 to the {vertices} values");
+    } else if !seeds.is_empty() && seeds.len() != vertices {
+        refuse!("seeds has {} entries, but there are {vertices} values", seeds.len());
+    } else if let Some(vertex) = seeds.iter().position(|seed| !(-1..clusters as i64).contains(seed))
+    {
+        refuse!(
+            "seeds holds {} at vertex {vertex}, but labels run from 0 to {}, and -1 is free",
+            seeds[vertex],
+            clusters - 1
+        );
+    }
+    ensure_memory(500 * vertices as u128 + 250 * graph.edge_count() as u128, "the range cut")?;
+    line.keys.dedup();
+    if !line.amount(line.width(0, line.len() - 1)).to_f64().is_finite() {
+        refuse!("the range of the values overflows float64; rescale them");
+    }
+    let levels =
+        values.map_keys(control, |key| line.keys.partition_point(|&level| level < key) as u32)?;
+    let seeds = control
+        .tabulate(vertices, 1, |vertex| seeds.get(vertex).map_or(FREE, |&seed| seed as u32))?;
+    let divisors = norm.map(|norm| norm.tabulate(vertices - clusters + 1, control)).transpose()?;
+    let problem = Problem { graph, line, levels, seeds, clusters, divisors };
+    let unseeded =
+        problem.extents(&problem.seeds).iter().filter(|extent| extent.count == 0).count();
+    let free = problem.seeds.iter().filter(|&&seed| seed == FREE).count();
+    if free < unseeded {
+        return Err(Error::Infeasible(format!(
+            "seeds leave {free} vertices free for the {unseeded} of n_clusters={clusters} labels \
+             that have no seed; freeing {} more with -1 would work",
+            unseeded - free
+        )));
+    }
+    Ok(problem)
+}

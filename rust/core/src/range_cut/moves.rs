@@ -1,0 +1,161 @@
+//! Local search: single vertices change cluster, and one cluster expands by a minimum cut.
+
+use std::collections::BTreeMap;
+
+use super::instance::{Extent, FREE, Instance, Solution};
+use crate::control::Budget;
+use crate::error::Result;
+use crate::flow::{NEVER, Pseudoflow};
+
+/// Expansions up to this many are made even on a spent work budget.
+const FREE_EXPANSIONS: usize = 8;
+
+/// Improves `solution` until no move does, it meets the `bound`, or the budget is spent.
+pub(super) fn improve(
+    instance: &Instance,
+    solution: &mut Solution,
+    bound: i128,
+    budget: &mut Budget,
+) -> Result<()> {
+    let clusters = instance.problem.clusters;
+    let mut failures = 0;
+    for turn in 0.. {
+        let is_over = budget.is_late() || (turn >= FREE_EXPANSIONS && budget.is_spent());
+        if is_over || failures > clusters || solution.cost <= bound {
+            break;
+        }
+        let mut has_improved = false;
+        if turn % (clusters + 1) == clusters {
+            budget.charge(8 * instance.size())?;
+            has_improved =
+                solution.keep_better(instance.solution(move_vertices(instance, solution)?)?);
+        } else {
+            // Within its own range the cluster grows for free; beyond, the cut may pay for it.
+            let label = (turn % (clusters + 1)) as u32;
+            let own = instance.problem.extents(&solution.labels)[label as usize];
+            let mut tries =
+                vec![(own.low..=own.high, None), (0..=instance.heights.len() as u32 - 1, None)];
+            tries.dedup_by_key(|(window, _)| window.clone());
+            instance.control.for_each(tries.iter_mut(), |(window, outcome)| {
+                let (labels, work) =
+                    expand(instance, &solution.labels, label, |level| window.contains(&level))?;
+                *outcome = Some((instance.solution(labels)?, work));
+                Ok(())
+            })?;
+            for (expanded, work) in tries.into_iter().filter_map(|(_, outcome)| outcome) {
+                budget.charge(work)?;
+                has_improved |= solution.keep_better(expanded);
+            }
+        }
+        failures = if has_improved { 0 } else { failures + 1 };
+        instance.report(solution.cost, bound);
+    }
+    Ok(())
+}
+
+/// The labels of least cut in which any free vertices of `allowed` levels have joined `label`
+/// (Boykov, Veksler and Zabih), and the work that it took.
+fn expand(
+    instance: &Instance,
+    labels: &[u32],
+    label: u32,
+    allowed: impl Fn(u32) -> bool,
+) -> Result<(Vec<u32>, usize)> {
+    let (problem, control) = (instance.problem, instance.control);
+    let mut may_join: Vec<bool> = (0..labels.len())
+        .map(|vertex| {
+            labels[vertex] != label
+                && problem.seeds[vertex] == FREE
+                && allowed(problem.levels[vertex])
+        })
+        .collect();
+    // Each cluster keeps a vertex: one that cannot move anyway, or else its lightest.
+    let mut keepers = vec![(i128::MAX, 0); problem.clusters];
+    for (vertex, &own) in labels.iter().enumerate() {
+        let weight = if may_join[vertex] { instance.network.degree(vertex) } else { -1 };
+        keepers[own as usize] = keepers[own as usize].min((weight, vertex));
+    }
+    keepers.into_iter().for_each(|(_, vertex)| may_join[vertex] = false);
+    let mut network = instance.network.copy(control)?;
+    let mut excess = control.filled(labels.len(), 0)?;
+    for (vertex, excess) in excess.iter_mut().enumerate() {
+        control.tick(vertex)?;
+        let span = network.span(vertex);
+        for arc in &mut network.arcs[span] {
+            let (other, weight) = (arc.head as usize, std::mem::take(&mut arc.capacity));
+            let is_together = labels[other] == labels[vertex];
+            match (may_join[vertex], may_join[other]) {
+                (false, _) => {}
+                (true, false) if labels[other] == label => *excess += weight,
+                (true, false) if is_together => *excess -= weight,
+                (true, true) if is_together => arc.capacity = weight,
+                // An edge that is cut now is saved only if both ends join.
+                (true, true) if vertex < other => {
+                    (*excess, arc.capacity) = (*excess + weight, weight)
+                }
+                (true, _) => {}
+            }
+        }
+    }
+    let mut flow = Pseudoflow::new(network, excess, control)?;
+    flow.solve()?;
+    let joined = labels
+        .iter()
+        .zip(&flow.entries)
+        .map(|(&own, &entry)| if entry == NEVER { own } else { label });
+    Ok((joined.collect(), flow.work() + 4 * instance.size()))
+}
+
+/// One pass that moves each free vertex to the cluster where it costs least.
+fn move_vertices(instance: &Instance, solution: &Solution) -> Result<Vec<u32>> {
+    /// With more clusters than this, only those of a vertex's neighbours are tried.
+    const FEW: usize = 16;
+    let problem = instance.problem;
+    let mut labels = solution.labels.clone();
+    let mut extents = problem.extents(&labels);
+    // How many vertices each cluster has on each level.
+    let mut tallies = vec![BTreeMap::<u32, u32>::new(); problem.clusters];
+    for (vertex, (&label, &level)) in labels.iter().zip(&problem.levels).enumerate() {
+        instance.control.tick(vertex)?;
+        *tallies[label as usize].entry(level).or_default() += 1;
+    }
+    let mut links = vec![0; problem.clusters];
+    for vertex in 0..labels.len() {
+        instance.control.tick(vertex)?;
+        let (own, level) = (labels[vertex] as usize, problem.levels[vertex]);
+        if problem.seeds[vertex] != FREE || extents[own].count == 1 {
+            continue;
+        }
+        let mut without = Extent { count: extents[own].count - 1, ..extents[own] };
+        if (level == without.low || level == without.high) && tallies[own][&level] == 1 {
+            let mut others = tallies[own].keys().copied().filter(|&other| other != level);
+            without.low = others.next().unwrap_or(level);
+            without.high = others.next_back().unwrap_or(without.low);
+        }
+        let arcs = instance.network.leaving(vertex);
+        let neighbours = || arcs.iter().map(|arc| labels[arc.head as usize] as usize);
+        neighbours().zip(arcs).for_each(|(label, arc)| links[label] += arc.capacity);
+        let price = |label: usize, before: Extent| {
+            instance.term(before.with(level)) - instance.term(before) - links[label]
+        };
+        let few = 0..if problem.clusters <= FEW { problem.clusters } else { 0 };
+        let others = few
+            .chain(neighbours().filter(|_| problem.clusters > FEW))
+            .filter(|&label| label != own);
+        let cheapest = others.map(|label| (price(label, extents[label]), label)).min();
+        let target = cheapest.filter(|&(cost, _)| cost < price(own, without));
+        neighbours().for_each(|label| links[label] = 0);
+        if let Some((_, target)) = target {
+            (extents[own], extents[target]) = (without, extents[target].with(level));
+            *tallies[target].entry(level).or_default() += 1;
+            if tallies[own]
+                .get_mut(&level)
+                .is_some_and(|tally| std::mem::replace(tally, *tally - 1) == 1)
+            {
+                tallies[own].remove(&level);
+            }
+            labels[vertex] = target as u32;
+        }
+    }
+    Ok(labels)
+}
