@@ -163,15 +163,15 @@ def small_graphs(draws: int = 200) -> None:
 
 def files(folder: Path) -> None:
     header("DIMACS file", "value", "expected")
-    for name, expected in json.loads((folder / "values.json").read_text()).items():
+    for name, known in json.loads((folder / "values.json").read_text()).items():
         lines = [
             line.split() for line in (folder / name).with_suffix(".max").read_text().splitlines()
         ]
         arcs = np.array([line[1:] for line in lines if line[:1] == ["a"]], dtype=int)
         terminals = {line[2]: int(line[1]) for line in lines if line[:1] == ["n"]}
         value = our_cut(arcs[:, :2], arcs[:, 2], terminals["s"], terminals["t"])
-        row([name, value, expected])
-        assert value == expected
+        row([name, value, known["value"]])
+        assert value == known["value"]
 
 
 if __name__ == "__main__":

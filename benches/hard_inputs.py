@@ -66,6 +66,30 @@ def bounds(rng: np.random.Generator) -> Iterator[Case]:
     )
 
 
+def ranges(rng: np.random.Generator) -> Iterator[Case]:
+    solve = partial(partita.min_range, rng.normal(size=10 * MILLION), 100)
+    yield "10,000,000 values, max", solve
+    for goal in ("max", "sum"):
+        yield f"10,000,000 values, {goal}, bounded", partial(solve, objective=goal, min_size=50_000)
+    image = rng.normal(size=(1000, 1000)) + np.add.outer(np.arange(1000), np.arange(1000)) // 700
+    graph, pixels = partita.image_graph(image), image.ravel()
+    yield (
+        "a cut of 1,000,000 pixels",
+        partial(partita.min_cut, graph, pixels.clip(0), 0 * pixels + 0.9),
+    )
+    small = image[::4, ::4]
+    arguments = partita.image_graph(small, strength=0.2), 0, small.ravel()
+    yield (
+        "all breakpoints of 62,500 pixels",
+        partial(partita.parametric_cut, *arguments, interval=(0, 9), source_slope=1),
+    )
+    for count in (2, 3):
+        yield (
+            f"range cut of 1,000,000 distinct pixels, k = {count}",
+            partial(partita.min_range_cut, image, graph, count),
+        )
+
+
 def watched(call: Callable[[], object]) -> tuple[object, float, float]:
     """The result, the time, and the longest stretch in which no signal handler could run."""
     moments = [time.perf_counter()]
@@ -86,7 +110,7 @@ if __name__ == "__main__":
     only = parser.parse_args().only
     describe()
     header("input", "time, s", "longest wait for Ctrl-C, s", "gap")
-    for cases in (shapes, bounds):
+    for cases in (shapes, bounds, ranges):
         for name, call in cases(np.random.default_rng(0)):
             if only in name:
                 result, seconds, wait = watched(call)

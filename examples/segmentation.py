@@ -12,7 +12,7 @@ import partita
 
 #: Each stroke is a label and the (row, column) of its corners.
 STROKES = [
-    (0, [(300, 20), (60, 40), (30, 250), (40, 480), (250, 490), (490, 480), (490, 330)]),
+    (0, [(130, 30), (60, 40), (30, 250), (40, 480), (250, 490), (490, 480), (490, 330)]),
     (0, [(490, 200), (360, 200), (250, 350), (100, 350)]),
     (1, [(90, 220), (130, 190), (200, 120), (260, 60), (380, 50), (470, 70)]),
     (1, [(200, 120), (250, 200), (220, 260)]),
@@ -29,7 +29,7 @@ def paint(shape: tuple[int, ...]) -> np.ndarray:
     return seeds
 
 
-def main() -> None:
+def main() -> partita.Partition:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("output", nargs="?", help="a picture file; by default, a window")
     output = parser.parse_args().output
@@ -54,6 +54,7 @@ def main() -> None:
         figure.savefig(output)
     else:
         plt.show()
+    return result
 
 
 if __name__ == "__main__":

@@ -1,4 +1,5 @@
 import math
+from functools import partial
 from itertools import combinations, product
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy import sparse
 
 from checks import CAPACITY_KINDS, as_graph, edge_lists, value_lists
 from partita import Graph, InfeasibleError, InputError, image_graph, min_cut, min_range_cut
-from reference.cuts import best_range_cut, range_cut_value
+from reference.cuts import best_range_cut, best_range_cut_in_floats, range_cut_value
 
 
 def hold(values, edges, count, seeds, norm, time_limit=None):
@@ -75,6 +76,29 @@ def test_larger_graphs_against_enumeration(seed):
         rng.random(vertices) < 0.2 * (seed % 3), rng.integers(count, size=vertices), -1
     )
     hold(values, edges, count, seeds.tolist(), None)
+
+
+@pytest.mark.parametrize(("count", "vertices"), [(2, 13), (3, 9), (4, 7)])
+@pytest.mark.parametrize("normalized", [False, True])
+def test_graphs_on_which_the_heuristics_often_miss(count, vertices, normalized):
+    for rng in map(np.random.default_rng, range(150)):
+        values = rng.random(vertices).round(rng.integers(1, 4))
+        weights = rng.random(2 * vertices) * 10 ** rng.uniform(-2.5, 0)
+        edges = [(*rng.integers(vertices, size=2), weight) for weight in weights]
+        seeds = np.full(vertices, -1)
+        pinned = rng.integers(4)
+        seeds[:pinned] = rng.integers(count, size=pinned)
+        expected = best_range_cut_in_floats(values, edges, count, seeds, normalized)
+        solve = partial(
+            min_range_cut,
+            values,
+            as_graph(edges, vertices),
+            count,
+            seeds=seeds,
+            normalized=normalized,
+        )
+        assert (solve().objective, solve().optimal) == (pytest.approx(expected, rel=1e-12), True)
+        assert solve(time_limit=0).bound <= expected * (1 + 1e-12)
 
 
 @pytest.mark.parametrize(

@@ -15,6 +15,9 @@ def stored_values():
         max_split([0, 1, 5, 9], 2, weights=[0.5, 1, 1, 1], max_size=2),
         pack_bins([4, 3, 3, *[2] * 7], 8, method="first_fit_decreasing"),
         Graph([(0, 1), (2, 1)], [3, 2**62], 5, directed=True),
+        partita.min_range(np.array([0, 1, 5], "M8[s]"), 2),
+        partita.min_cut([[0, 3], [0, 0]], 0, 1),
+        partita.parametric_cut([[0, 1], [0, 0]], 0, [2, 7], interval=(0, 9), source_slope=1),
     ]
 
 
@@ -30,13 +33,21 @@ def test_values_are_frozen_and_survive_pickling(value):
 
 
 def test_format_1_still_opens():
-    split, packing, graph = pickle.loads(
+    split, packing, graph, ranges, cut, cuts = pickle.loads(
         (Path(__file__).parent / "stored/format_1.pickle").read_bytes()
     )
     assert (split.labels.tolist(), split.sizes.tolist()) == ([0, 0, 1, 1], [1.5, 2])
     assert (split.objective, split.bound, split.optimal, split.n_clusters) == (4, 4, True, 2)
     assert (packing.objective, packing.bound, packing.gap) == (4, 3, 0.25)
     assert graph == Graph([(0, 1), (2, 1)], [3, 2**62], 5, directed=True)
+    assert (ranges.objective, ranges.high.dtype, ranges.high.view("i8").tolist()) == (
+        1,
+        "M8[s]",
+        [1, 5],
+    )
+    assert (cut.value, cut.source_side.tolist()) == (3, [True, False])
+    assert cuts.parameters == pytest.approx([3, 6])
+    assert [cuts.source_side(step).sum() for step in range(3)] == [0, 1, 2]
 
 
 def test_a_newer_format_is_refused():

@@ -30,7 +30,8 @@ class Cut(Stored):
     source_side: NDArray[np.bool_]
 
     def __repr__(self) -> str:
-        return f"Cut(value={self.value}, {self.source_side.sum()} of {len(self.source_side)} on the source side)"
+        side = self.source_side
+        return f"Cut(value={self.value}, {side.sum()} of {len(side)} on the source side)"
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)

@@ -4,6 +4,8 @@ import math
 from fractions import Fraction
 from itertools import product
 
+import numpy as np
+
 from .ranges import range_value
 
 
@@ -38,3 +40,17 @@ def best_range_cut(values, edges, count, seeds, norm=None):
     return min(
         (range_cut_value(values, edges, labels, norm) for labels in labellings), default=None
     )
+
+
+def best_range_cut_in_floats(values, edges, count, seeds, normalized):
+    """The same with the linear norm, on all labellings at once, which reaches larger graphs."""
+    labels = np.indices([count] * len(values), np.int8).reshape(len(values), -1)
+    labels = labels[:, ((labels == seeds[:, None]) | (seeds[:, None] < 0)).all(axis=0)]
+    costs = sum((weight * (labels[a] != labels[b]) for a, b, weight in edges), 0.0)
+    for label in range(count):
+        members = labels == label
+        high = np.where(members, values[:, None], -np.inf).max(axis=0)
+        low = np.where(members, values[:, None], np.inf).min(axis=0)
+        # An empty cluster's range comes out as infinite.
+        costs = costs + np.abs(high - low) / (members.sum(axis=0).clip(1) if normalized else 1)
+    return costs.min()

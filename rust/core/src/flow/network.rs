@@ -24,7 +24,7 @@ pub(crate) trait Capacity:
     /// The caller knows that it fits.
     fn from_whole(whole: i128) -> Self;
 
-    /// Rounds away from zero, so that nothing vanishes. Saturates, and takes NaN as zero.
+    /// Truncates, but never to zero, so that nothing vanishes. Saturates, and takes NaN as zero.
     fn from_real(real: f64) -> Self;
 }
 
@@ -41,12 +41,10 @@ macro_rules! capacity {
 
             #[inline(always)]
             fn from_real(real: f64) -> Self {
-                let whole = real as Self;
-                if real.abs() >= 1e16 {
-                    return whole;
+                match real as Self {
+                    0 => Self::from(real > 0.0) - Self::from(real < 0.0),
+                    whole => whole,
                 }
-                let back = real as i64 as f64;
-                whole + Self::from(back < real) - Self::from(back > real)
             }
         }
     )*};

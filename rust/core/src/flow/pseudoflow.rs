@@ -11,7 +11,7 @@
 //! labels stay valid, so a parametric sweep costs about as much as one cut.
 
 use super::forest::{Forest, Links, NONE};
-use super::network::{Capacity, Network};
+use super::network::{Arc, Capacity, Network};
 use crate::control::Control;
 use crate::error::Result;
 
@@ -37,7 +37,8 @@ pub(crate) struct Pseudoflow<'a, C> {
     /// The step at which each vertex joined the source side, or [`NEVER`].
     pub entries: Vec<u32>,
     step: u32,
-    /// The total of the deficits that are left.
+    /// The total of the deficits, at first and now.
+    first_deficit: C,
     deficit: C,
     /// Vertices that were given excess though they are no roots.
     unsettled: Vec<u32>,
@@ -52,8 +53,10 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
     /// `excess` is each vertex's capacity from the source less its capacity to the sink.
     pub fn new(network: Network<C>, excess: Vec<C>, control: &'a Control) -> Result<Self> {
         let vertices = network.vertices();
+        let deficit = excess.iter().fold(C::ZERO, |sum, &excess| sum - excess.min(C::ZERO));
         let mut this = Self {
-            deficit: excess.iter().fold(C::ZERO, |sum, &excess| sum - excess.min(C::ZERO)),
+            first_deficit: deficit,
+            deficit,
             network,
             excess,
             labels: control.filled(vertices, 0)?,
@@ -68,13 +71,59 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             work_at_relabelling: 0,
             control,
         };
+        this.lift_overflowing()?;
         this.relabel_all()?;
         Ok(this)
     }
 
-    /// What the sink could still take. The minimum cut is the sink's capacity less this.
-    pub fn deficit(&self) -> C {
-        self.deficit
+    /// A vertex with more excess than all its arcs can take is on the source side, and saturating
+    /// them may do the same for its neighbours. On images, this settles most vertices at once.
+    fn lift_overflowing(&mut self) -> Result<()> {
+        for first in 0..self.labels.len() as u32 {
+            self.control.tick(first as usize)?;
+            let mut next = Some(first);
+            while let Some(vertex) = next.take().or_else(|| self.stack.pop()) {
+                let (index, excess) = (vertex as usize, self.excess[vertex as usize]);
+                if excess <= C::ZERO || self.labels[index] == LIFTED {
+                    continue;
+                }
+                let open = self
+                    .network
+                    .leaving(index)
+                    .iter()
+                    .filter(|arc| self.labels[arc.head as usize] != LIFTED);
+                if excess <= open.fold(C::ZERO, |sum, arc| sum + arc.capacity) {
+                    continue;
+                }
+                (self.labels[index], self.entries[index]) = (LIFTED, 0);
+                self.work += 1;
+                self.control.tick(self.work)?;
+                for arc in self.network.span(index) {
+                    // Nothing flows back into a lifted vertex, so the arcs need no update.
+                    let Arc { head, capacity, .. } = self.network.arcs[arc];
+                    let before = self.excess[head as usize];
+                    self.excess[head as usize] = if self.labels[head as usize] == LIFTED {
+                        before
+                    } else {
+                        before + capacity
+                    };
+                    self.deficit -= capacity.min(-before.min(C::ZERO));
+                    // A hub is looked at only in its own turn, or this could take quadratic time.
+                    if head < first
+                        && before + capacity > C::ZERO
+                        && self.network.span(head as usize).len() <= 32
+                    {
+                        self.stack.push(head);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The flow that has reached the sink: the minimum cut, if no vertex has both terminal arcs.
+    pub fn absorbed(&self) -> C {
+        self.first_deficit - self.deficit
     }
 
     /// About the nanoseconds spent so far.
@@ -83,10 +132,15 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
     }
 
     /// Raises a vertex's capacity from the source, or lowers that to the sink, for the next step.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, vertex: u32, amount: C) {
         let index = vertex as usize;
-        if self.labels[index] == LIFTED {
+        if self.excess[index] + amount < C::ZERO {
+            // The usual case in a sweep: a deficit, which only a root can have, stays one.
+            self.excess[index] += amount;
+            self.deficit -= amount;
+            return;
+        } else if self.labels[index] == LIFTED {
             return;
         }
         if self.forest.links[index].parent == NONE {
@@ -129,30 +183,41 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
     /// Sets each label to the distance from a deficit. Every vertex must be a tree of its own.
     fn relabel_all(&mut self) -> Result<()> {
         let mut queue = std::mem::take(&mut self.stack);
-        for (vertex, label) in self.labels.iter_mut().enumerate() {
+        let mut deficits = 0;
+        for (vertex, label) in
+            self.labels.iter_mut().enumerate().filter(|(_, label)| **label != LIFTED)
+        {
+            self.control.tick(vertex)?;
             self.current[vertex] = self.network.span(vertex).start as u32;
+            // Deficits are often the majority, so the search starts from their neighbours.
+            let feeds =
+                |arc: &Arc<C>| arc.capacity > C::ZERO && self.excess[arc.head as usize] < C::ZERO;
             if self.excess[vertex] < C::ZERO {
                 *label = 0;
+                deficits += 1;
+            } else if self.network.leaving(vertex).iter().any(feeds) {
+                *label = 1;
                 queue.push(vertex as u32);
-            } else if *label != LIFTED {
+            } else {
                 *label = CUT_OFF;
             }
         }
-        self.counts.clear();
-        let mut next = 0;
-        while let Some(&vertex) = queue.get(next) {
+        self.counts = vec![deficits];
+        let (mut next, mut end) = (0, queue.len());
+        queue.resize(self.labels.len() + 1, 0);
+        while let Some(&vertex) = queue[..end].get(next) {
             self.control.tick(next)?;
             next += 1;
             let label = self.labels[vertex as usize];
             self.counts.resize(label as usize + 1, 0);
             self.counts[label as usize] += 1;
+            // Without a branch, which could not be predicted.
             for arc in self.network.leaving(vertex as usize) {
-                if self.labels[arc.head as usize] == CUT_OFF
-                    && self.network.backwards(arc) > C::ZERO
-                {
-                    self.labels[arc.head as usize] = label + 1;
-                    queue.push(arc.head);
-                }
+                let own = &mut self.labels[arc.head as usize];
+                let is_reached = (*own == CUT_OFF) & (self.network.backwards(arc) > C::ZERO);
+                *own = if is_reached { label + 1 } else { *own };
+                queue[end] = arc.head;
+                end += usize::from(is_reached);
             }
         }
         queue.clear();

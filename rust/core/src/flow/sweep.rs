@@ -5,7 +5,7 @@ use super::network::{Capacity, Network};
 use super::pseudoflow::{NEVER, Pseudoflow};
 use super::terminals::{Terminals, Totals};
 use super::units::{LARGEST, Number, Scale};
-use crate::control::Control;
+use crate::control::{Control, STRIDE};
 use crate::error::{Result, refuse};
 use crate::graph::Graph;
 
@@ -15,6 +15,24 @@ pub(super) struct Problem<'a, T> {
     pub graph: Graph<'a>,
     pub terminals: Terminals<'a, T>,
     pub removed: [u32; 2],
+}
+
+/// Each vertex's capacity from the source less that to the sink, in units.
+struct Excesses<'a, T, N, C> {
+    terminals: Terminals<'a, T>,
+    limits: Vec<C>,
+    /// Above every limit, in the caller's numbers.
+    beyond: N,
+    scale: Scale,
+}
+
+impl<T: Copy, N: Number + From<T>, C: Capacity> Excesses<'_, T, N, C> {
+    #[inline(always)]
+    fn at(&self, step: usize, vertex: usize) -> C {
+        let [source, sink] = self.terminals.at::<N>(step, vertex, self.limits.len());
+        let net = (source - sink).at_most(self.beyond).at_least(N::ZERO - self.beyond);
+        net.units::<C>(self.scale).min(self.limits[vertex]).max(-self.limits[vertex])
+    }
 }
 
 impl<T: Copy + Sync> Problem<'_, T> {
@@ -51,40 +69,61 @@ impl<T: Copy + Sync> Problem<'_, T> {
         control: &Control,
     ) -> Result<Vec<u32>> {
         let vertices = self.graph.vertices;
+        let steps = self.terminals.steps(vertices);
         let network = self.network::<N, C>(cap, scale, control)?;
         // An excess beyond all of a vertex's arcs pins it no better, and might overflow.
         let limits = control.tabulate(vertices, 8, |vertex| {
-            let arcs = network.leaving(vertex).iter();
-            arcs.fold(C::ONE, |sum, arc| sum + arc.capacity.max(network.backwards(arc)))
+            let is_idle = steps == 1 && self.terminals.at::<N>(0, vertex, vertices) == [N::ZERO; 2];
+            let arcs = if is_idle { &[] } else { network.leaving(vertex) };
+            arcs.iter().fold(C::ONE, |sum, arc| sum + arc.capacity.max(network.backwards(arc)))
         })?;
         let beyond = total + total + N::from_f64(1.0);
-        let excess = |step: usize, vertex: usize| {
-            let [source, sink] = self.terminals.at::<N>(step, vertex, vertices);
-            let units: C = (source - sink).at_most(beyond).at_least(N::ZERO - beyond).units(scale);
-            units.min(limits[vertex]).max(-limits[vertex])
-        };
+        let excesses = Excesses { terminals: self.terminals, limits, beyond, scale };
+        let excess = |step, vertex| excesses.at(step, vertex);
         let mut flow = Pseudoflow::new(
             network,
             control.tabulate(vertices, 4, |vertex| excess(0, vertex))?,
             control,
         )?;
         flow.solve()?;
-        let steps = self.terminals.steps(vertices);
-        // Each vertex that may still gain excess, and how much it has had.
-        let changing = (0..if steps > 1 { vertices } else { 0 })
-            .map(|vertex| (vertex as u32, excess(0, vertex)));
-        let mut changing: Vec<_> =
-            changing.filter(|&(vertex, had)| had < excess(steps - 1, vertex as usize)).collect();
+        if steps == 1 {
+            return Ok(flow.entries);
+        }
+        // Each vertex, the first step at which its excess changes, and how much it has had.
+        let all_steps: Vec<usize> = (0..steps).collect();
+        let mut changing = control.tabulate(vertices, 32, |vertex| {
+            let had = excess(0, vertex);
+            (
+                vertex as u32,
+                all_steps.partition_point(|&step| excess(step, vertex) == had) as u32,
+                had,
+            )
+        })?;
+        changing.retain(|&(_, wakes, _)| (wakes as usize) < steps);
+        let mut gains = vec![C::ZERO; changing.len()];
         for step in 1..steps {
-            control.check()?;
-            changing.retain_mut(|(vertex, had)| {
-                let now = excess(step, *vertex as usize);
-                if now > *had {
-                    flow.add(*vertex, now - *had);
-                    *had = now;
-                }
-                flow.entries[*vertex as usize] == NEVER
-            });
+            if step % 8 == 1 {
+                changing.retain(|&(vertex, ..)| flow.entries[vertex as usize] == NEVER);
+            }
+            control.for_each(
+                changing.chunks_mut(STRIDE / 2).zip(gains.chunks_mut(STRIDE / 2)),
+                |(changing, gains)| {
+                    for ((vertex, wakes, had), gain) in changing.iter_mut().zip(gains) {
+                        let now = if step < *wakes as usize {
+                            *had
+                        } else {
+                            excesses.at(step, *vertex as usize)
+                        };
+                        (*gain, *had) = (now - *had, now);
+                    }
+                    Ok(())
+                },
+            )?;
+            for (&(vertex, ..), &gain) in
+                changing.iter().zip(&gains).filter(|(_, gain)| **gain > C::ZERO)
+            {
+                flow.add(vertex, gain);
+            }
             flow.solve()?;
         }
         Ok(flow.entries)

@@ -113,7 +113,7 @@ impl Scale {
     #[inline(always)]
     pub fn apply(self, real: f64) -> f64 {
         let scaled = real * self.0[0] * self.0[1];
-        if scaled == 0.0 { real.clamp(-0.5, 0.5) } else { scaled }
+        if scaled == 0.0 { real.at_most(0.5).at_least(-0.5) } else { scaled }
     }
 
     pub fn undo(self, units: f64) -> f64 {

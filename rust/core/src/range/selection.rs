@@ -13,7 +13,8 @@ use crate::space::Line;
 /// A question about widths whose answer, once yes, stays yes for all larger ones. The
 /// answer may change only at a width between two positions.
 pub(super) trait Test {
-    fn passes(&mut self, width: u64) -> Result<bool>;
+    /// The answer, and a width that has it too: no larger if it is yes, no smaller if it is no.
+    fn probe(&mut self, width: u64) -> Result<(bool, u64)>;
 
     /// Ascending runs of positions. If the least width that passes is above `fails` and at most
     /// `passes`, it begins at one of them.
@@ -38,17 +39,22 @@ pub(super) fn least_passing(
     halvings: u32,
     control: &Control,
 ) -> Result<u64> {
-    if test.passes(0)? {
+    let (is_zero, mut fails) = test.probe(0)?;
+    if is_zero {
         return Ok(0);
     }
     let whole = line.width(0, line.len() - 1);
-    let (mut fails, mut passes) = (0, whole);
+    let mut passes = whole;
     for _ in 0..halvings {
         // The bits of floats are a logarithmic scale already.
         let is_far = !line.is_real() && passes / 4 > fails;
         let middle =
             if is_far { (fails + 1).isqrt() * passes.isqrt() } else { fails.midpoint(passes) };
-        *(if test.passes(middle)? { &mut passes } else { &mut fails }) = middle;
+        let (does_pass, known) = test.probe(middle)?;
+        *(if does_pass { &mut passes } else { &mut fails }) = known;
+        if passes - fails == 1 {
+            return Ok(passes);
+        }
     }
     // `passes` itself may be no entry, so it stays open.
     let mut rows = Vec::new();
@@ -64,7 +70,7 @@ pub(super) fn least_passing(
     let mut least = whole;
     while !rows.is_empty() {
         let pivot = weighted_median(line, &rows, control)?;
-        let does_pass = test.passes(pivot)?;
+        let (does_pass, _) = test.probe(pivot)?;
         if does_pass {
             least = pivot;
         }

@@ -16,9 +16,9 @@ struct AtLeast {
 }
 
 impl Test for AtLeast {
-    fn passes(&mut self, width: u64) -> Result<bool> {
+    fn probe(&mut self, width: u64) -> Result<(bool, u64)> {
         self.calls += 1;
-        Ok(width >= self.threshold)
+        Ok((width >= self.threshold, width))
     }
 
     fn starts(&mut self, _: u64, _: u64) -> Result<Vec<Range<usize>>> {

@@ -16,17 +16,36 @@ struct Coverage<'a> {
     counts: RangeInclusive<usize>,
     lengths: Lengths,
     control: &'a Control<'a>,
+    /// The greedy cuts of the latest width that fell short, and of the latest that covered.
+    /// Each cut moves right as the width grows, so they enclose those of the widths between.
+    known: [(u64, Cuts); 2],
 }
 
-impl Coverage<'_> {
+impl<'a> Coverage<'a> {
+    fn new(
+        line: &'a Line,
+        counts: RangeInclusive<usize>,
+        lengths: Lengths,
+        control: &'a Control,
+    ) -> Self {
+        Self { line, counts, lengths, control, known: Default::default() }
+    }
     /// Makes each cluster as long as it can be, and stops at the end or after the most clusters.
     /// Without a least length, nothing covers more.
     fn greedy(&self, width: u64) -> Result<Cuts> {
         let (mut cuts, mut start) = (vec![0], 0);
         while start < self.line.len() && cuts.len() <= *self.counts.end() {
             self.control.tick(cuts.len())?;
-            start =
-                self.line.reach(start, start..self.line.len().min(start + self.lengths.max), width);
+            let [earliest, latest] = [
+                (&self.known[0], width >= self.known[0].0),
+                (&self.known[1], width <= self.known[1].0),
+            ]
+            .map(|((_, known), applies)| known.get(cuts.len()).copied().filter(|_| applies));
+            let end = self.line.len().min(start + self.lengths.max);
+            start = match (earliest.unwrap_or(0).clamp(start, end), latest) {
+                (first, Some(latest)) => self.line.bisect(start, first..end.min(latest), width),
+                (first, None) => self.line.reach(start, first..end, width),
+            };
             cuts.push(start);
         }
         Ok(cuts)
@@ -52,16 +71,28 @@ impl Coverage<'_> {
 }
 
 impl Test for Coverage<'_> {
-    fn passes(&mut self, width: u64) -> Result<bool> {
+    fn probe(&mut self, width: u64) -> Result<(bool, u64)> {
         self.control.check()?;
-        let may_cover = self.greedy(width)?.last() == Some(&self.line.len());
+        let (line, cuts) = (self.line, self.greedy(width)?);
+        let may_cover = cuts.last() == Some(&line.len());
+        // The greedy cuts stay the same from their widest cluster until some cluster can grow.
+        let same = match may_cover {
+            true => widths(line, &cuts).max(),
+            false => {
+                let growing = cuts.windows(2).filter(|ends| ends[1] - ends[0] < self.lengths.max);
+                growing.map(|ends| line.width(ends[0], ends[1]) - 1).min()
+            }
+        };
+        self.known[usize::from(may_cover)] = (width, cuts);
         if !may_cover || self.lengths.min == 1 {
-            return Ok(may_cover);
+            return Ok((may_cover, same.unwrap_or(width)));
         }
-        let possible = bounded::counts(self.line, self.lengths, width, self.control)?;
-        Ok(possible.is_some_and(|possible| {
-            possible.start() <= self.counts.end() && self.counts.start() <= possible.end()
-        }))
+        let possible = bounded::counts(line, self.lengths, width, self.control)?;
+        let (fewest, most) = (self.counts.start(), self.counts.end());
+        Ok((
+            possible.is_some_and(|possible| possible.start() <= most && fewest <= possible.end()),
+            width,
+        ))
     }
 
     fn starts(&mut self, fails: u64, passes: u64) -> Result<Vec<Range<usize>>> {
@@ -69,7 +100,7 @@ impl Test for Coverage<'_> {
         if self.lengths.min > 1 {
             return Ok(std::iter::once(0..length).collect());
         }
-        // Each greedy cut moves right as the width grows.
+
         let latest = self.greedy(passes)?.into_iter().chain(std::iter::repeat(length));
         let mut covered = 0;
         let runs = self.greedy(fails)?.into_iter().zip(latest).map(|(earliest, latest)| {
@@ -91,7 +122,7 @@ pub(super) fn solve(
     let (cuts, least) = if clusters == 2 && lengths.min == 1 && lengths.max == length {
         bipartition(line)
     } else {
-        let mut coverage = Coverage { line, counts: clusters..=clusters, lengths, control };
+        let mut coverage = Coverage::new(line, clusters..=clusters, lengths, control);
         let least = coverage.least_width()?;
         (coverage.cuts(clusters, least)?, least)
     };
@@ -109,7 +140,7 @@ fn bipartition(line: &Line) -> (Cuts, u64) {
 
 /// The fewest clusters of at most `width`. Some count must suit the `lengths`.
 pub(super) fn fewest(line: &Line, width: u64, lengths: Lengths, control: &Control) -> Result<Cuts> {
-    let mut coverage = Coverage { line, counts: 1..=line.len(), lengths, control };
+    let mut coverage = Coverage::new(line, 1..=line.len(), lengths, control);
     let count = match lengths.min {
         1 => Some(coverage.greedy(width)?.len() - 1),
         _ => bounded::counts(line, lengths, width, control)?.map(|counts| *counts.start()),

@@ -186,19 +186,13 @@ impl<'a> Instance<'a> {
         self.network.degree(vertex) + 1
     }
 
-    /// A flow in which `side` pins vertices to the source (1) or the sink (-1), and the sink's
-    /// capacity: the cut is that less the flow's deficit.
-    pub fn pinned_flow(
-        &self,
-        side: impl Fn(usize) -> i8 + Sync,
-    ) -> Result<(Pseudoflow<'a, i128>, i128)> {
+    /// A flow in which `side` pins vertices to the source (1) or the sink (-1).
+    pub fn pinned_flow(&self, side: impl Fn(usize) -> i8 + Sync) -> Result<Pseudoflow<'a, i128>> {
         let excess = self.control.tabulate(self.vertices(), 8, |vertex| match side(vertex) {
             0 => 0,
             side => i128::from(side) * self.pin(vertex),
         })?;
-        let flow = Pseudoflow::new(self.network.copy(self.control)?, excess, self.control)?;
-        let capacity = flow.deficit();
-        Ok((flow, capacity))
+        Pseudoflow::new(self.network.copy(self.control)?, excess, self.control)
     }
 
     /// Reports costs in the caller's units.

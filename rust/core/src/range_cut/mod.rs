@@ -58,7 +58,7 @@ pub fn min_range_cut(
             (cap, known) = (2.0 * objective, Some(labels));
             continue;
         }
-        // Each edge and each gap was rounded up by less than a unit, and counts once a cluster.
+        // Each edge and each gap was rounded by less than a unit, and counts once a cluster.
         let rounding = (graph.edge_count() + graph.vertices) as i128 * clusters as i128;
         let safe = instance.scale.undo((bound - rounding).max(0) as f64) * (1.0 - 1e-12);
         let bound = if bound == cost { objective } else { safe.min(objective) };

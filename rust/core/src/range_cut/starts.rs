@@ -79,9 +79,9 @@ pub(super) fn from_cuts(instance: &Instance, budget: &mut Budget) -> Result<(Sol
             let side = |vertex: usize| {
                 if seeds[vertex] == *label { 1 } else { -i8::from(seeds[vertex] != FREE) }
             };
-            let (mut flow, capacity) = instance.pinned_flow(side)?;
+            let mut flow = instance.pinned_flow(side)?;
             flow.solve()?;
-            (*cut, *work) = (capacity - flow.deficit(), flow.work() + instance.size());
+            (*cut, *work) = (flow.absorbed(), flow.work() + instance.size());
             *entries = flow.entries;
             Ok(())
         })?;

@@ -193,7 +193,7 @@ impl Windows<'_> {
         let (instance, layout, high) = (self.instance, block.layout, swept.high);
         let (seeds, levels) = (&instance.problem.seeds, &instance.problem.levels);
         let (lowest, highest) = (*block.lows.start(), Self::last_low(block, high));
-        let (mut flow, capacity) =
+        let mut flow =
             instance.pinned_flow(|vertex| match (seeds[vertex], levels[vertex] as usize) {
                 (FREE, level) if level < lowest || (level > high && layout.is_nested) => 1,
                 (FREE, level) => -i8::from(level > high),
@@ -217,7 +217,7 @@ impl Windows<'_> {
                     flow.add(vertex, instance.pin(vertex as usize));
                 }
                 flow.solve()?;
-                cut = capacity - flow.deficit();
+                cut = flow.absorbed();
                 let has_first = layout.is_seeded[0] || low > 0 || high < self.top();
                 if has_first && self.ranges(layout, low, high) + cut < cost {
                     (cost, best_step) = (self.ranges(layout, low, high) + cut, Some(step));

@@ -140,9 +140,17 @@ impl<'a> Line<'a> {
         while keys.get(step - 1).is_some_and(is_near) {
             step *= 2;
         }
-        positions.start
-            + step / 2
-            + keys[step / 2..keys.len().min(step - 1)].partition_point(is_near)
+        self.bisect(
+            start,
+            positions.start + step / 2..positions.end.min(positions.start + step - 1),
+            width,
+        )
+    }
+
+    /// The same by plain bisection, for when the answer may be anywhere.
+    pub fn bisect(&self, start: usize, positions: Range<usize>, width: u64) -> usize {
+        let is_near = |&key: &u64| self.between(self.keys[start], key) <= width;
+        positions.start + self.keys[positions].partition_point(is_near)
     }
 
     /// A width in the values' own unit.
