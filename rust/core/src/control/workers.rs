@@ -1,11 +1,12 @@
 //! Loops shared between the calling thread and a pool of helpers.
 
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::{Control, STRIDE};
+use super::{Control, POLL_INTERVAL, STRIDE};
 use crate::error::{Error, Result};
 
 /// The threads of a call: the caller itself, and helpers that start when a loop first needs them.
@@ -79,10 +80,19 @@ impl Control<'_> {
         let pool = self.workers.filter(|_| most > 1).and_then(Workers::helpers);
         let Some(pool) = pool.filter(|_| !self.sharing.swap(true, Relaxed)) else { return drain() };
         pool.in_place_scope(|scope| {
-            for _ in 0..pool.current_num_threads().min(most - 1) {
-                scope.spawn(|_| drain());
+            // Nothing is sent: the channel closes when the last helper is done.
+            let (busy, done) = channel::<()>();
+            for busy in std::iter::repeat_n(busy, pool.current_num_threads().min(most - 1)) {
+                scope.spawn(move |_| {
+                    drain();
+                    drop(busy);
+                });
             }
             drain();
+            // A helper's last task may be long, and it learns of a cancellation only from here.
+            while done.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout)
+                && self.check().is_ok()
+            {}
         });
         self.sharing.store(false, Relaxed);
     }
@@ -126,5 +136,33 @@ impl Control<'_> {
     /// `vec![value; count]` by [`Self::tabulate`].
     pub(crate) fn filled<T: Copy + Send + Sync>(&self, count: usize, value: T) -> Result<Vec<T>> {
         self.tabulate(count, 1, |_| value)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Barrier;
+
+    use super::*;
+
+    #[test]
+    fn an_idle_caller_still_cancels_a_busy_helper() {
+        let (workers, both_started) = (Workers::new(2), Barrier::new(2));
+        let control = Control::default()
+            .with_workers(&workers)
+            .with_watcher(&|status| status.phase.is_empty());
+        let outcome = control.for_each(0..2, |_| {
+            both_started.wait();
+            if std::thread::current().id() == control.caller {
+                control.report("stop", None, None);
+                return Ok(());
+            }
+            for _ in 0..10_000 {
+                control.check()?;
+                std::thread::sleep(POLL_INTERVAL / 10);
+            }
+            Ok(())
+        });
+        assert_eq!(outcome, Err(Error::Cancelled));
     }
 }
