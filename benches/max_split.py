@@ -16,20 +16,9 @@ from scipy.spatial.distance import pdist
 
 import partita
 from harness import describe, header, peak_memory, race, row
+from inputs import clustered, gaussian
 
 SHAPES = [(1_000_000, 2), (1_000_000, 3), (200_000, 5), (50_000, 10), (20_000, 64), (10_000, 768)]
-
-
-def gaussian(rows: int, columns: int) -> np.ndarray:
-    return np.random.default_rng(0).normal(size=(rows, columns))
-
-
-def clustered(rows: int, columns: int) -> np.ndarray:
-    """Fifty Gaussian blobs of unequal spread, in random order."""
-    rng = np.random.default_rng(1)
-    centres, spreads = rng.uniform(-10, 10, (50, columns)), rng.uniform(0.1, 1, (50, 1))
-    blob = rng.integers(50, size=rows)
-    return centres[blob] + spreads[blob] * gaussian(rows, columns)
 
 
 def solve(X: np.ndarray, rows: int, metric: str = "euclidean") -> None:

@@ -1,11 +1,17 @@
 """Assertions and strategies that several test files share."""
 
+import re
+from ast import literal_eval
+
 import numpy as np
 from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import squareform
 
 from partita import Graph
+from reference.distances import distance_matrix
 from reference.trees import tree_weights
 
 
@@ -76,3 +82,44 @@ def edge_lists(vertices, capacities):
 def as_graph(edges, vertices, directed=False):
     weights = [weight for *_, weight in edges] or np.zeros(0, int)
     return Graph([(a, b) for a, b, _ in edges], weights, vertices, directed)
+
+
+@st.composite
+def spaces(draw, most=7):
+    """``X``, its metric and its distances: lattice points, or a matrix that is no metric."""
+    rows = draw(st.sampled_from(range(most, 0, -1)))
+    numbers = st.integers(0, draw(st.sampled_from([1, 3, 40])))
+    metric = draw(st.sampled_from(["euclidean", "manhattan", "sqeuclidean", "precomputed"]))
+    if metric == "precomputed":
+        entries = draw(
+            arrays(np.int64, rows * (rows - 1) // 2, elements=numbers, fill=st.nothing())
+        )
+        return entries, metric, squareform(entries).astype(float)
+    shape = (rows, draw(st.sampled_from([2, 1, 3, 17])))
+    X = draw(arrays(np.int64, shape, elements=numbers, fill=st.nothing()))
+    return X, metric, distance_matrix(X, metric)
+
+
+@st.composite
+def size_options(draw, rows):
+    """``weights``, ``min_size`` and ``max_size``, each maybe absent, and the weights in full."""
+    weights = draw(st.none() | weight_lists(rows))
+    full = weights or [1] * rows
+    bounds = sorted(draw(bounds_near(full)) for _ in range(2))
+    low, high = (bound if draw(st.booleans()) else None for bound in bounds)
+    return {
+        "weights": weights,
+        "min_size": low and low / draw(st.integers(1, 3)),
+        "max_size": high,
+    }, full
+
+
+def remedy(error):
+    """The arguments that an ``InfeasibleError`` says would work."""
+    advice = str(error).rpartition(";")[2]
+    assert advice.endswith("would work")
+    return {name: literal_eval(value) for name, value in re.findall(r"(\w+)=([^ ,]+)", advice)}
+
+
+def as_sets(clusters):
+    return {frozenset(map(int, rows)) for rows in clusters}

@@ -1,4 +1,5 @@
 import datetime as dt
+import math
 import re
 
 import numpy as np
@@ -7,8 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from checks import assert_well_formed, value_lists
-from partita import InfeasibleError, InputError, fewest_clusters
+from checks import assert_well_formed, remedy, size_options, spaces, value_lists
+from partita import InfeasibleError, InputError, SearchLimitError, fewest_clusters
+from reference.compactness import feasible, is_colourable
+from reference.distances import distance_matrix
+from reference.partitions import is_within
 from reference.ranges import groupings
 
 
@@ -69,3 +73,65 @@ def test_limits_are_exact(values, limit, count):
 def test_bad_input(values, limit, message):
     with pytest.raises(InputError, match=message):
         fewest_clusters(values, limit)
+
+
+def assert_within_limits(result, matrix, limit, weights, low=None, high=None):
+    assert_well_formed(result, weights)
+    assert result.bound <= result.objective == result.n_clusters
+    for rows in result.clusters():
+        assert matrix[np.ix_(rows, rows)].max() <= limit
+        assert is_within(rows, weights, low, high)
+
+
+@given(spaces(8), st.data(), st.sampled_from([None, None, math.inf, 0]))
+def test_points_against_all_partitions(space, data, time_limit):
+    X, metric, matrix = space
+    limit = data.draw(st.sampled_from(sorted({*matrix.flat, 0.5, math.inf})))
+    sizes, weights = data.draw(size_options(len(matrix)))
+    low, high = sizes["min_size"], sizes["max_size"]
+    counts = [count for count, width in feasible(matrix, weights, low, high) if width <= limit]
+    try:
+        result = fewest_clusters(X, limit, metric=metric, time_limit=time_limit, **sizes)
+    except InfeasibleError:
+        assert not counts
+    except SearchLimitError:
+        assert time_limit == 0
+    else:
+        assert_within_limits(result, matrix, limit, weights, low, high)
+        assert result.bound <= min(counts)
+        assert result.optimal or time_limit == 0
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_proofs_against_backtracking(seed):
+    X = np.random.default_rng(seed).integers(0, 12, (20, 3))
+    result, matrix = fewest_clusters(X, 8), distance_matrix(X)
+    assert_within_limits(result, matrix, 8, [1] * 20)
+    assert result.optimal
+    assert not is_colourable(matrix, result.n_clusters - 1, 8)
+
+
+@pytest.mark.parametrize(("metric", "limit"), [("manhattan", 9), ("great_circle", 800)])
+@pytest.mark.parametrize(("low", "high"), [(None, None), (None, 14), (6, None), (8, 16)])
+def test_larger_searches_keep_their_limits(metric, limit, low, high):
+    rng = np.random.default_rng(0)
+    X, weights = rng.integers(0, 50, (1500, 2)), rng.uniform(0.5, 1.5, 1500)
+    options = {"min_size": low, "max_size": high, "weights": weights, "metric": metric}
+    result = fewest_clusters(X, limit, **options)
+    assert_within_limits(result, distance_matrix(X, metric), limit, weights, low, high)
+    assert result.gap < 0.4
+    assert low or high or result == fewest_clusters(X, limit, n_jobs=1, **options)
+
+
+def test_an_isolated_row_is_named_with_a_remedy():
+    X = [[0, 0], [1, 0], [9, 9]]
+    with pytest.raises(InfeasibleError, match="row 2") as caught:
+        fewest_clusters(X, 2, min_size=2)
+    assert fewest_clusters(X, 2, **remedy(caught.value)).n_clusters == 2
+
+
+def test_weighted_times_are_exact_over_centuries():
+    start = np.datetime64("1900-01-01", "ns")
+    times = start + np.array([0, 3, 4, 2**62 + 1, 2**62 + 5], "m8[ns]")
+    result = fewest_clusters(times, np.timedelta64(3, "ns"), weights=[2, 1, 1, 1, 1], max_size=2)
+    assert result.labels.tolist() == [0, 1, 1, 2, 3]

@@ -1,5 +1,4 @@
 import math
-import re
 
 import numpy as np
 import pytest
@@ -7,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from checks import assert_well_formed, bounds_near, weight_lists
+from checks import assert_well_formed, bounds_near, remedy, weight_lists
 from partita import Graph, InfeasibleError, SearchLimitError, max_split
 from reference.distances import distance_matrix
 from reference.partitions import is_within
@@ -65,7 +64,7 @@ def test_against_enumeration(mode, data, time_limit):
     try:
         result = max_split(**arguments, time_limit=time_limit)
     except InfeasibleError as error:
-        remedy = re.findall(r"(m.._size)=(\S+)", str(error).split(";")[-1])
+        advice = remedy(error)
     except SearchLimitError:
         assert time_limit == 0
         return
@@ -79,8 +78,8 @@ def test_against_enumeration(mode, data, time_limit):
         assert result.optimal or time_limit == 0
         return
     assert expected is None
-    assert remedy
-    assert max_split(**arguments | {name: float(value) for name, value in remedy}).optimal
+    assert advice
+    assert max_split(**arguments | advice).optimal
 
 
 @given(spaces(), st.data())

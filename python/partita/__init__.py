@@ -1,19 +1,24 @@
 """Clustering with hard guarantees: every answer carries a proven bound."""
 
 from ._core import __version__
+from ._diameter import min_diameter
 from ._errors import InfeasibleError, InputError, PartitaError, SearchLimitError
 from ._fewest import fewest_clusters
 from ._flow import min_cut, parametric_cut
 from ._graph import Graph
+from ._hypergraph import Hypergraph
 from ._mst import minimum_spanning_tree
+from ._ordering import ordering
 from ._packing import pack_bins
 from ._partition import Partition
 from ._range import min_range
 from ._range_cut import image_graph, min_range_cut
+from ._restricted import score, split_ordering
 from ._split import max_split
 
 __all__ = [
     "Graph",
+    "Hypergraph",
     "InfeasibleError",
     "InputError",
     "PartitaError",
@@ -24,13 +29,18 @@ __all__ = [
     "image_graph",
     "max_split",
     "min_cut",
+    "min_diameter",
     "min_range",
     "min_range_cut",
     "minimum_spanning_tree",
+    "ordering",
     "pack_bins",
     "parametric_cut",
+    "score",
+    "split_ordering",
 ]
 
 # Pickles and tracebacks then name the public path, so the private modules are free to move.
-for _public in (Graph, InfeasibleError, InputError, PartitaError, Partition, SearchLimitError):
-    _public.__module__ = __name__
+for _public in map(globals().get, __all__):
+    if isinstance(_public, type):
+        _public.__module__ = __name__

@@ -152,6 +152,27 @@ def exact_array(numbers: list[Any]) -> NDArray[Any]:
     return np.array(numbers, dtype=object if is_huge else None)
 
 
+def own_weights(weights: NDArray[Any]) -> NDArray[Any]:
+    """A copy as float64, or as int64, or as uint64 if it takes that."""
+    if weights.dtype.kind == "u" and int(weights.max(initial=0)) >= 2**63:
+        return weights.astype(np.uint64)
+    return weights.astype(np.float64 if weights.dtype.kind == "f" else np.int64)
+
+
+def check_labels(labels: Any, name: str = "labels") -> NDArray[np.uint32]:
+    """Labels of any sortable kind, numbered from 0."""
+    array = as_array(labels, name)
+    if array.ndim != 1:
+        raise InputError(f"{name} must hold one label a row, but has shape {array.shape}")
+    try:
+        missing = array != array
+        if not missing.any():
+            return np.unique(array, return_inverse=True)[1].astype(np.uint32)
+    except TypeError as error:
+        raise InputError(f"{name} holds a missing label, or labels of several kinds") from error
+    raise InputError(f"{name} holds {array[missing][0]} at row {missing.argmax()}; fill it in")
+
+
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
     array.flags.writeable = False
     return array

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._network import Network
+from ._objectives import Subject
 from ._partition import Fields
 from ._range import Objective
 from ._runtime import Settings
@@ -14,15 +15,20 @@ __all__ = [
     "__version__",
     "cut_breakpoints",
     "ensure_memory",
+    "fewest_clusters",
     "fewest_ranges",
     "image_graph",
     "max_split",
     "min_cut",
+    "min_diameter",
     "min_range",
     "min_range_cut",
     "minimum_spanning_tree",
+    "ordering",
     "pack_bins",
     "parametric_cut",
+    "score",
+    "split_ordering",
     "usable_cores",
 ]
 
@@ -72,4 +78,25 @@ def min_range_cut(
     norm: str | NDArray[np.float64] | None,
     seeds: NDArray[np.int64],
     settings: Settings,
+) -> Fields: ...
+def ordering(space: Space, method: str, settings: Settings) -> NDArray[np.int64]: ...
+def split_ordering(
+    objective: Subject,
+    n_clusters: int,
+    order: tuple[NDArray[np.int64] | None, bool],
+    weights: Weights | None,
+    bounds: Bounds,
+    settings: Settings,
+) -> Fields: ...
+def score(objective: Subject, labels: NDArray[np.uint32], settings: Settings) -> float: ...
+def min_diameter(
+    space: Space,
+    n_clusters: int,
+    weights: Weights | None,
+    bounds: Bounds,
+    method: str,
+    settings: Settings,
+) -> Fields: ...
+def fewest_clusters(
+    space: Space, max_diameter: float, weights: Weights | None, bounds: Bounds, settings: Settings
 ) -> Fields: ...

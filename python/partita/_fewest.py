@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from datetime import timedelta
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
+from ._arrays import EXACT_INTEGERS, amount, is_sparse
+from ._errors import InputError
+from ._graph import Graph
 from ._partition import Partition
 from ._runtime import Progress, RandomState, Run
-from ._sizes import check_common_bounds
-from ._values import check_values, check_width
+from ._sizes import check_common_bounds, check_weights
+from ._space import Metric, check_complete_space
+from ._values import check_values, check_width, value_array
+
+#: The metrics under which the distance of two values is their difference.
+_PLAIN = ("euclidean", "manhattan", "cityblock", "chebyshev")
 
 
 def fewest_clusters(
@@ -20,25 +29,29 @@ def fewest_clusters(
     *,
     min_size: float | None = None,
     max_size: float | None = None,
+    weights: ArrayLike | None = None,
+    metric: Metric = "euclidean",
     time_limit: float | None = None,
     random_state: RandomState = 0,
     n_jobs: int | None = None,
     progress: Progress = False,
 ) -> Partition:
-    """Group values into the fewest clusters in which no two lie over ``max_diameter`` apart.
+    """Group the rows into the fewest clusters in which no two lie over ``max_diameter`` apart.
 
-    The result is always optimal, and costs about one sort.
+    That limit and the size bounds always hold, and ``bound`` is proven. Unweighted values are
+    solved exactly after one sort. Otherwise the problem is NP-hard: small groups of near rows are
+    proven, and large ones end with a gap.
 
     Parameters
     ----------
-    X : array-like, shape (n,)
-        Numbers or times, in any order.
+    X, metric
+        As for `min_diameter`. Values of shape (n,) may also be times.
     max_diameter : number or timedelta
         The inclusive limit; a timedelta where ``X`` holds times.
-    min_size, max_size : number, optional
-        Inclusive bounds on a cluster's count.
+    min_size, max_size, weights
+        As for `min_diameter`.
     time_limit, random_state, n_jobs, progress
-        As for `max_split`. Values need no search, so the first two change nothing.
+        As for `max_split`.
 
     Returns
     -------
@@ -48,20 +61,60 @@ def fewest_clusters(
     Raises
     ------
     InfeasibleError
-        If the size bounds cannot be met within ``max_diameter``.
+        If it is proven that the size bounds cannot be met within ``max_diameter``.
+    SearchLimitError
+        If no clusters within ``min_size`` are found, and none are ruled out.
 
     References
     ----------
-    Hochbaum, Algorithms and complexity of range clustering, section 7.2.
+    Hansen and Delattre (1978), Complete-link cluster analysis by graph coloring.
 
     Examples
     --------
     >>> from partita import fewest_clusters
     >>> fewest_clusters([12, 1, 30, 4, 9, 33], 5).labels.tolist()
     [0, 1, 2, 1, 0, 2]
+    >>> places = [[48.86, 2.35], [48.80, 2.13], [51.51, -0.13]]
+    >>> fewest_clusters(places, 30, metric="great_circle").labels.tolist()
+    [0, 0, 1]
     """
     with Run(n_jobs, progress, time_limit, random_state) as run:
-        values = check_values(X, "X")
-        width = check_width(max_diameter, "max_diameter", values.dtype)
         bounds = check_common_bounds(min_size, max_size)
-        return Partition._of(_core.fewest_ranges(values.wide, width, bounds, run.settings()))
+        checked = None if weights is None else check_weights(weights)
+        limit: Any = max_diameter
+        if (
+            isinstance(metric, str)
+            and metric in _PLAIN
+            and not (is_sparse(X) or isinstance(X, Graph))
+        ):
+            X = value_array(X, "X")
+            if X.ndim == 1 or X.shape[1:] == (1,):
+                values = check_values(X, "X")
+                X, limit = values.wide, check_width(max_diameter, "max_diameter", values.dtype)
+                if checked is None:
+                    return Partition._of(_core.fewest_ranges(X, limit, bounds, run.settings()))
+                if X.dtype.kind != "f" and len(X):
+                    X, limit = _in_steps(X, limit)
+        limit = amount(limit, "max_diameter")
+        # An integer may round upwards, which would let a pair through that is too far apart.
+        below = float(limit) if float(limit) <= limit else math.nextafter(float(limit), 0)
+        space = check_complete_space(X, metric, run.reporter)
+        fields = _core.fewest_clusters(space, below, checked, bounds, run.settings())
+    return Partition._of(fields)
+
+
+def _in_steps(values: NDArray[Any], limit: float) -> tuple[NDArray[Any], float]:
+    """Integers and their limit, made small enough for floats with the same pairs within it."""
+    distinct, places = np.unique(values, return_inverse=True)
+    gaps = np.diff(distinct.view(np.uint64))
+    if int(distinct[-1]) - int(distinct[0]) <= EXACT_INTEGERS:
+        return values, limit
+    width = int(min(limit, 2**64 - 1))
+    step = int(np.gcd.reduce(gaps[gaps <= width], initial=0)) or width + 1
+    # How far a gap lies beyond the limit does not matter.
+    steps = [gap // step if gap <= width else width // step + 1 for gap in gaps.tolist()]
+    if sum(steps) > EXACT_INTEGERS:
+        raise InputError(
+            "with weights, X must span at most 2**53 of its smallest steps; use a coarser unit"
+        )
+    return np.cumsum([0, *steps])[places], width // step

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import count, ensure_not_negative, real_array
+from ._arrays import count, ensure_not_negative, own_weights, real_array
 from ._errors import InputError
 from ._stored import Stored
 
@@ -73,12 +73,9 @@ class Graph(Stored):
                 f"but vertices are whole numbers from 0{below}"
             )
         ends = np.array(ends, dtype=np.int64, order="C")
-        dtype: type = np.float64 if values.dtype.kind == "f" else np.int64
-        if values.dtype.kind == "u" and int(values.max(initial=0)) >= 2**63:
-            dtype = np.uint64
         self._set(
             edges=ends,
-            weights=np.array(values, dtype=dtype),
+            weights=own_weights(values),
             n_vertices=int(ends.max(initial=-1)) + 1 if n_vertices is None else limit,
             directed=bool(directed),
         )

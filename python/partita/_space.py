@@ -76,6 +76,16 @@ def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
     return "dense", _numbers(table), table.shape[1], metric
 
 
+def check_complete_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
+    """The same for solvers that need a distance between every two rows."""
+    if isinstance(X, Graph) or (is_sparse(X) and metric == "precomputed"):
+        raise InputError(
+            "X gives distances for some pairs only, which suits max_split and "
+            "minimum_spanning_tree alone; pass a dense or a condensed matrix"
+        )
+    return check_space(X, metric, reporter)
+
+
 def _numbers(array: _Array) -> _Array:
     ensure_exact_floats(array, "X")
     if array.dtype.kind == "b" and array.flags.c_contiguous:
@@ -107,15 +117,17 @@ def _precomputed(X: Any) -> Space:
         return _sparse_distances(X)
     array = real_array(X, "X")
     if array.ndim == 1:
-        rows = (1 + math.isqrt(1 + 8 * len(array))) // 2
-        if rows * (rows - 1) // 2 != len(array):
-            raise InputError(
-                f"X has {len(array)} entries, but a condensed matrix has n * (n - 1) / 2"
-            )
-        return "matrix", _numbers(array), rows, True
+        return "matrix", _numbers(array), condensed_rows(len(array)), True
     _ensure_square(array.shape)
     # The matrix is symmetric, so its transpose serves without a copy.
     return "matrix", _numbers(array.T if array.flags.f_contiguous else array), len(array), False
+
+
+def condensed_rows(entries: int) -> int:
+    rows = (1 + math.isqrt(1 + 8 * entries)) // 2
+    if rows * (rows - 1) // 2 != entries:
+        raise InputError(f"X has {entries} entries, but a condensed matrix has n * (n - 1) / 2")
+    return rows
 
 
 def _ensure_square(shape: tuple[int, ...]) -> None:

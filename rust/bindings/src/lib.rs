@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod allocator;
+mod diameter;
 mod flow;
 mod graph;
 mod mst;
@@ -9,6 +10,7 @@ mod packing;
 mod partition;
 mod range;
 mod range_cut;
+mod restricted;
 mod runtime;
 mod sizes;
 mod space;
@@ -31,5 +33,10 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(packing::pack_bins, module)?)?;
     module.add_function(wrap_pyfunction!(range::fewest_ranges, module)?)?;
     module.add_function(wrap_pyfunction!(range::min_range, module)?)?;
+    module.add_function(wrap_pyfunction!(diameter::fewest_clusters, module)?)?;
+    module.add_function(wrap_pyfunction!(diameter::min_diameter, module)?)?;
+    module.add_function(wrap_pyfunction!(restricted::ordering, module)?)?;
+    module.add_function(wrap_pyfunction!(restricted::score, module)?)?;
+    module.add_function(wrap_pyfunction!(restricted::split_ordering, module)?)?;
     module.add_function(wrap_pyfunction!(split::max_split, module)?)
 }

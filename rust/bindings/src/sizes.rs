@@ -74,3 +74,13 @@ impl<'a> WeightSlice<'a> {
         }
     }
 }
+
+/// Reads optional weights for so many rows, which is too slow to do with the GIL held.
+pub fn weigher<'a>(
+    weights: &'a Option<WeightArray>,
+) -> PyResult<impl Fn(usize, &Control) -> Result<Weights<'a>> + Send + Sync + use<'a>> {
+    let weights = weights.as_ref().map(WeightArray::slice).transpose()?;
+    Ok(move |rows, control: &Control| {
+        weights.map_or(Ok(Weights::ones(rows)), |weights| weights.read(control))
+    })
+}

@@ -1,11 +1,11 @@
 //! `max_split`.
 
-use partita_core::{ClusterCount, Weights};
+use partita_core::ClusterCount;
 use pyo3::prelude::*;
 
 use crate::partition::{Fields, fields};
 use crate::runtime::{Settings, run};
-use crate::sizes::{Bounds, WeightArray};
+use crate::sizes::{Bounds, WeightArray, weigher};
 use crate::space::SpaceArrays;
 
 #[pyfunction]
@@ -24,11 +24,10 @@ pub fn max_split<'py>(
     };
     let (py, arrays) = (space.py(), SpaceArrays::new(space)?);
     let bounds: Vec<_> = bounds.into_iter().map(Into::into).collect();
-    let (read, weights) = (arrays.reader()?, weights.as_ref().map(WeightArray::slice).transpose()?);
+    let (read, weigh) = (arrays.reader()?, weigher(&weights)?);
     let partition = run(py, settings, |control| {
         let space = read(control)?;
-        let weights =
-            weights.map_or(Ok(Weights::ones(space.rows())), |weights| weights.read(control))?;
+        let weights = weigh(space.rows(), control)?;
         partita_core::max_split(&space, count, &weights, &bounds, control)
     })?;
     fields(py, partition)

@@ -21,6 +21,17 @@ pub enum Error {
     Cancelled,
 }
 
+impl Error {
+    /// For a search under size bounds that ran out.
+    pub(crate) fn undecided() -> Self {
+        Self::SearchLimit(
+            "no partition within the size bounds was found, and none was ruled out; raise \
+             time_limit or widen the bounds"
+                .into(),
+        )
+    }
+}
+
 /// The result of any call into this crate.
 pub type Result<T> = std::result::Result<T, Error>;
 

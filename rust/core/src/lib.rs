@@ -4,28 +4,35 @@
 //! Describe the rows as a [`Space`], choose threads and limits in a [`Control`], and call a
 //! solver such as [`max_split`].
 
+mod colouring;
 mod control;
+mod diameter;
 mod error;
 mod flow;
 mod graph;
 mod mst;
+mod ordering;
 mod packing;
 mod partition;
 mod range;
 mod range_cut;
+mod restricted;
 mod sizes;
 mod space;
 mod split;
 
 pub use control::{Control, Limit, Status, Watcher, Workers};
+pub use diameter::{DiameterMethod, fewest_clusters, min_diameter};
 pub use error::{Error, Result, ensure_memory};
 pub use flow::{AnyTerminals, Cuts, Slopes, Terminals, cut_breakpoints, min_cut, parametric_cut};
-pub use graph::{Edge, EdgeWeights, Graph, image_graph};
+pub use graph::{Edge, EdgeWeights, Graph, Hypergraph, image_graph};
 pub use mst::minimum_spanning_tree;
+pub use ordering::{OrderingMethod, ordering};
 pub use packing::{PackingMethod, pack_bins};
 pub use partition::Partition;
 pub use range::{Normalizer, RangeObjective, Ranges, fewest_ranges, min_range};
 pub use range_cut::min_range_cut;
+pub use restricted::{ClusterCost, Combine, NetObjective, Objective, Order, score, split_ordering};
 pub use sizes::{Amount, SizeBounds, Sizes, Weights};
 pub use space::{Metric, Numbers, Space, SparseTable, Table, Values};
 pub use split::{ClusterCount, max_split};

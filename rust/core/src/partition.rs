@@ -1,7 +1,7 @@
 //! What every solver returns.
 
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::sizes::{Amount, Size, Sizes, Weights, Window};
 
 /// Clusters, the value that they have, and a bound that no other clusters beat.
@@ -86,4 +86,22 @@ where
         *label = numbers[old].into();
     }
     Ok(former)
+}
+
+/// The members of each cluster, ascending.
+pub(crate) fn members(labels: &[u32], control: &Control) -> Result<Vec<Vec<u32>>> {
+    let mut clusters = vec![Vec::new(); labels.iter().max().map_or(0, |&last| last as usize + 1)];
+    for (member, &label) in labels.iter().enumerate() {
+        control.tick(member)?;
+        clusters[label as usize].push(member as u32);
+    }
+    Ok(clusters)
+}
+
+/// Refuses a number of `clusters` that so many `rows` cannot fill.
+pub(crate) fn ensure_count(clusters: usize, rows: usize) -> Result<()> {
+    if !(1..=rows).contains(&clusters) {
+        refuse!("n_clusters={clusters} must be from 1 to the {rows} rows of X");
+    }
+    Ok(())
 }

@@ -96,6 +96,8 @@ pub(crate) struct Window {
 }
 
 impl Window {
+    pub const ANY: Self = Self { min: 0, max: Size::MAX };
+
     /// How far `size` lies outside.
     #[inline]
     pub fn violation(self, size: Size) -> Size {
@@ -144,7 +146,8 @@ impl<'a> Weights<'a> {
         Ok(Self::of(control.tabulate(weights.len(), 1, |row| weights[row].into())?))
     }
 
-    fn of(units: Vec<Size>) -> Self {
+    /// Weights that are in units already.
+    pub(crate) fn of(units: Vec<Size>) -> Self {
         let rows = units.len();
         Self { total: units.iter().sum(), units, ..Self::ones(rows) }
     }
@@ -189,6 +192,27 @@ impl<'a> Weights<'a> {
         self.rows
     }
 
+    /// Refuses weights that are not one for each of the `rows` of `X`.
+    pub(crate) fn ensure_rows(&self, rows: usize) -> Result<()> {
+        if self.rows != rows {
+            refuse!(
+                "weights has {} entries, but X has {rows} rows; give one weight a row",
+                self.rows
+            );
+        }
+        Ok(())
+    }
+
+    /// Whether no weights were given.
+    pub(crate) fn are_ones(&self) -> bool {
+        self.units.is_empty()
+    }
+
+    /// Whether they were given as integers, or not at all.
+    pub(crate) fn are_whole(&self) -> bool {
+        self.reals.is_none()
+    }
+
     pub(crate) fn total(&self) -> Size {
         self.total
     }
@@ -196,6 +220,22 @@ impl<'a> Weights<'a> {
     #[inline]
     pub(crate) fn get(&self, row: usize) -> Size {
         self.units.get(row).copied().unwrap_or(1)
+    }
+
+    /// The weight of `row` as the caller gave it.
+    pub(crate) fn given(&self, row: usize) -> f64 {
+        self.reals.map_or_else(|| self.get(row) as f64, |reals| reals[row])
+    }
+
+    /// The arguments that turn the `asked` window into one that covers a `reachable` one.
+    pub(crate) fn remedy(&self, asked: Window, reachable: Window) -> String {
+        let least = if self.is_blurred(reachable.min) { 0 } else { reachable.min };
+        let (min, max) = (self.amount(least), self.amount(reachable.max));
+        match (asked.min <= reachable.min, asked.max >= reachable.max) {
+            (true, _) => format!("max_size={max}"),
+            (_, true) => format!("min_size={min}"),
+            _ => format!("min_size={min} and max_size={max}"),
+        }
     }
 
     /// The first of the heaviest rows.

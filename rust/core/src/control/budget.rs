@@ -1,5 +1,7 @@
 //! Counted work for the searches that may not finish.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 
 use super::{Control, Limit};
@@ -38,6 +40,8 @@ pub(crate) struct Budget<'a> {
     next_check: u64,
     deadline: Option<Instant>,
     late: bool,
+    /// Set by another task once this one is of no more use.
+    called_off: Option<Arc<AtomicBool>>,
 }
 
 impl<'a> Budget<'a> {
@@ -54,7 +58,54 @@ impl<'a> Budget<'a> {
 
     /// So much `work`, whatever the caller's limit.
     pub fn fixed(control: &'a Control<'a>, work: u64) -> Self {
-        Self { control, used: 0, ceiling: work, next_check: 0, deadline: None, late: false }
+        Self {
+            control,
+            used: 0,
+            ceiling: work,
+            next_check: 0,
+            deadline: None,
+            late: false,
+            called_off: None,
+        }
+    }
+
+    /// For work that must be done, but may be cancelled.
+    pub fn unlimited(control: &'a Control<'a>) -> Self {
+        Self::fixed(control, u64::MAX)
+    }
+
+    /// A budget of `work` under the same deadline, for a task on any thread.
+    pub fn fork(&self, work: u64) -> Self {
+        Self { deadline: self.deadline, late: self.late, ..Self::fixed(self.control, work) }
+    }
+
+    /// Ends as at a deadline once the `signal` is given to [`Self::call_off`].
+    pub fn heed(&mut self, signal: &Arc<AtomicBool>) {
+        self.called_off = Some(signal.clone());
+    }
+
+    pub fn call_off(signal: &Arc<AtomicBool>) {
+        signal.store(true, Relaxed);
+    }
+
+    /// The seconds until the deadline, if this budget ends by one alone.
+    pub fn seconds_left(&self) -> Option<f64> {
+        let deadline = self.deadline.filter(|_| self.ceiling == u64::MAX)?;
+        Some(deadline.saturating_duration_since(Instant::now()).as_secs_f64())
+    }
+
+    /// Raises the ceiling by some `work`.
+    pub fn grant(&mut self, work: u64) {
+        self.ceiling = self.ceiling.saturating_add(work);
+    }
+
+    pub fn used(&self) -> u64 {
+        self.used
+    }
+
+    /// The work that is left, which under a deadline is more than can be done.
+    pub fn left(&self) -> u64 {
+        self.ceiling.saturating_sub(self.used)
     }
 
     pub fn is_spent(&self) -> bool {
@@ -73,7 +124,8 @@ impl<'a> Budget<'a> {
         if self.used >= self.next_check {
             self.next_check = self.used + CHECK_EVERY;
             self.control.check()?;
-            self.late = self.deadline.is_some_and(|end| Instant::now() >= end);
+            self.late = self.deadline.is_some_and(|end| Instant::now() >= end)
+                || self.called_off.as_ref().is_some_and(|signal| signal.load(Relaxed));
         }
         Ok(())
     }

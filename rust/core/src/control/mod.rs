@@ -116,6 +116,14 @@ impl<'a> Control<'a> {
         *locked(&self.status)
     }
 
+    pub(crate) fn threads(&self) -> usize {
+        self.workers.map_or(1, Workers::threads)
+    }
+
+    pub(crate) fn limit(&self) -> Limit {
+        self.limit
+    }
+
     pub(crate) fn rng(&self) -> fastrand::Rng {
         fastrand::Rng::with_seed(self.seed)
     }

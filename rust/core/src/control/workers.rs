@@ -133,6 +133,20 @@ impl Control<'_> {
         Ok(items)
     }
 
+    /// The outcome of `task` on each of `0..count`; one call touches about `cost` numbers.
+    pub(crate) fn map<T: Send>(
+        &self,
+        count: usize,
+        cost: usize,
+        task: impl Fn(usize) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let mut outcomes: Vec<Option<T>> = (0..count).map(|_| None).collect();
+        self.update(&mut outcomes, cost, |index, outcome| {
+            task(index).map(|value| *outcome = Some(value))
+        })?;
+        Ok(outcomes.into_iter().flatten().collect())
+    }
+
     /// `vec![value; count]` by [`Self::tabulate`].
     pub(crate) fn filled<T: Copy + Send + Sync>(&self, count: usize, value: T) -> Result<Vec<T>> {
         self.tabulate(count, 1, |_| value)

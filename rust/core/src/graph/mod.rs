@@ -2,10 +2,12 @@
 
 mod components;
 mod edges;
+mod hypergraph;
 mod image;
 
 pub(crate) use components::Components;
 pub use edges::{EdgeWeights, Graph};
+pub use hypergraph::Hypergraph;
 pub use image::image_graph;
 
 /// An undirected edge with `low < high` and a finite or infinite weight that is not negative.

@@ -97,6 +97,17 @@ impl Metric {
         }
     }
 
+    /// The distance that belongs to the key of a [`Self::norm`], if no square left the range.
+    #[inline(always)]
+    pub(super) fn at_key(self, key: f64) -> f64 {
+        match self {
+            Self::Euclidean => key.sqrt(),
+            // For unit vectors this is 1 - cos, without the cancellation at small angles.
+            Self::Cosine | Self::Correlation => (key * (0.5 / (UNIT * UNIT))).min(2.0),
+            _ => key,
+        }
+    }
+
     /// The distance of two `columns` wide rows, given a way to fold over their columns.
     #[inline(always)]
     pub(super) fn measure(self, pair: &impl Pair, columns: usize) -> f64 {
@@ -121,10 +132,7 @@ impl Metric {
             }
             Self::Manhattan => pair.sum(gap),
             Self::Chebyshev => pair.largest(gap),
-            // For unit vectors this is 1 - cos, without the cancellation at small angles.
-            Self::Cosine | Self::Correlation => {
-                (pair.unit_squares() * (0.5 / (UNIT * UNIT))).min(2.0)
-            }
+            Self::Cosine | Self::Correlation => self.at_key(pair.unit_squares()),
             Self::Hamming => pair.sum(differing) / columns as f64,
             Self::Jaccard => pair.sum(differing) / pair.sum(f64::max).max(1.0),
             Self::Haversine | Self::GreatCircle => unreachable!("the sphere has its own rows"),

@@ -1,11 +1,14 @@
 //! Rows and the distances between them.
 
 mod bits;
+pub(crate) mod boxtree;
+mod chart;
 pub(crate) mod kdtree;
 pub(crate) mod kernels;
 mod line;
 mod matrix;
 mod metric;
+mod nesting;
 mod network;
 mod points;
 mod sparse;
@@ -13,6 +16,7 @@ mod sphere;
 mod table;
 
 pub(crate) use bits::BitRows;
+pub(crate) use chart::{Chart, Threshold};
 pub use line::Values;
 pub(crate) use line::{Line, real_key};
 pub(crate) use matrix::Matrix;
@@ -118,5 +122,55 @@ impl<'a> Space<'a> {
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.rows
+    }
+
+    /// How many coordinates a row has, if it has any that are stored in full.
+    pub(crate) fn axes(&self) -> Option<usize> {
+        match &self.kind {
+            Kind::Points(points) => Some(points.columns()),
+            Kind::Sphere(_) => Some(3),
+            _ => None,
+        }
+    }
+
+    /// Writes those coordinates: as given, or of unit vectors where only the direction counts.
+    #[inline(always)]
+    pub(crate) fn coordinates(&self, row: usize, out: &mut [f64]) {
+        match &self.kind {
+            Kind::Points(points) => points.coordinates(row, out),
+            Kind::Sphere(sphere) => out.copy_from_slice(&sphere.coordinates(row)),
+            _ => {}
+        }
+    }
+}
+
+/// For the pairs that no coordinates have ruled out. A [`Chart`] refuses a network beforehand.
+impl Distances for Space<'_> {
+    fn rows(&self) -> usize {
+        self.rows
+    }
+
+    fn distance(&self, a: usize, b: usize) -> f64 {
+        match &self.kind {
+            Kind::Points(points) => points.distance(a, b),
+            Kind::Sphere(sphere) => sphere.distance(a, b),
+            Kind::Bits(bits) => kernels::vectorised(
+                #[inline(always)]
+                || bits.distance(a, b),
+            ),
+            Kind::Sparse(rows) => rows.distance(a, b),
+            Kind::Matrix(matrix) => matrix.distance(a, b),
+            Kind::Network(_) => unreachable!("a network is read edge by edge"),
+        }
+    }
+
+    fn cost(&self) -> usize {
+        match &self.kind {
+            Kind::Points(points) => points.cost(),
+            Kind::Sphere(sphere) => sphere.cost(),
+            Kind::Bits(bits) => 2 * bits.cost(),
+            Kind::Sparse(rows) => 8 * rows.cost(),
+            Kind::Matrix(_) | Kind::Network(_) => 1,
+        }
     }
 }

@@ -9,6 +9,9 @@ use crate::error::{Result, refuse};
 /// The mean radius of the Earth in kilometres.
 const EARTH_RADIUS: f64 = 6371.0088;
 
+/// See [`Sphere::widen`].
+const CHORD_ERROR: f64 = 128.0 * f64::EPSILON;
+
 /// Points on a sphere, read in place.
 pub(crate) struct Sphere<'a> {
     table: Table<'a>,
@@ -68,7 +71,17 @@ impl<'a> Sphere<'a> {
     /// The vectors and the haversine formula each stray from the true chord by a few roundings
     /// of numbers up to a full turn, under 32 ε in all; this allows both pairs twice that.
     pub fn widen(squared_chord: f64) -> f64 {
-        (squared_chord.sqrt() + 128.0 * f64::EPSILON).powi(2)
+        (squared_chord.sqrt() + CHORD_ERROR).powi(2)
+    }
+
+    /// Computed squared chords up to the first are within `distance`; above the second, beyond.
+    pub fn squared_chords_around(&self, distance: f64) -> (f64, f64) {
+        if distance >= 2.0 * self.radius * FRAC_PI_2 {
+            return (f64::INFINITY, f64::INFINITY);
+        }
+        let chord = 2.0 * (0.5 * distance / self.radius).sin();
+        let (short, long) = (chord - CHORD_ERROR, chord + CHORD_ERROR);
+        (short * short.abs(), long * long)
     }
 }
 

@@ -9,9 +9,10 @@ mod levels;
 mod request;
 
 pub use request::ClusterCount;
+pub(crate) use request::Request;
 
 use crate::control::{Budget, Control};
-use crate::error::{Error, Result, refuse};
+use crate::error::{Error, Result};
 use crate::graph::Edge;
 use crate::mst::minimum_spanning_tree;
 use crate::partition::{Partition, renumber};
@@ -19,7 +20,6 @@ use crate::sizes::{Amount, SizeBounds, Weights};
 use crate::space::Space;
 use dendrogram::Dendrogram;
 use levels::Levels;
-use request::Request;
 
 /// Maximises the smallest distance between two rows in different clusters.
 ///
@@ -45,12 +45,7 @@ pub fn max_split(
     control: &Control,
 ) -> Result<Partition> {
     let rows = space.rows();
-    if weights.rows() != rows {
-        refuse!(
-            "weights has {} entries, but X has {rows} rows; give one weight a row",
-            weights.rows()
-        );
-    }
+    weights.ensure_rows(rows)?;
     let request = Request::new(count, weights, bounds, control)?;
     let edges = minimum_spanning_tree(space, control)?;
     control.report("packing", None, None);
@@ -106,13 +101,7 @@ fn packed(edges: &[Edge], request: &Request, control: &Control) -> Result<(Vec<u
     levels.search(&mut Budget::new(control))?;
     match (levels.bound(), levels.best) {
         (Some(bound), Some(best)) => Ok((tree.labels(best.into_iter(), control)?, bound)),
-        (None, _) => {
-            Err(request.infeasible("the weights cannot be grouped within the size bounds", control))
-        }
-        (Some(_), None) => Err(Error::SearchLimit(
-            "no partition within the size bounds was found, and none was ruled out; raise \
-             time_limit or widen the bounds"
-                .into(),
-        )),
+        (None, _) => Err(request.unpackable(control)),
+        (Some(_), None) => Err(Error::undecided()),
     }
 }

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, refuse};
 use crate::packing::{Items, Verdict, even_out, fit_exactly, fit_some};
+use crate::partition::ensure_count;
 use crate::sizes::{Amount, Size, SizeBounds, Weights, Window};
 
 /// How many clusters a partition may have.
@@ -19,7 +20,7 @@ pub enum ClusterCount {
     Any,
 }
 
-pub(super) struct Request<'a> {
+pub(crate) struct Request<'a> {
     pub weights: &'a Weights<'a>,
     pub counts: RangeInclusive<usize>,
     is_exact: bool,
@@ -38,10 +39,7 @@ impl<'a> Request<'a> {
     ) -> Result<Self> {
         let rows = weights.rows();
         let counts = match count {
-            ClusterCount::Exactly(count) if (1..=rows).contains(&count) => count..=count,
-            ClusterCount::Exactly(count) => {
-                refuse!("n_clusters={count} must be from 1 to the {rows} rows of X")
-            }
+            ClusterCount::Exactly(count) => ensure_count(count, rows).map(|()| count..=count)?,
             ClusterCount::AtMost(most @ ..2) => refuse!("max_clusters={most} must be 2 or more"),
             _ if rows < 2 => refuse!("X has 1 row, too few for two clusters; pass n_clusters=1"),
             ClusterCount::AtMost(most) => 2..=most.min(rows),
@@ -116,8 +114,13 @@ impl<'a> Request<'a> {
         }
     }
 
+    /// The error for weights that are proven not to fit.
+    pub fn unpackable(&self, control: &Control) -> Error {
+        self.infeasible("the weights cannot be grouped within the size bounds", control)
+    }
+
     /// The error for a proven `reason`, with the bounds that were asked and some that work.
-    pub fn infeasible(&self, reason: &str, control: &Control) -> Error {
+    fn infeasible(&self, reason: &str, control: &Control) -> Error {
         let asked = match self.bounds {
             [bounds] => bounds.to_string(),
             _ => "the clusters' own min_size and max_size".into(),
@@ -141,12 +144,8 @@ impl<'a> Request<'a> {
                 .clamp(*self.counts.start(), *self.counts.end()),
         };
         let even = even_out(&Items::new(rows, control)?, count, control)?;
-        let least = if weights.is_blurred(even.min) { 0 } else { even.min };
-        let (min, max) = (weights.amount(least), weights.amount(even.max));
-        Ok(match (self.has_own_bounds(), asked.min <= even.min, asked.max >= even.max) {
-            (false, true, _) => format!("max_size={max}"),
-            (false, _, true) => format!("min_size={min}"),
-            _ => format!("min_size={min} and max_size={max}"),
-        })
+        // Bounds for each cluster are replaced by one pair for all.
+        let kept = if self.has_own_bounds() { Window { min: Size::MAX, max: 0 } } else { asked };
+        Ok(weights.remedy(kept, even))
     }
 }

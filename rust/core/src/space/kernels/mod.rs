@@ -1,13 +1,17 @@
 //! The vector kernels. The instruction set is chosen at run time, and every kernel that
 //! decides anything gives the same bits on all of them.
 
+mod boxes;
 mod packet;
 mod rows;
 mod tile;
 
+pub(crate) use boxes::{BLOCK, Block, Corners, above, box_keys, point_key};
 pub(crate) use packet::{LANES, NO_TARGET, Packet};
 use pulp::{Arch, Simd, WithSimd};
-pub(crate) use rows::{Columns, SEQUENTIAL, SPARSE_TILE, scan_below, shared_ones, sparse_products};
+pub(crate) use rows::{
+    Columns, SEQUENTIAL, SPARSE_TILE, least_joined, scan_below, shared_ones, sparse_products,
+};
 pub(crate) use tile::{Panels, TILE_COLUMNS, TILE_ROWS, tile_floors};
 
 #[cfg(test)]

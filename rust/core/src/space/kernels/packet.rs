@@ -41,7 +41,13 @@ fn store<S: Simd>(lanes: &mut Lanes, part: usize, value: S::f64s) {
 
 /// The key after one more `axis`, whose `gap` must not be negative unless it is squared.
 #[inline(always)]
-fn extend<S: Simd>(simd: S, norm: Norm, axis: usize, key: S::f64s, gap: S::f64s) -> S::f64s {
+pub(super) fn extend<S: Simd>(
+    simd: S,
+    norm: Norm,
+    axis: usize,
+    key: S::f64s,
+    gap: S::f64s,
+) -> S::f64s {
     let term = if norm == Norm::Squares { simd.mul_f64s(gap, gap) } else { gap };
     match norm {
         _ if axis == 0 => term,

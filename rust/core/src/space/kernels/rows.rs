@@ -112,3 +112,41 @@ pub(crate) fn sparse_products(
     }
     products
 }
+
+/// The least of `join(values[i], costs[i])`, and the first `i` that gives it.
+pub(crate) fn least_joined(
+    values: &[f64],
+    costs: &[f64],
+    join: impl Fn(f64, f64) -> f64,
+) -> (f64, usize) {
+    super::vectorised(
+        #[inline(always)]
+        || {
+            const CHUNK: usize = 128;
+            let lesser = |a: f64, b: f64| if b < a { b } else { a };
+            let (mut best, mut offset) = (f64::INFINITY, 0);
+            for (chunk, (values, costs)) in
+                values.chunks(CHUNK).zip(costs.chunks(CHUNK)).enumerate()
+            {
+                let ((blocks, rest), (cost_blocks, cost_rest)) =
+                    (values.as_chunks::<8>(), costs.as_chunks::<8>());
+                let mut lanes = [f64::INFINITY; 8];
+                for (values, costs) in blocks.iter().zip(cost_blocks) {
+                    for lane in 0..8 {
+                        lanes[lane] = lesser(lanes[lane], join(values[lane], costs[lane]));
+                    }
+                }
+                let rest = rest.iter().zip(cost_rest).map(|(&value, &cost)| join(value, cost));
+                let own = rest.chain(lanes).fold(f64::INFINITY, lesser);
+                if own < best {
+                    (best, offset) = (own, chunk * CHUNK);
+                }
+            }
+            let mut pairs = values[offset..].iter().zip(&costs[offset..]);
+            (
+                best,
+                offset + pairs.position(|(&value, &cost)| join(value, cost) == best).unwrap_or(0),
+            )
+        },
+    )
+}

@@ -1,0 +1,122 @@
+"""Tours against known optima, and the splitting of long orders against a sort.
+
+``--data DIR`` needs ``DIR/tsplib/NAME.tsp`` with ``optima.json``, and ``DIR/hypergraphs/*.hgr``.
+"""
+
+import argparse
+import json
+import time
+from functools import partial
+from pathlib import Path
+
+import fast_tsp
+import fastcluster
+import numpy as np
+from scipy.spatial.distance import pdist, squareform
+
+from harness import describe, header, peak_memory, race, row
+from partita import Hypergraph, min_diameter, ordering, split_ordering
+
+
+def read_tsplib(path: Path) -> tuple[np.ndarray, str]:
+    """Cities in the plane, or a full matrix, shuffled; and the metric for them."""
+    text, rng = path.read_text().partition("EOF")[0], np.random.default_rng(0)
+    if "NODE_COORD_SECTION" in text:
+        cities = np.array(text.partition("NODE_COORD_SECTION")[2].split(), float).reshape(-1, 3)
+        return rng.permutation(cities[:, 1:]), "euclidean"
+    entries = text.partition("EDGE_WEIGHT_SECTION")[2].partition("DISPLAY_DATA_SECTION")[0].split()
+    count = int((2 * len(entries)) ** 0.5)
+    matrix = np.zeros((count, count))
+    matrix[(np.triu_indices if "UPPER_DIAG_ROW" in text else np.tril_indices)(count)] = entries
+    order = rng.permutation(count)
+    return (matrix + matrix.T)[np.ix_(order, order)], "precomputed"
+
+
+def excess(X: np.ndarray, metric: str, tour: np.ndarray, optimum: int) -> str:
+    """Per cent above the optimum, under TSPLIB's rounding."""
+    assert sorted(tour) == list(range(len(X)))
+    following = np.roll(tour, 1)
+    steps = X[tour, following] if metric == "precomputed" else np.hypot(*(X[tour] - X[following]).T)
+    return f"{100 * (np.floor(steps + 0.5).sum() / optimum - 1):.2f}"
+
+
+def tours(folder: Path) -> None:
+    optima = json.loads((folder / "optima.json").read_text())
+    header(
+        "instance", "seconds", "above optimum, %", "fast-tsp, %", "default, %", "default, s", "MB"
+    )
+    for name, optimum in optima.items():
+        if not (folder / f"{name}.tsp").exists():
+            continue
+        X, metric = read_tsplib(folder / f"{name}.tsp")
+        seconds, peer = 1 if len(X) <= 3038 else 10, "-"
+        memory = peak_memory(partial(ordering, X, metric=metric))
+        start = time.perf_counter()
+        plain = excess(X, metric, ordering(X, metric=metric), optimum)
+        elapsed = time.perf_counter() - start
+        timed = excess(X, metric, ordering(X, metric=metric, time_limit=seconds), optimum)
+        if seconds == 1:
+            matrix = X if metric == "precomputed" else np.floor(squareform(pdist(X)) + 0.5)
+            tour = fast_tsp.find_tour(matrix.astype(int).tolist(), seconds)
+            peer = excess(X, metric, np.array(tour), optimum)
+        row([name, seconds, timed, peer, plain, f"{elapsed:.3f}", f"{memory / 1e6:.0f}"])
+
+
+def splitting() -> None:
+    rng = np.random.default_rng(0)
+    points, loads, few = rng.random((10**6, 2)), rng.random(10**7), rng.random((10**4, 2))
+    curve = ordering(points, "sierpinski")
+    split = partial(split_ordering, points, 100, order=curve, cyclic=True)
+    argsort = ("numpy.argsort", partial(np.argsort, points[:, 0]))
+    cases = {
+        "Sierpinski order of 1,000,000 points": (partial(ordering, points, "sierpinski"), *argsort),
+        "its cyclic `max_diameter`, k = 100": (split, *argsort),
+        "the same, sizes within 20 %": (partial(split, min_size=8000, max_size=12000), *argsort),
+        **{
+            f"`max_sum` of 10,000,000 loads, k = {count:,}": (
+                partial(split_ordering, loads, count, objective="max_sum"),
+                "numpy.sort",
+                partial(np.sort, loads),
+            )
+            for count in (10, 1000)
+        },
+        "complete linkage of 10,000 points": (
+            partial(min_diameter, few, 10, method="complete"),
+            "fastcluster",
+            partial(fastcluster.linkage, few, "complete"),
+        ),
+    }
+    header("work", "partita, s", "peer", "peer, s", "partita / peer")
+    for name, (own, peer_name, peer) in cases.items():
+        ours, theirs = race(own, peer)
+        row([name, f"{ours:.3f}", peer_name, f"{theirs:.3f}", f"{ours / theirs:.2f}"])
+
+
+def netlists(folder: Path) -> None:
+    header("netlist", "order, s", "k", "cut", "scaled cost x 1e5", "absorption", "three splits, s")
+    for path in sorted(folder.glob("*.hgr")):
+        graph = Hypergraph.read_hmetis(path)
+        (seconds,) = race(partial(ordering, graph, "spectral"), rounds=1)
+        order = ordering(graph, "spectral")
+        for count in (2, 4, 8):
+            share, start = graph.n_vertices / count, time.perf_counter()
+            options = {"order": order, "min_size": 0.9 * share, "max_size": 1.1 * share}
+            cut, scaled, absorbed = (
+                split_ordering(graph, count, objective=name, **options).objective
+                for name in ("cut", "scaled_cost", "absorption")
+            )
+            known = (
+                f" ({cut // 2} nets; best known 180)" if (path.stem, count) == ("ibm01", 2) else ""
+            )
+            values = [f"{cut}{known}", f"{1e5 * scaled:.3f}", f"{absorbed:.1f}"]
+            row([path.stem, f"{seconds:.2f}", count, *values, f"{time.perf_counter() - start:.2f}"])
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path, required=True)
+    data = parser.parse_args().data
+    describe("fast-tsp", "fastcluster")
+    tours(data / "tsplib")
+    splitting()
+    netlists(data / "hypergraphs")

@@ -1,0 +1,73 @@
+"""Checks of an ``objective`` together with the ``X`` that it measures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import is_real, is_sparse
+from ._errors import InputError
+from ._graph import Graph
+from ._hypergraph import Hypergraph
+from ._runtime import Reporter
+from ._sizes import check_weights
+from ._space import Metric, check_complete_space, condensed_rows
+from ._values import check_values
+
+Name: TypeAlias = Literal[
+    "max_diameter", "sum_diameters", "split", "cut", "scaled_cost", "absorption", "max_sum"
+]
+ClusterCost: TypeAlias = Callable[[NDArray[np.int64]], float]
+#: A name, or how a function's values combine; and what it measures.
+Subject: TypeAlias = tuple[str, Any]
+
+_OF_ROWS = ("max_diameter", "sum_diameters", "split")
+_OF_NETS = ("cut", "scaled_cost", "absorption")
+
+
+def check_named(X: Any, name: Any, metric: Metric, reporter: Reporter | None) -> Subject:
+    names = (*_OF_ROWS, *_OF_NETS, "max_sum")
+    if not isinstance(name, str) or name not in names:
+        raise InputError(f"objective={name!r} is unknown; use one of {', '.join(names)}")
+    if isinstance(X, Hypergraph):
+        if name not in _OF_NETS:
+            raise InputError(
+                f"X is a Hypergraph, so objective must be one of {', '.join(_OF_NETS)}"
+            )
+        return name, (X.n_vertices, X._starts, X._pins, check_weights(X.net_weights))
+    if name in _OF_NETS:
+        raise InputError(f"objective={name!r} needs a Hypergraph as X")
+    if name in _OF_ROWS:
+        return name, check_complete_space(X, metric, reporter)
+    if metric != "euclidean":
+        raise InputError('objective="max_sum" takes loads as X, and no metric')
+    loads = check_values(X, "X")
+    if loads.dtype.kind == "M":
+        raise InputError("X holds dates, which cannot be added; loads are numbers or timedeltas")
+    return name, loads.wide
+
+
+def check_function(X: Any, function: ClusterCost, combine: str, metric: Metric) -> Subject:
+    def cost(rows: NDArray[np.int64]) -> float:
+        value: Any = function(rows)
+        if isinstance(value, np.ndarray) and value.size == 1:
+            value = value.item()
+        if not is_real(value) or math.inf > abs(value) > np.finfo(float).max.item():
+            raise InputError(f"objective gave {value!r}, but must give a float64")
+        return float(value)
+
+    return combine, (_rows(X, metric), cost)
+
+
+def _rows(X: Any, metric: Metric) -> int:
+    if isinstance(X, Graph | Hypergraph):
+        return X.n_vertices
+    try:
+        length = int(X.shape[0]) if is_sparse(X) else len(X)
+    except TypeError as error:
+        raise InputError(f"X must have rows, but is a {type(X).__name__}") from error
+    return condensed_rows(length) if metric == "precomputed" and np.ndim(X) == 1 else length

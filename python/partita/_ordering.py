@@ -1,0 +1,92 @@
+"""Orders in which near rows follow each other."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._arrays import is_sparse
+from ._errors import InputError
+from ._graph import Graph
+from ._hypergraph import Hypergraph
+from ._runtime import Progress, RandomState, Run
+from ._space import Metric, check_complete_space
+
+
+def ordering(
+    X: Any,
+    method: Literal[
+        "lin_kernighan",
+        "three_opt",
+        "three_opt_linear",
+        "sierpinski",
+        "sierpinski_three_opt",
+        "pca",
+        "spectral",
+    ] = "lin_kernighan",
+    *,
+    metric: Metric = "euclidean",
+    time_limit: float | None = None,
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    progress: Progress = False,
+) -> NDArray[np.int64]:
+    """Order the rows so that near ones follow each other, for `split_ordering`.
+
+    These are heuristics, and prove nothing. All take linear memory. Tours take about n log n
+    time in a few dimensions, and n² otherwise; the curve and the axis cost about a sort.
+
+    Parameters
+    ----------
+    X, metric
+        As for `min_diameter`. For ``spectral``, a `Hypergraph`, or similarities as a `Graph` or a
+        symmetric matrix.
+    method : str, default "lin_kernighan"
+        ``lin_kernighan`` and ``three_opt`` give short tours. ``three_opt_linear`` gives a short
+        path between the two rows that are farthest apart. ``sierpinski`` follows a closed
+        space-filling curve, and ``sierpinski_three_opt`` shortens that tour. ``pca`` follows the
+        principal axis, and ``spectral`` the Fiedler vector, which needs SciPy.
+    time_limit : float, optional
+        Seconds for which ``lin_kernighan`` goes on shortening its tour; they must be finite.
+    random_state, n_jobs, progress
+        As for `max_split`.
+
+    Returns
+    -------
+    ndarray of int64, shape (n,)
+        A permutation of the rows.
+
+    References
+    ----------
+    Alpert and Kahng (1997), Splitting an ordering into a partition to minimize diameter.
+
+    Examples
+    --------
+    >>> from partita import ordering
+    >>> ordering([[0, 0], [9, 9], [3, 4], [6, 5]], "pca").tolist()
+    [0, 2, 3, 1]
+    """
+    with Run(n_jobs, progress, time_limit, random_state) as run:
+        if not isinstance(method, str):
+            raise InputError(f"method must be a name, not {method!r}")
+        if time_limit == math.inf:
+            raise InputError("an ordering is never proven, so time_limit must be finite")
+        if method == "spectral":
+            from ._spectral import spectral_order
+
+            if not (isinstance(X, Graph | Hypergraph) or is_sparse(X) or metric == "precomputed"):
+                raise InputError(
+                    'method="spectral" takes a Graph of similarities, a Hypergraph, or a matrix '
+                    'of similarities with metric="precomputed"; for points, use "pca"'
+                )
+            return spectral_order(X)
+        if isinstance(X, Graph | Hypergraph):
+            raise InputError(f'X is a {type(X).__name__}, so pass method="spectral"')
+        if method in ("sierpinski", "pca") and metric in ("hamming", "jaccard", "tanimoto"):
+            metric = "euclidean"
+        space = check_complete_space(X, metric, run.reporter)
+        return _core.ordering(space, method, run.settings())

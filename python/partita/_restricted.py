@@ -1,0 +1,129 @@
+"""The best partition into intervals of an order, and the value of any labels."""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._arrays import check_labels, count, flat, real_array
+from ._errors import InputError
+from ._hypergraph import Hypergraph
+from ._objectives import ClusterCost, Name, check_function, check_named
+from ._partition import Partition
+from ._runtime import Progress, Run
+from ._sizes import check_common_bounds, check_weights
+from ._space import Metric
+
+
+def split_ordering(
+    X: Any,
+    n_clusters: int,
+    *,
+    order: ArrayLike | None = None,
+    cyclic: bool = False,
+    objective: Name | ClusterCost = "max_diameter",
+    combine: Literal["sum", "max"] = "sum",
+    min_size: float | None = None,
+    max_size: float | None = None,
+    weights: ArrayLike | None = None,
+    metric: Metric = "euclidean",
+    n_jobs: int | None = None,
+    progress: Progress = False,
+) -> Partition:
+    """Split an order of the rows into the best ``n_clusters`` intervals.
+
+    The result is always optimal for that order. ``max_diameter``, ``split`` and ``max_sum`` take
+    a bisection, and suit millions of rows. The others take O(nk) memory and O(knU) time, where U
+    is the most rows in a cluster; on a cycle, U times that.
+
+    Parameters
+    ----------
+    X, metric
+        As for `min_diameter`; or a `Hypergraph`; or for ``max_sum``, one load a row.
+    n_clusters : int
+        Exactly this many intervals.
+    order : array-like of int, shape (n,), optional
+        A permutation, as from `ordering`. By default, the rows as they stand.
+    cyclic : bool, default False
+        Whether an interval may run from the end of the order on into its beginning.
+    objective : str or callable, default "max_diameter"
+        Of distances: ``max_diameter``, ``sum_diameters``, or ``split`` (maximised). Of a
+        `Hypergraph`: ``cut``, ``scaled_cost``, or ``absorption`` (maximised). Of loads:
+        ``max_sum``. A callable gets a cluster's row indices, in order, and returns its cost.
+    combine : {"sum", "max"}, default "sum"
+        How a callable's costs make up the objective.
+    min_size, max_size, weights
+        As for `min_diameter`.
+    n_jobs, progress
+        As for `minimum_spanning_tree`.
+
+    Returns
+    -------
+    Partition
+        Clusters are numbered along the order, from the one that holds its first row.
+
+    Raises
+    ------
+    InfeasibleError
+        If no intervals of the order meet the size bounds.
+
+    References
+    ----------
+    Alpert and Kahng (1997), Splitting an ordering into a partition to minimize diameter.
+
+    Examples
+    --------
+    >>> from partita import split_ordering
+    >>> split_ordering([4, 1, 3, 9, 2, 2, 5], 3, objective="max_sum")
+    Partition(n_clusters=3, objective=9, optimal=True, sizes=[3, 1, 3])
+    """
+    with Run(n_jobs, progress) as run:
+        clusters, bounds = (
+            count(n_clusters, "n_clusters", 1),
+            check_common_bounds(min_size, max_size),
+        )
+        if not isinstance(cyclic, bool | np.bool_):
+            raise InputError(f"cyclic must be True or False, not {cyclic!r}")
+        if not isinstance(combine, str) or combine not in ("sum", "max"):
+            raise InputError(f"combine={combine!r} is unknown; use sum or max")
+        if callable(objective):
+            subject = check_function(X, objective, combine, metric)
+        elif combine == "max" and objective not in ("max_diameter", "max_sum"):
+            raise InputError("combine goes only with a callable objective")
+        else:
+            subject = check_named(X, objective, metric, run.reporter)
+        if weights is None and isinstance(X, Hypergraph):
+            weights = X.vertex_weights
+        checked = None if weights is None else check_weights(weights)
+        rows = (None if order is None else _check_order(order), bool(cyclic))
+        fields = _core.split_ordering(subject, clusters, rows, checked, bounds, run.settings())
+    return Partition._of(fields)
+
+
+def _check_order(order: ArrayLike) -> NDArray[np.int64]:
+    array = real_array(order, "order")
+    if array.ndim != 1 or (array.size and array.dtype.kind not in "iu"):
+        raise InputError(
+            f"order must be a list of row numbers, not {array.dtype} of shape {array.shape}"
+        )
+    return flat(array, np.int64)
+
+
+def score(X: Any, labels: ArrayLike, objective: Name, *, metric: Metric = "euclidean") -> float:
+    """The value of any ``labels`` under a named objective of `split_ordering`.
+
+    Every distinct label is a cluster, -1 included. Distances are pruned where that is safe, so in
+    a few dimensions the cost is about that of a sort.
+
+    Examples
+    --------
+    >>> from partita import score
+    >>> score([[0, 0], [3, 4], [10, 0]], ["a", "a", "b"], "max_diameter")
+    5.0
+    """
+    with Run(None, False) as run:
+        subject = check_named(X, objective, metric, None)
+        return float(_core.score(subject, check_labels(labels), run.settings()))

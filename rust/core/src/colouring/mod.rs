@@ -1,0 +1,67 @@
+//! Exact colouring of small, dense graphs.
+
+mod clauses;
+mod conflicts;
+mod dsatur;
+mod kernel;
+mod tabu;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use conflicts::Conflicts;
+use dsatur::Loading;
+
+use crate::control::{Budget, Search};
+use kernel::Kernel;
+
+/// Each vertex's colour.
+pub(crate) type Colours = Vec<u32>;
+
+const UNCOLOURED: u32 = u32::MAX;
+
+/// The work after which backtracking gives way to clause learning.
+const BACKTRACKING: u64 = 300_000;
+
+/// A colouring with at most so many `colours`, if there is one. The `hint` colours the first
+/// vertices, properly or not.
+pub(crate) fn colour(
+    graph: &Conflicts,
+    colours: usize,
+    hint: &[u32],
+    budget: &mut Budget,
+) -> Search<Option<Colours>> {
+    let mut hint: Colours = hint.iter().map(|&colour| colour % colours as u32).collect();
+    if tabu::mend(graph, colours, &mut hint, 3 * graph.len(), budget)? {
+        return Ok(Some(hint));
+    }
+    let kernel = Kernel::new(graph, colours, budget)?;
+    let small = &kernel.graph;
+    let clique = small.clique(colours + 1, budget)?;
+    if clique.len() > colours {
+        return Ok(None);
+    }
+    let own = match budget
+        .attempt(BACKTRACKING, |budget| dsatur::search(small, colours, &clique, None, budget))?
+    {
+        Some(answer) => answer,
+        None => {
+            let mut own: Colours = kernel.vertices.iter().map(|&vertex| hint[vertex]).collect();
+            match tabu::mend(small, colours, &mut own, 30 * small.len(), budget)? {
+                true => Some(own),
+                false => clauses::search(small, colours, &clique, budget)?,
+            }
+        }
+    };
+    Ok(own.map(|own| kernel.extend(graph, &own, colours, &hint)))
+}
+
+/// The same where the weight of every colour, used or not, must lie in a window.
+pub(crate) fn colour_within(
+    graph: &Conflicts,
+    colours: usize,
+    loading: Loading,
+    budget: &mut Budget,
+) -> Search<Option<Colours>> {
+    let clique = graph.clique(colours + 1, budget)?;
+    dsatur::search(graph, colours, &clique, Some(loading), budget)
+}

@@ -1,0 +1,93 @@
+//! Closes in on the least diameter from both sides, in rounds of growing work.
+
+use std::sync::Mutex;
+
+use super::instance::{Instance, Labels, Solution, keep_best};
+use super::narrowing::Narrowing;
+use super::prover::Prover;
+use crate::control::{Budget, locked};
+use crate::error::Result;
+
+/// From this much work a round, proving and narrowing run side by side.
+const SHARED: u64 = 2_000_000;
+
+/// Improves `best` and `bound` until they meet or the budget ends, and returns both.
+/// It also ends once its work times the gap in per cent exceeds its `patience`.
+/// The `outliers` are the first sites of a farthest-first traversal.
+pub(super) fn close(
+    instance: &Instance,
+    clusters: usize,
+    (mut best, mut bound): (Solution, f64),
+    outliers: &[u32],
+    patience: f64,
+    budget: &mut Budget,
+) -> Result<(Solution, f64)> {
+    let control = budget.control;
+    if bound >= best.diameter || budget.is_spent() {
+        return Ok((best, bound));
+    }
+    let prover = Mutex::new(Prover::new(instance, clusters, outliers, bound));
+    let narrowing = Mutex::new(Narrowing::new(instance, clusters, outliers, budget)?);
+    let mut work = 100_000 + 600 * instance.len() as u64;
+    let began = budget.used();
+    while bound < best.diameter && !budget.is_spent() {
+        if (budget.used() - began) as f64 * (100.0 * (1.0 - bound / best.diameter)).min(4.0)
+            > patience
+        {
+            break;
+        }
+        control.report("searching", Some(best.diameter), Some(bound));
+        // A last round that could not get far is added to the one before.
+        work = if budget.left() / 2 < 3 * work { budget.left().div_ceil(2) } else { work };
+        let (hint, proof) = (locked(&prover).unsized_labels.take(), Default::default());
+        let sides = control.map(2, if work >= SHARED { usize::MAX } else { 0 }, |side| {
+            let mut own = budget.fork(work);
+            let found = if side == 0 {
+                let mut prover = locked(&prover);
+                let found = prover.work(best.diameter, &mut own)?;
+                if prover.bound >= found.as_ref().unwrap_or(&best).diameter {
+                    Budget::call_off(&proof);
+                }
+                found
+            } else {
+                own.heed(&proof);
+                narrow(&mut locked(&narrowing), hint.clone(), (&best, bound), &mut own)?
+            };
+            Ok((found, own.used()))
+        })?;
+        bound = locked(&prover).bound;
+        // After a proof, how far the other side got is a matter of timing, so it is not looked at.
+        for (found, used) in sides {
+            if let Some(found) =
+                found.filter(|found| bound < best.diameter && found.diameter < best.diameter)
+            {
+                best = found;
+            }
+            budget.charge(used as usize)?;
+        }
+        work = work.saturating_mul(if work < 1 << 28 { 4 } else { 2 }).min(1 << 40);
+    }
+    Ok((best, bound))
+}
+
+/// One round of the upper side: from the prover's `hint`, from fresh starts, and from the best.
+fn narrow(
+    narrowing: &mut Narrowing,
+    hint: Option<Labels>,
+    (best, bound): (&Solution, f64),
+    budget: &mut Budget,
+) -> Result<Option<Solution>> {
+    let mut found = None;
+    if budget.spend(1).is_err() {
+        return Ok(None);
+    }
+    if let Some(labels) = hint {
+        found =
+            budget.within(budget.left() / 4, |budget| narrowing.polish(labels, bound, budget))?;
+    }
+    keep_best(&mut found, narrowing.afresh(bound, best.diameter, budget)?);
+    if found.as_ref().is_none_or(|found| found.diameter > best.diameter) && !budget.is_spent() {
+        keep_best(&mut found, narrowing.polish(best.labels.clone(), bound, budget)?);
+    }
+    Ok(found)
+}

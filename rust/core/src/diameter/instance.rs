@@ -1,0 +1,141 @@
+//! Sites with their weights and size bounds.
+
+use crate::colouring::{Conflicts, colour_within};
+use crate::control::{Budget, Control, Limit, Search};
+use crate::error::Result;
+use crate::partition::members;
+use crate::sizes::{Size, Weights, Window};
+use crate::space::boxtree::farthest_pair;
+use crate::space::{Chart, Space, Threshold};
+
+/// Up to this many sites, a complete search under size bounds has a chance.
+const SEARCHABLE: usize = 1000;
+
+/// Each site's cluster. Some numbers may be unused.
+pub(super) type Labels = Vec<u32>;
+
+/// Clusters within the size bounds.
+#[derive(Clone)]
+pub(super) struct Solution {
+    pub labels: Labels,
+    pub diameter: f64,
+}
+
+/// Puts an `offer` in the place of `best` if it is narrower.
+pub(super) fn keep_best(best: &mut Option<Solution>, offer: Option<Solution>) {
+    if offer
+        .as_ref()
+        .is_some_and(|offer| best.as_ref().is_none_or(|best| offer.diameter < best.diameter))
+    {
+        *best = offer;
+    }
+}
+
+pub(super) struct Instance<'a> {
+    /// In nested order.
+    pub chart: Chart<'a>,
+    /// One a site; empty if no bound can bind.
+    pub weights: Vec<Size>,
+    pub window: Window,
+}
+
+impl<'a> Instance<'a> {
+    pub fn new(
+        space: &'a Space,
+        weights: &Weights,
+        window: Window,
+        control: &Control,
+    ) -> Result<Self> {
+        control.report("indexing", None, None);
+        let chart = Chart::of_all(space, control)?.nested(control)?;
+        let count = if window.min > 0 || window.max < weights.total() { chart.len() } else { 0 };
+        let weights = control.tabulate(count, 4, |site| weights.get(chart.rows[site] as usize))?;
+        Ok(Self { chart, weights, window })
+    }
+
+    /// The instance of some `sites`, ascending.
+    pub fn select(&self, sites: &[u32], control: &Control) -> Result<Self> {
+        let weights = sites.iter().filter_map(|&site| self.weights.get(site as usize)).copied();
+        Ok(Self { chart: self.chart.select(sites, control)?, weights: weights.collect(), ..*self })
+    }
+
+    pub fn len(&self) -> usize {
+        self.chart.len()
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        !self.weights.is_empty()
+    }
+
+    #[inline]
+    pub fn weight(&self, site: u32) -> Size {
+        self.weights.get(site as usize).copied().unwrap_or(0)
+    }
+
+    pub fn load(&self, sites: &[u32]) -> Size {
+        sites.iter().map(|&site| self.weight(site)).sum()
+    }
+
+    /// Whether each of so many `clusters` is within the bounds.
+    pub fn fits(&self, labels: &[u32], clusters: usize) -> bool {
+        let mut loads = vec![0; clusters];
+        labels
+            .iter()
+            .zip(&self.weights)
+            .for_each(|(&label, weight)| loads[label as usize] += weight);
+        loads.into_iter().all(|load| self.window.violation(load) == 0)
+    }
+
+    /// The solution of `labels` that fit.
+    pub fn measured(&self, labels: Labels, control: &Control) -> Result<Solution> {
+        let clusters = members(&labels, control)?;
+        let pairs = widest_pairs(&self.chart, &clusters, &mut Budget::unlimited(control))?;
+        Ok(Solution {
+            labels,
+            diameter: pairs.into_iter().fold(0.0, |widest, pair| pair.0.max(widest)),
+        })
+    }
+
+    /// Each row's cluster. The instance must hold all rows.
+    pub fn by_row(&self, labels: &[u32]) -> Labels {
+        let mut by_row = vec![0; labels.len()];
+        self.chart.rows.iter().zip(labels).for_each(|(&row, &label)| by_row[row as usize] = label);
+        by_row
+    }
+
+    /// Whether [`Self::search`] is worth a try, or is the only way to the proof that was asked for.
+    pub fn is_searchable(&self, control: &Control) -> bool {
+        self.is_bounded() && (self.len() <= SEARCHABLE || matches!(control.limit(), Limit::Proof))
+    }
+
+    /// Decides by a complete search whether so many `clusters` can meet `limit` and the bounds.
+    pub fn search(
+        &self,
+        clusters: usize,
+        limit: &Threshold,
+        budget: &mut Budget,
+    ) -> Search<Option<Labels>> {
+        let (chart, mut graph) = (&self.chart, Conflicts::default());
+        let differ = |a: usize, b: usize| chart.is_far(a as u32, b as u32, limit);
+        graph.grow(self.len(), (differ, chart.cost()), budget)?;
+        colour_within(&graph, clusters, (&self.weights, self.window), budget)
+    }
+}
+
+/// The diameter and the farthest pair of each cluster that is not empty.
+pub(super) fn widest_pairs(
+    chart: &Chart,
+    clusters: &[Vec<u32>],
+    budget: &mut Budget,
+) -> Result<Vec<(f64, [u32; 2])>> {
+    let control = budget.control;
+    let clusters: Vec<_> = clusters.iter().filter(|sites| !sites.is_empty()).collect();
+    let cost = 16 * chart.cost() * clusters.iter().map(|sites| sites.len()).sum::<usize>()
+        / clusters.len().max(1);
+    let measured = control.map(clusters.len(), cost, |cluster| {
+        let mut own = Budget::unlimited(control);
+        Ok((farthest_pair(chart, clusters[cluster], &mut own)?, own.used() as usize))
+    })?;
+    budget.charge(measured.iter().map(|(_, work)| work).sum())?;
+    Ok(measured.into_iter().map(|(pair, _)| pair).collect())
+}

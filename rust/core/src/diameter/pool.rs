@@ -1,0 +1,174 @@
+//! Many sites without size bounds: solve a pool of them, and let in those that spoil the answer.
+//!
+//! The pool's bound holds for all sites. A random sample of the spoilers removes most of them
+//! each time, as in Clarkson's method, so few passes over all sites are needed.
+
+use super::bracket;
+use super::instance::{Instance, Solution};
+use super::narrowing::polish;
+use super::subset::homes;
+use crate::control::{Budget, Control, Search};
+use crate::error::Result;
+use crate::partition::members;
+use crate::space::boxtree::{BoxTree, farthest_pair};
+use crate::space::kernels::BLOCK;
+use crate::space::{Chart, Threshold};
+
+/// From this many sites, a pool pays.
+pub(super) const WORTHWHILE: usize = 40_000;
+
+/// The size of the [`sample`] that is the first pool.
+const SAMPLE: usize = 3000;
+
+/// The spoilers of one cluster that join in one pass.
+const JOINING: usize = 64;
+
+/// The work after which a pool with a gap of one per cent is given up; a wider gap gets less.
+const PATIENCE: f64 = 5e9;
+
+/// Improves `best` and `bound` until they meet, or the pool gives no proof.
+pub(super) fn close(
+    instance: &Instance,
+    clusters: usize,
+    (best, bound): (&mut Solution, &mut f64),
+    outliers: &[u32],
+    budget: &mut Budget,
+) -> Search<()> {
+    let (chart, control) = (&instance.chart, budget.control);
+    let (mut pool, mut labels) = (sample(chart, SAMPLE, budget)?, best.labels.clone());
+    // Most spoilers are among these, so they are looked at first.
+    let mut likely = sample(chart, chart.len() / 12, budget)?;
+    let (mut joined, mut rng) = (outliers.to_vec(), control.rng());
+    while *bound < best.diameter {
+        pool.extend(&joined);
+        pool.sort();
+        pool.dedup();
+        let own = instance.select(&pool, control)?;
+        let index = |site: &u32| pool.partition_point(|other| other < site) as u32;
+        let mut solution =
+            own.measured(pool.iter().map(|&site| labels[site as usize]).collect(), control)?;
+        // Small changes keep most of what the earlier passes have settled.
+        let mended = budget.within(100_000_000, |budget| {
+            polish(&own, clusters, solution.labels.clone(), (*bound, rng.u64(..)), budget)
+        })?;
+        solution = mended.unwrap_or(solution);
+        let outliers: Vec<u32> = outliers.iter().map(index).collect();
+        let work = budget.left() / 2;
+        (solution, *bound) = budget.within(work, |budget| {
+            bracket::close(&own, clusters, (solution, *bound), &outliers, PATIENCE, budget)
+        })?;
+        let is_proven = solution.diameter <= *bound;
+        control.report("extending", Some(best.diameter), Some(*bound));
+        // Half a pass would be lost, so only a deadline stops one.
+        let (mut pass, limit) = (budget.fork(u64::MAX), chart.threshold(solution.diameter));
+        let classes = corners(chart, &pool, &solution.labels, &joined, control)?;
+        for sites in [&likely, &chart.sites()] {
+            sites
+                .iter()
+                .zip(homes(&classes, sites, &mut pass)?)
+                .for_each(|(&site, home)| labels[site as usize] = home.1);
+            pool.iter()
+                .zip(&solution.labels)
+                .for_each(|(&site, &label)| labels[site as usize] = label);
+            let mut members = vec![Vec::new(); clusters];
+            sites.iter().for_each(|&site| members[labels[site as usize] as usize].push(site));
+            members.retain(|sites| !sites.is_empty());
+            let (seed, mut diameter) = (rng.u64(..), 0.0);
+            for (width, spoilers, work) in control.map(members.len(), usize::MAX, |cluster| {
+                let mut own = Budget::unlimited(control);
+                let (width, spoilers) = spoilers(chart, &members[cluster], &limit, seed, &mut own)?;
+                Ok((width, spoilers, own.used() as usize))
+            })? {
+                joined.extend(spoilers);
+                diameter = width.max(diameter);
+                pass.charge(work)?;
+            }
+            if sites.len() == chart.len() && diameter < best.diameter {
+                *best = Solution { labels: labels.clone(), diameter };
+            }
+            // A budget that is running out should at least leave clusters for all sites.
+            if is_proven && diameter > *bound && budget.left() > 20 * pass.used() {
+                break;
+            }
+        }
+        if !is_proven {
+            return budget.spend(pass.used() as usize);
+        }
+        likely.extend(&joined);
+        likely.sort();
+        likely.dedup();
+        budget.spend(pass.used() as usize)?;
+    }
+    Ok(())
+}
+
+/// About `count` sites that are evenly spread, and as many from the emptiest places, ascending.
+fn sample(chart: &Chart, count: usize, budget: &mut Budget) -> Search<Vec<u32>> {
+    budget.spend(chart.len() * chart.cost())?;
+    let run = |block: usize| (block * BLOCK) as u32..chart.len().min((block + 1) * BLOCK) as u32;
+    let mut widths =
+        budget.control.tabulate(chart.len().div_ceil(BLOCK), BLOCK * chart.cost(), |block| {
+            (run(block).map(|site| chart.key(run(block).start, site)).fold(0.0, f64::max), block)
+        })?;
+    budget.control.select(&mut widths, count / BLOCK, |&(width, _)| -width)?;
+    let sparse = widths[..count / BLOCK].iter().flat_map(|&(_, block)| run(block));
+    let mut sites: Vec<u32> =
+        (0..chart.len() as u32).step_by(chart.len() / count).chain(sparse).collect();
+    sites.sort_unstable();
+    sites.dedup();
+    Ok(sites)
+}
+
+/// For each cluster of the `pool`, the members that are the farthest from some other, above all
+/// from one that has `joined`.
+fn corners<'a>(
+    chart: &'a Chart,
+    pool: &[u32],
+    labels: &[u32],
+    joined: &[u32],
+    control: &Control,
+) -> Result<Vec<BoxTree<'a>>> {
+    let (mut clusters, mut joined) = (members(labels, control)?, joined.to_vec());
+    joined.sort_unstable();
+    clusters.iter_mut().flatten().for_each(|site| *site = pool[*site as usize]);
+    control.map(clusters.len(), usize::MAX, |cluster| {
+        let sites = &clusters[cluster];
+        let probes = sites
+            .iter()
+            .enumerate()
+            .filter(|(index, site)| index % 8 == 0 || joined.binary_search(site).is_ok());
+        let mut corners = probes
+            .map(|(_, &site)| control.check().map(|()| chart.outermost(site, sites)))
+            .collect::<Result<Vec<_>>>()?;
+        corners.sort_unstable();
+        corners.dedup();
+        Ok(BoxTree::new(chart, corners))
+    })
+}
+
+/// The diameter of some `sites`, and a sample of their pairs beyond `limit`.
+fn spoilers(
+    chart: &Chart,
+    sites: &[u32],
+    limit: &Threshold,
+    seed: u64,
+    budget: &mut Budget,
+) -> Result<(f64, Vec<u32>)> {
+    let (diameter, pair) = farthest_pair(chart, sites, budget)?;
+    if diameter <= limit.distance {
+        return Ok((diameter, Vec::new()));
+    }
+    let (mut rim, mut spoilers) = (chart.rim(sites, limit), pair.to_vec());
+    let tree = BoxTree::new(chart, rim.clone());
+    fastrand::Rng::with_seed(seed).shuffle(&mut rim);
+    for site in rim {
+        let mut work = 50;
+        let partner = tree.last_beyond((site, limit), 0..tree.slots(), &mut work, |_| true);
+        spoilers.extend(partner.into_iter().flat_map(|slot| [site, tree.site(slot)]));
+        budget.charge(work)?;
+        if spoilers.len() > 2 * JOINING {
+            break;
+        }
+    }
+    Ok((diameter, spoilers))
+}

@@ -1,0 +1,208 @@
+//! Decides whether k clusters can keep within a distance, on a small subset of the sites
+//! (Hansen and Delattre, 1978; Aloise and Contardo, 2018).
+//!
+//! Such clusters are a colouring of the pairs that lie farther apart. If the subset has none,
+//! there is none. If it has one, that is extended to all sites, and those that spoil it join the
+//! subset. Size bounds are ignored.
+
+use super::instance::{Labels, widest_pairs};
+use crate::colouring::{Colours, Conflicts, colour};
+use crate::control::{Budget, Search};
+use crate::space::boxtree::{BoxTree, farthest_pair, lanes};
+use crate::space::kernels::BLOCK;
+use crate::space::{Chart, Threshold};
+
+/// Sites that one task extends the colouring to.
+const SHARE: usize = 512;
+
+/// The sites that fit worst in each pass, which are looked at first from then on.
+const SUSPECTS: usize = 32;
+
+pub(super) enum Decision {
+    /// No clusters are narrower than this, which is above the limit.
+    AtLeast(f64),
+    /// Clusters within the limit, and their diameter.
+    Within(Labels, f64),
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Subset {
+    sites: Vec<u32>,
+    /// The latest colouring of the first sites.
+    colours: Colours,
+    suspects: Vec<u32>,
+}
+
+impl Subset {
+    pub fn new(sites: Vec<u32>) -> Self {
+        Self { sites, ..Self::default() }
+    }
+
+    pub fn decide(
+        &mut self,
+        chart: &Chart,
+        clusters: usize,
+        limit: &Threshold,
+        budget: &mut Budget,
+    ) -> Search<Decision> {
+        let mut graph = Conflicts::default();
+        loop {
+            let sites = &self.sites;
+            let differ = |a: usize, b: usize| chart.is_far(sites[a], sites[b], limit);
+            graph.grow(sites.len(), (differ, chart.cost()), budget)?;
+            let Some(colours) = colour(&graph, clusters, &self.colours, budget)? else {
+                // The graph stays the same up to its shortest edge.
+                budget.charge(sites.len().pow(2) * chart.cost())?;
+                let pairs = (0..sites.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
+                let edges = pairs
+                    .filter(|&(a, b)| differ(a, b))
+                    .map(|(a, b)| chart.distance(sites[a], sites[b]));
+                return Ok(Decision::AtLeast(edges.fold(f64::INFINITY, f64::min)));
+            };
+            self.colours = colours;
+            if let Some((labels, diameter)) = self.extend(chart, clusters, limit, budget)? {
+                return Ok(Decision::Within(labels, diameter));
+            }
+        }
+    }
+
+    /// Extends the colouring to ever denser samples. Where that fails, the subset grows.
+    fn extend(
+        &mut self,
+        chart: &Chart,
+        clusters: usize,
+        limit: &Threshold,
+        budget: &mut Budget,
+    ) -> Search<Option<(Labels, f64)>> {
+        let mut classes = vec![Vec::new(); clusters];
+        self.sites
+            .iter()
+            .zip(&self.colours)
+            .for_each(|(&site, &colour)| classes[colour as usize].push(site));
+        let classes: Vec<_> = classes.into_iter().map(|sites| BoxTree::new(chart, sites)).collect();
+        let mut shift = (chart.len() / (64 + 8 * clusters)).max(1).ilog2() / 3 * 3;
+        loop {
+            let mut sample: Vec<u32> = (0..chart.len() as u32).step_by(1 << shift).collect();
+            if shift > 0 {
+                sample.extend(self.sites.iter().chain(&self.suspects));
+                sample.sort();
+                sample.dedup();
+            }
+            let mut homes = homes(&classes, &sample, budget)?;
+            for (site, &colour) in self.sites.iter().zip(&self.colours) {
+                homes[sample.partition_point(|other| other < site)] = (f64::NEG_INFINITY, colour);
+            }
+            let mut homeless: Vec<_> =
+                sample.iter().zip(&homes).filter(|(_, home)| home.0 > limit.far).collect();
+            if !homeless.is_empty() {
+                let kept = SUSPECTS.min(homeless.len());
+                homeless.select_nth_unstable_by(kept - 1, |a, b| b.1.0.total_cmp(&a.1.0));
+                homeless[..kept].sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
+                self.sites.push(*homeless[0].0);
+                self.suspects.extend(homeless[..kept].iter().map(|(site, _)| **site));
+                self.suspects.sort();
+                self.suspects.dedup();
+                return Ok(None);
+            }
+            let mut members = vec![Vec::new(); clusters];
+            sample.iter().zip(&homes).for_each(|(&site, home)| members[home.1 as usize].push(site));
+            let mut pairs = likely_pairs(chart, &members, (&sample, &homes), budget)?;
+            if pairs.iter().all(|pair| pair.0 <= limit.distance)
+                && (shift == 0 || (1..=6).contains(&chart.axes))
+            {
+                pairs = widest_pairs(chart, &members, budget)?;
+            }
+            let diameter = pairs.iter().fold(0.0, |widest, pair| pair.0.max(widest));
+            if diameter > limit.distance {
+                // The subset's own colouring is proper, so each such pair has a site outside it.
+                for site in
+                    pairs.into_iter().filter(|pair| pair.0 > limit.distance).flat_map(|pair| pair.1)
+                {
+                    if !self.sites.contains(&site) {
+                        self.sites.push(site);
+                    }
+                }
+                return Ok(None);
+            }
+            if shift == 0 {
+                return Ok(Some((homes.into_iter().map(|home| home.1).collect(), diameter)));
+            }
+            shift -= 3;
+        }
+    }
+}
+
+/// For each cluster, a far pair that is quick to find: from the members that fit it worst.
+fn likely_pairs(
+    chart: &Chart,
+    clusters: &[Vec<u32>],
+    (sample, homes): (&[u32], &[(f64, u32)]),
+    budget: &mut Budget,
+) -> Search<Vec<(f64, [u32; 2])>> {
+    const TRIED: usize = 96;
+    let mut keyed = vec![Vec::new(); clusters.len()];
+    sample
+        .iter()
+        .zip(homes)
+        .for_each(|(&site, &(key, colour))| keyed[colour as usize].push((-key, site)));
+    let mut pairs = Vec::new();
+    for (sites, mut keyed) in
+        clusters.iter().zip(keyed).filter(|(sites, _)| sites.len() > 2 * TRIED)
+    {
+        keyed.select_nth_unstable_by(TRIED, |a, b| a.0.total_cmp(&b.0));
+        let worst: Vec<u32> = keyed[..TRIED].iter().map(|&(_, site)| site).collect();
+        let among = farthest_pair(chart, &worst, budget)?;
+        let partner = |site: u32| {
+            let other = chart.outermost(site, sites);
+            (chart.distance(site, other), [site, other])
+        };
+        pairs.extend(among.1.map(partner).into_iter().max_by(|a, b| a.0.total_cmp(&b.0)));
+        budget.spend(sites.len() * (10 + 2 * chart.cost()))?;
+    }
+    Ok(pairs)
+}
+
+/// For each site of a `sample`, the class whose farthest member is nearest, after that key.
+pub(super) fn homes(
+    classes: &[BoxTree],
+    sample: &[u32],
+    budget: &mut Budget,
+) -> Search<Vec<(f64, u32)>> {
+    let farthest = |class: &BoxTree, site: u32, enough: f64, work: &mut usize| {
+        let mut most = 0.0;
+        for block in 0..class.slots().div_ceil(BLOCK) {
+            let keys = class.keys_from::<true>(site, (0, block), work);
+            most = lanes(class.filled(0, block))
+                .fold(most, |most, lane| if keys[lane] > most { keys[lane] } else { most });
+            if most >= enough {
+                break;
+            }
+        }
+        most
+    };
+    let mut homes = Vec::with_capacity(sample.len());
+    // Between batches, the budget may stop the pass.
+    for batch in sample.chunks(SHARE * 256 / classes.len().min(256)) {
+        let tasks: Vec<_> = batch.chunks(SHARE).collect();
+        let cost = SHARE * classes.len() * classes[0].chart.cost();
+        for (part, work) in budget.control.map(tasks.len(), cost, |task| {
+            let (mut work, mut colour) = (0, 0);
+            let part = tasks[task].iter().map(|&site| {
+                // The previous site's class is likely the best, which ends the others' turns early.
+                let mut least = f64::INFINITY;
+                for other in (colour..classes.len()).chain(0..colour) {
+                    let key = farthest(&classes[other], site, least, &mut work);
+                    if key < least {
+                        (least, colour) = (key, other);
+                    }
+                }
+                (least, colour as u32)
+            });
+            Ok((part.collect::<Vec<_>>(), work))
+        })? {
+            homes.extend(part);
+            budget.spend(work)?;
+        }
+    }
+    Ok(homes)
+}

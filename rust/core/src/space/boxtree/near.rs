@@ -1,0 +1,123 @@
+//! Sites that lie within a distance, and the nearest ones.
+
+use super::{BoxTree, lanes};
+use crate::space::Threshold;
+use crate::space::kernels::{BLOCK, above};
+
+/// The few sites with the least keys so far.
+pub(crate) struct Nearest {
+    count: usize,
+    /// Keys and slots, ascending by key.
+    pub found: Vec<(f64, usize)>,
+}
+
+impl Nearest {
+    pub fn new(count: usize) -> Self {
+        Self { count, found: Vec::with_capacity(count + 1) }
+    }
+
+    /// Whether a site at this key would be kept.
+    #[inline(always)]
+    fn wants(&self, key: f64) -> bool {
+        self.found.len() < self.count || self.found.last().is_some_and(|last| key < last.0)
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, key: f64, slot: usize) {
+        self.found.truncate(self.count - 1);
+        self.found.push((key, slot));
+        let mut place = self.found.len() - 1;
+        while place > 0 && self.found[place - 1].0 > key {
+            self.found.swap(place - 1, place);
+            place -= 1;
+        }
+    }
+}
+
+impl BoxTree<'_> {
+    /// Offers `visit` each slot whose site is within `limit` of `site`, with its key, for as long
+    /// as it returns true. Returns whether it always did.
+    pub fn each_within(
+        &self,
+        (site, limit): (u32, &Threshold),
+        work: &mut usize,
+        mut visit: impl FnMut(usize, f64) -> bool,
+    ) -> bool {
+        self.inward((site, limit), (self.top(), 0), work, &mut visit)
+    }
+
+    fn inward(
+        &self,
+        (site, limit): (u32, &Threshold),
+        (level, block): (usize, usize),
+        work: &mut usize,
+        visit: &mut impl FnMut(usize, f64) -> bool,
+    ) -> bool {
+        if self.filled(level, block) == 0 {
+            return true;
+        }
+        let keys = self.keys_from::<false>(site, (level, block), work);
+        lanes(self.filled(level, block) & !above(&keys, limit.far)).all(|lane| {
+            let (key, entry) = (keys[lane], block * BLOCK + lane);
+            match level {
+                0 => self.chart.exceeds(key, [site, self.site(entry)], limit) || visit(entry, key),
+                _ => self.inward((site, limit), (level - 1, entry), work, visit),
+            }
+        })
+    }
+
+    /// Fills `nearest` with the sites of least key from `site`, below the entries that are
+    /// `wanted`, given their level and number. Ties go to the slots around `home`.
+    pub fn nearest(
+        &self,
+        (site, home): (u32, usize),
+        nearest: &mut Nearest,
+        work: &mut usize,
+        wanted: impl Fn(usize, usize) -> bool,
+    ) {
+        nearest.found.clear();
+        if self.filled(self.top(), 0) != 0 {
+            self.approach((site, home), (self.top(), 0), nearest, work, &wanted);
+        }
+    }
+
+    fn approach(
+        &self,
+        (site, home): (u32, usize),
+        (level, block): (usize, usize),
+        nearest: &mut Nearest,
+        work: &mut usize,
+        wanted: &impl Fn(usize, usize) -> bool,
+    ) {
+        let keys = self.keys_from::<false>(site, (level, block), work);
+        let mut left = self.filled(level, block);
+        let own = (home >> (3 * level)).wrapping_sub(block * BLOCK);
+        *work += 60;
+        while left != 0 {
+            let nearer =
+                |best: usize, lane: usize| if keys[lane] < keys[best] { lane } else { best };
+            let lane = match level {
+                0 => left.trailing_zeros() as usize,
+                _ if own < BLOCK && left >> own & 1 == 1 && keys[own] == 0.0 => own,
+                _ => lanes(left).reduce(nearer).unwrap_or(0),
+            };
+            left &= !(1 << lane);
+            let entry = block * BLOCK + lane;
+            match (nearest.wants(keys[lane]), level) {
+                (false, 1..) => return,
+                (true, 0) if wanted(0, entry) => nearest.keep(keys[lane], entry),
+                (true, 1..) if wanted(level, entry) => {
+                    self.approach((site, home), (level - 1, entry), nearest, work, wanted);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The least and the greatest coordinate of an entry's box along an `axis`.
+    #[inline(always)]
+    pub fn extent(&self, (level, entry): (usize, usize), axis: usize) -> [f64; 2] {
+        let (low, high) = self.lines(level, entry / BLOCK);
+        [low[axis][entry % BLOCK], high[axis][entry % BLOCK]]
+    }
+}

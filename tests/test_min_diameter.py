@@ -1,0 +1,167 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.cluster.hierarchy import cut_tree, linkage
+from scipy.sparse import csr_array
+from scipy.spatial.distance import squareform
+from sklearn.datasets import load_iris
+
+from checks import as_sets, assert_well_formed, remedy, size_options, spaces
+from partita import InfeasibleError, InputError, SearchLimitError, min_diameter
+from reference.compactness import (
+    best_halves,
+    complete_linkage,
+    farthest_first,
+    feasible,
+    is_colourable,
+)
+from reference.distances import distance_matrix
+from reference.intervals import diameter
+from reference.partitions import is_within
+
+HEURISTICS = ["dp_rp", "complete", "divisive", "farthest_first"]
+
+
+def assert_honest(result, matrix, count, weights=None, low=None, high=None):
+    weights = [1] * len(matrix) if weights is None else weights
+    assert_well_formed(result, weights)
+    assert result.n_clusters == count
+    assert all(is_within(rows, weights, low, high) for rows in result.clusters())
+    widest = max(matrix[np.ix_(rows, rows)].max() for rows in result.clusters())
+    assert result.objective == pytest.approx(widest, rel=1e-12, abs=1e-15)
+    assert result.bound <= result.objective
+
+
+@given(spaces(8), st.data(), st.sampled_from([None, None, math.inf, 0]))
+def test_against_all_partitions(space, data, time_limit):
+    X, metric, matrix = space
+    count = data.draw(st.integers(1, len(matrix)))
+    sizes, weights = data.draw(size_options(len(matrix)))
+    low, high = sizes["min_size"], sizes["max_size"]
+    widths = [width for own, width in feasible(matrix, weights, low, high) if own == count]
+    try:
+        result = min_diameter(X, count, metric=metric, time_limit=time_limit, **sizes)
+    except InfeasibleError as error:
+        assert not widths
+        sizes |= remedy(error)
+        assert min_diameter(X, count, metric=metric, **sizes).optimal
+    except SearchLimitError:
+        assert time_limit == 0
+    else:
+        assert_honest(result, matrix, count, weights, low, high)
+        assert result.bound <= min(widths) <= result.objective
+        assert result.optimal or time_limit == 0
+
+
+@given(spaces(), st.data(), st.sampled_from(HEURISTICS))
+def test_heuristics_have_true_bounds(space, data, method):
+    X, metric, matrix = space
+    count, ones = data.draw(st.integers(1, len(matrix))), [1] * len(matrix)
+    result = min_diameter(X, count, metric=metric, method=method)
+    assert_honest(result, matrix, count)
+    assert result.bound <= min(w for own, w in feasible(matrix, ones, None, None) if own == count)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_proofs_against_backtracking(seed):
+    rng = np.random.default_rng(seed)
+    X = rng.integers(0, 12, (22, 3))
+    matrix = distance_matrix(X) if seed % 2 else squareform(rng.integers(1, 50, 231)).astype(float)
+    count = int(rng.integers(2, 6))
+    result = min_diameter(
+        *((X, count) if seed % 2 else (matrix, count)),
+        metric=["precomputed", "euclidean"][seed % 2],
+    )
+    assert_honest(result, matrix, count)
+    assert result.optimal
+    assert not is_colourable(matrix, count, math.nextafter(result.objective, 0))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_baselines_follow_their_definitions(seed):
+    X = np.random.default_rng(seed).random((12, 3))
+    matrix, former = distance_matrix(X), [range(12)]
+    for count in range(2, 7):
+        linked = min_diameter(X, count, method="complete")
+        assert as_sets(linked.clusters()) == as_sets(complete_linkage(matrix, count))
+        spread, (clusters, gap) = (
+            min_diameter(X, count, method="farthest_first"),
+            farthest_first(matrix, count),
+        )
+        assert (as_sets(spread.clusters()), spread.bound) == (as_sets(clusters), gap)
+        divided = min_diameter(X, count, method="divisive").clusters()
+        (parted,) = as_sets(former) - as_sets(divided)
+        halves = as_sets(divided) - as_sets(former)
+        assert diameter(matrix, parted) == max(diameter(matrix, rows) for rows in former)
+        assert max(diameter(matrix, half) for half in halves) == best_halves(matrix, list(parted))
+        former = divided
+
+
+def test_the_baselines_on_many_rows():
+    X = np.random.default_rng(0).normal(size=(900, 3))
+    labels = cut_tree(linkage(X, "complete"), 20).ravel()
+    assert np.array_equal(min_diameter(X, 20, method="complete").labels, labels)
+    clusters, gap = farthest_first(distance_matrix(X), 20)
+    spread = min_diameter(X, 20, method="farthest_first")
+    assert (as_sets(spread.clusters()), spread.bound) == (as_sets(clusters), gap)
+
+
+def test_iris_beats_the_published_heuristics():
+    X = load_iris().data
+    result = min_diameter(X, 3)
+    assert (result.optimal, result.objective) == (True, pytest.approx(2.5846, abs=1e-4))
+    assert min_diameter(X, 3, method="complete").objective == pytest.approx(3.211, abs=1e-3)
+    assert min_diameter(X, 3, method="dp_rp").objective <= 2.745
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "chebyshev", "cosine", "great_circle", "jaccard"])
+@pytest.mark.parametrize("bounded", [False, True])
+def test_larger_searches_keep_their_word(metric, bounded):
+    rng = np.random.default_rng(1)
+    X = rng.random((1500, 30)) < 0.3 if metric == "jaccard" else rng.integers(1, 60, (1500, 2))
+    weights = rng.exponential(size=1500)
+    low, high = np.array([0.97, 1.03]) * weights.sum() / 7 if bounded else (None, None)
+    options = {"weights": weights, "min_size": low, "max_size": high, "metric": metric}
+    result = min_diameter(X, 7, time_limit=0.2, **options)
+    assert_honest(result, distance_matrix(X, metric), 7, weights, low, high)
+
+
+def test_the_search_repeats_on_any_threads_and_beats_dp_rp():
+    X = np.random.default_rng(2).random((1200, 2))
+    results = [min_diameter(X, 12, max_size=105, n_jobs=jobs) for jobs in (1, 3)]
+    assert results[0] == results[1]
+    assert results[0].objective < min_diameter(X, 12, max_size=105, method="dp_rp").objective
+
+
+def test_blobs_are_proven_at_size():
+    rng = np.random.default_rng(3)
+    X = rng.normal(size=(30_000, 3)) + rng.uniform(-20, 20, (8, 3))[rng.integers(0, 8, 30_000)]
+    assert min_diameter(X, 6).optimal
+
+
+def test_weights_that_no_interval_fits_are_packed():
+    X, weights = np.arange(6.0), [5, 5, 5, 1, 1, 1]
+    with pytest.raises(SearchLimitError, match="auto"):
+        min_diameter(X, 3, weights=weights, max_size=6, method="dp_rp")
+    result = min_diameter(X, 3, weights=weights, max_size=6)
+    assert (result.objective, result.optimal) == (3, True)
+
+
+@pytest.mark.parametrize(
+    ("X", "options", "message"),
+    [
+        ([1, 2, 3], {"method": "complete", "max_size": 3}, "no min_size or max_size"),
+        ([1, 2, 3], {"method": "ward"}, "unknown"),
+        ([1, 2, 3], {"max_size": [2, 2]}, "must be a number"),
+        ([1, 2, 3], {"weights": [1, 1]}, "2 entries"),
+        ([1], {}, "n_clusters=2"),
+        (csr_array(np.eye(3)), {"metric": "precomputed"}, "some pairs only"),
+        (np.eye(3) * 1.7e308, {}, "overflows"),
+    ],
+)
+def test_refusals(X, options, message):
+    with pytest.raises(InputError, match=message):
+        min_diameter(X, 2, **options)
