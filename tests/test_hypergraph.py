@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.sparse import csr_array
 
 from partita import Hypergraph, InputError
 
@@ -35,6 +36,7 @@ def test_arguments_are_read_only_attributes():
         ([(0, 3)], {"n_vertices": 3}, r"nets\[0\] holds 3"),
         ([(0, 0.5)], {}, "whole numbers"),
         ([0, 1], {}, r"nets\[0\] must be a list"),
+        (csr_array([[1, 1, 0]]), {}, "incidence matrix"),
         ("01", {}, "nets must be a list"),
         ([(0, 1)], {"net_weights": [1, 2]}, "net_weights has shape"),
         ([(0, 1)], {"net_weights": [np.inf]}, "finite"),

@@ -10,7 +10,13 @@ from scipy.spatial.distance import squareform
 from sklearn.datasets import load_iris
 
 from checks import as_sets, assert_well_formed, remedy, size_options, spaces
-from partita import InfeasibleError, InputError, SearchLimitError, min_diameter
+from partita import (
+    InfeasibleError,
+    InputError,
+    SearchLimitError,
+    min_diameter,
+    minimum_spanning_tree,
+)
 from reference.compactness import (
     best_halves,
     complete_linkage,
@@ -165,3 +171,16 @@ def test_weights_that_no_interval_fits_are_packed():
 def test_refusals(X, options, message):
     with pytest.raises(InputError, match=message):
         min_diameter(X, 2, **options)
+
+
+@pytest.mark.parametrize(
+    ("X", "metric"),
+    [
+        ([[29.69, 53.51], [29.690000000000005, 53.51]], "great_circle"),
+        ([[0, 0], [0, 1e-200]], "euclidean"),
+    ],
+)
+def test_rows_too_close_for_their_keys(X, metric):
+    (distance,) = minimum_spanning_tree(X, metric=metric).weights
+    result = min_diameter([*X, [1, 1]], 2, metric=metric)
+    assert result.objective == result.bound == distance > 0

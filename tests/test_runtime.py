@@ -45,11 +45,17 @@ def test_a_forked_child_works_after_the_parent_used_threads():
 ENDLESS = {
     "tree": "partita.max_split(rng.normal(size=(10**6, 30)), 2, metric='manhattan', n_jobs=JOBS)",
     "packing": "partita.max_split(range(56), 2, weights=w, max_size=half, time_limit=np.inf)",
+    "batch": "partita.solve_many(partita.min_diameter, rng.random((9, 3000, 4)), "
+    "n_clusters=40, time_limit=np.inf, n_jobs=JOBS)",
+    "diameter": "partita.min_diameter(rng.random((3000, 4)), 40, time_limit=np.inf, n_jobs=JOBS)",
+    "fewest": "partita.fewest_clusters(rng.random((3000, 4)), 0.4, time_limit=np.inf)",
+    "tour": "partita.ordering(rng.random((3000, 2)), time_limit=9999, n_jobs=JOBS)",
+    "program": "partita.split_ordering(range(10**5), 9, objective='sum_diameters', cyclic=True)",
 }
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-@pytest.mark.parametrize(("phase", "jobs"), [("tree", 1), ("tree", 2), ("packing", 1)])
+@pytest.mark.parametrize(("phase", "jobs"), [("tree", 1), *((phase, 2) for phase in ENDLESS)])
 def test_ctrl_c_stops_a_call_that_would_take_hours(phase, jobs):
     script = f"""
         import signal, threading
@@ -96,7 +102,10 @@ def test_a_malformed_thread_count_is_refused(monkeypatch):
 
 
 def test_importing_loads_nothing_heavy():
-    assert run("print({'scipy', 'pandas', 'tqdm'} & set(sys.modules))") == "set()"
+    assert (
+        run("print({'scipy', 'pandas', 'tqdm', 'narwhals', 'sklearn'} & set(sys.modules))")
+        == "set()"
+    )
 
 
 def test_calls_from_several_threads():

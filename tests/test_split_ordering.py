@@ -222,3 +222,12 @@ def test_refusals(X, options, message):
 def test_refused_labels(labels, message):
     with pytest.raises(InputError, match=message):
         score(NETS, labels, "scaled_cost")
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_shortcuts_for_repeats_agree_with_the_plain_matrix(cyclic, seed):
+    rng = np.random.default_rng(seed)
+    X = rng.integers(0, 4, (2500, 2)) + np.sort(rng.integers(0, 9, 2500))[:, None]
+    expected = split_ordering(distance_matrix(X), 7, cyclic=cyclic, metric="precomputed")
+    assert split_ordering(X, 7, cyclic=cyclic) == expected

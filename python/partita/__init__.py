@@ -1,5 +1,6 @@
 """Clustering with hard guarantees: every answer carries a proven bound."""
 
+from ._batch import solve_many
 from ._core import __version__
 from ._diameter import min_diameter
 from ._errors import InfeasibleError, InputError, PartitaError, SearchLimitError
@@ -14,7 +15,7 @@ from ._partition import Partition
 from ._range import min_range
 from ._range_cut import image_graph, min_range_cut
 from ._restricted import score, split_ordering
-from ._split import max_split
+from ._split import max_split, nearest_outside
 
 __all__ = [
     "Graph",
@@ -33,10 +34,12 @@ __all__ = [
     "min_range",
     "min_range_cut",
     "minimum_spanning_tree",
+    "nearest_outside",
     "ordering",
     "pack_bins",
     "parametric_cut",
     "score",
+    "solve_many",
     "split_ordering",
 ]
 
@@ -44,3 +47,12 @@ __all__ = [
 for _public in map(globals().get, __all__):
     if isinstance(_public, type):
         _public.__module__ = __name__
+
+
+def __getattr__(name: str) -> object:
+    """The modules that need other packages load on first use."""
+    if name in ("frames", "plot", "sklearn"):
+        from importlib import import_module
+
+        return import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -5,31 +5,27 @@ from numpy.typing import NDArray
 
 from ._network import Network
 from ._objectives import Subject
-from ._partition import Fields
-from ._range import Objective
+from ._problem import Allowance, Problem
 from ._runtime import Settings
-from ._sizes import Bounds, Weights
 from ._space import Space
 
 __all__ = [
     "__version__",
+    "balance_classes",
     "cut_breakpoints",
     "ensure_memory",
-    "fewest_clusters",
-    "fewest_ranges",
     "image_graph",
-    "max_split",
     "min_cut",
-    "min_diameter",
-    "min_range",
-    "min_range_cut",
     "minimum_spanning_tree",
+    "nearest_outside",
     "ordering",
-    "pack_bins",
     "parametric_cut",
     "score",
-    "split_ordering",
+    "solve",
+    "solve_groups",
+    "solve_many",
     "usable_cores",
+    "widest_pair",
 ]
 
 __version__: str
@@ -41,21 +37,6 @@ def usable_cores() -> int: ...
 def minimum_spanning_tree(
     space: Space, settings: Settings
 ) -> tuple[NDArray[np.int64], NDArray[Any], int]: ...
-def max_split(
-    space: Space,
-    n_clusters: int | None,
-    max_clusters: int | None,
-    weights: Weights | None,
-    bounds: list[Bounds],
-    settings: Settings,
-) -> Fields: ...
-def pack_bins(weights: Weights, capacity: float, method: str, settings: Settings) -> Fields: ...
-def min_range(
-    values: NDArray[Any], n_clusters: int, objective: Objective, bounds: Bounds, settings: Settings
-) -> tuple[Fields, NDArray[np.uint64], NDArray[np.uint64]]: ...
-def fewest_ranges(
-    values: NDArray[Any], max_range: float, bounds: Bounds, settings: Settings
-) -> Fields: ...
 def min_cut(graph: Network, source: int, sink: int, settings: Settings) -> _CutFields: ...
 def parametric_cut(
     graph: Network, arrays: list[NDArray[Any]], settings: Settings
@@ -71,32 +52,25 @@ def image_graph(
     strength: float,
     settings: Settings,
 ) -> tuple[NDArray[np.int64], NDArray[np.float64]]: ...
-def min_range_cut(
-    values: NDArray[Any],
-    graph: Network,
-    n_clusters: int,
-    norm: str | NDArray[np.float64] | None,
-    seeds: NDArray[np.int64],
-    settings: Settings,
-) -> Fields: ...
 def ordering(space: Space, method: str, settings: Settings) -> NDArray[np.int64]: ...
-def split_ordering(
-    objective: Subject,
-    n_clusters: int,
-    order: tuple[NDArray[np.int64] | None, bool],
-    weights: Weights | None,
-    bounds: Bounds,
-    settings: Settings,
-) -> Fields: ...
-def score(objective: Subject, labels: NDArray[np.uint32], settings: Settings) -> float: ...
-def min_diameter(
+def score(goal: Subject, labels: NDArray[np.uint32], settings: Settings) -> float: ...
+def solve(description: Problem[Any], settings: Settings) -> Any: ...
+def solve_many(
+    descriptions: list[Problem[Any]], allowances: list[Allowance], goes_on: bool, settings: Settings
+) -> list[Any]: ...
+def solve_groups(
+    description: Problem[Any], starts: NDArray[np.int64], allowance: Allowance, settings: Settings
+) -> tuple[NDArray[np.int64], tuple[int, Exception] | None]: ...
+def nearest_outside(
+    space: Space, labels: NDArray[np.uint32], settings: Settings
+) -> NDArray[np.float64]: ...
+def balance_classes(
     space: Space,
-    n_clusters: int,
-    weights: Weights | None,
-    bounds: Bounds,
-    method: str,
+    labels: NDArray[np.uint32],
+    samples: NDArray[np.uint32],
+    windows: list[tuple[int, int]],
     settings: Settings,
-) -> Fields: ...
-def fewest_clusters(
-    space: Space, max_diameter: float, weights: Weights | None, bounds: Bounds, settings: Settings
-) -> Fields: ...
+) -> NDArray[np.uint32]: ...
+def widest_pair(
+    space: Space, labels: NDArray[np.uint32], settings: Settings
+) -> tuple[float, list[int]]: ...

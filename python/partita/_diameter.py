@@ -6,11 +6,11 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from . import _core
 from ._arrays import count
 from ._errors import InputError
 from ._partition import Partition
-from ._runtime import Progress, RandomState, Run
+from ._problem import Describer, Problem, solve
+from ._runtime import Progress, RandomState, Reporter, Run
 from ._sizes import check_common_bounds, check_weights
 from ._space import Metric, check_complete_space
 
@@ -76,13 +76,19 @@ def min_diameter(
     Partition(n_clusters=2, objective=5, optimal=True, sizes=[3, 1])
     """
     with Run(n_jobs, progress, time_limit, random_state) as run:
-        clusters, bounds = (
-            count(n_clusters, "n_clusters", 1),
-            check_common_bounds(min_size, max_size),
-        )
-        if not isinstance(method, str):
-            raise InputError(f"method must be a name, not {method!r}")
-        checked = None if weights is None else check_weights(weights)
-        space = check_complete_space(X, metric, run.reporter)
-        fields = _core.min_diameter(space, clusters, checked, bounds, method, run.settings())
-    return Partition._of(fields)
+        return solve(prepare(n_clusters, min_size, max_size, weights, metric, method), X, run)
+
+
+def prepare(
+    n_clusters: Any, min_size: Any, max_size: Any, weights: Any, metric: Any, method: Any
+) -> Describer[Partition]:
+    clusters, bounds = count(n_clusters, "n_clusters", 1), check_common_bounds(min_size, max_size)
+    if not isinstance(method, str):
+        raise InputError(f"method must be a name, not {method!r}")
+    checked = None if weights is None else check_weights(weights)
+
+    def describe(X: Any, reporter: Reporter | None) -> Problem[Partition]:
+        space = check_complete_space(X, metric, reporter)
+        return "min_diameter", (space, clusters, checked, bounds, method), Partition._of
+
+    return describe

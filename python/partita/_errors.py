@@ -1,5 +1,8 @@
 """The library's own exceptions."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class PartitaError(Exception):
     """The base of every error that partita raises, other than ``MemoryError``."""
@@ -15,3 +18,25 @@ class InfeasibleError(PartitaError, ValueError):
 
 class SearchLimitError(PartitaError, RuntimeError):
     """The search ended with no solution found and none ruled out."""
+
+
+def blamed(error: Exception, culprit: str) -> Exception:
+    """The same error, saying which of many problems it comes from."""
+    if isinstance(error, PartitaError) or type(error) is MemoryError:
+        error.args = (f"{culprit}: {error}",)
+    else:
+        error.add_note(f"This was raised for {culprit}.")
+    return error
+
+
+@contextmanager
+def needing(extra: str, feature: str) -> Iterator[None]:
+    """Says how to install an ``extra`` if an import fails."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(
+            f"{feature} needs the package {error.name}; install the extra partita[{extra}], as by "
+            f'pip install ".[{extra}]" in a clone',
+            name=error.name,
+        ) from error

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core
 from ._arrays import EXACT_INTEGERS, amount, is_sparse
 from ._errors import InputError
 from ._graph import Graph
 from ._partition import Partition
-from ._runtime import Progress, RandomState, Run
+from ._problem import Describer, Problem, solve
+from ._runtime import Progress, RandomState, Reporter, Run
 from ._sizes import check_common_bounds, check_weights
 from ._space import Metric, check_complete_space
 from ._values import check_values, check_width, value_array
@@ -79,28 +79,36 @@ def fewest_clusters(
     [0, 0, 1]
     """
     with Run(n_jobs, progress, time_limit, random_state) as run:
-        bounds = check_common_bounds(min_size, max_size)
-        checked = None if weights is None else check_weights(weights)
-        limit: Any = max_diameter
-        if (
-            isinstance(metric, str)
-            and metric in _PLAIN
-            and not (is_sparse(X) or isinstance(X, Graph))
-        ):
+        return solve(prepare(max_diameter, min_size, max_size, weights, metric), X, run)
+
+
+def prepare(
+    max_diameter: Any, min_size: Any, max_size: Any, weights: Any, metric: Any
+) -> Describer[Partition]:
+    bounds, is_plain = (
+        check_common_bounds(min_size, max_size),
+        isinstance(metric, str) and metric in _PLAIN,
+    )
+    checked = None if weights is None else check_weights(weights)
+
+    def describe(X: Any, reporter: Reporter | None) -> Problem[Partition]:
+        limit = max_diameter
+        if is_plain and not (is_sparse(X) or isinstance(X, Graph)):
             X = value_array(X, "X")
             if X.ndim == 1 or X.shape[1:] == (1,):
                 values = check_values(X, "X")
                 X, limit = values.wide, check_width(max_diameter, "max_diameter", values.dtype)
                 if checked is None:
-                    return Partition._of(_core.fewest_ranges(X, limit, bounds, run.settings()))
+                    return "fewest_ranges", (X, limit, bounds), Partition._of
                 if X.dtype.kind != "f" and len(X):
                     X, limit = _in_steps(X, limit)
         limit = amount(limit, "max_diameter")
         # An integer may round upwards, which would let a pair through that is too far apart.
         below = float(limit) if float(limit) <= limit else math.nextafter(float(limit), 0)
-        space = check_complete_space(X, metric, run.reporter)
-        fields = _core.fewest_clusters(space, below, checked, bounds, run.settings())
-    return Partition._of(fields)
+        space = check_complete_space(X, metric, reporter)
+        return "fewest_clusters", (space, below, checked, bounds), Partition._of
+
+    return describe
 
 
 def _in_steps(values: NDArray[Any], limit: float) -> tuple[NDArray[Any], float]:

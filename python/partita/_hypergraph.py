@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import count, ensure_not_negative, own_weights, real_array
+from ._arrays import count, ensure_not_negative, is_sparse, own_weights, real_array
 from ._errors import InputError
 from ._hmetis import read_hmetis
 from ._stored import Stored
@@ -105,6 +105,8 @@ def _flattened(nets: Any) -> tuple[NDArray[Any], NDArray[np.int64]]:
             raise InputError(f"{name} must be a list of {of}, not {items!r}")
         return list(items)
 
+    if is_sparse(nets):
+        raise InputError("nets cannot be a matrix; for an incidence matrix, pass nets.tolil().rows")
     lists = [
         net if type(net) in (list, tuple) else listed(net, f"nets[{index}]", "vertices")
         for index, net in enumerate(listed(nets, "nets", "nets"))

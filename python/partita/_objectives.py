@@ -9,13 +9,12 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import is_real, is_sparse
+from ._arrays import is_real
 from ._errors import InputError
-from ._graph import Graph
 from ._hypergraph import Hypergraph
 from ._runtime import Reporter
 from ._sizes import check_weights
-from ._space import Metric, check_complete_space, condensed_rows
+from ._space import Metric, check_complete_space, condensed_rows, count_rows
 from ._values import check_values
 
 Name: TypeAlias = Literal[
@@ -60,14 +59,6 @@ def check_function(X: Any, function: ClusterCost, combine: str, metric: Metric) 
             raise InputError(f"objective gave {value!r}, but must give a float64")
         return float(value)
 
-    return combine, (_rows(X, metric), cost)
-
-
-def _rows(X: Any, metric: Metric) -> int:
-    if isinstance(X, Graph | Hypergraph):
-        return X.n_vertices
-    try:
-        length = int(X.shape[0]) if is_sparse(X) else len(X)
-    except TypeError as error:
-        raise InputError(f"X must have rows, but is a {type(X).__name__}") from error
-    return condensed_rows(length) if metric == "precomputed" and np.ndim(X) == 1 else length
+    rows = X.n_vertices if isinstance(X, Hypergraph) else count_rows(X)
+    is_condensed = metric == "precomputed" and np.ndim(X) == 1
+    return combine, (condensed_rows(rows) if is_condensed else rows, cost)

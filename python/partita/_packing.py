@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from . import _core
 from ._arrays import amount
 from ._errors import InputError
 from ._partition import Partition
-from ._runtime import Progress, RandomState, Run
+from ._problem import Describer, Problem, solve
+from ._runtime import Progress, RandomState, Reporter, Run
 from ._sizes import check_weights
 
 
@@ -63,7 +63,15 @@ def pack_bins(
     Partition(n_clusters=3, objective=3, optimal=True, sizes=[8, 8, 8])
     """
     with Run(n_jobs, progress, time_limit, random_state) as run:
-        if not isinstance(method, str):
-            raise InputError(f"method must be a name, not {method!r}")
-        checked, limit = check_weights(weights), amount(capacity, "capacity")
-        return Partition._of(_core.pack_bins(checked, limit, method, run.settings()))
+        return solve(prepare(capacity, method), weights, run)
+
+
+def prepare(capacity: Any, method: Any) -> Describer[Partition]:
+    if not isinstance(method, str):
+        raise InputError(f"method must be a name, not {method!r}")
+    limit = amount(capacity, "capacity")
+
+    def describe(weights: Any, _: Reporter | None) -> Problem[Partition]:
+        return "pack_bins", (check_weights(weights), limit, method), Partition._of
+
+    return describe

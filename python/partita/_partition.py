@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ._arrays import exact_array
 from ._stored import Stored
 
-#: Labels, sizes, objective and bound, as the core returns them.
+#: Labels, sizes, objective and bound, as the core returns them: the arrays are read-only.
 Fields: TypeAlias = tuple[NDArray[np.int64], NDArray[Any] | list[int], float, float]
 
 
@@ -38,10 +38,13 @@ class Partition(Stored):
     bound: float
 
     @classmethod
-    def _of(cls, fields: Fields, **more: Any) -> Self:
-        labels, sizes, objective, bound = fields
-        sizes = exact_array(sizes) if isinstance(sizes, list) else sizes
-        return cls._made(labels=labels, sizes=sizes, objective=objective, bound=bound, **more)
+    def _of(cls, fields: Fields) -> Self:
+        made = object.__new__(cls)
+        own = made.__dict__
+        own["labels"], own["sizes"], own["objective"], own["bound"] = fields
+        if type(fields[1]) is list:
+            made._set(sizes=exact_array(fields[1]))
+        return made
 
     @property
     def n_clusters(self) -> int:

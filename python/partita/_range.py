@@ -8,11 +8,11 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
 from ._arrays import amount, count, is_real
 from ._errors import InputError
 from ._partition import RangePartition
-from ._runtime import Progress, Run
+from ._problem import Describer, Problem, solve
+from ._runtime import Progress, Reporter, Run
 from ._sizes import check_common_bounds
 from ._values import check_values
 
@@ -77,11 +77,27 @@ def min_range(
     ([1, 9, 30], [4, 12, 33])
     """
     with Run(n_jobs, progress) as run:
-        checked, clusters = check_values(values, "values"), count(n_clusters, "n_clusters", 1)
-        bounds = check_common_bounds(min_size, max_size)
+        return solve(prepare(n_clusters, objective, norm, gamma, min_size, max_size), values, run)
+
+
+def prepare(
+    n_clusters: Any, objective: Any, norm: Any, gamma: Any, min_size: Any, max_size: Any
+) -> Describer[RangePartition]:
+    clusters, bounds = count(n_clusters, "n_clusters", 1), check_common_bounds(min_size, max_size)
+
+    def describe(values: Any, _: Reporter | None) -> Problem[RangePartition]:
+        checked = check_values(values, "values")
         goal = _objective(objective, norm, gamma, len(checked.wide) - clusters + 1)
-        fields, low, high = _core.min_range(checked.wide, clusters, goal, bounds, run.settings())
-    return RangePartition._of(fields, low=checked.restore(low), high=checked.restore(high))
+
+        def finish(answer: Any) -> RangePartition:
+            fields, low, high = answer
+            result = RangePartition._of(fields)
+            result._set(low=checked.restore(low), high=checked.restore(high))
+            return result
+
+        return "min_range", (checked.wide, clusters, goal, bounds), finish
+
+    return describe
 
 
 def _objective(name: Any, norm: Any, gamma: Any, largest_count: int) -> Objective:

@@ -13,8 +13,9 @@ from ._errors import InputError
 from ._graph import Graph
 from ._network import check_similarities
 from ._partition import Partition
+from ._problem import Describer, Problem, solve
 from ._range import Norm, check_norm
-from ._runtime import Progress, RandomState, Run
+from ._runtime import Progress, RandomState, Reporter, Run
 from ._values import check_values, value_array
 
 
@@ -71,21 +72,31 @@ def min_range_cut(
     ([0, 1, 1, 0], 13)
     """
     with Run(n_jobs, progress, time_limit, random_state) as run:
+        return solve(prepare(graph, n_clusters, normalized, norm, seeds), values, run)
+
+
+def prepare(
+    graph: Any, n_clusters: Any, normalized: Any, norm: Any, seeds: Any
+) -> Describer[Partition]:
+    clusters, network = count(n_clusters, "n_clusters", 1), check_similarities(graph)
+    if not isinstance(normalized, bool | np.bool_):
+        raise InputError(f"normalized must be True or False, not {normalized!r}")
+    if norm is not None and not normalized:
+        raise InputError("norm goes only with normalized=True")
+
+    def describe(values: Any, _: Reporter | None) -> Problem[Partition]:
         array = value_array(values, "values")
         if array.ndim == 0:
             raise InputError("values must be an array, not one number")
-        wide, clusters = (
-            check_values(array.ravel(), "values").wide,
-            count(n_clusters, "n_clusters", 1),
-        )
-        if not isinstance(normalized, bool | np.bool_):
-            raise InputError(f"normalized must be True or False, not {normalized!r}")
-        if norm is not None and not normalized:
-            raise InputError("norm goes only with normalized=True")
+        wide, pins = check_values(array.ravel(), "values").wide, _check_seeds(seeds, array.shape)
         divisor = check_norm(norm, len(wide) - clusters + 1) if normalized else None
-        pins, network = _check_seeds(seeds, array.shape), check_similarities(graph)
-        fields = _core.min_range_cut(wide, network, clusters, divisor, pins, run.settings())
-    return Partition._of((fields[0].reshape(array.shape), *fields[1:]))
+
+        def finish(fields: Any) -> Partition:
+            return Partition._of((fields[0].reshape(array.shape), *fields[1:]))
+
+        return "min_range_cut", (wide, network, clusters, divisor, pins), finish
+
+    return describe
 
 
 def _check_seeds(seeds: ArrayLike | None, shape: tuple[int, ...]) -> NDArray[np.int64]:

@@ -13,7 +13,8 @@ from ._errors import InputError
 from ._hypergraph import Hypergraph
 from ._objectives import ClusterCost, Name, check_function, check_named
 from ._partition import Partition
-from ._runtime import Progress, Run
+from ._problem import Describer, Problem, solve
+from ._runtime import Progress, Reporter, Run
 from ._sizes import check_common_bounds, check_weights
 from ._space import Metric
 
@@ -81,26 +82,50 @@ def split_ordering(
     Partition(n_clusters=3, objective=9, optimal=True, sizes=[3, 1, 3])
     """
     with Run(n_jobs, progress) as run:
-        clusters, bounds = (
-            count(n_clusters, "n_clusters", 1),
-            check_common_bounds(min_size, max_size),
+        return solve(
+            prepare(
+                n_clusters, order, cyclic, objective, combine, min_size, max_size, weights, metric
+            ),
+            X,
+            run,
         )
-        if not isinstance(cyclic, bool | np.bool_):
-            raise InputError(f"cyclic must be True or False, not {cyclic!r}")
-        if not isinstance(combine, str) or combine not in ("sum", "max"):
-            raise InputError(f"combine={combine!r} is unknown; use sum or max")
+
+
+def prepare(
+    n_clusters: Any,
+    order: Any,
+    cyclic: Any,
+    objective: Any,
+    combine: Any,
+    min_size: Any,
+    max_size: Any,
+    weights: Any,
+    metric: Any,
+) -> Describer[Partition]:
+    clusters, bounds = count(n_clusters, "n_clusters", 1), check_common_bounds(min_size, max_size)
+    if not isinstance(cyclic, bool | np.bool_):
+        raise InputError(f"cyclic must be True or False, not {cyclic!r}")
+    if not isinstance(combine, str) or combine not in ("sum", "max"):
+        raise InputError(f"combine={combine!r} is unknown; use sum or max")
+    if (
+        combine == "max"
+        and not callable(objective)
+        and objective not in ("max_diameter", "max_sum")
+    ):
+        raise InputError("combine goes only with a callable objective")
+    rows = None if order is None else _check_order(order)
+    checked = None if weights is None else check_weights(weights)
+
+    def describe(X: Any, reporter: Reporter | None) -> Problem[Partition]:
         if callable(objective):
-            subject = check_function(X, objective, combine, metric)
-        elif combine == "max" and objective not in ("max_diameter", "max_sum"):
-            raise InputError("combine goes only with a callable objective")
+            goal = check_function(X, objective, combine, metric)
         else:
-            subject = check_named(X, objective, metric, run.reporter)
-        if weights is None and isinstance(X, Hypergraph):
-            weights = X.vertex_weights
-        checked = None if weights is None else check_weights(weights)
-        rows = (None if order is None else _check_order(order), bool(cyclic))
-        fields = _core.split_ordering(subject, clusters, rows, checked, bounds, run.settings())
-    return Partition._of(fields)
+            goal = check_named(X, objective, metric, reporter)
+        has_own = weights is None and isinstance(X, Hypergraph)
+        sizes = check_weights(X.vertex_weights) if has_own else checked
+        return "split_ordering", (goal, clusters, rows, bool(cyclic), sizes, bounds), Partition._of
+
+    return describe
 
 
 def _check_order(order: ArrayLike) -> NDArray[np.int64]:

@@ -6,16 +6,14 @@ import os
 import time
 from collections.abc import Callable
 from functools import cache
-from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias
+from typing import Protocol, Self, TypeAlias
 
 import numpy as np
 
 from . import _core
 from ._arrays import amount, integer
+from ._bar import Bar
 from ._errors import InputError
-
-if TYPE_CHECKING:
-    from tqdm import tqdm
 
 
 class Generator(Protocol):
@@ -47,20 +45,32 @@ class Run:
         self._deadline = None
         if time_limit is not None:
             self._deadline = time.monotonic() + amount(time_limit, "time_limit")
-        self._threads = _threads(n_jobs)
-        self._seed = _seed(random_state)
-        self._bar: tqdm[Any] | None = None
+        self.threads = _threads(n_jobs)
+        self._seed = check_seed(random_state)
+        self._bar: Bar | None = None
         self.reporter: Reporter | None
         if callable(progress):
             self.reporter = progress
         elif progress is None or isinstance(progress, bool | np.bool_):
-            self.reporter = self._draw if progress else None
+            self.reporter = self._bar = Bar() if progress else None
         else:
             raise InputError(f"progress must be True, False or a callable, not {progress!r}")
 
     def settings(self) -> Settings:
         left = None if self._deadline is None else self._deadline - time.monotonic()
-        return self._threads, left, self._seed, self.reporter
+        return self.threads, left, self._seed, self.reporter
+
+    def counting(self, before: int, total: int | None, *, ends: bool = False) -> Settings:
+        """The settings for a batch that follows so many problems, and maybe ``ends`` the call."""
+        reporter = self.reporter
+        if reporter is None:
+            return self.settings()
+
+        def report(phase: str, done: float | None, _: float | None) -> None:
+            reporter(phase if ends else "problems", before + int(done or 0), total)
+
+        report("problems", 0, None)
+        return self.threads, None, 0, report
 
     def __enter__(self) -> Self:
         return self
@@ -68,17 +78,6 @@ class Run:
     def __exit__(self, *_: object) -> None:
         if self._bar is not None:
             self._bar.close()
-
-    def _draw(self, phase: str, best: float | None, bound: float | None) -> None:
-        if self._bar is None:
-            from tqdm.auto import tqdm
-
-            self._bar = tqdm(desc=phase, bar_format="{desc} [{elapsed}{postfix}]", miniters=0)
-        known = {"best": best, "bound": bound}.items()
-        values = ", ".join(f"{name}={value:.6g}" for name, value in known if value is not None)
-        self._bar.set_description_str(phase, refresh=False)
-        self._bar.set_postfix_str(values, refresh=False)
-        self._bar.update(0)
 
 
 # Reading a container's quota takes longer than solving a small problem.
@@ -106,7 +105,7 @@ def _threads(n_jobs: int | None) -> int:
     return min(cores, int(shared) or cores) if shared.isdecimal() else cores
 
 
-def _seed(random_state: RandomState) -> int:
+def check_seed(random_state: RandomState) -> int:
     if random_state is None:
         return int.from_bytes(os.urandom(8))
     if hasattr(random_state, "bytes"):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,6 +44,7 @@ _NATIVE = {
     ("f", 2): np.float32,
     ("f", 4): np.float32,
 }
+_FLOAT = np.dtype(np.float64)
 _SHIFT_INVARIANT = {"euclidean", "sqeuclidean", "manhattan", "cityblock", "chebyshev", "hamming"}
 
 #: Sparse rows up to this width are made dense, which opens the k-d tree to them.
@@ -51,6 +52,17 @@ _NARROW = 16
 
 
 def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
+    # The usual input needs none of the checks below, which take longer than a small problem.
+    is_usual = type(X) is np.ndarray and type(metric) is str and metric != "precomputed"
+    if (
+        is_usual
+        and X.ndim == 2
+        and X.dtype == _FLOAT
+        and X.size
+        and X.flags.aligned
+        and X.flags.c_contiguous
+    ):
+        return "dense", X.ravel(), X.shape[1], cast("str", metric)
     if not (isinstance(metric, str) or callable(metric)):
         raise InputError(f"metric must be a name or a callable, not {metric!r}")
     if metric == "precomputed":
@@ -121,6 +133,15 @@ def _precomputed(X: Any) -> Space:
     _ensure_square(array.shape)
     # The matrix is symmetric, so its transpose serves without a copy.
     return "matrix", _numbers(array.T if array.flags.f_contiguous else array), len(array), False
+
+
+def count_rows(X: Any) -> int:
+    if isinstance(X, Graph):
+        return X.n_vertices
+    try:
+        return int(X.shape[0]) if is_sparse(X) else len(X)
+    except TypeError as error:
+        raise InputError(f"X must have rows, but is a {type(X).__name__}") from error
 
 
 def condensed_rows(entries: int) -> int:

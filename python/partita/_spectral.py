@@ -8,16 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._errors import InputError
+from ._errors import InputError, needing
 from ._hypergraph import Hypergraph
 from ._network import check_similarities
 
-try:
+with needing("spectral", 'method="spectral"'):
     from scipy import linalg, sparse
     from scipy.sparse.csgraph import connected_components
     from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh, splu
-except ImportError as error:
-    raise ImportError('method="spectral" needs SciPy; install partita[spectral]') from error
 
 #: Components up to this size are solved as dense matrices.
 _DENSE = 300
@@ -60,13 +58,15 @@ def _nets(X: Any) -> tuple[Any, NDArray[np.float64]]:
     incidence.data[:] = 1
     sizes = np.diff(incidence.indptr)
     kept = np.flatnonzero((sizes > 1) & (weights > 0))
-    return incidence[kept], weights[kept] / (sizes[kept] - 1)
+    return incidence[kept], np.maximum(
+        weights[kept] / weights.max(initial=0) / (sizes[kept] - 1), 1e-300
+    )
 
 
 def _fiedler(pins: Any, weights: NDArray[np.float64]) -> Any:
     """The second eigenvector of the Laplacian of a connected hypergraph."""
     count, sizes = pins.shape[1], np.diff(pins.indptr)
-    weighted = sparse.diags(np.maximum(weights, 1e-300)) @ pins
+    weighted = sparse.diags(weights) @ pins
     degrees = weighted.T @ sizes
     if count <= _DENSE:
         laplacian = np.diag(degrees) - (pins.T @ weighted).toarray()
@@ -85,14 +85,14 @@ def _fiedler(pins: Any, weights: NDArray[np.float64]) -> Any:
     # Plain Lanczos steps are quick where the graph is well knit, and a factorisation would fill
     # in. Long, thin graphs are the other way round.
     try:
-        rest = degrees.max() - degrees
+        rest = 1.01 * degrees.max() - degrees
         return largest(lambda x: rest * x + pins.T @ (weighted @ x), ncv=40, maxiter=40)
     except ArpackNoConvergence:
         pass
     # A net is a star here; eliminating its centre gives its clique, so large nets stay sparse.
     small, large = np.flatnonzero(sizes <= 8), np.flatnonzero(sizes > 8)
     near = sparse.diags(degrees * (1 + 1e-13) + 1e-15) - pins[small].T @ weighted[small]
-    centres = sparse.diags(np.maximum(weights[large], 1e-300), shape=(len(large),) * 2)
+    centres = sparse.diags(weights[large], shape=(len(large),) * 2)
     whole = sparse.bmat([[near, -weighted[large].T], [-weighted[large], centres]], format="csc")
     factors = splu(whole, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     return largest(lambda x: factors.solve(np.concatenate([x, np.zeros(len(large))]))[:count])

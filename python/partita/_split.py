@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import count
+from ._arrays import check_labels, count
 from ._errors import InputError
 from ._partition import Partition
-from ._runtime import Progress, RandomState, Run
+from ._problem import Describer, Problem, solve
+from ._runtime import Progress, RandomState, Reporter, Run
 from ._sizes import check_bounds, check_weights
 from ._space import Metric, check_space
 
@@ -82,12 +84,52 @@ def max_split(
     [0, 0, 0, 1, 1, 1, 0]
     """
     with Run(n_jobs, progress, time_limit, random_state) as run:
-        if n_clusters is not None and max_clusters is not None:
-            raise InputError("n_clusters and max_clusters exclude each other; pass one of them")
-        exactly = None if n_clusters is None else count(n_clusters, "n_clusters", 1)
-        at_most = None if max_clusters is None else count(max_clusters, "max_clusters", 2)
-        bounds = check_bounds(min_size, max_size, exactly)
-        checked = None if weights is None else check_weights(weights)
-        space = check_space(X, metric, run.reporter)
-        fields = _core.max_split(space, exactly, at_most, checked, bounds, run.settings())
-    return Partition._of(fields)
+        return solve(prepare(n_clusters, max_clusters, min_size, max_size, weights, metric), X, run)
+
+
+def prepare(
+    n_clusters: Any, max_clusters: Any, min_size: Any, max_size: Any, weights: Any, metric: Any
+) -> Describer[Partition]:
+    if n_clusters is not None and max_clusters is not None:
+        raise InputError("n_clusters and max_clusters exclude each other; pass one of them")
+    exactly = None if n_clusters is None else count(n_clusters, "n_clusters", 1)
+    at_most = None if max_clusters is None else count(max_clusters, "max_clusters", 2)
+    bounds = check_bounds(min_size, max_size, exactly)
+    checked = None if weights is None else check_weights(weights)
+
+    def describe(X: Any, reporter: Reporter | None) -> Problem[Partition]:
+        space = check_space(X, metric, reporter)
+        return "max_split", (space, exactly, at_most, checked, bounds), Partition._of
+
+    return describe
+
+
+def nearest_outside(
+    X: Any,
+    labels: ArrayLike,
+    *,
+    metric: Metric = "euclidean",
+    n_jobs: int | None = None,
+    progress: Progress = False,
+) -> NDArray[np.float64]:
+    """Each row's distance to the nearest row of another cluster; ``inf`` if there is none.
+
+    This shows how much any split leaks, and its least value is the objective of `max_split`. It
+    takes about n log n time in a few dimensions, and n² otherwise.
+
+    Parameters
+    ----------
+    X, metric, n_jobs, progress
+        As for `minimum_spanning_tree`.
+    labels : array-like, shape (n,)
+        Every distinct label is a cluster.
+
+    Examples
+    --------
+    >>> from partita import nearest_outside
+    >>> nearest_outside([0, 1, 5, 7], ["train", "train", "test", "test"]).tolist()
+    [5.0, 4.0, 4.0, 6.0]
+    """
+    with Run(n_jobs, progress) as run:
+        numbers, space = check_labels(labels), check_space(X, metric, run.reporter)
+        return _core.nearest_outside(space, numbers, run.settings())

@@ -1,45 +1,58 @@
-//! `min_diameter` and `fewest_clusters`.
+//! `min_diameter`, `fewest_clusters`, and the pair that sets a diameter.
 
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
-use crate::partition::{Fields, fields};
+use crate::problem::{Job, Problem};
 use crate::runtime::{Settings, run};
 use crate::sizes::{Bounds, WeightArray, weigher};
 use crate::space::SpaceArrays;
 
-#[pyfunction]
-pub fn min_diameter<'py>(
-    space: &Bound<'py, PyAny>,
-    n_clusters: usize,
-    weights: Option<WeightArray<'py>>,
-    bounds: Bounds,
-    method: &str,
-    settings: Settings,
-) -> PyResult<Fields<'py>> {
-    let (py, arrays) = (space.py(), SpaceArrays::new(space)?);
-    let (read, weigh) = (arrays.reader()?, weigher(&weights)?);
-    let partition = run(py, settings, |control| {
-        let (method, space) = (method.parse()?, read(control)?);
-        let weights = weigh(space.rows(), control)?;
-        partita_core::min_diameter(&space, n_clusters, &weights, bounds.into(), method, control)
-    })?;
-    fields(py, partition)
+/// `X`, `n_clusters`, `weights`, the bounds and `method`.
+#[derive(FromPyObject)]
+pub struct MinDiameter<'py>(SpaceArrays<'py>, usize, Option<WeightArray<'py>>, Bounds, String);
+
+impl Problem for MinDiameter<'_> {
+    fn job(&self) -> PyResult<Job<'_>> {
+        let Self(arrays, clusters, weights, bounds, method) = self;
+        let (read, weigh) = (arrays.reader()?, weigher(weights)?);
+        Job::new(arrays.size(), move |rows, control| {
+            let (method, space) = (method.parse()?, read(rows, control)?);
+            let weights = weigh(rows, space.rows(), control)?;
+            partita_core::min_diameter(
+                &space,
+                *clusters,
+                &weights,
+                (*bounds).into(),
+                method,
+                control,
+            )
+        })
+    }
+}
+
+/// `X`, `max_diameter`, `weights` and the bounds.
+#[derive(FromPyObject)]
+pub struct FewestClusters<'py>(SpaceArrays<'py>, f64, Option<WeightArray<'py>>, Bounds);
+
+impl Problem for FewestClusters<'_> {
+    fn job(&self) -> PyResult<Job<'_>> {
+        let Self(arrays, diameter, weights, bounds) = self;
+        let (read, weigh) = (arrays.reader()?, weigher(weights)?);
+        Job::new(arrays.size(), move |rows, control| {
+            let space = read(rows, control)?;
+            let weights = weigh(rows, space.rows(), control)?;
+            partita_core::fewest_clusters(&space, *diameter, &weights, (*bounds).into(), control)
+        })
+    }
 }
 
 #[pyfunction]
-pub fn fewest_clusters<'py>(
-    space: &Bound<'py, PyAny>,
-    max_diameter: f64,
-    weights: Option<WeightArray<'py>>,
-    bounds: Bounds,
+pub fn widest_pair(
+    space: SpaceArrays,
+    labels: PyReadonlyArray1<u32>,
     settings: Settings,
-) -> PyResult<Fields<'py>> {
-    let (py, arrays) = (space.py(), SpaceArrays::new(space)?);
-    let (read, weigh) = (arrays.reader()?, weigher(&weights)?);
-    let partition = run(py, settings, |control| {
-        let space = read(control)?;
-        let weights = weigh(space.rows(), control)?;
-        partita_core::fewest_clusters(&space, max_diameter, &weights, bounds.into(), control)
-    })?;
-    fields(py, partition)
+) -> PyResult<(f64, [u32; 2])> {
+    let (py, read, labels) = (labels.py(), space.reader()?, labels.as_slice()?);
+    run(py, settings, |control| partita_core::widest_pair(&read(&None, control)?, labels, control))
 }

@@ -15,7 +15,7 @@ impl GraphArrays<'_> {
     /// Checks the edges, which is too slow to do with the GIL held.
     pub fn reader<'a>(
         &'a self,
-    ) -> PyResult<impl FnOnce(&Control) -> Result<Graph<'a>> + Send + use<'a>> {
+    ) -> PyResult<impl Fn(&Control) -> Result<Graph<'a>> + Send + use<'a>> {
         let (ends, vertices, directed) = (self.0.as_slice()?.as_chunks().0, self.2, self.3);
         let weights = match self.1.slice()? {
             WeightSlice::Whole(weights) => EdgeWeights::Whole(weights),

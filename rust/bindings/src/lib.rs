@@ -8,11 +8,13 @@ mod graph;
 mod mst;
 mod packing;
 mod partition;
+mod problem;
 mod range;
 mod range_cut;
 mod restricted;
 mod runtime;
 mod sizes;
+mod solve;
 mod space;
 mod split;
 
@@ -22,21 +24,19 @@ use pyo3::prelude::*;
 #[pymodule(gil_used = true)]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-    module.add_function(wrap_pyfunction!(runtime::ensure_memory, module)?)?;
-    module.add_function(wrap_pyfunction!(runtime::usable_cores, module)?)?;
+    module.add_function(wrap_pyfunction!(diameter::widest_pair, module)?)?;
     module.add_function(wrap_pyfunction!(flow::cut_breakpoints, module)?)?;
     module.add_function(wrap_pyfunction!(flow::min_cut, module)?)?;
     module.add_function(wrap_pyfunction!(flow::parametric_cut, module)?)?;
     module.add_function(wrap_pyfunction!(graph::image_graph, module)?)?;
-    module.add_function(wrap_pyfunction!(range_cut::min_range_cut, module)?)?;
     module.add_function(wrap_pyfunction!(mst::minimum_spanning_tree, module)?)?;
-    module.add_function(wrap_pyfunction!(packing::pack_bins, module)?)?;
-    module.add_function(wrap_pyfunction!(range::fewest_ranges, module)?)?;
-    module.add_function(wrap_pyfunction!(range::min_range, module)?)?;
-    module.add_function(wrap_pyfunction!(diameter::fewest_clusters, module)?)?;
-    module.add_function(wrap_pyfunction!(diameter::min_diameter, module)?)?;
     module.add_function(wrap_pyfunction!(restricted::ordering, module)?)?;
     module.add_function(wrap_pyfunction!(restricted::score, module)?)?;
-    module.add_function(wrap_pyfunction!(restricted::split_ordering, module)?)?;
-    module.add_function(wrap_pyfunction!(split::max_split, module)?)
+    module.add_function(wrap_pyfunction!(runtime::ensure_memory, module)?)?;
+    module.add_function(wrap_pyfunction!(runtime::usable_cores, module)?)?;
+    module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
+    module.add_function(wrap_pyfunction!(solve::solve_groups, module)?)?;
+    module.add_function(wrap_pyfunction!(solve::solve_many, module)?)?;
+    module.add_function(wrap_pyfunction!(split::balance_classes, module)?)?;
+    module.add_function(wrap_pyfunction!(split::nearest_outside, module)?)
 }

@@ -11,13 +11,13 @@ type Tree<'py> = (Bound<'py, PyArray1<i64>>, Bound<'py, PyArray1<f64>>, usize);
 
 #[pyfunction]
 pub fn minimum_spanning_tree<'py>(
-    space: &Bound<'py, PyAny>,
+    py: Python<'py>,
+    space: SpaceArrays<'py>,
     settings: Settings,
 ) -> PyResult<Tree<'py>> {
-    let (py, arrays) = (space.py(), SpaceArrays::new(space)?);
-    let read = arrays.reader()?;
+    let read = space.reader()?;
     let (ends, weights, rows) = run(py, settings, |control| {
-        let space = read(control)?;
+        let space = read(&None, control)?;
         let edges = partita_core::minimum_spanning_tree(&space, control)?;
         let ends: Vec<_> = edges.iter().map(|edge| [edge.low, edge.high].map(i64::from)).collect();
         let weights: Vec<f64> = edges.iter().map(|edge| edge.weight).collect();

@@ -2,21 +2,23 @@
 
 use pyo3::prelude::*;
 
-use crate::partition::{Fields, fields};
-use crate::runtime::{Settings, run};
+use crate::problem::{Job, Problem};
 use crate::sizes::{Number, WeightArray};
 
-#[pyfunction]
-pub fn pack_bins<'py>(
-    py: Python<'py>,
-    weights: WeightArray<'py>,
-    capacity: Number,
-    method: &str,
-    settings: Settings,
-) -> PyResult<Fields<'py>> {
-    let weights = weights.slice()?;
-    let partition = run(py, settings, |control| {
-        partita_core::pack_bins(&weights.read(control)?, capacity.0, method.parse()?, control)
-    })?;
-    fields(py, partition)
+/// `weights`, `capacity` and `method`.
+#[derive(FromPyObject)]
+pub struct PackBins<'py>(WeightArray<'py>, Number, String);
+
+impl Problem for PackBins<'_> {
+    fn job(&self) -> PyResult<Job<'_>> {
+        let (weights, Self(_, capacity, method)) = (self.0.slice()?, self);
+        Job::new(weights.len(), move |rows, control| {
+            partita_core::pack_bins(
+                &weights.read(rows, control)?,
+                capacity.0,
+                method.parse()?,
+                control,
+            )
+        })
+    }
 }

@@ -1,11 +1,10 @@
 //! `min_range`, and `fewest_clusters` for values.
 
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::{PyReadonlyArray1, PyUntypedArrayMethods};
 use partita_core::{Normalizer, RangeObjective, Values};
 use pyo3::prelude::*;
 
-use crate::partition::{Fields, fields};
-use crate::runtime::{Settings, run};
+use crate::problem::{Answer, Job, Problem, Rows, part};
 use crate::sizes::{Bounds, Number};
 
 #[derive(FromPyObject)]
@@ -16,11 +15,26 @@ pub enum ValueArray<'py> {
 }
 
 impl ValueArray<'_> {
-    pub fn values(&self) -> PyResult<Values<'_>> {
-        Ok(match self {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Real(array) => array.len(),
+            Self::Signed(array) => array.len(),
+            Self::Unsigned(array) => array.len(),
+        }
+    }
+
+    /// Gives the values of some rows.
+    pub fn reader<'a>(&'a self) -> PyResult<impl Fn(&Rows) -> Values<'a> + use<'a>> {
+        let all = match self {
             Self::Real(array) => Values::Real(array.as_slice()?),
             Self::Signed(array) => Values::Signed(array.as_slice()?),
             Self::Unsigned(array) => Values::Unsigned(array.as_slice()?),
+        };
+        Ok(move |rows: &Rows| match all {
+            Values::Real(all) => Values::Real(part(all, rows, 1)),
+            Values::Signed(all) => Values::Signed(part(all, rows, 1)),
+            Values::Unsigned(all) => Values::Unsigned(part(all, rows, 1)),
+            _ => all,
         })
     }
 }
@@ -61,35 +75,31 @@ impl Objective<'_> {
     }
 }
 
-type Bits<'py> = Bound<'py, PyArray1<u64>>;
+/// `values`, `n_clusters`, the objective and the bounds.
+#[derive(FromPyObject)]
+pub struct MinRange<'py>(ValueArray<'py>, usize, Objective<'py>, Bounds);
 
-#[pyfunction]
-pub fn min_range<'py>(
-    py: Python<'py>,
-    values: ValueArray<'py>,
-    n_clusters: usize,
-    objective: Objective<'py>,
-    bounds: Bounds,
-    settings: Settings,
-) -> PyResult<(Fields<'py>, Bits<'py>, Bits<'py>)> {
-    let (values, objective) = (values.values()?, objective.read()?);
-    let ranges = run(py, settings, |control| {
-        partita_core::min_range(values, n_clusters, objective, bounds.into(), control)
-    })?;
-    Ok((fields(py, ranges.partition)?, ranges.low.into_pyarray(py), ranges.high.into_pyarray(py)))
+impl Problem for MinRange<'_> {
+    fn job(&self) -> PyResult<Job<'_>> {
+        let &Self(ref array, clusters, ref objective, bounds) = self;
+        let (values, objective) = (array.reader()?, objective.read()?);
+        Job::new(array.len(), move |rows, control| {
+            let ranges =
+                partita_core::min_range(values(rows), clusters, objective, bounds.into(), control)?;
+            Ok(Answer(ranges.partition, Some([ranges.low, ranges.high])))
+        })
+    }
 }
 
-#[pyfunction]
-pub fn fewest_ranges<'py>(
-    py: Python<'py>,
-    values: ValueArray<'py>,
-    max_range: Number,
-    bounds: Bounds,
-    settings: Settings,
-) -> PyResult<Fields<'py>> {
-    let values = values.values()?;
-    let partition = run(py, settings, |control| {
-        partita_core::fewest_ranges(values, max_range.0, bounds.into(), control)
-    })?;
-    fields(py, partition)
+/// The values, the largest range and the bounds.
+#[derive(FromPyObject)]
+pub struct FewestRanges<'py>(ValueArray<'py>, Number, Bounds);
+
+impl Problem for FewestRanges<'_> {
+    fn job(&self) -> PyResult<Job<'_>> {
+        let (values, &Self(_, Number(range), bounds)) = (self.0.reader()?, self);
+        Job::new(self.0.len(), move |rows, control| {
+            partita_core::fewest_ranges(values(rows), range, bounds.into(), control)
+        })
+    }
 }

@@ -6,13 +6,13 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use partita_core::{Combine, Control, Error, Hypergraph, NetObjective, Objective, Order, Result};
 use pyo3::prelude::*;
 
-use crate::partition::{Fields, fields};
+use crate::problem::{Job, Problem};
 use crate::range::ValueArray;
 use crate::runtime::{Settings, run};
 use crate::sizes::{Bounds, Number, WeightArray, weigher};
 use crate::space::SpaceArrays;
 
-/// The borrowed arrays of an objective, as `partita._objectives` describes it.
+/// The borrowed arrays that an objective measures.
 enum Subject<'py> {
     Rows(SpaceArrays<'py>),
     Nets(usize, PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, i64>, WeightArray<'py>),
@@ -20,32 +20,50 @@ enum Subject<'py> {
     Function(usize, Py<PyAny>, OnceLock<PyErr>),
 }
 
+/// An objective's name and subject, as `partita._objectives` describes them.
+pub struct Goal<'py>(String, Subject<'py>);
+
 /// Checks the rows, and hands the objective to a solver.
 type Reader<'a, T> =
-    Box<dyn FnOnce(&Control, &dyn Fn(Objective) -> Result<T>) -> Result<T> + Send + 'a>;
+    Box<dyn Fn(&Control, &dyn Fn(Objective) -> Result<T>) -> Result<T> + Sync + 'a>;
 
-impl<'py> Subject<'py> {
-    fn new(name: &str, subject: &Bound<'py, PyAny>) -> PyResult<Self> {
-        Ok(match name {
+impl<'py> FromPyObject<'_, 'py> for Goal<'py> {
+    type Error = PyErr;
+
+    fn extract(description: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        let (name, subject): (String, Bound<PyAny>) = description.extract()?;
+        let subject = match &*name {
             "cut" | "scaled_cost" | "absorption" => {
                 let (vertices, starts, pins, weights) = subject.extract()?;
-                Self::Nets(vertices, starts, pins, weights)
+                Subject::Nets(vertices, starts, pins, weights)
             }
-            "max_sum" => Self::Loads(subject.extract()?),
+            "max_sum" => Subject::Loads(subject.extract()?),
             "sum" | "max" => {
                 let (rows, function) = subject.extract()?;
-                Self::Function(rows, function, OnceLock::new())
+                Subject::Function(rows, function, OnceLock::new())
             }
-            _ => Self::Rows(SpaceArrays::new(subject)?),
-        })
+            _ => Subject::Rows(subject.extract()?),
+        };
+        Ok(Self(name, subject))
+    }
+}
+
+impl Goal<'_> {
+    fn size(&self) -> usize {
+        match &self.1 {
+            Subject::Rows(arrays) => arrays.size(),
+            Subject::Loads(loads) => loads.len(),
+            &Subject::Nets(rows, ..) | &Subject::Function(rows, ..) => rows,
+        }
     }
 
-    fn reader<'a, T>(&'a self, name: &'a str) -> PyResult<Reader<'a, T>> {
-        Ok(match self {
-            Self::Rows(arrays) => {
+    fn reader<T>(&self) -> PyResult<Reader<'_, T>> {
+        let name = &*self.0;
+        Ok(match &self.1 {
+            Subject::Rows(arrays) => {
                 let read = arrays.reader()?;
                 Box::new(move |control, solve| {
-                    let space = &read(control)?;
+                    let space = &read(&None, control)?;
                     solve(match name {
                         "split" => Objective::Split(space),
                         "sum_diameters" => Objective::SumDiameters(space),
@@ -53,7 +71,7 @@ impl<'py> Subject<'py> {
                     })
                 })
             }
-            &Self::Nets(vertices, ref starts, ref pins, ref weights) => {
+            &Subject::Nets(vertices, ref starts, ref pins, ref weights) => {
                 let (starts, pins, weights) =
                     (starts.as_slice()?, pins.as_slice()?, weights.slice()?);
                 let objective = match name {
@@ -62,17 +80,16 @@ impl<'py> Subject<'py> {
                     _ => NetObjective::Absorption,
                 };
                 Box::new(move |control, solve| {
-                    solve(Objective::Nets(
-                        &Hypergraph::new(vertices, starts, pins, weights.read(control)?)?,
-                        objective,
-                    ))
+                    let graph =
+                        Hypergraph::new(vertices, starts, pins, weights.read(&None, control)?)?;
+                    solve(Objective::Nets(&graph, objective))
                 })
             }
-            Self::Loads(loads) => {
-                let loads = loads.values()?;
+            Subject::Loads(loads) => {
+                let loads = loads.reader()?(&None);
                 Box::new(move |_, solve| solve(Objective::MaxSum(loads)))
             }
-            Self::Function(rows, function, failure) => Box::new(move |_, solve| {
+            Subject::Function(rows, function, failure) => Box::new(move |_, solve| {
                 let cost = |rows: &[u32]| {
                     let rows: Vec<i64> = rows.iter().map(|&row| row.into()).collect();
                     let cost = Python::attach(|py| {
@@ -88,53 +105,48 @@ impl<'py> Subject<'py> {
             }),
         })
     }
+}
 
-    /// The exception of the caller's function if it raised one, else `error`.
-    fn blame(self, error: PyErr) -> PyErr {
-        if let Self::Function(.., failure) = self {
-            failure.into_inner().unwrap_or(error)
-        } else {
-            error
-        }
+/// The objective, `n_clusters`, `order`, `cyclic`, `weights` and the bounds.
+#[derive(FromPyObject)]
+pub struct SplitOrdering<'py>(
+    Goal<'py>,
+    usize,
+    Option<PyReadonlyArray1<'py, i64>>,
+    bool,
+    Option<WeightArray<'py>>,
+    Bounds,
+);
+
+impl Problem for SplitOrdering<'_> {
+    fn job(&self) -> PyResult<Job<'_>> {
+        let Self(goal, clusters, rows, cyclic, weights, bounds) = self;
+        let order = Order::new(rows.as_ref().map(|rows| rows.as_slice()).transpose()?, *cyclic);
+        let (read, weigh) = (goal.reader()?, weigher(weights)?);
+        Job::new(goal.size(), move |_, control| {
+            read(control, &|objective| {
+                let weights = weigh(&None, objective.rows(), control)?;
+                partita_core::split_ordering(
+                    objective,
+                    *clusters,
+                    order,
+                    &weights,
+                    (*bounds).into(),
+                    control,
+                )
+            })
+        })
+    }
+
+    fn failure(&self, py: Python) -> Option<PyErr> {
+        let Subject::Function(.., failure) = &self.0.1 else { return None };
+        failure.get().map(|error| error.clone_ref(py))
     }
 }
 
 #[pyfunction]
-pub fn split_ordering<'py>(
-    objective: (String, Bound<'py, PyAny>),
-    n_clusters: usize,
-    order: (Option<PyReadonlyArray1<'py, i64>>, bool),
-    weights: Option<WeightArray<'py>>,
-    bounds: Bounds,
-    settings: Settings,
-) -> PyResult<Fields<'py>> {
-    let (py, subject) = (objective.1.py(), Subject::new(&objective.0, &objective.1)?);
-    let order = Order::new(order.0.as_ref().map(|rows| rows.as_slice()).transpose()?, order.1);
-    let (read, weigh) = (subject.reader(&objective.0)?, weigher(&weights)?);
-    let partition = run(py, settings, |control| {
-        read(control, &|objective| {
-            let weights = weigh(objective.rows(), control)?;
-            partita_core::split_ordering(
-                objective,
-                n_clusters,
-                order,
-                &weights,
-                bounds.into(),
-                control,
-            )
-        })
-    });
-    fields(py, partition.map_err(|error| subject.blame(error))?)
-}
-
-#[pyfunction]
-pub fn score(
-    objective: (String, Bound<PyAny>),
-    labels: PyReadonlyArray1<u32>,
-    settings: Settings,
-) -> PyResult<Number> {
-    let subject = Subject::new(&objective.0, &objective.1)?;
-    let (read, py, labels) = (subject.reader(&objective.0)?, labels.py(), labels.as_slice()?);
+pub fn score(goal: Goal, labels: PyReadonlyArray1<u32>, settings: Settings) -> PyResult<Number> {
+    let (read, py, labels) = (goal.reader()?, labels.py(), labels.as_slice()?);
     run(py, settings, |control| {
         read(control, &|objective| partita_core::score(objective, labels, control))
     })
@@ -143,15 +155,15 @@ pub fn score(
 
 #[pyfunction]
 pub fn ordering<'py>(
-    space: &Bound<'py, PyAny>,
+    py: Python<'py>,
+    space: SpaceArrays<'py>,
     method: &str,
     settings: Settings,
 ) -> PyResult<Bound<'py, PyArray1<i64>>> {
-    let (py, arrays) = (space.py(), SpaceArrays::new(space)?);
-    let read = arrays.reader()?;
+    let read = space.reader()?;
     let rows = run(py, settings, |control| {
         let method = method.parse()?;
-        let rows = partita_core::ordering(&read(control)?, method, control)?;
+        let rows = partita_core::ordering(&read(&None, control)?, method, control)?;
         Ok(rows.into_iter().map(i64::from).collect::<Vec<_>>())
     })?;
     Ok(rows.into_pyarray(py))

@@ -49,6 +49,24 @@ fn borrow_workers(py: Python, threads: usize) -> (u32, Workers) {
     })
 }
 
+/// The limit for so many `seconds` from now.
+pub fn limit(seconds: Option<f64>) -> Limit {
+    seconds.map_or(Limit::Budget, |seconds| {
+        let left = Duration::try_from_secs_f64(seconds.max(0.0)).ok();
+        left.and_then(|left| Instant::now().checked_add(left)).map_or(Limit::Proof, Limit::Deadline)
+    })
+}
+
+/// Turns errors and panics into exceptions, which takes no GIL.
+pub fn guarded<T>(solve: impl FnOnce() -> partita_core::Result<T>) -> PyResult<T> {
+    let outcome = catch_unwind(AssertUnwindSafe(solve)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        PartitaError::new_err(format!("internal error in partita, please report it: {text}"))
+    });
+    outcome?.map_err(exception)
+}
+
 /// Runs `solve` on this thread and its helpers, polling for Ctrl-C and reporting progress.
 pub fn run<T: Send>(
     py: Python,
@@ -56,10 +74,6 @@ pub fn run<T: Send>(
     solve: impl FnOnce(&Control) -> partita_core::Result<T> + Send,
 ) -> PyResult<T> {
     let Settings(threads, seconds, seed, progress) = settings;
-    let limit = seconds.map_or(Limit::Budget, |seconds| {
-        let left = Duration::try_from_secs_f64(seconds.max(0.0)).ok();
-        left.and_then(|left| Instant::now().checked_add(left)).map_or(Limit::Proof, Limit::Deadline)
-    });
     let report = |py: Python, status: Status| {
         py.check_signals()?;
         match &progress {
@@ -77,19 +91,14 @@ pub fn run<T: Send>(
     };
     let workers = borrow_workers(py, threads);
     let control = Control::default().with_workers(&workers.1).with_watcher(&watcher);
-    let control = control.with_limit(limit).with_seed(seed);
-    let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(|| solve(&control))));
+    let control = control.with_limit(limit(seconds)).with_seed(seed);
+    let outcome = py.detach(|| guarded(|| solve(&control)));
     let mut status = control.status();
     with_idle(py, |idle| idle.push(workers));
     if let Some(error) = interruption.into_inner() {
         return Err(error);
     }
-    let answer = outcome.map_err(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
-        PartitaError::new_err(format!("internal error in partita, please report it: {text}"))
-    })?;
-    let answer = answer.map_err(exception)?;
+    let answer = outcome?;
     status.phase = "done";
     report(py, status)?;
     Ok(answer)

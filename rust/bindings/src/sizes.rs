@@ -6,6 +6,8 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
 
+use crate::problem::{Rows, part};
+
 /// A Python float, or an int that is not negative.
 #[derive(Clone, Copy)]
 pub struct Number(pub Amount);
@@ -67,20 +69,27 @@ impl WeightArray<'_> {
 }
 
 impl<'a> WeightSlice<'a> {
-    pub fn read(self, control: &Control) -> Result<Weights<'a>> {
+    pub fn len(self) -> usize {
         match self {
-            Self::Whole(weights) => Weights::whole(weights, control),
-            Self::Real(weights) => Weights::real(weights, control),
+            Self::Whole(weights) => weights.len(),
+            Self::Real(weights) => weights.len(),
+        }
+    }
+
+    pub fn read(self, rows: &Rows, control: &Control) -> Result<Weights<'a>> {
+        match self {
+            Self::Whole(weights) => Weights::whole(part(weights, rows, 1), control),
+            Self::Real(weights) => Weights::real(part(weights, rows, 1), control),
         }
     }
 }
 
-/// Reads optional weights for so many rows, which is too slow to do with the GIL held.
+/// Reads optional weights for some rows and their count, without the GIL.
 pub fn weigher<'a>(
     weights: &'a Option<WeightArray>,
-) -> PyResult<impl Fn(usize, &Control) -> Result<Weights<'a>> + Send + Sync + use<'a>> {
+) -> PyResult<impl Fn(&Rows, usize, &Control) -> Result<Weights<'a>> + use<'a>> {
     let weights = weights.as_ref().map(WeightArray::slice).transpose()?;
-    Ok(move |rows, control: &Control| {
-        weights.map_or(Ok(Weights::ones(rows)), |weights| weights.read(control))
+    Ok(move |rows: &Rows, count, control: &Control| {
+        weights.map_or(Ok(Weights::ones(count)), |weights| weights.read(rows, control))
     })
 }

@@ -1,11 +1,12 @@
 //! The descriptions of `X` that `partita._space` makes.
 
-use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
 use partita_core::{Control, Metric, Numbers, Result, Space, SparseTable, Table};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
-use crate::runtime::exception;
+use crate::problem::{Rows, part};
 
 macro_rules! number_array {
     ($($variant:ident: $element:ty),*) => {
@@ -22,9 +23,20 @@ macro_rules! number_array {
                 Err(PyTypeError::new_err("not a flat array of a supported type"))
             }
 
-            fn numbers(&self) -> PyResult<Numbers<'_>> {
-                Ok(match self {
+            fn len(&self) -> usize {
+                match self {
+                    $(Self::$variant(array) => array.len()),*
+                }
+            }
+
+            /// Gives some rows of `width` numbers each.
+            fn reader<'a>(&'a self, width: usize) -> PyResult<impl Fn(&Rows) -> Numbers<'a> + use<'a>> {
+                let all = match self {
                     $(Self::$variant(array) => Numbers::$variant(array.as_slice()?)),*
+                };
+                Ok(move |rows: &Rows| match all {
+                    $(Numbers::$variant(all) => Numbers::$variant(part(all, rows, width)),)*
+                    _ => all,
                 })
             }
         }
@@ -36,19 +48,22 @@ type Array<'py, T> = PyReadonlyArray1<'py, T>;
 
 /// The borrowed arrays of one `X`.
 pub enum SpaceArrays<'py> {
-    Dense(NumberArray<'py>, usize, Metric),
-    Sparse(Array<'py, i64>, Array<'py, u32>, Array<'py, f64>, usize, Metric),
+    Dense(NumberArray<'py>, usize, Result<Metric>),
+    Sparse(Array<'py, i64>, Array<'py, u32>, Array<'py, f64>, usize, Result<Metric>),
     Matrix(NumberArray<'py>, usize, bool),
     Network(Array<'py, i64>, Array<'py, f64>, usize),
 }
 
-/// Checks the rows, which is too slow to do with the GIL held.
-type Reader<'a> = Box<dyn FnOnce(&Control) -> Result<Space<'a>> + Send + 'a>;
+/// Checks the rows, which is too slow to do with the GIL held. Only dense ones have groups.
+type Reader<'a> = Box<dyn Fn(&Rows, &Control) -> Result<Space<'a>> + Sync + 'a>;
 
-impl<'py> SpaceArrays<'py> {
-    pub fn new(description: &Bound<'py, PyAny>) -> PyResult<Self> {
+impl<'py> FromPyObject<'_, 'py> for SpaceArrays<'py> {
+    type Error = PyErr;
+
+    fn extract(description: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        let description = description.cast::<PyTuple>()?;
         let item = |index: usize| description.get_item(index);
-        let metric = |index| item(index)?.extract::<String>()?.parse().map_err(exception);
+        let metric = |index| PyResult::Ok(item(index)?.extract::<&str>()?.parse());
         Ok(match item(0)?.extract::<&str>()? {
             "dense" => Self::Dense(NumberArray::new(&item(1)?)?, item(2)?.extract()?, metric(3)?),
             "matrix" => {
@@ -66,33 +81,43 @@ impl<'py> SpaceArrays<'py> {
             ),
         })
     }
+}
+
+impl SpaceArrays<'_> {
+    /// How many numbers it holds.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Dense(array, ..) | Self::Matrix(array, ..) => array.len(),
+            Self::Sparse(_, _, values, ..) | Self::Network(_, values, _) => values.len(),
+        }
+    }
 
     pub fn reader(&self) -> PyResult<Reader<'_>> {
         Ok(match *self {
-            Self::Dense(ref array, columns, metric) => {
-                let numbers = array.numbers()?;
-                Box::new(move |control| {
-                    Space::dense(Table::new(numbers, columns)?, metric, control)
+            Self::Dense(ref array, columns, ref metric) => {
+                let numbers = array.reader(columns)?;
+                Box::new(move |rows, control| {
+                    Space::dense(Table::new(numbers(rows), columns)?, metric.clone()?, control)
                 })
             }
-            Self::Sparse(ref starts, ref indices, ref values, columns, metric) => {
+            Self::Sparse(ref starts, ref indices, ref values, columns, ref metric) => {
                 let (starts, indices, values) =
                     (starts.as_slice()?, indices.as_slice()?, values.as_slice()?);
-                Box::new(move |control| {
+                Box::new(move |_, control| {
                     Space::sparse(
                         SparseTable::new(starts, indices, values, columns)?,
-                        metric,
+                        metric.clone()?,
                         control,
                     )
                 })
             }
             Self::Matrix(ref array, rows, condensed) => {
-                let numbers = array.numbers()?;
-                Box::new(move |control| Space::matrix(numbers, rows, condensed, control))
+                let numbers = array.reader(0)?(&None);
+                Box::new(move |_, control| Space::matrix(numbers, rows, condensed, control))
             }
             Self::Network(ref ends, ref distances, rows) => {
                 let (pairs, distances) = (ends.as_slice()?.as_chunks().0, distances.as_slice()?);
-                Box::new(move |control| Space::network(rows, pairs, distances, control))
+                Box::new(move |_, control| Space::network(rows, pairs, distances, control))
             }
         })
     }

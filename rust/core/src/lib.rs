@@ -32,7 +32,9 @@ pub use packing::{PackingMethod, pack_bins};
 pub use partition::Partition;
 pub use range::{Normalizer, RangeObjective, Ranges, fewest_ranges, min_range};
 pub use range_cut::min_range_cut;
-pub use restricted::{ClusterCost, Combine, NetObjective, Objective, Order, score, split_ordering};
+pub use restricted::{
+    ClusterCost, Combine, NetObjective, Objective, Order, score, split_ordering, widest_pair,
+};
 pub use sizes::{Amount, SizeBounds, Sizes, Weights};
 pub use space::{Metric, Numbers, Space, SparseTable, Table, Values};
-pub use split::{ClusterCount, max_split};
+pub use split::{ClusterCount, balance_classes, max_split, nearest_outside};

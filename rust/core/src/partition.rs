@@ -105,3 +105,20 @@ pub(crate) fn ensure_count(clusters: usize, rows: usize) -> Result<()> {
     }
     Ok(())
 }
+
+/// The rows of each cluster of a caller's `labels`.
+pub(crate) fn checked_members(
+    labels: &[u32],
+    rows: usize,
+    control: &Control,
+) -> Result<Vec<Vec<u32>>> {
+    if labels.len() != rows {
+        refuse!("labels has {} entries, but X has {rows} rows; give one label a row", labels.len());
+    }
+    let is_dense = labels.iter().all(|&label| (label as usize) < rows);
+    let clusters = members(if is_dense { labels } else { &[] }, control)?;
+    if !is_dense || clusters.iter().any(Vec::is_empty) {
+        refuse!("labels must use every number from 0 to the largest");
+    }
+    Ok(clusters)
+}

@@ -1,5 +1,6 @@
 //! Cancellation, limits, progress and threads: one value that reaches every long loop.
 
+mod batch;
 mod budget;
 mod radix;
 mod sort;

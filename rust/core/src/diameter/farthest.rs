@@ -2,7 +2,7 @@
 //!
 //! Two of any k + 1 centres share a cluster, so their least distance bounds the optimum.
 
-use crate::control::Budget;
+use crate::control::{Budget, Control};
 use crate::error::Result;
 use crate::space::boxtree::{BoxTree, lanes};
 use crate::space::kernels::BLOCK;
@@ -14,6 +14,8 @@ pub(super) struct Traversal<'a> {
     /// Holds each site in the slot of its own number.
     tree: &'a BoxTree<'a>,
     pub centres: Vec<u32>,
+    /// The gap that each had when it was chosen.
+    arrivals: Vec<f64>,
     /// Each site's nearest centre, as an index into `centres`.
     pub labels: Vec<u32>,
     /// For each entry of each level, the largest key from a site in it to its nearest centre.
@@ -24,7 +26,13 @@ impl<'a> Traversal<'a> {
     pub fn new(tree: &'a BoxTree<'a>, first: u32, budget: &mut Budget) -> Result<Self> {
         let level = |level: usize| vec![f64::INFINITY; tree.slots().div_ceil(1 << (3 * level))];
         let gaps = (0..=tree.top()).map(level).collect();
-        let mut traversal = Self { tree, centres: Vec::new(), labels: vec![0; tree.slots()], gaps };
+        let mut traversal = Self {
+            tree,
+            centres: Vec::new(),
+            arrivals: Vec::new(),
+            labels: vec![0; tree.slots()],
+            gaps,
+        };
         traversal.add(first, budget)?;
         Ok(traversal)
     }
@@ -48,34 +56,34 @@ impl<'a> Traversal<'a> {
     }
 
     /// A distance that the centres and the next one all keep from each other.
-    pub fn bound(&self) -> f64 {
+    pub fn bound(&self, control: &Control) -> Result<f64> {
         let (chart, next) = (self.tree.chart, self.next());
         if self.gaps[0][next as usize] == CHOSEN {
-            return 0.0;
+            return Ok(0.0);
         }
-        let distance = chart.distance(next, self.centres[self.labels[next as usize] as usize]);
-        if !chart.is_rounded() {
-            return distance;
+        let mut least = chart.distance(next, self.centres[self.labels[next as usize] as usize]);
+        if !chart.is_rounded() || least == 0.0 {
+            return Ok(least);
         }
         // Rounded keys may have ordered near ties wrongly.
-        let sites: Vec<u32> = self.centres.iter().copied().chain([next]).collect();
-        let (limit, mut least) = (chart.threshold(distance), distance);
-        let mut sorted = sites.clone();
-        sorted.sort_unstable();
-        let centres = BoxTree::new(chart, sorted);
-        for site in sites {
+        let (limit, mut centres) = (chart.threshold(least), self.centres.clone());
+        let tied = self.centres.iter().zip(&self.arrivals).filter(|&(_, &gap)| gap <= limit.far);
+        centres.sort_unstable();
+        let centres = BoxTree::new(chart, centres);
+        for site in tied.map(|(&site, _)| site).chain([next]) {
+            control.check()?;
             centres.each_within((site, &limit), &mut 0, |slot, _| {
                 let other = centres.site(slot);
                 least = if other == site { least } else { least.min(chart.distance(site, other)) };
-                least > 0.0
+                true
             });
         }
-        least
+        Ok(least)
     }
 
     fn add(&mut self, centre: u32, budget: &mut Budget) -> Result<()> {
         self.labels[centre as usize] = self.centres.len() as u32;
-        self.gaps[0][centre as usize] = CHOSEN;
+        self.arrivals.push(std::mem::replace(&mut self.gaps[0][centre as usize], CHOSEN));
         self.draw(centre, (self.tree.top(), 0), budget)?;
         self.centres.push(centre);
         Ok(())

@@ -6,7 +6,7 @@ use super::cover::{cover, strangers, sweep};
 use super::instance::Instance;
 use super::regrouping::{Clusters, neighbourhoods, regroup};
 use super::subset::{Decision, Subset};
-use crate::control::{Budget, Control, Limit, locked};
+use crate::control::{Budget, Control, Limit, Search, locked};
 use crate::error::{Error, Result, ensure_memory, refuse};
 use crate::graph::Components;
 use crate::mst::minimum_spanning_tree;
@@ -50,32 +50,26 @@ impl Problem<'_> {
     /// The components, each with greedy clusters and a first bound.
     fn parts(&self, control: &Control) -> Result<Vec<Part>> {
         let (instance, chart) = (&self.instance, &self.instance.chart);
-        let (sites, mut components) =
-            (instance.by_row(&chart.sites()), Components::new(chart.len()));
-        for edge in minimum_spanning_tree(chart.space, control)?
-            .iter()
-            .take_while(|edge| edge.weight <= self.limit.distance)
-        {
-            components.join(sites[edge.low as usize], sites[edge.high as usize]);
-        }
-        let (owners, _) = components.number(control)?;
+        control.report("covering", None, None);
+        let seeds = sweep(chart, &Budget::unlimited(control))?;
+        let mut found = control.map(2, 8 * chart.len(), |task| match task {
+            0 => cover(instance, &seeds, &self.limit, &mut Budget::unlimited(control)),
+            _ => Ok(vec![strangers(chart, &seeds, &self.limit, &mut Budget::unlimited(control))?]),
+        })?;
+        let (strangers, clusters) = (found.swap_remove(1).concat(), found.swap_remove(0));
+        // Telling components apart costs a spanning tree, which a few clusters can do without.
+        let is_whole = !instance.is_bounded() && clusters.len() <= strangers.len().max(16);
+        let owners = if is_whole { vec![0; chart.len()] } else { self.components(control)? };
         let mut parts: Vec<_> = members(&owners, control)?
             .into_iter()
             .map(|sites| Part { sites, ..Part::default() })
             .collect();
-        control.report("covering", None, None);
-        let seeds = sweep(chart, &Budget::unlimited(control))?;
-        let found = control.map(2, 8 * chart.len(), |task| match task {
-            0 => cover(instance, &seeds, &self.limit, &mut Budget::unlimited(control)),
-            _ => Ok(vec![strangers(chart, &seeds, &self.limit, &mut Budget::unlimited(control))?]),
-        })?;
-        let mut found = found.into_iter();
-        for mut sites in found.next().unwrap_or_default() {
+        for mut sites in clusters {
             sites.sort_unstable();
             parts[owners[sites[0] as usize] as usize].clusters.push(sites);
         }
         let mut apart = vec![Vec::new(); parts.len()];
-        for site in found.flatten().flatten() {
+        for site in strangers {
             let owner = owners[site as usize] as usize;
             apart[owner].push(parts[owner].sites.partition_point(|&other| other < site) as u32);
         }
@@ -87,34 +81,42 @@ impl Problem<'_> {
         Ok(parts)
     }
 
-    /// Fails if some site of a light cluster has too little weight near it.
-    fn ensure_company(&self, parts: &[Part], control: &Control) -> Result<()> {
-        let (instance, min) = (&self.instance, self.instance.window.min);
-        let light =
-            parts.iter().flat_map(|part| &part.clusters).filter(|sites| instance.load(sites) < min);
-        let light: Vec<u32> = light.flatten().copied().collect();
-        if light.is_empty() {
-            return Ok(());
+    fn components(&self, control: &Control) -> Result<Vec<u32>> {
+        let chart = &self.instance.chart;
+        let (sites, mut components) =
+            (self.instance.by_row(&chart.sites()), Components::new(chart.len()));
+        let edges = minimum_spanning_tree(chart.space, control)?;
+        for edge in edges.iter().take_while(|edge| edge.weight <= self.limit.distance) {
+            components.join(sites[edge.low as usize], sites[edge.high as usize]);
         }
-        let tree = BoxTree::new(&instance.chart, instance.chart.sites());
-        control
-            .map(light.len(), 1000, |index| {
-                let mut found = 0;
-                let is_short = tree.each_within((light[index], &self.limit), &mut 0, |slot, _| {
-                    found += instance.weight(slot as u32);
-                    found < min
-                });
-                let (row, found) =
-                    (instance.chart.rows[light[index] as usize], self.weights.amount(found));
-                match is_short {
-                    true => Err(self.infeasible(
-                        parts,
-                        &format!("the rows that near row {row} weigh only {found}"),
-                    )),
-                    false => control.check(),
-                }
-            })
-            .map(drop)
+        Ok(components.number(control)?.0)
+    }
+
+    /// Fails if it finds a site of a light cluster that has too little weight near it.
+    fn ensure_company(&self, parts: &[Part], budget: &mut Budget) -> Search<()> {
+        let (instance, min) = (&self.instance, self.instance.window.min);
+        let clusters = parts.iter().flat_map(|part| &part.clusters);
+        let mut light: Vec<_> = clusters.filter(|sites| instance.load(sites) < min).collect();
+        light.sort_by_key(|sites| sites.len());
+        let tree = BoxTree::new(
+            &instance.chart,
+            if light.is_empty() { Vec::new() } else { instance.chart.sites() },
+        );
+        for &site in light.into_iter().flatten() {
+            let (mut found, mut work) = (0, 0);
+            let is_short = tree.each_within((site, &self.limit), &mut work, |slot, _| {
+                found += instance.weight(slot as u32);
+                found < min
+            });
+            if is_short {
+                let (row, found) = (instance.chart.rows[site as usize], self.weights.amount(found));
+                return Err(self
+                    .infeasible(parts, &format!("the rows that near row {row} weigh only {found}"))
+                    .into());
+            }
+            budget.spend(work)?;
+        }
+        Ok(())
     }
 
     /// Fails if a part needs more clusters than its weight can fill.
@@ -197,32 +199,7 @@ impl Problem<'_> {
         budget: &mut Budget,
     ) -> Result<()> {
         let (control, mut tasks) = (budget.control, Vec::new());
-        for (index, part) in open.iter_mut().enumerate() {
-            let size = if self.is_valid(&part.clusters) { 32 } else { 6 };
-            let size = rng.usize(size..=2 * size) + (effort / 10_000_000).isqrt() as usize;
-            let groups = neighbourhoods(
-                &self.instance,
-                std::mem::take(&mut part.clusters),
-                size.min(256),
-                rng,
-                budget,
-            )?;
-            let enough = if groups.len() == 1 { part.bound } else { 1 };
-            tasks.extend(groups.into_iter().map(|clusters| (index, clusters, enough, rng.u64(..))));
-        }
         let (used, cost) = (Mutex::new(0), (effort / 8) as usize);
-        control.update(&mut tasks, cost, |_, (_, clusters, enough, seed)| {
-            let mut own = budget.fork(effort * clusters.len() as u64);
-            if own.spend(1).is_ok()
-                && let Some(better) =
-                    regroup(&self.instance, clusters, (&self.limit, *enough), *seed, &mut own)?
-            {
-                *clusters = better;
-            }
-            *locked(&used) += own.used();
-            Ok(())
-        })?;
-        tasks.into_iter().for_each(|(index, clusters, ..)| open[index].clusters.extend(clusters));
         let is_endless = matches!(control.limit(), Limit::Proof);
         control.update(open, cost, |_, part| {
             let mut own = budget.fork(effort * part.clusters.len() as u64 / 2);
@@ -235,6 +212,31 @@ impl Problem<'_> {
             *locked(&used) += own.used();
             Ok(())
         })?;
+        for (index, part) in open.iter_mut().enumerate().filter(|(_, part)| self.is_open(part)) {
+            let size = if self.is_valid(&part.clusters) { 32 } else { 6 };
+            let size = rng.usize(size..=2 * size) + (effort / 10_000_000).isqrt() as usize;
+            let groups = neighbourhoods(
+                &self.instance,
+                std::mem::take(&mut part.clusters),
+                size.min(256),
+                rng,
+                budget,
+            )?;
+            let enough = if groups.len() == 1 { part.bound } else { 1 };
+            tasks.extend(groups.into_iter().map(|clusters| (index, clusters, enough, rng.u64(..))));
+        }
+        control.update(&mut tasks, cost, |_, (_, clusters, enough, seed)| {
+            let mut own = budget.fork(effort * clusters.len() as u64);
+            if own.spend(1).is_ok()
+                && let Some(better) =
+                    regroup(&self.instance, clusters, (&self.limit, *enough), *seed, &mut own)?
+            {
+                *clusters = better;
+            }
+            *locked(&used) += own.used();
+            Ok(())
+        })?;
+        tasks.into_iter().for_each(|(index, clusters, ..)| open[index].clusters.extend(clusters));
         budget.charge(*locked(&used) as usize)
     }
 }
@@ -263,13 +265,13 @@ pub fn fewest_clusters(
     let problem =
         Problem { limit: instance.chart.threshold(max_diameter), instance, weights, bounds };
     let mut parts = problem.parts(control)?;
-    problem.ensure_company(&parts, control)?;
     let totals = |parts: &[Part]| {
         parts
             .iter()
             .fold([0, 0], |[count, bound], part| [count + part.clusters.len(), bound + part.bound])
     };
     let (mut budget, mut rng) = (Budget::new(control), control.rng());
+    budget.attempt(100_000_000, |budget| problem.ensure_company(&parts, budget))?;
     let mut effort = 20_000;
     loop {
         problem.ensure_weight(&parts)?;

@@ -85,7 +85,7 @@ pub fn min_diameter(
     let first = instance.chart.rows.iter().position(|&row| row == 0).unwrap_or(0);
     let mut traversal = Traversal::new(&tree, first as u32, &mut Budget::unlimited(control))?;
     traversal.extend_to(clusters, &mut Budget::unlimited(control))?;
-    let (mut bound, mut budget) = (traversal.bound(), Budget::new(control));
+    let (mut bound, mut budget) = (traversal.bound(control)?, Budget::new(control));
     // A few passes over all rows are no search yet.
     budget.grant(2000 * instance.len() as u64);
     let measured = |labels| instance.measured(labels, control);
@@ -137,7 +137,7 @@ fn searched(
     budget: &mut Budget,
 ) -> Result<(Solution, f64)> {
     let (control, chart, clusters) = (budget.control, &instance.chart, traversal.centres.len());
-    let (mut bound, labels) = (traversal.bound(), traversal.labels.clone());
+    let (mut bound, labels) = (traversal.bound(control)?, traversal.labels.clone());
     let mut best = match instance.fits(&labels, clusters) {
         true => Some(instance.measured(labels, control)?),
         false => intervals::along(instance, &chart.sites(), (clusters, false), None, budget)?,

@@ -18,7 +18,11 @@ mod tests;
 use crate::control::{Control, STRIDE};
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
-use crate::space::{Distances, Kind, Metric, Points, Space};
+use crate::space::kernels::SEQUENTIAL;
+use crate::space::{Chart, Distances, Kind, Metric, Points, Space};
+
+/// Up to this many narrow rows, all pairs on vectors are quicker than any index.
+const FEW: usize = 400;
 
 /// A minimum spanning tree of the rows, or a forest where some are infinitely far apart.
 ///
@@ -28,7 +32,7 @@ pub fn minimum_spanning_tree(space: &Space, control: &Control) -> Result<Vec<Edg
     control.report("spanning tree", None, None);
     ensure_memory(160 * space.rows() as u128, "the spanning tree")?;
     let mut edges = match &space.kind {
-        Kind::Points(points) => of_points(points, control),
+        Kind::Points(points) => of_points(space, points, control),
         Kind::Sphere(sphere) if is_small(sphere) => prim::tree(sphere, control),
         Kind::Sphere(sphere) => geometric::of_sphere(sphere, control),
         Kind::Bits(bits) if is_small(bits) => prim::tree(bits, control),
@@ -54,7 +58,13 @@ fn is_small(space: &impl Distances) -> bool {
     space.rows().saturating_pow(2).saturating_mul(16 + space.cost()) <= 1 << 17
 }
 
-fn of_points(points: &Points, control: &Control) -> Result<Vec<Edge>> {
+fn of_points(space: &Space, points: &Points, control: &Control) -> Result<Vec<Edge>> {
+    if points.rows() <= FEW && (2..=SEQUENTIAL).contains(&points.columns()) {
+        let chart = Chart::of_all(space, control)?;
+        if chart.is_exact() {
+            return Ok(prim::of_chart(&chart));
+        }
+    }
     match points.metric.norm() {
         Some(_) if points.columns() == 1 => line::tree(points, control),
         _ if is_small(points) => prim::tree(points, control),

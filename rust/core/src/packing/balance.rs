@@ -124,13 +124,20 @@ fn exchange_pairs(
 ) -> Search<()> {
     let mut rng = budget.control.rng();
     let count = windows.len();
-    let mut failures = 0;
+    // For each bin, one bit for each other that it is known not to gain with.
+    let (mut failures, mut settled) = (0, vec![0_u64; count]);
+    let bit = |bin: usize| 1_u64.unbounded_shl(bin as u32);
     for step in 0.. {
         budget.spend(10)?;
         let first = step % count;
         let second = (first + 1 + step / count % (count - 1)) % count;
         let (before, total) = (bins.loads[first], bins.loads[first] + bins.loads[second]);
-        if [first, second].iter().any(|&bin| level[bin].violation(bins.loads[bin]) > 0) {
+        let heavier = if 2 * before > total { first } else { second };
+        let may_gain = (2 * before).abs_diff(total) > 1
+            && bins.count(heavier) > 1
+            && (settled[first] & bit(second) == 0 || settled[second] & bit(first) == 0);
+        if may_gain && [first, second].iter().any(|&bin| level[bin].violation(bins.loads[bin]) > 0)
+        {
             let (own, other) = (windows[first], windows[second]);
             let allowed =
                 own.min.max(total.saturating_sub(other.max))..=own.max.min(total - other.min);
@@ -138,9 +145,14 @@ fn exchange_pairs(
                 if allowed.contains(&load) { (2 * load).abs_diff(total) } else { Size::MAX }
             };
             let target = (total / 2).clamp(*allowed.start(), *allowed.end());
-            bins.exchange([first, second], WIDEST / 2, (target, cost), &mut rng, budget)?;
+            // Narrow exchanges are much cheaper, and do most of the work.
+            let width = if failures < count * (count - 1) / 2 { WIDEST / 4 } else { WIDEST / 2 };
+            bins.exchange([first, second], width, (target, cost), &mut rng, budget)?;
             if cost(bins.loads[first]) < cost(before) {
-                failures = 0;
+                (failures, settled[first], settled[second]) = (0, 0, 0);
+            } else if width == WIDEST / 2 || bins.count(first) + bins.count(second) <= width {
+                settled[first] |= bit(second);
+                settled[second] |= bit(first);
             }
         }
         failures += 1;

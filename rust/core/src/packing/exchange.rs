@@ -37,6 +37,10 @@ impl<'a> Bins<'a> {
         Ok(Self { items, members, loads, pool: vec![], sums: [vec![], vec![]], scratch: vec![] })
     }
 
+    pub fn count(&self, bin: usize) -> usize {
+        self.members[bin].len()
+    }
+
     pub fn assignment(&self) -> Assignment {
         let mut assignment = vec![0; self.items.len()];
         for (bin, members) in (0..).zip(&self.members) {

@@ -13,7 +13,7 @@ pub use costs::ClusterCost;
 pub use nets::NetObjective;
 pub use program::Combine;
 pub(crate) use score::finite;
-pub use score::{Objective, score};
+pub use score::{Objective, score, widest_pair};
 pub(crate) use sequence::Sequence;
 
 use crate::control::{Budget, Control};

@@ -8,7 +8,7 @@ use crate::control::{Budget, Control};
 use crate::error::{Result, ensure_indexable, refuse};
 use crate::graph::{Edge, Hypergraph};
 use crate::mst::minimum_spanning_tree;
-use crate::partition::members;
+use crate::partition::checked_members;
 use crate::sizes::{Amount, accurate_sum};
 use crate::space::boxtree::farthest_pair;
 use crate::space::{Chart, Space, Values};
@@ -57,17 +57,11 @@ pub fn score(objective: Objective, labels: &[u32], control: &Control) -> Result<
     let rows = objective.ensure_rows()?;
     let clusters = checked_members(labels, rows, control)?;
     let diameters = |space| {
-        let chart = Chart::of_all(space, control)?;
-        control.map(clusters.len(), 64 * rows / clusters.len(), |cluster| {
-            let rim = chart.nested_rim(&clusters[cluster], control)?;
-            Ok(farthest_pair(&chart, &rim, &mut Budget::unlimited(control))?.0)
-        })
+        widest_pairs(space, &clusters, control).map(|pairs| pairs.into_iter().map(|pair| pair.0))
     };
     finite(match objective {
-        Objective::MaxDiameter(space) => {
-            Amount::Real(diameters(space)?.into_iter().fold(0.0, f64::max))
-        }
-        Objective::SumDiameters(space) => Amount::Real(accurate_sum(diameters(space)?.into_iter())),
+        Objective::MaxDiameter(space) => Amount::Real(diameters(space)?.fold(0.0, f64::max)),
+        Objective::SumDiameters(space) => Amount::Real(accurate_sum(diameters(space)?)),
         Objective::Split(space) => {
             return Ok(split(&minimum_spanning_tree(space, control)?, labels));
         }
@@ -85,21 +79,22 @@ pub fn score(objective: Objective, labels: &[u32], control: &Control) -> Result<
     })
 }
 
-/// The rows of each cluster of a caller's `labels`.
-pub(crate) fn checked_members(
-    labels: &[u32],
-    rows: usize,
+/// The largest distance within a cluster, and two rows that far apart. `labels` are as for [`score`].
+pub fn widest_pair(space: &Space, labels: &[u32], control: &Control) -> Result<(f64, [u32; 2])> {
+    let pairs = widest_pairs(space, &checked_members(labels, space.rows(), control)?, control)?;
+    Ok(pairs.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default())
+}
+
+fn widest_pairs(
+    space: &Space,
+    clusters: &[Vec<u32>],
     control: &Control,
-) -> Result<Vec<Vec<u32>>> {
-    if labels.len() != rows {
-        refuse!("labels has {} entries, but X has {rows} rows; give one label a row", labels.len());
-    }
-    let is_dense = labels.iter().all(|&label| (label as usize) < rows);
-    let clusters = members(if is_dense { labels } else { &[] }, control)?;
-    if !is_dense || clusters.iter().any(Vec::is_empty) {
-        refuse!("labels must use every number from 0 to the largest");
-    }
-    Ok(clusters)
+) -> Result<Vec<(f64, [u32; 2])>> {
+    let chart = Chart::of_all(space, control)?;
+    control.map(clusters.len(), 64 * space.rows() / clusters.len(), |cluster| {
+        let rim = chart.nested_rim(&clusters[cluster], control)?;
+        farthest_pair(&chart, &rim, &mut Budget::unlimited(control))
+    })
 }
 
 /// The shortest pair between two clusters is always one of the spanning tree's `edges`.

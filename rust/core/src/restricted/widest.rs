@@ -24,10 +24,59 @@ impl Reach {
     }
 }
 
+/// What spares a site its search where the order is too wild for boxes to.
+struct Shortcuts {
+    /// Each site's radius plus the largest; empty without coordinates.
+    radii: Vec<f64>,
+    /// How far back each site's place was last visited; empty if repeats are rare.
+    repeats: Vec<u32>,
+}
+
+impl Shortcuts {
+    fn new(chart: &Chart, control: &Control) -> Result<Self> {
+        let mut radii = chart.radii(&chart.sites());
+        let outermost = radii.iter().copied().fold(0.0, f64::max);
+        radii.iter_mut().for_each(|radius| *radius += outermost);
+        let repeats_among = |step: usize| -> Result<Vec<u32>> {
+            let mut visits = control.tabulate(radii.len() / step, 4, |index| {
+                let site = (index * step) as u32;
+                (
+                    chart
+                        .at(site)
+                        .iter()
+                        .fold(0_u64, |hash, value| hash.rotate_left(23) ^ value.to_bits()),
+                    site,
+                )
+            })?;
+            control.sort(&mut visits, |&visit| visit)?;
+            let mut repeats = vec![u32::MAX; visits.len()];
+            for pair in visits.windows(2).filter(|pair| chart.coincide(pair[0].1, pair[1].1)) {
+                repeats[pair[1].1 as usize / step] = pair[1].1 - pair[0].1;
+            }
+            Ok(repeats)
+        };
+        let is_common = chart.len() > 2000
+            && repeats_among(chart.len() / 1000)?.iter().filter(|&&back| back < u32::MAX).count()
+                > 20;
+        let repeats = if is_common { repeats_among(1)? } else { Vec::new() };
+        Ok(Self { radii, repeats })
+    }
+
+    /// Whether a site is sure to be near all of so many before it, which are near each other.
+    #[inline]
+    fn clear(&self, site: u32, before: usize, safe: f64) -> bool {
+        self.radii.get(site as usize).is_some_and(|&radius| radius < safe)
+            || self.repeats.get(site as usize).is_some_and(|&back| back as usize <= before)
+    }
+}
+
 /// One pass that finds the reach at `limit`, which lies between two known ones.
 struct Sweep<'a, 'b> {
     tree: &'a BoxTree<'a>,
     limit: Threshold,
+    shortcuts: &'a Shortcuts,
+    /// [`Chart::safe_radii`] of the limit.
+    safe: f64,
     loose: &'a Reach,
     tight: &'a Reach,
     found: &'a mut Reach,
@@ -52,6 +101,12 @@ impl Sweep<'_, '_> {
             let partners = self.start.max(self.loose.at(first + 1))..self.tight.at(end);
             if level == 0 {
                 let site = tree.site(entry);
+                let partners =
+                    if self.shortcuts.clear(site, entry - partners.start.min(entry), self.safe) {
+                        0..0
+                    } else {
+                        partners
+                    };
                 if let Some(far) =
                     tree.last_beyond((site, &self.limit), partners, &mut work, |_| true)
                 {
@@ -85,7 +140,7 @@ pub(crate) fn solve(
     let skipped = sequence.positions() - rows;
     let mut sites = chart.sites();
     sites.extend_from_within(..skipped);
-    let tree = BoxTree::new(chart, sites);
+    let (tree, shortcuts) = (BoxTree::new(chart, sites), Shortcuts::new(chart, control)?);
     let reach = |start: &(dyn Fn(usize) -> usize + Sync)| -> Result<Reach> {
         let starts = control.tabulate(rows + 1, 8, |index| start(skipped + index) as u32)?;
         Ok(Reach { starts, skipped })
@@ -105,6 +160,8 @@ pub(crate) fn solve(
         let mut sweep = Sweep {
             tree: &tree,
             limit,
+            shortcuts: &shortcuts,
+            safe: chart.safe_radii(&limit),
             loose: &loose,
             tight: &tight,
             found: &mut found,

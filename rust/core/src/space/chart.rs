@@ -172,6 +172,11 @@ impl<'a> Chart<'a> {
         self.exceeds(self.key(a, b), [a, b], limit)
     }
 
+    /// Whether keys order pairs exactly as their distances do, and come from coordinates.
+    pub fn is_exact(&self) -> bool {
+        matches!(self.scale, Scale::Exact(_))
+    }
+
     /// Whether keys may be too close to a threshold to decide.
     pub fn is_rounded(&self) -> bool {
         matches!(self.scale, Scale::Rounded(_) | Scale::Chord(_))

@@ -4,10 +4,14 @@
 //! clusters below that distance. So the best split is the highest level of the dendrogram whose
 //! clusters can be packed within the bounds, and a level that cannot be packed bounds it.
 
+mod classes;
 mod dendrogram;
 mod levels;
+mod outside;
 mod request;
 
+pub use classes::balance_classes;
+pub use outside::nearest_outside;
 pub use request::ClusterCount;
 pub(crate) use request::Request;
 

@@ -141,7 +141,7 @@ pub(crate) fn farthest_pair(
     let mut record = Record { limit, pair: [first, second] };
     if chart.axes > BOXED {
         outermost_first(chart, sites, &mut record, budget)?;
-    } else if sites.len() > 2 {
+    } else if sites.len() > 2 || first == second {
         let tree = BoxTree::new(chart, chart.rim(sites, &limit));
         tree.widen(tree.top(), [0, 0], &mut record, budget)?;
     }

@@ -41,9 +41,20 @@ impl BoxTree<'_> {
         &self,
         (site, limit): (u32, &Threshold),
         work: &mut usize,
+        visit: impl FnMut(usize, f64) -> bool,
+    ) -> bool {
+        self.each_within_wanted((site, limit), work, |_, _| true, visit)
+    }
+
+    /// The same below the entries that are `wanted`, given their level and number.
+    pub fn each_within_wanted(
+        &self,
+        around: (u32, &Threshold),
+        work: &mut usize,
+        wanted: impl Fn(usize, usize) -> bool,
         mut visit: impl FnMut(usize, f64) -> bool,
     ) -> bool {
-        self.inward((site, limit), (self.top(), 0), work, &mut visit)
+        self.inward(around, (self.top(), 0), work, &wanted, &mut visit)
     }
 
     fn inward(
@@ -51,6 +62,7 @@ impl BoxTree<'_> {
         (site, limit): (u32, &Threshold),
         (level, block): (usize, usize),
         work: &mut usize,
+        wanted: &impl Fn(usize, usize) -> bool,
         visit: &mut impl FnMut(usize, f64) -> bool,
     ) -> bool {
         if self.filled(level, block) == 0 {
@@ -60,8 +72,9 @@ impl BoxTree<'_> {
         lanes(self.filled(level, block) & !above(&keys, limit.far)).all(|lane| {
             let (key, entry) = (keys[lane], block * BLOCK + lane);
             match level {
+                _ if !wanted(level, entry) => true,
                 0 => self.chart.exceeds(key, [site, self.site(entry)], limit) || visit(entry, key),
-                _ => self.inward((site, limit), (level - 1, entry), work, visit),
+                _ => self.inward((site, limit), (level - 1, entry), work, wanted, visit),
             }
         })
     }

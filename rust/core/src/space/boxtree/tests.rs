@@ -12,8 +12,13 @@ fn queries_agree_with_a_scan() {
     for case in 0..420 {
         let metric = metrics[case % metrics.len()];
         let columns = if metric == GreatCircle { 2 } else { [1, 2, 3, 17, 70][rng.usize(..5)] };
-        let scale = if metric == GreatCircle { 1.0 } else { [0.1, 1e-170, 1e145][rng.usize(..3)] };
-        let (rows, levels) = (rng.usize(1..200), [1, 2, 5, 80][rng.usize(..4)]);
+        let scale = if metric == GreatCircle {
+            [1.0, 1e-170][case % 2]
+        } else {
+            [0.1, 1e-170, 1e145][rng.usize(..3)]
+        };
+        let (rows, levels) =
+            (1 + rng.usize(..[3, 200, 200][case % 3]), [1, 2, 5, 80][rng.usize(..4)]);
         let numbers: Vec<f64> =
             (0..rows * columns).map(|_| scale * f64::from(rng.u32(1..=levels))).collect();
         let table = Table::new(Numbers::F64(&numbers), columns).unwrap();

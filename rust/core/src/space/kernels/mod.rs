@@ -2,11 +2,13 @@
 //! decides anything gives the same bits on all of them.
 
 mod boxes;
+mod frontier;
 mod packet;
 mod rows;
 mod tile;
 
 pub(crate) use boxes::{BLOCK, Block, Corners, above, box_keys, point_key};
+pub(crate) use frontier::{EXTRA_LINES, offer_site};
 pub(crate) use packet::{LANES, NO_TARGET, Packet};
 use pulp::{Arch, Simd, WithSimd};
 pub(crate) use rows::{

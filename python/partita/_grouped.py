@@ -1,0 +1,113 @@
+"""Solves each group of a table on its own."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _core
+from ._batch import outcomes_of
+from ._errors import InputError, PartitaError
+from ._partition import Partition
+from ._runtime import Run, check_seed
+from ._solvers import find_solver
+from ._table import Table, names_of
+
+#: The solvers whose rows the core can take apart by itself.
+_DIVISIBLE = ("max_split", "min_diameter", "fewest_clusters", "min_range", "pack_bins")
+
+
+class Grouped:
+    def __init__(
+        self, table: Table, function: object, columns: Any, weights: Any, options: dict[str, Any]
+    ) -> None:
+        self._table, self._solver = table, find_solver(function)
+        self._options = options = dict(options)
+        self._executor = options.pop("executor", None)
+        self._n_jobs, self._progress = options.pop("n_jobs", None), options.pop("progress", False)
+        self._solver.ensure_known(options | ({} if weights is None else {"weights": weights}))
+        self._solver.ensure_complete(options)
+        names = names_of(columns)
+        if not names or (len(names) > 1 and self._solver.first != "X"):
+            wanted = "a column or more" if self._solver.first == "X" else "one column"
+            raise InputError(f"{self._solver.name} takes {wanted}, not {names}")
+        if weights is not None and len(names_of(weights)) != 1:
+            raise InputError("weights must be the name of one column")
+        #: The solver's first argument, and the weights, for all groups one after another.
+        self.first = table.matrix(names)
+        self._weights = (
+            {} if weights is None else {"weights": table.column(weights, is_weight=True)}
+        )
+        takes_times = self._solver.first != "X" or self._solver.name == "fewest_clusters"
+        if self.first.dtype.kind in "mM" and not takes_times:
+            self.first = self.first.view(np.int64)
+
+    def results(self) -> list[Partition]:
+        """Each group's result."""
+        arrays = {self._solver.first: self.first} | self._weights
+        problems = [
+            {name: array[start:end] for name, array in arrays.items()}
+            for start, end in pairwise(self._table.starts.tolist())
+        ]
+        if len(problems) == 1 and self._executor is None:
+            # The solver's own progress says more than a count of one.
+            try:
+                return [
+                    self._solver.function(
+                        **problems[0], **self._options, n_jobs=self._n_jobs, progress=self._progress
+                    )
+                ]
+            except PartitaError as error:
+                raise self._table.blamed(error, 0) from None
+        outcomes = outcomes_of(
+            self._solver.function,
+            problems,
+            self._options,
+            self._executor,
+            False,
+            self._n_jobs,
+            self._progress,
+        )
+        if outcomes and isinstance(outcomes[-1], Exception):
+            raise self._table.blamed(outcomes[-1], len(outcomes) - 1)
+        return [outcome for outcome in outcomes if isinstance(outcome, Partition)]
+
+    def labels(self) -> NDArray[np.int64]:
+        """Each row's label, without the cost of a result for each group where that can be."""
+        labels = self._divided() if self._is_divisible() else None
+        if labels is None:
+            labels = np.concatenate(
+                [np.empty(0, np.int64), *(each.labels for each in self.results())]
+            )
+        return self._table.scattered(labels)
+
+    def _is_divisible(self) -> bool:
+        options = self._solver.defaults | self._options
+        return (
+            self._solver.name in _DIVISIBLE
+            and self._executor is None
+            and len(self._table.starts) > 2
+            and type(options.get("random_state", 0)) is int
+            and options.get("metric") != "precomputed"
+            and not any(map(callable, self._options.values()))
+        )
+
+    def _divided(self) -> NDArray[np.int64] | None:
+        describe, seconds, state = self._solver.prepare(self._options | self._weights)
+        try:
+            problem = describe(self.first, None)
+        except InputError:
+            # What fails for the whole table may hold in each group, or else be blamed on one.
+            return None
+        starts = self._table.starts
+        with Run(self._n_jobs, self._progress) as run:
+            settings = run.counting(0, len(starts) - 1, ends=True)
+            labels, failure = _core.solve_groups(
+                problem, starts, (seconds, check_seed(state)), settings
+            )
+        if failure is not None:
+            raise self._table.blamed(failure[1], failure[0])
+        return labels

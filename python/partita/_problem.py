@@ -1,0 +1,24 @@
+"""A checked call as a plain value, so that one problem and many run through the same code."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeAlias, TypeVar
+
+from . import _core
+from ._partition import Partition
+from ._runtime import Reporter, Run
+
+_Result = TypeVar("_Result", bound=Partition, covariant=True)
+
+#: The core's name for a solver, its arguments, and what makes a result of its answer.
+Problem: TypeAlias = tuple[str, tuple[Any, ...], Callable[[Any], _Result]]
+#: Checks a solver's first argument. Each solver's ``prepare`` makes one from the other arguments.
+Describer: TypeAlias = Callable[[Any, Reporter | None], Problem[_Result]]
+#: The seconds and the seed of one problem among many.
+Allowance: TypeAlias = tuple[float | None, int]
+
+
+def solve(describe: Describer[_Result], first: Any, run: Run) -> _Result:
+    problem = describe(first, run.reporter)
+    return problem[2](_core.solve(problem, run.settings()))

@@ -1,0 +1,63 @@
+"""The solvers as a table, for callers that hold arguments by name."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from . import _diameter, _fewest, _packing, _range, _range_cut, _restricted, _split
+from ._arrays import amount
+from ._errors import InputError
+from ._partition import Partition
+from ._problem import Describer
+
+
+class Solver:
+    def __init__(
+        self, function: Callable[..., Partition], prepare: Callable[..., Describer[Any]]
+    ) -> None:
+        self.function, self.name, self._prepare = function, function.__name__, prepare
+        first, *others = inspect.signature(function).parameters.values()
+        #: The name of the first argument.
+        self.first = first.name
+        self.defaults = {other.name: other.default for other in others}
+        del self.defaults["n_jobs"], self.defaults["progress"]
+
+    def ensure_known(self, options: Mapping[Any, Any]) -> None:
+        if unknown := [name for name in options if name not in self.defaults]:
+            known = ", ".join([self.first, *self.defaults])
+            raise InputError(f"{unknown[0]!r} is no option of {self.name} here; it takes {known}")
+
+    def ensure_complete(self, options: Mapping[str, Any]) -> None:
+        for name, default in self.defaults.items():
+            if default is inspect.Parameter.empty and name not in options:
+                raise InputError(f"{self.name} needs {name}")
+
+    def prepare(self, options: Mapping[str, Any]) -> tuple[Describer[Partition], float | None, Any]:
+        """Checks all arguments but the first. Also gives ``time_limit`` and ``random_state``."""
+        self.ensure_known(options)
+        self.ensure_complete(options)
+        arguments = {**self.defaults, **options}
+        seconds, state = arguments.pop("time_limit", None), arguments.pop("random_state", 0)
+        seconds = None if seconds is None else amount(seconds, "time_limit")
+        return self._prepare(**arguments), seconds, state
+
+
+_SOLVERS = [
+    Solver(_split.max_split, _split.prepare),
+    Solver(_diameter.min_diameter, _diameter.prepare),
+    Solver(_fewest.fewest_clusters, _fewest.prepare),
+    Solver(_restricted.split_ordering, _restricted.prepare),
+    Solver(_range.min_range, _range.prepare),
+    Solver(_range_cut.min_range_cut, _range_cut.prepare),
+    Solver(_packing.pack_bins, _packing.prepare),
+]
+
+
+def find_solver(function: object) -> Solver:
+    for solver in _SOLVERS:
+        if solver.function is function:
+            return solver
+    names = ", ".join(solver.name for solver in _SOLVERS)
+    raise InputError(f"solver must be one of partita's own functions {names}, not {function!r}")

@@ -1,0 +1,66 @@
+"""Clusters as a column of a pandas, Polars or PyArrow table."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, TypeVar, cast
+
+import narwhals as nw
+
+from ._errors import InputError
+from ._grouped import Grouped
+from ._partition import Partition
+from ._table import Table
+
+__all__ = ["assign"]
+
+_Frame = TypeVar("_Frame")
+
+
+def assign(
+    df: _Frame,
+    solver: Callable[..., Partition],
+    columns: Hashable | Sequence[Hashable],
+    *,
+    by: Hashable | Sequence[Hashable] | None = None,
+    weights: Hashable | None = None,
+    name: str = "cluster",
+    **options: Any,
+) -> _Frame:
+    """Return ``df`` with one more column, which holds each row's cluster.
+
+    Row order and index are kept, and all groups are solved in one batch.
+
+    Parameters
+    ----------
+    df : pandas, Polars or PyArrow table
+        It is not changed.
+    solver : function
+        As for `partita.solve_many`.
+    columns : name or list of names
+        The solver's first argument: numbers, or one column of times. No cell may be empty.
+    by : name or list of names, optional
+        Each group is solved on its own, with labels from 0. Rows with a missing key form a group.
+    weights : name, optional
+        The column of weights.
+    name : str, default "cluster"
+        The new column, which must not exist yet.
+    **options
+        The solver's other arguments, and ``executor``. ``time_limit`` is for each group.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from partita import frames, min_range
+    >>> df = pd.DataFrame({"shop": list("abaabb"), "price": [1, 50, 2, 9, 70, 52]})
+    >>> frames.assign(df, min_range, "price", by="shop", n_clusters=2)["cluster"].tolist()
+    [0, 0, 0, 1, 1, 0]
+    """
+    table = Table(df, by)
+    if not isinstance(name, str):
+        raise InputError(f"name must be a string, not {name!r}")
+    if name in table.frame.columns:
+        raise InputError(f"df has a column {name!r} already; drop it, or pass another name")
+    labels = Grouped(table, solver, columns, weights, options).labels()
+    column = nw.new_series(name, labels, backend=table.frame.implementation)
+    return cast("_Frame", table.frame.with_columns(column).to_native())

@@ -1,0 +1,165 @@
+"""Pictures of results. They need the ``plot`` extra."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._arrays import flat, is_sparse, real_array
+from ._errors import InputError, needing
+from ._mst import minimum_spanning_tree
+from ._partition import Partition
+from ._runtime import Run
+from ._space import Metric, check_space
+from ._values import value_array
+
+with needing("plot", "partita.plot"):
+    import matplotlib.pyplot as plt
+    from matplotlib.axes import Axes
+
+__all__ = ["clusters", "ranges", "segmentation"]
+
+#: Tried in turn when no metric is named.
+_METRICS = (
+    "euclidean",
+    "great_circle",
+    "haversine",
+    "manhattan",
+    "chebyshev",
+    "sqeuclidean",
+    "cosine",
+    "correlation",
+    "jaccard",
+    "hamming",
+)
+
+
+def clusters(
+    X: Any, result: Partition, *, metric: Metric | None = None, ax: Axes | None = None
+) -> Axes:
+    """Draw the rows in the colours of their clusters, and mark the pair that sets the objective.
+
+    That is the widest pair within a cluster, or the closest between two. Rows of more than two
+    columns are projected on their principal plane. ``metric`` is the solver's; by default it is
+    the named one that gives the objective. With a count as objective, the widest pair is marked.
+    """
+    if metric == "precomputed":
+        raise InputError("clusters draws coordinates; pass those as X, without a metric")
+    points = real_array(X.toarray() if is_sparse(X) else X, "X")
+    _ensure_match(points.shape[:1], result, "X")
+    pair = _pair(points, result, metric)
+    metric, ax = metric if pair is None else pair[0], _axes(ax, result)
+    plane = points.reshape(len(points), -1).astype(float)
+    if plane.shape[1] == 1:
+        plane = np.column_stack([plane, result.labels])
+        ax.set(xlabel="value", ylabel="cluster")
+        ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    else:
+        ax.set_aspect("equal", adjustable="datalim")
+        if metric in ("great_circle", "haversine"):
+            plane = plane[:, ::-1]
+            ax.set(xlabel="longitude", ylabel="latitude")
+        elif plane.shape[1] > 2:
+            plane -= plane.mean(axis=0)
+            sample = plane[:: len(plane) // 2000 + 1].repeat(2, axis=0)
+            plane = plane @ np.linalg.svd(sample, full_matrices=False)[2][:2].T
+            ax.set(xlabel="first principal axis", ylabel="second principal axis")
+    size = np.clip(8000 / len(plane), 1, 30)
+    ax.scatter(plane[:, 0], plane[:, 1], size, _colours(result)[result.labels], linewidths=0)
+    if pair is not None:
+        ends = plane[pair[2]]
+        ax.plot(ends[:, 0], ends[:, 1], "ko-", markerfacecolor="none", markersize=10, label=pair[1])
+        is_high = ends[:, 1].mean() > (plane[:, 1].min() + plane[:, 1].max()) / 2
+        ax.legend(loc="lower right" if is_high else "upper right")
+    return ax
+
+
+def ranges(values: ArrayLike, result: Partition, *, ax: Axes | None = None) -> Axes:
+    """Draw a histogram of the values, with each cluster's range shaded behind it."""
+    array = value_array(values, "values").ravel()
+    _ensure_match(array.shape, result, "values")
+    ax = _axes(ax, result)
+    if array.dtype.kind == "m":
+        array = array / np.timedelta64(1, "s")
+        ax.set_xlabel("seconds")
+    elif array.dtype.kind != "M":
+        array = array.astype(float)
+    for rows, colour in zip(result.clusters(), _colours(result), strict=True):
+        ax.axvspan(array[rows].min(), array[rows].max(), color=colour, alpha=0.4)
+    ax.hist(array, bins=int(np.clip(2 * len(array) ** 0.5, 30, 120)), color="0.25", zorder=2)
+    ax.set_ylabel("rows")
+    if array.dtype.kind == "M":
+        ax.tick_params("x", labelrotation=30)
+    return ax
+
+
+def segmentation(image: ArrayLike, result: Partition, *, ax: Axes | None = None) -> Axes:
+    """Draw an image in grey, tinted and outlined by cluster. Of a volume, the middle slice."""
+    pixels, labels = real_array(image, "image"), result.labels
+    if pixels.ndim not in (2, 3) or pixels.size != labels.size:
+        raise InputError(f"image has shape {pixels.shape}, but the labels have {labels.shape}")
+    labels, ax = labels.reshape(pixels.shape), _axes(ax, result)
+    if pixels.ndim == 3:
+        pixels, labels = pixels[len(pixels) // 2], labels[len(labels) // 2]
+    tint = _colours(result)[labels]
+    tint[..., 3] = 0.3
+    is_border = np.zeros(labels.shape, bool)
+    is_border[1:] |= labels[1:] != labels[:-1]
+    is_border[:, 1:] |= labels[:, 1:] != labels[:, :-1]
+    # On a small image, a border of one pixel would hide too much.
+    tint[is_border & (min(labels.shape) >= 64)] = (1, 1, 0, 1)
+    ax.imshow(pixels, cmap="gray")
+    ax.imshow(tint)
+    ax.set_axis_off()
+    return ax
+
+
+def _ensure_match(shape: tuple[int, ...], result: Partition, name: str) -> None:
+    if shape != result.labels.shape:
+        raise InputError(
+            f"{name} has rows of shape {shape}, but the labels have {result.labels.shape}"
+        )
+
+
+def _axes(ax: Axes | None, result: Partition) -> Axes:
+    ax = plt.subplots(layout="constrained")[1] if ax is None else ax
+    proof = "proven optimal" if result.optimal else f"gap {result.gap:.1%}"
+    ax.set_title(f"{result.n_clusters:,} clusters, objective {result.objective:.6g}, {proof}")
+    return ax
+
+
+def _colours(result: Partition) -> NDArray[np.float64]:
+    numbers = np.arange(result.n_clusters)
+    # Steps of the golden ratio keep neighbouring numbers apart in hue.
+    colours = (
+        plt.get_cmap("tab10")(numbers)
+        if len(numbers) <= 10
+        else plt.get_cmap("turbo")(numbers * 0.618034 % 1)
+    )
+    return np.asarray(colours)
+
+
+def _pair(
+    points: NDArray[Any], result: Partition, metric: Metric | None
+) -> tuple[Metric, str, list[int]] | None:
+    """The metric, the caption and the two rows of the pair to mark."""
+    labels, is_count = flat(result.labels, np.uint32), isinstance(result.objective, int)
+    for name in _METRICS if metric is None else [metric]:
+        try:
+            width, ends = _core.widest_pair(
+                check_space(points, name, None), labels, Run(None, False).settings()
+            )
+            if is_count or width == result.objective:
+                return name, f"widest pair: {width:.6g}", ends
+            tree = minimum_spanning_tree(points, metric=name)
+        except InputError:
+            if metric is None and name != _METRICS[0]:
+                continue
+            raise
+        for edge in np.flatnonzero(np.not_equal(*labels[tree.edges.T]))[:1]:
+            if tree.weights[edge] == result.objective:
+                return name, f"closest pair: {result.objective:.6g}", tree.edges[edge].tolist()
+    return None

@@ -1,0 +1,130 @@
+"""Bins of least range as a transformer."""
+
+from __future__ import annotations
+
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
+from sklearn.preprocessing import OneHotEncoder
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+
+from .._arrays import count, ensure_exact_floats
+from .._batch import solve_many
+from .._errors import InputError
+from .._range import min_range
+
+
+class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
+    """Bin each feature by `partita.min_range`, in the manner of ``KBinsDiscretizer``.
+
+    Parameters
+    ----------
+    n_bins : int or array-like of shape (n_features,), default 5
+        A feature with fewer distinct values gets one bin for each.
+    objective : {"max", "sum", "normalized"}, default "max"
+    encode : {"ordinal", "onehot", "onehot-dense"}, default "ordinal"
+
+    Attributes
+    ----------
+    bin_edges_ : ndarray of ndarrays, shape (n_features,)
+        The least value, the middle of each gap between bins, and the greatest value. New values
+        beyond the ends go to the outer bins.
+    n_bins_, objective_, bound_, optimal_ : ndarray, shape (n_features,)
+    labels_ : ndarray, shape (n_samples, n_features)
+        The clusters of the training data. ``normalized`` may part equal values, which a bin cannot.
+
+    Examples
+    --------
+    >>> from partita.sklearn import RangeDiscretizer
+    >>> model = RangeDiscretizer(2).fit([[1], [2], [8], [9]])
+    >>> model.bin_edges_[0].tolist(), model.transform([[4], [6]]).ravel().tolist()
+    ([1.0, 5.0, 9.0], [0.0, 1.0])
+    """
+
+    def __init__(
+        self,
+        n_bins: Any = 5,
+        *,
+        objective: Literal["max", "sum", "normalized"] = "max",
+        encode: Literal["ordinal", "onehot", "onehot-dense"] = "ordinal",
+    ) -> None:
+        self.n_bins, self.objective, self.encode = n_bins, objective, encode
+
+    def fit(self, X: Any, y: object = None) -> Self:
+        """Find the bins of each feature. ``y`` is ignored."""
+        if self.encode not in ("ordinal", "onehot", "onehot-dense"):
+            raise InputError(
+                f"encode={self.encode!r} is unknown; use ordinal, onehot or onehot-dense"
+            )
+        columns = list(self._numbers(X, reset=True).T)
+        asked = list(self.n_bins) if np.ndim(self.n_bins) else [self.n_bins] * len(columns)
+        if len(asked) != len(columns):
+            raise InputError(f"n_bins has {len(asked)} entries, but X has {len(columns)} features")
+        problems = [
+            {"values": column, "n_clusters": min(count(bins, "n_bins", 1), len(np.unique(column)))}
+            for column, bins in zip(columns, asked, strict=True)
+        ]
+        results: list[Any] = solve_many(min_range, problems, objective=self.objective)
+        self.bin_edges_ = np.empty(len(results), object)
+        for index, result in enumerate(results):
+            self.bin_edges_[index] = _edges(result.low.astype(float), result.high.astype(float))
+        self.n_bins_ = np.array([len(edges) - 1 for edges in self.bin_edges_])
+        self.labels_ = np.column_stack([result.labels for result in results])
+        self.objective_ = np.array([result.objective for result in results])
+        self.bound_ = np.array([result.bound for result in results])
+        self.optimal_ = np.array([result.optimal for result in results])
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """Each value's bin, as ``encode`` says."""
+        check_is_fitted(self)
+        numbers = self._numbers(X, reset=False)
+        bins = np.empty(numbers.shape, np.float32 if numbers.dtype == np.float32 else np.float64)
+        for index, edges in enumerate(self.bin_edges_):
+            bins[:, index] = np.searchsorted(edges[1:-1], numbers[:, index], side="right")
+        return bins if self.encode == "ordinal" else self._encoder(bins.dtype).transform(bins)
+
+    def inverse_transform(self, X: Any) -> NDArray[np.float64]:
+        """The middle of each bin."""
+        check_is_fitted(self)
+        bins = check_array(X if self.encode == "ordinal" else self._encoder().inverse_transform(X))
+        if (
+            bins.shape[1] != len(self.n_bins_)
+            or ((bins < 0) | (bins >= self.n_bins_) | (bins % 1 != 0)).any()
+        ):
+            raise InputError(f"X must hold a bin for each feature, of {self.n_bins_.tolist()} bins")
+        middles = [edges[:-1] / 2 + edges[1:] / 2 for edges in self.bin_edges_]
+        return np.column_stack(
+            [own[at] for own, at in zip(middles, bins.astype(int).T, strict=True)]
+        )
+
+    def get_feature_names_out(self, input_features: Any = None) -> Any:
+        """The names of the features, or under a one-hot encoding those of their bins."""
+        names = super().get_feature_names_out(input_features)
+        return names if self.encode == "ordinal" else self._encoder().get_feature_names_out(names)
+
+    def _numbers(self, X: Any, reset: bool) -> NDArray[Any]:
+        numbers: NDArray[Any] = validate_data(self, X, reset=reset)
+        ensure_exact_floats(numbers, "X")
+        return numbers
+
+    def _encoder(self, dtype: Any = np.float64) -> Any:
+        categories = [np.arange(bins) for bins in self.n_bins_]
+        encoder = OneHotEncoder(
+            categories=categories, sparse_output=self.encode == "onehot", dtype=dtype
+        )
+        return encoder.set_output(transform="default").fit(np.zeros((1, len(categories)), int))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+
+def _edges(low: NDArray[np.float64], high: NDArray[np.float64]) -> NDArray[np.float64]:
+    middles = high[:-1] / 2 + low[1:] / 2
+    # A value on an edge goes to the bin above, so an edge must clear the bin below.
+    inner = np.unique(np.where(middles > high[:-1], np.minimum(middles, low[1:]), low[1:]))
+    return np.concatenate([low[:1], inner[inner > low[0]], high[-1:]])

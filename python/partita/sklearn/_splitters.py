@@ -1,0 +1,236 @@
+"""Folds that lie as far apart as possible."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.model_selection import BaseCrossValidator
+from sklearn.utils import _safe_indexing, indexable
+from sklearn.utils.multiclass import type_of_target
+
+from .. import _core
+from .._arrays import amount, as_array, check_labels, count, flat
+from .._errors import InfeasibleError, InputError, blamed
+from .._graph import Graph
+from .._mst import minimum_spanning_tree
+from .._runtime import Progress, RandomState, Run
+from .._space import Metric, check_space, count_rows
+from .._split import max_split
+
+
+class MaxSplitKFold(BaseCrossValidator):
+    """K folds of about equal size whose rows lie as far from the other folds' as possible.
+
+    Parameters
+    ----------
+    n_splits : int, default 5
+    balance : float, default 0.05
+        How far a fold's size may stray from its share, as a fraction of that share, rounded
+        outwards to whole rows.
+    metric
+        As for `partita.max_split`.
+    distances : optional
+        An ``X`` to measure on in place of the model's features, with the same rows.
+    stratify : bool, default False
+        Whether to even out the classes of ``y``, as far as that leaves the folds as far apart.
+    time_limit, random_state, n_jobs, progress
+        As for `partita.max_split`.
+
+    Examples
+    --------
+    >>> from partita.sklearn import MaxSplitKFold
+    >>> folds = MaxSplitKFold(2).split([[0], [9], [1], [8]])
+    >>> sorted(test.tolist() for _, test in folds)
+    [[0, 2], [1, 3]]
+    """
+
+    __metadata_request__split: ClassVar[dict[str, bool]] = {"groups": True}
+
+    def __init__(
+        self,
+        n_splits: int = 5,
+        *,
+        balance: float = 0.05,
+        metric: Metric = "euclidean",
+        distances: Any = None,
+        stratify: bool = False,
+        time_limit: float | None = None,
+        random_state: RandomState = 0,
+        n_jobs: int | None = None,
+        progress: Progress = False,
+    ) -> None:
+        if not isinstance(stratify, bool | np.bool_):
+            raise InputError("stratify must be True or False; the classes are the y of split")
+        _fraction(balance, "balance")
+        self.n_splits, self.balance = count(n_splits, "n_splits", 2), balance
+        self.metric, self.distances, self.stratify = metric, distances, stratify
+        self.time_limit, self.random_state = time_limit, random_state
+        self.n_jobs, self.progress = n_jobs, progress
+
+    def split(
+        self, X: Any, y: ArrayLike | None = None, groups: ArrayLike | None = None
+    ) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp]]]:
+        """Yield the training and test rows of each fold. Rows of one group share a fold."""
+        if self.stratify and y is None:
+            raise InputError("stratify=True needs y")
+        rows = count_rows(X)
+        if self.n_splits > rows:
+            raise InputError(f"n_splits={self.n_splits} is more than the {rows} rows of X")
+        labels = self._parts(
+            X, [Fraction(rows, self.n_splits)] * self.n_splits, groups, y if self.stratify else None
+        )
+        for fold in range(self.n_splits):
+            yield np.flatnonzero(labels != fold), np.flatnonzero(labels == fold)
+
+    def get_n_splits(self, X: object = None, y: object = None, groups: object = None) -> int:
+        """The number of folds."""
+        return self.n_splits
+
+    def _parts(self, X: Any, shares: list[Fraction], groups: Any, classes: Any) -> NDArray[Any]:
+        """Each row's part, for parts of about so many rows."""
+        rows, stray = count_rows(X), _fraction(self.balance, "balance")
+        windows = [
+            (max(1, math.floor(share * (1 - stray))), min(rows, math.ceil(share * (1 + stray))))
+            for share in shares
+        ]
+        owners = (
+            np.arange(rows, dtype=np.uint32) if groups is None else _labels(groups, "groups", rows)
+        )
+        kinds = None if classes is None else _classes(classes, rows)
+        sizes = np.bincount(owners)
+        if len(sizes) < len(shares):
+            raise InputError(f"there are {len(sizes)} groups, too few for {len(shares)} parts")
+        source = X if self.distances is None else self.distances
+        tree = minimum_spanning_tree(
+            source, metric=self.metric, n_jobs=self.n_jobs, progress=self.progress
+        )
+        if tree.n_vertices != rows:
+            raise InputError(
+                f"distances has {tree.n_vertices} rows, but X has {rows}; in a nested search, "
+                "measure on columns of X instead"
+            )
+        # The shortest pair between two sets of groups is still an edge of the rows' tree.
+        graph = Graph(owners[tree.edges], tree.weights, len(sizes))
+        try:
+            labels = max_split(
+                graph,
+                len(shares),
+                min_size=[window[0] for window in windows],
+                max_size=[window[1] for window in windows],
+                weights=sizes,
+                metric="precomputed",
+                time_limit=self.time_limit,
+                random_state=self.random_state,
+                n_jobs=self.n_jobs,
+                progress=self.progress,
+            ).labels
+        except InfeasibleError as error:
+            raise blamed(
+                error, f"the groups do not fit balance={self.balance}, so raise it"
+            ) from None
+        if kinds is None:
+            return labels[owners]
+        with Run(self.n_jobs, self.progress, None, self.random_state) as run:
+            space, samples = (
+                check_space(graph, "precomputed", None),
+                np.column_stack([owners, kinds]),
+            )
+            return _core.balance_classes(
+                space, flat(labels, np.uint32), samples.ravel(), windows, run.settings()
+            )[owners]
+
+
+def train_test_split(
+    *arrays: Any,
+    test_size: float = 0.25,
+    balance: float = 0.05,
+    metric: Metric = "euclidean",
+    distances: Any = None,
+    groups: ArrayLike | None = None,
+    stratify: ArrayLike | None = None,
+    time_limit: float | None = None,
+    random_state: RandomState = 0,
+    n_jobs: int | None = None,
+    progress: Progress = False,
+) -> list[Any]:
+    """Split arrays into training and test rows that lie as far apart as possible.
+
+    Parameters
+    ----------
+    *arrays
+        All with the same rows. The first is measured on, unless there are ``distances``.
+    test_size : float or int, default 0.25
+        The test part's share: a fraction of the rows, or their number.
+    groups : array-like, optional
+        Rows of one group stay on one side.
+    stratify : array-like, optional
+        Classes to even out, as far as that leaves the two parts as far apart.
+    balance, metric, distances, time_limit, random_state, n_jobs, progress
+        As for `MaxSplitKFold`.
+
+    Returns
+    -------
+    list
+        The training and the test part of each array, with rows in their order.
+
+    Examples
+    --------
+    >>> from partita.sklearn import train_test_split
+    >>> train_test_split([1, 2, 30, 3], list("abcd"), balance=0)
+    [[1, 2, 3], [30], ['a', 'b', 'd'], ['c']]
+    """
+    if not arrays:
+        raise InputError("train_test_split needs an array")
+    rows, lengths = count_rows(arrays[0]), [count_rows(array) for array in arrays]
+    if set(lengths) != {rows}:
+        raise InputError(f"the arrays must have the same rows, but have {lengths}")
+    share = _fraction(test_size, "test_size") * (
+        1 if isinstance(test_size, numbers.Integral) else rows
+    )
+    if not 0 < share < rows:
+        raise InputError(f"test_size={test_size} must leave some of the {rows} rows on each side")
+    splitter = MaxSplitKFold(
+        balance=balance,
+        metric=metric,
+        distances=distances,
+        time_limit=time_limit,
+        random_state=random_state,
+        n_jobs=n_jobs,
+        progress=progress,
+    )
+    labels = splitter._parts(arrays[0], [rows - share, share], groups, stratify)
+    sides = [np.flatnonzero(labels == side) for side in (0, 1)]
+    return [_safe_indexing(array, side) for array in indexable(*arrays) for side in sides]
+
+
+def _fraction(value: Any, name: str) -> Fraction:
+    """The fraction that a float was meant to be, so that 0.05 of 100 rows is 5."""
+    number = amount(value, name)
+    if number == math.inf:
+        raise InputError(f"{name} must be finite")
+    return Fraction(number).limit_denominator(10**9)
+
+
+def _labels(labels: Any, name: str, rows: int) -> NDArray[np.uint32]:
+    array = as_array(labels, name)
+    numbered = check_labels(array[:, 0] if array.shape[1:] == (1,) else array, name)
+    if len(numbered) != rows:
+        raise InputError(f"{name} has {len(numbered)} entries, but X has {rows} rows")
+    return numbered
+
+
+def _classes(y: Any, rows: int) -> NDArray[np.uint32]:
+    array = as_array(y, "y")
+    if array.dtype.kind == "f" and type_of_target(array).startswith("continuous"):
+        raise InputError("stratify needs classes, but got continuous values; bin them first")
+    if array.ndim == 2:
+        # Each combination of several labels is a class.
+        numbered = np.column_stack([check_labels(column, "y") for column in array.T])
+        array = np.unique(numbered, axis=0, return_inverse=True)[1].ravel()
+    return _labels(array, "y", rows)

@@ -1,0 +1,128 @@
+import datetime as dt
+from concurrent.futures import ThreadPoolExecutor
+
+import narwhals as nw
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+
+import partita
+from partita import InfeasibleError, InputError, fewest_clusters, max_split, min_range
+from partita.frames import assign
+
+KINDS = {
+    "pandas": pd.DataFrame,
+    "nullable": lambda columns: pd.DataFrame(columns).convert_dtypes(),
+    "arrow-backed": lambda columns: pa.table(columns).to_pandas(types_mapper=pd.ArrowDtype),
+    "polars": pl.DataFrame,
+    "pyarrow": pa.table,
+}
+RNG = np.random.default_rng(0)
+COLUMNS = {
+    "shop": RNG.choice(["a", "b", None], 120).tolist(),
+    "year": RNG.choice([2025, None], 120).tolist(),
+    "x": RNG.random(120).tolist(),
+    "y": RNG.integers(0, 3, 120).tolist(),
+    "w": RNG.integers(1, 4, 120).tolist(),
+}
+CALLS = [
+    ("max_split", ["x", "y"], "w", {"n_clusters": 2, "min_size": 9}),
+    ("min_diameter", ["x", "y"], None, {"n_clusters": 3, "metric": "manhattan"}),
+    ("fewest_clusters", ["x", "y"], "w", {"max_diameter": 1, "max_size": 9}),
+    ("fewest_clusters", "y", None, {"max_diameter": 1}),
+    ("min_range", "x", None, {"n_clusters": 3}),
+    ("min_range", "y", None, {"n_clusters": 2, "objective": "normalized", "norm": np.sqrt}),
+    ("split_ordering", ["x"], None, {"n_clusters": 3, "objective": "max_sum"}),
+    ("pack_bins", "w", None, {"capacity": 5}),
+]
+
+
+@pytest.fixture(params=KINDS)
+def make(request):
+    return KINDS[request.param]
+
+
+def column(df, name="cluster"):
+    return nw.from_native(df)[name].to_list()
+
+
+@pytest.mark.parametrize(("name", "columns", "weights", "options"), CALLS)
+@pytest.mark.parametrize("by", [None, "shop", ["shop", "year"]])
+def test_each_group_gets_the_labels_of_its_own_call(make, name, columns, weights, options, by):
+    df, solver = make(COLUMNS), getattr(partita, name)
+    keys = [tuple(COLUMNS[key][row] for key in np.ravel(by or [])) for row in range(120)]
+    X, expected = np.squeeze([COLUMNS[own] for own in np.ravel(columns)]).T, np.full(120, -1)
+    for key in set(keys):
+        rows = [row for row in range(120) if keys[row] == key]
+        own = {"weights": np.take(COLUMNS[weights], rows)} if weights else {}
+        expected[rows] = solver(X[rows], **options, **own).labels
+    out = assign(df, solver, columns, by=by, weights=weights, **options)
+    assert (type(out), column(out), column(out, "x")) == (type(df), expected.tolist(), COLUMNS["x"])
+    assert "cluster" not in nw.from_native(df).columns
+
+
+def test_pandas_keeps_its_index_and_odd_keys():
+    keys = pd.Categorical(["b", None, "b", None], ["unused", "b"])
+    df = pd.DataFrame({0: [5, 1, 2, 3], "key": keys}, index=pd.Index([9, 9, 2, 0], name="id"))
+    with ThreadPoolExecutor(1) as pool:
+        for executor in (None, pool):
+            out = assign(df, min_range, 0, by="key", name="band", n_clusters=2, executor=executor)
+            pd.testing.assert_frame_equal(out, df.assign(band=[1, 0, 0, 1]))
+
+
+@pytest.mark.parametrize(
+    "start", [dt.datetime(2026, 3, 29), dt.datetime(2026, 3, 29, tzinfo=dt.UTC), dt.timedelta(0)]
+)
+def test_times(make, start):
+    df = make({"at": [start + dt.timedelta(minutes=by) for by in (0, 30, 5, 36)]})
+    out = assign(df, fewest_clusters, "at", max_diameter=dt.timedelta(minutes=5))
+    assert column(out) == [0, 1, 0, 2]
+    assert column(assign(df, max_split, "at", n_clusters=2)) == [0, 1, 0, 1]
+
+
+def test_large_integers_stay_exact_in_each_group(make):
+    df = make({"g": [0, 0, 0, 1, 1, 1], "x": [2**62, 2**62 + 1, 2**62 + 3, 0, 2, 3]})
+    for solver in (min_range, max_split):
+        assert column(assign(df, solver, "x", by="g", n_clusters=2)) == [0, 0, 1, 0, 1, 1]
+
+
+def test_no_rows():
+    df = pl.DataFrame({"x": [1.0], "g": [1]}).clear()
+    assert assign(df, min_range, "x", by="g", n_clusters=2).schema["cluster"] == pl.Int64
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "error", "message"),
+    [
+        ("gap", {}, InputError, "column 'gap' is empty at row 2, in group g='b'"),
+        ("far", {}, InputError, "column 'far' is not a finite number at row 1"),
+        ("x", {"weights": "x"}, InputError, "column 'x' is negative at row 0"),
+        ("g", {}, InputError, "column 'g' holds"),
+        ("z", {}, InputError, "no column 'z'"),
+        ([], {}, InputError, "a column or more"),
+        ("x", {"name": "w"}, InputError, "already"),
+        ("x", {"size": 1}, InputError, "no option"),
+        ("x", {"n_clusters": 2}, InputError, "^group g='a': n_clusters=2"),
+        ("x", {"weights": "w", "max_size": 5}, InfeasibleError, "^group g='b': .*row 2 weighs 9"),
+    ],
+)
+def test_errors_name_column_row_and_group(make, columns, options, error, message):
+    df = make(
+        {
+            "g": list("abb"),
+            "x": [-1, 2, 3],
+            "w": [1, 1, 9],
+            "gap": [1, 2, None],
+            "far": [0.0, np.inf, 0.5],
+        }
+    )
+    with pytest.raises(error, match=message):
+        assign(df, max_split, columns, by="g", **{"n_clusters": 1} | options)
+
+
+@pytest.mark.parametrize("df", [{"x": [1]}, pl.LazyFrame({"x": [1]})])
+def test_only_eager_frames(df):
+    with pytest.raises(InputError, match="df must be"):
+        assign(df, min_range, "x", n_clusters=1)

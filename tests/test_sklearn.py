@@ -1,0 +1,195 @@
+import itertools
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import sklearn
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.sparse import coo_array
+from sklearn.datasets import load_iris
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import GridSearchCV, cross_val_score, cross_validate
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+from checks import spaces
+from partita import (
+    Graph,
+    Hypergraph,
+    InfeasibleError,
+    InputError,
+    min_diameter,
+    min_range,
+    score,
+)
+from partita.sklearn import (
+    MaxSplitClustering,
+    MaxSplitKFold,
+    MinDiameterClustering,
+    RangeDiscretizer,
+    train_test_split,
+)
+from reference.intervals import of_distances
+
+X, Y = load_iris(return_X_y=True)
+
+
+@parametrize_with_checks([MaxSplitClustering(), MinDiameterClustering(), RangeDiscretizer()])
+def test_the_conventions_of_scikit_learn(estimator, check):
+    check(estimator)
+
+
+def test_estimators_expose_the_result():
+    weights = np.arange(150) % 3
+    model = MinDiameterClustering(3, max_size=55).fit(X, weights=weights)
+    result = min_diameter(X, 3, max_size=55, weights=weights)
+    assert np.array_equal(model.labels_, result.labels)
+    assert (model.objective_, model.bound_, model.optimal_) == (
+        result.objective,
+        result.bound,
+        result.optimal,
+    )
+
+
+def test_a_sparse_graph_keeps_its_stored_zeros():
+    graph = coo_array(([0.0, 5.0], ([0, 1], [1, 2])), shape=(3, 3))
+    for form in (graph, Graph([(0, 1), (1, 2)], [0, 5])):
+        assert MaxSplitClustering(metric="precomputed").fit_predict(form).tolist() == [0, 0, 1]
+
+
+def test_stored_estimators_still_open():
+    clusterer, splitter, binner, other, nets = pickle.loads(
+        (Path(__file__).parent / "stored/format_1_estimators.pickle").read_bytes()
+    )
+    assert (clusterer.labels_.tolist(), clusterer.objective_, clusterer.max_size) == (
+        [0, 0, 1],
+        4,
+        2,
+    )
+    assert len(list(splitter.split(X))) == 3
+    assert binner.transform([[2.9], [3]]).tolist() == [[0], [1]]
+    assert other.fit_predict([[0], [1], [5]]).tolist() == [0, 0, 1]
+    assert nets == Hypergraph([(0, 1), (2,)], net_weights=[2, 3])
+
+
+@pytest.mark.parametrize("objective", ["max", "sum"])
+def test_bins_are_the_optimal_ranges(objective):
+    data = np.column_stack([X, Y, 1 + np.finfo(float).eps * Y, np.zeros(150)])
+    model = RangeDiscretizer(4, objective=objective)
+    bins = model.fit_transform(data)
+    assert model.n_bins_.tolist() == [4, 4, 4, 4, 3, 3, 1]
+    for index, count in enumerate(model.n_bins_):
+        assert np.array_equal(
+            bins[:, index], min_range(data[:, index], count, objective=objective).labels
+        )
+    assert np.array_equal(model.transform(model.inverse_transform(bins))[:, :5], bins[:, :5])
+
+
+@pytest.mark.parametrize("encode", ["onehot", "onehot-dense"])
+def test_one_hot_bins(encode):
+    df = pd.DataFrame({"a": [0, 1, 9], "b": [5, 0, 5]})
+    model = RangeDiscretizer([2, 3], encode=encode).fit(df)
+    bins = model.transform(df)
+    assert (bins.toarray() if encode == "onehot" else bins).tolist() == [
+        [1, 0, 0, 1],
+        [1, 0, 1, 0],
+        [0, 1, 0, 1],
+    ]
+    assert model.get_feature_names_out().tolist() == ["a_0", "a_1", "b_0", "b_1"]
+    assert model.inverse_transform(bins)[:, 0].tolist() == [2.5, 2.5, 7]
+
+
+def folds_of(splitter, *arguments):
+    labels = np.full(len(arguments[0]), -1)
+    for fold, (train, test) in enumerate(splitter.split(*arguments)):
+        assert sorted([*train, *test]) == list(range(len(labels)))
+        labels[test] = fold
+    return labels
+
+
+@given(spaces(7), st.data(), st.booleans())
+def test_folds_against_all_assignments(space, data, stratify):
+    source, metric, matrix = space
+    rows, balance = len(matrix), data.draw(st.sampled_from([0, 0.5]))
+    groups, classes = (
+        np.array(data.draw(st.lists(st.integers(0, most), min_size=rows, max_size=rows)))
+        for most in (6, 2)
+    )
+    low, high = max(1, np.floor(rows / 2 * (1 - balance))), np.ceil(rows / 2 * (1 + balance))
+    splits = [
+        of_distances("split", matrix, [np.flatnonzero(sides == side) for side in (0, 1)])
+        for sides in map(np.array, itertools.product((0, 1), repeat=rows))
+        if len(set(zip(groups, sides, strict=True))) == len(set(groups))
+        and low
+        <= min(sides.sum(), rows - sides.sum())
+        <= max(sides.sum(), rows - sides.sum())
+        <= high
+    ]
+    splitter = MaxSplitKFold(2, balance=balance, metric=metric, distances=source, stratify=stratify)
+    if not splits:
+        with pytest.raises((InfeasibleError, InputError), match=r"groups|rows of X"):
+            folds_of(splitter, matrix, classes, groups)
+        return
+    labels = folds_of(splitter, matrix, classes, groups)
+    assert len(set(zip(groups, labels, strict=True))) == len(set(groups))
+    assert low <= np.bincount(labels).min() <= np.bincount(labels).max() <= high
+    assert score(source, labels, "split", metric=metric) == max(splits)
+
+
+def test_stratifying_evens_classes_at_the_same_split():
+    rng = np.random.default_rng(0)
+    points = np.repeat(np.arange(400.0), rng.integers(1, 5, 400))[:, None]
+    classes = rng.choice(3, 400, p=[0.8, 0.15, 0.05])[points[:, 0].astype(int)]
+    spreads = []
+    for stratify in (False, True):
+        labels = folds_of(MaxSplitKFold(balance=0, stratify=stratify), points, classes)
+        assert (score(points, labels, "split"), np.ptp(np.bincount(labels)) <= 1) == (1, True)
+        spreads.append(np.ptp(pd.crosstab(labels, classes).to_numpy(), axis=0).max())
+    assert spreads[1] <= 2 < spreads[0]
+
+
+def test_the_splitter_works_in_searches():
+    model, splitter = (
+        LogisticRegression(max_iter=999),
+        MaxSplitKFold(3, distances=X[:, :2], stratify=True),
+    )
+    groups = np.arange(150) // 2
+    scores = cross_val_score(model, X, Y, cv=splitter, groups=groups)
+    assert GridSearchCV(model, {"C": [1.0]}, cv=splitter).fit(
+        X, Y, groups=groups
+    ).best_score_ == pytest.approx(scores.mean())
+    with sklearn.config_context(enable_metadata_routing=True):
+        routed = cross_validate(model, X, Y, cv=splitter, params={"groups": groups})
+    assert np.array_equal(routed["test_score"], scores)
+
+
+@pytest.mark.parametrize("test_size", [0.2, 30])
+def test_train_and_test(test_size):
+    df = pd.DataFrame(X, index=range(1000, 1150))
+    train, test, _, classes = train_test_split(df, Y, test_size=test_size, balance=0, stratify=Y)
+    assert (len(train), len(test), sorted([*train.index, *test.index])) == (120, 30, list(df.index))
+    assert np.array_equal(classes, Y[test.index - 1000])
+    plain = train_test_split(df, test_size=test_size, balance=0)[1]
+    assert (
+        score(X, df.index.isin(test.index), "split")
+        == score(X, df.index.isin(plain.index), "split")
+        > 0
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"test_size": 1.0}, "each side"),
+        ({"balance": -1}, "balance"),
+        ({"distances": X[:9]}, "distances has 9 rows"),
+        ({"groups": [1, 2]}, "groups has 2"),
+        ({"groups": np.zeros(150)}, "1 groups"),
+        ({"stratify": X[:, 0]}, "continuous"),
+    ],
+)
+def test_refusals(options, message):
+    with pytest.raises(InputError, match=message):
+        train_test_split(X, **options)

@@ -1,0 +1,173 @@
+import itertools
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import partita
+from partita import Graph, InfeasibleError, InputError, max_split, min_range, solve_many
+
+RNG = np.random.default_rng(0)
+POINTS = [RNG.random((rows, 2)) for rows in RNG.integers(6, 40, 30)]
+VALUES = [points[:, 0] for points in POINTS]
+CALLS = {
+    "max_split": (POINTS, {"n_clusters": 3, "min_size": 2}),
+    "min_diameter": (POINTS, {"n_clusters": 3, "min_size": 2, "random_state": 5}),
+    "fewest_clusters": (POINTS + VALUES, {"max_diameter": 0.4}),
+    "split_ordering": (POINTS, {"n_clusters": 2, "objective": len, "combine": "max"}),
+    "min_range": (VALUES, {"n_clusters": 3, "objective": "normalized", "norm": np.sqrt}),
+    "min_range_cut": ([v[:6].reshape(2, 3) for v in VALUES], {"graph": Graph([(0, 5)], [0.3])}),
+    "pack_bins": (VALUES, {"capacity": 1.5}),
+}
+#: Good problems at even places; at odd ones, faults that Python finds and that the core finds.
+MIXED = [
+    [0, 1, 5],
+    "text",
+    [0, 2, 3],
+    [0, np.nan, 1],
+    [4, 1],
+    {"X": [1, 2, 3], "max_size": 1},
+    [0, 7],
+]
+
+
+@pytest.fixture(scope="module", params=["threads", "processes", "dask"])
+def executor(request):
+    if request.param == "dask":
+        options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+        with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+            yield client.get_executor()
+    else:
+        spawn = multiprocessing.get_context("spawn")
+        with (
+            ThreadPoolExecutor(2)
+            if request.param == "threads"
+            else ProcessPoolExecutor(2, spawn) as pool
+        ):
+            yield pool
+
+
+def singly(name):
+    problems, options = CALLS[name]
+    return [getattr(partita, name)(problem, **options) for problem in problems]
+
+
+@pytest.mark.parametrize("name", CALLS)
+@pytest.mark.parametrize("n_jobs", [1, 3])
+def test_each_result_is_that_of_the_single_call(name, n_jobs):
+    problems, options = CALLS[name]
+    assert solve_many(getattr(partita, name), problems, n_jobs=n_jobs, **options) == singly(name)
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_the_same_on_an_executor(name, executor):
+    problems, options = CALLS[name]
+    assert solve_many(
+        getattr(partita, name), iter(problems), executor=executor, **options
+    ) == singly(name)
+
+
+def check_failures(**options):
+    outcomes = solve_many(max_split, MIXED * 200, n_clusters=2, on_error="return", **options)
+    assert outcomes[:7:2] == [max_split(problem, 2) for problem in MIXED[::2]]
+    kinds = [type(outcome) for outcome in outcomes]
+    assert (kinds[1:7:2], kinds) == ([InputError, InputError, InfeasibleError], kinds[:7] * 200)
+    for start, error, text in [
+        (0, InputError, "real numbers"),
+        (2, InputError, "NaN"),
+        (4, InfeasibleError, "max_size"),
+    ]:
+        with pytest.raises(error, match=f"^problem 601: .*{text}"):
+            solve_many(max_split, [[1, 2]] * 600 + MIXED[start:] + MIXED, n_clusters=2, **options)
+
+
+def test_failures_keep_their_places():
+    check_failures(n_jobs=3)
+
+
+def test_failures_keep_their_places_on_an_executor(executor):
+    check_failures(executor=executor)
+
+
+def test_a_problem_that_cannot_be_sent_costs_no_other(executor):
+    problems = [[0, 1, 5]] * 300
+    problems[7] = {"X": (row for row in range(3))}
+    outcomes = solve_many(max_split, problems, executor=executor, on_error="return")
+    assert [index for index, outcome in enumerate(outcomes) if isinstance(outcome, Exception)] == [
+        7
+    ]
+
+
+def test_a_generator_of_seeds_is_drawn_from_in_turn(executor):
+    problems = [RNG.integers(0, 9, (60, 6)) for _ in range(6)]
+    state = np.random.default_rng(1)
+    expected = [partita.min_diameter(X, 5, random_state=state) for X in problems]
+    for own in (None, executor):
+        options = {"n_clusters": 5, "random_state": np.random.default_rng(1), "executor": own}
+        assert solve_many(partita.min_diameter, problems, **options) == expected
+
+
+def test_an_exception_of_the_callers_keeps_its_type():
+    problems = [[1, 2], {"X": [1, 2], "objective": lambda rows: 1 // 0}]
+    with pytest.raises(ZeroDivisionError) as caught:
+        solve_many(partita.split_ordering, problems, n_clusters=2)
+    assert "problem 1" in caught.value.__notes__[0]
+
+
+def test_a_huge_problem_among_small_ones():
+    problems = [*POINTS[:5], RNG.random((40_000, 2)), *POINTS[5:]]
+    assert solve_many(max_split, problems, n_clusters=2, n_jobs=3) == [
+        max_split(X, 2) for X in problems
+    ]
+
+
+@pytest.mark.parametrize("remote", [False, True])
+def test_an_endless_generator_is_read_in_chunks(remote):
+    read = itertools.count()
+
+    def stop(phase, done, total):
+        assert (phase, total) == ("problems", None)
+        if done > 3000:
+            raise StopAsyncIteration(next(read) - done)
+
+    with ThreadPoolExecutor(1) as pool, pytest.raises(StopAsyncIteration) as caught:
+        solve_many(
+            min_range,
+            ([0, at] for at in read),
+            n_clusters=1,
+            progress=stop,
+            n_jobs=2,
+            executor=pool if remote else None,
+        )
+    assert caught.value.args[0] < 3000
+
+
+def test_progress_counts_problems(capsys):
+    seen = []
+    solve_many(min_range, [[1]] * 1200, n_clusters=1, progress=lambda *status: seen.append(status))
+    assert (seen[-1], [done for _, done, _ in seen]) == (
+        ("done", 1200, 1200),
+        sorted(s[1] for s in seen),
+    )
+    solve_many(min_range, VALUES, n_clusters=1, progress=True)
+    assert "30/30" in capsys.readouterr().err
+    assert solve_many(min_range, [], n_clusters=1, progress=True) == []
+
+
+@pytest.mark.parametrize(
+    ("solver", "problems", "options", "message"),
+    [
+        (sorted, [], {}, "solver must be"),
+        (min_range, 3, {}, "list of problems"),
+        (min_range, [], {"metric": "cosine"}, "'metric' is no option"),
+        (min_range, [], {"on_error": "skip"}, "on_error"),
+        (min_range, [], {"executor": 4}, "executor"),
+        (min_range, [[1]], {}, "problem 0: min_range needs n_clusters"),
+        (min_range, [{"n_clusters": 1}], {}, "needs values"),
+    ],
+)
+def test_refusals(solver, problems, options, message):
+    with pytest.raises(InputError, match=message):
+        solve_many(solver, problems, **options)
