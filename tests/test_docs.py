@@ -2,7 +2,10 @@
 
 import doctest
 import inspect
+import re
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -10,7 +13,10 @@ import pytest
 import partita
 
 ROOT = Path(__file__).parent.parent
-TEXTS = {name: inspect.getdoc(getattr(partita, name)) for name in partita.__all__} | {
+MODULES = (partita, partita.frames, partita.sklearn)
+TEXTS = {
+    name: inspect.getdoc(getattr(module, name)) for module in MODULES for name in module.__all__
+} | {
     path.name: path.read_text(encoding="utf-8").replace("```", "")
     for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
 }
@@ -36,3 +42,21 @@ def test_the_segmentation_example_finds_the_man(tmp_path, capsys, monkeypatch):
     assert (coat.all(), sky.any(), grass.any()) == (True, False, False)
     assert "optimal=True" in capsys.readouterr().out
     assert (tmp_path / "picture.png").stat().st_size > 0
+
+
+def test_the_molecule_example_shows_which_folds_leak(tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.setattr("sys.argv", ["molecules.py", str(tmp_path / "picture.png")])
+    leaks = runpy.run_path(str(ROOT / "examples/molecules.py"))["main"]()
+    assert [round(distances.min(), 2) for distances in leaks.values()] == [0, 0, 0.46]
+
+
+def test_the_console_example(tmp_path):
+    text = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
+    (session,) = re.findall(r"```console\n(.*?)```", text, re.DOTALL)
+    _, shown, table, command, output = re.split(r"^\$ (.*)\n", session, flags=re.MULTILINE)
+    (tmp_path / shown.removeprefix("cat ")).write_text(table)
+    done = subprocess.run(
+        [sys.executable, "-m", *command.split()], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.stdout + done.stderr == output

@@ -1,0 +1,125 @@
+"""Numbers as people write them."""
+
+from __future__ import annotations
+
+import polars as pl
+
+from ._sheet import Sheet
+
+_OTHER = {".": ",", ",": "."}
+#: What could be thousands as well as three decimals.
+_DOUBTFUL = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_SAMPLE = 1000
+
+
+def _pattern(mark: str) -> str:
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{_OTHER[mark]} \xa0\u202f'\u2019][0-9]{{3}})+"
+    return rf"^[-+]?(?:(?:{whole})(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?$"
+
+
+def _cleaned(cells: pl.Series) -> pl.Series:
+    return cells.str.strip_chars().str.replace("\u2212", "-", literal=True).fill_null("")
+
+
+def _evidence(cells: pl.Series) -> dict[str, int]:
+    """For each mark, how many cells are numbers under it alone."""
+    point, comma = (cells.str.contains(_pattern(mark)) for mark in ".,")
+    return {".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())}
+
+
+def sample(cells: pl.Series) -> pl.Series:
+    """Some of the cells that are not empty."""
+    own = cells.drop_nulls()
+    own = _cleaned(own.gather_every(len(own) // _SAMPLE + 1))
+    return own.filter(own != "")
+
+
+def is_code(cells: pl.Series) -> bool:
+    """Whether digits here are names: with leading zeros, or more than a spreadsheet keeps."""
+    return bool(cells.str.contains(r"^\s*(?:0[0-9]+|[0-9]{16,})\s*$").any())
+
+
+def is_numeric(sheet: Sheet, column: int) -> bool:
+    """Whether a column is meant as numbers. A few bad cells must not hide it."""
+    cells = sheet.typed.get(column, sheet.cells[column])
+    if cells.dtype != pl.String:
+        return cells.dtype.is_numeric()
+    own = sample(cells)
+    count = (own.str.contains(_pattern(".")) | own.str.contains(_pattern(","))).sum()
+    return 2 * count >= len(own) > 0 and not is_code(own)
+
+
+def read_numbers(sheet: Sheet, column: int, mark: str | None) -> pl.Series:
+    """A column of text as integers or floats; ``mark`` is the decimal mark, if that was named."""
+    cells = sheet.cells[column]
+    is_european = sheet.dialect is not None and sheet.dialect.separator != ","
+    plain = _parsed(cells)
+    is_plain = not plain.null_count() and plain.is_finite().all()
+    if is_plain and (plain.dtype.is_integer() or mark == "." or (mark is None and not is_european)):
+        return plain
+    if is_plain and mark is None and _evidence(sample(cells))["."]:
+        return plain
+    cells = _cleaned(cells)
+    mark = mark or _mark(sheet, column, cells)
+    faulty = ~cells.str.contains(_pattern(mark))
+    if faulty.any():
+        is_foreign = cells.filter(faulty).head(1).str.contains(_pattern(_OTHER[mark]))[0]
+        raise sheet.fault(
+            column,
+            faulty,
+            f"is not a number with the decimal mark {mark!r}" if is_foreign else "is not a number",
+        )
+    numbers = _parsed(
+        cells.str.replace_all(rf"[^-+0-9eE{mark}]", "").str.replace(",", ".", literal=True)
+    )
+    if not numbers.is_finite().all():
+        raise sheet.fault(column, ~numbers.is_finite(), "is too large")
+    return numbers
+
+
+def _parsed(cells: pl.Series) -> pl.Series:
+    for dtype in (pl.Int64, pl.UInt64):
+        if not cells.head(20).cast(dtype, strict=False).null_count():
+            whole = cells.cast(dtype, strict=False)
+            if not whole.null_count():
+                return whole
+    return cells.cast(pl.Float64, strict=False)
+
+
+def _mark(sheet: Sheet, column: int, cells: pl.Series) -> str:
+    """The decimal mark, by the column's own cells, or else by those of the others."""
+    own, doubtful = _evidence(cells), cells.str.contains(_DOUBTFUL)
+    if any(own.values()) or not doubtful.any():
+        return max(own, key=own.__getitem__)
+    others = [
+        _evidence(sample(other))
+        for index, other in enumerate(sheet.cells)
+        if other.dtype == pl.String and is_numeric(sheet, index)
+    ]
+    marks = [mark for mark in ".," if any(counts[mark] for counts in others)]
+    if len(marks) == 1:
+        return marks[0]
+    has_semicolons = sheet.dialect is not None and sheet.dialect.separator == ";"
+    if not (marks or has_semicolons or cells.filter(doubtful).str.contains(",").any()):
+        return "."
+    raise sheet.fault(
+        column,
+        doubtful,
+        "could have a decimal mark or a thousands separator; pass --decimal . or --decimal ,",
+    )
+
+
+def as_stored(cells: pl.Series, numbers: pl.Series | None) -> pl.Series:
+    """A column of text for a typed format: as numbers only where that changes no cell's meaning."""
+    if cells.dtype != pl.String or is_code(cells):
+        return cells
+    if numbers is not None and numbers.dtype.is_numeric():
+        return numbers
+    for dtype in (pl.Int64, pl.Float64):
+        numbers = cells.cast(dtype, strict=False)
+        text = numbers.cast(pl.String)
+        if (
+            text.eq_missing(cells) | text.str.strip_suffix(".0").eq_missing(cells)
+        ).all() and numbers.is_finite().all():
+            return numbers
+    return cells

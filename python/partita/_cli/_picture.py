@@ -1,0 +1,46 @@
+"""The picture of ``--plot``."""
+
+from __future__ import annotations
+
+import io
+import math
+from typing import Any
+
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from .. import plot
+from ._report import Report
+
+EXTENSIONS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+_PANELS = 9
+
+
+def drawn(
+    report: Report, X: NDArray[Any], columns: list[str], metric: str | None, extension: str
+) -> bytes:
+    """One panel for each of the first groups. ``X`` holds their rows one after another."""
+    results, starts = report.results[:_PANELS], report.table.starts
+    across = math.ceil(len(results) ** 0.5)
+    down = math.ceil(len(results) / across)
+    figure = Figure((1.5 + 5.5 * across, 0.5 + 4.5 * down), layout="constrained")
+    for index, result in enumerate(results):
+        ax, own = figure.add_subplot(down, across, index + 1), X[starts[index] : starts[index + 1]]
+        if metric is None or own.dtype.kind in "mM":
+            plot.ranges(own, result, ax=ax)
+        else:
+            plot.clusters(own, result, metric=metric, ax=ax)
+        if len(columns) <= 2 and metric not in ("great_circle", "haversine"):
+            ax.set_xlabel(columns[0], parse_math=False)
+            ax.set_ylabel(columns[1] if columns[1:] else ax.get_ylabel(), parse_math=False)
+        name = f"{report.group_name(index)}\n" * bool(report.table.key(0))
+        ax.set_title(
+            f"{name}{result.n_clusters:,} clusters: {report.value(result)}",
+            parse_math=False,
+            size=10,
+        )
+    if len(report.results) > _PANELS:
+        figure.suptitle(f"the first {_PANELS} of {len(report.results):,} groups")
+    out = io.BytesIO()
+    figure.savefig(out, format=extension.removeprefix("."))
+    return out.getvalue()

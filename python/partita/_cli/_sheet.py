@@ -1,0 +1,160 @@
+"""A table as it was saved, and where its header is."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from .._errors import InputError
+
+#: A number, a date or a time, in any notation.
+_VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:/' \xa0\u202fTZ+-]*([eE][-+]?\d+)?")
+
+#: The number of a line, and its cells.
+Record = tuple[int, list[str]]
+
+
+class Dialect(NamedTuple):
+    separator: str = ","
+    encoding: str = "utf-8"
+    #: The byte-order mark, as text.
+    mark: str = ""
+    newline: str = "\n"
+    #: All that stands above the header.
+    preamble: str = ""
+
+
+@dataclass
+class Sheet:
+    names: list[str]
+    #: The cells as they go back out. Columns go by number, since names may repeat.
+    cells: list[pl.Series]
+    #: Each row's line in the file.
+    lines: pl.Series
+    unit: str = "line"
+    #: For some columns, the numbers or times that the file itself says they hold.
+    typed: dict[int, pl.Series] = field(default_factory=dict)
+    dialect: Dialect | None = None
+    workbook: Any = None
+    has_header: bool = True
+    notes: list[str] = field(default_factory=list)
+
+    def place(self, row: int) -> str:
+        return f"{self.unit} {self.lines[row]}"
+
+    def fault(self, column: int, faulty: pl.Series, complaint: str) -> InputError:
+        """The error for the first of a column's ``faulty`` cells."""
+        row = faulty.arg_true()[0]
+        cell = self.cells[column][row]
+        text = "the cell is empty; fill it in, or delete the row"
+        if cell is not None and str(cell).strip():
+            text = f"{str(cell)[:40]!r} {complaint}"
+        return InputError(f"{self.place(row)}, column {self.names[column].strip()!r}: {text}")
+
+    def matches(self, name: str) -> list[int]:
+        exact = [index for index, own in enumerate(self.names) if own.strip() == name.strip()]
+        return exact or [
+            index for index, own in enumerate(self.names) if folded(own) == folded(name)
+        ]
+
+    def drop_blanks(self) -> list[int]:
+        """Drops empty rows, and empty columns without a name. Returns the columns that stay."""
+
+        def is_blank(cells: pl.Series) -> pl.Series:
+            # Two quick passes show that every cell begins with a visible character.
+            if (
+                len(cells)
+                and not cells.null_count()
+                and "!" <= str(cells.min()) <= str(cells.max()) < "\x7f"
+            ):
+                return pl.repeat(False, len(cells), eager=True)
+            return ~cells.str.contains(r"\S").fill_null(False)
+
+        kept = [
+            at
+            for at, name in enumerate(self.names)
+            if name.strip() or not is_blank(self.cells[at]).all()
+        ]
+        self.names, self.cells = [self.names[at] for at in kept], [self.cells[at] for at in kept]
+        empty = pl.repeat(True, len(self.lines), eager=True)
+        for cells in self.cells:
+            empty = empty & is_blank(cells) if empty.any() else empty
+        if empty.any():
+            if inner := int(empty.head(len(empty) - ((~empty).reverse().arg_max() or 0)).sum()):
+                self.notes.append(f"Skipped {counted(inner, 'empty row')}.")
+            self.cells, self.lines = (
+                [cells.filter(~empty) for cells in self.cells],
+                self.lines.filter(~empty),
+            )
+        return kept
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def is_value(cell: str) -> bool:
+    return bool(_VALUE.fullmatch(cell.strip()))
+
+
+def filled(cells: Sequence[str]) -> list[str]:
+    return [cell.strip() for cell in cells if cell.strip()]
+
+
+def find_header(head: Sequence[Record], wanted: Sequence[str], line: int | None) -> Record | None:
+    """The header among the first records, given some names that it should hold, or its line."""
+    if line == 0:
+        return None
+    records = [record for record in head if filled(record[1]) and line in (None, record[0])]
+    if not records:
+        raise InputError("the file is empty" if line is None else f"line {line} holds no header")
+    names = set(map(folded, wanted))
+    header = records[0]
+    for record in records[1:20]:
+        own, best = filled(record[1]), filled(header[1])
+        if names and names <= set(map(folded, best)) and len(best) >= len(own):
+            break
+        has_values = any(map(is_value, own))
+        if (len(own) > len(best) and (not has_values or (len(best) == 1 and len(own) > 2))) or (
+            len(own) == len(best) and not has_values and _is_title(header, record, names)
+        ):
+            header = record
+        elif (
+            has_values
+            and len(own) >= len(best)
+            and len(own) * 2 > max(len(filled(r[1])) for r in records)
+        ):
+            break
+    return header
+
+
+def _is_title(upper: Record, lower: Record, names: set[str]) -> bool:
+    """Whether the upper of two equally full lines of text is a title."""
+    if names:
+        return names <= set(map(folded, lower[1]))
+    if len(filled(upper[1])) > 1:
+        return (
+            lower[0] > upper[0] + 1
+            and not any(map(is_value, lower[1]))
+            and any(map(is_value, upper[1]))
+        )
+    return lower[0] > upper[0] + 1 or len(filled(upper[1])[0].split()) > 2
+
+
+def title_note(head: Sequence[Record], header: Record | None) -> list[str]:
+    above = [filled(cells) for line, cells in head if header and line < header[0] and filled(cells)]
+    if not (header and above):
+        return []
+    return [
+        f"The header is on line {header[0]}, below the title {above[0][0][:40]!r}; "
+        "--header-line names another."
+    ]

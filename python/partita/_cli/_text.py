@@ -1,0 +1,235 @@
+"""Tables as delimited text."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+import polars as pl
+
+from .._errors import InputError
+from ._sheet import Dialect, Record, Sheet, filled, find_header, is_value, title_note
+
+#: The mark of UTF-32 begins with that of UTF-16.
+_MARKED = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
+_LINE = re.compile(r"[^\r\n]*(\r*\n|\r)|[^\r\n]+")
+_HEAD = 2**20
+_SEPARATORS = "\t;,|"
+
+
+def read(data: bytes, wanted: list[str], arguments: Namespace) -> Sheet:
+    encoding, notes = _encoding(data, arguments.encoding)
+    try:
+        data = (
+            data
+            if encoding == "utf-8" and not arguments.encoding
+            else data.decode(encoding).encode()
+        )
+        data = data.removesuffix(b"\x1a")
+        # Whole lines from the beginning tell the dialect.
+        text = data[: data.find(b"\n", _HEAD) + 1 or None].decode()
+        if b'"' in data[:_HEAD] and text.count('"') % 2:
+            text = data.decode()
+    except UnicodeError as error:
+        raise InputError(f"the file is not {encoding} ({error}); name its --encoding") from error
+    if b"\0" in data:
+        raise InputError("the file is not a CSV, TSV, Parquet or xlsx table")
+    body = text.lstrip("\ufeff")
+    declared = re.match(r'"?sep=(.)"?[,;\t ]*(\r*\n|\r)', body, re.IGNORECASE)
+    start, first = (declared.end(), 2) if declared else (0, 1)
+    separator = (
+        _named_separator(arguments.separator) or (declared and declared[1]) or _separator(body)
+    )
+    head = list(islice(_records(body, start, first, separator), 100 + (arguments.header_line or 0)))
+    header = find_header(head, wanted, arguments.header_line)
+    rest = [line for line, _ in head if header is None or line > header[0]]
+    if not rest:
+        raise InputError("the table has no rows")
+    offsets = [0, *(match.end() for match in islice(_LINE.finditer(body), rest[0] - 1))]
+    names = (
+        header[1] if header else [str(at + 1) for at in range(max(len(cells) for _, cells in head))]
+    )
+    above = text[: len(text) - len(body) + offsets[-1]].encode()
+    cells, lines = _regular(data, above, rest[0], separator, len(names)) or _any(
+        data[len(above) :], rest[0], separator, len(names)
+    )
+    newline = re.search(r"\r\n|\r|\n|$", body)
+    preamble = body[: offsets[header[0] - 1] if header else start]
+    dialect = Dialect(
+        separator,
+        encoding,
+        text[: len(text) - len(body)][:1],
+        (newline and newline[0]) or "\n",
+        preamble,
+    )
+    sheet = Sheet(
+        names,
+        cells,
+        lines,
+        dialect=dialect,
+        has_header=header is not None,
+        notes=notes + title_note(head, header),
+    )
+    sheet.drop_blanks()
+    return sheet
+
+
+def _encoding(data: bytes, named: str | None) -> tuple[str, list[str]]:
+    for encoding in _MARKED:
+        if data.startswith("\ufeff".encode(encoding)):
+            return encoding, []
+    if named is not None:
+        try:
+            "".encode(named)
+        except LookupError as error:
+            raise InputError(f"--encoding {named} is unknown") from error
+        return codecs.lookup(named).name.removesuffix("-sig"), []
+    even, odd = (data[start:2000:2].count(0) for start in (0, 1))
+    if max(even, odd) > len(data[:2000]) // 8:
+        return "utf-16-le" if odd > even else "utf-16-be", []
+    try:
+        data.isascii() or data.decode()
+        return "utf-8", []
+    except UnicodeError:
+        # The few bytes that Windows-1252 leaves out still have to come back unchanged.
+        encoding = "latin-1" if re.search(b"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+        return encoding, [
+            f"The file is not UTF-8, and was read as {encoding}; --encoding names another."
+        ]
+
+
+def _named_separator(name: str | None) -> str | None:
+    separator = "\t" if name in ("tab", r"\t") else name
+    if separator is not None and (
+        len(separator.encode(errors="replace")) != 1 or separator in '"\r\n'
+    ):
+        raise InputError(f"--separator must be one character or tab, not {name!r}")
+    return separator
+
+
+def _separator(text: str) -> str:
+    """The one that gives the most lines the same number of cells."""
+
+    def regularity(separator: str) -> float:
+        records = []
+        try:
+            for _, cells in islice(_records(text, 0, 1, separator), 200):
+                records += [cells] * bool(filled(cells))
+        except InputError:
+            return len(records[:1]) * (len(records[-1:] and records[-1]) > 1) / 1000
+        widths = Counter(len(cells) for cells in records if len(cells) > 1)
+        if not widths:
+            return 0
+        width, count = widths.most_common(1)[0]
+        first = next(cells for cells in records if len(cells) == width)
+        # One column of numbers with decimal commas has no separator at all.
+        is_one_column = separator == "," and len(records[0]) < width and all(map(is_value, first))
+        is_title = (
+            count == 1
+            and len(records) > 2
+            and all(len(cells) == 1 and is_value(cells[0]) for cells in records[2:])
+        )
+        return 0 if is_one_column or is_title else count / len(records)
+
+    best = max(_SEPARATORS, key=regularity)
+    return best if regularity(best) else ";" if re.search(r"\d,\d", text[:100_000]) else ","
+
+
+def _records(text: str, start: int, first: int, separator: str) -> Iterator[Record]:
+    """The records from an offset on, whose line has the number ``first``."""
+    pad, own = "[ ]*" if separator != " " else "", re.escape(separator)
+    padded = re.compile(rf'(^|{own}){pad}("(?:[^"]|"")*"){pad}(?={own}|[\r\n]|$)')
+    lines = (match[0] for match in _LINE.finditer(text, start))
+    csv.field_size_limit(2**31 - 1)
+    reader = csv.reader(
+        (padded.sub(r"\1\2", line) if ' "' in line or '" ' in line else line for line in lines),
+        delimiter=separator,
+        strict=True,
+    )
+    line = first
+    try:
+        for cells in reader:
+            yield line, cells
+            line = first + reader.line_num
+    except csv.Error as error:
+        raise InputError(
+            f"line {line}: a quoted cell does not end at a separator; close its quote, and "
+            "double any quote inside it"
+        ) from error
+
+
+def _regular(
+    data: bytes, above: bytes, first: int, separator: str, width: int
+) -> tuple[list[pl.Series], pl.Series] | None:
+    """The cells and lines by Polars, if every line after those ``above`` is one plain record."""
+    if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
+        return None
+    if data.startswith(codecs.BOM_UTF8, len(above)):
+        return None
+    schema = {str(index): pl.String for index in range(width)}
+    try:
+        if data.find(b'"', len(above)) >= 0:
+            own = rf"\x{{{ord(separator):x}}}"
+            cell = rf'(?:"(?:[^"\n]|"")*"|[^"\r\n{own}]*)'
+            lines = pl.Series([data[len(above) :]]).cast(pl.String)
+            if not lines.str.contains(rf"\A(?:{cell}(?:{own}|\r?\n|\z))*\z")[0]:
+                return None
+        frame = pl.read_csv(
+            data, has_header=False, skip_lines=first - 1, separator=separator, schema=schema
+        )
+    except pl.exceptions.PolarsError:
+        return None
+    breaks = np.count_nonzero(np.frombuffer(data, np.uint8, offset=len(above)) == ord("\n"))
+    if len(frame) != breaks + (not data.endswith(b"\n")):
+        return None
+    return frame.get_columns(), pl.int_range(first, first + len(frame), eager=True)
+
+
+def _any(data: bytes, first: int, separator: str, width: int) -> tuple[list[pl.Series], pl.Series]:
+    try:
+        records = list(_records(data.decode(), 0, first, separator))
+    except UnicodeError as error:
+        raise InputError(f"the file is not UTF-8 ({error}); name its --encoding") from error
+    for line, cells in records:
+        if len(cells) > width and filled(cells[width:]):
+            raise InputError(
+                f"line {line} has {len(cells)} cells, but the header has {width}; quote any cell "
+                f"that holds {separator!r}, or name the --separator or the --header-line"
+            )
+    columns = (
+        [cells[at] or None if at < len(cells) else None for _, cells in records]
+        for at in range(width)
+    )
+    return [pl.Series(column, dtype=pl.String) for column in columns], pl.Series(
+        [line for line, _ in records], dtype=pl.Int64
+    )
+
+
+def written(names: list[str] | None, cells: list[pl.Series], dialect: Dialect) -> Iterator[bytes]:
+    """The table in pieces."""
+    separator, newline, head = dialect.separator, dialect.newline, io.StringIO()
+    if names is not None:
+        # The writer quotes a line break only if it is in its own line ending.
+        csv.writer(head, delimiter=separator, lineterminator="\r\n").writerow(names)
+    header = head.getvalue().removesuffix("\r\n") + newline * (names is not None)
+    before = dialect.mark + dialect.preamble + header
+    plain = (own.dt.to_string() if own.dtype == pl.Duration else own for own in cells)
+    frame = pl.DataFrame([own.alias(str(at)) for at, own in enumerate(plain)])
+    try:
+        for rows in frame.iter_slices(100_000):
+            out = io.BytesIO()
+            out.write(before.encode())
+            rows.write_csv(out, include_header=False, separator=separator, line_terminator=newline)
+            data, before = out.getvalue(), ""
+            yield data if dialect.encoding == "utf-8" else data.decode().encode(dialect.encoding)
+    except (pl.exceptions.PolarsError, UnicodeError) as error:
+        raise InputError(
+            f"the table cannot be written as text ({error}); use -o with .parquet"
+        ) from error
