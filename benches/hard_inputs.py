@@ -90,6 +90,33 @@ def ranges(rng: np.random.Generator) -> Iterator[Case]:
         )
 
 
+def compact(rng: np.random.Generator) -> Iterator[Case]:
+    for rows in (MILLION // 10, MILLION):
+        plane, turns = rng.normal(size=(rows, 2)), rng.random(rows) * 2 * np.pi
+        inputs = {
+            "Gaussian": plane,
+            "sorted": plane[plane[:, 0].argsort()],
+            "one far outlier": np.vstack([plane[1:], [1e12, 0]]),
+            "on a line": plane[:, :1] * [1, 2],
+            "on a circle": np.column_stack([np.cos(turns), np.sin(turns)]),
+            "on a lattice": np.column_stack(np.divmod(np.arange(rows), 1000)) / 100,
+            "100 distinct rows": plane[rng.integers(100, size=rows)],
+        }
+        for shape, X in inputs.items():
+            calls = {
+                "min_diameter": partial(partita.min_diameter, X, 10),
+                "min_diameter, equal sizes": partial(
+                    partita.min_diameter, X, 10, max_size=rows / 10
+                ),
+                "min_diameter, k = n - 10": partial(partita.min_diameter, X, rows - 10),
+                "fewest_clusters": partial(partita.fewest_clusters, X, 0.3),
+                "split_ordering": partial(partita.split_ordering, X, 10),
+                "ordering": partial(partita.ordering, X),
+                "nearest_outside": partial(partita.nearest_outside, X, X[:, 1] > 0.1),
+            }
+            yield from ((f"{name}, {rows:,} x 2, {shape}", call) for name, call in calls.items())
+
+
 def watched(call: Callable[[], object]) -> tuple[object, float, float]:
     """The result, the time, and the longest stretch in which no signal handler could run."""
     moments = [time.perf_counter()]
@@ -110,7 +137,7 @@ if __name__ == "__main__":
     only = parser.parse_args().only
     describe()
     header("input", "time, s", "longest wait for Ctrl-C, s", "gap")
-    for cases in (shapes, bounds, ranges):
+    for cases in (shapes, bounds, ranges, compact):
         for name, call in cases(np.random.default_rng(0)):
             if only in name:
                 result, seconds, wait = watched(call)

@@ -10,6 +10,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.register_profile(
-    "long", settings.get_profile("quick"), max_examples=10_000, derandomize=False
+    "long",
+    settings.get_profile("quick"),
+    max_examples=int(os.environ.get("SOAK_EXAMPLES", 10_000)),
+    derandomize=False,
 )
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))

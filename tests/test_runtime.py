@@ -139,3 +139,43 @@ def test_the_progress_bar(capsys):
 @pytest.mark.parametrize("state", [None, 2**70, np.random.default_rng(0), np.random.RandomState(0)])
 def test_kinds_of_random_state(state):
     assert max_split([0, 1, 5], 2, random_state=state, time_limit=math.inf).objective == 4
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
+@pytest.mark.parametrize(
+    "call",
+    [
+        "max_split(bits, 2)",
+        "minimum_spanning_tree(bits, metric='jaccard')",
+        "minimum_spanning_tree(bits[:40_000], metric=lambda a, b: 0)",
+        "min_diameter(bits, 2)",
+        "min_diameter(bits[:40_000], 2, method='complete')",
+        "fewest_clusters(bits, 1)",
+        "nearest_outside(bits, bits[:, 0])",
+        "ordering(bits)",
+        "ordering(bits, 'sierpinski')",
+        "split_ordering(bits, 2)",
+        "split_ordering(bits[:10**5], 50_000, objective='sum_diameters')",
+        "score(bits, bits[:, 0], 'max_diameter')",
+        "min_range(bits.ravel(), 2)",
+        "min_range(np.arange(10**5) ** 2, 50_000, objective='normalized')",
+        "pack_bins(bits.ravel(), 2)",
+        "min_cut(Graph([(0, 1)], [1], 10**9), 0, 1)",
+        "min_range_cut(bits[:, 0], Graph([(0, 1)], [1], len(bits)), 3)",
+        "image_graph(bits)",
+        "Hypergraph([(0, 10**10)])",
+    ],
+)
+def test_work_too_big_for_a_memory_cap_is_refused(call):
+    script = f"""
+        import resource
+        from partita import *
+        bits = np.zeros((40_000_000, 2), np.uint8)
+        bits[::2] = 1
+        resource.setrlimit(resource.RLIMIT_AS, (1300 * 2**20,) * 2)
+        try:
+            {call}
+        except MemoryError as error:
+            print("iB" in str(error))
+    """
+    assert run(script, OPENBLAS_NUM_THREADS="1", MALLOC_ARENA_MAX="1") == "True"

@@ -178,6 +178,21 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
+def check_name(value: Any, name: str) -> str:
+    """The name of a method or a metric, which the core looks up."""
+    if not (isinstance(value, str) and value.isascii()):
+        raise InputError(f"{name}={value!r} is unknown; it must be a name")
+    return value
+
+
+def length(items: object) -> int | None:
+    """``len``, where there is one. Some arrays and matrices claim one and then refuse."""
+    try:
+        return len(items)  # type: ignore[arg-type]
+    except TypeError:
+        return None
+
+
 def integer(value: Any, name: str) -> int:
     """An int, from any integer type but a bool."""
     try:

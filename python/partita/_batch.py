@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sized
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, overload
 
+from ._arrays import length
 from ._chunks import Outcome, local_outcomes
 from ._errors import InputError, blamed
 from ._partition import Partition
@@ -79,7 +80,8 @@ def solve_many(
     """
     if not isinstance(on_error, str) or on_error not in ("raise", "return"):
         raise InputError(f"on_error={on_error!r} is unknown; use raise or return")
-    if not isinstance(problems, Iterable) or isinstance(problems, Mapping | str | bytes):
+    is_iterable = isinstance(problems, Iterable) and getattr(problems, "ndim", 1) > 0
+    if not is_iterable or isinstance(problems, Mapping | str | bytes):
         raise InputError(f"problems must be a list of problems, not a {type(problems).__name__}")
     outcomes = outcomes_of(
         solver, problems, options, executor, on_error == "return", n_jobs, progress
@@ -101,7 +103,7 @@ def outcomes_of(
     """Each result or exception. Unless it ``goes_on``, the list ends with the first exception."""
     solver = find_solver(function)
     solver.ensure_known(options)
-    total = len(problems) if isinstance(problems, Sized) else None
+    total = length(problems)
     with Run(n_jobs, progress) as run:
         if run.reporter is not None:
             run.reporter("problems", 0, total)

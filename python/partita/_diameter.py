@@ -6,8 +6,7 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from ._arrays import count
-from ._errors import InputError
+from ._arrays import check_name, count
 from ._partition import Partition
 from ._problem import Describer, Problem, solve
 from ._runtime import Progress, RandomState, Reporter, Run
@@ -83,8 +82,7 @@ def prepare(
     n_clusters: Any, min_size: Any, max_size: Any, weights: Any, metric: Any, method: Any
 ) -> Describer[Partition]:
     clusters, bounds = count(n_clusters, "n_clusters", 1), check_common_bounds(min_size, max_size)
-    if not isinstance(method, str):
-        raise InputError(f"method must be a name, not {method!r}")
+    check_name(method, "method")
     checked = None if weights is None else check_weights(weights)
 
     def describe(X: Any, reporter: Reporter | None) -> Problem[Partition]:

@@ -14,7 +14,7 @@ from ._errors import InputError
 from ._hypergraph import Hypergraph
 from ._runtime import Reporter
 from ._sizes import check_weights
-from ._space import Metric, check_complete_space, condensed_rows, count_rows
+from ._space import Metric, check_complete_space, condensed_rows, count_rows, is_named
 from ._values import check_values
 
 Name: TypeAlias = Literal[
@@ -42,7 +42,7 @@ def check_named(X: Any, name: Any, metric: Metric, reporter: Reporter | None) ->
         raise InputError(f"objective={name!r} needs a Hypergraph as X")
     if name in _OF_ROWS:
         return name, check_complete_space(X, metric, reporter)
-    if metric != "euclidean":
+    if not is_named(metric, "euclidean"):
         raise InputError('objective="max_sum" takes loads as X, and no metric')
     loads = check_values(X, "X")
     if loads.dtype.kind == "M":
@@ -60,5 +60,5 @@ def check_function(X: Any, function: ClusterCost, combine: str, metric: Metric) 
         return float(value)
 
     rows = X.n_vertices if isinstance(X, Hypergraph) else count_rows(X)
-    is_condensed = metric == "precomputed" and np.ndim(X) == 1
+    is_condensed = is_named(metric, "precomputed") and np.ndim(X) == 1
     return combine, (condensed_rows(rows) if is_condensed else rows, cost)

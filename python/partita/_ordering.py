@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._arrays import is_sparse
+from ._arrays import check_name, is_sparse
 from ._errors import InputError
 from ._graph import Graph
 from ._hypergraph import Hypergraph
 from ._runtime import Progress, RandomState, Run
-from ._space import Metric, check_complete_space
+from ._space import Metric, check_complete_space, is_named
 
 
 def ordering(
@@ -71,14 +71,15 @@ def ordering(
     [0, 2, 3, 1]
     """
     with Run(n_jobs, progress, time_limit, random_state) as run:
-        if not isinstance(method, str):
-            raise InputError(f"method must be a name, not {method!r}")
+        check_name(method, "method")
         if time_limit == math.inf:
             raise InputError("an ordering is never proven, so time_limit must be finite")
         if method == "spectral":
             from ._spectral import spectral_order
 
-            if not (isinstance(X, Graph | Hypergraph) or is_sparse(X) or metric == "precomputed"):
+            if not (
+                isinstance(X, Graph | Hypergraph) or is_sparse(X) or is_named(metric, "precomputed")
+            ):
                 raise InputError(
                     'method="spectral" takes a Graph of similarities, a Hypergraph, or a matrix '
                     'of similarities with metric="precomputed"; for points, use "pca"'
@@ -86,7 +87,7 @@ def ordering(
             return spectral_order(X)
         if isinstance(X, Graph | Hypergraph):
             raise InputError(f'X is a {type(X).__name__}, so pass method="spectral"')
-        if method in ("sierpinski", "pca") and metric in ("hamming", "jaccard", "tanimoto"):
+        if method in ("sierpinski", "pca") and is_named(metric, "hamming", "jaccard", "tanimoto"):
             metric = "euclidean"
         space = check_complete_space(X, metric, run.reporter)
         return _core.ordering(space, method, run.settings())

@@ -6,8 +6,7 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from ._arrays import amount
-from ._errors import InputError
+from ._arrays import amount, check_name
 from ._partition import Partition
 from ._problem import Describer, Problem, solve
 from ._runtime import Progress, RandomState, Reporter, Run
@@ -67,8 +66,7 @@ def pack_bins(
 
 
 def prepare(capacity: Any, method: Any) -> Describer[Partition]:
-    if not isinstance(method, str):
-        raise InputError(f"method must be a name, not {method!r}")
+    check_name(method, "method")
     limit = amount(capacity, "capacity")
 
     def describe(weights: Any, _: Reporter | None) -> Problem[Partition]:

@@ -109,7 +109,7 @@ def prepare(
         raise InputError(f"combine={combine!r} is unknown; use sum or max")
     if (
         combine == "max"
-        and not callable(objective)
+        and isinstance(objective, str)
         and objective not in ("max_diameter", "max_sum")
     ):
         raise InputError("combine goes only with a callable objective")

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Set, Sized
+from collections.abc import Mapping, Set
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import amount, ensure_not_negative, flat, real_array
+from ._arrays import amount, ensure_not_negative, flat, length, real_array
 from ._errors import InputError
 
 Weights: TypeAlias = NDArray[np.uint64] | NDArray[np.float64]
@@ -41,8 +41,8 @@ def check_bounds(min_size: Any, max_size: Any, n_clusters: int | None) -> list[B
 def _each(bound: Any, name: str, n_clusters: int | None) -> list[float | None]:
     if bound is None:
         return [None]
-    is_sequence = isinstance(bound, Sized) and not isinstance(bound, str | bytes | Mapping | Set)
-    if not is_sequence or getattr(bound, "ndim", 1) == 0:
+    is_sequence = length(bound) is not None and not isinstance(bound, str | bytes | Mapping | Set)
+    if not is_sequence:
         return [amount(bound, name)]
     if n_clusters is None:
         raise InputError(f"{name} can be a sequence only together with n_clusters")

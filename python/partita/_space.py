@@ -53,7 +53,7 @@ _NARROW = 16
 
 def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
     # The usual input needs none of the checks below, which take longer than a small problem.
-    is_usual = type(X) is np.ndarray and type(metric) is str and metric != "precomputed"
+    is_usual = type(X) is np.ndarray and type(metric) is str and metric in _SHIFT_INVARIANT
     if (
         is_usual
         and X.ndim == 2
@@ -63,7 +63,7 @@ def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
         and X.flags.c_contiguous
     ):
         return "dense", X.ravel(), X.shape[1], cast("str", metric)
-    if not (isinstance(metric, str) or callable(metric)):
+    if not (callable(metric) or (isinstance(metric, str) and metric.isascii())):
         raise InputError(f"metric must be a name or a callable, not {metric!r}")
     if metric == "precomputed":
         return _precomputed(X)
@@ -88,9 +88,13 @@ def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
     return "dense", _numbers(table), table.shape[1], metric
 
 
+def is_named(metric: object, *names: str) -> bool:
+    return isinstance(metric, str) and metric in names
+
+
 def check_complete_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
     """The same for solvers that need a distance between every two rows."""
-    if isinstance(X, Graph) or (is_sparse(X) and metric == "precomputed"):
+    if isinstance(X, Graph) or (is_sparse(X) and is_named(metric, "precomputed")):
         raise InputError(
             "X gives distances for some pairs only, which suits max_split and "
             "minimum_spanning_tree alone; pass a dense or a condensed matrix"

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from numbers import Real
 from typing import Any
 
 import narwhals as nw
@@ -17,8 +18,8 @@ _ROWS = re.compile(r"\brows? (\d+)(?: and (\d+))?")
 
 
 def names_of(names: Any) -> list[Any]:
-    is_list = isinstance(names, Sequence | np.ndarray) or hasattr(names, "tolist")
-    return list(names) if is_list and np.ndim(names) else [names]
+    names = names.tolist() if hasattr(names, "tolist") else names
+    return list(names) if isinstance(names, list | tuple | range) else [names]
 
 
 class Table:
@@ -48,7 +49,10 @@ class Table:
             )
 
     def _series(self, name: Any) -> nw.Series[Any]:
-        if name not in self.frame.columns:
+        is_name = isinstance(name, str | Real | tuple) and not isinstance(
+            name, bool | np.timedelta64
+        )
+        if not is_name or name not in self.frame.columns:
             raise InputError(f"df has no column {name!r}; it has {self.frame.columns}")
         series: nw.Series[Any] = self.frame.get_column(name)
         return series

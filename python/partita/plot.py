@@ -13,7 +13,7 @@ from ._errors import InputError, needing
 from ._mst import minimum_spanning_tree
 from ._partition import Partition
 from ._runtime import Run
-from ._space import Metric, check_space
+from ._space import Metric, check_space, is_named
 from ._values import value_array
 
 with needing("plot", "partita.plot"):
@@ -46,7 +46,7 @@ def clusters(
     columns are projected on their principal plane. ``metric`` is the solver's; by default it is
     the named one that gives the objective. With a count as objective, the widest pair is marked.
     """
-    if metric == "precomputed":
+    if is_named(metric, "precomputed"):
         raise InputError("clusters draws coordinates; pass those as X, without a metric")
     points = real_array(X.toarray() if is_sparse(X) else X, "X")
     _ensure_match(points.shape[:1], result, "X")
@@ -87,9 +87,16 @@ def ranges(values: ArrayLike, result: Partition, *, ax: Axes | None = None) -> A
         ax.set_xlabel("seconds")
     elif array.dtype.kind != "M":
         array = array.astype(float)
+        if not (np.abs(array) < 1e300).all():
+            raise InputError("values must be finite and below 1e300 to be drawn")
     for rows, colour in zip(result.clusters(), _colours(result), strict=True):
         ax.axvspan(array[rows].min(), array[rows].max(), color=colour, alpha=0.4)
-    ax.hist(array, bins=int(np.clip(2 * len(array) ** 0.5, 30, 120)), color="0.25", zorder=2)
+    bins: Any = int(np.clip(2 * len(array) ** 0.5, 30, 120))
+    if array.dtype.kind == "f":
+        # Large values that lie close together leave no room for so many bars.
+        margin = 0.0 if np.ptp(array) else max(0.5, 1e-6 * abs(array[0]))
+        bins = np.unique(np.linspace(array.min() - margin, array.max() + margin, bins + 1))
+    ax.hist(array, bins=bins, color="0.25", zorder=2)
     ax.set_ylabel("rows")
     if array.dtype.kind == "M":
         ax.tick_params("x", labelrotation=30)
@@ -98,7 +105,7 @@ def ranges(values: ArrayLike, result: Partition, *, ax: Axes | None = None) -> A
 
 def segmentation(image: ArrayLike, result: Partition, *, ax: Axes | None = None) -> Axes:
     """Draw an image in grey, tinted and outlined by cluster. Of a volume, the middle slice."""
-    pixels, labels = real_array(image, "image"), result.labels
+    pixels, labels = real_array(image, "image"), _labels(result)
     if pixels.ndim not in (2, 3) or pixels.size != labels.size:
         raise InputError(f"image has shape {pixels.shape}, but the labels have {labels.shape}")
     labels, ax = labels.reshape(pixels.shape), _axes(ax, result)
@@ -117,8 +124,14 @@ def segmentation(image: ArrayLike, result: Partition, *, ax: Axes | None = None)
     return ax
 
 
+def _labels(result: Partition) -> NDArray[np.int64]:
+    if not isinstance(result, Partition):
+        raise InputError(f"result must be a solver's Partition, not a {type(result).__name__}")
+    return result.labels
+
+
 def _ensure_match(shape: tuple[int, ...], result: Partition, name: str) -> None:
-    if shape != result.labels.shape:
+    if shape != _labels(result).shape:
         raise InputError(
             f"{name} has rows of shape {shape}, but the labels have {result.labels.shape}"
         )

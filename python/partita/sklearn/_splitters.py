@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.model_selection import BaseCrossValidator
 from sklearn.utils import _safe_indexing, indexable
-from sklearn.utils.multiclass import type_of_target
 
 from .. import _core
 from .._arrays import amount, as_array, check_labels, count, flat
@@ -227,9 +226,9 @@ def _labels(labels: Any, name: str, rows: int) -> NDArray[np.uint32]:
 
 def _classes(y: Any, rows: int) -> NDArray[np.uint32]:
     array = as_array(y, "y")
-    if array.dtype.kind == "f" and type_of_target(array).startswith("continuous"):
+    if array.dtype.kind == "f" and (np.isfinite(array) & (array != np.floor(array))).any():
         raise InputError("stratify needs classes, but got continuous values; bin them first")
-    if array.ndim == 2:
+    if array.ndim == 2 and array.size:
         # Each combination of several labels is a class.
         numbered = np.column_stack([check_labels(column, "y") for column in array.T])
         array = np.unique(numbered, axis=0, return_inverse=True)[1].ravel()

@@ -1,7 +1,7 @@
 //! Weights and size bounds as integers. Every solver compares sizes in these units alone.
 
 use crate::control::Control;
-use crate::error::{Result, refuse};
+use crate::error::{Result, ensure_memory, refuse};
 
 /// A weight, a total or a bound, in the units of some [`Weights`].
 ///
@@ -143,6 +143,7 @@ impl<'a> Weights<'a> {
 
     /// Whole weights.
     pub fn whole(weights: &[u64], control: &Control) -> Result<Self> {
+        ensure_memory(16 * weights.len() as u128, "reading the weights")?;
         Ok(Self::of(control.tabulate(weights.len(), 1, |row| weights[row].into())?))
     }
 
@@ -164,6 +165,7 @@ impl<'a> Weights<'a> {
                 weights[row]
             );
         }
+        ensure_memory(16 * weights.len() as u128, "reading the weights")?;
         let largest = weights.iter().copied().fold(0.0, f64::max);
         for digits in 0..=12 {
             control.check()?;

@@ -5,7 +5,7 @@ use super::loads::Loads;
 use super::nets::{self, NetObjective};
 use super::program::Combine;
 use crate::control::{Budget, Control};
-use crate::error::{Result, ensure_indexable, refuse};
+use crate::error::{Result, ensure_indexable, ensure_memory, refuse};
 use crate::graph::{Edge, Hypergraph};
 use crate::mst::minimum_spanning_tree;
 use crate::partition::checked_members;
@@ -55,6 +55,7 @@ impl Objective<'_> {
 /// The value of `labels`, which must use every number from zero to the largest.
 pub fn score(objective: Objective, labels: &[u32], control: &Control) -> Result<Amount> {
     let rows = objective.ensure_rows()?;
+    ensure_memory(48 * rows as u128, "the score")?;
     let clusters = checked_members(labels, rows, control)?;
     let diameters = |space| {
         widest_pairs(space, &clusters, control).map(|pairs| pairs.into_iter().map(|pair| pair.0))

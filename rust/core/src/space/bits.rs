@@ -4,7 +4,7 @@ use super::metric::not_binary;
 use super::table::{typed, wide};
 use super::{Distances, Metric, Table, kernels};
 use crate::control::{Control, STRIDE};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure_memory};
 
 /// Bit rows under the Hamming or the Jaccard distance.
 pub(crate) struct BitRows {
@@ -36,6 +36,7 @@ impl BitRows {
             other => other?,
         }
         let words_a_row = columns.div_ceil(64);
+        ensure_memory((table.rows * (36 + 8 * words_a_row)) as u128, "reading the rows")?;
         let mut words = control.filled(table.rows * words_a_row, 0)?;
         let share = (8 * STRIDE).div_ceil(columns);
         control.for_each(words.chunks_mut(share * words_a_row).enumerate(), |(task, chunk)| {

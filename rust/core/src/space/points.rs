@@ -5,7 +5,7 @@ use super::metric::{Pair, Standardiser};
 use super::table::typed;
 use super::{Distances, Metric, Table};
 use crate::control::{Control, STRIDE};
-use crate::error::Result;
+use crate::error::{Result, ensure_memory};
 
 /// Finite rows, read in place.
 pub(crate) struct Points<'a> {
@@ -18,6 +18,7 @@ pub(crate) struct Points<'a> {
 impl<'a> Points<'a> {
     pub fn new(table: Table<'a>, metric: Metric, control: &Control) -> Result<Self> {
         let count = if metric.is_angular() { table.rows } else { 0 };
+        ensure_memory(24 * count as u128, "reading the rows")?;
         let mut standardisers = control.filled(count, Standardiser::default())?;
         let share = STRIDE.div_ceil(table.columns);
         control.for_each(standardisers.chunks_mut(share).enumerate(), |(task, chunk)| {

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::{Distances, Metric, Table};
 use crate::control::Control;
-use crate::error::{Result, refuse};
+use crate::error::{Result, ensure_memory, refuse};
 
 /// The mean radius of the Earth in kilometres.
 const EARTH_RADIUS: f64 = 6371.0088;
@@ -34,6 +34,7 @@ impl<'a> Sphere<'a> {
         }
         // A pole that was rounded to float32 lies a little beyond a quarter turn.
         let pole = f64::from(FRAC_PI_2 as f32);
+        ensure_memory(8 * table.rows as u128, "reading the rows")?;
         let mut latitude_cosines = control.filled(table.rows, 0.0)?;
         control.update(&mut latitude_cosines, 16, |row, cosine| {
             let [latitude, longitude] = [0, 1].map(|column| table.numbers.get(2 * row + column));

@@ -1,7 +1,7 @@
 //! How far each row lies from the other clusters.
 
 use crate::control::Control;
-use crate::error::{Result, refuse};
+use crate::error::{Result, ensure_memory, refuse};
 use crate::partition::checked_members;
 use crate::space::boxtree::{BoxTree, Nearest};
 use crate::space::kernels::BLOCK;
@@ -13,6 +13,7 @@ const MIXED: u32 = u32::MAX;
 ///
 /// `labels` must use every number from zero to the largest.
 pub fn nearest_outside(space: &Space, labels: &[u32], control: &Control) -> Result<Vec<f64>> {
+    ensure_memory(64 * space.rows() as u128, "measuring the rows")?;
     let clusters = checked_members(labels, space.rows(), control)?.len();
     let mut distances = control.filled(space.rows(), f64::INFINITY)?;
     control.report("measuring", None, None);
