@@ -114,6 +114,11 @@ def compact(rng: np.random.Generator) -> Iterator[Case]:
                 "ordering": partial(partita.ordering, X),
                 "nearest_outside": partial(partita.nearest_outside, X, X[:, 1] > 0.1),
             }
+            if shape == "on a circle":
+                # No pair can be ruled out here, so the time is quadratic.
+                few = partial(partita.split_ordering, X[: rows // 50], 10)
+                yield f"split_ordering, {rows // 50:,} x 2, {shape}", few
+                del calls["split_ordering"]
             yield from ((f"{name}, {rows:,} x 2, {shape}", call) for name, call in calls.items())
 
 

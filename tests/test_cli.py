@@ -14,6 +14,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import polars as pl
 import pytest
 from hypothesis import given
@@ -204,6 +205,33 @@ def test_a_workbook_as_its_own_output_keeps_its_other_contents(file):
     assert (book.active["A1"].value, book["more"]["A1"].value) == ("Visits", "=1+1")
 
 
+def test_mixed_merged_and_unworked_cells_of_a_workbook(file):
+    book = openpyxl.Workbook()
+    for row in (["g", "x", "y"], ["a", 1.234, 1], [None, "2,5", 2], ["b", 3, "=C3*2"]):
+        book.active.append(row)
+    book.active.merge_cells("A2:A3")
+    book.save("in.xlsx")
+    result = solved("min-range", "in.xlsx", "-k", 1, "--columns", "x", "--by", "g")
+    assert (result["sizes"], result["objective"]) == ([2, 1], 2.5 - 1.234)
+    assert (
+        "line 4, column 'y': '=C3*2'"
+        in invoke("min-range", "in.xlsx", "-k", 1, "--columns", "y").err
+    )
+
+
+def test_typed_output_changes_no_meaning(file):
+    invoke(
+        "min-range", file("x;n\n1,5;1.234\n2;987\n"), "-k", 1, "--columns", "x", "-o", "out.parquet"
+    )
+    assert pl.read_parquet("out.parquet").rows() == [(1.5, "1.234", 0), (2, "987", 0)]
+    times = pd.to_datetime([1, 2, 3])
+    pd.DataFrame({"x": [1, 2, 9], "at": times}, index=[10, 500, 11]).to_parquet("in.parquet")
+    for output in ("out.parquet", "out.xlsx"):
+        assert invoke("min-diameter", "in.parquet", "-k", 2, "-o", output).status == 0
+    assert pl.read_parquet("out.parquet")[:, 2:].rows() == [(10, 0), (500, 0), (11, 1)]
+    assert openpyxl.load_workbook("out.xlsx").active["B2"].value.endswith("00.000000001")
+
+
 def test_a_file_as_its_own_output_keeps_its_title_and_mode(file):
     os.chmod(file("My own title\nx\n1,5\n9\n"), 0o640)
     assert invoke("min-range", "in.csv", "-k", 2, "-o", "in.csv").status == 0
@@ -342,6 +370,10 @@ def test_refusals_name_the_cause(file, table, flags, message):
         ("x;y\n1.234;0,5\n0;1\n", ["--columns", "x"], 1234),
         ("x\n9007199254740993\n9007199254740992\n", ["--columns", "x"], 1),
         ("1\n4\n", ["--header-line", "0"], 3),
+        ("1,5\n2,25\n", ["--header-line", "0", "--decimal", ","], 0.75),
+        ('x,y\n"1,5",1.234\n"2,5",0\n', ["--columns", "y"], 1234),
+        ("date of visit\n1 Jan 2026\n2 Jan 2026\n3 Jan 2026\n", [], 172_800),
+        (",when\na,5 Jan 2026\nb,6 Jan 2026\n", [], 86_400),
         ("n:x\nж:1\nя:3\n".encode("cp1251"), ["--encoding", "cp1251", "--separator", ":"], 2),
     ],
 )

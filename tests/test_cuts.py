@@ -247,3 +247,27 @@ def test_steps_are_indexed_like_a_list():
     assert (cuts.source_side(-1).all(), cuts.source_side(-2).any()) == (True, False)
     with pytest.raises(IndexError):
         cuts.source_side(2)
+
+
+@pytest.mark.parametrize(("source", "high"), [(0, 1e30), (1e30, 10)])
+def test_breakpoints_beside_huge_capacities(source, high):
+    graph = Graph([(0, 1)], [1.0], 3)
+    cuts = parametric_cut(
+        graph, [0, 0, source], [2, 7, 0], interval=(0, high), source_slope=[1, 1, 0]
+    )
+    assert (cuts.parameters, cuts.values) == (pytest.approx([3, 6]), pytest.approx([6, 9]))
+
+
+def test_breakpoints_that_cannot_be_told_are_refused():
+    graph = Graph([(0, 1), (2, 3)], [1, np.inf])
+    with pytest.raises(InputError, match="narrow the interval"):
+        parametric_cut(graph, 0, [2, 7, 0, 0], interval=(0, 1e30), source_slope=1)
+
+
+def test_a_small_step_before_a_huge_one():
+    graph, slopes = Graph([(0, 1), (2, 3)], [1.0, 1e20]), [0, 0, 1e20, 0]
+    cuts = parametric_cut(graph, [3, 0, 0, 0], [0, 2, 0, 1e20], [0, 1], source_slope=slopes)
+    assert (cuts.values.tolist(), cuts.source_side(0).tolist()) == (
+        [1, 1e20],
+        [True, False, False, False],
+    )

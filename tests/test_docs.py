@@ -60,3 +60,10 @@ def test_the_console_example(tmp_path):
         [sys.executable, "-m", *command.split()], cwd=tmp_path, capture_output=True, text=True
     )
     assert done.stdout + done.stderr == output
+
+
+def test_the_overview_is_drawn(tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.setattr("sys.argv", ["overview.py", str(tmp_path / "picture.png")])
+    axes = runpy.run_path(str(ROOT / "examples/overview.py"))["axes"]
+    assert all("proven optimal" in ax.get_title() for ax in axes)

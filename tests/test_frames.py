@@ -126,3 +126,17 @@ def test_errors_name_column_row_and_group(make, columns, options, error, message
 def test_only_eager_frames(df):
     with pytest.raises(InputError, match="df must be"):
         assign(df, min_range, "x", n_clusters=1)
+
+
+@pytest.mark.parametrize("convert", [lambda table: table, pl.from_arrow, pa.Table.to_pandas])
+@pytest.mark.parametrize(
+    "keys", [pa.array(["a", None, "a", None]).dictionary_encode(), [1.0, np.nan, 1.0, None]]
+)
+def test_all_missing_keys_are_one_group(convert, keys):
+    df = convert(pa.table({"g": keys, "x": [1, 70, 2, 50]}))
+    assert column(assign(df, min_range, "x", by="g", n_clusters=2)) == [0, 1, 1, 0]
+
+
+def test_whole_decimals_stay_exact():
+    df = pl.DataFrame({"x": [2**60, 2**60 + 1, 2**60]}).cast(pl.Decimal(30, 0))
+    assert column(assign(df, min_range, "x", n_clusters=2)) == [0, 1, 0]

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.cluster.hierarchy import cut_tree, linkage
 from scipy.sparse import csr_array
+from scipy.spatial import ConvexHull
 from scipy.spatial.distance import squareform
 from sklearn.datasets import load_iris
 
@@ -146,6 +147,22 @@ def test_blobs_are_proven_at_size():
     rng = np.random.default_rng(3)
     X = rng.normal(size=(30_000, 3)) + rng.uniform(-20, 20, (8, 3))[rng.integers(0, 8, 30_000)]
     assert min_diameter(X, 6).optimal
+
+
+def test_a_pool_of_many_rows_gives_the_answer_of_all():
+    rng = np.random.default_rng(4)
+    X = rng.random((60_000, 2)) + rng.uniform(0, 9, (5, 2))[rng.integers(0, 5, 60_000)]
+    seen = []
+    result = min_diameter(X, 7, time_limit=math.inf, progress=lambda _, *pair: seen.append(pair))
+    assert all((bound or 0) <= result.objective <= (best or math.inf) for best, bound in seen)
+    hulls = [X[rows][ConvexHull(X[rows]).vertices] for rows in result.clusters()]
+    assert result.bound == result.objective == max(distance_matrix(hull).max() for hull in hulls)
+
+
+def test_a_lone_row_needs_company():
+    X = [[0, 0], [5, 0], [9, 0], [9, 1], [9, 2], [9, 3]]
+    result = min_diameter(X, 3, min_size=2, time_limit=0)
+    assert result.bound == 5
 
 
 def test_weights_that_no_interval_fits_are_packed():

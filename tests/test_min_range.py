@@ -212,3 +212,9 @@ def test_a_callable_norm_is_tabulated_once():
 def test_a_table_beyond_memory_is_refused():
     with pytest.raises(MemoryError, match="GiB"):
         min_range(np.arange(10**7), 5 * 10**6, objective="normalized")
+
+
+def test_the_largest_gaps_among_many():
+    values = np.random.default_rng(0).integers(0, 10**9, 9000)
+    gaps = np.sort(np.diff(np.sort(values)))
+    assert min_range(values, 40, objective="sum").objective == gaps[:-39].sum()

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from scipy.sparse import csr_array
+from scipy.spatial.distance import squareform
 
 from checks import spaces
 from partita import Graph, Hypergraph, InputError, ordering
@@ -43,6 +44,13 @@ def test_no_three_edges_shorten_a_three_opt_tour(space):
     for turned in (tour[by:] + tour[:by] for by in range(len(tour))):
         rivals = [length(matrix, rival) for rival in three_exchanges(turned)]
         assert length(matrix, tour) <= min(rivals, default=math.inf) + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_same_on_random_matrices(seed):
+    matrix = squareform(np.random.default_rng(seed).random(120))
+    tour = ordering(matrix, "three_opt", metric="precomputed").tolist()
+    assert length(matrix, tour) <= min(length(matrix, own) for own in three_exchanges(tour)) + 1e-9
 
 
 @given(spaces(11))

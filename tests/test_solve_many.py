@@ -171,3 +171,12 @@ def test_progress_counts_problems(capsys):
 def test_refusals(solver, problems, options, message):
     with pytest.raises(InputError, match=message):
         solve_many(solver, problems, **options)
+
+
+def test_a_generator_may_reuse_its_array():
+    def problems(buffer):
+        for buffer[1] in (2, 8):
+            yield buffer
+
+    results = solve_many(min_range, problems(np.array([1.0, 0, 9])), n_clusters=2)
+    assert [result.labels.tolist() for result in results] == [[0, 0, 1], [0, 1, 1]]

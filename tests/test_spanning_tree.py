@@ -188,3 +188,11 @@ def test_more_than_65536_rows():
     lattice = np.mgrid[:300, :300].reshape(2, -1).T * [1, 3]
     tree = minimum_spanning_tree(np.random.default_rng(5).permutation(lattice))
     assert tree.weights.tolist() == [1] * (299 * 300) + [3] * 299
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "correlation", "hamming"])
+def test_wide_rows_that_repeat(metric):
+    rng = np.random.default_rng(0)
+    X = rng.integers(0, 5, (150, 24))[rng.integers(150, size=700)].astype(np.float32)
+    tree = minimum_spanning_tree(X, metric=metric)
+    assert_minimum_tree(tree, distance_matrix(X, metric), atol=1e-14)

@@ -217,6 +217,7 @@ def test_refusals(X, options, message):
         ([0, 0, 0], "two or more"),
         ([0, 1, np.nan], "nan at row 2"),
         ([0, None, 1], "missing"),
+        ([0, "0", 1], "several kinds"),
     ],
 )
 def test_refused_labels(labels, message):
@@ -231,3 +232,6 @@ def test_shortcuts_for_repeats_agree_with_the_plain_matrix(cyclic, seed):
     X = rng.integers(0, 4, (2500, 2)) + np.sort(rng.integers(0, 9, 2500))[:, None]
     expected = split_ordering(distance_matrix(X), 7, cyclic=cyclic, metric="precomputed")
     assert split_ordering(X, 7, cyclic=cyclic) == expected
+    X = rng.integers(0, 5, (2500, 2))
+    expected = split_ordering(distance_matrix(X), 600, cyclic=cyclic, metric="precomputed")
+    assert split_ordering(X, 600, cyclic=cyclic) == expected

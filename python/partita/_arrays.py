@@ -162,6 +162,9 @@ def own_weights(weights: NDArray[Any]) -> NDArray[Any]:
 def check_labels(labels: Any, name: str = "labels") -> NDArray[np.uint32]:
     """Labels of any sortable kind, numbered from 0."""
     array = as_array(labels, name)
+    if array.dtype.kind in "US" and isinstance(labels, list | tuple):
+        # NumPy would turn 1 beside "1" into the same text.
+        array = np.array(labels, object)
     if array.ndim != 1:
         raise InputError(f"{name} must hold one label a row, but has shape {array.shape}")
     try:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, overload
 
+import numpy as np
+
 from ._arrays import length
 from ._chunks import Outcome, local_outcomes
 from ._errors import InputError, blamed
@@ -104,6 +106,8 @@ def outcomes_of(
     solver = find_solver(function)
     solver.ensure_known(options)
     total = length(problems)
+    if total is None:
+        problems = map(_snapshot, problems)
     with Run(n_jobs, progress) as run:
         if run.reporter is not None:
             run.reporter("problems", 0, total)
@@ -117,3 +121,10 @@ def outcomes_of(
         if run.reporter is not None:
             run.reporter("done", len(outcomes), total or len(outcomes))
     return outcomes
+
+
+def _snapshot(problem: Any) -> Any:
+    """A generator may fill the same array again before the problem in it is solved."""
+    if isinstance(problem, dict):
+        return {name: _snapshot(value) for name, value in problem.items()}
+    return problem.copy() if isinstance(problem, np.ndarray | list) else problem

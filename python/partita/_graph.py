@@ -62,10 +62,10 @@ class Graph(Stored):
         ensure_not_negative(values, "weights")
         limit = 2**62 if n_vertices is None else count(n_vertices, "n_vertices", 0)
         numbers = ends.astype(np.float64) if ends.dtype.kind in "bf" else ends
-        valid = (numbers >= 0) & (numbers < limit)
-        if ends.dtype.kind == "f":
-            valid &= numbers == np.floor(numbers)
-        if not valid.all():
+        largest = numbers.max() if ends.size else -1
+        is_whole = ends.dtype.kind != "f" or (numbers == np.floor(numbers)).all()
+        if not (is_whole and largest < limit and numbers.min(initial=0) >= 0):
+            valid = (numbers >= 0) & (numbers < limit) & (numbers == np.floor(numbers))
             edge = int(valid.all(axis=1).argmin())
             below = "" if n_vertices is None else f" to n_vertices - 1 = {limit - 1}"
             raise InputError(
@@ -76,7 +76,7 @@ class Graph(Stored):
         self._set(
             edges=ends,
             weights=own_weights(values),
-            n_vertices=int(ends.max(initial=-1)) + 1 if n_vertices is None else limit,
+            n_vertices=int(largest) + 1 if n_vertices is None else limit,
             directed=bool(directed),
         )
 

@@ -11,7 +11,7 @@ import narwhals as nw
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import ensure_exact_floats
+from ._arrays import ensure_exact_floats, real_array
 from ._errors import InputError, PartitaError, blamed
 
 _ROWS = re.compile(r"\brows? (\d+)(?: and (\d+))?")
@@ -130,13 +130,23 @@ class Table:
 
 def _first_rows(keys: list[nw.Series[Any]]) -> NDArray[np.int64]:
     """For each row, the first with the same keys. Missing keys are alike."""
-    frame = keys[0].to_frame().with_columns(keys[1:])
-    names = frame.columns
     try:
-        firsts = frame.with_row_index("row").select(nw.col("row").min().over(names))
+        frame = keys[0].to_frame().with_columns(map(_plain_key, keys))
+        firsts = frame.with_row_index("row").select(nw.col("row").min().over(frame.columns))["row"]
     except Exception as error:
         raise InputError(f"the rows cannot be grouped by these columns: {error}") from error
-    return firsts.get_column("row").to_numpy().astype(np.int64)
+    if firsts.null_count():
+        raise InputError("the rows cannot be grouped by these columns; convert them to text")
+    return firsts.to_numpy().astype(np.int64)
+
+
+def _plain_key(key: nw.Series[Any]) -> nw.Series[Any]:
+    """Arrow cannot group missing categories, and only pandas takes NaN as missing."""
+    if key.implementation.is_pandas_like():
+        return key
+    if key.dtype == nw.Categorical:
+        return key.cast(nw.String)
+    return key.fill_nan(None) if key.dtype.is_float() else key
 
 
 def _array(series: nw.Series[Any]) -> NDArray[Any] | None:
@@ -148,8 +158,13 @@ def _array(series: nw.Series[Any]) -> NDArray[Any] | None:
     if isinstance(dtype, nw.Datetime | nw.Duration):
         kind = "datetime64" if isinstance(dtype, nw.Datetime) else "timedelta64"
         return np.asarray(series.to_numpy(), f"{kind}[{dtype.time_unit}]")
-    if dtype == nw.Decimal:
-        return np.asarray(series.to_numpy(), np.float64)
+    if dtype in (nw.Decimal, nw.Int128, nw.UInt128):
+        numbers = series.to_list()
+        is_whole = all(number == int(number) for number in numbers)
+        return real_array(
+            np.array(list(map(int, numbers)) if is_whole else numbers, object),
+            f"df[{series.name!r}]",
+        )
     if dtype == nw.Boolean:
         return np.asarray(series.to_numpy(), bool)
     return series.to_numpy() if dtype.is_numeric() else None

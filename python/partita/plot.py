@@ -94,7 +94,7 @@ def ranges(values: ArrayLike, result: Partition, *, ax: Axes | None = None) -> A
     bins: Any = int(np.clip(2 * len(array) ** 0.5, 30, 120))
     if array.dtype.kind == "f":
         # Large values that lie close together leave no room for so many bars.
-        margin = 0.0 if np.ptp(array) else max(0.5, 1e-6 * abs(array[0]))
+        margin = 0.0 if np.ptp(array) > 1e-12 * abs(array[0]) else max(0.5, 1e-6 * abs(array[0]))
         bins = np.unique(np.linspace(array.min() - margin, array.max() + margin, bins + 1))
     ax.hist(array, bins=bins, color="0.25", zorder=2)
     ax.set_ylabel("rows")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-import warnings
 from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import closing
@@ -63,10 +62,9 @@ def run(arguments: Namespace) -> None:
     labels = report.table.scattered(report.whole().labels)
     outputs: list[tuple[Path | None, Iterable[bytes]]] = []
     if arguments.plot is not None:
-        with warnings.catch_warnings(action="ignore"):
-            picture = _picture.drawn(
-                report, X, selection.columns, arguments.metric, arguments.plot.suffix.lower()
-            )
+        picture = _picture.drawn(
+            report, X, selection.columns, arguments.metric, arguments.plot.suffix.lower()
+        )
         outputs.append((arguments.plot, [picture]))
     if writes_table:
         outputs.append(

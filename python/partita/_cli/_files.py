@@ -95,7 +95,7 @@ def labelled(
         if is_in_place and source:
             return [amended(source, sheet.lines, arguments.name, labels, replaced)]
         columns = [
-            source.columns[index] if source and index != at else list(map(Cell, own.to_list()))
+            source.columns[index] if source and index != at else list(map(Cell, _objects(own)))
             for index, own in enumerate(cells)
         ]
         return [written(header, columns, source.title if source else "Sheet1")]
@@ -113,6 +113,18 @@ def labelled(
         )
         dialect = dialect._replace(separator=separator, preamble="")
     return _text.written(header, cells, dialect)
+
+
+def _objects(cells: pl.Series) -> list[object]:
+    """Python's times hold neither nanoseconds nor every year, so those become text."""
+    if cells.dtype.is_temporal():
+        is_fine = getattr(cells.dtype, "time_unit", "") == "ns" or cells.dtype == pl.Time
+        is_dated = cells.dtype in (pl.Date, pl.Datetime)
+        if (is_fine and (cells.to_physical() % 1000 != 0).any()) or (
+            is_dated and not cells.dt.year().is_between(1, 9999).all()
+        ):
+            cells = cells.dt.to_string()
+    return cells.to_list()
 
 
 def write(path: Path | None, pieces: Iterable[bytes]) -> None:

@@ -51,13 +51,19 @@ def is_numeric(sheet: Sheet, column: int) -> bool:
 
 def read_numbers(sheet: Sheet, column: int, mark: str | None) -> pl.Series:
     """A column of text as integers or floats; ``mark`` is the decimal mark, if that was named."""
-    cells = sheet.cells[column]
-    is_european = sheet.dialect is not None and sheet.dialect.separator != ","
+    cells, known = sheet.cells[column], sheet.partly_typed.get(column)
+    if known is not None:
+        cells = cells.set(known.is_not_null(), "0")
+        return known.fill_null(_read(sheet, column, cells, mark).cast(pl.Float64))
+    return _read(sheet, column, cells, mark)
+
+
+def _read(sheet: Sheet, column: int, cells: pl.Series, mark: str | None) -> pl.Series:
     plain = _parsed(cells)
     is_plain = not plain.null_count() and plain.is_finite().all()
-    if is_plain and (plain.dtype.is_integer() or mark == "." or (mark is None and not is_european)):
-        return plain
-    if is_plain and mark is None and _evidence(sample(cells))["."]:
+    if is_plain and (
+        plain.dtype.is_integer() or mark == "." or (mark is None and _evidence(sample(cells))["."])
+    ):
         return plain
     cells = _cleaned(cells)
     mark = mark or _mark(sheet, column, cells)
@@ -95,6 +101,7 @@ def _mark(sheet: Sheet, column: int, cells: pl.Series) -> str:
         _evidence(sample(other))
         for index, other in enumerate(sheet.cells)
         if other.dtype == pl.String and is_numeric(sheet, index)
+        if index not in sheet.typed and index not in sheet.partly_typed
     ]
     marks = [mark for mark in ".," if any(counts[mark] for counts in others)]
     if len(marks) == 1:
@@ -115,7 +122,8 @@ def as_stored(cells: pl.Series, numbers: pl.Series | None) -> pl.Series:
         return cells
     if numbers is not None and numbers.dtype.is_numeric():
         return numbers
-    for dtype in (pl.Int64, pl.Float64):
+    is_doubtful = cells.str.contains(_DOUBTFUL).any() and not _evidence(cells)["."]
+    for dtype in () if is_doubtful else (pl.Int64, pl.Float64):
         numbers = cells.cast(dtype, strict=False)
         text = numbers.cast(pl.String)
         if (

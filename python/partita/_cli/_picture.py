@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import io
 import math
+import warnings
 from typing import Any
 
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from .. import plot
+from .._errors import InputError
 from ._report import Report
 
 EXTENSIONS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
@@ -20,6 +22,16 @@ def drawn(
     report: Report, X: NDArray[Any], columns: list[str], metric: str | None, extension: str
 ) -> bytes:
     """One panel for each of the first groups. ``X`` holds their rows one after another."""
+    out = io.BytesIO()
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            _figure(report, X, columns, metric).savefig(out, format=extension.removeprefix("."))
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"these values cannot be drawn ({error}); leave out --plot") from error
+    return out.getvalue()
+
+
+def _figure(report: Report, X: NDArray[Any], columns: list[str], metric: str | None) -> Figure:
     results, starts = report.results[:_PANELS], report.table.starts
     across = math.ceil(len(results) ** 0.5)
     down = math.ceil(len(results) / across)
@@ -41,6 +53,4 @@ def drawn(
         )
     if len(report.results) > _PANELS:
         figure.suptitle(f"the first {_PANELS} of {len(report.results):,} groups")
-    out = io.BytesIO()
-    figure.savefig(out, format=extension.removeprefix("."))
-    return out.getvalue()
+    return figure

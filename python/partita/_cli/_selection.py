@@ -89,7 +89,12 @@ def _found(sheet: Sheet, names: str | None, flag: str) -> list[int]:
 def _usable(sheet: Sheet, taken: list[int], arguments: Namespace) -> list[int]:
     """The numeric columns; or those of times, if a duration is given or there are no others."""
     taken = taken + sheet.matches(arguments.name)
-    free = [index for index, name in enumerate(sheet.names) if name.strip() and index not in taken]
+    named = (
+        at
+        for at, name in enumerate(sheet.names)
+        if name.strip() and not name.startswith("__index_level_")
+    )
+    free = [index for index in named if index not in taken]
     wants_times = duration(getattr(arguments, "max_diameter", "")) is not None
     columns = [index for index in free if not wants_times and is_numeric(sheet, index)]
     columns = columns or [index for index in free if is_temporal(sheet, index)]

@@ -12,8 +12,18 @@ import polars as pl
 
 from .._errors import InputError
 
-#: A number, a date or a time, in any notation.
+#: A number in any notation, or a date or a time in digits.
 _VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:/' \xa0\u202fTZ+-]*([eE][-+]?\d+)?")
+
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
+#: A date, a time or both, in lower case.
+MOMENT = (
+    rf"^(?:(?P<a>[0-9]{{1,4}}|{_MONTH})(?P<gap>[-/. ]) ?(?P<b>[0-9]{{1,2}}|{_MONTH})[-/., ]+"
+    r"(?P<c>[0-9]{1,4})(?:[t, ]+|$))?"
+    r"(?:(?P<hour>[0-9]{1,2}):(?P<minute>[0-5][0-9])"
+    r"(?::(?P<second>[0-5][0-9])(?:[.,](?P<fraction>[0-9]{1,9}))?)? ?(?P<half>[ap]m)? ?"
+    r"(?P<zone>z|utc|gmt|(?P<zone_hour>[-+][0-9]{2}):?(?P<zone_minute>[0-5][0-9])?)?)?$"
+)
 
 #: The number of a line, and its cells.
 Record = tuple[int, list[str]]
@@ -39,6 +49,8 @@ class Sheet:
     unit: str = "line"
     #: For some columns, the numbers or times that the file itself says they hold.
     typed: dict[int, pl.Series] = field(default_factory=dict)
+    #: For columns that mix numbers with text, those numbers.
+    partly_typed: dict[int, pl.Series] = field(default_factory=dict)
     dialect: Dialect | None = None
     workbook: Any = None
     has_header: bool = True
@@ -54,6 +66,12 @@ class Sheet:
         text = "the cell is empty; fill it in, or delete the row"
         if cell is not None and str(cell).strip():
             text = f"{str(cell)[:40]!r} {complaint}"
+            if (
+                row < 3
+                and self.unit == "line"
+                and not any(is_value(own[row] or "") for own in self.cells)
+            ):
+                text += f"; if this line is the header, pass --header-line {self.lines[row]}"
         return InputError(f"{self.place(row)}, column {self.names[column].strip()!r}: {text}")
 
     def matches(self, name: str) -> list[int]:
@@ -103,7 +121,7 @@ def folded(name: str) -> str:
 
 
 def is_value(cell: str) -> bool:
-    return bool(_VALUE.fullmatch(cell.strip()))
+    return bool(_VALUE.fullmatch(cell.strip()) or (cell.strip() and re.match(MOMENT, folded(cell))))
 
 
 def filled(cells: Sequence[str]) -> list[str]:

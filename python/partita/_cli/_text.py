@@ -45,7 +45,9 @@ def read(data: bytes, wanted: list[str], arguments: Namespace) -> Sheet:
     declared = re.match(r'"?sep=(.)"?[,;\t ]*(\r*\n|\r)', body, re.IGNORECASE)
     start, first = (declared.end(), 2) if declared else (0, 1)
     separator = (
-        _named_separator(arguments.separator) or (declared and declared[1]) or _separator(body)
+        _named_separator(arguments.separator)
+        or (declared and declared[1])
+        or _separator(body, arguments.decimal)
     )
     head = list(islice(_records(body, start, first, separator), 100 + (arguments.header_line or 0)))
     header = find_header(head, wanted, arguments.header_line)
@@ -114,10 +116,12 @@ def _named_separator(name: str | None) -> str | None:
     return separator
 
 
-def _separator(text: str) -> str:
+def _separator(text: str, mark: str | None) -> str:
     """The one that gives the most lines the same number of cells."""
 
     def regularity(separator: str) -> float:
+        if separator == mark and '"' not in text:
+            return 0
         records = []
         try:
             for _, cells in islice(_records(text, 0, 1, separator), 200):
@@ -142,17 +146,21 @@ def _separator(text: str) -> str:
     return best if regularity(best) else ";" if re.search(r"\d,\d", text[:100_000]) else ","
 
 
-def _records(text: str, start: int, first: int, separator: str) -> Iterator[Record]:
-    """The records from an offset on, whose line has the number ``first``."""
+def _unpadded(text: str, start: int, separator: str) -> Iterator[str]:
+    """The lines from an offset on, without spaces around quoted cells."""
     pad, own = "[ ]*" if separator != " " else "", re.escape(separator)
     padded = re.compile(rf'(^|{own}){pad}("(?:[^"]|"")*"){pad}(?={own}|[\r\n]|$)')
-    lines = (match[0] for match in _LINE.finditer(text, start))
+    is_inside = False
+    for line in (match[0] for match in _LINE.finditer(text, start)):
+        is_padded = not is_inside and (' "' in line or '" ' in line)
+        yield padded.sub(r"\1\2", line) if is_padded else line
+        is_inside ^= line.count('"') % 2 == 1
+
+
+def _records(text: str, start: int, first: int, separator: str) -> Iterator[Record]:
+    """The records from an offset on, whose line has the number ``first``."""
     csv.field_size_limit(2**31 - 1)
-    reader = csv.reader(
-        (padded.sub(r"\1\2", line) if ' "' in line or '" ' in line else line for line in lines),
-        delimiter=separator,
-        strict=True,
-    )
+    reader = csv.reader(_unpadded(text, start, separator), delimiter=separator, strict=True)
     line = first
     try:
         for cells in reader:

@@ -10,16 +10,8 @@ import polars as pl
 
 from .._errors import InputError
 from ._numbers import sample
-from ._sheet import Sheet
+from ._sheet import MOMENT, Sheet
 
-_MONTH = r"[a-z]{3,9}"
-_PATTERN = (
-    rf"^(?:(?<a>[0-9]{{1,4}}|{_MONTH})(?<gap>[-/. ]) ?(?<b>[0-9]{{1,2}}|{_MONTH})[-/., ]+"
-    r"(?<c>[0-9]{1,4})(?:[t, ]+|$))?"
-    r"(?:(?<hour>[0-9]{1,2}):(?<minute>[0-5][0-9])"
-    r"(?::(?<second>[0-5][0-9])(?:[.,](?<fraction>[0-9]{1,9}))?)? ?(?<half>[ap]m)? ?"
-    r"(?<zone>z|utc|gmt|(?<zone_hour>[-+][0-9]{2}):?(?<zone_minute>[0-5][0-9])?)?)?$"
-)
 _NAMES = "january february march april may june july august september october november december"
 _MONTHS = {
     spelling: str(number)
@@ -56,12 +48,12 @@ def is_temporal(sheet: Sheet, column: int) -> bool:
         return cells.dtype.is_temporal()
     own = _cleaned(sample(cells))
     # 1 234 567 and 1.234.567 do not have the pattern, whose middle part has two digits at most.
-    return 2 * own.str.contains(_PATTERN).sum() >= len(own) > 0
+    return 2 * own.str.contains(MOMENT).sum() >= len(own) > 0
 
 
 def read_times(sheet: Sheet, column: int, order: str | None) -> pl.Series:
     """A column of text as moments, in UTC if they have zones, or as times of day."""
-    parts = _cleaned(sheet.cells[column]).str.extract_groups(_PATTERN).struct.unnest()
+    parts = _cleaned(sheet.cells[column]).str.extract_groups(MOMENT).struct.unnest()
 
     def ensure_none(faulty: pl.Series, complaint: str) -> None:
         if faulty.any():

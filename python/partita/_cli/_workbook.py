@@ -23,6 +23,7 @@ from ._sheet import Sheet, filled, find_header, folded, title_note
 _FRAGILE = re.compile(
     r"xl/(charts|media|drawings/drawing|pivot|slicer|vba|embeddings|threaded|query)"
 )
+_HIDDEN = re.compile(rb"mergeCell |</f>\s*(<v ?/>|<v></v>|</c>)")
 _ILLEGAL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
@@ -62,8 +63,14 @@ def read(data: bytes, wanted: list[str], arguments: Namespace) -> Sheet:
         values = [cell.value for cell in column]
         kinds = set(map(type, values)) - {type(None)}
         is_code = any(_digits(cell) > 1 for cell in column)
-        if kinds == {dt.timedelta} or (float in kinds and kinds <= {int, float} and not is_code):
+        if kinds in ({dt.timedelta}, {dt.datetime}, {bool}) or (
+            float in kinds and kinds <= {int, float} and not is_code
+        ):
             sheet.typed[index] = pl.Series(values, strict=False)
+        elif float in kinds:
+            sheet.partly_typed[index] = pl.Series(
+                [own if type(own) is float else None for own in values], dtype=pl.Float64
+            )
     sheet.workbook = Source(data, title, above, [at + 1 for at in kept], columns)
     return sheet
 
@@ -89,12 +96,44 @@ def _grid(data: bytes, name: str | None) -> tuple[str, list[list[Cell]], list[st
                     ]
                 if any(cell.value is not None for row in grid for cell in row):
                     note = f"Read the sheet {sheet.title!r} of {titles}; --sheet names another."
-                    return sheet.title, grid, [note] * (name is None and len(titles) > 1)
+                    notes = [note] * (name is None and len(titles) > 1)
+                    return sheet.title, grid, notes + _completed(grid, data, sheet.title)
     except Exception as error:
         raise InputError(f"the file is no readable xlsx workbook: {error}") from error
     raise InputError(
         f"no sheet{'' if name is None else ' ' + repr(name)} holds a table; there are {titles}"
     )
+
+
+def _completed(grid: list[list[Cell]], data: bytes, title: str) -> list[str]:
+    """Fills in what only looks empty: merged rows, and formulas without a saved value."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    sheets = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
+    if not any(map(_HIDDEN.search, sheets)):
+        return []
+    sheet, saved = _load(data)[title], _load(data, data_only=True)[title]
+    notes: dict[str, None] = {}
+
+    def put(line: int, column: int, cell: Cell, note: str) -> None:
+        grid.extend([] for _ in range(line - len(grid)))
+        grid[line - 1].extend([Cell()] * (column - len(grid[line - 1])))
+        grid[line - 1][column - 1], notes[note] = cell, None
+
+    for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
+        own = saved[cell.coordinate]
+        if own.value is None and own.data_type == "n":
+            note = "Formulas without a saved value were read as text; open and save the workbook."
+            put(cell.row, cell.column, Cell(str(getattr(cell.value, "text", cell.value))), note)
+    for merged in sheet.merged_cells.ranges:
+        top = saved.cell(merged.min_row, merged.min_col)
+        for line in range(merged.min_row + 1, merged.max_row + 1) if top.value is not None else ():
+            put(
+                line,
+                merged.min_col,
+                Cell(top.value, top.number_format),
+                "A merged cell counts for each of its rows.",
+            )
+    return list(notes)
 
 
 def _digits(cell: Cell) -> int:
@@ -148,6 +187,16 @@ def amended(
             _filled(cell, Cell(cell.value))
     # A formula that was never worked out reads as empty, but its column is taken.
     taken = max(cell.column for row in sheet.iter_rows() for cell in row if cell.value is not None)
+    taken = max(
+        [
+            taken,
+            *(
+                merged.max_col
+                for merged in sheet.merged_cells.ranges
+                if merged.max_row >= source.header_line
+            ),
+        ]
+    )
     column = taken + 1 if replaced is None else source.numbers[replaced]
     for line, value in [(source.header_line, name), *zip(lines, labels, strict=True)]:
         if line > 0:

@@ -10,7 +10,7 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.preprocessing import OneHotEncoder
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from .._arrays import count, ensure_exact_floats
+from .._arrays import as_array, count, ensure_exact_floats
 from .._batch import solve_many
 from .._errors import InputError
 from .._range import min_range
@@ -106,6 +106,8 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return names if self.encode == "ordinal" else self._encoder().get_feature_names_out(names)
 
     def _numbers(self, X: Any, reset: bool) -> NDArray[Any]:
+        if hasattr(X, "mask") and isinstance(X, np.ndarray):
+            X = as_array(X, "X")
         numbers: NDArray[Any] = validate_data(self, X, reset=reset)
         ensure_exact_floats(numbers, "X")
         return numbers

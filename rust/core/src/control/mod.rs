@@ -121,6 +121,11 @@ impl<'a> Control<'a> {
         self.workers.map_or(1, Workers::threads)
     }
 
+    /// Whether a deadline has passed.
+    pub(crate) fn is_late(&self) -> bool {
+        matches!(self.limit, Limit::Deadline(end) if Instant::now() >= end)
+    }
+
     pub(crate) fn limit(&self) -> Limit {
         self.limit
     }

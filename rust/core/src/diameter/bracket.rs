@@ -36,7 +36,9 @@ pub(super) fn close(
         {
             break;
         }
-        control.report("searching", Some(best.diameter), Some(bound));
+        // A pool's bound holds for all rows, but its diameter does not.
+        let is_whole = instance.len() == instance.chart.space.rows();
+        control.report("searching", is_whole.then_some(best.diameter), Some(bound));
         // A last round that could not get far is added to the one before.
         work = if budget.left() / 2 < 3 * work { budget.left().div_ceil(2) } else { work };
         let (hint, proof) = (locked(&prover).unsized_labels.take(), Default::default());

@@ -159,14 +159,18 @@ fn spoilers(
         return Ok((diameter, Vec::new()));
     }
     let (mut rim, mut spoilers) = (chart.rim(sites, limit), pair.to_vec());
-    let tree = BoxTree::new(chart, rim.clone());
+    let (tree, middle) = (BoxTree::new(chart, rim.clone()), chart.middle(sites).unwrap_or(pair[0]));
+    let mut outer = rim.clone();
+    outer.sort_by_cached_key(|&site| !chart.key(middle, site).to_bits());
     fastrand::Rng::with_seed(seed).shuffle(&mut rim);
-    for site in rim {
+    // Rare spoilers are mostly outermost, and looking at all sites could take quadratic time.
+    let enough = budget.used() + 1_000_000 + 1000 * sites.len() as u64;
+    for site in outer.into_iter().zip(rim).flat_map(<[u32; 2]>::from) {
         let mut work = 50;
         let partner = tree.last_beyond((site, limit), 0..tree.slots(), &mut work, |_| true);
         spoilers.extend(partner.into_iter().flat_map(|slot| [site, tree.site(slot)]));
         budget.charge(work)?;
-        if spoilers.len() > 2 * JOINING {
+        if spoilers.len() > 2 * JOINING || budget.used() > enough {
             break;
         }
     }

@@ -11,8 +11,9 @@ use super::sweep::Problem;
 use super::terminals::{Slopes, Terminals};
 use super::units::{LARGEST, Number, Scale};
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::graph::Graph;
+use crate::sizes::Amount;
 
 /// Breakpoints closer than this fraction of their magnitude are told apart only by rounding.
 const RESOLUTION: f64 = 1e-13;
@@ -50,7 +51,9 @@ pub(super) fn find(
     let all_finite = terminals.clone().chain(weights()).filter(|capacity| capacity.is_finite());
     let cap =
         (2.0 * terminals.sum::<f64>().min(all_finite.sum())).clamp(f64::MIN_POSITIVE, LARGEST);
-    let beyond = 2.0 * (cap + weights().map(|weight| weight.min(cap)).sum::<f64>());
+    // An excess far beyond all arcs changes no cut, and would only make the unit coarse.
+    let arcs: f64 = weights().map(|weight| weight.min(cap)).sum();
+    let beyond = 2.0 * (arcs + if arcs > 0.0 { cap.min(arcs * 65536.0) } else { cap });
     let scale = Scale::fitting(beyond, 92);
     let order: Vec<u32> = (0..vertices as u32).collect();
     let network = whole.network(cap, scale, control)?;
@@ -85,6 +88,15 @@ pub(super) fn find(
             .for_each(|&vertex| entries[vertex as usize] = parameters.len() as u32);
     }
     let cuts = problem(&parameters).evaluate::<f64>(entries, control)?;
+    let unit = scale.undo(1.0);
+    let is_blurred = |value: &Amount| (f64::MIN_POSITIVE..unit * 1e12).contains(&value.to_f64());
+    if cuts.values.iter().any(is_blurred)
+        && weights().any(|weight| 0.0 < weight && weight < unit * 1e12)
+    {
+        refuse!(
+            "the weights and the capacities over this interval span too many orders of magnitude; narrow the interval"
+        );
+    }
     Ok((parameters, cuts))
 }
 

@@ -57,9 +57,13 @@ impl<'a> SourceSweep<'a> {
                 if arc.capacity == 0 {
                     continue;
                 } else if self.is_outside[arc.head as usize] {
-                    *sent += self.augment(source, index as u32);
+                    let amount = self.augment(source, index as u32);
+                    *sent += amount;
                     // The tree is going stale, so it is used only a little further.
                     end = end.min(2 * next + 4);
+                    if amount == 0 || *sent >= enough {
+                        break;
+                    }
                 } else if self.arrivals[arc.head as usize] == UNSEEN {
                     self.arrivals[arc.head as usize] = index as u32;
                     self.queue.push(arc.head);

@@ -5,7 +5,7 @@ use super::network::{Capacity, Network};
 use super::pseudoflow::{NEVER, Pseudoflow};
 use super::terminals::{Terminals, Totals};
 use super::units::{LARGEST, Number, Scale};
-use crate::control::{Control, STRIDE};
+use crate::control::Control;
 use crate::error::{Result, refuse};
 use crate::graph::Graph;
 
@@ -100,29 +100,22 @@ impl<T: Copy + Sync> Problem<'_, T> {
             )
         })?;
         changing.retain(|&(_, wakes, _)| (wakes as usize) < steps);
-        let mut gains = vec![C::ZERO; changing.len()];
+        // Those that wake last come first, so that each step takes its own from the end.
+        control.sort(&mut changing, |&(vertex, wakes, _)| (!wakes, !vertex))?;
+        let mut awake: Vec<(u32, C)> = Vec::new();
         for step in 1..steps {
+            let asleep = changing.partition_point(|&(_, wakes, _)| wakes as usize > step);
+            awake.extend(changing.drain(asleep..).rev().map(|(vertex, _, had)| (vertex, had)));
             if step % 8 == 1 {
-                changing.retain(|&(vertex, ..)| flow.entries[vertex as usize] == NEVER);
+                awake.retain(|&(vertex, _)| flow.entries[vertex as usize] == NEVER);
+                awake.sort_by_key(|&(vertex, _)| vertex);
             }
-            control.for_each(
-                changing.chunks_mut(STRIDE / 2).zip(gains.chunks_mut(STRIDE / 2)),
-                |(changing, gains)| {
-                    for ((vertex, wakes, had), gain) in changing.iter_mut().zip(gains) {
-                        let now = if step < *wakes as usize {
-                            *had
-                        } else {
-                            excesses.at(step, *vertex as usize)
-                        };
-                        (*gain, *had) = (now - *had, now);
-                    }
-                    Ok(())
-                },
-            )?;
-            for (&(vertex, ..), &gain) in
-                changing.iter().zip(&gains).filter(|(_, gain)| **gain > C::ZERO)
-            {
-                flow.add(vertex, gain);
+            for (index, (vertex, had)) in awake.iter_mut().enumerate() {
+                control.tick(index)?;
+                let now = excesses.at(step, *vertex as usize);
+                if now > *had {
+                    flow.add(*vertex, now - std::mem::replace(had, now));
+                }
             }
             flow.solve()?;
         }
@@ -170,7 +163,7 @@ where
 }
 
 /// Floats are scaled to 60-bit integers. No minimum cut holds an arc above its own value, so if
-/// such arcs made the unit coarse, they are capped and the cuts are found again.
+/// such arcs made the unit coarse for some steps, they are capped and those cuts are found again.
 pub(super) fn of_floats(problem: Problem<f64>, control: &Control) -> Result<Cuts> {
     let vertices = problem.graph.vertices;
     let weights = || problem.edges::<f64>().map(|(_, weight)| weight);
@@ -187,22 +180,40 @@ pub(super) fn of_floats(problem: Problem<f64>, control: &Control) -> Result<Cuts
         cap = (2.0 * finite).clamp(f64::MIN_POSITIVE, LARGEST);
         total = total_under(cap);
     }
+    let solved =
+        |cap, total| problem.entries::<f64, i64>((cap, total), Scale::fitting(total, 60), control);
+    let mut cuts = problem.evaluate::<f64>(solved(cap, total)?, control)?;
+    if cap == LARGEST
+        && total >= LARGEST
+        && cuts.values.iter().any(|value| value.to_f64() >= LARGEST)
+    {
+        refuse!("the cut is too large for float64; rescale the capacities, or use inf");
+    }
+    let mut small_below = f64::INFINITY;
     loop {
-        let entries =
-            problem.entries::<f64, i64>((cap, total), Scale::fitting(total, 60), control)?;
-        let cuts = problem.evaluate::<f64>(entries, control)?;
-        let values = cuts.values.iter().map(|value| value.to_f64());
-        let largest = values.clone().filter(|value| value.is_finite()).fold(0.0, f64::max);
-        if cap == LARGEST && total >= LARGEST && values.clone().any(|value| value >= LARGEST) {
-            refuse!("the cut is too large for float64; rescale the capacities, or use inf");
-        }
-        if largest == 0.0 || largest > total / 65536.0 {
+        let value = |step: &u32| cuts.values[*step as usize].to_f64();
+        let small: Vec<u32> = (0..cuts.values.len() as u32)
+            .filter(|step| value(step) <= small_below.min(total / 65536.0))
+            .collect();
+        let cap = 2.0 * small.iter().map(value).fold(0.0, f64::max);
+        if cap == 0.0 {
             return Ok(cuts);
         }
-        let finer = total_under(2.0 * largest);
+        let finer = total_under(cap);
         if finer > total / 16.0 {
-            return Ok(cuts);
+            // The smallest of these steps may still gain from a cap of their own.
+            small_below = cap / 1024.0;
+            continue;
         }
-        (cap, total) = (2.0 * largest, finer);
+        // The small steps take the new cuts, and the others are kept nested between those.
+        let mut entries = cuts.entries;
+        for (entry, fine) in entries.iter_mut().zip(solved(cap, finer)?) {
+            let later = small.partition_point(|&step| step < fine);
+            let earliest = later.checked_sub(1).map_or(0, |before| small[before] + 1);
+            *entry = (*entry).clamp(earliest, small.get(later).copied().unwrap_or(NEVER));
+        }
+        let steps = cuts.values.len() as u32;
+        entries.iter_mut().filter(|entry| **entry >= steps).for_each(|entry| *entry = NEVER);
+        (cuts, total) = (problem.evaluate::<f64>(entries, control)?, finer);
     }
 }

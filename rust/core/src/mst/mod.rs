@@ -7,6 +7,7 @@ mod geometric;
 mod kruskal;
 mod line;
 mod prim;
+mod repeats;
 mod screen_dense;
 mod screen_direct;
 mod screen_matrix;
@@ -29,9 +30,19 @@ const FEW: usize = 400;
 /// The edges ascend by weight, then by their ends. Every weight is the direct float64 distance,
 /// and the result is the same for any number of threads.
 pub fn minimum_spanning_tree(space: &Space, control: &Control) -> Result<Vec<Edge>> {
+    let mut edges = unchecked_tree(space, control)?;
+    control.sort(&mut edges, Edge::rank)?;
+    if let Some(Edge { low, high, .. }) = edges.last().filter(|edge| edge.weight.is_infinite()) {
+        refuse!("the distance between rows {low} and {high} of X overflows float64; rescale X");
+    }
+    Ok(edges)
+}
+
+/// The same in any order, and maybe with weights that overflowed.
+fn unchecked_tree(space: &Space, control: &Control) -> Result<Vec<Edge>> {
     control.report("spanning tree", None, None);
     ensure_memory(160 * space.rows() as u128, "the spanning tree")?;
-    let mut edges = match &space.kind {
+    match &space.kind {
         Kind::Points(points) => of_points(space, points, control),
         Kind::Sphere(sphere) if is_small(sphere) => prim::tree(sphere, control),
         Kind::Sphere(sphere) => geometric::of_sphere(sphere, control),
@@ -45,12 +56,7 @@ pub fn minimum_spanning_tree(space: &Space, control: &Control) -> Result<Vec<Edg
         Kind::Matrix(matrix) if is_small(matrix) => prim::tree(matrix, control),
         Kind::Matrix(matrix) => screen_matrix::tree(matrix, control),
         Kind::Network(network) => kruskal::forest(space.rows(), network.edges(), control),
-    }?;
-    control.sort(&mut edges, Edge::rank)?;
-    if let Some(Edge { low, high, .. }) = edges.last().filter(|edge| edge.weight.is_infinite()) {
-        refuse!("the distance between rows {low} and {high} of X overflows float64; rescale X");
     }
-    Ok(edges)
 }
 
 /// Whether looking at all pairs costs less than setting up anything better.
@@ -69,8 +75,11 @@ fn of_points(space: &Space, points: &Points, control: &Control) -> Result<Vec<Ed
         Some(_) if points.columns() == 1 => line::tree(points, control),
         _ if is_small(points) => prim::tree(points, control),
         Some(norm) if geometric::suits(points) => geometric::of_points(points, norm, control),
-        Some(norm) => screen_dense::tree(points, norm, control),
-        None => screen_direct::tree(points, control),
+        norm => match (repeats::tree(points, control)?, norm) {
+            (Some(edges), _) => Ok(edges),
+            (None, Some(norm)) => screen_dense::tree(points, norm, control),
+            (None, None) => screen_direct::tree(points, control),
+        },
     }
 }
 

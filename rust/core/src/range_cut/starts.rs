@@ -107,7 +107,8 @@ pub(super) fn from_cuts(instance: &Instance, budget: &mut Budget) -> Result<(Sol
     Ok((complete(instance, labels)?, (boundaries + 1) / 2))
 }
 
-/// The least cut around some, but not all, vertices, none of them a seed.
+/// The least cut around some, but not all, vertices, none of them a seed. After a deadline, its
+/// value is given as zero.
 fn least_free_cut(instance: &Instance) -> Result<(i128, Vec<u32>)> {
     let mut outside: Vec<bool> = instance.problem.seeds.iter().map(|&seed| seed != FREE).collect();
     let free = (0..outside.len()).filter(|&vertex| !outside[vertex]);
@@ -120,7 +121,12 @@ fn least_free_cut(instance: &Instance) -> Result<(i128, Vec<u32>)> {
     // A random order leaves no vertex far from the outside for long.
     let mut order: Vec<u32> = (0..instance.vertices() as u32).collect();
     fastrand::Rng::with_seed(0).shuffle(&mut order);
-    for vertex in order {
+    // Every search would pass through a hub, so those go first.
+    order.sort_by_key(|&vertex| instance.network.span(vertex as usize).len() < 256);
+    for (turn, vertex) in order.into_iter().enumerate() {
+        if turn % 64 == 63 && instance.control.is_late() {
+            return Ok((0, best));
+        }
         if !sweep.is_outside[vertex as usize]
             && let (cut, side @ [_, ..]) = sweep.cut(vertex, least)?
         {

@@ -252,7 +252,11 @@ impl Windows<'_> {
         for low in lowest..=highest {
             let mut least = i128::MAX / 2;
             for &vertex in self.at_level(low) {
-                if !sweep.is_outside[vertex as usize] {
+                // Small sweeps always finish, so that a deadline does not cost them their proof.
+                if sweep.work > 1 << 20 && instance.control.is_late() {
+                    least = 0;
+                    break;
+                } else if !sweep.is_outside[vertex as usize] {
                     let enough = least.min(cost - self.ranges(layout, low, *block.highs.start()));
                     let (cut, side) = sweep.cut(vertex, enough)?;
                     least = least.min(cut);

@@ -84,6 +84,7 @@ pub fn split_ordering(
         };
         score(objective, &labels_of(&cuts)?, control).map(|value| (cuts, value))
     };
+    control.report("splitting", None, None);
     let sums = (Combine::Sum, true);
     let (cuts, value) = match objective {
         Objective::MaxDiameter(space) => {

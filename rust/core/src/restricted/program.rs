@@ -171,7 +171,6 @@ pub(super) fn solve<C: Cost>(
     sequence: &Sequence,
     control: &Control,
 ) -> Result<Option<(f64, Cuts)>> {
-    control.report("splitting", None, None);
     let (rows, clusters) = (sequence.rows, sequence.clusters);
     let entries = match sequence.cyclic {
         true => (rows - clusters + 8) * (clusters + 1),

@@ -155,7 +155,6 @@ pub(crate) fn solve(
         return Ok(None);
     }
     while high != Some(low) {
-        control.report("splitting", high, Some(low));
         let (limit, first) = (chart.threshold(distance), loose.at(skipped));
         let mut sweep = Sweep {
             tree: &tree,

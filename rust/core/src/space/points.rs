@@ -36,6 +36,12 @@ impl<'a> Points<'a> {
         self.table.columns
     }
 
+    /// The numbers of a row as they stand.
+    pub fn given(&self, row: usize) -> impl Iterator<Item = f64> {
+        (row * self.columns()..(row + 1) * self.columns())
+            .map(|index| self.table.numbers.get(index))
+    }
+
     /// Writes the coordinates on which the metric's norm works to the front of `out`.
     #[inline(always)]
     pub fn coordinates(&self, row: usize, out: &mut [f64]) {
