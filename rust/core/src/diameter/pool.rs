@@ -20,7 +20,7 @@ pub(super) const WORTHWHILE: usize = 40_000;
 /// The size of the [`sample`] that is the first pool.
 const SAMPLE: usize = 3000;
 
-/// The spoilers of one cluster that join in one pass.
+/// The spoilers of one cluster that join in a first pass. Later passes take more.
 const JOINING: usize = 64;
 
 /// The work after which a pool with a gap of one per cent is given up; a wider gap gets less.
@@ -39,7 +39,9 @@ pub(super) fn close(
     // Most spoilers are among these, so they are looked at first.
     let mut likely = sample(chart, chart.len() / 12, budget)?;
     let (mut joined, mut rng) = (outliers.to_vec(), control.rng());
+    let mut joining = JOINING;
     while *bound < best.diameter {
+        joining = (joining + joining / 6).min(32 * JOINING);
         pool.extend(&joined);
         pool.sort();
         pool.dedup();
@@ -76,7 +78,8 @@ pub(super) fn close(
             let (seed, mut diameter) = (rng.u64(..), 0.0);
             for (width, spoilers, work) in control.map(members.len(), usize::MAX, |cluster| {
                 let mut own = Budget::unlimited(control);
-                let (width, spoilers) = spoilers(chart, &members[cluster], &limit, seed, &mut own)?;
+                let (width, spoilers) =
+                    spoilers(chart, &members[cluster], &limit, (joining, seed), &mut own)?;
                 Ok((width, spoilers, own.used() as usize))
             })? {
                 joined.extend(spoilers);
@@ -151,7 +154,7 @@ fn spoilers(
     chart: &Chart,
     sites: &[u32],
     limit: &Threshold,
-    seed: u64,
+    (wanted, seed): (usize, u64),
     budget: &mut Budget,
 ) -> Result<(f64, Vec<u32>)> {
     let (diameter, pair) = farthest_pair(chart, sites, budget)?;
@@ -170,7 +173,7 @@ fn spoilers(
         let partner = tree.last_beyond((site, limit), 0..tree.slots(), &mut work, |_| true);
         spoilers.extend(partner.into_iter().flat_map(|slot| [site, tree.site(slot)]));
         budget.charge(work)?;
-        if spoilers.len() > 2 * JOINING || budget.used() > enough {
+        if spoilers.len() > 2 * wanted || budget.used() > enough {
             break;
         }
     }
