@@ -84,7 +84,11 @@ def ordering(
                     'method="spectral" takes a Graph of similarities, a Hypergraph, or a matrix '
                     'of similarities with metric="precomputed"; for points, use "pca"'
                 )
-            return spectral_order(X)
+            report = run.reporter or (lambda *_: None)
+            report("ordering", None, None)
+            order = spectral_order(X)
+            report("done", None, None)
+            return order
         if isinstance(X, Graph | Hypergraph):
             raise InputError(f'X is a {type(X).__name__}, so pass method="spectral"')
         if method in ("sierpinski", "pca") and is_named(metric, "hamming", "jaccard", "tanimoto"):

@@ -39,7 +39,7 @@ pub(super) fn close(
     // Most spoilers are among these, so they are looked at first.
     let mut likely = sample(chart, chart.len() / 12, budget)?;
     let (mut joined, mut rng) = (outliers.to_vec(), control.rng());
-    let mut joining = JOINING;
+    let (mut joining, seconds) = (JOINING, budget.seconds_left());
     while *bound < best.diameter {
         joining = (joining + joining / 6).min(32 * JOINING);
         pool.extend(&joined);
@@ -89,8 +89,12 @@ pub(super) fn close(
             if sites.len() == chart.len() && diameter < best.diameter {
                 *best = Solution { labels: labels.clone(), diameter };
             }
-            // A budget that is running out should at least leave clusters for all sites.
-            if is_proven && diameter > *bound && budget.left() > 20 * pass.used() {
+            // A search that is running out should at least leave good clusters for all sites.
+            let is_ending = budget.left() <= 20 * pass.used()
+                || seconds
+                    .zip(budget.seconds_left())
+                    .is_some_and(|(at_first, now)| now < 0.5 * at_first);
+            if is_proven && diameter > *bound && !is_ending {
                 break;
             }
         }
