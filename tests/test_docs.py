@@ -53,8 +53,8 @@ def test_the_molecule_example_shows_which_folds_leak(tmp_path, monkeypatch):
 
 def test_the_console_example(tmp_path):
     text = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
-    (session,) = re.findall(r"```console\n(.*?)```", text, re.DOTALL)
-    _, shown, table, command, output = re.split(r"^\$ (.*)\n", session, flags=re.MULTILINE)
+    (console,) = re.findall(r"```console\n(.*?)```", text, re.DOTALL)
+    _, shown, table, command, output = re.split(r"^\$ (.*)\n", console, flags=re.MULTILINE)
     (tmp_path / shown.removeprefix("cat ")).write_text(table)
     done = subprocess.run(
         [sys.executable, "-m", *command.split()], cwd=tmp_path, capture_output=True, text=True

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
-from ._arrays import length
+from ._arrays import is_sparse, length
 from ._chunks import Outcome, local_outcomes
 from ._errors import InputError, blamed
 from ._partition import Partition
@@ -83,7 +83,7 @@ def solve_many(
     if not isinstance(on_error, str) or on_error not in ("raise", "return"):
         raise InputError(f"on_error={on_error!r} is unknown; use raise or return")
     is_iterable = isinstance(problems, Iterable) and getattr(problems, "ndim", 1) > 0
-    if not is_iterable or isinstance(problems, Mapping | str | bytes):
+    if not is_iterable or is_sparse(problems) or isinstance(problems, Mapping | str | bytes):
         raise InputError(f"problems must be a list of problems, not a {type(problems).__name__}")
     outcomes = outcomes_of(
         solver, problems, options, executor, on_error == "return", n_jobs, progress
