@@ -108,6 +108,8 @@ def test_no_rows():
         ("x", {"weights": "w", "max_size": 5}, InfeasibleError, "^group g='b': .*row 2 weighs 9"),
     ],
 )
+# pandas 2 tries the infinite cell as an integer.
+@pytest.mark.filterwarnings("ignore:invalid value encountered in cast")
 def test_errors_name_column_row_and_group(make, columns, options, error, message):
     df = make(
         {
