@@ -112,6 +112,34 @@ def test_cuts_and_sweeps_against_scipy(kind, seed):
         assert (cuts.values[step], cuts.source_side(step).tolist()) == expected
 
 
+@pytest.mark.parametrize("kind", ["random", "layers", "grid", "path"])
+@pytest.mark.parametrize("seed", range(3))
+def test_sweeps_long_enough_to_be_halved(kind, seed):
+    rng = np.random.default_rng(seed)
+    matrix = large_graph(kind, rng)
+    matrix.data = 1 + matrix.data % 300
+    sink, falling = rng.integers(0, 400, 1500) + np.arange(1500) // 4, rng.integers(0, 2, 1500)
+    parameters = np.sort(rng.integers(-20, 600, 700))
+    slopes = {"source_slope": 1, "sink_slope": falling}
+    cuts, alone = (parametric_cut(matrix, 0, sink, parameters, **slopes, n_jobs=n) for n in (3, 1))
+    assert cuts.values.tolist() == alone.values.tolist()
+    for step in range(seed, 700, 23):
+        at = parameters[step]
+        expected = scipy_cut(matrix, np.full(1500, max(at, 0)), (sink - at * falling).clip(0))
+        assert (cuts.values[step], cuts.source_side(step).tolist()) == expected
+
+
+@given(graphs([st.integers(0, 40)]), st.data())
+def test_long_sweeps_against_enumeration(drawn, data):
+    graph, arcs, _ = drawn
+    source, sink = (data.draw(each(graph, st.integers(-20, 90))) for _ in range(2))
+    rising, falling = (data.draw(each(graph, st.integers(0, 2))) for _ in range(2))
+    cuts = parametric_cut(graph, source, sink, range(90), source_slope=rising, sink_slope=falling)
+    for step in data.draw(st.lists(st.integers(0, 89), min_size=3, max_size=3)):
+        expected = smallest_min_cut(arcs, *capacities_at(step, source, sink, rising, falling))
+        assert (cuts.values[step], cuts.source_side(step).tolist()) == expected
+
+
 @given(graphs(), st.integers(1, 4), st.data())
 def test_steps_against_independent_cuts(drawn, steps, data):
     graph, arcs, capacities = drawn

@@ -38,9 +38,18 @@ pub enum Amount {
 
 impl Amount {
     /// The nearest float.
+    #[inline]
     pub fn to_f64(self) -> f64 {
+        // Out of line, or the compiler makes this slow call before it looks at the variant.
+        #[cold]
+        #[inline(never)]
+        fn wide(whole: u128) -> f64 {
+            whole as f64
+        }
         match self {
-            Self::Whole(whole) => whole as f64,
+            Self::Whole(whole) => {
+                i64::try_from(whole).map_or_else(|_| wide(whole), |small| small as f64)
+            }
             Self::Real(real) => real,
         }
     }

@@ -5,6 +5,7 @@ mod forest;
 mod network;
 mod nonempty;
 mod pseudoflow;
+mod steps;
 mod sweep;
 mod terminals;
 mod units;

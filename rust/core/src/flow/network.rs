@@ -100,6 +100,45 @@ impl<C: Capacity> Network<C> {
         Ok(Self { starts: self.starts.clone(), arcs })
     }
 
+    /// The two networks on the vertices of `side` 0 and 1, numbered in their order.
+    pub fn divided(
+        mut self,
+        side: impl Fn(usize) -> usize,
+        control: &Control,
+    ) -> Result<[Self; 2]> {
+        let (mut counts, mut degrees) = ([0; 2], [0; 2]);
+        let mut numbers = Vec::with_capacity(self.vertices());
+        for vertex in 0..self.vertices() {
+            numbers.push(counts[side(vertex)] as u32);
+            counts[side(vertex)] += 1;
+            degrees[side(vertex)] += self.span(vertex).len();
+        }
+        let mut halves = [0, 1].map(|side| Self {
+            starts: Vec::with_capacity(counts[side] + 1),
+            arcs: Vec::with_capacity(degrees[side]),
+        });
+        for vertex in 0..self.vertices() {
+            control.tick(vertex)?;
+            let Self { starts, arcs } = &mut halves[side(vertex)];
+            starts.push(arcs.len() as u32);
+            for index in self.span(vertex) {
+                let Arc { head, mut reverse, capacity } = self.arcs[index];
+                if side(head as usize) != side(vertex) {
+                    continue;
+                }
+                // The earlier arc of a pair leaves its new place behind for the later one.
+                self.arcs[index].reverse = arcs.len() as u32;
+                if (head as usize) < vertex {
+                    reverse = self.arcs[reverse as usize].reverse;
+                    arcs[reverse as usize].reverse = arcs.len() as u32;
+                }
+                arcs.push(Arc { head: numbers[head as usize], reverse, capacity });
+            }
+        }
+        halves.iter_mut().for_each(|half| half.starts.push(half.arcs.len() as u32));
+        Ok(halves)
+    }
+
     pub fn vertices(&self) -> usize {
         self.starts.len() - 1
     }

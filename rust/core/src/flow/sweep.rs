@@ -1,8 +1,9 @@
-//! The minimum cuts of a series of steps, from one pseudoflow.
+//! The minimum cuts of a series of steps: from the caller's numbers to integers, and back.
 
 use super::Cuts;
 use super::network::{Capacity, Network};
-use super::pseudoflow::{NEVER, Pseudoflow};
+use super::pseudoflow::NEVER;
+use super::steps;
 use super::terminals::{Terminals, Totals};
 use super::units::{LARGEST, Number, Scale};
 use crate::control::Control;
@@ -37,12 +38,7 @@ impl<T: Copy, N: Number + From<T>, C: Capacity> Excesses<'_, T, N, C> {
 
 impl<T: Copy + Sync> Problem<'_, T> {
     pub fn edges<N: Number>(&self) -> impl Iterator<Item = ([u32; 2], N)> + Clone {
-        let [source, sink] = self.removed;
-        let kept = self
-            .graph
-            .edges()
-            .filter(move |(ends, _)| ends.iter().all(|&end| end != source && end != sink));
-        kept.map(|(ends, weight)| (ends, N::from_weight(weight)))
+        self.graph.edges_without(self.removed).map(|(ends, weight)| (ends, N::from_weight(weight)))
     }
 
     /// The network, with no capacity above `cap`.
@@ -75,51 +71,18 @@ impl<T: Copy + Sync> Problem<'_, T> {
         let limits = control.tabulate(vertices, 8, |vertex| {
             let is_idle = steps == 1 && self.terminals.at::<N>(0, vertex, vertices) == [N::ZERO; 2];
             let arcs = if is_idle { &[] } else { network.leaving(vertex) };
-            arcs.iter().fold(C::ONE, |sum, arc| sum + arc.capacity.max(network.backwards(arc)))
+            let back = |arc| if self.graph.directed { network.backwards(arc) } else { C::ZERO };
+            arcs.iter().fold(C::ONE, |sum, arc| sum + arc.capacity.max(back(arc)))
         })?;
         let beyond = total + total + N::from_f64(1.0);
         let excesses = Excesses { terminals: self.terminals, limits, beyond, scale };
-        let excess = |step, vertex| excesses.at(step, vertex);
-        let mut flow = Pseudoflow::new(
+        steps::entries(
             network,
-            control.tabulate(vertices, 4, |vertex| excess(0, vertex))?,
+            steps,
+            #[inline(always)]
+            |step, vertex| excesses.at(step, vertex),
             control,
-        )?;
-        flow.solve()?;
-        if steps == 1 {
-            return Ok(flow.entries);
-        }
-        // Each vertex, the first step at which its excess changes, and how much it has had.
-        let all_steps: Vec<usize> = (0..steps).collect();
-        let mut changing = control.tabulate(vertices, 32, |vertex| {
-            let had = excess(0, vertex);
-            (
-                vertex as u32,
-                all_steps.partition_point(|&step| excess(step, vertex) == had) as u32,
-                had,
-            )
-        })?;
-        changing.retain(|&(_, wakes, _)| (wakes as usize) < steps);
-        // Those that wake last come first, so that each step takes its own from the end.
-        control.sort(&mut changing, |&(vertex, wakes, _)| (!wakes, !vertex))?;
-        let mut awake: Vec<(u32, C)> = Vec::new();
-        for step in 1..steps {
-            let asleep = changing.partition_point(|&(_, wakes, _)| wakes as usize > step);
-            awake.extend(changing.drain(asleep..).rev().map(|(vertex, _, had)| (vertex, had)));
-            if step % 8 == 1 {
-                awake.retain(|&(vertex, _)| flow.entries[vertex as usize] == NEVER);
-                awake.sort_by_key(|&(vertex, _)| vertex);
-            }
-            for (index, (vertex, had)) in awake.iter_mut().enumerate() {
-                control.tick(index)?;
-                let now = excesses.at(step, *vertex as usize);
-                if now > *had {
-                    flow.add(*vertex, now - std::mem::replace(had, now));
-                }
-            }
-            flow.solve()?;
-        }
-        Ok(flow.entries)
+        )
     }
 
     /// The cuts that these `entries` describe, with their values from the caller's own numbers.

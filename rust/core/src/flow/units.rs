@@ -46,17 +46,19 @@ impl Number for i128 {
     fn from_weight(weight: Amount) -> Self {
         match weight {
             Amount::Whole(whole) => whole as Self,
-            Amount::Real(real) => real as Self,
+            Amount::Real(real) => Self::from_f64(real),
         }
     }
 
+    #[inline(never)]
     fn from_f64(real: f64) -> Self {
         real as Self
     }
 
     #[inline(always)]
     fn to_f64(self) -> f64 {
-        i64::try_from(self).map_or_else(|_| self as f64, |small| small as f64)
+        let magnitude = Amount::Whole(self.unsigned_abs()).to_f64();
+        if self < 0 { -magnitude } else { magnitude }
     }
 
     fn amount(self) -> Amount {

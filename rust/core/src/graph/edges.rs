@@ -69,16 +69,40 @@ impl<'a> Graph<'a> {
     }
 
     /// The edges that are no loops.
+    pub(crate) fn edges(&self) -> Edges<'a> {
+        self.edges_without([u32::MAX; 2])
+    }
+
+    /// Those of them that touch neither of the `removed` vertices.
+    pub(crate) fn edges_without(&self, removed: [u32; 2]) -> Edges<'a> {
+        Edges { graph: *self, removed, next: 0 }
+    }
+}
+
+/// Ends and weights. Cuts pass over these several times, and a `filter` would not be inlined.
+#[derive(Clone)]
+pub(crate) struct Edges<'a> {
+    graph: Graph<'a>,
+    removed: [u32; 2],
+    next: usize,
+}
+
+impl Iterator for Edges<'_> {
+    type Item = ([u32; 2], Amount);
+
     #[inline(always)]
-    pub(crate) fn edges(&self) -> impl Iterator<Item = ([u32; 2], Amount)> + Clone + use<'a> {
-        let weights = self.weights;
-        let edges = self.ends.iter().enumerate().filter(|(_, [a, b])| a != b);
-        edges.map(move |(index, ends)| {
-            let weight = match weights {
-                EdgeWeights::Whole(weights) => Amount::Whole(weights[index].into()),
-                EdgeWeights::Real(weights) => Amount::Real(weights[index]),
-            };
-            (ends.map(|end| end as u32), weight)
-        })
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let (&[a, b], index) = (self.graph.ends.get(self.next)?, self.next);
+            let (a, b, [first, second]) = (a as u32, b as u32, self.removed);
+            self.next += 1;
+            if (a != b) & (a != first) & (a != second) & (b != first) & (b != second) {
+                let weight = match self.graph.weights {
+                    EdgeWeights::Whole(weights) => Amount::Whole(weights[index].into()),
+                    EdgeWeights::Real(weights) => Amount::Real(weights[index]),
+                };
+                return Some(([a, b], weight));
+            }
+        }
     }
 }

@@ -6,9 +6,11 @@
 //! arc is too narrow; failing that, it is relabelled. Labels never exceed the residual distance
 //! to a deficit, and never fall from a root towards the leaves.
 //!
-//! An excess above a gap in the labels is stranded, and all that it reaches joins the source
+//! An excess that reaches no deficit is *stranded*, and all that it reaches joins the source
 //! side, which is therefore the smallest. More excess can be added at any time: forest and
 //! labels stay valid, so a parametric sweep costs about as much as one cut.
+
+mod stranded;
 
 use super::forest::{Forest, Links, NONE};
 use super::network::{Arc, Capacity, Network};
@@ -23,6 +25,10 @@ const LIFTED: u32 = u32::MAX;
 
 /// The label of any other vertex that is known to reach no deficit.
 const CUT_OFF: u32 = u32::MAX - 1;
+
+/// Arcs climbed without progress before the first search for a deficit. Each later search waits
+/// twice as long, so together they cost no more than the climbing.
+const FIRST_PROBE: usize = 128;
 
 pub(crate) struct Pseudoflow<'a, C> {
     /// With residual capacities.
@@ -46,6 +52,8 @@ pub(crate) struct Pseudoflow<'a, C> {
     /// Arcs and vertices visited, in all and when the labels were last made exact.
     work: usize,
     work_at_relabelling: usize,
+    /// Arcs of the vertices relabelled since an excess last met a deficit or was found stranded.
+    climbed: usize,
     control: &'a Control<'a>,
 }
 
@@ -69,6 +77,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             stack: Vec::new(),
             work: 0,
             work_at_relabelling: 0,
+            climbed: 0,
             control,
         };
         this.lift_overflowing()?;
@@ -76,54 +85,14 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
         Ok(this)
     }
 
-    /// A vertex with more excess than all its arcs can take is on the source side, and saturating
-    /// them may do the same for its neighbours. On images, this settles most vertices at once.
-    fn lift_overflowing(&mut self) -> Result<()> {
-        for first in 0..self.labels.len() as u32 {
-            self.control.tick(first as usize)?;
-            let mut next = Some(first);
-            while let Some(vertex) = next.take().or_else(|| self.stack.pop()) {
-                let (index, excess) = (vertex as usize, self.excess[vertex as usize]);
-                if excess <= C::ZERO || self.labels[index] == LIFTED {
-                    continue;
-                }
-                let open = self
-                    .network
-                    .leaving(index)
-                    .iter()
-                    .filter(|arc| self.labels[arc.head as usize] != LIFTED);
-                if excess <= open.fold(C::ZERO, |sum, arc| sum + arc.capacity) {
-                    continue;
-                }
-                (self.labels[index], self.entries[index]) = (LIFTED, 0);
-                self.work += 1;
-                self.control.tick(self.work)?;
-                for arc in self.network.span(index) {
-                    // Nothing flows back into a lifted vertex, so the arcs need no update.
-                    let Arc { head, capacity, .. } = self.network.arcs[arc];
-                    let before = self.excess[head as usize];
-                    self.excess[head as usize] = if self.labels[head as usize] == LIFTED {
-                        before
-                    } else {
-                        before + capacity
-                    };
-                    self.deficit -= capacity.min(-before.min(C::ZERO));
-                    // A hub is looked at only in its own turn, or this could take quadratic time.
-                    if head < first
-                        && before + capacity > C::ZERO
-                        && self.network.span(head as usize).len() <= 32
-                    {
-                        self.stack.push(head);
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// The flow that has reached the sink: the minimum cut, if no vertex has both terminal arcs.
     pub fn absorbed(&self) -> C {
         self.first_deficit - self.deficit
+    }
+
+    /// The residual network, the excess that the flow leaves at each vertex, and the entries.
+    pub fn into_residual(self) -> (Network<C>, Vec<C>, Vec<u32>) {
+        (self.network, self.excess, self.entries)
     }
 
     /// About the nanoseconds spent so far.
@@ -157,11 +126,24 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
         self.normalize()?;
         let mut next_check = self.work;
         let patience = 4 * (self.network.arcs.len() + self.network.vertices()) + 1000;
+        let mut due = FIRST_PROBE;
         while let Some(root) = self.forest.dequeue() {
-            match self.labels[root as usize] {
-                LIFTED => {}
-                label if self.is_stranded(label) => self.lift(root)?,
-                label => self.process(root, label),
+            let (label, deficit) = (self.labels[root as usize], self.deficit);
+            if label == LIFTED {
+                continue;
+            }
+            let mut is_stranded = self.is_above_gap(label);
+            if !is_stranded && self.climbed >= due {
+                due = 2 * self.climbed;
+                is_stranded = self.is_enclosed(root, self.climbed / 2)?;
+            }
+            if is_stranded {
+                self.lift(root)?
+            } else {
+                self.process(root, label)
+            }
+            if is_stranded || self.deficit < deficit {
+                (self.climbed, due) = (0, FIRST_PROBE);
             }
             if self.work >= next_check {
                 next_check = self.work + (1 << 16);
@@ -176,33 +158,30 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
         Ok(())
     }
 
-    fn is_stranded(&self, label: u32) -> bool {
-        self.deficit == C::ZERO || (label > 0 && self.counts[label as usize - 1] == 0)
-    }
-
     /// Sets each label to the distance from a deficit. Every vertex must be a tree of its own.
     fn relabel_all(&mut self) -> Result<()> {
         let mut queue = std::mem::take(&mut self.stack);
-        let mut deficits = 0;
+        // Where deficits are many, the search starts from their neighbours.
+        let deficits = self.excess.iter().filter(|&&excess| excess < C::ZERO).count();
+        let are_many = deficits > self.labels.len() / 8;
         for (vertex, label) in
             self.labels.iter_mut().enumerate().filter(|(_, label)| **label != LIFTED)
         {
             self.control.tick(vertex)?;
             self.current[vertex] = self.network.span(vertex).start as u32;
-            // Deficits are often the majority, so the search starts from their neighbours.
             let feeds =
                 |arc: &Arc<C>| arc.capacity > C::ZERO && self.excess[arc.head as usize] < C::ZERO;
             if self.excess[vertex] < C::ZERO {
                 *label = 0;
-                deficits += 1;
-            } else if self.network.leaving(vertex).iter().any(feeds) {
+                queue.extend((!are_many).then_some(vertex as u32));
+            } else if are_many && self.network.leaving(vertex).iter().any(feeds) {
                 *label = 1;
                 queue.push(vertex as u32);
             } else {
                 *label = CUT_OFF;
             }
         }
-        self.counts = vec![deficits];
+        self.counts = vec![if are_many { deficits as u32 } else { 0 }];
         let (mut next, mut end) = (0, queue.len());
         queue.resize(self.labels.len() + 1, 0);
         while let Some(&vertex) = queue[..end].get(next) {
@@ -334,6 +313,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
                     break;
                 }
                 self.labels[vertex as usize] = label + 1;
+                self.climbed += self.network.span(vertex as usize).len();
                 self.counts[label as usize] -= 1;
                 self.counts[label as usize + 1] += 1;
                 self.current[vertex as usize] = self.network.span(vertex as usize).start as u32;
@@ -376,37 +356,5 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             (parent, vertex, arc) =
                 (vertex, old.parent, self.network.arcs[old.arc as usize].reverse);
         }
-    }
-
-    /// Moves everything that a stranded `root` reaches to the source side, and out of the forest.
-    fn lift(&mut self, root: u32) -> Result<()> {
-        self.mark_lifted(root);
-        while let Some(vertex) = self.stack.pop() {
-            self.work += 4;
-            self.control.tick(self.work / 4)?;
-            if self.forest.links[vertex as usize].parent != NONE {
-                self.forest.detach(vertex);
-            }
-            while self.forest.links[vertex as usize].child != NONE {
-                self.forest.detach(self.forest.links[vertex as usize].child);
-            }
-            for arc in self.network.span(vertex as usize) {
-                let arc = self.network.arcs[arc];
-                if arc.capacity > C::ZERO && self.labels[arc.head as usize] != LIFTED {
-                    self.mark_lifted(arc.head);
-                }
-            }
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn mark_lifted(&mut self, vertex: u32) {
-        let label = std::mem::replace(&mut self.labels[vertex as usize], LIFTED);
-        if label != CUT_OFF {
-            self.counts[label as usize] -= 1;
-        }
-        self.entries[vertex as usize] = self.step;
-        self.stack.push(vertex);
     }
 }
