@@ -121,7 +121,8 @@ def _weights(weights: ArrayLike | None, length: int, kind: str) -> NDArray[Any]:
     name = f"{kind}_weights"
     if weights is None:
         _core.ensure_memory(8 * length, "the hypergraph")
-        return np.ones(length, np.int64)
+        # A view, so that a mistaken count of billions fills no memory.
+        return np.broadcast_to(np.int64(1), length)
     array = real_array(weights, name)
     if array.shape != (length,):
         raise InputError(f"{name} has shape {array.shape}, not ({length},); give one a {kind}")

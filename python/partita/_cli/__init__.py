@@ -26,16 +26,16 @@ _ARGUMENTS = re.compile(
 
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
-        # Collecting while the libraries load costs time, and this process is short.
+        # Collecting costs time, most of all while the libraries load, and this process is short.
         gc.disable()
     try:
         arguments = parse(argv)
         with needing("cli", "the command"):
             from ._command import run
-        if argv is None:
-            gc.freeze()
-            gc.enable()
         run(arguments)
+        if argv is None:
+            # Spares the collection at exit.
+            gc.freeze()
     except BrokenPipeError:
         # Python would otherwise complain when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

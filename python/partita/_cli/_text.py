@@ -194,7 +194,10 @@ def _regular(
         )
     except pl.exceptions.PolarsError:
         return None
-    breaks = np.count_nonzero(np.frombuffer(data, np.uint8, offset=len(above)) == ord("\n"))
+    # In pieces that stay in the cache; bytes.count is several times slower.
+    body = np.frombuffer(data, np.uint8, offset=len(above))
+    pieces = np.array_split(body, len(body) // 2**17 + 1)
+    breaks = sum(np.count_nonzero(piece == ord("\n")) for piece in pieces)
     if len(frame) != breaks + (not data.endswith(b"\n")):
         return None
     return frame.get_columns(), pl.int_range(first, first + len(frame), eager=True)
