@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use super::sieve::{self, Span, Stage};
+use super::sieve::{self, Span, Stage, pieces};
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::Edge;
 use crate::sizes::power_of_two_scale;
 use crate::space::kernels::{
-    Panels, TILE_COLUMNS, TILE_ROWS, tile_floors, vectorised, with_vectors,
+    Hull, Panels, TILE_COLUMNS, TILE_ROWS, tile_floors, vectorised, with_vectors,
 };
 use crate::space::{Distances, Norm, Points};
 
@@ -19,6 +19,21 @@ const BLOCK: usize = 1 << 16;
 
 /// Beyond this width the float32 error bound is too weak to rule anything out.
 const WIDEST: usize = 1 << 20;
+
+/// Beyond this width boxes overlap, even those of clusters.
+const WIDEST_HULL: usize = 96;
+
+/// Panels in a [`Group`].
+const GROUP: usize = 4;
+
+/// Consecutive entries of a stage, which on clustered data lie close together.
+struct Group<const WIDTH: usize> {
+    whole: Span,
+    hull: Option<Hull>,
+    /// One for each panel.
+    spans: Vec<Span>,
+    panels: Panels<WIDTH>,
+}
 
 /// Moves and scales the rows to where float32 holds them best. The error of a key grows with
 /// its rows' distance from the origin, so the origin goes among them.
@@ -62,8 +77,8 @@ impl<'a> Frame<'a> {
     }
 
     #[inline(always)]
-    fn panels<const WIDTH: usize>(&self, stage: &Stage, entries: Range<usize>) -> Panels<WIDTH> {
-        Panels::new(
+    fn group<const WIDTH: usize>(&self, stage: &Stage, entries: Range<usize>) -> Group<WIDTH> {
+        let panels = Panels::new(
             entries.len(),
             self.origin.len(),
             self.norm,
@@ -74,7 +89,11 @@ impl<'a> Frame<'a> {
                     *value = *value * self.scale - origin;
                 }
             },
-        )
+        );
+        let (whole, spans) = (stage.span(entries.clone()), stage.spans(entries, WIDTH));
+        let hull =
+            if self.origin.len() <= WIDEST_HULL { Some(panels.hull(self.norm)) } else { None };
+        Group { whole, hull, spans, panels }
     }
 
     /// A key that no pair nearer than `distance` exceeds; below all keys if there is no such pair.
@@ -94,24 +113,18 @@ pub(super) fn tree(points: &Points, norm: Norm, control: &Control) -> Result<Vec
         return super::screen_direct::tree(points, control);
     }
     let frame = Frame::new(points, norm, control)?;
-    let panels_a_block = (BLOCK / columns / TILE_COLUMNS).clamp(1, 32);
-    let block = panels_a_block * TILE_COLUMNS;
-    let blocks = |end: usize, size: usize| {
-        (0..end).step_by(size).map(move |first| first..end.min(first + size))
-    };
+    let block = (BLOCK / columns / TILE_COLUMNS).clamp(1, 32) * TILE_COLUMNS;
     sieve::tree(points, control, |stage| {
         let limits: Vec<f32> =
             stage.tree.weights.iter().map(|&weight| frame.limit(weight)).collect();
-        let groups: Vec<_> = blocks(stage.batch, 16 * TILE_ROWS).collect();
-        let batch = control.tabulate(groups.len(), 16 * TILE_ROWS * columns, |group| {
-            let entries = &groups[group];
-            let panels = vectorised(
+        let groups: Vec<_> = pieces(0..stage.batch, GROUP * TILE_ROWS).collect();
+        let batch = control.tabulate(groups.len(), GROUP * TILE_ROWS * columns, |group| {
+            vectorised(
                 #[inline(always)]
-                || frame.panels(stage, entries.clone()),
-            );
-            (stage.spans(entries.clone(), TILE_ROWS), panels)
+                || frame.group(stage, groups[group].clone()),
+            )
         })?;
-        control.for_each(blocks(stage.places.len(), block), |entries| {
+        control.for_each(pieces(0..stage.places.len(), block), |entries| {
             with_vectors(Task { frame: &frame, stage, batch: &batch, limits: &limits, entries })
         })
     })
@@ -121,7 +134,7 @@ pub(super) fn tree(points: &Points, norm: Norm, control: &Control) -> Result<Vec
 struct Task<'a> {
     frame: &'a Frame<'a>,
     stage: &'a Stage<'a>,
-    batch: &'a [(Vec<Span>, Panels<TILE_ROWS>)],
+    batch: &'a [Group<TILE_ROWS>],
     /// By rank.
     limits: &'a [f32],
     entries: Range<usize>,
@@ -145,27 +158,38 @@ impl Task<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S, norm: Norm) -> Result<()> {
         let Self { stage, limits, .. } = self;
-        let across = stage.spans(self.entries.clone(), TILE_COLUMNS);
-        let columns: Panels<TILE_COLUMNS> = self.frame.panels(stage, self.entries.clone());
+        let mut block: Vec<Group<TILE_COLUMNS>> = Vec::new();
+        for entries in pieces(self.entries.clone(), GROUP * TILE_COLUMNS) {
+            block.push(self.frame.group(stage, entries));
+        }
         let mut floors = [[0.0; TILE_COLUMNS]; TILE_ROWS];
         let mut passed = Vec::new();
-        for (spans, rows) in
-            self.batch.iter().take_while(|(spans, _)| spans[0].first < self.entries.end)
-        {
-            for (down, rows) in spans.iter().zip(rows.panels()) {
-                for (along, columns) in across.iter().zip(columns.panels()) {
-                    let limit = limits[stage.rank_between(down, along)];
-                    if down.first < along.end
-                        && limit > f32::NEG_INFINITY
-                        && tile_floors(simd, norm, rows, columns, limit, &mut floors)
-                    {
-                        self.recheck((down, along), &floors, limit, &mut passed);
+        let batch = self.batch.iter().take_while(|rows| rows.whole.first < self.entries.end);
+        for (index, rows) in batch.enumerate() {
+            for columns in &block {
+                let limit = limits[stage.rank_between(&rows.whole, &columns.whole)];
+                if let (Some(own), Some(other)) = (&rows.hull, &columns.hull)
+                    && own.floor(other, norm) > limit
+                {
+                    continue;
+                }
+                for (down, rows) in rows.spans.iter().zip(rows.panels.panels()) {
+                    for (along, columns) in columns.spans.iter().zip(columns.panels.panels()) {
+                        let limit = limits[stage.rank_between(down, along)];
+                        if down.first < along.end
+                            && limit > f32::NEG_INFINITY
+                            && tile_floors(simd, norm, rows, columns, limit, &mut floors)
+                        {
+                            self.recheck((down, along), &floors, limit, &mut passed);
+                        }
                     }
                 }
             }
-            stage.collect(&mut passed)?;
+            if index % 4 == 3 {
+                stage.collect(&mut passed)?;
+            }
         }
-        Ok(())
+        stage.collect(&mut passed)
     }
 
     /// Holds the pairs under the tile's limit to their own, and measures what is left.

@@ -8,6 +8,7 @@
 //! The screens differ in how they rule pairs out in bulk. None rules out a pair that is nearer
 //! than its bottleneck, so the result depends on neither the screen's rounding nor the threads.
 
+use std::ops::Range;
 use std::sync::Mutex;
 
 use super::bottleneck::Bottlenecks;
@@ -41,6 +42,11 @@ pub(super) struct Span {
     high: u32,
 }
 
+/// Cuts a range into pieces of `length`; the last may be shorter.
+pub(super) fn pieces(whole: Range<usize>, length: usize) -> impl Iterator<Item = Range<usize>> {
+    whole.clone().step_by(length).map(move |first| first..whole.end.min(first + length))
+}
+
 impl Stage<'_> {
     /// The row of entry `index` of [`Self::places`].
     #[inline(always)]
@@ -48,16 +54,17 @@ impl Stage<'_> {
         self.tree.order[self.places[index] as usize] as usize
     }
 
-    /// Cuts `entries` of [`Self::places`] into spans of `width`.
-    pub fn spans(&self, entries: std::ops::Range<usize>, width: usize) -> Vec<Span> {
-        let span = |first: usize| {
-            let end = entries.end.min(first + width);
-            let places = self.places[first..end].iter();
-            let (low, high) =
-                places.fold((u32::MAX, 0), |(low, high), &at| (at.min(low), at.max(high)));
-            Span { first, end, low, high }
-        };
-        entries.clone().step_by(width).map(span).collect()
+    /// Some `entries` of [`Self::places`] as one span.
+    pub fn span(&self, entries: Range<usize>) -> Span {
+        let places = self.places[entries.clone()].iter();
+        let (low, high) =
+            places.fold((u32::MAX, 0), |(low, high), &at| (at.min(low), at.max(high)));
+        Span { first: entries.start, end: entries.end, low, high }
+    }
+
+    /// Cuts them into spans of `width`.
+    pub fn spans(&self, entries: Range<usize>, width: usize) -> Vec<Span> {
+        pieces(entries, width).map(|entries| self.span(entries)).collect()
     }
 
     /// The rank of an edge that is at least the bottleneck of every pair between two spans.

@@ -127,6 +127,23 @@ fn the_dense_screen_agrees_with_prim() {
     }
 }
 
+/// Whole groups are ruled out by their boxes here, at limits within rounding of their keys.
+#[test]
+fn the_dense_screen_tells_tight_blobs_at_nearly_tied_distances() {
+    let mut rng = Rng::with_seed(8);
+    for (offset, spread) in [(0.0, 1e-9), (1e3, 1e-9), (0.1, 1e-5), (0.0, 0.05)] {
+        let coordinate = |at: usize| {
+            let (blob, axis) = (at / 6 % 5, at % 6);
+            offset + 0.7 * f64::from(u8::from(blob == axis)) + spread * rng.f64()
+        };
+        let numbers: Vec<f64> = (0..6 * 1500).map(coordinate).collect();
+        for metric in [Metric::Euclidean, Metric::Manhattan, Metric::Chebyshev, Metric::Cosine] {
+            let (points, norm) = (points(&numbers, 6, metric), metric.norm().unwrap());
+            hold(&points, |control| screen_dense::tree(&points, norm, control));
+        }
+    }
+}
+
 /// Runs the front function on a space of the given kind.
 macro_rules! hold_front {
     ($space:expr, $kind:path) => {{

@@ -14,7 +14,7 @@ use pulp::{Arch, Simd, WithSimd};
 pub(crate) use rows::{
     Columns, SEQUENTIAL, SPARSE_TILE, least_joined, scan_below, shared_ones, sparse_products,
 };
-pub(crate) use tile::{Panels, TILE_COLUMNS, TILE_ROWS, tile_floors};
+pub(crate) use tile::{Hull, Panels, TILE_COLUMNS, TILE_ROWS, tile_floors};
 
 #[cfg(test)]
 thread_local! {

@@ -32,11 +32,7 @@ impl<const WIDTH: usize> Panels<WIDTH> {
     ) -> Self {
         let lines_a_panel = dimension + 1;
         let mut lines = vec![[0.0; WIDTH]; count.div_ceil(WIDTH) * lines_a_panel];
-        let terms = if norm == Norm::Max { 0 } else { dimension };
-        let error = 2.0 * (terms + 8) as f64 * f64::from(f32::EPSILON);
-        let underflow = (dimension + 8) as f64 * f64::from(f32::MIN_POSITIVE);
-        // With rows doubled and negated, |a|² + |b|² - 2ab is the biases plus a plain product.
-        let factor = if norm == Norm::Squares && WIDTH == TILE_ROWS { -2.0 } else { 1.0 };
+        let ((error, underflow), factor) = (tolerances(dimension, norm), Self::factor(norm));
         let mut point = vec![0.0; dimension];
         for (index, panel) in lines.chunks_mut(lines_a_panel).enumerate() {
             // An infinite bias keeps the padding of the last panel above every limit.
@@ -58,9 +54,94 @@ impl<const WIDTH: usize> Panels<WIDTH> {
         Self { lines, lines_a_panel }
     }
 
+    /// With rows doubled and negated, |a|² + |b|² - 2ab is the biases plus a plain product.
+    #[inline(always)]
+    fn factor(norm: Norm) -> f32 {
+        if norm == Norm::Squares && WIDTH == TILE_ROWS { -2.0 } else { 1.0 }
+    }
+
     #[inline(always)]
     pub fn panels(&self) -> impl ExactSizeIterator<Item = &[[f32; WIDTH]]> {
         self.lines.chunks_exact(self.lines_a_panel)
+    }
+
+    /// The box around all points.
+    #[inline(always)]
+    pub fn hull(&self, norm: Norm) -> Hull {
+        let (dimension, undo) = (self.lines_a_panel - 1, 1.0 / Self::factor(norm));
+        let mut low = vec![[0.0; HULL_LANES]; dimension.div_ceil(HULL_LANES)];
+        let (mut high, mut extent) = (low.clone(), 0.0);
+        for axis in 0..dimension {
+            let (mut least, mut most) = ([f32::INFINITY; WIDTH], [f32::NEG_INFINITY; WIDTH]);
+            for panel in self.panels() {
+                for lane in 0..WIDTH {
+                    let (value, is_point) =
+                        (panel[axis][lane] * undo, panel[dimension][lane] < f32::INFINITY);
+                    least[lane] =
+                        if is_point & (value < least[lane]) { value } else { least[lane] };
+                    most[lane] = if is_point & (value > most[lane]) { value } else { most[lane] };
+                }
+            }
+            let least = least.into_iter().fold(f32::INFINITY, |a, b| if b < a { b } else { a });
+            let most = most.into_iter().fold(f32::NEG_INFINITY, larger);
+            (low.as_flattened_mut()[axis], high.as_flattened_mut()[axis]) = (least, most);
+            extent = with_gap(norm, extent, larger(-least, most));
+        }
+        // The box's own key is at most twice the two extents, and rounds as a pair's key does.
+        let (error, underflow) = tolerances(dimension, norm);
+        Hull { low, high, slack: (3.0 * error * f64::from(extent) + 2.0 * underflow) as f32 }
+    }
+}
+
+/// Twice what rounding can move a key, as a share of its points' own norms; and all that
+/// underflow can lose.
+#[inline(always)]
+fn tolerances(dimension: usize, norm: Norm) -> (f64, f64) {
+    let terms = if norm == Norm::Max { 0 } else { dimension };
+    let error = 2.0 * (terms + 8) as f64 * f64::from(f32::EPSILON);
+    (error, (dimension + 8) as f64 * f64::from(f32::MIN_POSITIVE))
+}
+
+#[inline(always)]
+fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}
+
+#[inline(always)]
+fn with_gap(norm: Norm, key: f32, gap: f32) -> f32 {
+    match norm {
+        Norm::Squares => key + gap * gap,
+        Norm::Sum => key + gap,
+        Norm::Max => larger(key, gap),
+    }
+}
+
+const HULL_LANES: usize = 8;
+
+/// A box around some panels, which rules out all their tiles with another at once.
+pub(crate) struct Hull {
+    low: Vec<[f32; HULL_LANES]>,
+    high: Vec<[f32; HULL_LANES]>,
+    /// This box's share of the rounding error.
+    slack: f32,
+}
+
+impl Hull {
+    /// A lower bound on the key of any point of this box with any of the `other`.
+    #[inline(always)]
+    pub fn floor(&self, other: &Self, norm: Norm) -> f32 {
+        let mut keys = [0.0; HULL_LANES];
+        let (own, others) = (self.low.iter().zip(&self.high), other.low.iter().zip(&other.high));
+        for ((low, high), (other_low, other_high)) in own.zip(others) {
+            for lane in 0..HULL_LANES {
+                let gap = larger(low[lane] - other_high[lane], other_low[lane] - high[lane]);
+                keys[lane] = with_gap(norm, keys[lane], larger(gap, 0.0));
+            }
+        }
+        let joined = if norm == Norm::Max { Norm::Max } else { Norm::Sum };
+        keys.into_iter().fold(0.0, |key, part| with_gap(joined, key, part))
+            - self.slack
+            - other.slack
     }
 }
 
