@@ -30,6 +30,7 @@ pub(super) fn tree<const D: usize>(
     control: &Control,
 ) -> Result<Vec<Edge>> {
     let tree = KdTree::new(points, control)?;
+    let neighbours = super::neighbours::find(&tree, norm, control)?;
     let mut count = tree.points.len();
     let mut edges = Vec::with_capacity(count - 1);
     let mut components = control.tabulate(count, 1, |position| position as u32)?;
@@ -44,6 +45,7 @@ pub(super) fn tree<const D: usize>(
         let round = Round {
             tree: &tree,
             norm,
+            neighbours: &neighbours,
             components: &components,
             node_components: &node_components,
             least: &least,

@@ -4,20 +4,22 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use pulp::{Simd, WithSimd};
 
+use super::neighbours::Neighbours;
+use super::walk::{Queries, walk};
 use crate::control::Control;
 use crate::error::Result;
 use crate::space::Norm;
-use crate::space::kdtree::{KdTree, LEAF};
-use crate::space::kernels::{LANES, NO_TARGET, Packet, with_vectors};
+use crate::space::kdtree::{KdTree, LEAF, Node};
+use crate::space::kernels::{LANES, Lanes, NO_TARGET, Origins, Packet, point_key, with_vectors};
 
 /// The component of a subtree that spans several.
 pub(super) const MIXED: u32 = u32::MAX;
 
 /// A packet takes its queries from within this many positions, so that they lie close together.
-const NEIGHBOURHOOD: usize = 4 * LEAF;
+const NEIGHBOURHOOD: usize = 512;
 
 /// Positions in a task.
-const TASK: usize = 64 * NEIGHBOURHOOD;
+const TASK: usize = 8 * NEIGHBOURHOOD;
 
 /// What is known of a point's nearest foreigner. Components only grow, so it stays true.
 #[derive(Clone, Copy)]
@@ -32,6 +34,8 @@ pub(super) struct Foreigner {
 pub(super) struct Round<'a, const D: usize> {
     pub tree: &'a KdTree<D>,
     pub norm: Norm,
+    /// By position.
+    pub neighbours: &'a [Neighbours],
     /// By position.
     pub components: &'a [u32],
     /// By node: the one component of its points, or [`MIXED`].
@@ -58,12 +62,12 @@ impl<const D: usize> Round<'_, D> {
     /// Which other points get theirs depends on the timing of the threads; nothing else does.
     pub fn search(&self, foreigners: &mut [Foreigner], control: &Control) -> Result<()> {
         control.update(foreigners, 1, |position, foreigner| {
+            let own = self.components[position];
+            if self.components.get(foreigner.target as usize).is_none_or(|&other| other == own) {
+                *foreigner = self.among_neighbours(position, foreigner.key);
+            }
             if foreigner.target != NO_TARGET {
-                if self.components[foreigner.target as usize] == self.components[position] {
-                    foreigner.target = NO_TARGET;
-                } else {
-                    self.offer(position, foreigner.key);
-                }
+                self.offer(position, foreigner.key);
             }
             Ok(())
         })?;
@@ -72,67 +76,57 @@ impl<const D: usize> Round<'_, D> {
         })
     }
 
-    /// Walks from the leaf of `home` up to the root, entering each sibling that may hold better.
+    /// The foreigner, if it is surely a neighbour; else a bound, at least the `known` one.
     #[inline(always)]
-    fn walk<S: Simd>(
-        &self,
-        simd: S,
-        norm: Norm,
-        packet: &mut Packet<D>,
-        home: usize,
-        stack: &mut Vec<(usize, [f64; LANES])>,
-    ) {
-        let nodes = &self.tree.nodes[..];
-        let mut covered = self.tree.leaves[home / LEAF] as usize;
-        let mut index = covered;
-        let mut keys = self.keys_to(simd, norm, packet, index);
-        loop {
-            let node = &nodes[index];
-            if packet.enters(simd, &keys, node.start) {
-                if node.right == 0 {
-                    let points = self.tree.points[node.positions()].iter().map(|point| &point.at);
-                    packet.scan(
-                        simd,
-                        norm,
-                        points.zip(&self.components[node.positions()]),
-                        node.start,
-                    );
-                } else {
-                    let mut near = (index + 1, self.keys_to(simd, norm, packet, index + 1));
-                    let right = node.right as usize;
-                    let mut far = (right, self.keys_to(simd, norm, packet, right));
-                    // A tie must go left, or a run of duplicates is walked from its end.
-                    if Packet::<D>::least(simd, &far.1) < Packet::<D>::least(simd, &near.1) {
-                        (near, far) = (far, near);
-                    }
-                    stack.push(far);
-                    (index, keys) = near;
-                    continue;
+    fn among_neighbours(&self, position: usize, known: f64) -> Foreigner {
+        let (neighbours, points) = (&self.neighbours[position], &self.tree.points);
+        let floor = neighbours.floor();
+        if known >= floor {
+            return Foreigner { key: known, target: NO_TARGET };
+        }
+        let (own, mut best) =
+            (self.components[position], Foreigner { key: floor, target: NO_TARGET });
+        for &target in &neighbours.positions {
+            if self.components.get(target as usize).is_some_and(|&other| other != own) {
+                let key = point_key(self.norm, &points[position].at, &points[target as usize].at);
+                if key < floor && (key, target) < (best.key, best.target) {
+                    best = Foreigner { key, target };
+                } else if key.to_bits() >> 32 > best.key.to_bits() >> 32 {
+                    break;
                 }
             }
-            if let Some(next) = stack.pop() {
-                (index, keys) = next;
-            } else if covered == 0 {
-                return;
-            } else {
-                let parent = nodes[covered].parent as usize;
-                index = parent + 1 + nodes[parent].right as usize - covered;
-                keys = self.keys_to(simd, norm, packet, index);
-                covered = parent;
-            }
         }
+        best
+    }
+}
+
+struct Search<'a, const D: usize> {
+    round: &'a Round<'a, D>,
+    norm: Norm,
+    packet: Packet<D>,
+}
+
+impl<const D: usize> Queries<D> for Search<'_, D> {
+    #[inline(always)]
+    fn keys<S: Simd>(&self, simd: S, index: usize, node: &Node<D>) -> Lanes {
+        self.packet.box_keys(
+            simd,
+            self.norm,
+            (&node.low, &node.high),
+            self.round.node_components[index],
+        )
     }
 
     #[inline(always)]
-    fn keys_to<S: Simd>(
-        &self,
-        simd: S,
-        norm: Norm,
-        packet: &Packet<D>,
-        index: usize,
-    ) -> [f64; LANES] {
-        let node = &self.tree.nodes[index];
-        packet.box_keys(simd, norm, (&node.low, &node.high), self.node_components[index])
+    fn enters<S: Simd>(&mut self, simd: S, keys: &Lanes, node: &Node<D>) -> bool {
+        self.packet.enters(simd, keys, node.start)
+    }
+
+    #[inline(always)]
+    fn scan<S: Simd>(&mut self, simd: S, leaf: &Node<D>) {
+        let points = self.round.tree.points[leaf.positions()].iter().map(|point| &point.at);
+        let components = &self.round.components[leaf.positions()];
+        self.packet.scan(simd, self.norm, points.zip(components), leaf.start);
     }
 }
 
@@ -176,23 +170,18 @@ impl<const D: usize> Task<'_, D> {
                 control.check()?;
             }
             for queries in open[..count].chunks(LANES) {
-                let mut packet = Packet {
-                    coordinates: [[0.0; LANES]; D],
-                    components: [0.0; LANES],
-                    keys: [0.0; LANES],
+                // Spare lanes repeat the last query.
+                let at = |lane: usize| queries[lane.min(queries.len() - 1)];
+                let packet = Packet {
+                    origins: Origins::new(|lane| &round.tree.points[at(lane)].at),
+                    components: std::array::from_fn(|lane| round.components[at(lane)].into()),
+                    keys: std::array::from_fn(|lane| round.least_key(at(lane))),
                     targets: [f64::from(NO_TARGET); LANES],
                     floors: [f64::INFINITY; LANES],
                 };
-                for lane in 0..LANES {
-                    // Spare lanes repeat the last query.
-                    let position = queries[lane.min(queries.len() - 1)];
-                    for (axis, &value) in round.tree.points[position].at.iter().enumerate() {
-                        packet.coordinates[axis][lane] = value;
-                    }
-                    packet.components[lane] = f64::from(round.components[position]);
-                    packet.keys[lane] = round.least_key(position);
-                }
-                round.walk(simd, norm, &mut packet, queries[queries.len() / 2], &mut stack);
+                let mut search = Search { round, norm, packet };
+                walk(simd, round.tree, &mut search, queries[queries.len() / 2], &mut stack);
+                let packet = &search.packet;
                 for (lane, &position) in queries.iter().enumerate() {
                     let known = &mut foreigners[position - first];
                     known.target = packet.targets[lane] as u32;

@@ -33,7 +33,7 @@ pub(super) fn of_points(points: &Points, norm: Norm, control: &Control) -> Resul
 }
 
 fn padded<const D: usize>(points: &Points, norm: Norm, control: &Control) -> Result<Vec<Edge>> {
-    ensure_memory((points.rows() * (100 + 10 * D)) as u128, "the spanning tree")?;
+    ensure_memory((points.rows() * (130 + 12 * D)) as u128, "the spanning tree")?;
     let read = |row: usize| {
         let mut point = Point::<D> { row: row as u32, ..Point::default() };
         points.coordinates(row, &mut point.at);

@@ -6,6 +6,7 @@ mod foreigners;
 mod geometric;
 mod kruskal;
 mod line;
+mod neighbours;
 mod prim;
 mod repeats;
 mod screen_dense;
@@ -15,6 +16,7 @@ mod screen_sparse;
 mod sieve;
 #[cfg(test)]
 mod tests;
+mod walk;
 
 use crate::control::{Control, STRIDE};
 use crate::error::{Result, ensure_memory, refuse};
@@ -41,7 +43,7 @@ pub fn minimum_spanning_tree(space: &Space, control: &Control) -> Result<Vec<Edg
 /// The same in any order, and maybe with weights that overflowed.
 fn unchecked_tree(space: &Space, control: &Control) -> Result<Vec<Edge>> {
     control.report("spanning tree", None, None);
-    ensure_memory(160 * space.rows() as u128, "the spanning tree")?;
+    ensure_memory(190 * space.rows() as u128, "the spanning tree")?;
     match &space.kind {
         Kind::Points(points) => of_points(space, points, control),
         Kind::Sphere(sphere) if is_small(sphere) => prim::tree(sphere, control),

@@ -6,7 +6,7 @@ use crate::control::Control;
 use crate::error::Result;
 
 /// Points in a leaf. Every leaf but the last is full.
-pub(crate) const LEAF: usize = 16;
+pub(crate) const LEAF: usize = 8;
 
 /// Subtrees up to this size are built by one thread in one go.
 const TASK: usize = 1 << 14;

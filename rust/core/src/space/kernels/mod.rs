@@ -2,14 +2,16 @@
 //! decides anything gives the same bits on all of them.
 
 mod boxes;
+mod closest;
 mod frontier;
 mod packet;
 mod rows;
 mod tile;
 
 pub(crate) use boxes::{BLOCK, Block, Corners, above, box_keys, point_key};
+pub(crate) use closest::Closest;
 pub(crate) use frontier::{EXTRA_LINES, offer_site};
-pub(crate) use packet::{LANES, NO_TARGET, Packet};
+pub(crate) use packet::{LANES, Lanes, NO_TARGET, Origins, Packet, least_key};
 use pulp::{Arch, Simd, WithSimd};
 pub(crate) use rows::{
     Columns, SEQUENTIAL, SPARSE_TILE, least_joined, scan_below, shared_ones, sparse_products,

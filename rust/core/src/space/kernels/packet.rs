@@ -16,11 +16,14 @@ pub(crate) const LANES: usize = 8;
 pub(crate) const NO_TARGET: u32 = u32::MAX;
 
 /// One number a query. Positions and components are floats too, to share the vector type.
-type Lanes = [f64; LANES];
+pub(crate) type Lanes = [f64; LANES];
+
+/// The places of the queries, by axis.
+pub(crate) struct Origins<const D: usize>([Lanes; D]);
 
 /// Queries for the nearest point of another component; of equally near ones, the first.
 pub(crate) struct Packet<const D: usize> {
-    pub coordinates: [Lanes; D],
+    pub origins: Origins<D>,
     pub components: Lanes,
     /// The key of `targets`, or the largest key of interest while there is none.
     pub keys: Lanes,
@@ -30,12 +33,12 @@ pub(crate) struct Packet<const D: usize> {
 }
 
 #[inline(always)]
-fn vector<S: Simd>(lanes: &Lanes, part: usize) -> S::f64s {
+pub(super) fn vector<S: Simd>(lanes: &Lanes, part: usize) -> S::f64s {
     cast_slice(lanes)[part]
 }
 
 #[inline(always)]
-fn store<S: Simd>(lanes: &mut Lanes, part: usize, value: S::f64s) {
+pub(super) fn store<S: Simd>(lanes: &mut Lanes, part: usize, value: S::f64s) {
     cast_slice_mut(lanes)[part] = value;
 }
 
@@ -56,6 +59,65 @@ pub(super) fn extend<S: Simd>(
     }
 }
 
+#[inline(always)]
+pub(crate) fn least_key<S: Simd>(simd: S, keys: &Lanes) -> f64 {
+    let mut least = vector::<S>(keys, 0);
+    for part in 1..LANES / S::F64_LANES {
+        least = simd.min_f64s(least, vector::<S>(keys, part));
+    }
+    simd.reduce_min_f64s(least)
+}
+
+impl<const D: usize> Origins<D> {
+    #[inline(always)]
+    pub fn new<'a>(of_lane: impl Fn(usize) -> &'a [f64; D]) -> Self {
+        let mut axes = [[0.0; LANES]; D];
+        for lane in 0..LANES {
+            axes.iter_mut().zip(of_lane(lane)).for_each(|(axis, &value)| axis[lane] = value);
+        }
+        Self(axes)
+    }
+
+    /// The key from each query to a box.
+    #[inline(always)]
+    pub fn box_keys<S: Simd>(
+        &self,
+        simd: S,
+        norm: Norm,
+        (low, high): (&[f64; D], &[f64; D]),
+    ) -> Lanes {
+        let mut keys = [0.0; LANES];
+        for part in 0..LANES / S::F64_LANES {
+            let mut key = simd.splat_f64s(0.0);
+            for axis in 0..D {
+                let own = vector::<S>(&self.0[axis], part);
+                let above_low = simd.max_f64s(own, simd.splat_f64s(low[axis]));
+                let nearest = simd.min_f64s(above_low, simd.splat_f64s(high[axis]));
+                key = extend(simd, norm, axis, key, gap(simd, norm, own, nearest));
+            }
+            store::<S>(&mut keys, part, key);
+        }
+        keys
+    }
+
+    /// The keys from one vector of the queries to a `point`.
+    #[inline(always)]
+    pub(super) fn point_key<S: Simd>(
+        &self,
+        simd: S,
+        norm: Norm,
+        part: usize,
+        point: &[f64; D],
+    ) -> S::f64s {
+        let mut key = simd.splat_f64s(0.0);
+        for (axis, &value) in point.iter().enumerate() {
+            let own = vector::<S>(&self.0[axis], part);
+            key = extend(simd, norm, axis, key, gap(simd, norm, own, simd.splat_f64s(value)));
+        }
+        key
+    }
+}
+
 impl<const D: usize> Packet<D> {
     /// Which lanes `(key, position)` would improve.
     #[inline(always)]
@@ -72,20 +134,13 @@ impl<const D: usize> Packet<D> {
         &self,
         simd: S,
         norm: Norm,
-        (low, high): (&[f64; D], &[f64; D]),
+        corners: (&[f64; D], &[f64; D]),
         component: u32,
     ) -> Lanes {
-        let mut keys = [0.0; LANES];
-        let zero = simd.splat_f64s(0.0);
+        let mut keys = self.origins.box_keys(simd, norm, corners);
         for part in 0..LANES / S::F64_LANES {
-            let mut key = zero;
-            for axis in 0..D {
-                let own = vector::<S>(&self.coordinates[axis], part);
-                let above_low = simd.max_f64s(own, simd.splat_f64s(low[axis]));
-                let nearest = simd.min_f64s(above_low, simd.splat_f64s(high[axis]));
-                key = extend(simd, norm, axis, key, gap(simd, norm, own, nearest));
-            }
-            store::<S>(&mut keys, part, self.if_foreign(simd, part, component, key));
+            let key = self.if_foreign(simd, part, component, vector::<S>(&keys, part));
+            store::<S>(&mut keys, part, key);
         }
         keys
     }
@@ -117,16 +172,6 @@ impl<const D: usize> Packet<D> {
         false
     }
 
-    /// The least of some keys.
-    #[inline(always)]
-    pub fn least<S: Simd>(simd: S, keys: &Lanes) -> f64 {
-        let mut least = vector::<S>(keys, 0);
-        for part in 1..LANES / S::F64_LANES {
-            least = simd.min_f64s(least, vector::<S>(keys, part));
-        }
-        simd.reduce_min_f64s(least)
-    }
-
     /// Offers every query the `points` of a leaf, which begin at position `start`.
     #[inline(always)]
     pub fn scan<'a, S: Simd>(
@@ -141,13 +186,8 @@ impl<const D: usize> Packet<D> {
         let mut position = simd.splat_f64s(f64::from(start));
         for (point, &component) in points {
             for part in 0..LANES / S::F64_LANES {
-                let mut key = simd.splat_f64s(0.0);
-                for (axis, &value) in point.iter().enumerate() {
-                    let own = vector::<S>(&self.coordinates[axis], part);
-                    key =
-                        extend(simd, norm, axis, key, gap(simd, norm, own, simd.splat_f64s(value)));
-                }
-                key = self.if_foreign(simd, part, component, key);
+                let key = self.origins.point_key(simd, norm, part, point);
+                let key = self.if_foreign(simd, part, component, key);
                 let so_far = vector::<S>(&nearest, part);
                 let nearer = simd.less_than_f64s(key, so_far);
                 let chosen = simd.select_f64s(nearer, position, vector::<S>(&positions, part));
