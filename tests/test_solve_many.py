@@ -144,6 +144,29 @@ def test_an_endless_generator_is_read_in_chunks(remote):
     assert caught.value.args[0] < 3000
 
 
+@pytest.mark.parametrize("n_jobs", [1, 3])
+@pytest.mark.parametrize("kind", [KeyError, KeyboardInterrupt])
+def test_an_error_of_the_generator_passes_through(kind, n_jobs):
+    def problems():
+        yield from [[1, 2]] * 1000
+        raise kind
+
+    with pytest.raises(kind):
+        solve_many(min_range, problems(), n_clusters=1, on_error="return", n_jobs=n_jobs)
+
+
+@pytest.mark.parametrize("bad", [[np.nan], "text"], ids=["in the core", "in the checks"])
+def test_failures_keep_their_places_across_chunks(bad):
+    places = [383, 384, 800, 1199]
+    problems = [bad if at in places else [0, at] for at in range(1200)]
+    results = solve_many(min_range, problems, n_clusters=1, on_error="return")
+    assert [getattr(result, "objective", None) for result in results] == [
+        None if at in places else at for at in range(1200)
+    ]
+    with pytest.raises(partita.InputError, match="problem 415"):
+        solve_many(min_range, problems[385:], n_clusters=1)
+
+
 def test_progress_counts_problems(capsys):
     seen = []
     solve_many(min_range, [[1]] * 1200, n_clusters=1, progress=lambda *status: seen.append(status))

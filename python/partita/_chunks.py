@@ -1,9 +1,9 @@
-"""Hands problems to the core in chunks of bounded size."""
+"""Hands problems to the core in chunks of bounded size, and checks one while another is solved."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from numpy import ndarray
 
@@ -20,6 +20,14 @@ Outcome: TypeAlias = Partition | Exception
 _PROBLEMS, _NUMBERS = 384, 2**24
 
 
+class _Chunk(NamedTuple):
+    #: The problems that pass their checks.
+    checked: list[Problem[Partition]]
+    allowances: list[Allowance]
+    #: The places and errors of those that do not.
+    refusals: list[tuple[int, Exception]]
+
+
 def local_outcomes(
     solver: Solver,
     problems: Iterable[Any],
@@ -29,30 +37,49 @@ def local_outcomes(
     total: int | None,
 ) -> list[Outcome]:
     outcomes: list[Outcome] = []
-    for checked, allowances, refusals in _chunks(solver, problems, options, goes_on, run.threads):
-        settings = run.counting(len(outcomes), total)
-        answers = _core.solve_many(checked, allowances, goes_on, settings)
-        chunk = [
-            problem[2](answer) if type(answer) is tuple else answer
-            for problem, answer in zip(checked, answers, strict=False)
-        ]
-        has_failed = bool(chunk) and isinstance(chunk[-1], Exception)
-        for index, error in refusals if goes_on or not has_failed else ():
-            chunk.insert(index, error)
-        outcomes += chunk
-        for error in (answer for answer in answers if type(answer) is not tuple):
+    chunks = _chunks(solver, problems, options, goes_on, run.threads)
+    upcoming, done = next(chunks, None), 0
+    solved: list[tuple[_Chunk, list[Any]]] = []
+
+    def gather() -> None:
+        if solved:
+            outcomes.extend(_outcomes(*solved.pop(), goes_on))
+
+    def meanwhile() -> None:
+        nonlocal upcoming
+        gather()
+        upcoming = next(chunks, None)
+
+    while chunk := upcoming:
+        settings = run.counting(done, total)
+        answers = _core.solve_many(chunk.checked, chunk.allowances, goes_on, meanwhile, settings)
+        solved.append((chunk, answers))
+        done += len(chunk.checked) + len(chunk.refusals)
+        errors = [answer for answer in answers if type(answer) is not tuple]
+        for error in errors:
             # Ctrl-C may have struck in a function of the caller's.
             if not isinstance(error, Exception):
                 raise error
-        if not goes_on and (has_failed or refusals):
+        if errors and not goes_on:
             break
+    gather()
+    return outcomes
+
+
+def _outcomes(chunk: _Chunk, answers: list[Any], goes_on: bool) -> list[Outcome]:
+    outcomes = [
+        problem[2](answer) if type(answer) is tuple else answer
+        for problem, answer in zip(chunk.checked, answers, strict=False)
+    ]
+    has_failed = bool(outcomes) and isinstance(outcomes[-1], Exception)
+    for index, error in chunk.refusals if goes_on or not has_failed else ():
+        outcomes.insert(index, error)
     return outcomes
 
 
 def _chunks(
     solver: Solver, problems: Iterable[Any], options: Mapping[str, Any], goes_on: bool, threads: int
-) -> Iterator[tuple[list[Problem[Partition]], list[Allowance], list[tuple[int, Exception]]]]:
-    """The problems that pass their checks, and the places and errors of those that do not."""
+) -> Iterator[_Chunk]:
     remaining, shared, most = iter(problems), None, max(_PROBLEMS, 32 * threads)
     while True:
         checked: list[Problem[Partition]] = []
@@ -79,7 +106,9 @@ def _chunks(
                 break
         if not (checked or refusals):
             return
-        yield checked, allowances, refusals
+        yield _Chunk(checked, allowances, refusals)
+        if refusals and not goes_on:
+            return
 
 
 def _size(described: Any) -> int:

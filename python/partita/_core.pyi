@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -56,7 +57,11 @@ def ordering(space: Space, method: str, settings: Settings) -> NDArray[np.int64]
 def score(goal: Subject, labels: NDArray[np.uint32], settings: Settings) -> float: ...
 def solve(description: Problem[Any], settings: Settings) -> Any: ...
 def solve_many(
-    descriptions: list[Problem[Any]], allowances: list[Allowance], goes_on: bool, settings: Settings
+    descriptions: list[Problem[Any]],
+    allowances: list[Allowance],
+    goes_on: bool,
+    chore: Callable[[], None],
+    settings: Settings,
 ) -> list[Any]: ...
 def solve_groups(
     description: Problem[Any], starts: NDArray[np.int64], allowance: Allowance, settings: Settings

@@ -1,7 +1,7 @@
 //! Runs problems: one, many, or one for each group of a table.
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use partita_core::Control;
@@ -53,22 +53,31 @@ pub fn solve<'py>(
 }
 
 /// Each problem's fields or exception. Unless it `goes_on`, the list ends with the first exception.
+///
+/// The `chore` is called once meanwhile, so that work in Python keeps no helper waiting.
 #[pyfunction]
 pub fn solve_many<'py>(
     py: Python<'py>,
     descriptions: Vec<Bound<'py, PyAny>>,
     allowances: Vec<Allowance>,
     goes_on: bool,
+    chore: Py<PyAny>,
     settings: Settings,
 ) -> PyResult<Vec<Bound<'py, PyAny>>> {
     let problems = descriptions.iter().map(parse).collect::<PyResult<Vec<_>>>()?;
     let jobs = problems.iter().map(|problem| problem.job()).collect::<PyResult<Vec<_>>>()?;
     let (sizes, batch) = (jobs.iter().map(|job| job.size).collect::<Vec<_>>(), Batch::new(goes_on));
+    let failure = OnceLock::new();
+    let chore = || {
+        let outcome = Python::try_attach(|py| chore.call0(py).map(drop));
+        outcome.is_some_and(|outcome| outcome.map_err(|error| failure.set(error)).is_ok())
+    };
     let answers = run(py, settings, |control| {
-        control.solve_all(&sizes, |index, own| {
+        control.solve_all(&sizes, chore, |index, own| {
             batch.solve(index, (&jobs[index], &None), allowances[index], own)
         })
-    })?;
+    });
+    let answers = failure.into_inner().map_or(answers, Err)?;
     let count =
         if goes_on { usize::MAX } else { batch.first_failure.into_inner().saturating_add(1) };
     let outcomes =
@@ -111,14 +120,18 @@ pub fn solve_groups<'py>(
             .windows(2)
             .map(|ends| Mutex::new(rest.split_off_mut(..(ends[1] - ends[0]) as usize)))
             .collect();
-        let failures = control.solve_all(&sizes, |group, own| {
-            let rows = Some(starts[group] as usize..starts[group + 1] as usize);
-            let answer = batch.solve(group, (&job, &rows), allowance, own)?;
-            let mut part = parts[group].lock().ok()?;
-            answer
-                .map(|answer| part.take().map(|part| part.copy_from_slice(&answer.0.labels)))
-                .err()
-        })?;
+        let failures = control.solve_all(
+            &sizes,
+            || true,
+            |group, own| {
+                let rows = Some(starts[group] as usize..starts[group + 1] as usize);
+                let answer = batch.solve(group, (&job, &rows), allowance, own)?;
+                let mut part = parts[group].lock().ok()?;
+                answer
+                    .map(|answer| part.take().map(|part| part.copy_from_slice(&answer.0.labels)))
+                    .err()
+            },
+        )?;
         drop(parts);
         Ok((
             labels,

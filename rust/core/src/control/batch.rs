@@ -18,9 +18,12 @@ impl Control<'_> {
     /// Each gets a control of its own, which is cancelled with this one. A problem that would
     /// keep one thread busy long after the others gets all threads. The status counts the
     /// problems that are done, as its best value.
+    ///
+    /// The calling thread does the `chore` once, while the helpers solve; `false` cancels the call.
     pub fn solve_all<T: Send>(
         &self,
         sizes: &[usize],
+        chore: impl Fn() -> bool,
         solve: impl Fn(usize, Control) -> T + Sync,
     ) -> Result<Vec<T>> {
         let share = sizes.iter().sum::<usize>() / (2 * self.threads());
@@ -56,7 +59,9 @@ impl Control<'_> {
             let length = rest.iter().position(is_full).map_or(rest.len(), |last| last + 1);
             tasks.extend(rest.split_off_mut(..length));
         }
-        self.for_each(tasks.into_iter(), |task| work(task, None))?;
+        let chore = || _ = self.cancelled.fetch_or(!chore(), Relaxed);
+        self.for_each_beside(&chore, tasks.into_iter(), |task| work(task, None))?;
+        self.check()?;
         self.report("problems", Some(sizes.len() as f64), None);
         Ok(outcomes.into_iter().flatten().collect())
     }

@@ -51,6 +51,16 @@ impl Control<'_> {
         tasks: impl Iterator<Item = T> + Send,
         work: impl Fn(T) -> Result<()> + Sync,
     ) -> Result<()> {
+        self.for_each_beside(&|| (), tasks, work)
+    }
+
+    /// The same, but the calling thread does a `chore` before it joins the helpers.
+    pub(super) fn for_each_beside<T>(
+        &self,
+        chore: &dyn Fn(),
+        tasks: impl Iterator<Item = T> + Send,
+        work: impl Fn(T) -> Result<()> + Sync,
+    ) -> Result<()> {
         let most = tasks.size_hint().1.unwrap_or(usize::MAX);
         let queue = Mutex::new((tasks.enumerate(), None::<(usize, Error)>));
         let drain = || {
@@ -68,17 +78,20 @@ impl Control<'_> {
                 }
             }
         };
-        self.share(most, &drain);
+        self.share(most, chore, &drain);
         let failure = locked(&queue).1.take();
         failure.map_or(Ok(()), |(_, error)| Err(error))
     }
 
     /// Runs `drain` on at most `most` threads at once, this one included.
-    fn share(&self, most: usize, drain: &(dyn Fn() + Sync)) {
+    fn share(&self, most: usize, chore: &dyn Fn(), drain: &(dyn Fn() + Sync)) {
         // A loop inside a shared loop stays on its thread: the helpers are taken, and may even
         // be waiting for a lock that this thread holds.
         let pool = self.workers.filter(|_| most > 1).and_then(Workers::helpers);
-        let Some(pool) = pool.filter(|_| !self.sharing.swap(true, Relaxed)) else { return drain() };
+        let Some(pool) = pool.filter(|_| !self.sharing.swap(true, Relaxed)) else {
+            chore();
+            return drain();
+        };
         pool.in_place_scope(|scope| {
             // Nothing is sent: the channel closes when the last helper is done.
             let (busy, done) = channel::<()>();
@@ -88,6 +101,7 @@ impl Control<'_> {
                     drop(busy);
                 });
             }
+            chore();
             drain();
             // A helper's last task may be long, and it learns of a cancellation only from here.
             while done.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout)

@@ -9,7 +9,7 @@ use super::walk::{Queries, walk};
 use crate::control::Control;
 use crate::error::Result;
 use crate::space::Norm;
-use crate::space::kdtree::{KdTree, LEAF, Node};
+use crate::space::kdtree::{KdTree, Node};
 use crate::space::kernels::{LANES, Lanes, NO_TARGET, Origins, Packet, point_key, with_vectors};
 
 /// The component of a subtree that spans several.
