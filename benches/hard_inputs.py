@@ -83,6 +83,16 @@ def ranges(rng: np.random.Generator) -> Iterator[Case]:
         "all breakpoints of 62,500 pixels",
         partial(partita.parametric_cut, *arguments, interval=(0, 9), source_slope=1),
     )
+    path, hub = np.arange(MILLION), np.full(MILLION, MILLION)
+    ends = np.column_stack([np.append(path, path), np.append(path + 1, hub)])
+    arcs = partita.Graph(ends, np.repeat([MILLION, 1], MILLION), directed=True)
+    source, sink = np.append(path == 0, 0) * MILLION // 30, np.append(path % 30 == 29, 0)
+    yield "a cut of a path of 1,000,000 with a hub", partial(partita.min_cut, arcs, source, sink)
+    levels = np.linspace(0, 4, 256)
+    yield (
+        "a sweep of 256 steps on 1,000,000 pixels",
+        partial(partita.parametric_cut, graph, 0, pixels, levels, source_slope=1),
+    )
     for count in (2, 3):
         yield (
             f"range cut of 1,000,000 distinct pixels, k = {count}",
@@ -122,6 +132,24 @@ def compact(rng: np.random.Generator) -> Iterator[Case]:
             yield from ((f"{name}, {rows:,} x 2, {shape}", call) for name, call in calls.items())
 
 
+def deadlines(rng: np.random.Generator) -> Iterator[Case]:
+    cube, image = rng.random((20_000, 4)), rng.random((256, 256))
+    weights, graph = rng.integers(2**50, 2**51, 56) * 2, partita.image_graph(image, strength=0.003)
+    half = weights.sum() // 2
+    calls = {
+        "max_split": split(np.arange(56), 2, weights=weights, max_size=half + 2**15),
+        "pack_bins": partial(partita.pack_bins, weights, half),
+        "min_diameter": partial(partita.min_diameter, cube, 40),
+        "min_diameter, bounded": partial(partita.min_diameter, cube, 40, max_size=500),
+        "fewest_clusters": partial(partita.fewest_clusters, cube, 0.4),
+        "ordering": partial(partita.ordering, cube),
+        "min_range_cut, k = 2": partial(partita.min_range_cut, image, graph),
+        "min_range_cut, k = 6": partial(partita.min_range_cut, image, graph, 6),
+    }
+    for name, call in calls.items():
+        yield f"a deadline of 1 s, {name}", partial(call, time_limit=1)
+
+
 def watched(call: Callable[[], object]) -> tuple[object, float, float]:
     """The result, the time, and the longest stretch in which no signal handler could run."""
     moments = [time.perf_counter()]
@@ -142,7 +170,7 @@ if __name__ == "__main__":
     only = parser.parse_args().only
     describe()
     header("input", "time, s", "longest wait for Ctrl-C, s", "gap")
-    for cases in (shapes, bounds, ranges, compact):
+    for cases in (shapes, bounds, ranges, compact, deadlines):
         for name, call in cases(np.random.default_rng(0)):
             if only in name:
                 result, seconds, wait = watched(call)

@@ -51,7 +51,16 @@ ENDLESS = {
     "fewest": "partita.fewest_clusters(rng.random((3000, 4)), 0.4, time_limit=np.inf)",
     "tour": "partita.ordering(rng.random((3000, 2)), time_limit=9999, n_jobs=JOBS)",
     "program": "partita.split_ordering(range(10**5), 9, objective='sum_diameters', cyclic=True)",
+    "bins": "partita.pack_bins(w, half, time_limit=np.inf)",
+    "range cut": "partita.min_range_cut(image, partita.image_graph(image, strength=0.003), 6, "
+    "time_limit=np.inf, n_jobs=JOBS)",
 }
+HARD_INPUTS = """
+        rng = np.random.default_rng(0)
+        w = rng.integers(2**60, 2**61, 56).tolist()
+        w[0] += sum(w) % 2
+        half, image = sum(w) // 2, rng.random((40, 40))
+"""
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
@@ -60,10 +69,7 @@ def test_ctrl_c_stops_a_call_that_would_take_hours(phase, jobs):
     script = f"""
         import signal, threading
         signal.signal(signal.SIGINT, signal.default_int_handler)
-        rng, JOBS = np.random.default_rng(0), {jobs}
-        w = rng.integers(2**60, 2**61, 56).tolist()
-        w[0] += sum(w) % 2
-        half = sum(w) // 2
+        JOBS = {jobs}{HARD_INPUTS}
         threading.Timer(1.5, os.kill, [os.getpid(), signal.SIGINT]).start()
         try:
             {ENDLESS[phase]}
@@ -71,6 +77,16 @@ def test_ctrl_c_stops_a_call_that_would_take_hours(phase, jobs):
             print(partita.max_split([0, 1, 5], 2, n_jobs=JOBS).objective)
     """
     assert run(script) == "4.0"
+
+
+@pytest.mark.parametrize("phase", ["diameter", "fewest", "bins", "range cut"])
+def test_a_deadline_ends_such_a_call_with_a_gap(phase):
+    script = f"""
+        JOBS = 2{HARD_INPUTS}
+        result = {ENDLESS[phase].replace("np.inf", "0.2")}
+        print(result.optimal, result.bound < result.objective)
+    """
+    assert run(script) == "False True"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="counts threads in /proc")

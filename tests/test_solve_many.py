@@ -155,6 +155,15 @@ def test_an_error_of_the_generator_passes_through(kind, n_jobs):
         solve_many(min_range, problems(), n_clusters=1, on_error="return", n_jobs=n_jobs)
 
 
+def test_a_failure_comes_before_an_error_in_reading_ahead():
+    def problems():
+        yield from [[np.nan], *[[1, 2]] * 500]
+        raise KeyError
+
+    with pytest.raises(partita.InputError, match="problem 0"):
+        solve_many(min_range, problems(), n_clusters=1, n_jobs=2)
+
+
 @pytest.mark.parametrize("bad", [[np.nan], "text"], ids=["in the core", "in the checks"])
 def test_failures_keep_their_places_across_chunks(bad):
     places = [383, 384, 800, 1199]

@@ -38,21 +38,31 @@ def local_outcomes(
 ) -> list[Outcome]:
     outcomes: list[Outcome] = []
     chunks = _chunks(solver, problems, options, goes_on, run.threads)
-    upcoming, done = next(chunks, None), 0
+    done = 0
+    ahead: list[_Chunk | Exception | None] = []
     solved: list[tuple[_Chunk, list[Any]]] = []
 
     def gather() -> None:
         if solved:
             outcomes.extend(_outcomes(*solved.pop(), goes_on))
 
-    def meanwhile() -> None:
-        nonlocal upcoming
+    def read_ahead() -> None:
         gather()
-        upcoming = next(chunks, None)
+        try:
+            ahead.append(next(chunks, None))
+        except Exception as error:
+            # A failure among the problems before it comes first.
+            ahead.append(error)
 
-    while chunk := upcoming:
+    while True:
+        if not ahead:
+            read_ahead()
+        if (chunk := ahead.pop()) is None:
+            break
+        if isinstance(chunk, Exception):
+            raise chunk
         settings = run.counting(done, total)
-        answers = _core.solve_many(chunk.checked, chunk.allowances, goes_on, meanwhile, settings)
+        answers = _core.solve_many(chunk.checked, chunk.allowances, goes_on, read_ahead, settings)
         solved.append((chunk, answers))
         done += len(chunk.checked) + len(chunk.refusals)
         errors = [answer for answer in answers if type(answer) is not tuple]

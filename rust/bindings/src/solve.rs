@@ -54,7 +54,8 @@ pub fn solve<'py>(
 
 /// Each problem's fields or exception. Unless it `goes_on`, the list ends with the first exception.
 ///
-/// The `chore` is called once meanwhile, so that work in Python keeps no helper waiting.
+/// The `chore` is called once meanwhile, so that work in Python keeps no helper waiting;
+/// but not while Python shuts down.
 #[pyfunction]
 pub fn solve_many<'py>(
     py: Python<'py>,
@@ -70,7 +71,7 @@ pub fn solve_many<'py>(
     let failure = OnceLock::new();
     let chore = || {
         let outcome = Python::try_attach(|py| chore.call0(py).map(drop));
-        outcome.is_some_and(|outcome| outcome.map_err(|error| failure.set(error)).is_ok())
+        outcome.is_none_or(|outcome| outcome.map_err(|error| failure.set(error)).is_ok())
     };
     let answers = run(py, settings, |control| {
         control.solve_all(&sizes, chore, |index, own| {

@@ -63,11 +63,12 @@ impl<C: Capacity> Pseudoflow<'_, C> {
         self.entries[root as usize] = self.step;
         let (mut next, end) = (0, self.work + most);
         while let Some(&vertex) = self.stack.get(next) {
-            if self.work >= end || self.excess[vertex as usize] < C::ZERO {
+            let degree = self.network.span(vertex as usize).len();
+            if self.work + degree > end || self.excess[vertex as usize] < C::ZERO {
                 break;
             }
             self.control.tick(next)?;
-            (next, self.work) = (next + 1, self.work + self.network.span(vertex as usize).len());
+            (next, self.work) = (next + 1, self.work + degree);
             for arc in self.network.leaving(vertex as usize) {
                 if (arc.capacity > C::ZERO) & (self.entries[arc.head as usize] == NEVER) {
                     self.entries[arc.head as usize] = self.step;
