@@ -163,4 +163,17 @@ impl<'a> Control<'a> {
         }
         Ok(())
     }
+
+    /// Such a loop over `items`, on this thread. Unlike `for`, it inlines a long chain of adapters.
+    #[inline(always)]
+    pub(crate) fn each<T>(
+        &self,
+        items: impl Iterator<Item = T>,
+        mut body: impl FnMut(T),
+    ) -> Result<()> {
+        items.enumerate().try_for_each(|(step, item)| {
+            body(item);
+            self.tick(step)
+        })
+    }
 }

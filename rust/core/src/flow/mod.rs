@@ -89,8 +89,7 @@ fn terminal_arcs<N: Number>(
     control: &Control,
 ) -> Result<[Vec<N>; 2]> {
     let [mut from_source, mut to_sink] = [(); 2].map(|()| vec![N::ZERO; graph.vertices]);
-    for (index, ([a, b], weight)) in graph.edges().enumerate() {
-        control.tick(index)?;
+    control.each(graph.edges(), |([a, b], weight)| {
         for [tail, head] in [[a, b], [b, a]].into_iter().take(if graph.directed { 1 } else { 2 }) {
             let add = |slot: &mut N| *slot = *slot + N::from_weight(weight);
             if tail == source {
@@ -100,7 +99,7 @@ fn terminal_arcs<N: Number>(
                 add(&mut to_sink[tail as usize]);
             }
         }
-    }
+    })?;
     Ok([from_source, to_sink])
 }
 

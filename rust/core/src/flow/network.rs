@@ -74,24 +74,22 @@ impl<C: Capacity> Network<C> {
     ) -> Result<Self> {
         // While arcs are placed, `starts[v + 1]` is the next free place of vertex `v`.
         let mut starts = control.filled(vertices + 2, 0_u32)?;
-        for (index, (ends, _)) in edges.clone().enumerate() {
-            control.tick(index)?;
+        control.each(edges.clone(), |(ends, _)| {
             ends.into_iter().for_each(|end| starts[end as usize + 2] += 1);
-        }
+        })?;
         for vertex in 2..starts.len() {
             starts[vertex] += starts[vertex - 1];
         }
         let count = starts.pop().unwrap_or(0) as usize;
         let mut arcs = control.filled(count, Arc { head: 0, reverse: 0, capacity: C::ZERO })?;
-        for (index, ([tail, head], [forwards, backwards])) in edges.enumerate() {
-            control.tick(index)?;
+        control.each(edges, |([tail, head], [forwards, backwards])| {
             let [out, back] = [tail, head].map(|end| {
                 starts[end as usize + 1] += 1;
                 starts[end as usize + 1] - 1
             });
             arcs[out as usize] = Arc { head, reverse: back, capacity: forwards };
             arcs[back as usize] = Arc { head: tail, reverse: out, capacity: backwards };
-        }
+        })?;
         Ok(Self { starts, arcs })
     }
 

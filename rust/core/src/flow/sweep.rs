@@ -95,13 +95,12 @@ impl<T: Copy + Sync> Problem<'_, T> {
         let steps = self.terminals.steps(vertices);
         let entry = |vertex: u32| steps.min(entries[vertex as usize] as usize);
         let mut totals = Totals::<N>::new(steps);
-        for (index, (ends, weight)) in self.edges::<N>().enumerate() {
-            control.tick(index)?;
+        control.each(self.edges::<N>(), |(ends, weight)| {
             let [tail, head] = ends.map(entry);
             if tail < head || (head < tail && !self.graph.directed) {
                 totals.add(tail.min(head)..tail.max(head), [weight, N::ZERO]);
             }
-        }
+        })?;
         for vertex in 0..vertices {
             control.tick(vertex)?;
             self.terminals.charge(vertex, entry(vertex as u32), vertices, &mut totals);

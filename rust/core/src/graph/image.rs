@@ -37,15 +37,20 @@ pub fn image_graph(
     let steps: Vec<_> = steps.filter(is_near).filter(fits).collect();
     ensure_memory(24 * (steps.len() * image.len()) as u128, "the image's graph")?;
     let mut ends = Vec::with_capacity(steps.len() * image.len());
+    let mut place = [0; 3];
     for pixel in 0..image.len() as i64 {
         control.tick(pixel as usize)?;
-        let place = [pixel / columns / rows, pixel / columns % rows, pixel % columns];
         for step in &steps {
             let [plane, row, column] = [0, 1, 2].map(|axis| place[axis] + step[axis]);
             if plane < planes && (0..rows).contains(&row) && (0..columns).contains(&column) {
                 ends.push([pixel, (plane * rows + row) * columns + column]);
             }
         }
+        place = match place {
+            [plane, row, column] if column + 1 < columns => [plane, row, column + 1],
+            [plane, row, _] if row + 1 < rows => [plane, row + 1, 0],
+            [plane, ..] => [plane + 1, 0, 0],
+        };
     }
     // Halves cannot overflow.
     let half_step = |&[a, b]: &[i64; 2]| (0.5 * image[a as usize] - 0.5 * image[b as usize]).abs();
