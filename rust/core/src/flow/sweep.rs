@@ -94,17 +94,23 @@ impl<T: Copy + Sync> Problem<'_, T> {
         let vertices = self.graph.vertices;
         let steps = self.terminals.steps(vertices);
         let entry = |vertex: u32| steps.min(entries[vertex as usize] as usize);
-        let mut totals = Totals::<N>::new(steps);
-        control.each(self.edges::<N>(), |(ends, weight)| {
-            let [tail, head] = ends.map(entry);
-            if tail < head || (head < tail && !self.graph.directed) {
-                totals.add(tail.min(head)..tail.max(head), [weight, N::ZERO]);
+        // Edges and terminal arcs are summed side by side.
+        let parts = control.map(2, vertices, |part| {
+            let mut totals = Totals::<N>::new(steps);
+            match part {
+                0 => control.each(self.edges::<N>(), |(ends, weight)| {
+                    let [tail, head] = ends.map(entry);
+                    if tail < head || (head < tail && !self.graph.directed) {
+                        totals.add(tail.min(head)..tail.max(head), [weight, N::ZERO]);
+                    }
+                })?,
+                _ => control.each(0..vertices, |vertex| {
+                    self.terminals.charge(vertex, entry(vertex as u32), vertices, &mut totals);
+                })?,
             }
+            Ok(totals)
         })?;
-        for vertex in 0..vertices {
-            control.tick(vertex)?;
-            self.terminals.charge(vertex, entry(vertex as u32), vertices, &mut totals);
-        }
+        let totals = parts.into_iter().fold(Totals::new(steps), Totals::joined);
         let values = self.terminals.values(totals).into_iter().map(N::amount).collect();
         Ok(Cuts { entries, values })
     }
@@ -129,7 +135,7 @@ where
 pub(super) fn of_floats(problem: Problem<f64>, control: &Control) -> Result<Cuts> {
     let vertices = problem.graph.vertices;
     let weights = || problem.edges::<f64>().map(|(_, weight)| weight);
-    let total_under = |cap: f64| weights().map(|weight| weight.min(cap)).sum::<f64>();
+    let total_under = |cap: f64| weights().map(|weight| weight.at_most(cap)).sum::<f64>();
     let mut cap = LARGEST;
     let mut total = total_under(cap);
     if total >= LARGEST {

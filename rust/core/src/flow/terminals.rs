@@ -166,6 +166,7 @@ impl<T: Copy> Terminals<'_, T> {
     }
 
     /// Adds what the terminal arcs of a `vertex` cost, if it is on the source side from step `entry`.
+    #[inline(always)]
     pub(super) fn charge<N: Number + From<T>>(
         &self,
         vertex: usize,
@@ -233,6 +234,11 @@ impl<N: Number> Totals<N> {
             }
             (low, high) = (low.div_ceil(2), high / 2);
         }
+    }
+
+    pub fn joined(mut self, other: Self) -> Self {
+        other.0.into_iter().enumerate().for_each(|(node, line)| self.bump(node, line));
+        self
     }
 
     fn finish(mut self) -> impl Iterator<Item = [N; 2]> {

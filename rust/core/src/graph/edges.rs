@@ -1,6 +1,6 @@
 //! A caller's list of weighted edges.
 
-use crate::control::Control;
+use crate::control::{Control, STRIDE};
 use crate::error::{Result, ensure_indexable, refuse};
 use crate::sizes::Amount;
 
@@ -44,19 +44,20 @@ impl<'a> Graph<'a> {
         if count != ends.len() {
             refuse!("graph has {} edges but {count} weights", ends.len());
         }
-        for (index, &[a, b]) in ends.iter().enumerate() {
-            control.tick(index)?;
-            if a.min(b) < 0 || a.max(b) >= vertices as i64 {
-                refuse!("edge {index} of graph is ({a}, {b}), but graph has {vertices} vertices");
+        let is_vertex = |end: i64| (end as u64) < vertices as u64;
+        control.for_each(ends.chunks(4 * STRIDE).zip((0..).step_by(4 * STRIDE)), |(own, first)| {
+            for (index, &[a, b]) in (first..).zip(own) {
+                if !(is_vertex(a) & is_vertex(b)) {
+                    refuse!("edge {index} of graph is ({a}, {b}), but graph has {vertices} vertices");
+                }
+                if let Some(weight) = reals.get::<usize>(index).filter(|weight| weight.is_nan() || **weight < 0.0) {
+                    refuse!(
+                        "graph has the weight {weight} on edge ({a}, {b}), but weights must not be negative"
+                    );
+                }
             }
-            if let Some(weight) =
-                reals.get(index).filter(|weight| weight.is_nan() || **weight < 0.0)
-            {
-                refuse!(
-                    "graph has the weight {weight} on edge ({a}, {b}), but weights must not be negative"
-                );
-            }
-        }
+            Ok(())
+        })?;
         Ok(Self { vertices, directed, ends, weights })
     }
 

@@ -36,35 +36,53 @@ pub fn image_graph(
         |step: &[i64; 3]| step.iter().zip(shape).all(|(&offset, length)| offset == 0 || length > 1);
     let steps: Vec<_> = steps.filter(is_near).filter(fits).collect();
     ensure_memory(24 * (steps.len() * image.len()) as u128, "the image's graph")?;
-    let mut ends = Vec::with_capacity(steps.len() * image.len());
-    let mut place = [0; 3];
-    for pixel in 0..image.len() as i64 {
-        control.tick(pixel as usize)?;
-        for step in &steps {
-            let [plane, row, column] = [0, 1, 2].map(|axis| place[axis] + step[axis]);
-            if plane < planes && (0..rows).contains(&row) && (0..columns).contains(&column) {
-                ends.push([pixel, (plane * rows + row) * columns + column]);
+    let (mut ends, mut open) = (Vec::with_capacity(steps.len() * image.len()), Vec::new());
+    for line in 0..planes * rows {
+        // The steps that stay in the image but for their column, each with its length.
+        let (plane, row) = (line / rows, line % rows);
+        let inside = steps
+            .iter()
+            .filter(|step| plane + step[0] < planes && (0..rows).contains(&(row + step[1])));
+        open.clear();
+        open.extend(inside.map(|step| (step[2], (step[0] * rows + step[1]) * columns + step[2])));
+        for (column, pixel) in (0..columns).zip(line * columns..) {
+            control.tick(pixel as usize)?;
+            for &(across, length) in &open {
+                if (0..columns).contains(&(column + across)) {
+                    ends.push([pixel, pixel + length]);
+                }
             }
         }
-        place = match place {
-            [plane, row, column] if column + 1 < columns => [plane, row, column + 1],
-            [plane, row, _] if row + 1 < rows => [plane, row + 1, 0],
-            [plane, ..] => [plane + 1, 0, 0],
-        };
     }
     // Halves cannot overflow.
-    let half_step = |&[a, b]: &[i64; 2]| (0.5 * image[a as usize] - 0.5 * image[b as usize]).abs();
-    let half_sigma = sigma.map_or_else(
-        || {
-            let largest = ends.iter().map(half_step).fold(f64::MIN_POSITIVE, f64::max);
-            let squares: f64 = ends.iter().map(|ends| (half_step(ends) / largest).powi(2)).sum();
-            largest * (squares / ends.len() as f64).sqrt()
-        },
-        |sigma| 0.5 * sigma,
-    );
-    let weights = control.tabulate(ends.len(), 16, |edge| match half_step(&ends[edge]) {
-        0.0 => strength,
-        step => strength * (-0.5 * (step / half_sigma).powi(2)).exp(),
+    let mut weights = control.tabulate(ends.len(), 2, |edge| {
+        let [a, b] = ends[edge].map(|pixel| image[pixel as usize]);
+        (0.5 * a - 0.5 * b).abs()
+    })?;
+    let half_sigma = sigma.map_or_else(|| root_mean_square(&weights), |sigma| 0.5 * sigma);
+    control.update(&mut weights, 16, |_, weight| {
+        *weight = match *weight {
+            0.0 => strength,
+            half_step => strength * (-0.5 * (half_step / half_sigma).powi(2)).exp(),
+        };
+        Ok(())
     })?;
     Ok((ends, weights))
+}
+
+/// Of numbers that are not negative, however large or small.
+fn root_mean_square(numbers: &[f64]) -> f64 {
+    // Eight results at a time do not wait for each other.
+    fn fold(numbers: &[f64], step: impl Fn(f64, f64) -> f64) -> [f64; 8] {
+        let ((blocks, rest), mut lanes) = (numbers.as_chunks::<8>(), [0.0; 8]);
+        for block in blocks {
+            lanes = std::array::from_fn(|lane| step(lanes[lane], block[lane]));
+        }
+        lanes.iter_mut().zip(rest).for_each(|(lane, &number)| *lane = step(*lane, number));
+        lanes
+    }
+    let larger = |a: f64, b: f64| if b > a { b } else { a };
+    let largest = fold(numbers, larger).into_iter().fold(f64::MIN_POSITIVE, larger);
+    let squares = fold(numbers, |sum, number| sum + (number / largest).powi(2));
+    largest * (squares.iter().sum::<f64>() / numbers.len() as f64).sqrt()
 }
