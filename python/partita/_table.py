@@ -137,7 +137,7 @@ def _first_rows(keys: list[nw.Series[Any]]) -> NDArray[np.int64]:
         raise InputError(f"the rows cannot be grouped by these columns: {error}") from error
     if firsts.null_count():
         raise InputError("the rows cannot be grouped by these columns; convert them to text")
-    return firsts.to_numpy().astype(np.int64)
+    return np.array(firsts.to_numpy(), dtype=np.int64)
 
 
 def _plain_key(key: nw.Series[Any]) -> nw.Series[Any]:
