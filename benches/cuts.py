@@ -3,6 +3,7 @@
 import argparse
 import json
 import runpy
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 
@@ -43,11 +44,16 @@ def our_grid_cut(source: np.ndarray, sink: np.ndarray) -> float:
     return partita.min_cut(grid(source.shape), source.ravel(), sink.ravel()).value
 
 
-def compare(name: str, peer: str, ours: partial, theirs: partial) -> None:
-    found = []
-    seconds = race(lambda: found.append(ours()), lambda: found.append(theirs()), rounds=5)
-    np.testing.assert_allclose(found[0], found[1], rtol=1e-9)
-    row([name, f"{seconds[0]:.3f}", peer, f"{seconds[1]:.3f}", f"{seconds[1] / seconds[0]:.1f}"])
+def compare(name: str, peer: str, *draws: Iterable[partial], rounds: int = 9) -> None:
+    """Each draw is our call and theirs. Times are means over the draws."""
+    times = []
+    for ours, theirs in draws:
+        np.testing.assert_allclose(ours(), theirs(), rtol=1e-9)
+        times.append(race(ours, theirs, rounds=rounds))
+    ours, theirs = np.mean(times, axis=0)
+    ratios = [theirs / ours for ours, theirs in times]
+    spread = f" ({min(ratios):.1f} to {max(ratios):.1f})" * (len(draws) > 1)
+    row([name, f"{ours:.3f}", peer, f"{theirs:.3f}", f"{theirs / ours:.1f}{spread}"])
 
 
 def grids() -> None:
@@ -62,7 +68,7 @@ def grids() -> None:
     }
     for name, image in images.items():
         calls = (partial(cut, image, 255 - image) for cut in (our_grid_cut, their_grid_cut))
-        compare(name, "PyMaxflow", *calls)
+        compare(name, "PyMaxflow", calls)
 
 
 def rmf(rng: np.random.Generator, side: int, frames: int) -> tuple[np.ndarray, np.ndarray]:
@@ -97,17 +103,22 @@ def their_cut(ends: np.ndarray, capacities: np.ndarray, source: int, sink: int) 
     return solver.optimal_flow()
 
 
-def dimacs() -> None:
-    rng = np.random.default_rng(0)
+def dimacs(draws: int = 5) -> None:
+    """Both solvers' times vary twofold from draw to draw."""
     families = {
-        "RMF long": rmf(rng, 23, 256),
-        "RMF wide": rmf(rng, 105, 12),
-        "random levels long": levels(rng, 64, 4096),
-        "random levels wide": levels(rng, 4096, 64),
+        "RMF long": (rmf, 23, 256),
+        "RMF wide": (rmf, 105, 12),
+        "random levels long": (levels, 64, 4096),
+        "random levels wide": (levels, 4096, 64),
     }
-    for name, (ends, capacities) in families.items():
-        calls = (partial(cut, ends, capacities, 0, int(ends.max())) for cut in (our_cut, their_cut))
-        compare(f"{name}, {ends.max() + 1:,} vertices", "OR-Tools", *calls)
+    drawn = [
+        {name: make(rng, *sizes) for name, (make, *sizes) in families.items()}
+        for rng in map(np.random.default_rng, range(draws))
+    ]
+    for name in families:
+        graphs, last = [own[name] for own in drawn], int(drawn[0][name][0].max())
+        calls = ([partial(cut, *own, 0, last) for cut in (our_cut, their_cut)] for own in graphs)
+        compare(f"{name}, {last + 1:,} vertices", "OR-Tools", *calls, rounds=3)
 
 
 def sweep() -> None:
@@ -121,7 +132,9 @@ def sweep() -> None:
     def theirs() -> list[float]:
         return [their_grid_cut(np.full(CAMERA.shape, level), CAMERA) for level in parameters]
 
-    compare("256 parameters on camera", "256 PyMaxflow cuts", partial(ours), partial(theirs))
+    compare(
+        "256 parameters on camera", "256 PyMaxflow cuts", map(partial, (ours, theirs)), rounds=3
+    )
 
 
 def range_cuts() -> None:

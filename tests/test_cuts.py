@@ -112,6 +112,24 @@ def test_cuts_and_sweeps_against_scipy(kind, seed):
         assert (cuts.values[step], cuts.source_side(step).tolist()) == expected
 
 
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("pinned", [0, 0.5, 1])
+def test_large_cuts_with_vertices_that_outweigh_their_arcs(directed, pinned):
+    rng, count = np.random.default_rng(0), 150_000
+    tails = np.arange(count).repeat(2)
+    heads = (tails + rng.integers(-3, 4, len(tails))) % count
+    weights = rng.integers(0, 4, len(tails))
+    source, sink = rng.integers(0, 5, (2, count))
+    heavy = 99 * (rng.random(count) < pinned) * rng.choice([-1, 1], count)
+    source, sink = source + heavy.clip(0), sink + (-heavy).clip(0)
+    matrix = sparse.csr_array((weights * (tails != heads), (tails, heads)), shape=(count, count))
+    expected = scipy_cut(matrix if directed else matrix + matrix.T, source, sink)
+    for unit, n_jobs in [(1, 1), (1, 3), (0.25, 3)]:
+        graph = Graph(np.column_stack([tails, heads]), unit * weights, count, directed)
+        cut = min_cut(graph, unit * source, unit * sink, n_jobs=n_jobs)
+        assert (cut.value / unit, cut.source_side.tolist()) == expected
+
+
 @pytest.mark.parametrize("kind", ["random", "layers", "grid", "path"])
 @pytest.mark.parametrize("seed", range(3))
 def test_sweeps_long_enough_to_be_halved(kind, seed):

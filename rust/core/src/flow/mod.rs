@@ -5,6 +5,7 @@ mod forest;
 mod network;
 mod nonempty;
 mod pseudoflow;
+mod single;
 mod steps;
 mod sweep;
 mod terminals;

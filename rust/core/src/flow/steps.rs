@@ -42,11 +42,6 @@ pub(super) fn entries<C: Capacity>(
     control: &Control,
 ) -> Result<Vec<u32>> {
     let vertices = network.vertices();
-    if steps == 1 {
-        let excess = control.tabulate(vertices, 4, |vertex| excess(0, vertex))?;
-        let mut flow = Pseudoflow::new(network, excess, control)?;
-        return flow.solve().map(|()| flow.entries);
-    }
     let entries = control.tabulate(vertices, 1, |_| AtomicU32::new(NEVER))?;
     let members = control.tabulate(vertices, 1, |vertex| (vertex as u32, C::ZERO))?;
     let series = Series { excess, entries, control };

@@ -3,10 +3,11 @@
 use super::Cuts;
 use super::network::{Capacity, Network};
 use super::pseudoflow::NEVER;
+use super::single::Arcs;
 use super::steps;
 use super::terminals::{Terminals, Totals};
 use super::units::{LARGEST, Number, Scale};
-use crate::control::Control;
+use crate::control::{Control, STRIDE};
 use crate::error::{Result, refuse};
 use crate::graph::Graph;
 
@@ -18,27 +19,20 @@ pub(super) struct Problem<'a, T> {
     pub removed: [u32; 2],
 }
 
-/// Each vertex's capacity from the source less that to the sink, in units.
-struct Excesses<'a, T, N, C> {
-    terminals: Terminals<'a, T>,
-    limits: Vec<C>,
-    /// Above every limit, in the caller's numbers.
-    beyond: N,
-    scale: Scale,
-}
-
-impl<T: Copy, N: Number + From<T>, C: Capacity> Excesses<'_, T, N, C> {
-    #[inline(always)]
-    fn at(&self, step: usize, vertex: usize) -> C {
-        let [source, sink] = self.terminals.at::<N>(step, vertex, self.limits.len());
-        let net = (source - sink).at_most(self.beyond).at_least(N::ZERO - self.beyond);
-        net.units::<C>(self.scale).min(self.limits[vertex]).max(-self.limits[vertex])
-    }
-}
-
 impl<T: Copy + Sync> Problem<'_, T> {
     pub fn edges<N: Number>(&self) -> impl Iterator<Item = ([u32; 2], N)> + Clone {
         self.graph.edges_without(self.removed).map(|(ends, weight)| (ends, N::from_weight(weight)))
+    }
+
+    /// The sum of all edges, none counted above `cap`.
+    fn total<N: Number>(&self, cap: N, control: &Control) -> Result<N> {
+        let (count, share) = (self.graph.edge_count(), 4 * STRIDE);
+        let sums = control.map(count.div_ceil(share), share, |task| {
+            let own = task * share..count.min((task + 1) * share);
+            let edges = own.filter_map(|index| self.graph.edge(index, self.removed));
+            Ok(edges.fold(N::ZERO, |sum, (_, weight)| sum + N::from_weight(weight).at_most(cap)))
+        })?;
+        Ok(sums.into_iter().fold(N::ZERO, N::add))
     }
 
     /// The network, with no capacity above `cap`.
@@ -56,6 +50,13 @@ impl<T: Copy + Sync> Problem<'_, T> {
         Network::new(self.graph.vertices, edges, control)
     }
 
+    /// A vertex's capacity from the source less that to the sink, at most `beyond` either way.
+    #[inline(always)]
+    fn excess<N: Number + From<T>>(&self, step: usize, vertex: usize, beyond: N) -> N {
+        let [source, sink] = self.terminals.at::<N>(step, vertex, self.graph.vertices);
+        (source - sink).at_most(beyond).at_least(N::ZERO - beyond)
+    }
+
     /// The step at which each vertex joins the source side. No arc has more than `cap`, and all
     /// together have `total`.
     fn entries<N: Number + From<T>, C: Capacity>(
@@ -66,21 +67,40 @@ impl<T: Copy + Sync> Problem<'_, T> {
     ) -> Result<Vec<u32>> {
         let vertices = self.graph.vertices;
         let steps = self.terminals.steps(vertices);
+        let beyond = total + total + N::from_f64(1.0);
+        if steps == 1 {
+            let edges = control.tabulate(self.graph.edge_count(), 4, |index| {
+                match self.graph.edge(index, self.removed) {
+                    Some((ends, weight)) => {
+                        (ends, N::from_weight(weight).at_most(cap).units(scale))
+                    }
+                    None => ([0; 2], C::ZERO),
+                }
+            })?;
+            return Arcs { edges, directed: self.graph.directed }.entries(
+                vertices,
+                #[inline(always)]
+                |vertex| self.excess(0, vertex, beyond).units(scale),
+                control,
+            );
+        }
         let network = self.network::<N, C>(cap, scale, control)?;
         // An excess beyond all of a vertex's arcs pins it no better, and might overflow.
         let limits = control.tabulate(vertices, 8, |vertex| {
-            let is_idle = steps == 1 && self.terminals.at::<N>(0, vertex, vertices) == [N::ZERO; 2];
-            let arcs = if is_idle { &[] } else { network.leaving(vertex) };
             let back = |arc| if self.graph.directed { network.backwards(arc) } else { C::ZERO };
-            arcs.iter().fold(C::ONE, |sum, arc| sum + arc.capacity.max(back(arc)))
+            network
+                .leaving(vertex)
+                .iter()
+                .fold(C::ONE, |sum, arc| sum + arc.capacity.max(back(arc)))
         })?;
-        let beyond = total + total + N::from_f64(1.0);
-        let excesses = Excesses { terminals: self.terminals, limits, beyond, scale };
         steps::entries(
             network,
             steps,
             #[inline(always)]
-            |step, vertex| excesses.at(step, vertex),
+            |step, vertex| {
+                let units: C = self.excess(step, vertex, beyond).units(scale);
+                units.min(limits[vertex]).max(-limits[vertex])
+            },
             control,
         )
     }
@@ -93,20 +113,34 @@ impl<T: Copy + Sync> Problem<'_, T> {
     ) -> Result<Cuts> {
         let vertices = self.graph.vertices;
         let steps = self.terminals.steps(vertices);
-        let entry = |vertex: u32| steps.min(entries[vertex as usize] as usize);
-        // Edges and terminal arcs are summed side by side.
-        let parts = control.map(2, vertices, |part| {
+        let step = |entry: u32| steps.min(entry as usize);
+        // The shares do not depend on the threads, so neither does the rounding.
+        let ends = self.graph.ends();
+        let shares = ((ends.len() + vertices) / (4 * STRIDE + steps)).clamp(1, 8);
+        let parts = control.map(shares, ends.len() + vertices, |share| {
+            let own = |count: usize| count * share / shares..count * (share + 1) / shares;
             let mut totals = Totals::<N>::new(steps);
-            match part {
-                0 => control.each(self.edges::<N>(), |(ends, weight)| {
-                    let [tail, head] = ends.map(entry);
-                    if tail < head || (head < tail && !self.graph.directed) {
-                        totals.add(tail.min(head)..tail.max(head), [weight, N::ZERO]);
-                    }
-                })?,
-                _ => control.each(0..vertices, |vertex| {
-                    self.terminals.charge(vertex, entry(vertex as u32), vertices, &mut totals);
-                })?,
+            for (index, &[tail, head]) in own(ends.len()).zip(&ends[own(ends.len())]) {
+                control.tick(index)?;
+                let [tail, head] = [entries[tail as usize], entries[head as usize]];
+                if (tail < head || (head < tail && !self.graph.directed))
+                    && let Some((_, weight)) = self.graph.edge(index, self.removed)
+                {
+                    let cut = step(tail.min(head))..step(tail.max(head));
+                    totals.add(cut, [N::from_weight(weight), N::ZERO]);
+                }
+            }
+            if steps == 1 {
+                let mut sum = N::ZERO;
+                control.each(own(vertices), |vertex| {
+                    sum = sum
+                        + self.terminals.at::<N>(0, vertex, vertices)[1 - step(entries[vertex])];
+                })?;
+                totals.add(0..1, [sum, N::ZERO]);
+            } else {
+                control.each(own(vertices), |vertex| {
+                    self.terminals.charge(vertex, step(entries[vertex]), vertices, &mut totals);
+                })?;
             }
             Ok(totals)
         })?;
@@ -121,7 +155,7 @@ pub(super) fn of_integers<T: Copy + Sync>(problem: Problem<T>, control: &Control
 where
     i128: From<T>,
 {
-    let total: i128 = problem.edges::<i128>().map(|(_, weight)| weight).sum();
+    let total = problem.total(i128::UNLIMITED, control)?;
     let limits = (i128::UNLIMITED, total);
     let entries = match total < 1 << 60 {
         true => problem.entries::<i128, i64>(limits, Scale::ONE, control)?,
@@ -134,19 +168,18 @@ where
 /// such arcs made the unit coarse for some steps, they are capped and those cuts are found again.
 pub(super) fn of_floats(problem: Problem<f64>, control: &Control) -> Result<Cuts> {
     let vertices = problem.graph.vertices;
-    let weights = || problem.edges::<f64>().map(|(_, weight)| weight);
-    let total_under = |cap: f64| weights().map(|weight| weight.at_most(cap)).sum::<f64>();
     let mut cap = LARGEST;
-    let mut total = total_under(cap);
+    let mut total = problem.total(cap, control)?;
     if total >= LARGEST {
         let steps = 0..problem.terminals.steps(vertices);
         let all = steps.flat_map(|step| {
             (0..vertices)
                 .flat_map(move |vertex| problem.terminals.at::<f64>(step, vertex, vertices))
         });
-        let finite: f64 = all.chain(weights()).filter(|capacity| capacity.is_finite()).sum();
+        let weights = problem.edges::<f64>().map(|(_, weight)| weight);
+        let finite: f64 = all.chain(weights).filter(|capacity| capacity.is_finite()).sum();
         cap = (2.0 * finite).clamp(f64::MIN_POSITIVE, LARGEST);
-        total = total_under(cap);
+        total = problem.total(cap, control)?;
     }
     let solved =
         |cap, total| problem.entries::<f64, i64>((cap, total), Scale::fitting(total, 60), control);
@@ -167,7 +200,7 @@ pub(super) fn of_floats(problem: Problem<f64>, control: &Control) -> Result<Cuts
         if cap == 0.0 {
             return Ok(cuts);
         }
-        let finer = total_under(cap);
+        let finer = problem.total(cap, control)?;
         if finer > total / 16.0 {
             // The smallest of these steps may still gain from a cap of their own.
             small_below = cap / 1024.0;

@@ -1,5 +1,7 @@
 //! A caller's list of weighted edges.
 
+use std::ops::Range;
+
 use crate::control::{Control, STRIDE};
 use crate::error::{Result, ensure_indexable, refuse};
 use crate::sizes::Amount;
@@ -69,6 +71,21 @@ impl<'a> Graph<'a> {
         self.ends.len()
     }
 
+    /// The edge of this `index`, unless it is a loop or touches one of two `removed` vertices.
+    #[inline(always)]
+    pub(crate) fn edge(&self, index: usize, removed: [u32; 2]) -> Option<([u32; 2], Amount)> {
+        let ([a, b], [first, second]) = (self.ends[index], removed);
+        let (a, b) = (a as u32, b as u32);
+        if (a == b) | (a == first) | (a == second) | (b == first) | (b == second) {
+            return None;
+        }
+        let weight = match self.weights {
+            EdgeWeights::Whole(weights) => Amount::Whole(weights[index].into()),
+            EdgeWeights::Real(weights) => Amount::Real(weights[index]),
+        };
+        Some(([a, b], weight))
+    }
+
     /// The edges that are no loops.
     pub(crate) fn edges(&self) -> Edges<'a> {
         self.edges_without([u32::MAX; 2])
@@ -76,7 +93,12 @@ impl<'a> Graph<'a> {
 
     /// Those of them that touch neither of the `removed` vertices.
     pub(crate) fn edges_without(&self, removed: [u32; 2]) -> Edges<'a> {
-        Edges { graph: *self, removed, next: 0 }
+        Edges { graph: *self, removed, indices: 0..self.ends.len() }
+    }
+
+    /// The ends of every edge, loops included.
+    pub(crate) fn ends(&self) -> &'a [[i64; 2]] {
+        self.ends
     }
 }
 
@@ -85,7 +107,7 @@ impl<'a> Graph<'a> {
 pub(crate) struct Edges<'a> {
     graph: Graph<'a>,
     removed: [u32; 2],
-    next: usize,
+    indices: Range<usize>,
 }
 
 impl Iterator for Edges<'_> {
@@ -94,15 +116,8 @@ impl Iterator for Edges<'_> {
     #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let (&[a, b], index) = (self.graph.ends.get(self.next)?, self.next);
-            let (a, b, [first, second]) = (a as u32, b as u32, self.removed);
-            self.next += 1;
-            if (a != b) & (a != first) & (a != second) & (b != first) & (b != second) {
-                let weight = match self.graph.weights {
-                    EdgeWeights::Whole(weights) => Amount::Whole(weights[index].into()),
-                    EdgeWeights::Real(weights) => Amount::Real(weights[index]),
-                };
-                return Some(([a, b], weight));
+            if let Some(edge) = self.graph.edge(self.indices.next()?, self.removed) {
+                return Some(edge);
             }
         }
     }
