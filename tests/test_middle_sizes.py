@@ -15,7 +15,7 @@ from partita import (
 )
 from reference.programs import can_group
 
-fewer = settings(max_examples=settings().max_examples // 8)
+fewer = settings(max_examples=max(25, settings().max_examples // 8))
 # A limit of zero ends each search at once, so the first bounds are held too.
 cases = given(st.integers(0, 2**32).map(np.random.default_rng), st.sampled_from([None, None, 0]))
 

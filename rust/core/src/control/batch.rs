@@ -60,7 +60,7 @@ impl Control<'_> {
             tasks.extend(rest.split_off_mut(..length));
         }
         let chore = || _ = self.cancelled.fetch_or(!chore(), Relaxed);
-        self.for_each_beside(&chore, tasks.into_iter(), |task| work(task, None))?;
+        self.for_each_beside(&chore, &mut tasks.into_iter(), &|task| work(task, None))?;
         self.check()?;
         self.report("problems", Some(sizes.len() as f64), None);
         Ok(outcomes.into_iter().flatten().collect())

@@ -1,5 +1,6 @@
 //! Selection and sorting that can be cancelled and shared among threads.
 
+use std::cmp::Ordering;
 use std::mem::take;
 
 use super::{Control, STRIDE};
@@ -7,6 +8,16 @@ use crate::error::Result;
 
 /// The standard library handles slices up to this length in a few milliseconds.
 const DIRECT: usize = 1 << 16;
+
+/// A function and not a closure, so that all callers with one type of key share one compiled sort.
+#[inline(always)]
+fn order<K: PartialOrd>(a: &K, b: &K) -> Ordering {
+    match (a < b, b < a) {
+        (true, _) => Ordering::Less,
+        (_, true) => Ordering::Greater,
+        _ => Ordering::Equal,
+    }
+}
 
 impl Control<'_> {
     /// Moves the items that are `wanted` to the front and counts them.
@@ -31,11 +42,6 @@ impl Control<'_> {
         mut rank: usize,
         key: impl Fn(&T) -> K,
     ) -> Result<()> {
-        let order = |a: &K, b: &K| match (a < b, b < a) {
-            (true, _) => std::cmp::Ordering::Less,
-            (_, true) => std::cmp::Ordering::Greater,
-            _ => std::cmp::Ordering::Equal,
-        };
         while items.len() > DIRECT {
             // Two pivots from a sample enclose the rank, and little else (Floyd and Rivest).
             const SAMPLE: usize = 2048;
@@ -75,7 +81,7 @@ impl Control<'_> {
         key: impl Fn(&T) -> K + Sync,
     ) -> Result<()> {
         if items.len() <= DIRECT {
-            items.sort_unstable_by_key(key);
+            items.sort_unstable_by_key(&key);
             return Ok(());
         }
         if items.is_sorted_by_key(&key) {

@@ -1,13 +1,13 @@
 //! Loops shared between the calling thread and a pool of helpers.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::{Control, POLL_INTERVAL, STRIDE};
-use crate::error::{Error, Result};
+use crate::error::Result;
 
 /// The threads of a call: the caller itself, and helpers that start when a loop first needs them.
 pub struct Workers {
@@ -37,6 +37,9 @@ impl Workers {
     }
 }
 
+/// What to do with some items in a row, given the index of the first.
+type ShareWork<'a, T> = &'a (dyn Fn(usize, &mut [T]) -> Result<()> + Sync);
+
 /// Poison only means that another thread is already unwinding this call.
 pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -48,39 +51,49 @@ impl Control<'_> {
     /// The calling thread takes tasks too, which is how the watcher gets its turns.
     pub(crate) fn for_each<T>(
         &self,
-        tasks: impl Iterator<Item = T> + Send,
+        mut tasks: impl Iterator<Item = T> + Send,
         work: impl Fn(T) -> Result<()> + Sync,
     ) -> Result<()> {
-        self.for_each_beside(&|| (), tasks, work)
+        self.for_each_beside(&|| (), &mut tasks, &work)
     }
 
     /// The same, but the calling thread does a `chore` before it joins the helpers.
+    ///
+    /// Tasks are coarse, so trait objects cost nothing here, and they keep the build short.
     pub(super) fn for_each_beside<T>(
         &self,
         chore: &dyn Fn(),
-        tasks: impl Iterator<Item = T> + Send,
-        work: impl Fn(T) -> Result<()> + Sync,
+        tasks: &mut (dyn Iterator<Item = T> + Send),
+        work: &(dyn Fn(T) -> Result<()> + Sync),
     ) -> Result<()> {
         let most = tasks.size_hint().1.unwrap_or(usize::MAX);
-        let queue = Mutex::new((tasks.enumerate(), None::<(usize, Error)>));
-        let drain = || {
-            loop {
-                let next = match &mut *locked(&queue) {
-                    (tasks, None) => tasks.next(),
-                    (_, Some(_)) => None,
-                };
-                let Some((index, task)) = next else { return };
-                if let Err(error) = self.check().and_then(|()| work(task)) {
-                    let failure = &mut locked(&queue).1;
-                    if failure.as_ref().is_none_or(|(first, _)| index < *first) {
-                        *failure = Some((index, error));
-                    }
+        let queue = Mutex::new(tasks.enumerate());
+        self.take_turns(most, chore, &|| {
+            let (index, task) = locked(&queue).next()?;
+            Some((index, self.check().and_then(|()| work(task))))
+        })
+    }
+
+    /// Calls `turn`, which does the next task and gives its index, until none is left or one fails.
+    fn take_turns(
+        &self,
+        most: usize,
+        chore: &dyn Fn(),
+        turn: &(dyn Fn() -> Option<(usize, Result<()>)> + Sync),
+    ) -> Result<()> {
+        let (has_failed, failures) = (AtomicBool::new(false), Mutex::new(Vec::new()));
+        self.share(most, chore, &|| {
+            while !has_failed.load(Relaxed)
+                && let Some((index, outcome)) = turn()
+            {
+                if let Err(error) = outcome {
+                    has_failed.store(true, Relaxed);
+                    locked(&failures).push((index, error));
                 }
             }
-        };
-        self.share(most, chore, &drain);
-        let failure = locked(&queue).1.take();
-        failure.map_or(Ok(()), |(_, error)| Err(error))
+        });
+        let first = locked(&failures).drain(..).min_by_key(|&(index, _)| index);
+        first.map_or(Ok(()), |(_, error)| Err(error))
     }
 
     /// Runs `drain` on at most `most` threads at once, this one included.
@@ -118,13 +131,20 @@ impl Control<'_> {
         cost: usize,
         update: impl Fn(usize, &mut T) -> Result<()> + Sync,
     ) -> Result<()> {
+        self.in_shares(items, cost, &|first, share| {
+            for (offset, item) in share.iter_mut().enumerate() {
+                update(first + offset, item)?;
+            }
+            Ok(())
+        })
+    }
+
+    fn in_shares<T: Send>(&self, items: &mut [T], cost: usize, work: ShareWork<T>) -> Result<()> {
         let share = (4 * STRIDE / cost.max(4)).max(1);
         if items.len() <= share {
-            return (0..).zip(items).try_for_each(|(index, item)| update(index, item));
+            return work(0, items);
         }
-        self.for_each(items.chunks_mut(share).enumerate(), |(task, chunk)| {
-            (task * share..).zip(chunk).try_for_each(|(index, item)| update(index, item))
-        })
+        self.for_each(items.chunks_mut(share).enumerate(), |(task, own)| work(task * share, own))
     }
 
     /// The values of `item` on `0..count`; one call touches about `cost` numbers.
@@ -172,6 +192,7 @@ mod tests {
     use std::sync::Barrier;
 
     use super::*;
+    use crate::error::Error;
 
     #[test]
     fn an_idle_caller_still_cancels_a_busy_helper() {
