@@ -90,10 +90,21 @@ where
 
 /// The members of each cluster, ascending.
 pub(crate) fn members(labels: &[u32], control: &Control) -> Result<Vec<Vec<u32>>> {
+    members_of(labels, |_| true, control)
+}
+
+/// The same, with the clusters that are not `wanted` left empty.
+pub(crate) fn members_of(
+    labels: &[u32],
+    wanted: impl Fn(usize) -> bool,
+    control: &Control,
+) -> Result<Vec<Vec<u32>>> {
     let mut clusters = vec![Vec::new(); labels.iter().max().map_or(0, |&last| last as usize + 1)];
     for (member, &label) in labels.iter().enumerate() {
         control.tick(member)?;
-        clusters[label as usize].push(member as u32);
+        if wanted(label as usize) {
+            clusters[label as usize].push(member as u32);
+        }
     }
     Ok(clusters)
 }

@@ -3,7 +3,7 @@
 use crate::colouring::{Conflicts, colour_within};
 use crate::control::{Budget, Control, Limit, Search};
 use crate::error::Result;
-use crate::partition::members;
+use crate::partition::members_of;
 use crate::sizes::{Size, Weights, Window};
 use crate::space::boxtree::farthest_pair;
 use crate::space::{Chart, Space, Threshold};
@@ -88,7 +88,12 @@ impl<'a> Instance<'a> {
 
     /// The solution of `labels` that fit.
     pub fn measured(&self, labels: Labels, control: &Control) -> Result<Solution> {
-        let clusters = members(&labels, control)?;
+        // A site alone has no width, and a million lists would take long to make and to free.
+        let mut counts = vec![0_u8; labels.iter().max().map_or(0, |&last| last as usize + 1)];
+        control.each(labels.iter(), |&label| {
+            counts[label as usize] = counts[label as usize].saturating_add(1);
+        })?;
+        let clusters = members_of(&labels, |label| counts[label] > 1, control)?;
         let pairs = widest_pairs(&self.chart, &clusters, &mut Budget::unlimited(control))?;
         Ok(Solution {
             labels,

@@ -144,8 +144,10 @@ fn corners<'a>(
             .iter()
             .enumerate()
             .filter(|(index, site)| index % 8 == 0 || joined.binary_search(site).is_ok());
+        let all = BoxTree::new(chart, sites.clone());
+        let outermost = |site| all.site(all.farthest(site, f64::INFINITY, &mut 0).slot);
         let mut corners = probes
-            .map(|(_, &site)| control.check().map(|()| chart.outermost(site, sites)))
+            .map(|(_, &site)| control.check().map(|()| outermost(site)))
             .collect::<Result<Vec<_>>>()?;
         corners.sort_unstable();
         corners.dedup();

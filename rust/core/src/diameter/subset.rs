@@ -8,8 +8,7 @@
 use super::instance::{Labels, widest_pairs};
 use crate::colouring::{Colours, Conflicts, colour};
 use crate::control::{Budget, Search};
-use crate::space::boxtree::{BoxTree, farthest_pair, lanes};
-use crate::space::kernels::BLOCK;
+use crate::space::boxtree::{BoxTree, farthest_pair};
 use crate::space::{Chart, Threshold};
 
 /// Sites that one task extends the colouring to.
@@ -168,18 +167,6 @@ pub(super) fn homes(
     sample: &[u32],
     budget: &mut Budget,
 ) -> Search<Vec<(f64, u32)>> {
-    let farthest = |class: &BoxTree, site: u32, enough: f64, work: &mut usize| {
-        let mut most = 0.0;
-        for block in 0..class.slots().div_ceil(BLOCK) {
-            let keys = class.keys_from::<true>(site, (0, block), work);
-            most = lanes(class.filled(0, block))
-                .fold(most, |most, lane| if keys[lane] > most { keys[lane] } else { most });
-            if most >= enough {
-                break;
-            }
-        }
-        most
-    };
     let mut homes = Vec::with_capacity(sample.len());
     // Between batches, the budget may stop the pass.
     for batch in sample.chunks(SHARE * 256 / classes.len().min(256)) {
@@ -191,7 +178,7 @@ pub(super) fn homes(
                 // The previous site's class is likely the best, which ends the others' turns early.
                 let mut least = f64::INFINITY;
                 for other in (colour..classes.len()).chain(0..colour) {
-                    let key = farthest(&classes[other], site, least, &mut work);
+                    let key = classes[other].farthest(site, least, &mut work).key.max(0.0);
                     if key < least {
                         (least, colour) = (key, other);
                     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{BoxTree, Probe, covering, first_lanes, lanes};
 use crate::control::Budget;
 use crate::error::Result;
-use crate::space::kernels::{BLOCK, above};
+use crate::space::kernels::{BLOCK, Farthest, above, farthest_point};
 use crate::space::{Chart, Threshold};
 
 /// Beyond this many axes, distances from the mean rule out more pairs than boxes do.
@@ -38,6 +38,26 @@ impl BoxTree<'_> {
     ) -> Option<usize> {
         let search = Outward { probe: self.site_probe(site), slots, floor: 0, limit };
         self.start(&search, work, &mut accepted)
+    }
+
+    /// The farthest from `site`, by a scan that ends with the first block that has a key of `enough`.
+    #[inline]
+    pub fn farthest(&self, site: u32, enough: f64, work: &mut usize) -> Farthest {
+        let (chart, points) = (self.chart, &self.levels[0]);
+        if chart.axes > 0 {
+            let blocks = (&points.low[..], &points.filled[..]);
+            let found = farthest_point(chart.norm, chart.at(site), blocks, enough);
+            *work += found.blocks * (36 + 2 * chart.axes);
+            return found;
+        }
+        let mut found = Farthest::NONE;
+        for (block, &filled) in points.filled.iter().enumerate() {
+            found.offer(&self.keys_from::<true>(site, (0, block), work), filled);
+            if found.key >= enough {
+                break;
+            }
+        }
+        found
     }
 
     /// Whether any site is beyond `limit` from `site`.

@@ -58,6 +58,15 @@ fn queries_agree_with_a_scan() {
             });
             assert_eq!((beyond, within), (far, near));
             let mut keys: Vec<f64> = kept.iter().map(|&other| chart.key(site, other)).collect();
+            for enough in [chart.key(site, other), f64::INFINITY] {
+                let found = tree.farthest(site, enough, &mut 0);
+                let last = kept.iter().zip(&keys).find(|(_, key)| **key >= enough);
+                let blocks = last.map_or(rows.div_ceil(8), |(&slot, _)| slot as usize / 8 + 1);
+                let seen = &keys[..kept.partition_point(|&slot| (slot as usize) < 8 * blocks)];
+                let most = seen.iter().copied().fold(0.0, f64::max);
+                let first = kept[seen.iter().position(|&key| key == most).unwrap()] as usize;
+                assert_eq!((found.key, found.slot, found.blocks), (most, first, blocks));
+            }
             keys.sort_by(f64::total_cmp);
             keys.truncate(3);
             let mut nearest = Nearest::new(3);

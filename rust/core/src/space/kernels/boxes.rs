@@ -3,6 +3,8 @@
 //! Terms are added in column order without fused operations, so the keys of two boxes enclose
 //! the key of any two points inside them, bit for bit.
 
+use std::hint::select_unpredictable;
+
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Simd, WithSimd};
 
@@ -89,6 +91,83 @@ pub(crate) fn box_keys<const FAR: bool>(
     (low, high): (&[Block], &[Block]),
 ) -> Block {
     super::with_vectors(BoxKeys::<FAR> { norm, own, low, high })
+}
+
+/// The largest key from a point so far, and the first slot that has it.
+#[derive(Clone, Copy)]
+pub(crate) struct Farthest {
+    pub key: f64,
+    pub slot: usize,
+    /// How many blocks were offered.
+    pub blocks: usize,
+}
+
+impl Farthest {
+    pub const NONE: Self = Self { key: -1.0, slot: 0, blocks: 0 };
+
+    /// Takes in the `filled` lanes of the next block.
+    #[inline(always)]
+    pub fn offer(&mut self, keys: &Block, filled: u8) {
+        if above(keys, self.key) & filled != 0 {
+            for (lane, &key) in keys.iter().enumerate() {
+                let is_farther = (key > self.key) & (filled >> lane & 1 == 1);
+                self.slot = select_unpredictable(is_farther, self.blocks * BLOCK + lane, self.slot);
+                self.key = select_unpredictable(is_farther, key, self.key);
+            }
+        }
+        self.blocks += 1;
+    }
+}
+
+struct Scan<'a> {
+    norm: Norm,
+    origin: &'a [f64],
+    lines: &'a [Block],
+    filled: &'a [u8],
+    enough: f64,
+}
+
+impl Scan<'_> {
+    #[inline(always)]
+    fn fold<S: Simd>(&self, simd: S, norm: Norm, axes: usize) -> Farthest {
+        let origin = &self.origin[..axes];
+        let (own, mut found) = (Corners { low: origin, high: origin, stride: 1 }, Farthest::NONE);
+        for (block, &filled) in self.filled.iter().enumerate() {
+            let low = &self.lines[block * axes..][..axes];
+            let keys = BoxKeys::<true> { norm, own, low, high: low }.fold(simd, norm, true);
+            found.offer(&keys, filled);
+            if found.key >= self.enough {
+                break;
+            }
+        }
+        found
+    }
+}
+
+impl WithSimd for Scan<'_> {
+    type Output = Farthest;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Farthest {
+        match (self.norm, self.origin.len()) {
+            (Norm::Squares, 2) => self.fold(simd, Norm::Squares, 2),
+            (Norm::Squares, 3) => self.fold(simd, Norm::Squares, 3),
+            (Norm::Squares, axes) => self.fold(simd, Norm::Squares, axes),
+            (norm, axes) => self.fold(simd, norm, axes),
+        }
+    }
+}
+
+/// The farthest from `origin` of the points in some blocks, up to the first block with a key of
+/// `enough`. Each block has a line for each axis, and a byte that tells its `filled` lanes.
+#[inline]
+pub(crate) fn farthest_point(
+    norm: Norm,
+    origin: &[f64],
+    (lines, filled): (&[Block], &[u8]),
+    enough: f64,
+) -> Farthest {
+    super::with_vectors(Scan { norm, origin, lines, filled, enough })
 }
 
 /// The key of two points.

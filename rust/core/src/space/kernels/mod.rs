@@ -8,7 +8,9 @@ mod packet;
 mod rows;
 mod tile;
 
-pub(crate) use boxes::{BLOCK, Block, Corners, above, box_keys, point_key};
+pub(crate) use boxes::{
+    BLOCK, Block, Corners, Farthest, above, box_keys, farthest_point, point_key,
+};
 pub(crate) use closest::Closest;
 pub(crate) use frontier::{EXTRA_LINES, offer_site};
 pub(crate) use packet::{LANES, Lanes, NO_TARGET, Origins, Packet, least_key};
