@@ -173,14 +173,21 @@ pub(super) fn homes(
         let tasks: Vec<_> = batch.chunks(SHARE).collect();
         let cost = SHARE * classes.len() * classes[0].chart.cost();
         for (part, work) in budget.control.map(tasks.len(), cost, |task| {
-            let (mut work, mut colour) = (0, 0);
+            let (mut work, mut colour, chart) = (0, 0, classes[0].chart);
+            // Neighbours follow each other. So the previous site's class is likely the best, and
+            // the member that ruled out another class likely does so again.
+            let mut witnesses = vec![None; classes.len()];
             let part = tasks[task].iter().map(|&site| {
-                // The previous site's class is likely the best, which ends the others' turns early.
                 let mut least = f64::INFINITY;
                 for other in (colour..classes.len()).chain(0..colour) {
-                    let key = classes[other].farthest(site, least, &mut work).key.max(0.0);
-                    if key < least {
-                        (least, colour) = (key, other);
+                    if witnesses[other].is_some_and(|witness| chart.key(site, witness) >= least) {
+                        work += 20 + 2 * chart.cost();
+                        continue;
+                    }
+                    let found = classes[other].farthest(site, least, &mut work);
+                    witnesses[other] = (found.key >= 0.0).then(|| classes[other].site(found.slot));
+                    if found.key.max(0.0) < least {
+                        (least, colour) = (found.key.max(0.0), other);
                     }
                 }
                 (least, colour as u32)
