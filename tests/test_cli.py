@@ -17,7 +17,7 @@ import openpyxl
 import pandas as pd
 import polars as pl
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import partita
@@ -143,6 +143,8 @@ TEXTS = st.text('ab ,;"\n\r\t=é1', max_size=4)
 
 
 @given(names=st.lists(TEXTS, min_size=3, max_size=3), delimiter=st.sampled_from(",;\t"))
+@example(names=["", "", ';" \r'], delimiter=";")
+@example(names=['," ,\n', 'a\n, "" ,', "b"], delimiter=",")
 def test_any_text_survives(tmp_path_factory, names, delimiter):
     rows = [["name", "x"], *([name, str(at)] for at, name in enumerate(names))]
     path = tmp_path_factory.getbasetemp() / "any.csv"
@@ -151,6 +153,17 @@ def test_any_text_survives(tmp_path_factory, names, delimiter):
     assert [
         row[:2] for row in csv.reader(io.StringIO(done.out, newline=""), delimiter=delimiter)
     ] == rows
+
+
+def test_padding_goes_only_from_around_whole_cells(file):
+    text = 'name,note,x\n5" pipe,a,1\n"two\nlines" , "b" ,2\n "open,c,3\nshut",d,4\n'
+    done = invoke("min-range", file(text), "-k", 1, "--columns", "x")
+    assert [row[:2] for row in csv.reader(io.StringIO(done.out))][1:] == [
+        ['5" pipe', "a"],
+        ["two\nlines", "b"],
+        [' "open', "c"],
+        ['shut"', "d"],
+    ]
 
 
 @given(content=st.text('x1,;."\n\r -/:e', max_size=25).map(str.encode) | st.binary(max_size=25))

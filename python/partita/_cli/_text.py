@@ -149,12 +149,19 @@ def _separator(text: str, mark: str | None) -> str:
 def _unpadded(text: str, start: int, separator: str) -> Iterator[str]:
     """The lines from an offset on, without spaces around quoted cells."""
     pad, own = "[ ]*" if separator != " " else "", re.escape(separator)
-    padded = re.compile(rf'(^|{own}){pad}("(?:[^"]|"")*"){pad}(?={own}|[\r\n]|$)')
-    is_inside = False
-    for line in (match[0] for match in _LINE.finditer(text, start)):
-        is_padded = not is_inside and (' "' in line or '" ' in line)
-        yield padded.sub(r"\1\2", line) if is_padded else line
-        is_inside ^= line.count('"') % 2 == 1
+    end = rf"{pad}(?={own}|[\r\n]|\Z)"
+    # Cell by cell, so that no quote inside a cell is taken for the start of one. A padded quote
+    # opens no cell of several lines: a stray one would swallow rows.
+    cell = re.compile(rf'{pad}("(?:[^"\r\n]|"")*+"){end}|("(?:[^"]|"")*+"){end}|([^{own}\r\n]++)')
+    record = re.compile(rf"(?:{cell.pattern}|{own})*(?:\r*\n|\r|\Z)")
+    while line := _LINE.match(text, start):
+        if '"' in line[0] and (whole := record.match(text, start)):
+            line, is_padded = whole, ' "' in whole[0] or '" ' in whole[0]
+            unpadded = cell.sub(r"\1\2\3", whole[0]) if is_padded else whole[0]
+            yield from (match[0] for match in _LINE.finditer(unpadded))
+        else:
+            yield line[0]
+        start = line.end()
 
 
 def _records(text: str, start: int, first: int, separator: str) -> Iterator[Record]:
