@@ -155,6 +155,12 @@ def test_any_text_survives(tmp_path_factory, names, delimiter):
     ] == rows
 
 
+@pytest.mark.parametrize("name", ["x^2", "x\x01", "x\u0698"])
+def test_text_that_begins_like_a_compressed_stream(file, name):
+    done = invoke("min-range", file(f"{name},x\n1,1\n81,9\n"), "-k", 2, "--columns", "x")
+    assert done.out == f"{name},x,cluster\n1,1,0\n81,9,1\n"
+
+
 def test_padding_goes_only_from_around_whole_cells(file):
     text = 'name,note,x\n5" pipe,a,1\n"two\nlines" , "b" ,2\n "open,c,3\nshut",d,4\n'
     done = invoke("min-range", file(text), "-k", 1, "--columns", "x")

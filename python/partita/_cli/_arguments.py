@@ -60,7 +60,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
 def _add_problem(command: argparse.ArgumentParser, name: str) -> None:
     add = command.add_argument
-    add("file", metavar="FILE", help="CSV, TSV, Parquet or xlsx; - for standard input")
+    add("file", metavar="FILE", help="CSV, TSV, Parquet, xlsx or xlsm; - for standard input")
     add("--columns", metavar="A,B", help="what to measure; by default, the numeric columns")
     if name == "fewest-clusters":
         add(
@@ -109,7 +109,7 @@ def _add_files(command: argparse.ArgumentParser) -> None:
         "--output",
         type=Path,
         metavar="OUT",
-        help=".csv, .tsv, .txt, .parquet or .xlsx; by default, standard output",
+        help=".csv, .tsv, .txt, .parquet, .xlsx or .xlsm; by default, standard output",
     )
     add("--plot", type=Path, metavar="OUT.png", help="draw the result")
     add("--json", action="store_true", help="write the result to standard output, not the table")

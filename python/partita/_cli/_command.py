@@ -54,6 +54,8 @@ def run(arguments: Namespace) -> None:
             f"the table has a column {arguments.name!r} already; pass --replace to overwrite it, "
             "or give the new one another --name"
         )
+    if writes_table:
+        _files.ensure_convertible(sheet, arguments)
     selection = select(sheet, arguments)
     try:
         report, X = _solved(sheet, selection, arguments)

@@ -19,7 +19,7 @@ from ._numbers import as_stored
 from ._selection import listed
 from ._sheet import Dialect, Sheet
 
-EXTENSIONS = (".csv", ".tsv", ".txt", ".parquet", ".xlsx")
+EXTENSIONS = (".csv", ".tsv", ".txt", ".parquet", ".xlsx", ".xlsm")
 _UNREADABLE = {
     b"\xd0\xcf\x11\xe0": "an old .xls or a locked workbook; save it as xlsx or CSV",
     b"\x1f\x8b": "compressed; unpack it first",
@@ -40,13 +40,9 @@ def read(arguments: Namespace) -> Sheet:
         ".parquet"
     ):
         return _text.read(data, wanted, arguments)
-    try:
-        frame = pl.read_parquet(io.BytesIO(data))
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-        raise InputError(f"the file is no readable Parquet table: {error}") from error
-    return Sheet(
-        frame.columns, frame.get_columns(), pl.int_range(1, len(frame) + 1, eager=True), "row"
-    )
+    with needing("cli", "Parquet"):
+        from . import _parquet
+    return _parquet.read(data)
 
 
 def ensure_writable(path: Path, extensions: tuple[str, ...]) -> None:
@@ -61,27 +57,68 @@ def ensure_writable(path: Path, extensions: tuple[str, ...]) -> None:
         raise InputError(f"{path} may not be written")
 
 
+def _extension(arguments: Namespace) -> str:
+    return "" if arguments.output is None else str(arguments.output.suffix.lower())
+
+
+def _is_in_place(sheet: Sheet, arguments: Namespace) -> bool:
+    path: Path | None = arguments.output
+    if path is None or not path.is_file():
+        return False
+    if arguments.file != "-":
+        return path.samefile(arguments.file)
+    # A workbook may have come through a pipe from the file that it is about to replace.
+    return sheet.workbook is not None and path.read_bytes() == sheet.workbook.package.data
+
+
+def ensure_convertible(sheet: Sheet, arguments: Namespace) -> None:
+    """Refuses, before the work, an output whose format would lose some of the input."""
+    extension = _extension(arguments)
+    if extension == ".xlsm" and not (sheet.workbook and sheet.workbook.package.allows_macros()):
+        raise InputError("only an xlsm workbook can be written as .xlsm; write .xlsx")
+    is_converted = (sheet.workbook and extension not in (".xlsx", ".xlsm")) or (
+        sheet.parquet and extension != ".parquet"
+    )
+    if not is_converted:
+        return
+    if _is_in_place(sheet, arguments):
+        raise InputError(
+            f"{arguments.output} is {'a workbook' if sheet.workbook else 'a Parquet file'}, of "
+            f"which {extension} would keep only the values; write to another file"
+        )
+    for at, reason in sheet.unreadable.items():
+        raise InputError(
+            f"column {sheet.names[at]!r} would be lost ({reason}); use -o with .parquet"
+        )
+    sheet.notes += [
+        f"Column {sheet.names[at]!r} has the type {kind}, and is written as Parquet stores it."
+        for at, kind in sheet.extension_types.items()
+    ]
+
+
 def labelled(
     sheet: Sheet, labels: pl.Series, values: dict[int, pl.Series], arguments: Namespace
 ) -> Iterable[bytes]:
     """The table with its new column, in the format of the output."""
     path: Path | None = arguments.output
-    extension = "" if path is None else path.suffix.lower()
-    is_in_place = (
-        path is not None
-        and path.exists()
-        and arguments.file != "-"
-        and path.samefile(arguments.file)
-    )
+    extension, is_in_place = _extension(arguments), _is_in_place(sheet, arguments)
     replaced = next(iter(sheet.matches(arguments.name)), None)
+    if sheet.parquet and extension == ".parquet":
+        from . import _parquet
+
+        return [_parquet.amended(sheet, arguments.name, labels, replaced)]
+    if sheet.workbook and (is_in_place or extension == ".xlsm"):
+        from . import _workbook
+
+        return [_workbook.amended(sheet, arguments.name, labels, replaced)]
     names, cells = list(sheet.names), list(sheet.cells)
-    if extension in (".parquet", ".xlsx") and sheet.unit == "line":
+    if extension in (".parquet", ".xlsx") and not sheet.parquet:
         cells = [
-            sheet.typed.get(at, as_stored(own, values.get(at))) for at, own in enumerate(cells)
+            sheet.typed[at] if at in sheet.typed else as_stored(own, values.get(at))
+            for at, own in enumerate(cells)
         ]
     at = len(names) if replaced is None else replaced
     names[at : at + 1], cells[at : at + 1] = [arguments.name], [labels]
-    header = names if sheet.has_header else None
     if extension == ".parquet":
         if len(set(names)) < len(names):
             raise InputError("Parquet needs a name of its own for each column; write .csv or .xlsx")
@@ -90,15 +127,10 @@ def labelled(
         return [out.getvalue()]
     if extension == ".xlsx":
         with needing("cli", "xlsx"):
-            from ._workbook import Cell, amended, written
-        source = sheet.workbook
-        if is_in_place and source:
-            return [amended(source, sheet.lines, arguments.name, labels, replaced)]
-        columns = [
-            source.columns[index] if source and index != at else list(map(Cell, _objects(own)))
-            for index, own in enumerate(cells)
-        ]
-        return [written(header, columns, source.title if source else "Sheet1")]
+            from . import _workbook
+        if sheet.workbook:
+            sheet.notes.append(f"{path} holds only the values of the sheet that was read.")
+        return [_workbook.written(names, sheet.has_header, cells, sheet.workbook, at)]
     dialect = sheet.dialect or Dialect()
     if path is None:
         dialect = Dialect(dialect.separator)
@@ -112,19 +144,7 @@ def labelled(
             else dialect.separator
         )
         dialect = dialect._replace(separator=separator, preamble="")
-    return _text.written(header, cells, dialect)
-
-
-def _objects(cells: pl.Series) -> list[object]:
-    """Python's times hold neither nanoseconds nor every year, so those become text."""
-    if cells.dtype.is_temporal():
-        is_fine = getattr(cells.dtype, "time_unit", "") == "ns" or cells.dtype == pl.Time
-        is_dated = cells.dtype in (pl.Date, pl.Datetime)
-        if (is_fine and (cells.to_physical() % 1000 != 0).any()) or (
-            is_dated and not cells.dt.year().is_between(1, 9999).all()
-        ):
-            cells = cells.dt.to_string()
-    return cells.to_list()
+    return _text.written(names if sheet.has_header else None, cells, dialect)
 
 
 def write(path: Path | None, pieces: Iterable[bytes]) -> None:

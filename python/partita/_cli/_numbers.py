@@ -121,7 +121,7 @@ def as_stored(cells: pl.Series, numbers: pl.Series | None) -> pl.Series:
     if cells.dtype != pl.String or is_code(cells):
         return cells
     if numbers is not None and numbers.dtype.is_numeric():
-        return numbers
+        return numbers if numbers.dtype.is_integer() or _keeps_digits(cells, numbers) else cells
     is_doubtful = cells.str.contains(_DOUBTFUL).any() and not _evidence(cells)["."]
     for dtype in () if is_doubtful else (pl.Int64, pl.Float64):
         numbers = cells.cast(dtype, strict=False)
@@ -131,3 +131,19 @@ def as_stored(cells: pl.Series, numbers: pl.Series | None) -> pl.Series:
         ).all() and numbers.is_finite().all():
             return numbers
     return cells
+
+
+def _keeps_digits(cells: pl.Series, numbers: pl.Series) -> bool:
+    """Whether each float gives its cell's digits when it is printed with as many."""
+
+    def digits(texts: pl.Series) -> pl.Series:
+        return texts.str.replace_all(r"[eE].*|[^0-9]", "").str.strip_chars("0")
+
+    # A float holds any 15 digits, unless it is tiny.
+    is_open = (cells.str.len_bytes() > 15) | (numbers.abs() < 1e-300)
+    numbers, given = numbers.filter(is_open).abs(), digits(cells.filter(is_open))
+    differs = given != digits(numbers.cast(pl.String))
+    return all(
+        f"{number:.{len(own) - 1}e}".partition("e")[0].replace(".", "") == own
+        for number, own in zip(numbers.filter(differs), given.filter(differs), strict=True)
+    )

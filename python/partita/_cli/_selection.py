@@ -11,12 +11,12 @@ from typing import NamedTuple
 import polars as pl
 
 from .._errors import InputError
+from .._places import is_spherical, place_columns
 from ._numbers import is_numeric, read_numbers
 from ._sheet import Sheet, folded, is_value
 from ._times import duration, is_temporal, read_times
 
 _TOTAL = re.compile(r"(grand |sub)?(total|totals|totale?|totaal|sum|summe|gesamt)\W*")
-_LATITUDES, _LONGITUDES = {"lat", "latitude"}, {"lon", "lng", "long", "longitude"}
 
 
 class Selection(NamedTuple):
@@ -39,15 +39,16 @@ def listed(names: str | None) -> list[str]:
 
 def select(sheet: Sheet, arguments: Namespace) -> Selection:
     if not len(sheet.lines):
-        raise InputError("the table has no rows")
+        raise InputError(f"the table has no rows{sheet.other_sheets}")
     by, weights = _found(sheet, arguments.by, "--by"), _found(sheet, arguments.weights, "--weights")
     if len(weights) > 1:
         raise InputError("--weights takes one column")
     columns = _found(sheet, arguments.columns, "--columns") or _usable(
         sheet, by + weights, arguments
     )
-    if arguments.metric in ("great_circle", "haversine"):
-        columns = _places(sheet, columns, arguments.columns is None)
+    if is_spherical(arguments.metric):
+        places = place_columns([sheet.names[at] for at in columns], arguments.columns is None)
+        columns = [columns[at] for at in places]
     names = {index: sheet.names[index].strip() for index in columns + weights + by}
     if len(set(names.values())) < len(names):
         raise InputError(f"several of the columns {list(names.values())} share a name; rename one")
@@ -79,7 +80,10 @@ def _found(sheet: Sheet, names: str | None, flag: str) -> list[int]:
             count = "several columns are" if matches else "no column is"
             raise InputError(
                 f"{flag}: {count} called {name!r}; there are {[own.strip() for own in sheet.names]}"
+                + sheet.other_sheets
             )
+        if matches[0] in sheet.unreadable:
+            raise InputError(f"column {name!r} cannot be read: {sheet.unreadable[matches[0]]}")
         if matches[0] in columns:
             raise InputError(f"{flag} names {name!r} twice")
         columns += matches
@@ -102,7 +106,7 @@ def _usable(sheet: Sheet, taken: list[int], arguments: Namespace) -> list[int]:
         kind = "dates or times" if wants_times else "numbers"
         raise InputError(
             f"none of the columns {sheet.names} holds {kind}; name some with --columns, or check "
-            "the --separator"
+            f"the --separator{sheet.other_sheets}"
         )
     is_guess = sheet.has_header and arguments.header_line is None and sheet.unit == "line"
     if is_guess and all(is_value(sheet.names[index]) for index in columns):
@@ -113,17 +117,6 @@ def _usable(sheet: Sheet, taken: list[int], arguments: Namespace) -> list[int]:
     if unused := [sheet.names[index].strip() for index in free if index not in columns]:
         sheet.notes.append(f"Not measured: {', '.join(unused[:12])}{', ...' * (len(unused) > 12)}.")
     return columns
-
-
-def _places(sheet: Sheet, columns: list[int], may_choose: bool) -> list[int]:
-    """Latitude and longitude in that order, where their names tell."""
-    named = [
-        index
-        for kind in (_LATITUDES, _LONGITUDES)
-        for index in columns
-        if folded(sheet.names[index]) in kind
-    ]
-    return named if len(named) == 2 and (may_choose or len(columns) == 2) else columns
 
 
 def _values(sheet: Sheet, column: int, arguments: Namespace) -> pl.Series:

@@ -52,7 +52,15 @@ class Sheet:
     #: For columns that mix numbers with text, those numbers.
     partly_typed: dict[int, pl.Series] = field(default_factory=dict)
     dialect: Dialect | None = None
+    #: The file itself, if it has one of these formats.
     workbook: Any = None
+    parquet: Any = None
+    #: Why a column cannot be read. It is null in `cells`, and can only be copied to Parquet.
+    unreadable: dict[int, str] = field(default_factory=dict)
+    #: The names of Arrow extension types, of which `cells` has only the stored values.
+    extension_types: dict[int, str] = field(default_factory=dict)
+    #: In a workbook of several sheets, how an error ends that says what the table lacks.
+    other_sheets: str = ""
     has_header: bool = True
     notes: list[str] = field(default_factory=list)
 
@@ -152,7 +160,9 @@ def find_header(head: Sequence[Record], wanted: Sequence[str], line: int | None)
             and len(own) * 2 > max(len(filled(r[1])) for r in records)
         ):
             break
-    return header
+    # A header that names only some of the columns can look like a title.
+    above = (own for own in records if own[0] <= header[0] and names <= set(map(folded, own[1])))
+    return [header, *above][-1]
 
 
 def _is_title(upper: Record, lower: Record, names: set[str]) -> bool:

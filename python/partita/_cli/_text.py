@@ -196,8 +196,14 @@ def _regular(
             lines = pl.Series([data[len(above) :]]).cast(pl.String)
             if not lines.str.contains(rf"\A(?:{cell}(?:{own}|\r?\n|\z))*\z")[0]:
                 return None
+        # Polars takes some text that begins with an x, such as x^2, for a zlib stream.
+        lead = b"\n" * data.startswith((b"x\x01", b"x^", b"x\x9c", b"x\xda"))
         frame = pl.read_csv(
-            data, has_header=False, skip_lines=first - 1, separator=separator, schema=schema
+            lead + data,
+            has_header=False,
+            skip_lines=len(lead) + first - 1,
+            separator=separator,
+            schema=schema,
         )
     except pl.exceptions.PolarsError:
         return None

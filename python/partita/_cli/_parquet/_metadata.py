@@ -1,0 +1,119 @@
+"""Enters the new column in the copies of the schema that programs keep in a file's metadata."""
+
+from __future__ import annotations
+
+import base64
+import io
+import json
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import polars as pl
+import pyarrow as pa
+
+_ARROW = b"ARROW:schema"
+
+
+class Column(NamedTuple):
+    name: str
+    #: The name of the column that it replaces, and its own position.
+    replaced: str | None
+    position: int
+
+
+def updated(key: bytes, value: bytes, column: Column, data: bytes, notes: list[str]) -> bytes:
+    """The value of one key of the metadata of the file ``data``. Unknown keys stay as they are."""
+    if key == _ARROW:
+        return _arrow(value, column, data)
+    if key not in _EDITORS:
+        return value
+    try:
+        document = json.loads(value)
+        notes += _EDITORS[key](document, column)
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise ValueError(f"its metadata {key.decode()!r} is malformed ({error!r})") from error
+    return json.dumps(document).encode()
+
+
+def _arrow(value: bytes, column: Column, data: bytes) -> bytes:
+    try:
+        schema = pa.ipc.read_schema(pa.py_buffer(base64.b64decode(value)))
+    except pa.ArrowException:
+        return _polars(value, column, data)
+    field, metadata = pa.field(column.name, pa.int64()), schema.metadata
+    schema = schema.append(field) if column.replaced is None else schema.set(column.position, field)
+    if metadata:
+        schema = schema.with_metadata(
+            {key: updated(key, own, column, data, []) for key, own in metadata.items()}
+        )
+    return base64.b64encode(schema.serialize())
+
+
+def _polars(value: bytes, column: Column, data: bytes) -> bytes:
+    """Polars has types that Arrow lacks, such as integers of 128 bits."""
+
+    def stored(fields: list[tuple[str, Any]]) -> bytes:
+        out = io.BytesIO()
+        pl.DataFrame(schema=fields).write_parquet(out)
+        return pl.read_parquet_metadata(io.BytesIO(out.getvalue()))[_ARROW.decode()].encode()
+
+    fields: list[tuple[str, Any]] = list(pl.read_parquet_schema(io.BytesIO(data)).items())
+    if stored(fields) != value:
+        raise ValueError("the types in its Arrow schema would be lost")
+    fields[column.position : column.position + 1] = [(column.name, pl.Int64)]
+    return stored(fields)
+
+
+def _enter(entries: list[Any], entry: dict[str, Any], column: Column, key: str = "name") -> None:
+    names = [own.get(key, own["name"]) for own in entries]
+    is_known = column.replaced is not None and column.replaced in names
+    at = names.index(column.replaced) if is_known else len(entries)
+    entries[at : at + 1] = [entry]
+
+
+def _pandas(document: dict[str, Any], column: Column) -> list[str]:
+    levels, indexes = document.get("column_indexes", []), document["index_columns"]
+    # With several levels of column labels, a label is the text of a tuple.
+    is_tuple = len(levels) > 1 and column.replaced not in indexes
+    entry = {
+        "name": str((column.name, *[""] * (len(levels) - 1))) if is_tuple else column.name,
+        "field_name": column.name,
+        "pandas_type": "int64",
+        "numpy_type": "int64",
+        "metadata": None,
+    }
+    _enter(document["columns"], entry, column, "field_name")
+    document["index_columns"] = [column.name if own == column.replaced else own for own in indexes]
+    # pandas converts the labels to their level's type, and fails on one that does not fit.
+    typed = [
+        level
+        for level in levels
+        if level.get("numpy_type") not in (None, "object", "str", "string")
+        and level.get("pandas_type") != "categorical"
+        and column.name != column.replaced
+    ]
+    for level in typed:
+        level.update(pandas_type="unicode", numpy_type="object", metadata={"encoding": "UTF-8"})
+    return [f"Beside {column.name!r}, pandas will read all column labels as text."] * bool(typed)
+
+
+def _spark(document: dict[str, Any], column: Column) -> list[str]:
+    entry = {"name": column.name, "type": "long", "nullable": True, "metadata": {}}
+    _enter(document["fields"], entry, column)
+    return []
+
+
+def _avro(document: dict[str, Any], column: Column) -> list[str]:
+    _enter(
+        document["fields"], {"name": column.name, "type": ["null", "long"], "default": None}, column
+    )
+    return []
+
+
+#: Each changes a JSON document, and returns notes for the user.
+_EDITORS: dict[bytes, Callable[[dict[str, Any], Column], list[str]]] = {
+    b"pandas": _pandas,
+    b"org.apache.spark.sql.parquet.row.metadata": _spark,
+    b"parquet.avro.schema": _avro,
+    b"avro.schema": _avro,
+}

@@ -1,0 +1,131 @@
+"""The values that a worksheet's cells stand for."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from functools import cache
+from typing import Any, NamedTuple
+
+from openpyxl.formula.translate import Translator
+from openpyxl.styles.numbers import is_date_format, is_timedelta_format
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
+
+from ._package import Package
+from ._worksheet import Formula, Stored, Worksheet, address
+
+_is_date, _is_duration = cache(is_date_format), cache(is_timedelta_format)
+#: A serial number of 15 digits misses its time by up to a hundredth of a millisecond.
+_NOISE = 0.01
+
+
+class Cell(NamedTuple):
+    value: Any = None
+    number_format: str | None = None
+    #: The type and text that a workbook stores for a number, a date or an error.
+    stored: tuple[str, str] | None = None
+
+
+class Values:
+    """Reads the cells of a workbook, and notes where a value is not quite what is stored."""
+
+    def __init__(self, package: Package) -> None:
+        self._strings, self._formats = package.shared_strings(), package.number_formats()
+        self._epoch = MAC_EPOCH if package.counts_from_1904 else WINDOWS_EPOCH
+        self.notes: dict[str, str] = {}
+
+    def of(self, sheet: Worksheet) -> dict[tuple[int, int], Cell]:
+        """The cells that hold something, by line and column."""
+        cells: dict[tuple[int, int], Cell] = {}
+        shared: dict[str | None, tuple[str, str]] = {}
+        for line, row in sheet.rows.items():
+            for column, stored in row.cells.items():
+                formula = stored.formula
+                if formula and formula.text and formula.attributes.get("t") == "shared":
+                    shared[formula.attributes.get("si")] = formula.text, address(line, column)
+                if stored.text is not None:
+                    cells[line, column] = self._cell(stored, stored.text, line, column)
+                elif formula and stored.kind == "n":
+                    cells[line, column] = Cell(self._formula(formula, shared, line, column))
+        for area in sheet.merged:
+            if (top := cells.get((area.top, area.left))) and area.bottom > area.top:
+                cells |= {(line, area.left): top for line in range(area.top, area.bottom + 1)}
+                self.notes["merged"] = "A merged cell counts for each of its rows."
+        return cells
+
+    def _formula(
+        self, formula: Formula, shared: dict[str | None, tuple[str, str]], line: int, column: int
+    ) -> str:
+        self.notes["formula"] = (
+            "Formulas without a saved value were read as text; open and save the workbook."
+        )
+        if formula.text or formula.attributes.get("si") not in shared:
+            return "=" + formula.text
+        text, origin = shared[formula.attributes.get("si")]
+        return str(Translator("=" + text, origin).translate_formula(address(line, column)))
+
+    def _cell(self, stored: Stored, text: str, line: int, column: int) -> Cell:
+        code = self._formats.get(stored.style, "General")
+        if stored.kind == "n":
+            number = int(text) if text.lstrip("+-").isdigit() else float(text)
+            value = self._time(number, code, line, column) if _is_date(code) else number
+            return Cell(value, code, ("n", text))
+        if stored.kind == "s":
+            return Cell(self._strings[int(text)], code)
+        if stored.kind == "b":
+            return Cell(text not in ("0", "false"), code)
+        if stored.kind == "d":
+            return Cell(_from_iso(text), code)
+        return Cell(text, code, ("e", text) if stored.kind == "e" else None)
+
+    def _time(self, serial: float, code: str, line: int, column: int) -> Any:
+        """The date, time or duration of a serial number, or the number if it has none."""
+        is_duration = _is_duration(code)
+        try:
+            value = from_excel(serial, self._epoch, timedelta=is_duration)
+        except (OverflowError, ValueError):
+            value = None
+        # Day 60 is 29 February 1900, which only spreadsheets have.
+        if value is None or (
+            self._epoch == WINDOWS_EPOCH and serial // 1 == 60 and not is_duration
+        ):
+            self.notes.setdefault(
+                "no date",
+                f"Numbers that have a date format but are no dates, as in {address(line, column)}, "
+                "were read as numbers.",
+            )
+            return serial
+        milliseconds = serial % 1 * 86_400_000
+        if abs(milliseconds - round(milliseconds)) > _NOISE:
+            self.notes.setdefault(
+                "rounded",
+                f"Times were read to the nearest millisecond, as in {address(line, column)}.",
+            )
+        if isinstance(value, dt.time) and self._epoch == MAC_EPOCH and "yy" in code.lower():
+            return dt.datetime.combine(MAC_EPOCH, value)
+        return value
+
+
+def _from_iso(text: str) -> Any:
+    """As a time if the reader keeps all of it, or else as text."""
+    is_plain = re.fullmatch(r"(\d{4}-\d\d-\d\d)?T?(\d\d:\d\d(:\d\d(\.\d{1,3}0*)?)?)?Z?|PT.*", text)
+    return from_ISO8601(text) if is_plain else text
+
+
+def digits(cell: Cell) -> int:
+    """To how many digits the cell's format pads a whole number."""
+    own = cell.number_format or ""
+    return len(own) if type(cell.value) is int and set(own) == {"0"} else 0
+
+
+def as_text(cell: Cell) -> str:
+    value = cell.value
+    if (
+        isinstance(value, dt.datetime)
+        and value.time() == dt.time()
+        and "h" not in (cell.number_format or "").lower()
+    ):
+        value = value.date()
+    if isinstance(value, bool):
+        return str(value).upper()
+    return "" if value is None else str(value).zfill(digits(cell))
