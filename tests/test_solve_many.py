@@ -1,10 +1,24 @@
 import itertools
 import multiprocessing
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+import os
+import threading
+from array import array
+from collections import OrderedDict
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
+from types import MappingProxyType
 
 import numpy as np
+import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
+from scipy import sparse
 
 import partita
 from partita import Graph, InfeasibleError, InputError, max_split, min_range, solve_many
@@ -33,11 +47,17 @@ MIXED = [
 ]
 
 
+def local_cluster(n_workers):
+    # Even without a dashboard, a scheduler serves HTTP, by default on a port that may be taken.
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": scheduler}
+    return LocalCluster(n_workers=n_workers, threads_per_worker=1, **options)
+
+
 @pytest.fixture(scope="module", params=["threads", "processes", "dask"])
 def executor(request):
     if request.param == "dask":
-        options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
-        with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        with local_cluster(n_workers=2) as cluster, Client(cluster) as client:
             yield client.get_executor()
     else:
         spawn = multiprocessing.get_context("spawn")
@@ -193,6 +213,7 @@ def test_progress_counts_problems(capsys):
     [
         (sorted, [], {}, "solver must be"),
         (min_range, 3, {}, "list of problems"),
+        (min_range, pd.DataFrame({(1, 2): [3, 4]}), {"n_clusters": 1}, "list of problems"),
         (min_range, [], {"metric": "cosine"}, "'metric' is no option"),
         (min_range, [], {"on_error": "skip"}, "on_error"),
         (min_range, [], {"executor": 4}, "executor"),
@@ -212,3 +233,170 @@ def test_a_generator_may_reuse_its_array():
 
     results = solve_many(min_range, problems(np.array([1.0, 0, 9])), n_clusters=2)
     assert [result.labels.tolist() for result in results] == [[0, 0, 1], [0, 1, 1]]
+
+
+@pytest.mark.parametrize("copies", [1, 150], ids=["a chunk each", "in one chunk"])
+def test_a_matrix_and_its_transpose_are_two_problems(executor, copies):
+    A = np.random.default_rng(0).random((6, 6))
+    expected = [max_split(A, 2), max_split(A.T, 2)]
+    assert expected[0] != expected[1]
+    assert solve_many(max_split, [A, A.T] * copies, executor=executor) == expected * copies
+
+
+def random_cost(rows):
+    return int.from_bytes(os.urandom(6))
+
+
+def test_equal_problems_are_each_solved(executor):
+    options = {"n_clusters": 1, "objective": random_cost, "executor": executor}
+    results = solve_many(partita.split_ordering, [[1, 2]] * 4, **options)
+    assert len({result.objective for result in results}) == 4
+
+
+class ScriptedExecutor(Executor):
+    """Runs each task at once, except for the second, whose future it hands to ``mishap``."""
+
+    def __init__(self, mishap):
+        self.mishap, self.submitted = mishap, 0
+
+    def submit(self, function, *arguments):
+        future = Future()
+        self.submitted += 1
+        if self.submitted == 2:
+            self.mishap(future)
+        else:
+            future.set_result(function(*arguments))
+        return future
+
+
+@pytest.mark.parametrize(
+    "cancel",
+    [
+        Future.cancel,
+        lambda future: threading.Timer(0.15, future.cancel).start(),
+        lambda future: future.set_exception(CancelledError()),
+    ],
+    ids=["at once", "later", "by an exception"],
+)
+def test_a_cancelled_chunk_stays_cancelled(cancel):
+    problems, options = [[0, at] for at in range(200)], {"n_clusters": 1}
+    outcomes = solve_many(
+        min_range, problems, executor=ScriptedExecutor(cancel), on_error="return", **options
+    )
+    assert [getattr(outcome, "objective", type(outcome)) for outcome in outcomes] == [
+        CancelledError if at in (2, 3) else at for at in range(200)
+    ]
+    with pytest.raises(CancelledError) as caught:
+        solve_many(min_range, problems, executor=ScriptedExecutor(cancel), **options)
+    assert "problem 2" in caught.value.__notes__[0]
+
+
+def test_a_pool_that_shuts_down_cancels_and_then_refuses():
+    with ThreadPoolExecutor(1) as pool:
+        release, reports = threading.Event(), itertools.count()
+        pool.submit(release.wait, 60)
+
+        def shut_down(*_):
+            # The first report comes before any submission.
+            if next(reports) == 1:
+                pool.shutdown(wait=False, cancel_futures=True)
+                release.set()
+
+        options = {"executor": pool, "on_error": "return"}
+        outcomes = solve_many(max_split, [[0, 1]] * 300, progress=shut_down, **options)
+        assert list(map(type, outcomes)) == [CancelledError] * 300
+        assert (
+            list(map(type, solve_many(max_split, [[0, 1]] * 300, **options)))
+            == [RuntimeError] * 300
+        )
+
+
+class EndsItsProcess:
+    def __reduce__(self):
+        return os._exit, (1,)
+
+
+def test_a_pool_that_breaks():
+    problems = [EndsItsProcess()] + [[0, 1]] * 299
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, spawn) as pool, pytest.raises(BrokenExecutor):
+        solve_many(max_split, problems, executor=pool)
+    with ProcessPoolExecutor(1, spawn) as pool:
+        outcomes = solve_many(max_split, problems, executor=pool, on_error="return")
+    assert [isinstance(outcome, BrokenExecutor) for outcome in outcomes] == [True] * 300
+
+
+@pytest.mark.parametrize("ending", ["executor", "client", "cluster"])
+def test_dask_ends_while_problems_wait(ending):
+    with local_cluster(n_workers=0) as cluster, Client(cluster) as client:
+        executor, reports = client.get_executor(), itertools.count()
+        ends = {
+            "executor": lambda: executor.shutdown(wait=False),
+            "client": client.close,
+            "cluster": cluster.close,
+        }
+
+        def end(*_):
+            report = next(reports)
+            assert report < 900, "solve_many is still waiting"
+            if report == 2:
+                ends[ending]()
+
+        outcomes = solve_many(
+            max_split, [[0, 1]] * 130, executor=executor, on_error="return", progress=end
+        )
+    assert [isinstance(outcome, Exception) for outcome in outcomes] == [True] * 130
+
+
+class ArrayMapping(dict):
+    def __array__(self, dtype=None, copy=None):
+        return np.array(list(self.values()))
+
+
+@pytest.mark.parametrize("container", [list, iter])
+def test_mappings_of_numbers_and_mappings_of_arguments(executor, container):
+    X = POINTS[0]
+    problems = [
+        sparse.dok_array(X),
+        sparse.dok_matrix(X),
+        ArrayMapping(enumerate(X)),
+        OrderedDict(X=X),
+        MappingProxyType({"X": X}),
+        {"X": sparse.dok_array(X)},
+    ]
+    expected = [max_split(problem, 3) for problem in [*problems[:3], X, X, problems[0]]]
+    for own, state in itertools.product([None, executor], [0, 1]):
+        options = {"n_clusters": 3, "executor": own, "random_state": state}
+        assert solve_many(max_split, container(problems), **options) == expected
+
+
+class Refilled:
+    """Yields one container twice, with another number in its second row."""
+
+    def __init__(self, container):
+        self.container = container
+
+    def __len__(self):
+        return 2
+
+    def __iter__(self):
+        for value in (2.0, 8.0):
+            if isinstance(self.container, pd.DataFrame):
+                self.container.iloc[1, 0] = value
+            elif sparse.issparse(self.container):
+                self.container.data[1] = value
+            elif isinstance(self.container[1], list):
+                self.container[1][0] = value
+            else:
+                self.container[1] = value
+            yield self.container
+
+
+@pytest.mark.parametrize(
+    "make",
+    [np.array, list, pd.DataFrame, sparse.csr_array, lambda rows: array("d", np.ravel(rows))],
+)
+def test_any_iterable_may_reuse_any_container(executor, make):
+    for own in (None, executor):
+        results = solve_many(max_split, Refilled(make([[1.0], [5.0], [9.0]])), executor=own)
+        assert [result.labels.tolist() for result in results] == [[0, 0, 1], [0, 1, 1]]

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Callable, Iterable, Mapping
+from copy import copy
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 
 from ._arrays import is_sparse, length
-from ._chunks import Outcome, local_outcomes
+from ._chunks import Outcome, holds_arguments, local_outcomes
 from ._errors import InputError, blamed
 from ._partition import Partition
 from ._runtime import Progress, Run
@@ -82,8 +84,11 @@ def solve_many(
     """
     if not isinstance(on_error, str) or on_error not in ("raise", "return"):
         raise InputError(f"on_error={on_error!r} is unknown; use raise or return")
-    is_iterable = isinstance(problems, Iterable) and getattr(problems, "ndim", 1) > 0
-    if not is_iterable or is_sparse(problems) or isinstance(problems, Mapping | str | bytes):
+    dimensions = getattr(problems, "ndim", 1)
+    is_iterable = isinstance(problems, Iterable) and dimensions > 0
+    # A pandas frame, like a mapping, yields its keys and none of its values.
+    yields_keys = isinstance(problems, Mapping) or (dimensions == 2 and hasattr(problems, "keys"))
+    if not is_iterable or yields_keys or is_sparse(problems) or isinstance(problems, str | bytes):
         raise InputError(f"problems must be a list of problems, not a {type(problems).__name__}")
     outcomes = outcomes_of(
         solver, problems, options, executor, on_error == "return", n_jobs, progress
@@ -106,7 +111,7 @@ def outcomes_of(
     solver = find_solver(function)
     solver.ensure_known(options)
     total = length(problems)
-    if total is None:
+    if not isinstance(problems, list | tuple | np.ndarray):
         problems = map(_snapshot, problems)
     with Run(n_jobs, progress) as run:
         if run.reporter is not None:
@@ -124,7 +129,16 @@ def outcomes_of(
 
 
 def _snapshot(problem: Any) -> Any:
-    """A generator may fill the same array again before the problem in it is solved."""
-    if isinstance(problem, dict):
+    """An iterator may fill the same container again before the problem in it is solved."""
+    if isinstance(problem, np.ndarray):
+        return problem.copy()
+    if holds_arguments(problem):
         return {name: _snapshot(value) for name, value in problem.items()}
-    return problem.copy() if isinstance(problem, np.ndarray | list) else problem
+    if type(problem) in (list, tuple):
+        is_nested = len(problem) > 0 and hasattr(problem[0], "__len__")
+        return type(problem)(map(_snapshot, problem) if is_nested else problem)
+    if isinstance(problem, array | dict) and not is_sparse(problem):
+        return copy(problem)
+    # Frames and sparse matrices copy themselves. A function or a random generator stays shared.
+    is_data = hasattr(problem, "__len__") and not callable(problem)
+    return problem.copy() if is_data and hasattr(type(problem), "copy") else problem

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 from numpy import ndarray
 
 from . import _core
+from ._arrays import is_sparse
 from ._errors import InputError
 from ._partition import Partition
 from ._problem import Allowance, Problem
@@ -26,6 +27,16 @@ class _Chunk(NamedTuple):
     allowances: list[Allowance]
     #: The places and errors of those that do not.
     refusals: list[tuple[int, Exception]]
+
+
+def holds_arguments(problem: object) -> bool:
+    """Whether a problem is a dict of arguments. Some arrays are mappings too, such as a DOK one."""
+    kind = type(problem)
+    if kind is ndarray or kind is list:
+        return False
+    return kind is dict or (
+        isinstance(problem, Mapping) and not (is_sparse(problem) or hasattr(kind, "__array__"))
+    )
 
 
 def local_outcomes(
@@ -96,10 +107,13 @@ def _chunks(
         allowances, refusals, numbers = [], [], 0
         for index, problem in enumerate(remaining):
             try:
-                if isinstance(problem, dict):
+                if holds_arguments(problem):
                     own = {**options, **problem}
                     if solver.first not in own:
-                        raise InputError(f"{solver.name} needs {solver.first}")
+                        raise InputError(
+                            f"{solver.name} needs {solver.first}; a problem that is a dict "
+                            f"holds arguments by name, as in {{{solver.first!r}: ...}}"
+                        )
                     problem = own.pop(solver.first)
                     describe, seconds, state = solver.prepare(own)
                 else:

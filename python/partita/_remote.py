@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Iterator
-from concurrent.futures import Executor, Future, wait
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from itertools import count, islice
 from typing import Any
+from uuid import uuid4
 
-from ._chunks import Outcome, local_outcomes
+from ._chunks import Outcome, holds_arguments, local_outcomes
 from ._errors import InputError
 from ._runtime import Run, check_seed
 from ._solvers import Solver, find_solver
@@ -18,8 +19,17 @@ _CHUNK, _UNDER_WAY, _READ_AHEAD = 256, 1024, 32
 
 
 def _solve_chunk(
-    function: object, problems: list[Any], options: dict[str, Any], goes_on: bool, n_jobs: int
+    token: str,
+    function: object,
+    problems: list[Any],
+    options: dict[str, Any],
+    goes_on: bool,
+    n_jobs: int,
 ) -> list[Outcome]:
+    """The unique ``token`` keeps an executor from answering with the result of another task.
+
+    Dask names a task by a hash of its arguments, which is the same for a matrix and its transpose.
+    """
     return local_outcomes(
         find_solver(function), problems, options, goes_on, Run(n_jobs, False), None
     )
@@ -45,23 +55,26 @@ class Remote:
     def outcomes(self, problems: Iterable[Any], run: Run, total: int | None) -> list[Outcome]:
         chunks, outcomes = self._chunks(iter(problems), total), list[Outcome]()
         pending: deque[tuple[list[Any], Future[list[Outcome]]]] = deque()
+
+        def report() -> None:
+            if run.reporter is not None:
+                run.reporter("problems", len(outcomes), total)
+
         try:
             while True:
                 room = (_READ_AHEAD if total is None else _UNDER_WAY) - len(pending)
                 pending.extend((chunk, self._submit(chunk)) for chunk in islice(chunks, room))
                 if not pending:
                     return outcomes
-                while True:
-                    if run.reporter is not None:
-                        run.reporter("problems", len(outcomes), total)
-                    if wait([pending[0][1]], timeout=0.1).done:
-                        break
-                outcomes += self._collect(*pending.popleft())
+                outcomes += self._collect(*pending.popleft(), report)
                 if not self._goes_on and isinstance(outcomes[-1], Exception):
                     return outcomes
         finally:
-            for _, future in pending:
-                future.cancel()
+            # A broken pool is failing its futures, and in Python 3.11 a cancelled one stops it
+            # before it has ended its processes.
+            if not (outcomes and isinstance(outcomes[-1], BrokenExecutor)):
+                for _, future in pending:
+                    future.cancel()
 
     def _chunks(self, problems: Iterator[Any], total: int | None) -> Iterator[list[Any]]:
         for turn in count():
@@ -74,31 +87,57 @@ class Remote:
 
     def _seeded(self, problem: Any) -> Any:
         """Draws any seed here, since a copy of a generator would give every chunk the same."""
-        own = problem if isinstance(problem, dict) else {self._solver.first: problem}
+        own = problem if holds_arguments(problem) else {self._solver.first: problem}
         state = own.get("random_state", self._state)
         if state is None or hasattr(state, "bytes"):
             state = check_seed(state)
-        return problem if type(state) is int and state == 0 else {**own, "random_state": state}
+        if type(state) is int and state == 0:
+            # Not every kind of mapping can be pickled.
+            return dict(own) if own is problem else problem
+        return {**own, "random_state": state}
 
     def _submit(self, chunk: list[Any]) -> Future[list[Outcome]]:
         arguments = self._solver.function, chunk, self._options, self._goes_on, self._n_jobs
         try:
-            future: Future[list[Outcome]] = self._executor.submit(_solve_chunk, *arguments)
+            future: Future[list[Outcome]] = self._executor.submit(
+                _solve_chunk, uuid4().hex, *arguments
+            )
         except Exception as error:
             future = Future()
             future.set_exception(error)
         return future
 
-    def _collect(self, chunk: list[Any], future: Future[list[Outcome]]) -> list[Outcome]:
-        try:
+    def _collect(
+        self, chunk: list[Any], future: Future[list[Outcome]], report: Callable[[], None]
+    ) -> list[Outcome]:
+        error = self._wait(future, report)
+        if error is None or not isinstance(error, Exception):
             return future.result()
-        except Exception as error:
-            if len(chunk) == 1:
-                return [error]
+        # To submit the problems again would undo a cancellation.
+        if len(chunk) == 1 or isinstance(error, CancelledError):
+            return [error] * (len(chunk) if self._goes_on else 1)
         # One problem that cannot be sent must not cost the others their results.
         outcomes: list[Outcome] = []
         for problem in chunk:
-            outcomes += self._collect([problem], self._submit([problem]))
+            outcomes += self._collect([problem], self._submit([problem]), report)
             if not self._goes_on and isinstance(outcomes[-1], Exception):
                 break
         return outcomes
+
+    def _wait(
+        self, future: Future[list[Outcome]], report: Callable[[], None]
+    ) -> BaseException | None:
+        """Waits until the future ends, and gives its exception if it has one."""
+        try:
+            while True:
+                report()
+                try:
+                    # Unlike `concurrent.futures.wait`, this notices any cancellation.
+                    return future.exception(timeout=0.1)
+                except CancelledError:
+                    return CancelledError("the executor cancelled this problem")
+                except TimeoutError:
+                    pass
+        except BaseException:
+            future.cancel()
+            raise
