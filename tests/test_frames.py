@@ -1,11 +1,13 @@
 import datetime as dt
 from concurrent.futures import ThreadPoolExecutor
 
-import narwhals as nw
+import dateutil.tz
+import narwhals.stable.v2 as nw
 import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
 
 import partita
@@ -142,3 +144,104 @@ def test_all_missing_keys_are_one_group(convert, keys):
 def test_whole_decimals_stay_exact():
     df = pl.DataFrame({"x": [2**60, 2**60 + 1, 2**60]}).cast(pl.Decimal(30, 0))
     assert column(assign(df, min_range, "x", n_clusters=2)) == [0, 1, 0]
+
+
+ZEROS, MISSING = pa.array([0.0, 1.0, -0.0, 1.0]), pa.array([np.nan, 1.0, None, 1.0])
+KEYS = [
+    ZEROS,
+    MISSING,
+    ZEROS.cast(pa.float32()),
+    pa.array([np.nan, 1.0, -np.nan, 1.0]),
+    ZEROS.dictionary_encode(),
+    MISSING.dictionary_encode(),
+    pc.run_end_encode(MISSING),
+    pa.DictionaryArray.from_arrays([0, 1, 2, 1], ["a", "b", "a"]),
+    pa.DictionaryArray.from_arrays([0, 1, None, 1], [None, "b"]),
+    pa.chunked_array([pa.array(own).dictionary_encode() for own in (["a"], ["b", "a", "b"])]),
+    pa.array([2**62, 2**62 + 1] * 2),
+]
+
+
+@pytest.mark.parametrize(
+    "df",
+    [
+        *(pa.table({"g": keys}) for keys in KEYS),
+        *(pd.DataFrame({"g": pd.arrays.ArrowExtensionArray(keys)}) for keys in KEYS),
+        *(pl.DataFrame({"g": keys}) for keys in KEYS[:4]),
+        pd.DataFrame({"g": ZEROS.to_numpy()}, index=[3, 3, 1, 0]),
+        pd.DataFrame({"g": np.array([None, "b", np.nan, "b"], object)}, dtype=object),
+        pd.DataFrame(
+            {"g": pd.arrays.FloatingArray(np.array([np.nan, 1, 0, 1]), np.arange(4) == 2)}
+        ),
+    ],
+)
+@pytest.mark.parametrize("by", ["g", ["same", "g"]])
+def test_equal_keys_are_one_group(df, by):
+    for name, values in {"x": [1, 70, 2, 50], "same": [0] * 4}.items():
+        if isinstance(df, pa.Table):
+            df = df.append_column(name, [values])
+        elif isinstance(df, pl.DataFrame):
+            df = df.with_columns(pl.Series(name, values))
+        else:
+            df = df.assign(**{name: values})
+    assert column(assign(df, min_range, "x", by=by, n_clusters=2)) == [0, 1, 1, 0]
+
+
+DAYS = [dt.date(2026, 1, day) for day in (1, 2, 9)]
+STAMPS = pd.to_datetime(DAYS)
+
+
+@pytest.mark.parametrize(
+    "df",
+    [
+        pd.DataFrame({"x": DAYS}),
+        pd.DataFrame({"x": STAMPS.tz_localize(dateutil.tz.tzutc())}),
+        pd.DataFrame({"x": STAMPS.tz_localize(dt.timezone(dt.timedelta(hours=2)))}),
+        pd.DataFrame({"x": STAMPS.tz_localize("UTC").astype(object)}, dtype=object),
+        pd.DataFrame({"x": pd.Categorical(STAMPS.tz_localize("UTC"))}),
+        pd.DataFrame({"x": [day - DAYS[0] for day in DAYS]}, dtype=object),
+        pd.DataFrame({"x": DAYS}, dtype="date64[pyarrow]"),
+        pa.table({"x": pa.array(DAYS, pa.date64())}),
+        pa.table({"x": pa.array(DAYS).dictionary_encode()}),
+        pa.table({"x": pa.array(STAMPS, pa.timestamp("s", "+02:00"))}),
+        pl.DataFrame({"x": DAYS}),
+    ],
+)
+def test_every_kind_of_time_that_the_solvers_take(df):
+    day = dt.timedelta(days=1)
+    assert fewest_clusters(df["x"], day).labels.tolist() == [0, 0, 1]
+    assert column(assign(df, fewest_clusters, "x", max_diameter=day)) == [0, 0, 1]
+    assert column(assign(df, max_split, "x", n_clusters=2)) == [0, 0, 1]
+
+
+def test_a_null_among_the_categories_is_an_empty_cell():
+    df = pa.table({"x": pa.DictionaryArray.from_arrays([1, 0, 1], [None, 5])})
+    with pytest.raises(InputError, match="column 'x' is empty at row 1"):
+        assign(df, min_range, "x", n_clusters=1)
+
+
+class Survey(pd.DataFrame):
+    _metadata = ["source"]  # noqa: RUF012
+
+    @property
+    def _constructor(self):
+        return Survey
+
+
+def test_pandas_keeps_its_class_attributes_and_levels():
+    df = Survey({("x", "sum"): [1, 2, 9], ("x", "max"): [1, 1, 5]})
+    df.columns.names, df.source, df.attrs["unit"] = ["of", "how"], "census", "m"
+    out = assign(df, min_range, ("x", "sum"), n_clusters=2)
+    pd.testing.assert_frame_equal(out.iloc[:, :2], df)
+    assert (out.columns[2], out.iloc[:, 2].tolist()) == (("cluster", ""), [0, 0, 1])
+    assert (type(out), out.source, out.attrs, df.shape) == (Survey, "census", {"unit": "m"}, (3, 2))
+    with pytest.raises(InputError, match="already"):
+        assign(df, min_range, ("x", "sum"), name="x", n_clusters=2)
+
+
+def test_polars_keeps_its_class_and_arrow_its_metadata():
+    own = type("Own", (pl.DataFrame,), {})
+    assert type(assign(own({"x": [1, 2]}), min_range, "x", n_clusters=2)) is own
+    schema = pa.schema([pa.field("x", pa.int8(), False, {"unit": "m"})], {"source": "census"})
+    out = assign(pa.table({"x": [1, 2]}, schema), min_range, "x", n_clusters=2)
+    assert out.drop_columns("cluster").schema.equals(schema, check_metadata=True)

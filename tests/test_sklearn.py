@@ -12,7 +12,11 @@ from scipy.sparse import coo_array
 from sklearn.datasets import load_iris
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, cross_val_score, cross_validate
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils.estimator_checks import (
+    check_estimator_sparse_tag,
+    check_positive_only_tag_during_fit,
+    parametrize_with_checks,
+)
 
 from checks import spaces
 from partita import (
@@ -193,3 +197,45 @@ def test_train_and_test(test_size):
 def test_refusals(options, message):
     with pytest.raises(InputError, match=message):
         train_test_split(X, **options)
+
+
+@pytest.mark.parametrize("kind", [MaxSplitClustering, MinDiameterClustering])
+@pytest.mark.parametrize("metric", ["precomputed", "manhattan"])
+def test_the_tags_are_true(kind, metric):
+    model = kind(metric=metric)
+    for check in (check_positive_only_tag_during_fit, check_estimator_sparse_tag):
+        check(kind.__name__, model)
+
+
+def test_a_frame_of_sparse_columns_keeps_its_zeros():
+    distances = pd.DataFrame([[0, 0, 5], [0, 0, 5], [5, 5, 0]]).astype(pd.SparseDtype(int, 0))
+    model = MaxSplitClustering(metric="precomputed").fit(distances)
+    assert (model.labels_.tolist(), model.objective_) == ([0, 0, 1], 5)
+
+
+@pytest.mark.parametrize("kind", [object, str])
+def test_objects_are_not_rounded(kind):
+    big = (2**62 + np.array([[0], [1], [8], [9]])).astype(kind).astype(object)
+    assert MaxSplitClustering().fit(big).objective_ == 7
+    with pytest.raises(InputError, match="cannot hold exactly"):
+        RangeDiscretizer(2).fit(big)
+
+
+@pytest.mark.parametrize("origin", [np.datetime64("2026-01-01", "ns"), np.timedelta64(0, "ns")])
+def test_bins_of_times(origin):
+    times = origin + np.array([[0], [1], [2], [3]], "m8[ns]")
+    model = RangeDiscretizer(2).fit(times)
+    assert model.transform(times).ravel().tolist() == [0, 0, 1, 1]
+    assert np.array_equal(model.bin_edges_[0], times[[0, 2, 3], 0])
+    assert model.transform(model.inverse_transform([[1]])).tolist() == [[1]]
+    assert model.transform(times[:1].astype(f"{times.dtype.kind}8[D]") + 1).tolist() == [[1]]
+    with pytest.raises(InputError, match="holds numbers, but the bins were fitted on d"):
+        model.transform([[1]])
+    with pytest.raises(InputError, match=r"NaT|NaN"):
+        model.transform(np.array([["NaT"]], times.dtype))
+
+
+@pytest.mark.parametrize("model", [MaxSplitClustering(), RangeDiscretizer()])
+def test_other_objects_are_an_input_error(model):
+    with pytest.raises(InputError, match="Period"):
+        model.fit(pd.DataFrame({"month": pd.period_range("2026-01", periods=3, freq="M")}))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import numbers
 import operator
 import sys
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -12,10 +14,20 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _core
+from ._columns import (
+    NullError,
+    column_names,
+    columns_of,
+    is_column,
+    is_uniform,
+    native,
+    read_column,
+)
 from ._errors import InputError
 
 #: Every integer up to this magnitude is a float64.
 EXACT_INTEGERS = 2**53
+TIMES = dt.date | dt.timedelta | np.datetime64 | np.timedelta64
 
 
 def position(index: int, shape: tuple[int, ...]) -> str:
@@ -31,13 +43,9 @@ def is_sparse(value: object) -> bool:
     return sparse is not None and bool(sparse.issparse(value))
 
 
-def canonical_rows(matrix: Any) -> Any:
-    """A sparse matrix as sorted CSR, where repeated entries add up, as SciPy means them to."""
-    rows = matrix.tocsr()
-    if not rows.has_canonical_format:
-        rows = rows.copy()
-        rows.sum_duplicates()
-    return rows
+def is_sequence(value: object) -> bool:
+    """Whether NumPy has to guess one type for the entries of ``value``."""
+    return isinstance(value, Sequence) and not isinstance(value, str | bytes | memoryview)
 
 
 def is_real(value: object) -> bool:
@@ -47,28 +55,99 @@ def is_real(value: object) -> bool:
 
 
 def as_array(value: Any, name: str) -> NDArray[Any]:
-    """Any array-like as an array of any type, with nothing masked."""
+    """Any array-like as an array of any type, with nothing masked, null or changed.
+
+    Entries that no one type of NumPy's holds exactly come as objects.
+    """
     if type(value) is np.ndarray:
         return value
+    if is_sequence(value):
+        return _from_sequence(value, name)
     if is_sparse(value):
         raise InputError(f"{name} cannot be a sparse matrix; pass a dense array")
+    value = native(value)
+    if column_names(value) and not is_uniform(value):
+        columns = enumerate(columns_of(value))
+        return side_by_side([_from_column(own, name, f", column {at}") for at, own in columns])
+    if is_column(value):
+        return _from_column(value, name, "")
+    array = _converted(value, name)
+    _ensure_unmasked([value], array.shape, name)
+    return array
+
+
+def _converted(value: Any, name: str) -> NDArray[Any]:
     try:
-        array = np.asarray(value)
+        return np.asarray(value)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} is not a rectangular array of numbers: {error}") from error
-    masked = sys.modules.get("numpy.ma")
-    if masked is not None:
-        parts = value if isinstance(value, list | tuple) else [value]
-        if any(issubclass(kind, masked.MaskedArray) for kind in set(map(type, parts))):
-            mask = np.array([masked.getmaskarray(part) for part in parts])
-            if mask.any():
-                where = position(int(mask.argmax()), array.shape)
-                raise InputError(f"{name} is masked at {where}; drop that row or fill it in")
-    # NumPy rounds Python ints to floats when they span both int64 and uint64.
-    is_float_list = isinstance(value, list | tuple) and array.dtype.kind == "f"
-    if is_float_list and array.max(initial=0) >= 2.0**63:
-        return np.array(value, dtype=object)
+
+
+def _from_column(column: Any, name: str, place: str) -> NDArray[Any]:
+    try:
+        array = read_column(column)
+    except NullError as null:
+        raise InputError(
+            f"{name} has a missing value at row {null.row}{place}; drop that row or fill it in"
+        ) from None
+    if place and array.ndim != 1:
+        raise InputError(f"{name} holds arrays at row 0{place}; pass that column alone")
     return array
+
+
+def _from_sequence(items: Any, name: str) -> NDArray[Any]:
+    kinds = set(map(type, items))
+    if not kinds <= {float, int, list, tuple, np.ndarray}:
+        samples = dict(zip(map(type, items), items, strict=True)).values()
+        if any(map(is_column, samples)):
+            items = [
+                _from_column(item, f"{name}[{index}]", "") if is_column(item) else item
+                for index, item in enumerate(items)
+            ]
+    array = _converted(items, name)
+    if any(hasattr(kind, "mask") for kind in kinds):
+        _ensure_unmasked(items, array.shape, name)
+    if array.dtype.kind == "f" and kinds != {float}:
+        # NumPy makes floats of integers beside a float, and of those that span int64 and uint64.
+        if not float(np.abs(array).max(initial=0)) < EXACT_INTEGERS:
+            objects = np.array(items, object)
+            large = objects[np.abs(array) >= np.float64(EXACT_INTEGERS)]
+            if not all(isinstance(entry, float | np.floating) for entry in large):
+                return objects
+    elif array.dtype.kind in "mM":
+        # NumPy makes a duration of a number beside one, and lets times overflow a finer unit.
+        entries = list(items)
+        for _ in range(array.ndim - 1):
+            entries = [entry for part in entries for entry in part]
+        if any(getattr(entry, "dtype", None) != array.dtype for entry in entries):
+            return np.fromiter(entries, object).reshape(array.shape)
+    return array
+
+
+def _ensure_unmasked(parts: Any, shape: tuple[int, ...], name: str) -> None:
+    masked = sys.modules.get("numpy.ma")
+    if masked is not None and any(isinstance(part, masked.MaskedArray) for part in parts):
+        mask = np.array([masked.getmaskarray(part) for part in parts])
+        if mask.dtype == bool and mask.any():
+            where = position(int(mask.argmax()), shape)
+            raise InputError(f"{name} is masked at {where}; drop that row or fill it in")
+
+
+def side_by_side(columns: list[NDArray[Any]]) -> NDArray[Any]:
+    """Columns as one array; of objects if their common type would change a value."""
+    types = {column.dtype for column in columns}
+    if len(types) == 1 or (
+        all(own.kind in "biuf" for own in types)
+        and (np.result_type(*types).kind != "f" or all(_rounded(own) is None for own in columns))
+    ):
+        return np.stack(columns).T
+    # A cast to objects would make integers of some times.
+    return np.stack(
+        [
+            np.fromiter(own, object) if own.dtype.kind in "mM" else own.astype(object)
+            for own in columns
+        ]
+    ).T
 
 
 def real_array(value: Any, name: str) -> NDArray[Any]:
@@ -79,24 +158,50 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
     if array.dtype.kind != "O":
         raise InputError(f"{name} must hold real numbers, not {array.dtype}; convert it first")
     if array.ndim == 0:
-        raise InputError(f"{name} must be an array of numbers, not a {type(value).__name__}")
+        raise InputError(f"{name} must be an array of numbers, not a {type(array[()]).__name__}")
     entries = array.ravel().tolist()
     samples = {type(entry): entry for entry in entries}.values()
     if not all(map(is_real, samples)):
         index = next(index for index, entry in enumerate(entries) if not is_real(entry))
+        mend = (
+            "drop the times, or convert them to numbers in a unit that suits the other values"
+            if isinstance(entries[index], TIMES)
+            else "drop that row or column, or fill in a number"
+        )
         raise InputError(
             f"{name} holds {entries[index]!r} at {position(index, array.shape)}, which is not a "
-            "number; drop that row or column, or fill in a number"
+            f"number; {mend}"
         )
-    if entries and all(isinstance(entry, numbers.Integral) for entry in samples):
-        low, high = int(min(entries)), int(max(entries))
-        if low < -(2**63) or high >= (2**63 if low < 0 else 2**64):
-            raise InputError(f"{name} holds integers beyond 64 bits; convert it to floats")
-        return array.astype(np.int64 if high < 2**63 else np.uint64)
+    if not (entries and all(isinstance(entry, numbers.Integral) for entry in samples)):
+        try:
+            floats = array.astype(np.float64)
+        except (OverflowError, ValueError) as error:
+            raise InputError(f"{name} holds a number that is no float64: {error}") from error
+        large = np.flatnonzero(np.abs(floats) >= EXACT_INTEGERS).tolist()
+        rounded = next((index for index in large if _is_rounded(entries[index])), None)
+        if rounded is None:
+            return floats
+        if not all(map(is_whole, entries)):
+            raise _rounding(name, rounded, array.shape)
+    whole = list(map(int, entries))
+    low, high = min(whole), max(whole)
+    if low < -(2**63) or high >= (2**63 if low < 0 else 2**64):
+        raise InputError(
+            f"{name} holds integers beyond 64 bits; convert it to floats to accept the rounding"
+        )
+    return np.array(whole, np.int64 if high < 2**63 else np.uint64).reshape(array.shape)
+
+
+def is_whole(value: Any) -> bool:
     try:
-        return array.astype(np.float64)
-    except (OverflowError, ValueError) as error:
-        raise InputError(f"{name} holds a number that is no float64: {error}") from error
+        return is_real(value) and bool(int(value) == value)
+    except (OverflowError, ValueError):
+        return False
+
+
+def _is_rounded(number: Any) -> bool:
+    """Whether ``number`` is an integer that float64 cannot hold."""
+    return is_whole(number) and float(number) != int(number)
 
 
 def flat(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
@@ -115,18 +220,27 @@ def flat(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
 
 def ensure_exact_floats(array: NDArray[Any], name: str) -> None:
     """Refuse integers that float64 would round."""
+    if (index := _rounded(array)) is not None:
+        raise _rounding(name, index, array.shape)
+
+
+def _rounded(array: NDArray[Any]) -> int | None:
+    """The flat index of the first integer that float64 would round."""
     if not exceeds_floats(array):
-        return
+        return None
     with np.errstate(invalid="ignore"):
         floats = array.astype(np.float64)
         rounded = (floats.astype(array.dtype) != array) | (
-            floats > int(np.iinfo(array.dtype).max) - 1
+            floats >= float(np.iinfo(array.dtype).max)
         )
-    if rounded.any():
-        raise InputError(
-            f"{name} holds an integer at {position(int(rounded.argmax()), array.shape)} that "
-            f"float64 cannot hold exactly; pass {name}.astype(float) to accept the rounding"
-        )
+    return int(rounded.argmax()) if rounded.any() else None
+
+
+def _rounding(name: str, index: int, shape: tuple[int, ...]) -> InputError:
+    return InputError(
+        f"{name} holds an integer at {position(index, shape)} that float64 cannot hold exactly; "
+        f"convert {name} to floats to accept the rounding"
+    )
 
 
 def exceeds_floats(array: NDArray[Any]) -> bool:
@@ -157,23 +271,6 @@ def own_weights(weights: NDArray[Any]) -> NDArray[Any]:
     if weights.dtype.kind == "u" and int(weights.max(initial=0)) >= 2**63:
         return weights.astype(np.uint64)
     return weights.astype(np.float64 if weights.dtype.kind == "f" else np.int64)
-
-
-def check_labels(labels: Any, name: str = "labels") -> NDArray[np.uint32]:
-    """Labels of any sortable kind, numbered from 0."""
-    array = as_array(labels, name)
-    if array.dtype.kind in "US" and isinstance(labels, list | tuple):
-        # NumPy would turn 1 beside "1" into the same text.
-        array = np.array(labels, object)
-    if array.ndim != 1:
-        raise InputError(f"{name} must hold one label a row, but has shape {array.shape}")
-    try:
-        missing = array != array
-        if not missing.any():
-            return np.unique(array, return_inverse=True)[1].astype(np.uint32)
-    except TypeError as error:
-        raise InputError(f"{name} holds a missing label, or labels of several kinds") from error
-    raise InputError(f"{name} holds {array[missing][0]} at row {missing.argmax()}; fill it in")
 
 
 def read_only(array: NDArray[Any]) -> NDArray[Any]:
@@ -223,7 +320,10 @@ def amount(value: Any, name: str) -> int | float:
     if not is_real(value) or isinstance(value, bool | np.bool_):
         raise InputError(f"{name} must be a number, not {value!r}")
     try:
-        number = int(value) if isinstance(value, numbers.Integral) else float(value)
+        is_integer = isinstance(value, numbers.Integral) or (
+            not isinstance(value, float) and _is_rounded(value)
+        )
+        number = int(value) if is_integer else float(value)
         if number >= 0:
             return number if number < 2**127 else float(number)
     except (OverflowError, ValueError) as error:

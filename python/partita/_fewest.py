@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import EXACT_INTEGERS, amount, is_sparse
+from ._arrays import EXACT_INTEGERS, amount, as_array, is_sparse
 from ._errors import InputError
 from ._graph import Graph
 from ._partition import Partition
@@ -17,7 +17,7 @@ from ._problem import Describer, Problem, solve
 from ._runtime import Progress, RandomState, Reporter, Run
 from ._sizes import check_common_bounds, check_weights
 from ._space import Metric, check_complete_space
-from ._values import check_values, check_width, value_array
+from ._values import check_values, check_width
 
 #: The metrics under which the distance of two values is their difference.
 _PLAIN = ("euclidean", "manhattan", "cityblock", "chebyshev")
@@ -94,7 +94,7 @@ def prepare(
     def describe(X: Any, reporter: Reporter | None) -> Problem[Partition]:
         limit = max_diameter
         if is_plain and not (is_sparse(X) or isinstance(X, Graph)):
-            X = value_array(X, "X")
+            X = as_array(X, "X")
             if X.ndim == 1 or X.shape[1:] == (1,):
                 values = check_values(X, "X")
                 X, limit = values.wide, check_width(max_diameter, "max_diameter", values.dtype)

@@ -188,7 +188,10 @@ def _alike(network: Network, arrays: dict[str, NDArray[Any]]) -> tuple[Network, 
     if network.is_whole and all(array.dtype.kind != "f" for array in arrays.values()):
         for name, array in arrays.items():
             if array.dtype.kind == "u" and int(array.max(initial=0)) >= 2**63:
-                raise InputError(f"{name} holds integers beyond int64; convert it to floats")
+                raise InputError(
+                    f"{name} holds integers beyond int64; convert it to floats to accept "
+                    "the rounding"
+                )
         return network, [flat(array, np.int64) for array in arrays.values()]
     for name, array in arrays.items():
         ensure_exact_floats(array, name)

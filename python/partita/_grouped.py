@@ -12,9 +12,10 @@ from . import _core
 from ._batch import outcomes_of
 from ._errors import InputError, PartitaError
 from ._partition import Partition
+from ._places import is_longitude_first, is_spherical
 from ._runtime import Run, check_seed
 from ._solvers import find_solver
-from ._table import Table, names_of
+from ._table import Table
 
 #: The solvers whose rows the core can take apart by itself.
 _DIVISIBLE = ("max_split", "min_diameter", "fewest_clusters", "min_range", "pack_bins")
@@ -30,16 +31,20 @@ class Grouped:
         self._n_jobs, self._progress = options.pop("n_jobs", None), options.pop("progress", False)
         self._solver.ensure_known(options | ({} if weights is None else {"weights": weights}))
         self._solver.ensure_complete(options)
-        names = names_of(columns)
+        names = table.names(columns)
+        if is_spherical(options.get("metric")) and is_longitude_first(names):
+            names.reverse()
         if not names or (len(names) > 1 and self._solver.first != "X"):
             wanted = "a column or more" if self._solver.first == "X" else "one column"
             raise InputError(f"{self._solver.name} takes {wanted}, not {names}")
-        if weights is not None and len(names_of(weights)) != 1:
+        if weights is not None and len(table.names(weights)) != 1:
             raise InputError("weights must be the name of one column")
         #: The solver's first argument, and the weights, for all groups one after another.
         self.first = table.matrix(names)
         self._weights = (
-            {} if weights is None else {"weights": table.column(weights, is_weight=True)}
+            {}
+            if weights is None
+            else {"weights": table.column(table.names(weights)[0], is_weight=True)}
         )
         takes_times = self._solver.first != "X" or self._solver.name == "fewest_clusters"
         if self.first.dtype.kind in "mM" and not takes_times:

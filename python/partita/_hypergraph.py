@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import count, ensure_not_negative, is_sparse, own_weights, real_array
+from ._arrays import as_array, count, ensure_not_negative, is_sparse, own_weights, real_array
+from ._columns import column_names
 from ._errors import InputError
 from ._hmetis import read_hmetis
 from ._stored import Stored
@@ -106,7 +107,13 @@ def _flattened(nets: Any) -> tuple[NDArray[Any], NDArray[np.int64]]:
         return list(items)
 
     if is_sparse(nets):
-        raise InputError("nets cannot be a matrix; for an incidence matrix, pass nets.tolil().rows")
+        raise InputError(
+            "nets cannot be a matrix; for an incidence matrix with one row a net, pass "
+            "(nets != 0).tolil().rows"
+        )
+    if column_names(nets) is not None:
+        # Iterating over a frame would give its columns or their names.
+        nets = as_array(nets, "nets")
     lists = [
         net if type(net) in (list, tuple) else listed(net, f"nets[{index}]", "vertices")
         for index, net in enumerate(listed(nets, "nets", "nets"))

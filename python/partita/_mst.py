@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from . import _core
+from ._advice import advising
 from ._graph import Graph
 from ._runtime import Progress, Run
 from ._space import Metric, check_space
@@ -52,7 +53,7 @@ def minimum_spanning_tree(
     >>> tree.edges.tolist(), tree.weights.tolist()
     ([[1, 2], [0, 1]], [1.0, 5.0])
     """
-    with Run(n_jobs, progress) as run:
+    with Run(n_jobs, progress) as run, advising("minimum_spanning_tree"):
         space = check_space(X, metric, run.reporter)
         ends, weights, rows = _core.minimum_spanning_tree(space, run.settings())
     return Graph._made(edges=ends.reshape(-1, 2), weights=weights, n_vertices=rows, directed=False)

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import canonical_rows, ensure_exact_floats, flat, is_sparse, real_array
+from ._arrays import ensure_exact_floats, flat, is_sparse, real_array
 from ._errors import InputError
 from ._graph import Graph
+from ._sparse import canonical_rows
 
 
 class Network(NamedTuple):
@@ -32,15 +33,15 @@ def check_network(graph: Any) -> Network:
     """A `Graph`, or a matrix whose entry (i, j) is the arc from i to j."""
     if isinstance(graph, Graph):
         return _described(graph.edges, graph.weights, graph.n_vertices, graph.directed)
-    tails, heads, weights, count = _entries(graph)
+    tails, heads, weights, count = _entries(graph, "graph")
     return _described(np.column_stack([tails, heads]), weights, count, True)
 
 
-def check_similarities(graph: Any) -> Network:
+def check_similarities(graph: Any, name: str = "graph") -> Network:
     """An undirected `Graph`, or a symmetric matrix."""
     if isinstance(graph, Graph):
         return check_network(graph)
-    tails, heads, weights, count = _entries(graph)
+    tails, heads, weights, count = _entries(graph, name)
     pairs, pair = np.unique(
         np.minimum(tails, heads) * count + np.maximum(tails, heads), return_inverse=True
     )
@@ -54,21 +55,28 @@ def check_similarities(graph: Any) -> Network:
     if differs.any():
         index = int(differs.argmax())
         a, b = ends[index]
+        # Adding the transpose would double the weights that are given in both directions.
+        larger = (
+            f"{name}.maximum({name}.T)" if is_sparse(graph) else f"np.maximum({name}, {name}.T)"
+        )
         raise InputError(
-            f"graph is not symmetric: entry ({a}, {b}) is {upper[index]} but ({b}, {a}) is "
-            f"{lower[index]}; pass graph + graph.T, or a Graph, which lists each edge once"
+            f"{name} is not symmetric: entry ({a}, {b}) is {upper[index]} but ({b}, {a}) is "
+            f"{lower[index]}; pass {larger} to keep the larger of each pair, or a Graph, which "
+            "lists each edge once"
         )
     return _described(ends, sides.min(axis=0), count, False)
 
 
-def _entries(matrix: Any) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[Any], int]:
+def _entries(
+    matrix: Any, name: str
+) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[Any], int]:
     """The nonzero entries off the diagonal, and the number of rows."""
-    matrix = matrix if is_sparse(matrix) else real_array(matrix, "graph")
+    matrix = matrix if is_sparse(matrix) else real_array(matrix, name)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"graph must be a Graph or a square matrix, not of shape {matrix.shape}")
+        raise InputError(f"{name} must be a Graph or a square matrix, not of shape {matrix.shape}")
     if is_sparse(matrix):
-        entries = canonical_rows(matrix).tocoo(copy=False)
-        tails, heads, weights = entries.row, entries.col, real_array(entries.data, "graph")
+        entries = canonical_rows(matrix, name).tocoo(copy=False)
+        tails, heads, weights = entries.row, entries.col, real_array(entries.data, name)
     else:
         tails, heads = matrix.nonzero()
         weights = matrix[tails, heads]
@@ -81,7 +89,7 @@ def _entries(matrix: Any) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray
     if not weights.min(initial=0) >= 0:
         index = int((weights >= 0).argmin())
         raise InputError(
-            f"graph holds {weights[index]} at ({tails[index]}, {heads[index]}), but its entries "
+            f"{name} holds {weights[index]} at ({tails[index]}, {heads[index]}), but its entries "
             "must be numbers that are not negative"
         )
     return tails, heads, weights, matrix.shape[0]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from ._advice import advising
 from ._arrays import check_name, is_sparse
 from ._errors import InputError
 from ._graph import Graph
@@ -70,7 +71,7 @@ def ordering(
     >>> ordering([[0, 0], [9, 9], [3, 4], [6, 5]], "pca").tolist()
     [0, 2, 3, 1]
     """
-    with Run(n_jobs, progress, time_limit, random_state) as run:
+    with Run(n_jobs, progress, time_limit, random_state) as run, advising("ordering"):
         check_name(method, "method")
         if time_limit == math.inf:
             raise InputError("an ordering is never proven, so time_limit must be finite")
@@ -90,7 +91,10 @@ def ordering(
             report("done", None, None)
             return order
         if isinstance(X, Graph | Hypergraph):
-            raise InputError(f'X is a {type(X).__name__}, so pass method="spectral"')
+            raise InputError(
+                f'X is a {type(X).__name__}, so pass method="spectral", which reads its weights as '
+                "similarities, not as distances"
+            )
         if method in ("sierpinski", "pca") and is_named(metric, "hamming", "jaccard", "tanimoto"):
             metric = "euclidean"
         space = check_complete_space(X, metric, run.reporter)

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
 from . import _core
+from ._advice import advised
+from ._errors import InputError
 from ._partition import Partition
 from ._runtime import Reporter, Run
 
@@ -21,4 +23,15 @@ Allowance: TypeAlias = tuple[float | None, int]
 
 def solve(describe: Describer[_Result], first: Any, run: Run) -> _Result:
     problem = describe(first, run.reporter)
-    return problem[2](_core.solve(problem, run.settings()))
+    try:
+        answer = _core.solve(problem, run.settings())
+    except InputError as error:
+        failure(error, problem)
+        raise
+    return problem[2](answer)
+
+
+def failure(error: Exception, problem: Problem[Any]) -> Exception:
+    """The core's error for a problem, with advice that is safe for that problem."""
+    solver, arguments, _ = problem
+    return advised(error, arguments[0][0] if solver == "split_ordering" else solver)

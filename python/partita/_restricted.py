@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import check_labels, count, flat, real_array
+from ._advice import advising
+from ._arrays import count, flat, real_array
 from ._errors import InputError
 from ._hypergraph import Hypergraph
+from ._labels import check_labels
 from ._objectives import ClusterCost, Name, check_function, check_named
 from ._partition import Partition
 from ._problem import Describer, Problem, solve
@@ -151,4 +153,5 @@ def score(X: Any, labels: ArrayLike, objective: Name, *, metric: Metric = "eucli
     """
     with Run(None, False) as run:
         subject = check_named(X, objective, metric, None)
-        return float(_core.score(subject, check_labels(labels), run.settings()))
+        with advising(objective):
+            return float(_core.score(subject, check_labels(labels), run.settings()))

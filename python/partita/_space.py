@@ -11,18 +11,22 @@ from numpy.typing import NDArray
 
 from . import _core
 from ._arrays import (
-    canonical_rows,
+    as_array,
     ensure_exact_floats,
     exceeds_floats,
     flat,
     is_real,
     is_sparse,
+    is_whole,
     position,
     real_array,
 )
+from ._columns import column_names
 from ._errors import InputError
 from ._graph import Graph
+from ._places import is_longitude_first, is_spherical
 from ._runtime import Reporter
+from ._sparse import canonical_rows, dense_rows
 
 Metric: TypeAlias = str | Callable[[NDArray[Any], NDArray[Any]], float]
 _Array: TypeAlias = NDArray[Any]
@@ -72,9 +76,8 @@ def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
     if is_sparse(X):
         if isinstance(metric, str) and X.ndim == 2 and X.shape[1] > _NARROW:
             return _sparse_rows(X, metric)
-        _core.ensure_memory(math.prod(X.shape) * X.dtype.itemsize, "making X dense")
-        X = X.toarray()
-    array = real_array(X, "X")
+        X = dense_rows(X, "X")
+    array = _coordinates(latitude_first(as_array(X, "X"), X, metric), metric)
     if array.ndim not in (1, 2):
         raise InputError(f"X must have shape (rows, columns) or (rows,), not {array.shape}")
     if len(array) == 0:
@@ -88,6 +91,29 @@ def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
     return "dense", _numbers(table), table.shape[1], metric
 
 
+def latitude_first(array: _Array, X: Any, metric: object) -> _Array:
+    """The ``array`` of ``X``; on the sphere, with the latitude first if the names tell."""
+    is_swapped = is_spherical(metric) and is_longitude_first(column_names(X))
+    return array[:, ::-1] if is_swapped else array
+
+
+def _coordinates(array: _Array, metric: Metric) -> _Array:
+    try:
+        return real_array(array, "X")
+    except InputError:
+        if not (
+            array.dtype.kind == "O" and array.ndim == 2 and is_named(metric, *_SHIFT_INVARIANT)
+        ):
+            raise
+    # Large integers beside floats may still be exact when counted from their least.
+    shifted = array.copy()
+    for column in shifted.T:
+        if all(map(is_whole, column)):
+            least = min(map(int, column))
+            column[:] = [int(entry) - least for entry in column]
+    return real_array(shifted, "X")
+
+
 def is_named(metric: object, *names: str) -> bool:
     return isinstance(metric, str) and metric in names
 
@@ -96,8 +122,9 @@ def check_complete_space(X: Any, metric: Metric, reporter: Reporter | None) -> S
     """The same for solvers that need a distance between every two rows."""
     if isinstance(X, Graph) or (is_sparse(X) and is_named(metric, "precomputed")):
         raise InputError(
-            "X gives distances for some pairs only, which suits max_split and "
-            "minimum_spanning_tree alone; pass a dense or a condensed matrix"
+            "X is sparse and gives distances for some pairs only, which suits max_split and "
+            "minimum_spanning_tree alone; pass a dense or a condensed matrix with a distance for "
+            "every pair (toarray() would put the missing pairs at distance 0)"
         )
     return check_space(X, metric, reporter)
 
@@ -120,7 +147,7 @@ def _floats(values: _Array) -> _Array:
 def _sparse_rows(X: Any, metric: str) -> Space:
     if X.shape[1] > 2**32:
         raise InputError(f"X has {X.shape[1]} columns, more than 2**32; drop the unused ones")
-    rows = canonical_rows(X)
+    rows = canonical_rows(X, "X")
     stored = slice(rows.nnz)
     starts, columns = flat(rows.indptr, np.int64), flat(rows.indices[stored], np.uint32)
     return "sparse", starts, columns, _floats(rows.data[stored]), X.shape[1], metric
@@ -139,13 +166,13 @@ def _precomputed(X: Any) -> Space:
     return "matrix", _numbers(array.T if array.flags.f_contiguous else array), len(array), False
 
 
-def count_rows(X: Any) -> int:
+def count_rows(X: Any, name: str = "X") -> int:
     if isinstance(X, Graph):
         return X.n_vertices
     try:
         return int(X.shape[0]) if is_sparse(X) else len(X)
     except TypeError as error:
-        raise InputError(f"X must have rows, but is a {type(X).__name__}") from error
+        raise InputError(f"{name} must have rows, but is a {type(X).__name__}") from error
 
 
 def condensed_rows(entries: int) -> int:
@@ -165,16 +192,9 @@ def _ensure_square(shape: tuple[int, ...]) -> None:
 
 def _sparse_distances(X: Any) -> Space:
     _ensure_square(X.shape)
-    if X.format == "dia":
-        # This format drops stored zeros on conversion, so convert their positions instead.
-        places = np.arange(1, X.data.size + 1).reshape(X.data.shape)
-        entries = type(X)((places, X.offsets), shape=X.shape).tocoo()
-        values = X.data.ravel()[entries.data - 1]
-    else:
-        entries = canonical_rows(X).tocoo(copy=False)
-        values = entries.data
+    entries = canonical_rows(X, "X").tocoo(copy=False)
     ends = np.column_stack([entries.row, entries.col])
-    return "network", flat(ends, np.int64), _floats(values), X.shape[0]
+    return "network", flat(ends, np.int64), _floats(entries.data), X.shape[0]
 
 
 def _measured(table: _Array, metric: Callable[..., Any], reporter: Reporter | None) -> Space:

@@ -47,7 +47,7 @@ def _nets(X: Any) -> tuple[Any, NDArray[np.float64]]:
     if isinstance(X, Hypergraph):
         pins, starts, weights, n_vertices = X._pins, X._starts, X.net_weights, X.n_vertices
     else:
-        pins, weights, n_vertices, _ = check_similarities(X)
+        pins, weights, n_vertices, _ = check_similarities(X, "X")
         starts = np.arange(0, len(pins) + 1, 2)
         if not np.isfinite(weights).all():
             raise InputError("X has an infinite weight, but the spectral order needs finite ones")

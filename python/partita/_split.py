@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import check_labels, count
+from ._advice import advising
+from ._arrays import count
 from ._errors import InputError
+from ._labels import check_labels
 from ._partition import Partition
 from ._problem import Describer, Problem, solve
 from ._runtime import Progress, RandomState, Reporter, Run
@@ -130,6 +132,6 @@ def nearest_outside(
     >>> nearest_outside([0, 1, 5, 7], ["train", "train", "test", "test"]).tolist()
     [5.0, 4.0, 4.0, 6.0]
     """
-    with Run(n_jobs, progress) as run:
+    with Run(n_jobs, progress) as run, advising("nearest_outside"):
         numbers, space = check_labels(labels), check_space(X, metric, run.reporter)
         return _core.nearest_outside(space, numbers, run.settings())

@@ -7,19 +7,17 @@ from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
-import narwhals as nw
+import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import ensure_exact_floats, real_array
+from ._arrays import TIMES, is_real, side_by_side
+from ._columns import NullError, is_column, read_column
 from ._errors import InputError, PartitaError, blamed
+from ._keys import first_rows
+from ._values import value_array
 
 _ROWS = re.compile(r"\brows? (\d+)(?: and (\d+))?")
-
-
-def names_of(names: Any) -> list[Any]:
-    names = names.tolist() if hasattr(names, "tolist") else names
-    return list(names) if isinstance(names, list | tuple | range) else [names]
 
 
 class Table:
@@ -33,20 +31,27 @@ class Table:
             raise InputError(
                 f"df must be a pandas, Polars or PyArrow table, and not lazy: {error}"
             ) from error
-        self._keys, self._place = [] if by is None else names_of(by), place
+        self._keys, self._place = [] if by is None else self.names(by), place
         rows = len(self.frame)
         #: The row at each place, unless the groups are in order as they stand.
         self.order: NDArray[np.int64] | None = None
         self.starts = np.array([0, rows] if rows else [0], np.int64)
-        keys = [self._series(key).alias(f"key {index}") for index, key in enumerate(self._keys)]
+        keys = [self._series(key) for key in self._keys]
         if keys and rows:
-            firsts = _first_rows(keys)
+            firsts = first_rows(keys)
             if (firsts[1:] < firsts[:-1]).any():
                 packed = np.sort(firsts << 31 | np.arange(rows))
                 firsts, self.order = packed >> 31, packed & (2**31 - 1)
             self.starts = np.concatenate(
                 [[0], np.flatnonzero(firsts[1:] != firsts[:-1]) + 1, [rows]]
             )
+
+    def names(self, names: Any) -> list[Any]:
+        """One name or several as a list. A tuple is one name if a column has it."""
+        names = names.tolist() if hasattr(names, "tolist") else names
+        if isinstance(names, tuple) and names in self.frame.columns:
+            return [names]
+        return list(names) if isinstance(names, list | tuple | range) else [names]
 
     def _series(self, name: Any) -> nw.Series[Any]:
         is_name = isinstance(name, str | Real | tuple) and not isinstance(
@@ -60,18 +65,25 @@ class Table:
     def column(self, name: Any, *, is_weight: bool = False) -> NDArray[Any]:
         """Finite numbers or times, gathered."""
         series = self._series(name)
-        if series.null_count():
-            raise self._refusal(name, series.is_null().to_numpy(), "is empty")
-        array = _array(series)
-        if array is None or (is_weight and array.dtype.kind in "mM"):
+        own = series.to_native()
+        try:
+            # To pandas, NaN and None are empty cells too.
+            if series.implementation.is_pandas_like() and series.null_count():
+                raise NullError(series.is_null().to_numpy())
+            array = read_column(own) if is_column(own) else series.to_numpy()
+        except NullError as null:
+            raise self._refusal(name, null.row, "is empty") from None
+        is_object = array.dtype.kind == "O" and array.ndim == 1
+        if is_object and all(is_real(entry) or isinstance(entry, TIMES) for entry in array[:1]):
+            array = value_array(array, f"column {name!r}")
+        if array.ndim != 1 or array.dtype.kind not in ("biuf" if is_weight else "biufmM"):
             wanted = "numbers" if is_weight else "numbers or times"
-            raise InputError(
-                f"column {name!r} holds {series.dtype}, not {wanted}; convert it first"
-            )
+            held = own.dtype if hasattr(own, "dtype") else own.type
+            raise InputError(f"column {name!r} holds {held}, not {wanted}; convert it first")
         if array.dtype.kind == "f" and not np.isfinite(array).all():
-            raise self._refusal(name, ~np.isfinite(array), "is not a finite number")
+            raise self._refusal(name, int(np.isfinite(array).argmin()), "is not a finite number")
         if is_weight and array.min(initial=0) < 0:
-            raise self._refusal(name, array < 0, "is negative")
+            raise self._refusal(name, int((array < 0).argmax()), "is negative")
         return array if self.order is None else array[self.order]
 
     def matrix(self, names: list[Any]) -> NDArray[Any]:
@@ -82,10 +94,7 @@ class Table:
         for name, array in zip(names, arrays, strict=True):
             if array.dtype.kind in "mM":
                 raise InputError(f"column {name!r} holds times, which go with no other column")
-        if np.result_type(*arrays).kind == "f":
-            for name, array in zip(names, arrays, strict=True):
-                ensure_exact_floats(array, f"df[{name!r}]")
-        return np.column_stack(arrays)
+        return side_by_side(arrays)
 
     def scattered(self, gathered: NDArray[np.int64]) -> NDArray[np.int64]:
         if self.order is None:
@@ -120,51 +129,8 @@ class Table:
             error.args = (_ROWS.sub(renamed, str(error)),)
         return blamed(error, self.group_name(self.row(start))) if self._keys else error
 
-    def _refusal(self, name: Any, faults: NDArray[Any], fault: str) -> InputError:
-        row = int(faults.argmax())
+    def _refusal(self, name: Any, row: int, fault: str) -> InputError:
         group = f", in {self.group_name(row)}" if self._keys else ""
         return InputError(
             f"column {name!r} {fault} at {self._place(row)}{group}; drop that row or fill it in"
         )
-
-
-def _first_rows(keys: list[nw.Series[Any]]) -> NDArray[np.int64]:
-    """For each row, the first with the same keys. Missing keys are alike."""
-    try:
-        frame = keys[0].to_frame().with_columns(map(_plain_key, keys))
-        firsts = frame.with_row_index("row").select(nw.col("row").min().over(frame.columns))["row"]
-    except Exception as error:
-        raise InputError(f"the rows cannot be grouped by these columns: {error}") from error
-    if firsts.null_count():
-        raise InputError("the rows cannot be grouped by these columns; convert them to text")
-    return np.array(firsts.to_numpy(), dtype=np.int64)
-
-
-def _plain_key(key: nw.Series[Any]) -> nw.Series[Any]:
-    """Arrow cannot group missing categories, and only pandas takes NaN as missing."""
-    if key.implementation.is_pandas_like():
-        return key
-    if key.dtype == nw.Categorical:
-        return key.cast(nw.String)
-    return key.fill_nan(None) if key.dtype.is_float() else key
-
-
-def _array(series: nw.Series[Any]) -> NDArray[Any] | None:
-    dtype = series.dtype
-    if isinstance(dtype, nw.Datetime) and dtype.time_zone is not None:
-        series = series.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
-    if dtype == nw.Date:
-        return np.asarray(series.to_numpy(), "datetime64[D]")
-    if isinstance(dtype, nw.Datetime | nw.Duration):
-        kind = "datetime64" if isinstance(dtype, nw.Datetime) else "timedelta64"
-        return np.asarray(series.to_numpy(), f"{kind}[{dtype.time_unit}]")
-    if dtype in (nw.Decimal, nw.Int128, nw.UInt128):
-        numbers = series.to_list()
-        is_whole = all(number == int(number) for number in numbers)
-        return real_array(
-            np.array(list(map(int, numbers)) if is_whole else numbers, object),
-            f"df[{series.name!r}]",
-        )
-    if dtype == nw.Boolean:
-        return np.asarray(series.to_numpy(), bool)
-    return series.to_numpy() if dtype.is_numeric() else None

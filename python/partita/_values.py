@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import amount, as_array, flat, real_array
+from ._arrays import TIMES, amount, as_array, flat, position, real_array
 from ._errors import InputError
 
-_TIMES = dt.date | dt.timedelta | np.datetime64 | np.timedelta64
 _SECOND = 10**18
 #: Each of NumPy's units of time in attoseconds, or in months where it has no fixed length.
 _FIXED_UNITS = {
@@ -39,11 +38,8 @@ class Values(NamedTuple):
 
 def value_array(values: Any, name: str) -> NDArray[Any]:
     """Numbers or times of any shape."""
-    if getattr(getattr(values, "dtype", None), "tz", None) is not None:
-        # A pandas column with a time zone, which NumPy would read as objects.
-        values = np.asarray(values, dtype=f"datetime64[{values.dtype.unit}]")
     array = as_array(values, name)
-    if array.dtype.kind == "O" and array.size and isinstance(array.flat[0], _TIMES):
+    if array.dtype.kind == "O" and array.size and isinstance(array.flat[0], TIMES):
         array = _times(array, name)
     return array if array.dtype.kind in "mM" else real_array(array, name)
 
@@ -80,13 +76,37 @@ def _times(array: NDArray[Any], name: str) -> NDArray[Any]:
             entry, "tzinfo", None
         ) is None
 
-    for row, entry in enumerate(entries):
-        if not isinstance(entry, _TIMES) or kind(entry) != kind(entries[0]):
+    for index, entry in enumerate(entries):
+        if not isinstance(entry, TIMES) or kind(entry) != kind(entries[0]):
             raise InputError(
-                f"{name} holds {entry!r} at row {row}, which is not a time like the first; "
-                "drop that row or convert it"
+                f"{name} holds {entry!r} at {position(index, array.shape)}, which is not a time "
+                "like the first; drop it or convert it"
             )
-    return np.array([_time(entry) for entry in entries]).reshape(array.shape)
+    try:
+        times = [_time(entry) for entry in entries]
+    except (OverflowError, ValueError) as error:
+        raise InputError(f"{name} holds a time that NumPy cannot hold: {error}") from error
+    types = {time.dtype for time in times}
+    if len(types) == 1:
+        return np.array(times).reshape(array.shape)
+    places = [np.flatnonzero([time.dtype == own for time in times]) for own in types]
+    parts = in_one_unit([np.array([times[at] for at in own]) for own in places], name)
+    return np.concatenate(parts)[np.concatenate(places).argsort()].reshape(array.shape)
+
+
+def in_one_unit(arrays: list[NDArray[Any]], name: str) -> list[NDArray[Any]]:
+    """Times in the finest of their units, in which NumPy would let them overflow."""
+    try:
+        finest = np.result_type(*{array.dtype for array in arrays})
+        converted = [array.astype(finest) for array in arrays]
+        if all(
+            own.dtype == finest or ((new.astype(own.dtype) == own) | np.isnat(own)).all()
+            for own, new in zip(arrays, converted, strict=True)
+        ):
+            return converted
+    except (TypeError, OverflowError):
+        pass
+    raise InputError(f"no one unit holds all the times of {name}; convert them to a coarser one")
 
 
 def _time(entry: Any) -> Any:

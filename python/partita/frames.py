@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar, cast
 
-import narwhals as nw
+import narwhals.stable.v2 as nw
+import numpy as np
+from numpy.typing import NDArray
 
 from ._errors import InputError
 from ._grouped import Grouped
@@ -29,7 +31,8 @@ def assign(
 ) -> _Frame:
     """Return ``df`` with one more column, which holds each row's cluster.
 
-    Row order and index are kept, and all groups are solved in one batch.
+    The frame keeps its class, its order, its index and its metadata. All groups are solved in one
+    batch.
 
     Parameters
     ----------
@@ -39,6 +42,7 @@ def assign(
         As for `partita.solve_many`.
     columns : name or list of names
         The solver's first argument: numbers, or one column of times. No cell may be empty.
+        On the sphere, columns named like longitude and latitude are put in order.
     by : name or list of names, optional
         Each group is solved on its own, with labels from 0. Rows with a missing key form a group.
     weights : name, optional
@@ -59,8 +63,22 @@ def assign(
     table = Table(df, by)
     if not isinstance(name, str):
         raise InputError(f"name must be a string, not {name!r}")
-    if name in table.frame.columns:
+    # Where columns have several levels, pandas would overwrite all those under this name.
+    if any(name == (own[0] if isinstance(own, tuple) else own) for own in table.frame.columns):
         raise InputError(f"df has a column {name!r} already; drop it, or pass another name")
     labels = Grouped(table, solver, columns, weights, options).labels()
-    column = nw.new_series(name, labels, backend=table.frame.implementation)
-    return cast("_Frame", table.frame.with_columns(column).to_native())
+    return cast("_Frame", _with_column(table.frame, name, labels))
+
+
+def _with_column(frame: nw.DataFrame[Any], name: str, labels: NDArray[np.int64]) -> Any:
+    """Where narwhals would build a new frame, the frame's own methods keep all that it carries."""
+    if frame.implementation.is_pandas_like():
+        copy = frame.to_native().assign()
+        levels = copy.columns.nlevels
+        key = (name, *[""] * (levels - 1)) if hasattr(copy.columns, "levels") else name
+        copy[key] = np.array(labels)
+        return copy
+    column = nw.new_series(name, labels, backend=frame.implementation)
+    if frame.implementation.is_polars():
+        return frame.to_native().hstack([column.to_native()])
+    return frame.with_columns(column).to_native()

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import flat, is_sparse, real_array
+from ._arrays import as_array, flat, is_sparse, real_array
 from ._errors import InputError, needing
 from ._mst import minimum_spanning_tree
 from ._partition import Partition
+from ._places import is_spherical
 from ._runtime import Run
-from ._space import Metric, check_space, is_named
+from ._space import Metric, check_space, is_named, latitude_first
+from ._sparse import dense_rows
 from ._values import value_array
 
 with needing("plot", "partita.plot"):
@@ -48,18 +50,18 @@ def clusters(
     """
     if is_named(metric, "precomputed"):
         raise InputError("clusters draws coordinates; pass those as X, without a metric")
-    points = real_array(X.toarray() if is_sparse(X) else X, "X")
+    points = dense_rows(X, "X") if is_sparse(X) else as_array(X, "X")
     _ensure_match(points.shape[:1], result, "X")
-    pair = _pair(points, result, metric)
+    pair = _pair(X, points, result, metric)
     metric, ax = metric if pair is None else pair[0], _axes(ax, result)
-    plane = points.reshape(len(points), -1).astype(float)
+    plane = latitude_first(points, X, metric).reshape(len(points), -1).astype(float)
     if plane.shape[1] == 1:
         plane = np.column_stack([plane, result.labels])
         ax.set(xlabel="value", ylabel="cluster")
         ax.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
     else:
         ax.set_aspect("equal", adjustable="datalim")
-        if metric in ("great_circle", "haversine"):
+        if is_spherical(metric):
             plane = plane[:, ::-1]
             ax.set(xlabel="longitude", ylabel="latitude")
         elif plane.shape[1] > 2:
@@ -156,18 +158,19 @@ def _colours(result: Partition) -> NDArray[np.float64]:
 
 
 def _pair(
-    points: NDArray[Any], result: Partition, metric: Metric | None
+    X: Any, points: NDArray[Any], result: Partition, metric: Metric | None
 ) -> tuple[Metric, str, list[int]] | None:
-    """The metric, the caption and the two rows of the pair to mark."""
+    """The metric, the caption and the two rows of the pair to mark. ``points`` is ``X`` as read."""
     labels, is_count = flat(result.labels, np.uint32), isinstance(result.objective, int)
     for name in _METRICS if metric is None else [metric]:
+        rows = latitude_first(points, X, name)
         try:
             width, ends = _core.widest_pair(
-                check_space(points, name, None), labels, Run(None, False).settings()
+                check_space(rows, name, None), labels, Run(None, False).settings()
             )
             if is_count or width == result.objective:
                 return name, f"widest pair: {width:.6g}", ends
-            tree = minimum_spanning_tree(points, metric=name)
+            tree = minimum_spanning_tree(rows, metric=name)
         except InputError:
             if metric is None and name != _METRICS[0]:
                 continue

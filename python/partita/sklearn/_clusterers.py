@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import Any, ClassVar, Self
 
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
-from sklearn.utils.validation import validate_data
 
-from .._arrays import is_sparse
+from .._arrays import as_array, is_sparse
 from .._diameter import min_diameter
-from .._errors import InputError
+from .._errors import InputError, blamed
 from .._graph import Graph
 from .._partition import Partition
 from .._runtime import Progress, RandomState
-from .._space import Metric
+from .._space import Metric, is_named, latitude_first
 from .._split import max_split
+from ._features import check_features
+
+#: The solvers' refusal of a negative distance or coordinate.
+_NEGATIVE = re.compile(r"\bX (gives|holds) -")
 
 
 class _Clusterer(ClusterMixin, BaseEstimator):
     _solver: ClassVar[Callable[..., Partition]]
+    _takes_missing_pairs: ClassVar[bool]
     metric: Metric
 
     def fit(self, X: Any, y: object = None, weights: ArrayLike | None = None) -> Self:
@@ -28,22 +33,38 @@ class _Clusterer(ClusterMixin, BaseEstimator):
 
         ``y`` is ignored. Sets ``labels_``, ``sizes_``, ``objective_``, ``bound_`` and ``optimal_``.
         """
-        is_condensed = self.metric == "precomputed" and getattr(X, "ndim", 2) == 1
-        if not (is_condensed or isinstance(X, Graph)):
-            # The solver gets X as it came: a conversion could drop the stored zeros of a graph.
-            checked = validate_data(self, X, accept_sparse=True, ensure_all_finite=not is_sparse(X))
-            X = X if is_sparse(X) or hasattr(X, "mask") else checked
-            if checked.shape[0] == 1 and self.get_params()["n_clusters"] != 1:
-                raise InputError("X has 1 sample, too few for two clusters")
-        result = type(self)._solver(X, weights=weights, **self.get_params(deep=False))
+        features = self._features(X)
+        try:
+            result = type(self)._solver(features, weights=weights, **self.get_params(deep=False))
+        except InputError as error:
+            if self._is_positive_only() and _NEGATIVE.search(str(error)):
+                # scikit-learn's conventions ask for these words.
+                blamed(error, "Negative values in data")
+            raise
         self.labels_, self.sizes_ = result.labels.copy(), result.sizes.copy()
         self.objective_, self.bound_, self.optimal_ = result.objective, result.bound, result.optimal
         return self
 
+    def _features(self, X: Any) -> Any:
+        if isinstance(X, Graph):
+            return X
+        if is_named(self.metric, "precomputed") and not is_sparse(X):
+            array = as_array(X, "X")
+            if array.ndim == 1:
+                return array
+        features = check_features(self, X, reset=True, accept_sparse=True)
+        if features.shape[0] == 1 and self.get_params()["n_clusters"] != 1:
+            raise InputError("X has 1 sample, too few for two clusters")
+        return latitude_first(features, X, self.metric)
+
+    def _is_positive_only(self) -> bool:
+        return is_named(self.metric, "precomputed", "jaccard", "tanimoto")
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
-        tags.input_tags.pairwise = self.metric == "precomputed"
+        tags.input_tags.pairwise = is_named(self.metric, "precomputed")
+        tags.input_tags.sparse = self._takes_missing_pairs or not tags.input_tags.pairwise
+        tags.input_tags.positive_only = self._is_positive_only()
         return tags
 
 
@@ -61,6 +82,7 @@ class MaxSplitClustering(_Clusterer):
     """
 
     _solver = max_split
+    _takes_missing_pairs = True
 
     def __init__(
         self,
@@ -92,6 +114,7 @@ class MinDiameterClustering(_Clusterer):
     """
 
     _solver = min_diameter
+    _takes_missing_pairs = False
 
     def __init__(
         self,

@@ -8,12 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.preprocessing import OneHotEncoder
-from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+from sklearn.utils.validation import check_array, check_is_fitted
 
-from .._arrays import as_array, count, ensure_exact_floats
+from .._arrays import as_array, count, ensure_exact_floats, is_sparse
 from .._batch import solve_many
 from .._errors import InputError
 from .._range import min_range
+from .._values import check_values, in_one_unit, value_array
+from ._features import check_features, refusing
+
+_KINDS = {"M": "dates", "m": "durations"}
 
 
 class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
@@ -30,7 +34,7 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     ----------
     bin_edges_ : ndarray of ndarrays, shape (n_features,)
         The least value, the middle of each gap between bins, and the greatest value. New values
-        beyond the ends go to the outer bins.
+        beyond the ends go to the outer bins. If all features are times, so are the edges.
     n_bins_, objective_, bound_, optimal_ : ndarray, shape (n_features,)
     labels_ : ndarray, shape (n_samples, n_features)
         The clusters of the training data. ``normalized`` may part equal values, which a bin cannot.
@@ -69,7 +73,7 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         results: list[Any] = solve_many(min_range, problems, objective=self.objective)
         self.bin_edges_ = np.empty(len(results), object)
         for index, result in enumerate(results):
-            self.bin_edges_[index] = _edges(result.low.astype(float), result.high.astype(float))
+            self.bin_edges_[index] = _edges(result.low, result.high)
         self.n_bins_ = np.array([len(edges) - 1 for edges in self.bin_edges_])
         self.labels_ = np.column_stack([result.labels for result in results])
         self.objective_ = np.array([result.objective for result in results])
@@ -83,19 +87,23 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         numbers = self._numbers(X, reset=False)
         bins = np.empty(numbers.shape, np.float32 if numbers.dtype == np.float32 else np.float64)
         for index, edges in enumerate(self.bin_edges_):
-            bins[:, index] = np.searchsorted(edges[1:-1], numbers[:, index], side="right")
+            bins[:, index] = _bins(edges, numbers[:, index])
         return bins if self.encode == "ordinal" else self._encoder(bins.dtype).transform(bins)
 
-    def inverse_transform(self, X: Any) -> NDArray[np.float64]:
+    def inverse_transform(self, X: Any) -> NDArray[Any]:
         """The middle of each bin."""
         check_is_fitted(self)
-        bins = check_array(X if self.encode == "ordinal" else self._encoder().inverse_transform(X))
+        X = X if is_sparse(X) else as_array(X, "X")
+        with refusing("X"):
+            bins = check_array(
+                X if self.encode == "ordinal" else self._encoder().inverse_transform(X)
+            )
         if (
             bins.shape[1] != len(self.n_bins_)
             or ((bins < 0) | (bins >= self.n_bins_) | (bins % 1 != 0)).any()
         ):
             raise InputError(f"X must hold a bin for each feature, of {self.n_bins_.tolist()} bins")
-        middles = [edges[:-1] / 2 + edges[1:] / 2 for edges in self.bin_edges_]
+        middles = [_middles(edges[:-1], edges[1:]) for edges in self.bin_edges_]
         return np.column_stack(
             [own[at] for own, at in zip(middles, bins.astype(int).T, strict=True)]
         )
@@ -106,9 +114,7 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return names if self.encode == "ordinal" else self._encoder().get_feature_names_out(names)
 
     def _numbers(self, X: Any, reset: bool) -> NDArray[Any]:
-        if hasattr(X, "mask") and isinstance(X, np.ndarray):
-            X = as_array(X, "X")
-        numbers: NDArray[Any] = validate_data(self, X, reset=reset)
+        numbers = value_array(check_features(self, X, reset=reset, accept_sparse=False), "X")
         ensure_exact_floats(numbers, "X")
         return numbers
 
@@ -125,8 +131,29 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return tags
 
 
-def _edges(low: NDArray[np.float64], high: NDArray[np.float64]) -> NDArray[np.float64]:
-    middles = high[:-1] / 2 + low[1:] / 2
+def _middles(low: NDArray[Any], high: NDArray[Any]) -> NDArray[Any]:
+    if low.dtype.kind == "f":
+        return np.asarray(low / 2 + high / 2)
+    # Times stay whole, and round upwards. Halving first keeps their sum from overflowing.
+    first, second = low.view(np.int64), high.view(np.int64)
+    return np.asarray((first >> 1) + (second >> 1) + ((first | second) & 1)).view(low.dtype)
+
+
+def _bins(edges: NDArray[Any], values: NDArray[Any]) -> NDArray[np.intp]:
+    fitted, given = (_KINDS.get(own.dtype.kind, "numbers") for own in (edges, values))
+    if fitted != given:
+        raise InputError(f"X holds {given}, but the bins were fitted on {fitted}")
+    if fitted != "numbers":
+        # This refuses NaT, which would fall into the last bin.
+        check_values(values, "X")
+        edges, values = in_one_unit([edges, values], "X and of the bins")
+    return np.searchsorted(edges[1:-1], values, side="right")
+
+
+def _edges(low: NDArray[Any], high: NDArray[Any]) -> NDArray[Any]:
+    dtype = low.dtype.newbyteorder("=") if low.dtype.kind in "mM" else np.dtype(float)
+    low, high = low.astype(dtype), high.astype(dtype)
+    middles = _middles(high[:-1], low[1:])
     # A value on an edge goes to the bin above, so an edge must clear the bin below.
     inner = np.unique(np.where(middles > high[:-1], np.minimum(middles, low[1:]), low[1:]))
     return np.concatenate([low[:1], inner[inner > low[0]], high[-1:]])

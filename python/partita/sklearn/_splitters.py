@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 import numbers
+import re
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, ClassVar
@@ -14,13 +16,19 @@ from sklearn.model_selection import BaseCrossValidator
 from sklearn.utils import _safe_indexing, indexable
 
 from .. import _core
-from .._arrays import amount, as_array, check_labels, count, flat
-from .._errors import InfeasibleError, InputError, blamed
+from .._arrays import amount, count, flat, is_sparse
+from .._errors import InfeasibleError, InputError, SearchLimitError
 from .._graph import Graph
+from .._labels import check_labels, label_array
 from .._mst import minimum_spanning_tree
 from .._runtime import Progress, RandomState, Run
 from .._space import Metric, check_space, count_rows
+from .._sparse import canonical_rows
 from .._split import max_split
+from ._features import refusing
+
+#: The solvers' name for what they measure on, unless it is a quoted value.
+_X = re.compile(r"(?<!')\bX\b(?!')")
 
 
 class MaxSplitKFold(BaseCrossValidator):
@@ -81,8 +89,9 @@ class MaxSplitKFold(BaseCrossValidator):
         rows = count_rows(X)
         if self.n_splits > rows:
             raise InputError(f"n_splits={self.n_splits} is more than the {rows} rows of X")
+        classes = _classes(y, "y", rows) if self.stratify else None
         labels = self._parts(
-            X, [Fraction(rows, self.n_splits)] * self.n_splits, groups, y if self.stratify else None
+            X, "X", [Fraction(rows, self.n_splits)] * self.n_splits, groups, classes
         )
         for fold in range(self.n_splits):
             yield np.flatnonzero(labels != fold), np.flatnonzero(labels == fold)
@@ -91,8 +100,15 @@ class MaxSplitKFold(BaseCrossValidator):
         """The number of folds."""
         return self.n_splits
 
-    def _parts(self, X: Any, shares: list[Fraction], groups: Any, classes: Any) -> NDArray[Any]:
-        """Each row's part, for parts of about so many rows."""
+    def _parts(
+        self,
+        X: Any,
+        name: str,
+        shares: list[Fraction],
+        groups: Any,
+        kinds: NDArray[np.uint32] | None,
+    ) -> NDArray[Any]:
+        """Each row's part, for parts of about so many rows. The caller calls ``X`` by ``name``."""
         rows, stray = count_rows(X), _fraction(self.balance, "balance")
         windows = [
             (max(1, math.floor(share * (1 - stray))), min(rows, math.ceil(share * (1 + stray))))
@@ -101,19 +117,10 @@ class MaxSplitKFold(BaseCrossValidator):
         owners = (
             np.arange(rows, dtype=np.uint32) if groups is None else _labels(groups, "groups", rows)
         )
-        kinds = None if classes is None else _classes(classes, rows)
         sizes = np.bincount(owners)
         if len(sizes) < len(shares):
             raise InputError(f"there are {len(sizes)} groups, too few for {len(shares)} parts")
-        source = X if self.distances is None else self.distances
-        tree = minimum_spanning_tree(
-            source, metric=self.metric, n_jobs=self.n_jobs, progress=self.progress
-        )
-        if tree.n_vertices != rows:
-            raise InputError(
-                f"distances has {tree.n_vertices} rows, but X has {rows}; in a nested search, "
-                "measure on columns of X instead"
-            )
+        tree = self._tree(X, name)
         # The shortest pair between two sets of groups is still an edge of the rows' tree.
         graph = Graph(owners[tree.edges], tree.weights, len(sizes))
         try:
@@ -129,9 +136,15 @@ class MaxSplitKFold(BaseCrossValidator):
                 n_jobs=self.n_jobs,
                 progress=self.progress,
             ).labels
-        except InfeasibleError as error:
-            raise blamed(
-                error, f"the groups do not fit balance={self.balance}, so raise it"
+        except InfeasibleError:
+            raise InfeasibleError(
+                f"the groups, of up to {sizes.max()} rows, do not fit balance={self.balance}; "
+                f"balance={_enough_balance(sizes, shares)} would work"
+            ) from None
+        except SearchLimitError:
+            raise SearchLimitError(
+                f"no way to fit the groups within balance={self.balance} was found, and none was "
+                f"ruled out; raise time_limit, or pass balance={_enough_balance(sizes, shares)}"
             ) from None
         if kinds is None:
             return labels[owners]
@@ -143,6 +156,27 @@ class MaxSplitKFold(BaseCrossValidator):
             return _core.balance_classes(
                 space, flat(labels, np.uint32), samples.ravel(), windows, run.settings()
             )[owners]
+
+    def _tree(self, X: Any, name: str) -> Graph:
+        """The minimum spanning tree of what the splitter measures on."""
+        source, own = (X, name) if self.distances is None else (self.distances, "distances")
+        try:
+            tree = minimum_spanning_tree(
+                source, metric=self.metric, n_jobs=self.n_jobs, progress=self.progress
+            )
+        except InputError as error:
+            error.args = (_X.sub(own, str(error)),)
+            raise
+        if tree.n_vertices == count_rows(X):
+            return tree
+        if self.distances is None:
+            raise InputError(
+                f"{name} is a condensed matrix, which has no rows to split; pass it as distances"
+            )
+        raise InputError(
+            f"distances has {tree.n_vertices} rows, but {name} has {count_rows(X)}; in a nested "
+            f"search, measure on columns of {name} instead"
+        )
 
 
 def train_test_split(
@@ -186,7 +220,13 @@ def train_test_split(
     """
     if not arrays:
         raise InputError("train_test_split needs an array")
-    rows, lengths = count_rows(arrays[0]), [count_rows(array) for array in arrays]
+    for index, array in enumerate(arrays):
+        if isinstance(array, Graph):
+            raise InputError(
+                f"arrays[{index}] is a Graph, which has no rows to take; pass it as distances"
+            )
+    lengths = [count_rows(array, f"arrays[{index}]") for index, array in enumerate(arrays)]
+    rows = lengths[0]
     if set(lengths) != {rows}:
         raise InputError(f"the arrays must have the same rows, but have {lengths}")
     share = _fraction(test_size, "test_size") * (
@@ -203,9 +243,33 @@ def train_test_split(
         n_jobs=n_jobs,
         progress=progress,
     )
-    labels = splitter._parts(arrays[0], [rows - share, share], groups, stratify)
+    classes = None if stratify is None else _classes(stratify, "stratify", rows)
+    labels = splitter._parts(arrays[0], "arrays[0]", [rows - share, share], groups, classes)
     sides = [np.flatnonzero(labels == side) for side in (0, 1)]
-    return [_safe_indexing(array, side) for array in indexable(*arrays) for side in sides]
+    parts = []
+    for index, array in enumerate(arrays):
+        with refusing(f"arrays[{index}]"):
+            # A format that pads its entries with zeros must not hand those on as stored ones.
+            (whole,) = (
+                [canonical_rows(array, f"arrays[{index}]")]
+                if is_sparse(array)
+                else indexable(array)
+            )
+            parts += [_safe_indexing(whole, side) for side in sides]
+    return parts
+
+
+def _enough_balance(sizes: NDArray[Any], shares: list[Fraction]) -> float:
+    """A ``balance`` that the groups meet when each, largest first, joins the emptiest part."""
+    descending = sorted(sizes.tolist(), reverse=True)
+    targets = sorted(map(float, shares), reverse=True)
+    # Each part begins with one group, so that none stays empty.
+    excesses = [(size - share, share) for size, share in zip(descending, targets, strict=False)]
+    heapq.heapify(excesses)
+    for size in descending[len(targets) :]:
+        heapq.heapreplace(excesses, (excesses[0][0] + size, excesses[0][1]))
+    stray: float = max(abs(excess) / share for excess, share in excesses)
+    return math.ceil(1000 * stray) / 1000
 
 
 def _fraction(value: Any, name: str) -> Fraction:
@@ -217,19 +281,19 @@ def _fraction(value: Any, name: str) -> Fraction:
 
 
 def _labels(labels: Any, name: str, rows: int) -> NDArray[np.uint32]:
-    array = as_array(labels, name)
+    array = label_array(labels, name)
     numbered = check_labels(array[:, 0] if array.shape[1:] == (1,) else array, name)
     if len(numbered) != rows:
-        raise InputError(f"{name} has {len(numbered)} entries, but X has {rows} rows")
+        raise InputError(f"{name} has {len(numbered)} entries, but there are {rows} rows")
     return numbered
 
 
-def _classes(y: Any, rows: int) -> NDArray[np.uint32]:
-    array = as_array(y, "y")
+def _classes(y: Any, name: str, rows: int) -> NDArray[np.uint32]:
+    array = label_array(y, name)
     if array.dtype.kind == "f" and (np.isfinite(array) & (array != np.floor(array))).any():
         raise InputError("stratify needs classes, but got continuous values; bin them first")
     if array.ndim == 2 and array.size:
         # Each combination of several labels is a class.
-        numbered = np.column_stack([check_labels(column, "y") for column in array.T])
+        numbered = np.column_stack([check_labels(column, name) for column in array.T])
         array = np.unique(numbered, axis=0, return_inverse=True)[1].ravel()
-    return _labels(array, "y", rows)
+    return _labels(array, name, rows)

@@ -1,0 +1,59 @@
+"""The core's advice on distances, made safe for the problem at hand.
+
+The core checks distances before it knows what they are for.
+"""
+
+from __future__ import annotations
+
+from typing import TypeVar
+
+from ._errors import InputError
+
+_Error = TypeVar("_Error", bound=BaseException)
+
+_ASYMMETRY = "pass np.minimum(X, X.T) or (X + X.T) / 2"
+_MISSING_PAIRS = " (a sparse matrix or a Graph can leave pairs out)"
+
+_SHORTER = {_ASYMMETRY: "pass np.minimum(X, X.T), so that the split holds in both directions"}
+_ALL_PAIRS = {_MISSING_PAIRS: ""}
+_LONGER = _ALL_PAIRS | {
+    _ASYMMETRY: "pass np.maximum(X, X.T), so that each diameter holds in both directions"
+}
+#: For each solver, or objective of ``split_ordering``, the words to replace and their replacements.
+_REPLACEMENTS = {
+    "max_split": _SHORTER,
+    "minimum_spanning_tree": _SHORTER,
+    "nearest_outside": _SHORTER,
+    "split": _SHORTER | _ALL_PAIRS,
+    "min_diameter": _LONGER,
+    "max_diameter": _LONGER,
+    "sum_diameters": _LONGER,
+    "fewest_clusters": _LONGER
+    | {
+        _MISSING_PAIRS: " (to keep two rows apart, give them a distance above max_diameter)",
+        "rescale X": "rescale X and max_diameter alike",
+    },
+    "ordering": _ALL_PAIRS,
+}
+
+
+def advised(error: _Error, goal: str) -> _Error:
+    """The same error, with advice that suits the solver or objective called ``goal``."""
+    if isinstance(error, InputError):
+        for general, own in _REPLACEMENTS.get(goal, {}).items():
+            error.args = (str(error).replace(general, own),)
+    return error
+
+
+class advising:
+    """Applies `advised` to an error that leaves the block."""
+
+    def __init__(self, goal: str) -> None:
+        self._goal = goal
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if error is not None:
+            advised(error, self._goal)

@@ -1,0 +1,42 @@
+"""Labels, groups and classes of any sortable kind, as numbers."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arrays import as_array, is_sequence
+from ._errors import InputError
+
+
+def label_array(labels: Any, name: str) -> NDArray[Any]:
+    """Labels in any shape."""
+    array = as_array(labels, name)
+    # NumPy would turn 1 beside "1" into the same text, and NaN into a word.
+    return np.array(labels, object) if array.dtype.kind in "US" and is_sequence(labels) else array
+
+
+def check_labels(labels: Any, name: str = "labels") -> NDArray[np.uint32]:
+    """One label a row, numbered from 0."""
+    array = label_array(labels, name)
+    if array.ndim != 1:
+        raise InputError(f"{name} must hold one label a row, but has shape {array.shape}")
+    try:
+        # Some missing values are neither equal nor unequal to themselves.
+        missing = np.logical_not(array == array)
+        if not missing.any():
+            return _numbered(array).astype(np.uint32)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} holds a missing label, or labels of several kinds") from error
+    raise InputError(f"{name} holds {array[missing][0]} at row {missing.argmax()}; fill it in")
+
+
+def _numbered(labels: NDArray[Any]) -> NDArray[Any]:
+    distinct, numbers = np.unique(labels, return_inverse=True)
+    if labels.dtype.kind != "O" or (distinct[:-1] < distinct[1:]).all():
+        return numbers
+    # Sorting does not bring equal labels together if they are only partly ordered, as sets are.
+    seen: dict[Any, int] = {}
+    return np.array([seen.setdefault(label, len(seen)) for label in labels])

@@ -1,0 +1,60 @@
+"""An estimator's ``X``, held to scikit-learn's conventions but read without loss."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from sklearn.utils.validation import check_array, validate_data
+
+from .._arrays import TIMES, as_array, is_sparse
+from .._errors import InputError
+from .._values import value_array
+
+
+class InputTypeError(InputError, TypeError):
+    """Bad input for which scikit-learn's conventions ask for a ``TypeError``."""
+
+
+@contextmanager
+def refusing(name: str) -> Iterator[None]:
+    """Turns scikit-learn's complaints about an argument into this library's."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (TypeError, ValueError, OverflowError) as error:
+        kind = InputTypeError if isinstance(error, TypeError) else InputError
+        raise kind(f"{name} is not valid: {error}") from error
+
+
+def check_features(estimator: Any, X: Any, *, reset: bool, accept_sparse: bool) -> Any:
+    """``X`` as an array, or as the sparse matrix that it is. Notes or compares its column names.
+
+    What scikit-learn converts ``X`` to is not used: it rounds integers and drops stored zeros.
+    """
+    features = X if is_sparse(X) else as_array(X, "X")
+    if features.dtype.kind == "O" and _holds(features, TIMES):
+        features = value_array(features, "X")
+    with refusing("X"):
+        # A change of columns is the likelier cause, so it is reported before any value.
+        if features.ndim == 2:
+            validate_data(estimator, X, reset=reset, skip_check_array=True)
+        check_array(
+            features,
+            accept_sparse=accept_sparse,
+            ensure_all_finite=not is_sparse(X),
+            estimator=estimator,
+            input_name="X",
+        )
+    if features.dtype.kind == "O" and _holds(features, str):
+        # scikit-learn takes numbers that are spelled out.
+        return np.frompyfunc(lambda x: Decimal(x) if isinstance(x, str) else x, 1, 1)(features)
+    return features
+
+
+def _holds(objects: Any, kind: Any) -> bool:
+    return any(issubclass(own, kind) for own in set(map(type, objects.flat)))
