@@ -161,6 +161,11 @@ def test_text_that_begins_like_a_compressed_stream(file, name):
     assert done.out == f"{name},x,cluster\n1,1,0\n81,9,1\n"
 
 
+def test_a_line_with_the_named_columns_is_the_header_though_rows_are_fuller(file):
+    result = solved("min-range", file("x,,\n1,2,3\n9,5,6\n"), "-k", 1, "--columns", "x")
+    assert result["objective"] == 8
+
+
 def test_padding_goes_only_from_around_whole_cells(file):
     text = 'name,note,x\n5" pipe,a,1\n"two\nlines" , "b" ,2\n "open,c,3\nshut",d,4\n'
     done = invoke("min-range", file(text), "-k", 1, "--columns", "x")

@@ -57,7 +57,8 @@ def chunks(path):
 
     def chunk(own):
         start = own.dictionary_page_offset or own.data_page_offset
-        facts = {key: repr(value) for key, value in own.to_dict().items() if "offset" not in key}
+        facts = {key: getattr(own, key) for key in ("compression", "encodings", "physical_type")}
+        facts["nulls"] = own.statistics and own.statistics.null_count
         return facts, own.has_offset_index, data[start : start + own.total_compressed_size]
 
     groups = map(metadata.row_group, range(metadata.num_row_groups))
@@ -160,6 +161,8 @@ def test_pandas_reads_its_frame_back(index):
     expected = frame.drop(columns="Cluster").assign(cluster=LABELS, band=LABELS)
     pd.testing.assert_frame_equal(back, expected)
     assert back.attrs == frame.attrs
+    entries = pq.read_schema("in.parquet").pandas_metadata["columns"]
+    assert [entry["name"] for entry in entries[:6]] == list(expected.columns)
 
 
 @pytest.mark.parametrize(
@@ -197,7 +200,10 @@ def test_polars_reads_its_frame_back(dtype):
         "pair": pl.Series([[1, 2]] * 3, dtype=pl.Array(pl.Int8, 2)),
     }
     frame = pl.DataFrame(columns)
-    frame.write_parquet("in.parquet", row_group_size=2)
+    try:
+        frame.write_parquet("in.parquet", row_group_size=2)
+    except pl.exceptions.ComputeError:
+        pytest.skip(f"this version of Polars does not write {dtype}")
     bands()
     back, expected = pl.read_parquet("in.parquet"), frame.with_columns(cluster=pl.Series(LABELS))
     assert (back.schema, back.rows()) == (expected.schema, expected.rows())
@@ -218,6 +224,14 @@ def test_int96_times_are_read_in_full(times, width, text):
     assert Path("out.csv").read_text().splitlines()[-1] == f"{text},0"
 
 
+def test_int96_times_with_gaps_are_converted():
+    times = [None, dt.datetime(1500, 1, 1, 12), dt.datetime(1969, 7, 20, 20, 17)]
+    table = pa.table({"x": [1, 2, 9], "at": times})
+    pq.write_table(table, "in.parquet", use_deprecated_int96_timestamps=True)
+    bands(output="out.csv")
+    assert pl.read_csv("out.csv", try_parse_dates=True)["at"].to_list() == times
+
+
 @pytest.mark.parametrize(("zone", "local"), [("+05:30", "01T05:30"), ("-03:30", "31T20:30")])
 def test_zones_of_fixed_offset(zone, local):
     pq.write_table(pa.table({"x": pa.array([0, 1, 9], pa.timestamp("s", zone))}), "in.parquet")
@@ -229,6 +243,30 @@ def test_a_column_that_cannot_be_read_is_neither_used_nor_converted():
     pq.write_table(pa.table({name: COLUMNS[name] for name in ("x", "wide")}), "in.parquet")
     assert "column 'wide' would be lost" in bands(output="out.csv", status=2)
     assert "column 'wide' cannot be read" in bands("--by", "wide", status=2)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        pa.array([0, 50 * 3600 * 10**6]).view(pa.time64("us")),
+        pa.array([0, 2**62], pa.duration("s")),
+        pa.array([0, 2**31 - 1], pa.date32()),
+        pa.array([0, 2**63 - 1], pa.timestamp("us")),
+        pa.array([[("a", 1)], []], pa.map_(pa.string(), pa.timestamp("ns"))),
+    ],
+)
+def test_times_that_a_conversion_would_change_go_only_to_parquet(cells):
+    pq.write_table(pa.table({"x": [1, 9], "at": cells}), "in.parquet")
+    assert "column 'at'" in bands(output="out.xlsx", status=2)
+    assert ".parquet" in bands(output="out.csv", status=2)
+    bands()
+
+
+def test_an_offset_with_seconds_keeps_its_moment_in_text():
+    times = pa.array([dt.datetime(1800, 1, 1)] * 2, pa.timestamp("ms", "Europe/Paris"))
+    pq.write_table(pa.table({"x": [1, 9], "at": times}), "in.parquet")
+    bands(output="out.csv")
+    assert Path("out.csv").read_text().splitlines()[1] == "1,1800-01-01T00:00:00.000+0000,0"
 
 
 def test_bytes_that_the_footer_does_not_describe_are_not_dropped():

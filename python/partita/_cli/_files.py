@@ -18,6 +18,7 @@ from . import _text
 from ._numbers import as_stored
 from ._selection import listed
 from ._sheet import Dialect, Sheet
+from ._times import is_on_calendar
 
 EXTENSIONS = (".csv", ".tsv", ".txt", ".parquet", ".xlsx", ".xlsm")
 _UNREADABLE = {
@@ -90,6 +91,11 @@ def ensure_convertible(sheet: Sheet, arguments: Namespace) -> None:
         raise InputError(
             f"column {sheet.names[at]!r} would be lost ({reason}); use -o with .parquet"
         )
+    for name, cells in zip(sheet.names, sheet.cells, strict=True):
+        if cells.dtype in (pl.Date, pl.Datetime) and not is_on_calendar(cells):
+            raise InputError(
+                f"column {name!r} has dates too far away to be written out; use -o with .parquet"
+            )
     sheet.notes += [
         f"Column {sheet.names[at]!r} has the type {kind}, and is written as Parquet stores it."
         for at, kind in sheet.extension_types.items()

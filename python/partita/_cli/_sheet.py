@@ -57,7 +57,7 @@ class Sheet:
     parquet: Any = None
     #: Why a column cannot be read. It is null in `cells`, and can only be copied to Parquet.
     unreadable: dict[int, str] = field(default_factory=dict)
-    #: The names of Arrow extension types, of which `cells` has only the stored values.
+    #: The names of types such as Arrow's extensions, of which `cells` has only the stored values.
     extension_types: dict[int, str] = field(default_factory=dict)
     #: In a workbook of several sheets, how an error ends that says what the table lacks.
     other_sheets: str = ""

@@ -16,6 +16,7 @@ import polars as pl
 
 from .._errors import InputError
 from ._sheet import Dialect, Record, Sheet, filled, find_header, is_value, title_note
+from ._times import with_printable_zone
 
 #: The mark of UTF-32 begins with that of UTF-16.
 _MARKED = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
@@ -244,7 +245,10 @@ def written(names: list[str] | None, cells: list[pl.Series], dialect: Dialect) -
         csv.writer(head, delimiter=separator, lineterminator="\r\n").writerow(names)
     header = head.getvalue().removesuffix("\r\n") + newline * (names is not None)
     before = dialect.mark + dialect.preamble + header
-    plain = (own.dt.to_string() if own.dtype == pl.Duration else own for own in cells)
+    plain = (
+        own.dt.to_string() if own.dtype == pl.Duration else with_printable_zone(own)
+        for own in cells
+    )
     frame = pl.DataFrame([own.alias(str(at)) for at, own in enumerate(plain)])
     try:
         for rows in frame.iter_slices(100_000):

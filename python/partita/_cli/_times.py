@@ -120,6 +120,25 @@ def _days(sheet: Sheet, column: int, parts: pl.DataFrame, order: str | None) -> 
     )
 
 
+def is_on_calendar(cells: pl.Series) -> bool:
+    """Whether Polars can print these dates. Databases store infinity as a date beyond that."""
+    return bool((cells.to_physical().cast(pl.Float64).abs() < 9e7 * _ticks_a_day(cells)).all())
+
+
+def with_printable_zone(cells: pl.Series) -> pl.Series:
+    """In UTC if an offset has seconds, as those of past centuries do; Polars would omit them."""
+    if not getattr(cells.dtype, "time_zone", None):
+        return cells
+    offsets = cells.dt.replace_time_zone(None).to_physical() - cells.to_physical()
+    is_whole = (offsets % (_ticks_a_day(cells) // 1440) == 0).all()
+    return cells if is_whole else cells.dt.convert_time_zone("UTC")
+
+
+def _ticks_a_day(cells: pl.Series) -> int:
+    per_second = {"ms": 10**3, "us": 10**6, "ns": _SECOND}
+    return 86_400 * per_second[cells.dtype.time_unit] if isinstance(cells.dtype, pl.Datetime) else 1
+
+
 def duration(text: str) -> np.timedelta64 | None:
     """A duration such as ``5min`` or ``1h 30min``, if it is one."""
     terms, units = (

@@ -17,6 +17,7 @@ from . import _layout as layout
 from ._layout import Chunk
 from ._metadata import Column, updated
 from ._read import Source
+from ._series import series
 from ._thrift import Struct
 
 #: By their numbers in Parquet. The others are obsolete, and the new column then has no compression.
@@ -108,7 +109,7 @@ def _verify(source: Source, data: bytes, column: Column, labels: pl.Series) -> N
             raise ValueError("its columns would not come back as they are")
         return
     table = pq.ParquetFile(pa.BufferReader(data)).read()
-    if not pl.Series(table.column(column.position)).equals(labels):
+    if not series(table.column(column.position)).equals(labels):
         raise ValueError("the labels would not come back as they are")
     for at, field in enumerate(source.table.schema):
         if at != column.position and not (

@@ -12,7 +12,7 @@ SCHEMA, ROW_GROUPS, KEY_VALUES, COLUMN_ORDERS, ENCRYPTION = 2, 4, 5, 7, 8
 # KeyValue
 KEY, VALUE = 1, 2
 # SchemaElement
-CHILD_COUNT = 5
+TYPE, TYPE_LENGTH, CHILD_COUNT = 1, 2, 5
 # RowGroup
 CHUNKS, GROUP_SIZE, ROW_COUNT, SORTING, GROUP_START, GROUP_LENGTH = 1, 2, 3, 4, 5, 6
 # SortingColumn
@@ -20,7 +20,7 @@ SORTED_LEAF = 1
 # ColumnChunk
 OTHER_FILE, CHUNK_START, DETAILS = 1, 2, 3
 OFFSET_INDEX, OFFSET_INDEX_LENGTH, COLUMN_INDEX = 4, 5, 6
-# ColumnMetaData
+# ColumnMetaData, which has a TYPE too
 CODEC, SIZE, LENGTH, DATA_PAGE, INDEX_PAGE, DICTIONARY_PAGE, BLOOM_FILTER = 4, 6, 7, 9, 10, 11, 14
 # OffsetIndex, PageLocation and BloomFilterHeader
 PAGES, PAGE_START, FILTER_LENGTH = 1, 1, 1
@@ -128,5 +128,9 @@ def assembled(footer: Struct, groups: list[list[Chunk]]) -> bytes:
             chunk.fields[OFFSET_INDEX] = len(out)
             out += encoded(index)
             chunk.fields.put(OFFSET_INDEX_LENGTH, I32, len(out) - chunk.fields[OFFSET_INDEX])
+    return with_footer(out, footer)
+
+
+def with_footer(body: bytes | bytearray, footer: Struct) -> bytes:
     tail = encoded(footer)
-    return b"".join([out, tail, len(tail).to_bytes(4, "little"), MAGIC])
+    return b"".join([body, tail, len(tail).to_bytes(4, "little"), MAGIC])

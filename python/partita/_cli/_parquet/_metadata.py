@@ -64,11 +64,13 @@ def _polars(value: bytes, column: Column, data: bytes) -> bytes:
     return stored(fields)
 
 
-def _enter(entries: list[Any], entry: dict[str, Any], column: Column, key: str = "name") -> None:
-    names = [own.get(key, own["name"]) for own in entries]
-    is_known = column.replaced is not None and column.replaced in names
-    at = names.index(column.replaced) if is_known else len(entries)
-    entries[at : at + 1] = [entry]
+def _enter(entries: list[Any], entry: dict[str, Any], column: Column, trailing: int = 0) -> None:
+    """Replaces the old column's entry, or adds one before so many ``trailing`` entries."""
+    names = [own.get("field_name", own["name"]) for own in entries]
+    if column.replaced is not None and column.replaced in names:
+        entries[names.index(column.replaced)] = entry
+    else:
+        entries.insert(len(entries) - trailing, entry)
 
 
 def _pandas(document: dict[str, Any], column: Column) -> list[str]:
@@ -82,7 +84,8 @@ def _pandas(document: dict[str, Any], column: Column) -> list[str]:
         "numpy_type": "int64",
         "metadata": None,
     }
-    _enter(document["columns"], entry, column, "field_name")
+    # The entries of an index have to stay last. A range index has none.
+    _enter(document["columns"], entry, column, sum(isinstance(own, str) for own in indexes))
     document["index_columns"] = [column.name if own == column.replaced else own for own in indexes]
     # pandas converts the labels to their level's type, and fails on one that does not fit.
     typed = [

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import re
 from typing import NamedTuple
 
 import polars as pl
@@ -12,9 +11,10 @@ import pyarrow.parquet as pq
 
 from ..._errors import InputError
 from .._sheet import Sheet
+from ._int96 import exact_times
+from ._series import OFFSET, series
 
 _POLARS_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException)
-_OFFSET = re.compile(r"([-+])(\d\d):?(\d\d)")
 
 
 class Source(NamedTuple):
@@ -32,11 +32,12 @@ def read(data: bytes) -> Sheet:
         return _read_with_polars(data, error)
     sheet = _sheet(table.column_names, [], Source(data, table))
     int96 = {leaf.path for leaf in file.schema if leaf.physical_type == "INT96"}
+    intervals = {leaf.path for leaf in file.schema if leaf.converted_type == "INTERVAL"}
     for at, field in enumerate(table.schema):
         try:
             cells = _storage(table.column(at))
-            if field.name in int96:
-                cells = _int96(data, field.name, cells)
+            if field.name in int96 and pa.types.is_timestamp(cells.type):
+                cells = exact_times(data, field.name, cells)
             _add(sheet, at, cells)
         except (*_POLARS_ERRORS, pa.ArrowException, ValueError) as error:
             sheet.cells[at:] = [pl.repeat(None, len(table), eager=True)]
@@ -44,6 +45,8 @@ def read(data: bytes) -> Sheet:
         name = (field.metadata or {}).get(b"ARROW:extension:name", b"").decode(errors="replace")
         if name := getattr(field.type, "extension_name", name):
             sheet.extension_types[at] = name
+        elif field.name in intervals:
+            sheet.extension_types[at] = "INTERVAL"
     return sheet
 
 
@@ -69,26 +72,10 @@ def _storage(cells: pa.ChunkedArray) -> pa.ChunkedArray:
     return pa.chunked_array([chunk.storage for chunk in cells.chunks], cells.type.storage_type)
 
 
-def _int96(data: bytes, name: str, cells: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Spark's times, which wrap around outside 1677 to 2262 when they are read as nanoseconds."""
-    file = pq.ParquetFile(pa.BufferReader(data), coerce_int96_timestamp_unit="us")
-    coarse = file.read([name]).column(0)
-    if not pa.types.is_timestamp(coarse.type):
-        return cells
-    microseconds, nanoseconds = (pl.Series(own.cast(pa.int64())) for own in (coarse, cells))
-    if (microseconds == nanoseconds // 1000).all():
-        return cells
-    # The product wraps around just as the nanoseconds did.
-    if (microseconds * 1000 != nanoseconds).any():
-        raise ValueError("it has both nanoseconds and years outside 1677 to 2262")
-    return coarse
-
-
 def _add(sheet: Sheet, at: int, cells: pa.ChunkedArray) -> None:
-    offset = _OFFSET.fullmatch(getattr(cells.type, "tz", None) or "")
+    offset = OFFSET.fullmatch(getattr(cells.type, "tz", None) or "")
     if offset is None:
-        _ensure_convertible(cells.type)
-        sheet.cells.append(pl.Series(cells))
+        sheet.cells.append(series(cells))
         return
     # Polars has no zones of fixed offset, so such times are measured in UTC and shown as text.
     moments = pl.Series(cells.cast(pa.timestamp(cells.type.unit, "UTC")))
@@ -96,11 +83,3 @@ def _add(sheet: Sheet, at: int, cells: pa.ChunkedArray) -> None:
     local = moments.dt.replace_time_zone(None).dt.offset_by(f"{sign}{hours}h{minutes}m".lstrip("+"))
     sheet.cells.append(local.dt.to_string("iso:strict") + f"{sign}{hours}:{minutes}")
     sheet.typed[at] = moments
-
-
-def _ensure_convertible(kind: pa.DataType) -> None:
-    """Polars panics on these types."""
-    if pa.types.is_decimal256(kind) or _OFFSET.fullmatch(getattr(kind, "tz", None) or ""):
-        raise ValueError(f"it has the type {kind}")
-    for at in range(kind.num_fields):
-        _ensure_convertible(kind.field(at).type)

@@ -233,7 +233,7 @@ def _edited(worksheet: Worksheet, edits: Iterator[Edit]) -> bytes:
 def _notes(source: Source, column: int, sortable: list[Area], is_replaced: bool) -> list[str]:
     is_hidden = _column_attributes(source.worksheet, column).get("hidden") in _TRUE
     notes = [
-        f"The labels are in the {'hidden ' * is_hidden}column {get_column_letter(column)} of the "
+        f"The labels are in {'hidden ' * is_hidden}column {get_column_letter(column)} of the "
         f"sheet {source.title!r}."
     ]
     notes += [

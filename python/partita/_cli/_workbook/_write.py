@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import io
 import math
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
@@ -15,6 +16,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.utils.datetime import MAC_EPOCH
 
 from ..._errors import InputError
+from .._times import with_printable_zone
 from ._cells import Cell
 from ._escapes import escaped
 from ._read import Source
@@ -49,9 +51,11 @@ def written(
 
 def _objects(name: str, cells: pl.Series) -> list[object]:
     """Python's times hold neither nanoseconds nor every year, so those become text."""
-    if cells.dtype.is_nested() and not all(map(_fits_python, _leaves(cells))):
+    if all(map(_fits_python, _leaves(cells))):
+        return cells.to_list()
+    if cells.dtype.is_nested():
         raise InputError(f"xlsx cannot hold the nested times of column {name!r}; write .parquet")
-    return (cells if _fits_python(cells) else cells.dt.to_string()).to_list()
+    return with_printable_zone(cells).dt.to_string().to_list()
 
 
 def _leaves(cells: pl.Series) -> Iterator[pl.Series]:
@@ -65,6 +69,9 @@ def _leaves(cells: pl.Series) -> Iterator[pl.Series]:
 
 
 def _fits_python(cells: pl.Series) -> bool:
+    if cells.dtype.is_nested():
+        # A map, which only some versions of Polars can take apart.
+        return not re.search("Date|Time|Duration", str(cells.dtype))
     is_fine = getattr(cells.dtype, "time_unit", "") == "ns" or cells.dtype == pl.Time
     if is_fine and (cells.to_physical() % 1000 != 0).any():
         return False
