@@ -20,6 +20,7 @@ GIVEN = {"metric": "precomputed"}
 DIAMETERS = [
     lambda X: partita.fewest_clusters(X, 15, **GIVEN),
     lambda X: partita.min_diameter(X, 1, **GIVEN),
+    lambda X: partita.solve_many(partita.min_diameter, [X], n_clusters=1, **GIVEN),
     lambda X: partita.split_ordering(X, 1, **GIVEN),
     lambda X: partita.split_ordering(X, 1, objective="sum_diameters", **GIVEN),
     lambda X: partita.score(X, [0, 0], "max_diameter", **GIVEN),

@@ -11,7 +11,7 @@ from . import _core
 from ._arrays import is_sparse
 from ._errors import InputError
 from ._partition import Partition
-from ._problem import Allowance, Problem
+from ._problem import Allowance, Problem, failure
 from ._runtime import Run, check_seed
 from ._solvers import Solver
 
@@ -89,7 +89,7 @@ def local_outcomes(
 
 def _outcomes(chunk: _Chunk, answers: list[Any], goes_on: bool) -> list[Outcome]:
     outcomes = [
-        problem[2](answer) if type(answer) is tuple else answer
+        problem[2](answer) if type(answer) is tuple else failure(answer, problem)
         for problem, answer in zip(chunk.checked, answers, strict=False)
     ]
     has_failed = bool(outcomes) and isinstance(outcomes[-1], Exception)

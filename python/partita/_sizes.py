@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arrays import amount, ensure_not_negative, flat, length, real_array
+from ._columns import column_names
 from ._errors import InputError
 
 Weights: TypeAlias = NDArray[np.uint64] | NDArray[np.float64]
@@ -44,6 +45,8 @@ def _each(bound: Any, name: str, n_clusters: int | None) -> list[float | None]:
     is_sequence = length(bound) is not None and not isinstance(bound, str | bytes | Mapping | Set)
     if not is_sequence:
         return [amount(bound, name)]
+    if column_names(bound) is not None:
+        raise InputError(f"{name} is a table; pass the one column that holds the bounds")
     if n_clusters is None:
         raise InputError(f"{name} can be a sequence only together with n_clusters")
     if len(bound) != n_clusters:
