@@ -4,6 +4,7 @@ import re
 from ast import literal_eval
 
 import numpy as np
+from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy.sparse import coo_array
@@ -13,6 +14,9 @@ from scipy.spatial.distance import squareform
 from partita import Graph
 from reference.distances import distance_matrix
 from reference.trees import tree_weights
+
+#: For properties whose cases are slow.
+fewer = settings(max_examples=max(25, settings().max_examples // 8))
 
 
 def assert_minimum_tree(tree, matrix, rtol=1e-12, atol=0):

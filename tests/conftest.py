@@ -1,6 +1,9 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from conditions import overridden
 
 settings.register_profile(
     "quick",
@@ -16,3 +19,10 @@ settings.register_profile(
     derandomize=False,
 )
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(params=[None, 0], ids=["usual", "lowered"])
+def either_cutoffs(request):
+    """Runs a test twice: as usual, and with small inputs on the paths of large ones."""
+    with overridden(lowering=request.param):
+        yield

@@ -44,6 +44,7 @@ def hold(value, side, arcs, source, sink, largest=None):
         )
 
 
+@pytest.mark.usefixtures("either_cutoffs")
 @given(graphs(), st.data())
 def test_terminal_arrays_against_enumeration(drawn, data):
     graph, arcs, capacities = drawn
@@ -52,6 +53,7 @@ def test_terminal_arrays_against_enumeration(drawn, data):
     hold(cut.value, cut.source_side, arcs, source, sink)
 
 
+@pytest.mark.usefixtures("either_cutoffs")
 @given(graphs(), st.data())
 def test_terminal_vertices_against_enumeration(drawn, data):
     graph, arcs, _ = drawn
@@ -147,6 +149,7 @@ def test_sweeps_long_enough_to_be_halved(kind, seed):
         assert (cuts.values[step], cuts.source_side(step).tolist()) == expected
 
 
+@pytest.mark.usefixtures("either_cutoffs")
 @given(graphs([st.integers(0, 40)]), st.data())
 def test_long_sweeps_against_enumeration(drawn, data):
     graph, arcs, _ = drawn
@@ -158,6 +161,7 @@ def test_long_sweeps_against_enumeration(drawn, data):
         assert (cuts.values[step], cuts.source_side(step).tolist()) == expected
 
 
+@pytest.mark.usefixtures("either_cutoffs")
 @given(graphs(), st.integers(1, 4), st.data())
 def test_steps_against_independent_cuts(drawn, steps, data):
     graph, arcs, capacities = drawn
@@ -184,6 +188,7 @@ def capacities_at(parameter, source, sink, rising, falling):
     return line(source, rising, 1), line(sink, falling, -1)
 
 
+@pytest.mark.usefixtures("either_cutoffs")
 @given(graphs([st.integers(0, 4), st.sampled_from([1, 2, inf])]), st.data())
 def test_every_breakpoint(drawn, data):
     graph, arcs, _ = drawn

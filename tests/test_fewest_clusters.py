@@ -9,8 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from checks import assert_well_formed, remedy, size_options, spaces, value_lists
+from conditions import conditions
 from partita import InfeasibleError, InputError, SearchLimitError, fewest_clusters
-from reference.compactness import feasible, is_colourable
+from reference.compactness import clusters_within, feasible
 from reference.distances import distance_matrix
 from reference.partitions import is_within
 from reference.ranges import groupings
@@ -29,7 +30,9 @@ def test_against_enumeration(values, low, high, data):
         with pytest.raises(InfeasibleError, match="would work") as caught:
             fewest_clusters(values, limit, **bounds)
         for wider in re.findall(r"max_diameter=(\S+)", str(caught.value)):
-            assert fewest_clusters(values, type(limit)(wider), **bounds).optimal
+            limit = type(limit)(wider)
+            fewest = min(map(len, filter(is_narrow, groupings(values, **bounds))))
+            assert fewest_clusters(values, limit, **bounds).objective == fewest
         return
     result = fewest_clusters(values, limit, **bounds)
     assert_well_formed(result, [1] * len(values))
@@ -83,23 +86,23 @@ def assert_within_limits(result, matrix, limit, weights, low=None, high=None):
         assert is_within(rows, weights, low, high)
 
 
-@given(spaces(8), st.data(), st.sampled_from([None, None, math.inf, 0]))
-def test_points_against_all_partitions(space, data, time_limit):
+@given(spaces(8), st.data(), conditions)
+def test_points_against_all_partitions(space, data, under):
     X, metric, matrix = space
     limit = data.draw(st.sampled_from(sorted({*matrix.flat, 0.5, math.inf})))
     sizes, weights = data.draw(size_options(len(matrix)))
     low, high = sizes["min_size"], sizes["max_size"]
     counts = [count for count, width in feasible(matrix, weights, low, high) if width <= limit]
     try:
-        result = fewest_clusters(X, limit, metric=metric, time_limit=time_limit, **sizes)
+        result = under.solve(fewest_clusters, X, limit, metric=metric, **sizes)
     except InfeasibleError:
         assert not counts
     except SearchLimitError:
-        assert time_limit == 0
+        assert under.may_stop
     else:
         assert_within_limits(result, matrix, limit, weights, low, high)
-        assert result.bound <= min(counts)
-        assert result.optimal or time_limit == 0
+        assert result.bound <= min(counts) <= result.objective
+        assert result.optimal or under.may_stop
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -108,7 +111,7 @@ def test_proofs_against_backtracking(seed):
     result, matrix = fewest_clusters(X, 8), distance_matrix(X)
     assert_within_limits(result, matrix, 8, [1] * 20)
     assert result.optimal
-    assert not is_colourable(matrix, result.n_clusters - 1, 8)
+    assert not clusters_within(matrix, result.n_clusters - 1, 8)
 
 
 @pytest.mark.parametrize(("metric", "limit"), [("manhattan", 9), ("great_circle", 800)])

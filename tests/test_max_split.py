@@ -1,13 +1,15 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from checks import assert_well_formed, bounds_near, remedy, weight_lists
-from partita import Graph, InfeasibleError, SearchLimitError, max_split
+from conditions import conditions
+from partita import Graph, InfeasibleError, InputError, SearchLimitError, max_split, nearest_outside
 from reference.distances import distance_matrix
 from reference.partitions import is_within
 from reference.separation import best_split, largest_linked_sets, split_of
@@ -56,17 +58,17 @@ def problems(draw, mode):
 
 
 @pytest.mark.parametrize("mode", ["exactly", "each", "at_most", "any"])
-@given(data=st.data(), time_limit=st.sampled_from([None, None, math.inf, 0]))
-def test_against_enumeration(mode, data, time_limit):
+@given(data=st.data(), under=conditions)
+def test_against_enumeration(mode, data, under):
     arguments, matrix, counts, bounds = data.draw(problems(mode))
     weights = arguments["weights"]
     expected = best_split(matrix, counts, weights, bounds)
     try:
-        result = max_split(**arguments, time_limit=time_limit)
+        result = under.solve(max_split, **arguments)
     except InfeasibleError as error:
         advice = remedy(error)
     except SearchLimitError:
-        assert time_limit == 0
+        assert under.may_stop
         return
     else:
         assert_well_formed(result, weights, by_appearance=mode != "each")
@@ -75,11 +77,13 @@ def test_against_enumeration(mode, data, time_limit):
             assert is_within(rows, weights, *bounds[label % len(bounds)])
         assert result.objective == split_of(matrix, result.clusters())
         assert result.objective <= expected <= result.bound
-        assert result.optimal or time_limit == 0
+        assert result.optimal or under.may_stop
         return
     assert expected is None
     assert advice
-    assert max_split(**arguments | advice).optimal
+    arguments |= advice
+    mended, bounds = max_split(**arguments), [(arguments["min_size"], arguments["max_size"])]
+    assert mended.bound == mended.objective == best_split(matrix, counts, weights, bounds)
 
 
 @given(spaces(), st.data())
@@ -89,7 +93,8 @@ def test_no_count_gives_the_largest_linked_clusters_that_fit(space, data):
     high = data.draw(st.none() | bounds_near(weights).map(lambda bound: max(bound, *weights)))
     result = max_split(**arguments, weights=weights, max_size=high)
     assert set(map(frozenset, result.clusters())) == largest_linked_sets(matrix, weights, high)
-    assert result.optimal
+    optimum = best_split(matrix, range(2, len(matrix) + 1), weights, [(None, high)])
+    assert result.bound == result.objective == optimum
 
 
 def blocks(sizes):
@@ -134,8 +139,7 @@ def test_exact_folds_of_many_rows(copies):
     for sizes in ([20_000] * 5, [80_000, 10_000, 10_000], [10] * 10_000):
         result = max_split(X, len(sizes), min_size=sizes, max_size=sizes)
         assert result.sizes.tolist() == sizes
-        assert result.optimal
-        assert result.objective > 0
+        assert result.bound == result.objective == nearest_outside(X, result.labels).min() > 0
 
 
 def test_odd_folds_must_part_a_pair_of_duplicates():
@@ -203,3 +207,8 @@ def test_nothing_found_is_not_infeasible(time_limit):
 def test_infeasible_names_the_limit_and_a_value(arguments, message):
     with pytest.raises(InfeasibleError, match=message):
         max_split([0, 1, 2, 3], 2, **arguments)
+
+
+def test_a_tables_column_names_are_no_size_bounds():
+    with pytest.raises(InputError, match="max_size is a table"):
+        max_split([0, 1, 5, 6], 2, max_size=pd.DataFrame([[2, 2], [2, 2]], columns=[1, 3]))

@@ -1,10 +1,12 @@
 """Bounds and proofs on 10 to 28 rows, where the searches branch, against integer programs."""
 
 import numpy as np
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist, squareform
 
+from checks import fewer
+from conditions import Conditions, generators, stops
 from partita import (
     InfeasibleError,
     SearchLimitError,
@@ -15,9 +17,7 @@ from partita import (
 )
 from reference.programs import can_group
 
-fewer = settings(max_examples=max(25, settings().max_examples // 8))
-# A limit of zero ends each search at once, so the first bounds are held too.
-cases = given(st.integers(0, 2**32).map(np.random.default_rng), st.sampled_from([None, None, 0]))
+cases = given(generators, st.sampled_from([None, 0]).map(Conditions) | stops)
 
 
 def distances(rng):
@@ -48,10 +48,10 @@ def refute(*arguments, **options):
     assert not verdict
 
 
-def attempt(solver, *arguments, **options):
+def attempt(under, solver, *arguments, **options):
     """The result, or None if it is said to be infeasible."""
     try:
-        return solver(*arguments, **options)
+        return under.solve(solver, *arguments, **options)
     except InfeasibleError:
         return None
     except SearchLimitError:
@@ -75,14 +75,14 @@ def test_the_reference_finds_what_exists():
 
 @fewer
 @cases
-def test_max_split(rng, time_limit):
+def test_max_split(rng, under):
     (X, metric, matrix), count = distances(rng), rng.integers(2, 7)
     weights, (low, high) = sizes(rng, len(X), count)
     shifts = rng.integers(2) * (np.arange(count) * 2 - count + 1) * (low // 8)
     windows = [(low + shift, high + shift) for shift in shifts]
     lows, highs = np.transpose(windows) if shifts.any() else (low, high)
-    options = {"weights": weights, "metric": metric, "time_limit": time_limit}
-    result = attempt(max_split, X, count, min_size=lows, max_size=highs, **options)
+    options = {"weights": weights, "metric": metric}
+    result = attempt(under, max_split, X, count, min_size=lows, max_size=highs, **options)
     if result is None:
         return refute(weights, windows)
     assert result.objective == matrix[~same_cluster(result, weights, windows)].min()
@@ -91,12 +91,12 @@ def test_max_split(rng, time_limit):
 
 @fewer
 @cases
-def test_min_diameter(rng, time_limit):
+def test_min_diameter(rng, under):
     (X, metric, matrix), count = distances(rng), rng.integers(2, 6)
     weights, (low, high) = sizes(rng, len(X), count)
     windows = [(low, high)] * count
-    options = {"weights": weights, "metric": metric, "time_limit": time_limit}
-    result = attempt(min_diameter, X, count, min_size=low, max_size=high, **options)
+    options = {"weights": weights, "metric": metric}
+    result = attempt(under, min_diameter, X, count, min_size=low, max_size=high, **options)
     if result is None:
         return refute(weights, windows)
     assert result.objective == matrix[same_cluster(result, weights, windows)].max()
@@ -105,12 +105,12 @@ def test_min_diameter(rng, time_limit):
 
 @fewer
 @cases
-def test_fewest_clusters(rng, time_limit):
+def test_fewest_clusters(rng, under):
     X, metric, matrix = distances(rng)
     weights, (low, high) = sizes(rng, len(X), rng.integers(2, 6))
     low, limit = low // rng.integers(1, 4), np.quantile(matrix, rng.uniform(0.4, 0.95))
-    options = {"weights": weights, "metric": metric, "time_limit": time_limit}
-    result = attempt(fewest_clusters, X, limit, min_size=low, max_size=high, **options)
+    options = {"weights": weights, "metric": metric}
+    result = attempt(under, fewest_clusters, X, limit, min_size=low, max_size=high, **options)
     if result is None:
         too_few = min(len(X), weights.sum() // low) if low else len(X)
     else:
@@ -122,9 +122,9 @@ def test_fewest_clusters(rng, time_limit):
 
 @fewer
 @cases
-def test_pack_bins(rng, time_limit):
+def test_pack_bins(rng, under):
     capacity = rng.choice([20, 100, 1000])
     weights = rng.integers(capacity // 6, capacity * rng.uniform(0.4, 0.8), rng.integers(10, 23))
-    result = pack_bins(weights, capacity, time_limit=time_limit)
+    result = under.solve(pack_bins, weights, capacity)
     same_cluster(result, weights, [(0, capacity)])
     refute(np.sort(weights)[::-1], [(0, capacity)] * (result.bound - 1), may_be_empty=True)

@@ -11,6 +11,7 @@ from scipy.spatial.distance import squareform
 from sklearn.datasets import load_iris
 
 from checks import as_sets, assert_well_formed, remedy, size_options, spaces
+from conditions import conditions
 from partita import (
     InfeasibleError,
     InputError,
@@ -20,13 +21,15 @@ from partita import (
 )
 from reference.compactness import (
     best_halves,
+    clusters_within,
     complete_linkage,
     farthest_first,
     feasible,
-    is_colourable,
+    narrowest_clusters,
 )
 from reference.distances import distance_matrix
 from reference.intervals import diameter
+from reference.padding import GRID, pad_hulls
 from reference.partitions import is_within
 
 HEURISTICS = ["dp_rp", "complete", "divisive", "farthest_first"]
@@ -39,28 +42,30 @@ def assert_honest(result, matrix, count, weights=None, low=None, high=None):
     assert all(is_within(rows, weights, low, high) for rows in result.clusters())
     widest = max(matrix[np.ix_(rows, rows)].max() for rows in result.clusters())
     assert result.objective == pytest.approx(widest, rel=1e-12, abs=1e-15)
-    assert result.bound <= result.objective
 
 
-@given(spaces(8), st.data(), st.sampled_from([None, None, math.inf, 0]))
-def test_against_all_partitions(space, data, time_limit):
+@given(spaces(8), st.data(), conditions)
+def test_against_all_partitions(space, data, under):
     X, metric, matrix = space
     count = data.draw(st.integers(1, len(matrix)))
     sizes, weights = data.draw(size_options(len(matrix)))
     low, high = sizes["min_size"], sizes["max_size"]
     widths = [width for own, width in feasible(matrix, weights, low, high) if own == count]
     try:
-        result = min_diameter(X, count, metric=metric, time_limit=time_limit, **sizes)
+        result = under.solve(min_diameter, X, count, metric=metric, **sizes)
     except InfeasibleError as error:
         assert not widths
         sizes |= remedy(error)
-        assert min_diameter(X, count, metric=metric, **sizes).optimal
+        allowed = feasible(matrix, weights, sizes["min_size"], sizes["max_size"])
+        optimum = min(width for own, width in allowed if own == count)
+        mended = min_diameter(X, count, metric=metric, **sizes)
+        assert mended.bound == mended.objective == optimum
     except SearchLimitError:
-        assert time_limit == 0
+        assert under.may_stop
     else:
         assert_honest(result, matrix, count, weights, low, high)
         assert result.bound <= min(widths) <= result.objective
-        assert result.optimal or time_limit == 0
+        assert result.optimal or under.may_stop
 
 
 @given(spaces(), st.data(), st.sampled_from(HEURISTICS))
@@ -84,7 +89,7 @@ def test_proofs_against_backtracking(seed):
     )
     assert_honest(result, matrix, count)
     assert result.optimal
-    assert not is_colourable(matrix, count, math.nextafter(result.objective, 0))
+    assert not clusters_within(matrix, count, math.nextafter(result.objective, 0))
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -133,7 +138,12 @@ def test_larger_searches_keep_their_word(metric, bounded):
     low, high = np.array([0.97, 1.03]) * weights.sum() / 7 if bounded else (None, None)
     options = {"weights": weights, "min_size": low, "max_size": high, "metric": metric}
     result = min_diameter(X, 7, time_limit=0.2, **options)
-    assert_honest(result, distance_matrix(X, metric), 7, weights, low, high)
+    matrix = distance_matrix(X, metric)
+    assert_honest(result, matrix, 7, weights, low, high)
+    # Any other clusters within the size bounds would refute a bound above their diameter.
+    other = min_diameter(X, 7, time_limit=0.2, random_state=1, **options)
+    assert_honest(other, matrix, 7, weights, low, high)
+    assert max(result.bound, other.bound) <= min(result.objective, other.objective)
 
 
 def test_the_search_repeats_on_any_threads_and_beats_dp_rp():
@@ -145,8 +155,10 @@ def test_the_search_repeats_on_any_threads_and_beats_dp_rp():
 
 def test_blobs_are_proven_at_size():
     rng = np.random.default_rng(3)
-    X = rng.normal(size=(30_000, 3)) + rng.uniform(-20, 20, (8, 3))[rng.integers(0, 8, 30_000)]
-    assert min_diameter(X, 6).optimal
+    core = GRID * rng.integers(1000, size=(24, 3))
+    optimum, clusters = narrowest_clusters(distance_matrix(core), 6)
+    result = min_diameter(pad_hulls(rng, core, clusters, 30_000)[0], 6)
+    assert result.bound == result.objective == optimum
 
 
 def test_a_pool_of_many_rows_gives_the_answer_of_all():

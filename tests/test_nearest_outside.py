@@ -12,6 +12,7 @@ def by_scan(matrix, labels):
     return np.where(np.not_equal.outer(labels, labels), matrix, np.inf).min(axis=1)
 
 
+@pytest.mark.usefixtures("either_cutoffs")
 @given(spaces(20), st.data())
 def test_against_a_scan(space, data):
     X, metric, matrix = space

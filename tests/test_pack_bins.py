@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from checks import assert_well_formed, bounds_near, weight_lists
-from partita import InfeasibleError, pack_bins
+from conditions import conditions
+from partita import InfeasibleError, max_split, pack_bins
 from reference.partitions import is_within
 from reference.separation import fewest_bins
 
@@ -14,20 +15,23 @@ EXACT = ["auto", "branch_and_bound", "profiles"]
 
 
 @pytest.mark.parametrize("method", [*EXACT, "first_fit_decreasing"])
-@given(st.integers(1, 8).flatmap(weight_lists), st.sampled_from([None, math.inf, 0]), st.data())
-def test_against_enumeration(method, weights, time_limit, data):
+@given(st.integers(1, 8).flatmap(weight_lists), conditions, st.data())
+def test_against_enumeration(method, weights, under, data):
     capacity = data.draw(bounds_near(weights) | bounds_near(weights[:3]))
     expected = fewest_bins(weights, capacity)
     if expected is None:
         with pytest.raises(InfeasibleError, match=f"row {np.argmax(weights)} weighs"):
             pack_bins(weights, capacity, method=method)
         return
-    result = pack_bins(weights, capacity, method=method, time_limit=time_limit)
+    if method == "profiles":
+        # It refuses to go on without memory, which the lowered cutoff would take from it.
+        under = under._replace(lowering=None)
+    result = under.solve(pack_bins, weights, capacity, method=method)
     assert_well_formed(result, weights)
     assert all(is_within(rows, weights, None, capacity) for rows in result.clusters())
     assert result.bound <= expected <= result.objective == result.n_clusters
     assert type(result.objective) is type(result.bound) is int
-    assert result.optimal or time_limit == 0 or method not in EXACT
+    assert result.optimal or under.may_stop or method not in EXACT
 
 
 @pytest.mark.parametrize(
@@ -73,6 +77,11 @@ def test_profiles_refuse_to_fill_the_memory():
         ([0.5, 0.5 + 1.1e-9], 1, 2),
         ([10**15, 10**15 + 1], 2 * 10**15, 2),
         ([1e15, 1e15 + 1], 2e15, 2),
+        ([10**12, 10**12 + 500], 2 * 10**12 + 0.5, 2),
+        ([1e12, 1e12 + 1], 2e12 + 0.999, 2),
+        ([2**50, 2**50], 2**51 - 0.5, 2),
+        ([5, 5], 10 - 1e-12, 2),
+        ([1] * 29, 0.29 * 100, 1),
         ([2**64 - 1, 2**64 - 1, 1], 2**65 - 2, 2),
         ([2**64 - 1, 2**64 - 1, 1], 2**65 - 1, 1),
         ([1e308] * 4, 1.5e308, 4),
@@ -86,3 +95,10 @@ def test_the_size_rule(weights, capacity, bins):
     result = pack_bins(weights, capacity)
     assert (result.objective, result.optimal) == (bins, True)
     assert_well_formed(result, weights)
+
+
+def test_whole_weights_meet_a_fractional_lower_bound_exactly():
+    weights = [10**12, 10**12 + 500]
+    with pytest.raises(InfeasibleError):
+        max_split([0, 1], 2, weights=weights, min_size=10**12 + 0.5)
+    assert max_split(range(14), 2, min_size=0.07 * 100).sizes.tolist() == [7, 7]

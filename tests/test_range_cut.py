@@ -9,11 +9,14 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from checks import CAPACITY_KINDS, as_graph, edge_lists, value_lists
+from conditions import Conditions, conditions
 from partita import Graph, InfeasibleError, InputError, image_graph, min_cut, min_range_cut
 from reference.cuts import best_range_cut, best_range_cut_in_floats, range_cut_value
 
+UNSTOPPED = Conditions()
 
-def hold(values, edges, count, seeds, norm, time_limit=None):
+
+def hold(values, edges, count, seeds, norm, under=UNSTOPPED):
     graph, expected = (
         as_graph(edges, len(values)),
         best_range_cut(values, edges, count, seeds, norm),
@@ -22,18 +25,17 @@ def hold(values, edges, count, seeds, norm, time_limit=None):
         "seeds": seeds,
         "normalized": norm is not None,
         "norm": norm,
-        "time_limit": time_limit,
     }
     if expected is None:
         with pytest.raises(InfeasibleError, match="would work"):
             min_range_cut(values, graph, count, **options)
         return
-    result = min_range_cut(values, graph, count, **options)
+    result = under.solve(min_range_cut, values, graph, count, **options)
     labels = result.labels.tolist()
     order = list(dict.fromkeys(labels))
     assert (order if max(seeds) < 0 else sorted(order)) == list(range(count))
     assert all(seed in (-1, label) for seed, label in zip(seeds, labels, strict=True))
-    assert result.optimal or time_limit == 0
+    assert result.optimal or under.may_stop
     reached = range_cut_value(values, edges, labels, norm)
     if norm is None and all(
         isinstance(number, int) for number in [*values, *(w for *_, w in edges)]
@@ -47,19 +49,19 @@ def hold(values, edges, count, seeds, norm, time_limit=None):
 
 @pytest.mark.parametrize(("count", "normalized"), [(2, False), (2, True), (3, False), (3, True)])
 @pytest.mark.parametrize("seeded", [False, True])
-@given(data=st.data(), time_limit=st.sampled_from([None, None, math.inf, 0]))
-def test_against_enumeration(count, normalized, seeded, data, time_limit):
+@given(data=st.data(), under=conditions)
+def test_against_enumeration(count, normalized, seeded, data, under):
     values = data.draw(value_lists(count))[: 9 - count]
     edges = data.draw(edge_lists(len(values), data.draw(st.sampled_from(CAPACITY_KINDS))))
     pins = st.sampled_from([-1, -1, -1, *range(count if seeded else 0)])
     seeds = [data.draw(pins) for _ in values]
     norm = data.draw(st.sampled_from(["linear", "sqrt", "log"])) if normalized else None
-    hold(values, edges, count, seeds, norm, time_limit)
+    hold(values, edges, count, seeds, norm, under)
 
 
 def test_rounding_beside_huge_weights_does_not_reach_the_bound():
     edges = [(0, 1, 1.0), (0, 2, 1e200), (0, 4, 1.0), (0, 5, 1e200), (1, 3, 1e200)]
-    hold([0] * 6, edges, 3, [-1] * 6, "linear", time_limit=0)
+    hold([0] * 6, edges, 3, [-1] * 6, "linear", Conditions(time_limit=0))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -88,7 +90,7 @@ def test_graphs_on_which_the_heuristics_often_miss(count, vertices, normalized):
         seeds = np.full(vertices, -1)
         pinned = rng.integers(4)
         seeds[:pinned] = rng.integers(count, size=pinned)
-        expected = best_range_cut_in_floats(values, edges, count, seeds, normalized)
+        expected, _ = best_range_cut_in_floats(values, edges, count, seeds, normalized)
         solve = partial(
             min_range_cut,
             values,
@@ -167,7 +169,10 @@ def test_three_noisy_regions_are_found(normalized):
     graph = image_graph(image, strength=5)
     result = min_range_cut(image, graph, 3, seeds=seeds, normalized=normalized)
     np.testing.assert_array_equal(result.labels, truth)
-    assert 0 < result.bound <= result.objective
+    edges = [(a, b, w) for (a, b), w in zip(graph.edges, graph.weights.tolist(), strict=True)]
+    norm = "linear" if normalized else None
+    planted = float(range_cut_value(image.ravel().tolist(), edges, truth.ravel().tolist(), norm))
+    assert 0 < result.bound <= result.objective == pytest.approx(planted, rel=1e-12)
 
 
 @pytest.mark.parametrize(

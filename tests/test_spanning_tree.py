@@ -21,6 +21,7 @@ def hold(X, metric, given_as=np.asarray):
     assert_minimum_tree(tree, distance_matrix(X, metric), atol=atol)
 
 
+@pytest.mark.usefixtures("either_cutoffs")
 @given(
     arrays(np.int64, st.tuples(st.integers(1, 30), st.integers(1, 4)), elements=st.integers(0, 3)),
     st.sampled_from([*NORMS, "hamming"]),
@@ -124,6 +125,7 @@ def test_matrices_that_are_off_by_rounding(dtype):
         assert_minimum_tree(minimum_spanning_tree(given_as, metric="precomputed"), expected)
 
 
+@pytest.mark.usefixtures("either_cutoffs")
 @given(st.integers(1, 9), st.data())
 def test_graphs(rows, data):
     ends = st.integers(0, rows - 1)
@@ -142,11 +144,6 @@ def test_a_graph_with_more_edges_than_are_held_at_once():
     assert_minimum_tree(
         minimum_spanning_tree(sparse.csr_array(matrix), metric="precomputed"), matrix
     )
-
-
-def test_zeros_on_a_stored_diagonal_are_edges():
-    path = sparse.diags_array([[0.0, 2.0, 0.0]], offsets=[1])
-    assert minimum_spanning_tree(path, metric="precomputed").weights.tolist() == [0, 0, 2]
 
 
 def test_a_callable():

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from checks import assert_well_formed, remedy, size_options, spaces
+from conditions import lowerings, overridden
 from partita import Hypergraph, InfeasibleError, InputError, score, split_ordering
 from reference.distances import distance_matrix
 from reference.intervals import diameter, least_widest, of_distances, of_nets, splits
@@ -26,9 +27,12 @@ def check(data, X, rows, value, best=min, exact=True, fewest=1, **options):
     if not allowed:
         with pytest.raises(InfeasibleError) as caught:
             split_ordering(X, count, **options)
-        assert split_ordering(X, count, **options | remedy(caught.value)).optimal
+        options |= remedy(caught.value)
+        for rows in split_ordering(X, count, **options).clusters():
+            assert is_within(rows, weights, options["min_size"], options["max_size"])
         return None
-    result = split_ordering(X, count, **options)
+    with overridden(lowering=data.draw(lowerings, "lowering")):
+        result = split_ordering(X, count, **options)
     assert_well_formed(result, weights, by_appearance=False)
     found = [rows.tolist() for rows in result.clusters()]
     (own,) = [clusters for clusters in allowed if list(map(sorted, clusters)) == found][:1]

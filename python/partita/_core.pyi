@@ -79,3 +79,6 @@ def balance_classes(
 def widest_pair(
     space: Space, labels: NDArray[np.uint32], settings: Settings
 ) -> tuple[float, list[int]]: ...
+def override_for_tests(
+    *, work: int | None = None, deadline: int | None = None, lowering: int | None = None
+) -> None: ...

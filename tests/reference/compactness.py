@@ -1,5 +1,6 @@
 """Compact clusters by enumeration, and the heuristics as their definitions read."""
 
+from bisect import bisect_left
 from itertools import combinations, product
 
 from .intervals import diameter
@@ -8,6 +9,11 @@ from .partitions import is_within, set_partitions
 
 def feasible(matrix, weights, low, high):
     """The count and the largest diameter of every partition within the size bounds."""
+    return ((len(blocks), width) for blocks, width in partitions(matrix, weights, low, high))
+
+
+def partitions(matrix, weights, low, high):
+    """Every partition within the size bounds, with its largest diameter."""
     widths = {}
     for blocks in set_partitions(len(matrix)):
         for block in blocks:
@@ -15,25 +21,33 @@ def feasible(matrix, weights, low, high):
                 fits = is_within(block, weights, low, high)
                 widths[block] = diameter(matrix, block) if fits else None
         if all(widths[block] is not None for block in blocks):
-            yield len(blocks), max(widths[block] for block in blocks)
+            yield blocks, max(widths[block] for block in blocks)
 
 
-def is_colourable(matrix, count, limit):
-    """Whether ``count`` clusters can keep within ``limit``, by plain backtracking."""
+def clusters_within(matrix, count, limit):
+    """At most ``count`` clusters that keep within ``limit``, or None, by plain backtracking."""
     rows = sorted(range(len(matrix)), key=lambda row: -(matrix[row] > limit).sum())
 
     def place(index, clusters):
         if index == len(rows):
-            return True
+            return clusters
         row = rows[index]
-        options = clusters + [[]] * (len(clusters) < count)
-        return any(
+        options = clusters + [[]] * int(len(clusters) < count)
+        tries = (
             place(index + 1, [*clusters[:at], [*own, row], *clusters[at + 1 :]])
             for at, own in enumerate(options)
             if all(matrix[row, other] <= limit for other in own)
         )
+        return next(filter(None, tries), None)
 
     return place(0, [])
+
+
+def narrowest_clusters(matrix, count):
+    """The least diameter of ``count`` clusters, and at most so many that have it."""
+    limits = sorted(set(matrix.flat))
+    index = bisect_left(limits, True, key=lambda own: bool(clusters_within(matrix, count, own)))
+    return limits[index], clusters_within(matrix, count, limits[index])
 
 
 def complete_linkage(matrix, count):

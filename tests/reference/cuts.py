@@ -43,7 +43,7 @@ def best_range_cut(values, edges, count, seeds, norm=None):
 
 
 def best_range_cut_in_floats(values, edges, count, seeds, normalized):
-    """The same with the linear norm, on all labellings at once, which reaches larger graphs."""
+    """The same with the linear norm, and its labels. All labellings at once reach larger graphs."""
     labels = np.indices([count] * len(values), np.int8).reshape(len(values), -1)
     labels = labels[:, ((labels == seeds[:, None]) | (seeds[:, None] < 0)).all(axis=0)]
     costs = sum((weight * (labels[a] != labels[b]) for a, b, weight in edges), 0.0)
@@ -53,4 +53,4 @@ def best_range_cut_in_floats(values, edges, count, seeds, normalized):
         low = np.where(members, values[:, None], np.inf).min(axis=0)
         # An empty cluster's range comes out as infinite.
         costs = costs + np.abs(high - low) / (members.sum(axis=0).clip(1) if normalized else 1)
-    return costs.min()
+    return costs.min(), labels[:, costs.argmin()]

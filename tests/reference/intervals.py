@@ -27,14 +27,7 @@ def of_distances(name, matrix, clusters):
 
 
 def of_nets(name, nets, weights, clusters):
-    total = 0
-    for net, weight in zip(map(set, nets), map(Fraction, weights), strict=True):
-        for cluster in clusters:
-            inside = len(net.intersection(cluster))
-            if name == "absorption":
-                total += weight * (inside - 1) / (len(net) - 1) if inside > 1 else 0
-            elif 0 < inside < len(net):
-                total += weight / (len(cluster) if name == "scaled_cost" else 1)
+    total = sum(net_term(name, nets, map(Fraction, weights), cluster) for cluster in clusters)
     scale = sum(map(len, clusters)) * (len(clusters) - 1) if name == "scaled_cost" else 1
     return Fraction(total) / scale
 
@@ -53,3 +46,29 @@ def least_widest(matrix, count, low, high):
             for b in range(rows + 1)
         ]
     return best[rows]
+
+
+def least_sum(order, count, cost, low, high):
+    """The least sum of ``cost`` over intervals of ``low`` to ``high`` rows, by the recurrence."""
+    best = [0] + [inf] * len(order)
+    for _ in range(count):
+        best = [
+            min(
+                (best[a] + cost(frozenset(order[a:b])) for a in range(b) if low <= b - a <= high),
+                default=inf,
+            )
+            for b in range(len(order) + 1)
+        ]
+    return best[-1]
+
+
+def net_term(name, nets, weights, cluster):
+    """One cluster's term of ``of_nets``, before the scaled cost's common factor."""
+    total = 0
+    for net, weight in zip(map(set, nets), weights, strict=True):
+        inside = len(net.intersection(cluster))
+        if name == "absorption":
+            total += weight * (inside - 1) / (len(net) - 1) if inside > 1 else 0
+        elif 0 < inside < len(net):
+            total += weight / (len(cluster) if name == "scaled_cost" else 1)
+    return total

@@ -23,8 +23,10 @@ def is_within(rows, weights, low, high):
     size = sum(Fraction(weights[row]) for row in rows)
 
     def slack(bound):
-        whole = all(number == int(number) for number in [bound, *weights])
-        return 0 if whole else TOLERANCE * Fraction(bound)
+        if any(weight != int(weight) for weight in weights):
+            return TOLERANCE * Fraction(bound)
+        # Whole weights allow only for the rounding of a bound that was computed in floats.
+        return min(Fraction(bound) / 2**51, Fraction(1, 10**6))
 
     return (low is None or size >= Fraction(low) - slack(low)) and (
         high is None or size <= Fraction(high) + slack(high)

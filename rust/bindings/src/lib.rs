@@ -17,6 +17,7 @@ mod sizes;
 mod solve;
 mod space;
 mod split;
+mod testing;
 
 use pyo3::prelude::*;
 
@@ -37,6 +38,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve_groups, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve_many, module)?)?;
+    module.add_function(wrap_pyfunction!(testing::override_for_tests, module)?)?;
     module.add_function(wrap_pyfunction!(split::balance_classes, module)?)?;
     module.add_function(wrap_pyfunction!(split::nearest_outside, module)?)
 }

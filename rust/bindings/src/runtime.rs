@@ -9,6 +9,8 @@ use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError};
 use pyo3::import_exception;
 use pyo3::prelude::*;
 
+use crate::testing::overrides;
+
 import_exception!(partita._errors, PartitaError);
 import_exception!(partita._errors, InputError);
 import_exception!(partita._errors, InfeasibleError);
@@ -51,6 +53,9 @@ fn borrow_workers(py: Python, threads: usize) -> (u32, Workers) {
 
 /// The limit for so many `seconds` from now.
 pub fn limit(seconds: Option<f64>) -> Limit {
+    if let Some(limit) = overrides().limit {
+        return limit;
+    }
     seconds.map_or(Limit::Budget, |seconds| {
         let left = Duration::try_from_secs_f64(seconds.max(0.0)).ok();
         left.and_then(|left| Instant::now().checked_add(left)).map_or(Limit::Proof, Limit::Deadline)
@@ -92,6 +97,7 @@ pub fn run<T: Send>(
     let workers = borrow_workers(py, threads);
     let control = Control::default().with_workers(&workers.1).with_watcher(&watcher);
     let control = control.with_limit(limit(seconds)).with_seed(seed);
+    let control = control.with_lowered_cutoffs(overrides().lowering);
     let outcome = py.detach(|| guarded(|| solve(&control)));
     let mut status = control.status();
     with_idle(py, |idle| idle.push(workers));

@@ -8,7 +8,7 @@ use crate::error::{Result, ensure_memory, refuse};
 /// A total stays under 2⁹⁵, so that its product with any count of rows fits too.
 pub(crate) type Size = u128;
 
-/// A size within this fraction of a bound is on it, unless weights and bound are whole.
+/// A size within this fraction of a bound is on it, unless the weights are whole.
 const TOLERANCE: f64 = 1e-9;
 
 /// The power of two that brings `magnitude` just under `2^exponent`, as far as floats allow.
@@ -51,13 +51,6 @@ impl Amount {
                 i64::try_from(whole).map_or_else(|_| wide(whole), |small| small as f64)
             }
             Self::Real(real) => real,
-        }
-    }
-
-    fn as_whole(self) -> Option<u128> {
-        match self {
-            Self::Whole(whole) => Some(whole),
-            Self::Real(real) => Some(real as u128).filter(|&whole| whole as f64 == real),
         }
     }
 }
@@ -273,8 +266,14 @@ impl<'a> Weights<'a> {
         if bound.to_f64().is_nan() || bound.to_f64() < 0.0 {
             refuse!("{name} is {bound}, but must be a number that is not negative");
         }
-        let units = match bound.as_whole() {
-            Some(whole) if self.scale == [1.0; 2] => whole,
+        let units = match bound {
+            Amount::Whole(whole) if self.scale == [1.0; 2] => whole,
+            Amount::Real(real) if self.scale == [1.0; 2] => {
+                // A bound such as 0.29 * 100 misses the whole number that it means by rounding.
+                let noise = (2.0 * f64::EPSILON * real).min(1e-6);
+                let real = if (real - real.round()).abs() <= noise { real.round() } else { real };
+                (if outwards > 0.0 { real.floor() } else { real.ceil() }) as Size
+            }
             _ => {
                 let units =
                     bound.to_f64() * self.scale[0] * self.scale[1] * (1.0 + outwards * TOLERANCE);

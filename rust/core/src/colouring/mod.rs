@@ -11,7 +11,7 @@ mod tests;
 pub(crate) use conflicts::Conflicts;
 use dsatur::Loading;
 
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Cutoff, Search};
 use kernel::Kernel;
 
 /// Each vertex's colour.
@@ -20,7 +20,7 @@ pub(crate) type Colours = Vec<u32>;
 const UNCOLOURED: u32 = u32::MAX;
 
 /// The work after which backtracking gives way to clause learning.
-const BACKTRACKING: u64 = 300_000;
+const BACKTRACKING: Cutoff = Cutoff { usual: 300_000, lowered: 0 };
 
 /// A colouring with at most so many `colours`, if there is one. The `hint` colours the first
 /// vertices, properly or not.
@@ -40,9 +40,9 @@ pub(crate) fn colour(
     if clique.len() > colours {
         return Ok(None);
     }
-    let own = match budget
-        .attempt(BACKTRACKING, |budget| dsatur::search(small, colours, &clique, None, budget))?
-    {
+    let own = match budget.attempt(BACKTRACKING.get(budget.control) as u64, |budget| {
+        dsatur::search(small, colours, &clique, None, budget)
+    })? {
         Some(answer) => answer,
         None => {
             let mut own: Colours = kernel.vertices.iter().map(|&vertex| hint[vertex]).collect();

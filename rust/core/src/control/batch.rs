@@ -39,7 +39,8 @@ impl Control<'_> {
             for (index, outcome) in &mut *task {
                 **outcome = Some(solve(
                     *index,
-                    Control { workers, watcher: Some(&watcher), ..Control::default() },
+                    Control { workers, watcher: Some(&watcher), ..Control::default() }
+                        .with_lowered_cutoffs(self.lowering),
                 ));
                 self.check()?;
             }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::Instant;
 
 use super::{Control, Limit};
 use crate::error::Error;
@@ -38,7 +37,10 @@ pub(crate) struct Budget<'a> {
     /// The value of `used` at which the innermost attempt stops.
     ceiling: u64,
     next_check: u64,
-    deadline: Option<Instant>,
+    /// The value of `used` at the latest check.
+    checked: u64,
+    /// Whether the call's deadline, if it has one, ends this budget.
+    heeds_deadline: bool,
     late: bool,
     /// Set by another task once this one is of no more use.
     called_off: Option<Arc<AtomicBool>>,
@@ -48,12 +50,10 @@ impl<'a> Budget<'a> {
     pub fn new(control: &'a Control<'a>) -> Self {
         let ceiling = match control.limit {
             Limit::Budget => DEFAULT_WORK,
-            Limit::Deadline(_) | Limit::Proof => u64::MAX,
-            #[cfg(test)]
+            Limit::Deadline(_) | Limit::CountedDeadline(_) | Limit::Proof => u64::MAX,
             Limit::Work(work) => work,
         };
-        let deadline = if let Limit::Deadline(end) = control.limit { Some(end) } else { None };
-        Self { deadline, ..Self::fixed(control, ceiling) }
+        Self { heeds_deadline: true, ..Self::fixed(control, ceiling) }
     }
 
     /// So much `work`, whatever the caller's limit.
@@ -63,7 +63,8 @@ impl<'a> Budget<'a> {
             used: 0,
             ceiling: work,
             next_check: 0,
-            deadline: None,
+            checked: 0,
+            heeds_deadline: false,
             late: false,
             called_off: None,
         }
@@ -76,7 +77,11 @@ impl<'a> Budget<'a> {
 
     /// A budget of `work` under the same deadline, for a task on any thread.
     pub fn fork(&self, work: u64) -> Self {
-        Self { deadline: self.deadline, late: self.late, ..Self::fixed(self.control, work) }
+        Self {
+            heeds_deadline: self.heeds_deadline,
+            late: self.late,
+            ..Self::fixed(self.control, work)
+        }
     }
 
     /// Ends as at a deadline once the `signal` is given to [`Self::call_off`].
@@ -90,13 +95,14 @@ impl<'a> Budget<'a> {
 
     /// The seconds until the deadline, if this budget ends by one alone.
     pub fn seconds_left(&self) -> Option<f64> {
-        let deadline = self.deadline.filter(|_| self.ceiling == u64::MAX)?;
-        Some(deadline.saturating_duration_since(Instant::now()).as_secs_f64())
+        self.control.seconds_left(0).filter(|_| self.heeds_deadline && self.ceiling == u64::MAX)
     }
 
-    /// Raises the ceiling by some `work`.
+    /// Raises the default budget by some `work`.
     pub fn grant(&mut self, work: u64) {
-        self.ceiling = self.ceiling.saturating_add(work);
+        if matches!(self.control.limit, Limit::Budget) {
+            self.ceiling = self.ceiling.saturating_add(work);
+        }
     }
 
     pub fn used(&self) -> u64 {
@@ -121,12 +127,19 @@ impl<'a> Budget<'a> {
     #[inline]
     pub fn charge(&mut self, work: usize) -> Result<(), Error> {
         self.used += work as u64;
-        if self.used >= self.next_check {
-            self.next_check = self.used + CHECK_EVERY;
-            self.control.check()?;
-            self.late = self.deadline.is_some_and(|end| Instant::now() >= end)
-                || self.called_off.as_ref().is_some_and(|signal| signal.load(Relaxed));
-        }
+        if self.used >= self.next_check { self.check() } else { Ok(()) }
+    }
+
+    /// Looks at the watcher, the clock and the signal.
+    #[cold]
+    fn check(&mut self) -> Result<(), Error> {
+        let work = self.used - std::mem::replace(&mut self.checked, self.used);
+        // A counted deadline must be able to fall between any two steps.
+        let is_counted = matches!(self.control.limit, Limit::CountedDeadline(_));
+        self.next_check = self.used + if is_counted { 0 } else { CHECK_EVERY };
+        self.control.check()?;
+        self.late = (self.heeds_deadline && self.control.is_late(work))
+            || self.called_off.as_ref().is_some_and(|signal| signal.load(Relaxed));
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 
 mod batch;
 mod budget;
+mod cutoff;
 mod radix;
 mod sort;
 mod workers;
@@ -12,6 +13,7 @@ use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
 pub(crate) use budget::{Budget, Halt, Search};
+pub(crate) use cutoff::Cutoff;
 pub use workers::Workers;
 pub(crate) use workers::locked;
 
@@ -34,9 +36,12 @@ pub enum Limit {
     Deadline(Instant),
     /// Only at proof.
     Proof,
-    /// After this much counted work.
-    #[cfg(test)]
+    /// For this project's tests alone: as [`Self::Budget`], after this much counted work.
+    #[doc(hidden)]
     Work(u64),
+    /// For this project's tests alone: as [`Self::Deadline`], on a clock that counts this much work.
+    #[doc(hidden)]
+    CountedDeadline(u64),
 }
 
 /// What a running call reports.
@@ -59,6 +64,10 @@ pub struct Control<'a> {
     workers: Option<&'a Workers>,
     watcher: Option<Watcher<'a>>,
     limit: Limit,
+    /// The work so far, counted only under [`Limit::CountedDeadline`].
+    clock: AtomicU64,
+    /// Picks the [`Cutoff`]s that a test has lowered.
+    lowering: Option<u64>,
     seed: u64,
     caller: ThreadId,
     began: Instant,
@@ -76,6 +85,8 @@ impl Default for Control<'_> {
             workers: None,
             watcher: None,
             limit: Limit::Budget,
+            clock: AtomicU64::new(0),
+            lowering: None,
             seed: 0,
             caller: std::thread::current().id(),
             began: Instant::now(),
@@ -121,9 +132,23 @@ impl<'a> Control<'a> {
         self.workers.map_or(1, Workers::threads)
     }
 
-    /// Whether a deadline has passed.
-    pub(crate) fn is_late(&self) -> bool {
-        matches!(self.limit, Limit::Deadline(end) if Instant::now() >= end)
+    /// The seconds until the deadline, if there is one, given the `work` since the last look.
+    pub(crate) fn seconds_left(&self, work: u64) -> Option<f64> {
+        match self.limit {
+            Limit::Deadline(end) => {
+                Some(end.saturating_duration_since(Instant::now()).as_secs_f64())
+            }
+            Limit::CountedDeadline(end) => {
+                let now = self.clock.fetch_add(work, Relaxed) + work;
+                Some(end.saturating_sub(now) as f64 * 1e-9)
+            }
+            Limit::Budget | Limit::Proof | Limit::Work(_) => None,
+        }
+    }
+
+    /// Whether a deadline has passed, given the `work` since the last look.
+    pub(crate) fn is_late(&self, work: u64) -> bool {
+        self.seconds_left(work) == Some(0.0)
     }
 
     pub(crate) fn limit(&self) -> Limit {

@@ -6,8 +6,11 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::{Control, POLL_INTERVAL, STRIDE};
+use super::{Control, Cutoff, POLL_INTERVAL, STRIDE};
 use crate::error::Result;
+
+/// The numbers that one task of a shared loop touches; a smaller loop stays on its thread.
+const TASK: Cutoff = Cutoff { usual: 4 * STRIDE, lowered: 64 };
 
 /// The threads of a call: the caller itself, and helpers that start when a loop first needs them.
 pub struct Workers {
@@ -140,7 +143,7 @@ impl Control<'_> {
     }
 
     fn in_shares<T: Send>(&self, items: &mut [T], cost: usize, work: ShareWork<T>) -> Result<()> {
-        let share = (4 * STRIDE / cost.max(4)).max(1);
+        let share = (TASK.get(self) / cost.max(4)).max(1);
         if items.len() <= share {
             return work(0, items);
         }

@@ -5,11 +5,9 @@ use std::sync::Mutex;
 use super::instance::{Instance, Labels, Solution, keep_best};
 use super::narrowing::Narrowing;
 use super::prover::Prover;
+use super::tuning;
 use crate::control::{Budget, locked};
 use crate::error::Result;
-
-/// From this much work a round, proving and narrowing run side by side.
-const SHARED: u64 = 2_000_000;
 
 /// Improves `best` and `bound` until they meet or the budget ends, and returns both.
 /// It also ends once its work times the gap in per cent exceeds its `patience`.
@@ -28,7 +26,9 @@ pub(super) fn close(
     }
     let prover = Mutex::new(Prover::new(instance, clusters, outliers, bound));
     let narrowing = Mutex::new(Narrowing::new(instance, clusters, outliers, budget)?);
-    let mut work = 100_000 + 600 * instance.len() as u64;
+    let mut work = (tuning::FIRST_ROUND_WORK.get(control)
+        + tuning::FIRST_ROUND_WORK_PER_SITE.get(control) * instance.len())
+        as u64;
     let began = budget.used();
     while bound < best.diameter && !budget.is_spent() {
         if (budget.used() - began) as f64 * (100.0 * (1.0 - bound / best.diameter)).min(4.0)
@@ -42,7 +42,8 @@ pub(super) fn close(
         // A last round that could not get far is added to the one before.
         work = if budget.left() / 2 < 3 * work { budget.left().div_ceil(2) } else { work };
         let (hint, proof) = (locked(&prover).unsized_labels.take(), Default::default());
-        let sides = control.map(2, if work >= SHARED { usize::MAX } else { 0 }, |side| {
+        let is_parallel = work >= tuning::PARALLEL_ROUND_WORK.get(control) as u64;
+        let sides = control.map(2, if is_parallel { usize::MAX } else { 0 }, |side| {
             let mut own = budget.fork(work);
             let found = if side == 0 {
                 let mut prover = locked(&prover);
@@ -58,14 +59,14 @@ pub(super) fn close(
             Ok((found, own.used()))
         })?;
         bound = locked(&prover).bound;
-        // After a proof, how far the other side got is a matter of timing, so it is not looked at.
         for (found, used) in sides {
-            if let Some(found) =
-                found.filter(|found| bound < best.diameter && found.diameter < best.diameter)
-            {
-                best = found;
-            }
+            best = found.filter(|found| found.diameter < best.diameter).unwrap_or(best);
             budget.charge(used as usize)?;
+            // After a proof, how far the local search got is a matter of timing, so neither its
+            // clusters nor its work may count.
+            if bound >= best.diameter {
+                break;
+            }
         }
         work = work.saturating_mul(if work < 1 << 28 { 4 } else { 2 }).min(1 << 40);
     }

@@ -1,13 +1,11 @@
 //! Greedy passes for a given diameter: clusters that cover the sites, and sites that share none.
 
 use super::instance::Instance;
+use super::tuning;
 use crate::control::Budget;
 use crate::error::Result;
 use crate::space::boxtree::BoxTree;
 use crate::space::{Chart, Norm, Threshold, real_key};
-
-/// Candidates join in so many shells around a seed, each in nested order, which keeps boxes tight.
-const SHELLS: f64 = 24.0;
 
 /// The sites in the order of a sweep, so that each lies at the edge of those after it.
 pub(super) fn sweep(chart: &Chart, budget: &Budget) -> Result<Vec<u32>> {
@@ -48,7 +46,8 @@ pub(super) fn cover(
         near.push((0, seed));
         left.each_within((seed, limit), &mut work, |slot, key| {
             let part = if limit.far > 0.0 { (key / limit.far).min(1.0) } else { 0.0 };
-            let shell = SHELLS * if chart.norm == Norm::Squares { part.sqrt() } else { part };
+            let shell =
+                tuning::SHELLS * if chart.norm == Norm::Squares { part.sqrt() } else { part };
             near.extend((slot as u32 != seed).then_some((1 + shell as u8, slot as u32)));
             // Far more than fits is no use, and would be gathered again for the next cluster.
             offered += instance.weight(slot as u32);

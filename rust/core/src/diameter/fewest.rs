@@ -6,6 +6,7 @@ use super::cover::{cover, strangers, sweep};
 use super::instance::Instance;
 use super::regrouping::{Clusters, neighbourhoods, regroup};
 use super::subset::{Decision, Subset};
+use super::tuning;
 use crate::control::{Budget, Control, Limit, Search, locked};
 use crate::error::{Error, Result, ensure_memory, refuse};
 use crate::graph::Components;
@@ -14,9 +15,6 @@ use crate::partition::{Partition, members, renumber};
 use crate::sizes::{Amount, Size, SizeBounds, Weights};
 use crate::space::boxtree::BoxTree;
 use crate::space::{Space, Threshold};
-
-/// Beyond this many clusters in a component, the exact search has no chance.
-const PROVABLE: usize = 60;
 
 /// A component: no cluster reaches out of it.
 #[derive(Default)]
@@ -58,7 +56,9 @@ impl Problem<'_> {
         })?;
         let (strangers, clusters) = (found.swap_remove(1).concat(), found.swap_remove(0));
         // Telling components apart costs a spanning tree, which a few clusters can do without.
-        let is_whole = !instance.is_bounded() && clusters.len() <= strangers.len().max(16);
+        let is_whole = !instance.is_bounded()
+            && clusters.len()
+                <= strangers.len().max(tuning::CLUSTERS_WITHOUT_COMPONENTS.get(control));
         let owners = if is_whole { vec![0; chart.len()] } else { self.components(control)? };
         let mut parts: Vec<_> = members(&owners, control)?
             .into_iter()
@@ -111,7 +111,12 @@ impl Problem<'_> {
             if is_short {
                 let (row, found) = (instance.chart.rows[site as usize], self.weights.amount(found));
                 return Err(self
-                    .infeasible(parts, &format!("the rows that near row {row} weigh only {found}"))
+                    .infeasible(
+                        parts,
+                        &format!(
+                            "the rows within that distance of row {row} weigh only {found} in all"
+                        ),
+                    )
                     .into());
             }
             budget.spend(work)?;
@@ -134,7 +139,7 @@ impl Problem<'_> {
                     .min()
                     .unwrap_or(0);
                 let reason = format!(
-                    "the {} rows that near pairs link to row {row} cannot be grouped so",
+                    "row {row} is in a set of {} rows that are too far from all others, and no clusters of that set meet the bounds",
                     part.sites.len()
                 );
                 Err(self.infeasible(parts, &reason))
@@ -203,7 +208,7 @@ impl Problem<'_> {
         let is_endless = matches!(control.limit(), Limit::Proof);
         control.update(open, cost, |_, part| {
             let mut own = budget.fork(effort * part.clusters.len() as u64 / 2);
-            if (is_endless || part.clusters.len() <= PROVABLE)
+            if (is_endless || part.clusters.len() <= tuning::PROVABLE_CLUSTERS.get(control))
                 && self.is_open(part)
                 && own.spend(1).is_ok()
             {
@@ -213,12 +218,17 @@ impl Problem<'_> {
             Ok(())
         })?;
         for (index, part) in open.iter_mut().enumerate().filter(|(_, part)| self.is_open(part)) {
-            let size = if self.is_valid(&part.clusters) { 32 } else { 6 };
+            let size = if self.is_valid(&part.clusters) {
+                tuning::NEIGHBOURHOOD
+            } else {
+                tuning::MENDING_NEIGHBOURHOOD
+            }
+            .get(control);
             let size = rng.usize(size..=2 * size) + (effort / 10_000_000).isqrt() as usize;
             let groups = neighbourhoods(
                 &self.instance,
                 std::mem::take(&mut part.clusters),
-                size.min(256),
+                size.min(tuning::LARGEST_NEIGHBOURHOOD),
                 rng,
                 budget,
             )?;
@@ -271,8 +281,8 @@ pub fn fewest_clusters(
             .fold([0, 0], |[count, bound], part| [count + part.clusters.len(), bound + part.bound])
     };
     let (mut budget, mut rng) = (Budget::new(control), control.rng());
-    budget.attempt(100_000_000, |budget| problem.ensure_company(&parts, budget))?;
-    let mut effort = 20_000;
+    budget.attempt(tuning::ISOLATION_WORK, |budget| problem.ensure_company(&parts, budget))?;
+    let mut effort = tuning::FIRST_REGROUPING_WORK;
     loop {
         problem.ensure_weight(&parts)?;
         let [count, bound] = totals(&parts).map(|total| Some(total as f64));
@@ -295,11 +305,15 @@ pub fn fewest_clusters(
     }
     let mut labels = vec![0; space.rows()];
     for (label, sites) in (0..).zip(parts.iter().flat_map(|part| &part.clusters)) {
-        sites
-            .iter()
-            .for_each(|&site| labels[problem.instance.chart.rows[site as usize] as usize] = label);
+        sites.iter().for_each(|&site| labels[site as usize] = label);
     }
+    // As with the sizes, a loud failure is better than an answer that breaks its limit.
+    let diameter = problem.instance.diameter(&labels, control)?;
+    assert!(diameter <= max_diameter, "a cluster is wider than max_diameter");
+    let mut labels = problem.instance.by_row(&labels);
     renumber(&mut labels, control)?;
-    let [count, bound] = totals(&parts).map(|total| Amount::Whole(total as u128));
+    let [count, bound] = totals(&parts);
+    assert!(bound <= count, "there are fewer clusters than their proven bound");
+    let [count, bound] = [count, bound].map(|total| Amount::Whole(total as u128));
     Partition::new(labels, weights, |_| window, (count, bound), control)
 }

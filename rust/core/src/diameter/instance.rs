@@ -1,5 +1,6 @@
 //! Sites with their weights and size bounds.
 
+use super::tuning;
 use crate::colouring::{Conflicts, colour_within};
 use crate::control::{Budget, Control, Limit, Search};
 use crate::error::Result;
@@ -7,9 +8,6 @@ use crate::partition::members_of;
 use crate::sizes::{Size, Weights, Window};
 use crate::space::boxtree::farthest_pair;
 use crate::space::{Chart, Space, Threshold};
-
-/// Up to this many sites, a complete search under size bounds has a chance.
-const SEARCHABLE: usize = 1000;
 
 /// Each site's cluster. Some numbers may be unused.
 pub(super) type Labels = Vec<u32>;
@@ -88,17 +86,20 @@ impl<'a> Instance<'a> {
 
     /// The solution of `labels` that fit.
     pub fn measured(&self, labels: Labels, control: &Control) -> Result<Solution> {
+        let diameter = self.diameter(&labels, control)?;
+        Ok(Solution { labels, diameter })
+    }
+
+    /// The largest distance within a cluster of `labels`, measured from scratch.
+    pub fn diameter(&self, labels: &[u32], control: &Control) -> Result<f64> {
         // A site alone has no width, and a million lists would take long to make and to free.
         let mut counts = vec![0_u8; labels.iter().max().map_or(0, |&last| last as usize + 1)];
         control.each(labels.iter(), |&label| {
             counts[label as usize] = counts[label as usize].saturating_add(1);
         })?;
-        let clusters = members_of(&labels, |label| counts[label] > 1, control)?;
+        let clusters = members_of(labels, |label| counts[label] > 1, control)?;
         let pairs = widest_pairs(&self.chart, &clusters, &mut Budget::unlimited(control))?;
-        Ok(Solution {
-            labels,
-            diameter: pairs.into_iter().fold(0.0, |widest, pair| pair.0.max(widest)),
-        })
+        Ok(pairs.into_iter().fold(0.0, |widest, pair| pair.0.max(widest)))
     }
 
     /// Each row's cluster. The instance must hold all rows.
@@ -110,7 +111,9 @@ impl<'a> Instance<'a> {
 
     /// Whether [`Self::search`] is worth a try, or is the only way to the proof that was asked for.
     pub fn is_searchable(&self, control: &Control) -> bool {
-        self.is_bounded() && (self.len() <= SEARCHABLE || matches!(control.limit(), Limit::Proof))
+        self.is_bounded()
+            && (self.len() <= tuning::COMPLETE_SEARCH_SITES.get(control)
+                || matches!(control.limit(), Limit::Proof))
     }
 
     /// Decides by a complete search whether so many `clusters` can meet `limit` and the bounds.

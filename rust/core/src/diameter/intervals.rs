@@ -1,6 +1,7 @@
 //! DP-RP for the least diameter: the best split of several orders.
 
 use super::instance::{Instance, Solution, keep_best};
+use super::tuning;
 use crate::control::Budget;
 use crate::error::Result;
 use crate::ordering::{OrderingMethod, of_sites};
@@ -12,7 +13,6 @@ use crate::space::real_key;
 pub(super) fn best(
     instance: &Instance,
     clusters: usize,
-
     budget: &mut Budget,
 ) -> Result<Option<Solution>> {
     use OrderingMethod::*;
@@ -32,8 +32,7 @@ pub(super) fn best(
             break;
         }
         let ceiling = best.as_ref().map(|best| best.diameter);
-        // A shorter tour seldom splits better, so the kicks get no more than their default.
-        let work = budget.left().min(300_000_000);
+        let work = budget.left().min(tuning::TOUR_WORK);
         keep_best(
             &mut best,
             budget.within(work, |budget| split(instance, clusters, method, ceiling, budget))?,

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use super::farthest::Traversal;
 use super::instance::{Instance, Labels, Solution, keep_best};
+use super::tuning;
 use super::{bounds, bracket, divisive, intervals, linkage, pool};
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_memory, refuse};
@@ -86,45 +87,48 @@ pub fn min_diameter(
     let mut traversal = Traversal::new(&tree, first as u32, &mut Budget::unlimited(control))?;
     traversal.extend_to(clusters, &mut Budget::unlimited(control))?;
     let (mut bound, mut budget) = (traversal.bound(control)?, Budget::new(control));
-    // A few passes over all rows are no search yet.
-    budget.grant(2000 * instance.len() as u64);
-    let measured = |labels| instance.measured(labels, control);
+    budget.grant(tuning::WORK_PER_ROW * instance.len() as u64);
     // These break ties by row, so they see the rows as they stand.
-    let by_rows = |labels: fn(&Chart, usize, &Control) -> Result<Labels>| {
+    let by_rows = |labels: fn(&Chart, usize, &Control) -> Result<Labels>| -> Result<Labels> {
         let labels = labels(&Chart::of_all(space, control)?, clusters, control)?;
-        measured(instance.chart.rows.iter().map(|&row| labels[row as usize]).collect())
+        Ok(instance.chart.rows.iter().map(|&row| labels[row as usize]).collect())
     };
-    let best = match method {
+    let is_only_partition = method == Auto && clusters == 1;
+    let mut labels = match method {
         Complete => by_rows(linkage::labels)?,
         Divisive => by_rows(divisive::labels)?,
-        FarthestFirst => measured(traversal.labels)?,
-        DpRp => intervals::best(&instance, clusters, &mut budget)?.ok_or_else(|| {
-            Error::SearchLimit(format!(
-                "no ordering that was tried splits within {bounds}; use method=\"auto\""
-            ))
-        })?,
+        FarthestFirst => traversal.labels,
+        DpRp => match intervals::best(&instance, clusters, &mut budget)? {
+            Some(best) => best.labels,
+            None => {
+                return Err(Error::SearchLimit(format!(
+                    "no ordering that was tried splits within {bounds}; use method=\"auto\""
+                )));
+            }
+        },
+        Auto if is_only_partition => traversal.labels,
         // On a line, swapping two rows of equal weight untangles any two clusters.
-        Auto if clusters == 1
-            || (instance.chart.axes == 1 && instance.weights.is_sorted_by(|a, b| a == b)) =>
-        {
-            let best = match clusters {
-                1 => measured(traversal.labels)?,
-                _ => intervals::sorted(&instance, clusters, &mut budget)?
-                    .map_or_else(|| packed(&instance, &request, &mut budget), Ok)?,
-            };
+        Auto if instance.chart.axes == 1 && instance.weights.is_sorted_by(|a, b| a == b) => {
+            let best = intervals::sorted(&instance, clusters, &mut budget)?
+                .map_or_else(|| packed(&instance, &request, &mut budget), Ok)?;
             bound = best.diameter;
-            best
+            best.labels
         }
         Auto => {
             let best;
             (best, bound) = searched(&instance, &request, traversal, &mut budget)?;
-            best
+            best.labels
         }
     };
-    let objective = finite(Amount::Real(best.diameter))?;
-    assert!(bound <= best.diameter, "the clusters are narrower than their proven bound");
-    let mut labels = instance.by_row(&best.labels);
     fill_empty(&mut labels, clusters);
+    // The objective is measured on the final labels, whatever the search believed.
+    let diameter = instance.diameter(&labels, control)?;
+    let objective = finite(Amount::Real(diameter))?;
+    assert!(bound <= diameter, "the clusters are narrower than their proven bound");
+    if is_only_partition {
+        bound = diameter;
+    }
+    let mut labels = instance.by_row(&labels);
     renumber(&mut labels, control)?;
     Partition::new(labels, weights, |_| instance.window, (objective, Amount::Real(bound)), control)
 }
@@ -153,18 +157,21 @@ fn searched(
     if bound == best.diameter {
         return Ok((best, bound));
     }
-    bound = budget.within(50_000_000, |budget| {
+    bound = budget.within(tuning::WEIGHT_BOUND_WORK, |budget| {
         while !budget.is_spent() && traversal.centres.len() < chart.len().min(4 * clusters + 16) {
             traversal.extend_to(traversal.centres.len() + 1, budget)?;
         }
         bounds::by_weight(instance, clusters, &traversal.centres, bound, budget)
     })?;
-    // Beyond this, the spanning tree would cost more than the whole search.
-    let is_cheap = chart.len() <= if (1..=5).contains(&chart.axes) { 200_000 } else { 20_000 };
+    let is_wide = !(1..=5).contains(&chart.axes);
+    let is_cheap = chart.len() <= tuning::COMPONENT_BOUND_SITES[usize::from(is_wide)].get(control);
     if instance.is_bounded() && is_cheap && best.diameter.is_finite() && !budget.is_late() {
         bound = bound.max(bounds::by_components(instance, clusters, control)?);
     }
-    if !instance.is_bounded() && chart.len() >= pool::WORTHWHILE && clusters <= 100 {
+    if !instance.is_bounded()
+        && chart.len() >= tuning::POOL_SITES.get(control)
+        && clusters <= tuning::POOL_CLUSTERS
+    {
         budget.attempt(u64::MAX, |budget| {
             pool::close(instance, clusters, (&mut best, &mut bound), &traversal.centres, budget)
         })?;

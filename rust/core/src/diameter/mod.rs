@@ -16,6 +16,7 @@ mod pool;
 mod prover;
 mod regrouping;
 mod subset;
+mod tuning;
 
 pub use fewest::fewest_clusters;
 pub use least::{DiameterMethod, min_diameter};

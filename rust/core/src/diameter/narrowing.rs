@@ -7,14 +7,12 @@ use super::crowd::Crowd;
 use super::farthest::Traversal;
 use super::instance::{Instance, Labels, Solution, keep_best};
 use super::intervals;
+use super::tuning;
 use crate::control::Budget;
 use crate::error::Result;
 use crate::ordering::OrderingMethod;
 use crate::sizes::{Size, Window};
 use crate::space::boxtree::BoxTree;
-
-/// The largest part of the diameter that one step takes off.
-const LONGEST_STEP: f64 = 0.05;
 
 pub(super) struct Narrowing<'a> {
     instance: &'a Instance<'a>,
@@ -34,7 +32,9 @@ impl<'a> Narrowing<'a> {
         budget: &Budget,
     ) -> Result<Self> {
         let (mut levels, mut rng, mut shift) = (Vec::new(), budget.control.rng(), 3);
-        while instance.len() >> shift >= (16 * clusters).max(100) {
+        let fewest = (tuning::COARSE_SITES_PER_CLUSTER.get(budget.control) * clusters)
+            .max(tuning::COARSE_SITES.get(budget.control));
+        while instance.len() >> shift >= fewest {
             let runs = (0..instance.len() as u32).step_by(1 << shift);
             let mut sites: Vec<u32> = runs
                 .map(|start| rng.u32(start..(instance.len() as u32).min(start + (1 << shift))))
@@ -157,7 +157,7 @@ fn start(
         _ => None,
     };
     if let Some(method) = method
-        && level.len() <= 5000
+        && level.len() <= tuning::ORDERED_START_SITES.get(budget.control)
         && let Some(solution) = intervals::split(level, clusters, method, None, budget)?
     {
         budget.charge(3000 * level.len())?;
@@ -181,7 +181,7 @@ fn descend(
     let mut crowd = Crowd::new(level, std::mem::take(labels), clusters, seed, budget)?;
     let mut limit = crowd.diameter(budget)?;
     let mut best = is_valid.then(|| Solution { labels: crowd.labels.clone(), diameter: limit });
-    let (allowance, mut step) = (budget.left() / 12, LONGEST_STEP);
+    let (allowance, mut step) = (budget.left() / 12, tuning::LONGEST_STEP);
     while !budget.is_spent() {
         match &best {
             Some(best) if best.diameter <= floor => break,
@@ -196,7 +196,7 @@ fn descend(
         let work = if best.is_some() { allowance } else { allowance.max(200 * level.len() as u64) };
         if budget.attempt(work, |budget| crowd.settle(budget))?.is_some() {
             let was_easy = budget.used() - before < allowance / 4;
-            step = f64::min(if was_easy { 1.5 * step } else { step }, LONGEST_STEP);
+            step = f64::min(if was_easy { 1.5 * step } else { step }, tuning::LONGEST_STEP);
             best =
                 Some(Solution { labels: crowd.labels.clone(), diameter: crowd.diameter(budget)? });
             crowd.forget();

@@ -7,24 +7,13 @@ use super::bracket;
 use super::instance::{Instance, Solution};
 use super::narrowing::polish;
 use super::subset::homes;
+use super::tuning;
 use crate::control::{Budget, Control, Search};
 use crate::error::Result;
 use crate::partition::members;
 use crate::space::boxtree::{BoxTree, farthest_pair};
 use crate::space::kernels::BLOCK;
 use crate::space::{Chart, Threshold};
-
-/// From this many sites, a pool pays.
-pub(super) const WORTHWHILE: usize = 40_000;
-
-/// The size of the [`sample`] that is the first pool.
-const SAMPLE: usize = 3000;
-
-/// The spoilers of one cluster that join in a first pass. Later passes take more.
-const JOINING: usize = 64;
-
-/// The work after which a pool with a gap of one per cent is given up; a wider gap gets less.
-const PATIENCE: f64 = 5e9;
 
 /// Improves `best` and `bound` until they meet, or the pool gives no proof.
 pub(super) fn close(
@@ -35,13 +24,16 @@ pub(super) fn close(
     budget: &mut Budget,
 ) -> Search<()> {
     let (chart, control) = (&instance.chart, budget.control);
-    let (mut pool, mut labels) = (sample(chart, SAMPLE, budget)?, best.labels.clone());
+    let (mut pool, mut labels) =
+        (sample(chart, tuning::POOL_SAMPLE.get(control), budget)?, best.labels.clone());
     // Most spoilers are among these, so they are looked at first.
     let mut likely = sample(chart, chart.len() / 12, budget)?;
     let (mut joined, mut rng) = (outliers.to_vec(), control.rng());
-    let (mut joining, seconds) = (JOINING, budget.seconds_left());
+    let first_joining = tuning::POOL_JOINING.get(control);
+    let patience = tuning::POOL_PATIENCE.get(control) as f64;
+    let (mut joining, seconds) = (first_joining, budget.seconds_left());
     while *bound < best.diameter {
-        joining = (joining + joining / 6).min(32 * JOINING);
+        joining = (joining + joining / 6).min(32 * first_joining);
         pool.extend(&joined);
         pool.sort();
         pool.dedup();
@@ -50,14 +42,14 @@ pub(super) fn close(
         let mut solution =
             own.measured(pool.iter().map(|&site| labels[site as usize]).collect(), control)?;
         // Small changes keep most of what the earlier passes have settled.
-        let mended = budget.within(100_000_000, |budget| {
+        let mended = budget.within(tuning::POOL_MENDING_WORK.get(control) as u64, |budget| {
             polish(&own, clusters, solution.labels.clone(), (*bound, rng.u64(..)), budget)
         })?;
         solution = mended.unwrap_or(solution);
         let outliers: Vec<u32> = outliers.iter().map(index).collect();
         let work = budget.left() / 2;
         (solution, *bound) = budget.within(work, |budget| {
-            bracket::close(&own, clusters, (solution, *bound), &outliers, PATIENCE, budget)
+            bracket::close(&own, clusters, (solution, *bound), &outliers, patience, budget)
         })?;
         let is_proven = solution.diameter <= *bound;
         control.report("extending", Some(best.diameter), Some(*bound));
@@ -112,6 +104,7 @@ pub(super) fn close(
 /// About `count` sites that are evenly spread, and as many from the emptiest places, ascending.
 fn sample(chart: &Chart, count: usize, budget: &mut Budget) -> Search<Vec<u32>> {
     budget.spend(chart.len() * chart.cost())?;
+    let count = count.clamp(1, chart.len() - 1);
     let run = |block: usize| (block * BLOCK) as u32..chart.len().min((block + 1) * BLOCK) as u32;
     let mut widths =
         budget.control.tabulate(chart.len().div_ceil(BLOCK), BLOCK * chart.cost(), |block| {

@@ -2,6 +2,7 @@
 
 use super::instance::{Instance, Labels, Solution};
 use super::subset::{Decision, Subset};
+use super::tuning;
 use crate::control::Budget;
 use crate::error::Result;
 
@@ -59,9 +60,10 @@ impl<'a> Prover<'a> {
         while self.bound < upper.min(self.ceiling) && !budget.is_spent() {
             let top = upper.min(self.ceiling).min(too_hard);
             // Refuting is cheaper than extending to all sites, so tries stay low until the end.
-            let is_last =
-                too_hard == f64::INFINITY && self.extended == 0 && self.bound >= 0.98 * top;
-            let part = if is_last { 1.0 } else { [0.3, 0.1, 0.0][self.extended.min(2)] };
+            let is_last = too_hard == f64::INFINITY
+                && self.extended == 0
+                && self.bound >= tuning::LAST_STEP_RATIO * top;
+            let part = if is_last { 1.0 } else { tuning::STEPS_INTO_GAP[self.extended.min(2)] };
             let distance = (self.bound + (top - self.bound) * part).min(top.next_down());
             let limit = chart.threshold(distance.max(self.bound));
             let work = budget.left() / 2 + whole / 8;

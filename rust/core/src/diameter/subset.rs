@@ -6,16 +6,11 @@
 //! subset. Size bounds are ignored.
 
 use super::instance::{Labels, widest_pairs};
+use super::tuning;
 use crate::colouring::{Colours, Conflicts, colour};
 use crate::control::{Budget, Search};
 use crate::space::boxtree::{BoxTree, farthest_pair};
 use crate::space::{Chart, Threshold};
-
-/// Sites that one task extends the colouring to.
-const SHARE: usize = 512;
-
-/// The sites that fit worst in each pass, which are looked at first from then on.
-const SUSPECTS: usize = 32;
 
 pub(super) enum Decision {
     /// No clusters are narrower than this, which is above the limit.
@@ -79,7 +74,8 @@ impl Subset {
             .zip(&self.colours)
             .for_each(|(&site, &colour)| classes[colour as usize].push(site));
         let classes: Vec<_> = classes.into_iter().map(|sites| BoxTree::new(chart, sites)).collect();
-        let mut shift = (chart.len() / (64 + 8 * clusters)).max(1).ilog2() / 3 * 3;
+        let first_sample = tuning::FIRST_SAMPLE_PER_CLUSTER.get(budget.control) * (clusters + 8);
+        let mut shift = (chart.len() / first_sample.max(1)).max(1).ilog2() / 3 * 3;
         loop {
             let mut sample: Vec<u32> = (0..chart.len() as u32).step_by(1 << shift).collect();
             if shift > 0 {
@@ -94,7 +90,7 @@ impl Subset {
             let mut homeless: Vec<_> =
                 sample.iter().zip(&homes).filter(|(_, home)| home.0 > limit.far).collect();
             if !homeless.is_empty() {
-                let kept = SUSPECTS.min(homeless.len());
+                let kept = tuning::SUSPECTS_PER_PASS.get(budget.control).min(homeless.len());
                 homeless.select_nth_unstable_by(kept - 1, |a, b| b.1.0.total_cmp(&a.1.0));
                 homeless[..kept].sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
                 self.sites.push(*homeless[0].0);
@@ -138,7 +134,7 @@ fn likely_pairs(
     (sample, homes): (&[u32], &[(f64, u32)]),
     budget: &mut Budget,
 ) -> Search<Vec<(f64, [u32; 2])>> {
-    const TRIED: usize = 96;
+    let tried = tuning::LIKELY_ENDS.get(budget.control);
     let mut keyed = vec![Vec::new(); clusters.len()];
     sample
         .iter()
@@ -146,10 +142,10 @@ fn likely_pairs(
         .for_each(|(&site, &(key, colour))| keyed[colour as usize].push((-key, site)));
     let mut pairs = Vec::new();
     for (sites, mut keyed) in
-        clusters.iter().zip(keyed).filter(|(sites, _)| sites.len() > 2 * TRIED)
+        clusters.iter().zip(keyed).filter(|(sites, _)| sites.len() > 2 * tried)
     {
-        keyed.select_nth_unstable_by(TRIED, |a, b| a.0.total_cmp(&b.0));
-        let worst: Vec<u32> = keyed[..TRIED].iter().map(|&(_, site)| site).collect();
+        keyed.select_nth_unstable_by(tried, |a, b| a.0.total_cmp(&b.0));
+        let worst: Vec<u32> = keyed[..tried].iter().map(|&(_, site)| site).collect();
         let among = farthest_pair(chart, &worst, budget)?;
         let partner = |site: u32| {
             let other = chart.outermost(site, sites);
@@ -167,11 +163,12 @@ pub(super) fn homes(
     sample: &[u32],
     budget: &mut Budget,
 ) -> Search<Vec<(f64, u32)>> {
+    let share = tuning::SITES_PER_TASK.get(budget.control);
     let mut homes = Vec::with_capacity(sample.len());
     // Between batches, the budget may stop the pass.
-    for batch in sample.chunks(SHARE * 256 / classes.len().min(256)) {
-        let tasks: Vec<_> = batch.chunks(SHARE).collect();
-        let cost = SHARE * classes.len() * classes[0].chart.cost();
+    for batch in sample.chunks(share * 256 / classes.len().min(256)) {
+        let tasks: Vec<_> = batch.chunks(share).collect();
+        let cost = share * classes.len() * classes[0].chart.cost();
         for (part, work) in budget.control.map(tasks.len(), cost, |task| {
             let (mut work, mut colour, chart) = (0, 0, classes[0].chart);
             // Neighbours follow each other. So the previous site's class is likely the best, and

@@ -9,14 +9,14 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::network::{Capacity, Network};
 use super::pseudoflow::{NEVER, Pseudoflow};
-use crate::control::Control;
+use crate::control::{Control, Cutoff};
 use crate::error::Result;
 
 /// Pairs of a vertex and a step that estimate how many changes a sweep would make.
 const SAMPLE: usize = 256;
 
 /// What halving costs for each arc and vertex, in changes of one excess.
-const HALVING_COST: f64 = 6.0;
+const HALVING_COST: Cutoff = Cutoff { usual: 6, lowered: 0 };
 
 /// Vertices that are known to stay on the sink side before some steps.
 struct Piece<C> {
@@ -75,7 +75,7 @@ impl<C: Capacity, E: Fn(usize, usize) -> C + Sync> Series<'_, E> {
             self.at(step - 1, member) != self.at(step, member)
         };
         let size = (network.arcs.len() + members.len()) as f64 / members.len() as f64;
-        let enough = HALVING_COST * size / steps.len() as f64;
+        let enough = HALVING_COST.get(self.control) as f64 * size / steps.len() as f64;
         steps.len() > 1
             && enough < 1.0
             && (0..SAMPLE).filter(changes).count() as f64 > enough * SAMPLE as f64

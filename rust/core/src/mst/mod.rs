@@ -18,14 +18,17 @@ mod sieve;
 mod tests;
 mod walk;
 
-use crate::control::{Control, STRIDE};
+use crate::control::{Control, Cutoff, STRIDE};
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
 use crate::space::kernels::SEQUENTIAL;
 use crate::space::{Chart, Distances, Kind, Metric, Points, Space};
 
 /// Up to this many narrow rows, all pairs on vectors are quicker than any index.
-const FEW: usize = 400;
+const FEW: Cutoff = Cutoff { usual: 400, lowered: 2 };
+
+/// Up to this much work for all pairs, setting up anything better costs more than it saves.
+const SMALL_WORK: Cutoff = Cutoff { usual: 1 << 17, lowered: 0 };
 
 /// A minimum spanning tree of the rows, or a forest where some are infinitely far apart.
 ///
@@ -46,28 +49,28 @@ fn unchecked_tree(space: &Space, control: &Control) -> Result<Vec<Edge>> {
     ensure_memory(190 * space.rows() as u128, "the spanning tree")?;
     match &space.kind {
         Kind::Points(points) => of_points(space, points, control),
-        Kind::Sphere(sphere) if is_small(sphere) => prim::tree(sphere, control),
+        Kind::Sphere(sphere) if is_small(sphere, control) => prim::tree(sphere, control),
         Kind::Sphere(sphere) => geometric::of_sphere(sphere, control),
-        Kind::Bits(bits) if is_small(bits) => prim::tree(bits, control),
+        Kind::Bits(bits) if is_small(bits, control) => prim::tree(bits, control),
         Kind::Bits(bits) => screen_direct::tree(bits, control),
-        Kind::Sparse(rows) if is_small(rows) => prim::tree(rows, control),
+        Kind::Sparse(rows) if is_small(rows, control) => prim::tree(rows, control),
         Kind::Sparse(rows) if rows.metric == Metric::Chebyshev => {
             screen_direct::tree(rows, control)
         }
         Kind::Sparse(rows) => screen_sparse::tree(rows, control),
-        Kind::Matrix(matrix) if is_small(matrix) => prim::tree(matrix, control),
+        Kind::Matrix(matrix) if is_small(matrix, control) => prim::tree(matrix, control),
         Kind::Matrix(matrix) => screen_matrix::tree(matrix, control),
         Kind::Network(network) => kruskal::forest(space.rows(), network.edges(), control),
     }
 }
 
 /// Whether looking at all pairs costs less than setting up anything better.
-fn is_small(space: &impl Distances) -> bool {
-    space.rows().saturating_pow(2).saturating_mul(16 + space.cost()) <= 1 << 17
+fn is_small(space: &impl Distances, control: &Control) -> bool {
+    space.rows().saturating_pow(2).saturating_mul(16 + space.cost()) <= SMALL_WORK.get(control)
 }
 
 fn of_points(space: &Space, points: &Points, control: &Control) -> Result<Vec<Edge>> {
-    if points.rows() <= FEW && (2..=SEQUENTIAL).contains(&points.columns()) {
+    if points.rows() <= FEW.get(control) && (2..=SEQUENTIAL).contains(&points.columns()) {
         let chart = Chart::of_all(space, control)?;
         if chart.is_exact() {
             return Ok(prim::of_chart(&chart));
@@ -75,7 +78,7 @@ fn of_points(space: &Space, points: &Points, control: &Control) -> Result<Vec<Ed
     }
     match points.metric.norm() {
         Some(_) if points.columns() == 1 => line::tree(points, control),
-        _ if is_small(points) => prim::tree(points, control),
+        _ if is_small(points, control) => prim::tree(points, control),
         Some(norm) if geometric::suits(points) => geometric::of_points(points, norm, control),
         norm => match (repeats::tree(points, control)?, norm) {
             (Some(edges), _) => Ok(edges),

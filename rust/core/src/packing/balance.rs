@@ -3,8 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::exchange::{Bins, WIDEST};
+use super::exchange::Bins;
 use super::items::{is_within, loads};
+use super::tuning;
 use super::{Assignment, Items};
 use crate::control::{Budget, Control, Halt, Search};
 use crate::error::Result;
@@ -146,11 +147,17 @@ fn exchange_pairs(
             };
             let target = (total / 2).clamp(*allowed.start(), *allowed.end());
             // Narrow exchanges are much cheaper, and do most of the work.
-            let width = if failures < count * (count - 1) / 2 { WIDEST / 4 } else { WIDEST / 2 };
+            let width = if failures < count * (count - 1) / 2 {
+                tuning::WIDEST_EXCHANGE / 4
+            } else {
+                tuning::WIDEST_EXCHANGE / 2
+            };
             bins.exchange([first, second], width, (target, cost), &mut rng, budget)?;
             if cost(bins.loads[first]) < cost(before) {
                 (failures, settled[first], settled[second]) = (0, 0, 0);
-            } else if width == WIDEST / 2 || bins.count(first) + bins.count(second) <= width {
+            } else if width == tuning::WIDEST_EXCHANGE / 2
+                || bins.count(first) + bins.count(second) <= width
+            {
                 settled[first] |= bit(second);
                 settled[second] |= bit(first);
             }

@@ -8,12 +8,10 @@ use super::bounds::martello_toth_bound;
 use super::fillings::{Fillings, Goal, with_item};
 use super::items::{Pattern, Stock};
 use super::memo::Memo;
-use super::relaxation::{Certificate, MOST_KINDS, Relaxation};
-use crate::control::{Budget, Search};
+use super::relaxation::{Certificate, Relaxation};
+use super::tuning;
+use crate::control::{Budget, Control, Search};
 use crate::sizes::{Size, Window};
-
-/// The most fillings that a node holds; with more, it proves nothing.
-const MOST_FILLINGS: usize = 1 << 14;
 
 /// A search for packings into alike bins. What it learns serves later calls.
 pub(super) struct Completion<'a> {
@@ -23,6 +21,7 @@ pub(super) struct Completion<'a> {
     relaxation: Option<Relaxation>,
     dead_ends: Memo,
     fillings: Fillings,
+    most_fillings: usize,
     /// How many live branches a path of the next pass may pass over.
     discrepancies: usize,
     is_relaxed: bool,
@@ -52,12 +51,13 @@ struct Node {
 }
 
 impl<'a> Completion<'a> {
-    pub fn new(stock: &'a Stock, window: Window) -> Self {
+    pub fn new(stock: &'a Stock, window: Window, control: &Control) -> Self {
         Self {
             stock,
             window,
             relaxation: None,
-            dead_ends: Memo::new(),
+            dead_ends: Memo::new(tuning::MEMO_BYTES.get(control)),
+            most_fillings: tuning::MOST_FILLINGS.get(control),
             fillings: Fillings::default(),
             discrepancies: 0,
             is_relaxed: false,
@@ -68,7 +68,7 @@ impl<'a> Completion<'a> {
     /// `enough`, and gives 0 where it has nothing new to say.
     pub fn relax(&mut self, enough: usize, budget: &mut Budget) -> Search<usize> {
         let kinds = self.stock.sizes.len();
-        if self.is_relaxed || kinds > MOST_KINDS {
+        if self.is_relaxed || kinds > tuning::MOST_KINDS.get(budget.control) {
             return Ok(0);
         }
         budget.spend(kinds * kinds)?;
@@ -196,7 +196,7 @@ impl<'a> Completion<'a> {
             self.fillings.walk(goal, budget, |pattern, _, _| {
                 pattern.iter().for_each(|&(kind, _)| uses[kind as usize] += 1);
                 seen += 1;
-                seen < 4 * MOST_FILLINGS
+                seen < 4 * self.most_fillings
             })?;
             let kinds = (0..left.sizes.len()).filter(|&kind| left.counts[kind] > 0);
             node.anchor = kinds.min_by_key(|&kind| uses[kind]).unwrap_or(heaviest) as u32;
@@ -234,7 +234,7 @@ impl<'a> Completion<'a> {
             if self.window.min > 0 || !is_dominated(pattern, room - reached.load, left) {
                 found.push(((reached.value, reached.load), with_item(pattern, node.anchor)));
             }
-            found.len() < MOST_FILLINGS.min(8 * MOST_FILLINGS / node.bins.isqrt())
+            found.len() < self.most_fillings.min(8 * self.most_fillings / node.bins.isqrt())
         })?;
         left.counts[anchor] += 1;
         found.sort_by_key(|(merit, _)| std::cmp::Reverse(*merit));

@@ -4,11 +4,9 @@ use fastrand::Rng;
 
 use super::Assignment;
 use super::items::loads;
+use super::tuning;
 use crate::control::{Budget, Search};
 use crate::sizes::{Size, Window};
-
-/// The most items that one exchange may move: it weighs two lists of 2¹² sums.
-pub(super) const WIDEST: usize = 24;
 
 /// Items in bins, with no promise about the loads.
 pub(super) struct Bins<'a> {
@@ -179,7 +177,8 @@ pub(super) fn repair(
         } else {
             0
         };
-        let width = WIDEST.min(narrowest.max(10) + 2 * rng.u32(..).trailing_zeros() as usize);
+        let width = tuning::WIDEST_EXCHANGE
+            .min(narrowest.max(10) + 2 * rng.u32(..).trailing_zeros() as usize);
         bins.exchange([first, second], width, (ends[usize::from(rng.bool())], cost), rng, budget)?;
         for (bin, before) in [first, second].into_iter().zip(before) {
             if before == 0 && violation(&bins, bin) > 0 {

@@ -7,14 +7,12 @@ use super::first_fit::first_fit;
 use super::items::{Stock, loads};
 use super::profiles::WhenFull;
 use super::screening::narrow;
+use super::tuning;
 use super::{Assignment, PackingMethod, exchange, martello_toth, min_slack, profiles};
 use crate::control::{Budget, Control, Search};
 use crate::error::Result;
 use crate::partition::renumber;
 use crate::sizes::{Size, Window};
-
-/// The work of each search in the first round. Later rounds double it.
-pub(super) const FIRST_WORK: u64 = 100_000;
 
 /// The best packing and the best bound so far.
 pub(super) struct Bracket<'a> {
@@ -164,10 +162,11 @@ impl<'a> Bracket<'a> {
             return Ok(());
         }
         let stock = Stock::new(self.items);
-        let mut completion = Completion::new(&stock, Window { min: 0, max: self.capacity });
+        let mut completion =
+            Completion::new(&stock, Window { min: 0, max: self.capacity }, self.control);
         let mut rng = self.control.rng();
         let mut is_filled = false;
-        let mut work = FIRST_WORK;
+        let mut work = tuning::FIRST_WORK.get(self.control) as u64;
         while !(self.is_closed() || budget.is_spent()) {
             if !is_filled {
                 let fill = |budget: &mut Budget| {

@@ -4,12 +4,10 @@
 //! generation, and the branching of bin completion.
 
 use super::items::Stock;
+use super::tuning;
 use crate::control::{Budget, Search};
 use crate::sizes::Size;
 use crate::space::kernels::vectorised;
-
-/// The table of values has at most this many steps of room; sizes are rounded down to them.
-const RESOLUTION: u32 = 12;
 
 /// What a filling must at least have. A visitor may raise it.
 #[derive(Clone, Copy, Default)]
@@ -71,7 +69,8 @@ impl Fillings {
             self.steps = 0;
             return Ok(());
         }
-        self.shift = (room.ilog2() + 1).saturating_sub(RESOLUTION);
+        self.shift =
+            (room.ilog2() + 1).saturating_sub(tuning::KNAPSACK_BITS.get(budget.control) as u32);
         self.steps = (room >> self.shift) as usize + 1;
         budget.spend(self.offers.len() * (20 + self.steps / 4))?;
         vectorised(

@@ -5,10 +5,11 @@ use std::ops::RangeInclusive;
 use super::balance::{deal, even_sizes};
 use super::bounds::lower_bound;
 use super::completion::{Aim, Completion};
-use super::fewest::{Bracket, FIRST_WORK};
+use super::fewest::Bracket;
 use super::items::{Stock, is_within};
 use super::profiles::WhenFull;
 use super::screening::{is_hopeless, narrow};
+use super::tuning;
 use super::{Assignment, Items, PackingMethod, exchange, profiles};
 use crate::control::{Budget, Control};
 use crate::error::Result;
@@ -160,11 +161,14 @@ fn within_windows(
         |answer: Option<Assignment>| Ok(answer.map_or(Verdict::Impossible, Verdict::Fits));
     let are_alike = windows.iter().all(|window| *window == windows[0]);
     let widest = windows.iter().map(|window| window.max).max().unwrap_or(0);
-    let mut completion =
-        Completion::new(stock, if are_alike { windows[0] } else { Window { min: 0, max: widest } });
+    let mut completion = Completion::new(
+        stock,
+        if are_alike { windows[0] } else { Window { min: 0, max: widest } },
+        budget.control,
+    );
     let mut rng = budget.control.rng();
 
-    let mut work = FIRST_WORK;
+    let mut work = tuning::FIRST_WORK.get(budget.control) as u64;
     while !budget.is_spent() {
         let enumerate =
             |budget: &mut Budget| profiles::search(items, &windows, WhenFull::Forget, budget);
@@ -179,7 +183,7 @@ fn within_windows(
         let bins = windows.len();
         work = work.saturating_mul(2).min(u64::MAX / 8);
         // Bins of many items have too many fillings to go through.
-        if items.len() > 16 * bins {
+        if items.len() > tuning::COMPLETION_ITEMS_PER_BIN * bins {
             continue;
         }
         if budget.attempt(work / 2, |budget| completion.relax(bins + 1, budget))? > Some(bins) {
@@ -248,6 +252,9 @@ fn any_count(
             return Ok(Verdict::Undecided);
         }
         open = undecided;
-        work = work.saturating_mul(4).max(4 * FIRST_WORK).max(16 * quick_work as u64);
+        work = work
+            .saturating_mul(4)
+            .max(4 * tuning::FIRST_WORK.get(budget.control) as u64)
+            .max(16 * quick_work as u64);
     }
 }

@@ -2,14 +2,13 @@
 
 use std::hash::{DefaultHasher, Hasher};
 
-/// Bytes that one memo may take.
-pub(super) const MEMORY: usize = 1 << 28;
-
 /// A set of byte strings of one length.
 ///
 /// They share one allocation, so that a cancelled search lets go of millions of them at once.
 /// The table stops growing early, so that no step of its growth is long.
 pub(super) struct Memo {
+    /// The most that the keys and their links may take.
+    pub bytes: usize,
     keys: Vec<u8>,
     /// For each key, the number of the previous key in its bucket; keys count from one.
     links: Vec<u32>,
@@ -17,8 +16,8 @@ pub(super) struct Memo {
 }
 
 impl Memo {
-    pub fn new() -> Self {
-        Self { keys: Vec::new(), links: Vec::new(), buckets: vec![0; 64] }
+    pub fn new(bytes: usize) -> Self {
+        Self { bytes, keys: Vec::new(), links: Vec::new(), buckets: vec![0; 64] }
     }
 
     pub fn len(&self) -> usize {
@@ -45,7 +44,7 @@ impl Memo {
 
     /// Adds `key`, unless the memo is full.
     pub fn insert(&mut self, key: &[u8]) -> bool {
-        let fits = (self.len() + 1) * (key.len() + 4) <= MEMORY;
+        let fits = (self.len() + 1) * (key.len() + 4) <= self.bytes;
         if !(fits && self.keys.try_reserve(key.len()).is_ok() && self.links.try_reserve(1).is_ok())
         {
             return false;

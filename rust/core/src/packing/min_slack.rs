@@ -3,11 +3,9 @@
 use super::Assignment;
 use super::fillings::{Fillings, Goal, with_item};
 use super::items::Stock;
+use super::tuning;
 use crate::control::{Budget, Halt, Search};
 use crate::sizes::Size;
-
-/// Work for one subset sum, after which its best filling so far is taken.
-const EFFORT: u64 = 60_000;
 
 /// A packing that aims at `bins`: a bin is full enough once it wastes only its share of the slack.
 pub(super) fn fill(
@@ -27,7 +25,7 @@ pub(super) fn fill(
         fillings.prepare(&left, capacity - size, |_| Some(0), budget)?;
         left.counts[heaviest] += 1;
         let mut best = Vec::new();
-        budget.attempt(EFFORT, |budget| {
+        budget.attempt(tuning::SUBSET_SUM_WORK.get(budget.control) as u64, |budget| {
             fillings.walk(Goal::default(), budget, |pattern, reached, goal| {
                 pattern.clone_into(&mut best);
                 goal.load = reached.load + 1;

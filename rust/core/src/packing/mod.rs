@@ -22,6 +22,7 @@ mod screening;
 mod simplex;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 use std::str::FromStr;
 

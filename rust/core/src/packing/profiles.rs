@@ -5,7 +5,8 @@
 //! polynomial time. The walk is depth first, which stops at the first packing.
 
 use super::Assignment;
-use super::memo::{MEMORY, Memo};
+use super::memo::Memo;
+use super::tuning;
 use crate::control::{Budget, Search};
 use crate::error::Error;
 use crate::sizes::{Size, Window};
@@ -28,7 +29,8 @@ pub(super) fn search(
     budget.spend(2 * items.len())?;
     let mut left: Size = items.iter().sum();
     let mut loads = vec![0; windows.len()];
-    let mut dead_ends = DeadEnds::new(windows, when_full);
+    let mut dead_ends =
+        DeadEnds::new(windows, when_full, Memo::new(tuning::MEMO_BYTES.get(budget.control)));
     let mut path: Assignment = Vec::with_capacity(items.len());
     // The rank of the bin that the next item last tried.
     let mut tried = None;
@@ -94,10 +96,10 @@ struct DeadEnds<'a> {
 }
 
 impl<'a> DeadEnds<'a> {
-    fn new(windows: &'a [Window], when_full: WhenFull) -> Self {
+    fn new(windows: &'a [Window], when_full: WhenFull, seen: Memo) -> Self {
         let largest = windows.iter().map(|window| window.max).max().unwrap_or(0);
         let width = largest.max(1).ilog2() as usize / 8 + 1;
-        Self { windows, when_full, width, seen: Memo::new(), states: vec![], key: vec![] }
+        Self { windows, when_full, width, seen, states: vec![], key: vec![] }
     }
 
     /// A bin's future depends only on what it lacks and on the room that it has.
@@ -131,7 +133,7 @@ impl<'a> DeadEnds<'a> {
                 "method=\"profiles\" needs more than {} profiles, which is more than the {} MiB \
                  that it may take; use method=\"auto\"",
                 self.seen.len(),
-                MEMORY >> 20
+                self.seen.bytes >> 20
             ))
             .into());
         }

@@ -10,9 +10,6 @@ use super::simplex::{NEGLIGIBLE, Simplex, Variable};
 use crate::control::{Budget, Search};
 use crate::sizes::Size;
 
-/// The most kinds for which the dense inverse of a basis is worth keeping.
-pub(super) const MOST_KINDS: usize = 2000;
-
 /// The integer value of a price of one bin.
 const SCALE: f64 = (1 << 28) as f64;
 

@@ -81,7 +81,8 @@ fn bounds_and_exact_searches_agree_with_enumeration() {
         assert_eq!(fixed + if rest.is_empty() { 0 } else { naive_fewest(&rest, capacity) }, fewest);
         let filled = min_slack::fill(&stock, capacity, fewest, budget).unwrap();
         assert_packs(&items, &filled, &vec![window; items.len()]);
-        let mut completions = [Completion::new(&stock, window), Completion::new(&stock, window)];
+        let mut completions =
+            [Completion::new(&stock, window, &control), Completion::new(&stock, window, &control)];
         let relaxed = completions[1].relax(usize::MAX, budget).unwrap();
         assert!((fewest - 1..=fewest).contains(&relaxed));
         for bins in [fewest - 1, fewest] {
@@ -204,7 +205,7 @@ fn completion_and_exchange_meet_lower_bounds() {
         }
         let (stock, windows) = (Stock::new(&items), vec![window; windows.len()]);
         let expected = naive_fits(&items, &windows, &mut vec![(0, 0); windows.len()]);
-        let mut completion = Completion::new(&stock, window);
+        let mut completion = Completion::new(&stock, window, &control);
         if rng.bool() {
             completion.relax(usize::MAX, budget).unwrap();
         }
@@ -222,4 +223,40 @@ fn completion_and_exchange_meet_lower_bounds() {
         feasible += usize::from(expected);
     }
     assert!(feasible > 500 && repaired * 100 >= feasible * 98, "{repaired} of {feasible}");
+}
+
+/// A node that was cut off at its most fillings must never count as a dead end.
+#[test]
+fn truncated_completion_refutes_only_what_is_impossible() {
+    let mut rng = Rng::with_seed(5);
+    let (mut found, mut refuted, mut stopped) = (0, 0, 0);
+    for _ in 0..3000 {
+        let (items, capacity) = instance(&mut rng);
+        let fewest = naive_fewest(&items, capacity);
+        let stock = Stock::new(&items);
+        let control = Control::default().with_lowered_cutoffs(Some(rng.u64(..4)));
+        let window = Window { min: rng.u128(..2), max: capacity };
+        let mut completion = Completion::new(&stock, window, &control);
+        let budget = &mut Budget::unlimited(&control);
+        if rng.bool() {
+            budget.attempt(1 << rng.u32(..20), |budget| completion.relax(99, budget)).unwrap();
+        }
+        // What one search has learnt, even if it was stopped, serves the next.
+        for bins in [fewest - 1, fewest, fewest - 1, fewest] {
+            let aim = if rng.bool() { Aim::Find } else { Aim::Refute };
+            let search = |budget: &mut Budget| completion.search(bins, aim, budget);
+            match budget.attempt(1 << rng.u32(8..18), search).unwrap() {
+                Some(Some(assignment)) => {
+                    assert_packs(&items, &assignment, &vec![window; bins]);
+                    found += 1;
+                }
+                Some(None) => {
+                    assert!(bins < fewest, "{items:?} fit in {bins} of {capacity}");
+                    refuted += 1;
+                }
+                None => stopped += 1,
+            }
+        }
+    }
+    assert!(found.min(refuted).min(stopped) > 500, "{found} {refuted} {stopped}");
 }

@@ -85,7 +85,9 @@ pub fn fewest_ranges(
     let line = Line::new(values, "X", control)?;
     let lengths = request::check_any_count(line.len(), bounds)?;
     control.report("searching", None, None);
-    let cuts = widest::fewest(&line, line.width_within(max_range), lengths, control)?;
+    let limit = line.width_within(max_range);
+    let cuts = widest::fewest(&line, limit, lengths, control)?;
+    assert!(widths(&line, &cuts).all(|width| width <= limit), "a cluster is wider than max_range");
     let count = cuts.len() - 1;
     let mut labels = labels::ascending(line, &cuts, control)?;
     let order = renumber(&mut labels, control)?;

@@ -5,10 +5,14 @@ use std::ops::{Range, RangeInclusive};
 use super::request::Lengths;
 use super::selection::{Test, least_passing};
 use super::{Cuts, bounded, gaps, widths};
-use crate::control::Control;
+use crate::control::{Control, Cutoff};
 use crate::error::{Error, Result};
 use crate::sizes::Amount;
 use crate::space::Line;
+
+/// Bisection steps for each bit of the number of values, before Megiddo's selection takes over.
+/// They are much cheaper than its rounds, but only the selection has a worst-case bound.
+const HALVINGS_PER_BIT: Cutoff = Cutoff { usual: 1, lowered: 0 };
 
 /// Whether a width allows one of some `counts` of clusters.
 struct Coverage<'a> {
@@ -53,7 +57,8 @@ impl<'a> Coverage<'a> {
 
     /// The least width that allows a count.
     fn least_width(&mut self) -> Result<u64> {
-        least_passing(self.line, self, 12 + self.line.len().ilog2(), self.control)
+        let halvings = HALVINGS_PER_BIT.get(self.control) as u32 * (12 + self.line.len().ilog2());
+        least_passing(self.line, self, halvings, self.control)
     }
 
     /// So many `clusters` of at most `width`, with as few cuts through equal values as can be.

@@ -7,9 +7,6 @@
 use super::instance::{Extent, FREE, Instance, Solution};
 use crate::control::{Budget, Search};
 
-/// The most pairs of a vertex and a cluster for which the search is tried.
-pub(super) const LARGEST: usize = 1 << 24;
-
 struct State<'a> {
     instance: &'a Instance<'a>,
     /// [`FREE`] where there is none yet.

@@ -4,6 +4,7 @@ mod branching;
 mod instance;
 mod moves;
 mod starts;
+mod tuning;
 mod windows;
 
 use crate::control::{Budget, Control};
@@ -115,7 +116,8 @@ fn solve(
         best.keep_better(other);
     }
     let is_proven = best.cost <= bound
-        || (instance.vertices() * problem.clusters <= branching::LARGEST
+        || (instance.vertices() * problem.clusters
+            <= tuning::MOST_BRANCHING_PAIRS.get(instance.control)
             && budget
                 .attempt(u64::MAX, |budget| branching::search(instance, &mut best, bound, budget))?
                 .is_some());

@@ -3,12 +3,10 @@
 use std::collections::BTreeMap;
 
 use super::instance::{Extent, FREE, Instance, Solution};
+use super::tuning::{FEW_CLUSTERS, FREE_EXPANSIONS};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::flow::{NEVER, Pseudoflow};
-
-/// Expansions up to this many are made even on a spent work budget.
-const FREE_EXPANSIONS: usize = 8;
 
 /// Improves `solution` until no move does, it meets the `bound`, or the budget is spent.
 pub(super) fn improve(
@@ -20,7 +18,8 @@ pub(super) fn improve(
     let clusters = instance.problem.clusters;
     let mut failures = 0;
     for turn in 0.. {
-        let is_over = budget.is_late() || (turn >= FREE_EXPANSIONS && budget.is_spent());
+        let is_over =
+            budget.is_late() || (turn >= FREE_EXPANSIONS.get(budget.control) && budget.is_spent());
         if is_over || failures > clusters || solution.cost <= bound {
             break;
         }
@@ -108,8 +107,6 @@ fn expand(
 
 /// One pass that moves each free vertex to the cluster where it costs least.
 fn move_vertices(instance: &Instance, solution: &Solution) -> Result<Vec<u32>> {
-    /// With more clusters than this, only those of a vertex's neighbours are tried.
-    const FEW: usize = 16;
     let problem = instance.problem;
     let mut labels = solution.labels.clone();
     let mut extents = problem.extents(&labels);
@@ -119,6 +116,7 @@ fn move_vertices(instance: &Instance, solution: &Solution) -> Result<Vec<u32>> {
         instance.control.tick(vertex)?;
         *tallies[label as usize].entry(level).or_default() += 1;
     }
+    let tries_all = problem.clusters <= FEW_CLUSTERS.get(instance.control);
     let mut links = vec![0; problem.clusters];
     for vertex in 0..labels.len() {
         instance.control.tick(vertex)?;
@@ -138,10 +136,8 @@ fn move_vertices(instance: &Instance, solution: &Solution) -> Result<Vec<u32>> {
         let price = |label: usize, before: Extent| {
             instance.term(before.with(level)) - instance.term(before) - links[label]
         };
-        let few = 0..if problem.clusters <= FEW { problem.clusters } else { 0 };
-        let others = few
-            .chain(neighbours().filter(|_| problem.clusters > FEW))
-            .filter(|&label| label != own);
+        let few = 0..if tries_all { problem.clusters } else { 0 };
+        let others = few.chain(neighbours().filter(|_| !tries_all)).filter(|&label| label != own);
         let cheapest = others.map(|label| (price(label, extents[label]), label)).min();
         let target = cheapest.filter(|&(cost, _)| cost < price(own, without));
         neighbours().for_each(|label| links[label] = 0);

@@ -1,12 +1,10 @@
 //! First solutions, and the bounds that come with them.
 
 use super::instance::{FREE, Instance, Solution};
+use super::tuning::{FREE_CUTS, HUB_DEGREE, SOURCES_BETWEEN_CHECKS};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::flow::{NEVER, SourceSweep};
-
-/// Isolating cuts up to this many are not charged to the budget.
-const FREE_CUTS: usize = 8;
 
 /// Overrides `labels` with the seeds, then gives each empty cluster the free vertex that is
 /// cheapest to cut off from a cluster that can spare it.
@@ -71,7 +69,10 @@ pub(super) fn from_cuts(instance: &Instance, budget: &mut Budget) -> Result<(Sol
     let mut labels = vec![FREE; seeds.len()];
     let (mut boundaries, mut heaviest) = (0, (-1, seeded.first().copied().unwrap_or(0)));
     for (wave, group) in seeded.chunks(2).enumerate().filter(|_| seeded.len() > 1) {
-        if wave > 0 && (budget.is_late() || (2 * wave >= FREE_CUTS && budget.is_spent())) {
+        if wave > 0
+            && (budget.is_late()
+                || (2 * wave >= FREE_CUTS.get(budget.control) && budget.is_spent()))
+        {
             break;
         }
         let mut isolated: Vec<_> = group.iter().map(|&label| (label, 0, Vec::new(), 0)).collect();
@@ -122,9 +123,13 @@ fn least_free_cut(instance: &Instance) -> Result<(i128, Vec<u32>)> {
     let mut order: Vec<u32> = (0..instance.vertices() as u32).collect();
     fastrand::Rng::with_seed(0).shuffle(&mut order);
     // Every search would pass through a hub, so those go first.
-    order.sort_by_key(|&vertex| instance.network.span(vertex as usize).len() < 256);
+    let hub_degree = HUB_DEGREE.get(instance.control);
+    order.sort_by_key(|&vertex| instance.network.span(vertex as usize).len() < hub_degree);
+    let period = SOURCES_BETWEEN_CHECKS.get(instance.control);
     for (turn, vertex) in order.into_iter().enumerate() {
-        if turn % 64 == 63 && instance.control.is_late() {
+        if (turn + 1) % period == 0
+            && instance.control.is_late(std::mem::take(&mut sweep.work) as u64)
+        {
             return Ok((0, best));
         }
         if !sweep.is_outside[vertex as usize]

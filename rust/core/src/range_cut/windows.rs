@@ -10,15 +10,10 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::instance::{Extent, FREE, Instance, Solution};
+use super::tuning::{FREE_SWEEPS, SWEEPS_AT_ONCE, UNINTERRUPTED_ARCS};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::flow::SourceSweep;
-
-/// Sweeps that run side by side. It is fixed, so that threads do not change the result.
-const WAVE: usize = 4;
-
-/// The problem is polynomial, so a work budget allows at least this many sweeps.
-const FREE_SWEEPS: usize = 300;
 
 /// One way in which the two ranges can lie.
 #[derive(Clone, Copy)]
@@ -70,11 +65,11 @@ pub(super) fn search(
         instance.report(best.cost, bound);
         if open.is_empty()
             || (sweeps > 0 && budget.is_late())
-            || (sweeps >= FREE_SWEEPS && budget.is_spent())
+            || (sweeps >= FREE_SWEEPS.get(control) && budget.is_spent())
         {
             return Ok(bound);
         }
-        let wave = open.split_off(open.len().saturating_sub(WAVE));
+        let wave = open.split_off(open.len().saturating_sub(SWEEPS_AT_ONCE));
         let mut outcomes: Vec<_> = wave.iter().map(|_| None).collect();
         let cost = best.cost;
         control.for_each(wave.iter().zip(&mut outcomes), |(block, outcome)| {
@@ -87,9 +82,14 @@ pub(super) fn search(
             if let Some(labels) = swept.labels {
                 best.keep_better(instance.solution(labels)?);
             }
+            // An abandoned sweep settles no window, so its whole block stays open.
+            let Some(cuts) = swept.cuts else {
+                open.push(block);
+                continue;
+            };
             let (first, last) = block.highs.clone().into_inner();
             if swept.high > first {
-                let cuts = Some(Arc::new((*block.lows.start(), swept.cuts)));
+                let cuts = Some(Arc::new((*block.lows.start(), cuts)));
                 open.push(Block { highs: first..=swept.high - 1, cuts, ..block.clone() });
             }
             open.push(Block { highs: swept.high + 1..=last, ..block });
@@ -100,8 +100,9 @@ pub(super) fn search(
 /// What one sweep found.
 struct Swept {
     high: usize,
-    /// A lower bound for each `a` of the block; exact where the window could win.
-    cuts: Vec<i128>,
+    /// A lower bound for each `a` of the block; exact where the window could win. There are none
+    /// if a deadline stopped the sweep.
+    cuts: Option<Vec<i128>>,
     /// The best window's labels, if it beat the cost to beat.
     labels: Option<Vec<u32>>,
     work: usize,
@@ -179,7 +180,7 @@ impl Windows<'_> {
     fn sweep(&self, block: &Block, cost: i128) -> Result<Swept> {
         let (first, last) = block.highs.clone().into_inner();
         let high = if block.cuts.is_none() { last } else { first.midpoint(last) };
-        let swept = Swept { high, cuts: Vec::new(), labels: None, work: 4 * self.instance.size() };
+        let swept = Swept { high, cuts: None, labels: None, work: 4 * self.instance.size() };
         match block.layout {
             Layout { is_nested: true, is_seeded: [_, false], .. } => {
                 self.sweep_sources(block, swept, cost)
@@ -208,6 +209,7 @@ impl Windows<'_> {
         let ranges = (lowest..=highest).map(|low| self.ranges(layout, low, *block.highs.start()));
         let narrowest = ranges.min().unwrap_or(0);
         let (mut cut, mut best_step) = (0, None);
+        let cuts = swept.cuts.insert(Vec::new());
         for (step, low) in (0..).zip(lowest..=highest) {
             // Cuts only grow, so once one is too heavy it stands in for the later ones.
             if narrowest + cut < cost {
@@ -223,7 +225,7 @@ impl Windows<'_> {
                     (cost, best_step) = (self.ranges(layout, low, high) + cut, Some(step));
                 }
             }
-            swept.cuts.push(cut);
+            cuts.push(cut);
         }
         let label =
             |step: u32, entry: u32| if entry <= step { layout.first } else { 1 - layout.first };
@@ -249,13 +251,13 @@ impl Windows<'_> {
         let mut sweep =
             SourceSweep::new(instance.network.copy(instance.control)?, outside, instance.control);
         let mut inner = Vec::new();
-        for low in lowest..=highest {
+        let mut cuts = Vec::new();
+        let uninterrupted = UNINTERRUPTED_ARCS.get(instance.control);
+        'levels: for low in lowest..=highest {
             let mut least = i128::MAX / 2;
             for &vertex in self.at_level(low) {
-                // Small sweeps always finish, so that a deadline does not cost them their proof.
-                if sweep.work > 1 << 20 && instance.control.is_late() {
-                    least = 0;
-                    break;
+                if sweep.work > uninterrupted && instance.control.is_late(1) {
+                    break 'levels;
                 } else if !sweep.is_outside[vertex as usize] {
                     let enough = least.min(cost - self.ranges(layout, low, *block.highs.start()));
                     let (cut, side) = sweep.cut(vertex, enough)?;
@@ -266,8 +268,9 @@ impl Windows<'_> {
                     }
                 }
             }
-            swept.cuts.push(least);
+            cuts.push(least);
         }
+        swept.cuts = (cuts.len() == (lowest..=highest).count()).then_some(cuts);
         if !inner.is_empty() {
             let labels = swept.labels.insert(vec![layout.first; seeds.len()]);
             inner.into_iter().for_each(|vertex| labels[vertex as usize] = 1 - layout.first);

@@ -6,12 +6,12 @@
 use std::ops::Range;
 
 use super::sequence::{Cuts, Sequence};
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, Cutoff};
 use crate::error::{Result, ensure_memory};
 use crate::space::kernels::least_joined;
 
 /// Table entries that the first cuts of one pass may take together.
-const SHARED_ENTRIES: usize = 1 << 21;
+const SHARED_ENTRIES: Cutoff = Cutoff { usual: 1 << 21, lowered: 40 };
 
 /// How the costs of the clusters make up the objective.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -184,7 +184,7 @@ pub(super) fn solve<C: Cost>(
     let is_near = |cut: &usize| sequence.earliest(0, cut + rows) < rows;
     let first_cuts =
         if sequence.cyclic { (0..=rows - clusters).take_while(is_near).count() } else { 1 };
-    let mut share = (SHARED_ENTRIES / entries.max(1)).max(1);
+    let mut share = (SHARED_ENTRIES.get(control) / entries.max(1)).max(1);
     if is_shared && rows > 64 {
         share = share.min(first_cuts.div_ceil(4));
     }

@@ -3,13 +3,13 @@
 use super::dendrogram::Dendrogram;
 use super::request::Request;
 use super::split_at;
-use crate::control::Budget;
+use crate::control::{Budget, Cutoff};
 use crate::error::Result;
 use crate::graph::Edge;
 use crate::packing::{Items, Verdict};
 
 /// The work for each packing in the first round that searches at all.
-const FIRST_WORK: u64 = 2_000_000;
+const FIRST_WORK: Cutoff = Cutoff { usual: 2_000_000, lowered: 500 };
 
 pub(super) struct Levels<'a> {
     edges: &'a [Edge],
@@ -61,7 +61,7 @@ impl<'a> Levels<'a> {
                 if budget.is_spent() {
                     break;
                 }
-                work = work.saturating_mul(4).max(FIRST_WORK);
+                work = work.saturating_mul(4).max(FIRST_WORK.get(budget.control) as u64);
             }
         }
         Ok(())

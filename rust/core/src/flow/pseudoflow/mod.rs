@@ -14,7 +14,7 @@ mod stranded;
 
 use super::forest::{Forest, Links, NONE};
 use super::network::{Arc, Capacity, Network};
-use crate::control::Control;
+use crate::control::{Control, Cutoff};
 use crate::error::Result;
 
 /// The entry of a vertex that is still on the sink side.
@@ -28,7 +28,7 @@ const CUT_OFF: u32 = u32::MAX - 1;
 
 /// Arcs climbed without progress before the first search for a deficit. Each later search waits
 /// twice as long, so together they cost no more than the climbing.
-const FIRST_PROBE: usize = 128;
+const FIRST_PROBE: Cutoff = Cutoff { usual: 128, lowered: 1 };
 
 pub(crate) struct Pseudoflow<'a, C> {
     /// With residual capacities.
@@ -126,7 +126,8 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
         self.normalize()?;
         let mut next_check = self.work;
         let patience = 4 * (self.network.arcs.len() + self.network.vertices()) + 1000;
-        let mut due = FIRST_PROBE;
+        let first_probe = FIRST_PROBE.get(self.control);
+        let mut due = first_probe;
         while let Some(root) = self.forest.dequeue() {
             let (label, deficit) = (self.labels[root as usize], self.deficit);
             if label == LIFTED {
@@ -143,7 +144,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
                 self.process(root, label)
             }
             if is_stranded || self.deficit < deficit {
-                (self.climbed, due) = (0, FIRST_PROBE);
+                (self.climbed, due) = (0, first_probe);
             }
             if self.work >= next_check {
                 next_check = self.work + (1 << 16);

@@ -1,0 +1,36 @@
+//! The tuning constants of the range cut. None of them affects what a result may claim.
+
+use crate::control::Cutoff;
+
+/// Sweeps that run side by side. More of them use more threads, but prune less. The number is
+/// fixed, so that the threads do not change the result.
+pub const SWEEPS_AT_ONCE: usize = 4;
+
+/// Sweeps that are made even on a spent work budget. More of them prove more two-cluster
+/// problems by default, and lengthen the longest default call.
+pub const FREE_SWEEPS: Cutoff = Cutoff { usual: 300, lowered: 1 };
+
+/// Arcs that a sweep visits before a deadline may stop it. Up to here, a small problem keeps its
+/// proof at the price of a few milliseconds of overrun.
+pub const UNINTERRUPTED_ARCS: Cutoff = Cutoff { usual: 1 << 20, lowered: 0 };
+
+/// Isolating cuts that are made even on a spent work budget. Each raises the bound, and takes
+/// one maximum flow.
+pub const FREE_CUTS: Cutoff = Cutoff { usual: 8, lowered: 1 };
+
+/// Expansion moves that are made even on a spent work budget. Each may improve the answer, and
+/// takes two maximum flows.
+pub const FREE_EXPANSIONS: Cutoff = Cutoff { usual: 8, lowered: 0 };
+
+/// Sources of a sweep between two looks at the clock, which trades overrun against overhead.
+pub const SOURCES_BETWEEN_CHECKS: Cutoff = Cutoff { usual: 64, lowered: 1 };
+
+/// From this many arcs, a vertex is swept first, because most searches would pass through it.
+pub const HUB_DEGREE: Cutoff = Cutoff { usual: 256, lowered: 4 };
+
+/// With more clusters than this, a vertex tries only its neighbours' clusters. That is quicker,
+/// and misses some moves.
+pub const FEW_CLUSTERS: Cutoff = Cutoff { usual: 16, lowered: 2 };
+
+/// The most pairs of a vertex and a cluster for branch and bound, which takes 16 bytes for each.
+pub const MOST_BRANCHING_PAIRS: Cutoff = Cutoff { usual: 1 << 24, lowered: 64 };
