@@ -1,9 +1,9 @@
 //! Exact colouring of small, dense graphs.
 
-mod clauses;
 mod conflicts;
 mod dsatur;
 mod kernel;
+mod sat;
 mod tabu;
 #[cfg(test)]
 mod tests;
@@ -48,7 +48,7 @@ pub(crate) fn colour(
             let mut own: Colours = kernel.vertices.iter().map(|&vertex| hint[vertex]).collect();
             match tabu::mend(small, colours, &mut own, 30 * small.len(), budget)? {
                 true => Some(own),
-                false => clauses::search(small, colours, &clique, budget)?,
+                false => sat::search(small, colours, &clique, budget)?,
             }
         }
     };

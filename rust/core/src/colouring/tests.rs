@@ -1,6 +1,6 @@
 //! Each search against all assignments of colours.
 
-use super::{Conflicts, clauses, colour, colour_within, dsatur, kernel::Kernel};
+use super::{Conflicts, colour, colour_within, dsatur, kernel::Kernel, sat};
 use crate::control::{Budget, Control};
 use crate::sizes::{Size, Window};
 
@@ -39,7 +39,7 @@ fn searches_agree_with_enumeration() {
         for answer in [
             colour(&graph, colours, &[], budget).unwrap(),
             dsatur::search(&graph, colours, clique, None, budget).unwrap(),
-            clauses::search(&graph, colours, clique, budget).unwrap(),
+            sat::search(&graph, colours, clique, budget).unwrap(),
             reduced.map(|own| kernel.extend(&graph, &own, colours, &vec![0; count])),
         ] {
             assert_eq!(answer.as_ref().map(is_proper), proper.first().map(|_| true));

@@ -3,8 +3,6 @@
 mod batch;
 mod budget;
 mod cutoff;
-mod radix;
-mod sort;
 mod workers;
 
 use std::sync::Mutex;

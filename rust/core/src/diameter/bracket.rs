@@ -3,9 +3,9 @@
 use std::sync::Mutex;
 
 use super::instance::{Instance, Labels, Solution, keep_best};
-use super::narrowing::Narrowing;
-use super::prover::Prover;
+use super::lower::prover::Prover;
 use super::tuning;
+use super::upper::multilevel::Narrowing;
 use crate::control::{Budget, locked};
 use crate::error::Result;
 

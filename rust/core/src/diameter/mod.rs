@@ -1,22 +1,14 @@
 //! Compact clusters: the least diameter for a count, and the least count for a diameter.
 
-mod bounds;
+mod baselines;
 mod bracket;
-mod cover;
-mod crowd;
-mod divisive;
-mod farthest;
-mod fewest;
+mod fewest_clusters;
 mod instance;
-mod intervals;
-mod least;
-mod linkage;
-mod narrowing;
+mod lower;
+mod min_diameter;
 mod pool;
-mod prover;
-mod regrouping;
-mod subset;
 mod tuning;
+mod upper;
 
-pub use fewest::fewest_clusters;
-pub use least::{DiameterMethod, min_diameter};
+pub use fewest_clusters::fewest_clusters;
+pub use min_diameter::{DiameterMethod, min_diameter};

@@ -5,9 +5,9 @@
 
 use super::bracket;
 use super::instance::{Instance, Solution};
-use super::narrowing::polish;
-use super::subset::homes;
+use super::lower::subset::homes;
 use super::tuning;
+use super::upper::multilevel::polish;
 use crate::control::{Budget, Control, Search};
 use crate::error::Result;
 use crate::partition::members;

@@ -2,8 +2,8 @@
 
 mod breakpoints;
 mod forest;
+mod hao_orlin;
 mod network;
-mod nonempty;
 mod pseudoflow;
 mod single;
 mod steps;
@@ -11,8 +11,8 @@ mod sweep;
 mod terminals;
 mod units;
 
+pub(crate) use hao_orlin::SourceSweep;
 pub(crate) use network::{Capacity, Network};
-pub(crate) use nonempty::SourceSweep;
 pub(crate) use pseudoflow::{NEVER, Pseudoflow};
 pub use terminals::{Slopes, Terminals};
 pub(crate) use units::{LARGEST, Scale};

@@ -1,22 +1,12 @@
 //! Minimum spanning trees: a front function that picks the fastest exact method for the input.
 
+mod all_pairs;
 mod boruvka;
-mod bottleneck;
-mod foreigners;
-mod geometric;
 mod kruskal;
 mod line;
-mod neighbours;
 mod prim;
-mod repeats;
-mod screen_dense;
-mod screen_direct;
-mod screen_matrix;
-mod screen_sparse;
-mod sieve;
 #[cfg(test)]
 mod tests;
-mod walk;
 
 use crate::control::{Control, Cutoff, STRIDE};
 use crate::error::{Result, ensure_memory, refuse};
@@ -50,16 +40,16 @@ fn unchecked_tree(space: &Space, control: &Control) -> Result<Vec<Edge>> {
     match &space.kind {
         Kind::Points(points) => of_points(space, points, control),
         Kind::Sphere(sphere) if is_small(sphere, control) => prim::tree(sphere, control),
-        Kind::Sphere(sphere) => geometric::of_sphere(sphere, control),
+        Kind::Sphere(sphere) => boruvka::points::of_sphere(sphere, control),
         Kind::Bits(bits) if is_small(bits, control) => prim::tree(bits, control),
-        Kind::Bits(bits) => screen_direct::tree(bits, control),
+        Kind::Bits(bits) => all_pairs::direct::tree(bits, control),
         Kind::Sparse(rows) if is_small(rows, control) => prim::tree(rows, control),
         Kind::Sparse(rows) if rows.metric == Metric::Chebyshev => {
-            screen_direct::tree(rows, control)
+            all_pairs::direct::tree(rows, control)
         }
-        Kind::Sparse(rows) => screen_sparse::tree(rows, control),
+        Kind::Sparse(rows) => all_pairs::sparse::tree(rows, control),
         Kind::Matrix(matrix) if is_small(matrix, control) => prim::tree(matrix, control),
-        Kind::Matrix(matrix) => screen_matrix::tree(matrix, control),
+        Kind::Matrix(matrix) => all_pairs::matrix::tree(matrix, control),
         Kind::Network(network) => kruskal::forest(space.rows(), network.edges(), control),
     }
 }
@@ -79,11 +69,13 @@ fn of_points(space: &Space, points: &Points, control: &Control) -> Result<Vec<Ed
     match points.metric.norm() {
         Some(_) if points.columns() == 1 => line::tree(points, control),
         _ if is_small(points, control) => prim::tree(points, control),
-        Some(norm) if geometric::suits(points) => geometric::of_points(points, norm, control),
-        norm => match (repeats::tree(points, control)?, norm) {
+        Some(norm) if boruvka::points::suits(points) => {
+            boruvka::points::of_points(points, norm, control)
+        }
+        norm => match (all_pairs::repeats::tree(points, control)?, norm) {
             (Some(edges), _) => Ok(edges),
-            (None, Some(norm)) => screen_dense::tree(points, norm, control),
-            (None, None) => screen_direct::tree(points, control),
+            (None, Some(norm)) => all_pairs::dense::tree(points, norm, control),
+            (None, None) => all_pairs::direct::tree(points, control),
         },
     }
 }

@@ -97,7 +97,7 @@ fn the_k_d_tree_agrees_with_prim() {
                 else {
                     continue;
                 };
-                hold(&points, |control| geometric::of_points(&points, norm, control));
+                hold(&points, |control| boruvka::points::of_points(&points, norm, control));
             }
         }
     }
@@ -108,7 +108,7 @@ fn threads_do_not_change_a_large_tree_full_of_ties() {
     let mut rng = Rng::with_seed(2);
     let numbers: Vec<f64> = (0..2 * 9000).map(|_| f64::from(rng.u8(..120))).collect();
     let points = points(&numbers, 2, Metric::Chebyshev);
-    hold(&points, |control| geometric::of_points(&points, Norm::Max, control));
+    hold(&points, |control| boruvka::points::of_points(&points, Norm::Max, control));
 }
 
 #[test]
@@ -119,8 +119,8 @@ fn the_dense_screen_agrees_with_prim() {
             for metric in METRICS {
                 let points = points(&numbers, columns, metric);
                 hold(&points, |control| match metric.norm() {
-                    Some(norm) => screen_dense::tree(&points, norm, control),
-                    None => screen_direct::tree(&points, control),
+                    Some(norm) => all_pairs::dense::tree(&points, norm, control),
+                    None => all_pairs::direct::tree(&points, control),
                 });
             }
         }
@@ -139,7 +139,7 @@ fn the_dense_screen_tells_tight_blobs_at_nearly_tied_distances() {
         let numbers: Vec<f64> = (0..6 * 1500).map(coordinate).collect();
         for metric in [Metric::Euclidean, Metric::Manhattan, Metric::Chebyshev, Metric::Cosine] {
             let (points, norm) = (points(&numbers, 6, metric), metric.norm().unwrap());
-            hold(&points, |control| screen_dense::tree(&points, norm, control));
+            hold(&points, |control| all_pairs::dense::tree(&points, norm, control));
         }
     }
 }

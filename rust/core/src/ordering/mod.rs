@@ -1,11 +1,11 @@
 //! Orders in which near rows follow each other (Alpert and Kahng, section 5).
 
-mod axis;
 mod candidates;
-mod curve;
-mod exchanges;
+mod cycle;
 mod greedy;
-mod tour;
+mod lin_kernighan;
+mod pca;
+mod sierpinski;
 mod tours;
 
 use std::str::FromStr;
@@ -73,8 +73,8 @@ pub fn ordering(space: &Space, method: OrderingMethod, control: &Control) -> Res
     ensure_memory(40 * space.rows() as u128, "the ordering")?;
     let rows: Vec<u32> = (0..space.rows() as u32).collect();
     match method {
-        OrderingMethod::Sierpinski => curve::sierpinski(space, &rows, control),
-        OrderingMethod::Pca => axis::principal(space, &rows, control),
+        OrderingMethod::Sierpinski => sierpinski::sierpinski(space, &rows, control),
+        OrderingMethod::Pca => pca::principal(space, &rows, control),
         _ => {
             let chart = Chart::new(space, rows, control)?.nested(control)?;
             let sites = of_sites(&chart, method, &mut Budget::new(control))?;
@@ -90,8 +90,10 @@ pub(crate) fn of_sites(
     budget: &mut Budget,
 ) -> Result<Vec<u32>> {
     match method {
-        OrderingMethod::Sierpinski => curve::sierpinski(chart.space, &chart.rows, budget.control),
-        OrderingMethod::Pca => axis::principal(chart.space, &chart.rows, budget.control),
+        OrderingMethod::Sierpinski => {
+            sierpinski::sierpinski(chart.space, &chart.rows, budget.control)
+        }
+        OrderingMethod::Pca => pca::principal(chart.space, &chart.rows, budget.control),
         _ => tours::tour(chart, method, budget),
     }
 }

@@ -1,8 +1,8 @@
 //! Short tours: a start, a descent, and for Lin-Kernighan kicks.
 
 use super::candidates::Candidates;
-use super::exchanges::Improver;
-use super::{OrderingMethod, curve, greedy};
+use super::lin_kernighan::Improver;
+use super::{OrderingMethod, greedy, sierpinski};
 use crate::control::{Budget, Control, Search};
 use crate::error::{Result, ensure_memory};
 use crate::graph::Components;
@@ -50,7 +50,9 @@ pub(crate) fn tour(chart: &Chart, method: OrderingMethod, budget: &mut Budget) -
             .filter(|[a, b]| a != b);
     }
     let mut order = match method {
-        OrderingMethod::SierpinskiThreeOpt => curve::sierpinski(chart.space, &chart.rows, control)?,
+        OrderingMethod::SierpinskiThreeOpt => {
+            sierpinski::sierpinski(chart.space, &chart.rows, control)?
+        }
         _ => greedy::tour(chart, &candidates, fixed, control)?,
     };
     if count > 3 {

@@ -2,15 +2,17 @@
 
 use std::ops::RangeInclusive;
 
-use super::balance::{deal, even_sizes};
-use super::bounds::lower_bound;
-use super::completion::{Aim, Completion};
-use super::fewest::Bracket;
+use super::bounds::counting::{is_hopeless, narrow};
+use super::bounds::quick::lower_bound;
+use super::exact::bin_completion::{Aim, Completion};
+use super::exact::ccbp;
+use super::exact::ccbp::WhenFull;
+use super::fewest_bins::Bracket;
+use super::heuristics::balance::{deal, even_sizes};
+use super::heuristics::exchange;
 use super::items::{Stock, is_within};
-use super::profiles::WhenFull;
-use super::screening::{is_hopeless, narrow};
 use super::tuning;
-use super::{Assignment, Items, PackingMethod, exchange, profiles};
+use super::{Assignment, Items, PackingMethod};
 use crate::control::{Budget, Control};
 use crate::error::Result;
 use crate::sizes::{Size, Window};
@@ -171,7 +173,7 @@ fn within_windows(
     let mut work = tuning::FIRST_WORK.get(budget.control) as u64;
     while !budget.is_spent() {
         let enumerate =
-            |budget: &mut Budget| profiles::search(items, &windows, WhenFull::Forget, budget);
+            |budget: &mut Budget| ccbp::search(items, &windows, WhenFull::Forget, budget);
         if let Some(answer) = budget.attempt(work, enumerate)? {
             return decided(answer);
         }

@@ -3,38 +3,28 @@
 //! Inside this module, *items* are positive sizes in descending order, and an *assignment* gives
 //! each item's bin.
 
-mod balance;
 mod bounds;
-mod completion;
-mod exchange;
-mod fewest;
+mod exact;
+mod fewest_bins;
 mod fillings;
-mod first_fit;
 mod fit;
+mod heuristics;
 mod items;
-mod martello_toth;
-mod memo;
-mod min_slack;
-mod profiles;
-mod reduction;
-mod relaxation;
-mod screening;
-mod simplex;
 #[cfg(test)]
 mod tests;
 mod tuning;
 
 use std::str::FromStr;
 
-pub(crate) use balance::even_out;
 pub(crate) use fit::{Verdict, fit_exactly, fit_some};
+pub(crate) use heuristics::balance::even_out;
 pub(crate) use items::Items;
 
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_indexable, ensure_memory, refuse};
 use crate::partition::{Partition, renumber};
 use crate::sizes::{Amount, Weights, Window};
-use fewest::Bracket;
+use fewest_bins::Bracket;
 
 /// Each item's bin.
 type Assignment = Vec<u32>;

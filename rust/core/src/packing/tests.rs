@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use super::completion::{Aim, Completion};
+use super::exact::bin_completion::{Aim, Completion};
+use super::exact::ccbp::WhenFull;
 use super::items::Stock;
-use super::profiles::WhenFull;
 use super::*;
 use crate::control::Limit;
 use crate::sizes::Size;
@@ -73,13 +73,17 @@ fn bounds_and_exact_searches_agree_with_enumeration() {
         beyond_first_fit +=
             usize::from(Bracket::new(&items, capacity, None, &control).unwrap().upper > fewest);
         assert!(
-            bounds::lower_bound(&items, &stock, capacity, usize::MAX, &control).unwrap() <= fewest
+            bounds::quick::lower_bound(&items, &stock, capacity, usize::MAX, &control).unwrap()
+                <= fewest
         );
-        assert!(reduction::reduction_bound(items.clone(), capacity, 99, budget).unwrap() <= fewest);
+        assert!(
+            bounds::reduction::reduction_bound(items.clone(), capacity, 99, budget).unwrap()
+                <= fewest
+        );
         let mut rest = items.clone();
-        let fixed = reduction::reduce(&mut rest, capacity, budget).unwrap().len();
+        let fixed = bounds::reduction::reduce(&mut rest, capacity, budget).unwrap().len();
         assert_eq!(fixed + if rest.is_empty() { 0 } else { naive_fewest(&rest, capacity) }, fewest);
-        let filled = min_slack::fill(&stock, capacity, fewest, budget).unwrap();
+        let filled = heuristics::min_slack::fill(&stock, capacity, fewest, budget).unwrap();
         assert_packs(&items, &filled, &vec![window; items.len()]);
         let mut completions =
             [Completion::new(&stock, window, &control), Completion::new(&stock, window, &control)];
@@ -88,8 +92,8 @@ fn bounds_and_exact_searches_agree_with_enumeration() {
         for bins in [fewest - 1, fewest] {
             let windows = vec![window; bins];
             let mut answers = vec![
-                martello_toth::search(&items, capacity, bins, budget).unwrap(),
-                profiles::search(&items, &windows, WhenFull::Refuse, budget).unwrap(),
+                exact::martello_toth::search(&items, capacity, bins, budget).unwrap(),
+                exact::ccbp::search(&items, &windows, WhenFull::Refuse, budget).unwrap(),
             ];
             for completion in &mut completions {
                 let aim = if rng.bool() { Aim::Find } else { Aim::Refute };
@@ -214,8 +218,9 @@ fn completion_and_exchange_meet_lower_bounds() {
             None => assert!(!expected),
         }
         let start = vec![0; items.len()];
-        let repair =
-            |budget: &mut Budget| exchange::repair(&items, &windows, &start, &mut rng, budget);
+        let repair = |budget: &mut Budget| {
+            heuristics::exchange::repair(&items, &windows, &start, &mut rng, budget)
+        };
         if let Some(assignment) = budget.attempt(100_000, repair).unwrap() {
             assert_packs(&items, &assignment, &windows);
             repaired += 1;

@@ -4,15 +4,15 @@
 //! held as its *cuts*: 0, the first position of each later cluster, and the number of values.
 
 mod bounded;
-mod gaps;
+mod discounted_sum;
 mod labels;
+mod max_range;
+mod megiddo;
 mod normalized;
+mod range_sum;
 mod request;
-mod selection;
 #[cfg(test)]
 mod tests;
-mod weighted;
-mod widest;
 
 pub use normalized::Normalizer;
 pub use request::RangeObjective;
@@ -50,11 +50,11 @@ pub fn min_range(
     let lengths = request::check(line.len(), clusters, objective, bounds)?;
     control.report("searching", None, None);
     let (cuts, value) = match objective {
-        RangeObjective::Max => widest::solve(&line, clusters, lengths, control)?,
+        RangeObjective::Max => max_range::solve(&line, clusters, lengths, control)?,
         RangeObjective::Sum | RangeObjective::Discounted(1.0) => {
-            gaps::solve(&line, clusters, lengths, control)?
+            range_sum::solve(&line, clusters, lengths, control)?
         }
-        RangeObjective::Discounted(gamma) => weighted::solve(&line, gamma, control)?,
+        RangeObjective::Discounted(gamma) => discounted_sum::solve(&line, gamma, control)?,
         RangeObjective::Normalized(norm) => normalized::solve(&line, clusters, norm, control)?,
     };
     if !value.to_f64().is_finite() {
@@ -86,7 +86,7 @@ pub fn fewest_ranges(
     let lengths = request::check_any_count(line.len(), bounds)?;
     control.report("searching", None, None);
     let limit = line.width_within(max_range);
-    let cuts = widest::fewest(&line, limit, lengths, control)?;
+    let cuts = max_range::fewest(&line, limit, lengths, control)?;
     assert!(widths(&line, &cuts).all(|width| width <= limit), "a cluster is wider than max_range");
     let count = cuts.len() - 1;
     let mut labels = labels::ascending(line, &cuts, control)?;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use super::selection::{Test, least_passing};
+use super::megiddo::{Test, least_passing};
 use crate::control::Control;
 use crate::error::Result;
 use crate::space::{Line, Values};

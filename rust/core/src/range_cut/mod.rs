@@ -1,11 +1,11 @@
 //! Clusters of least total range plus cut (Hochbaum, sections 5, 6, 7.3 and 7.5).
 
-mod branching;
+mod branch_and_bound;
 mod instance;
-mod moves;
+mod local_search;
 mod starts;
 mod tuning;
-mod windows;
+mod two_clusters;
 
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_memory, refuse};
@@ -96,7 +96,7 @@ fn solve(
     }
     if problem.clusters == 2 && problem.divisors.is_none() {
         best.keep_better(starts::complete(instance, vec![0; intervals.len()])?);
-        let bound = windows::search(instance, &mut best, budget)?;
+        let bound = two_clusters::search(instance, &mut best, budget)?;
         return Ok((best, bound));
     }
     let (mut other, least_cut) = starts::from_cuts(instance, budget)?;
@@ -110,16 +110,18 @@ fn solve(
     if other.cost < best.cost {
         std::mem::swap(&mut best, &mut other);
     }
-    moves::improve(instance, &mut best, bound, budget)?;
+    local_search::improve(instance, &mut best, bound, budget)?;
     if best.cost > bound && !budget.is_spent() {
-        moves::improve(instance, &mut other, bound, budget)?;
+        local_search::improve(instance, &mut other, bound, budget)?;
         best.keep_better(other);
     }
     let is_proven = best.cost <= bound
         || (instance.vertices() * problem.clusters
             <= tuning::MOST_BRANCHING_PAIRS.get(instance.control)
             && budget
-                .attempt(u64::MAX, |budget| branching::search(instance, &mut best, bound, budget))?
+                .attempt(u64::MAX, |budget| {
+                    branch_and_bound::search(instance, &mut best, bound, budget)
+                })?
                 .is_some());
     let bound = if is_proven { best.cost } else { bound.min(best.cost) };
     Ok((best, bound))

@@ -2,28 +2,28 @@
 
 mod bits;
 pub(crate) mod boxtree;
-mod chart;
 pub(crate) mod kdtree;
 pub(crate) mod kernels;
 mod line;
 mod matrix;
 mod metric;
 mod nesting;
-mod network;
+mod pair_list;
 mod points;
+mod row_view;
 mod sparse;
 mod sphere;
 mod table;
 
 pub(crate) use bits::BitRows;
-pub(crate) use chart::{Chart, Threshold};
 pub use line::Values;
 pub(crate) use line::{Line, real_key};
 pub(crate) use matrix::Matrix;
 pub use metric::Metric;
 pub(crate) use metric::Norm;
-pub(crate) use network::Network;
+pub(crate) use pair_list::Network;
 pub(crate) use points::Points;
+pub(crate) use row_view::{Chart, Threshold};
 pub(crate) use sparse::SparseRows;
 pub use sparse::SparseTable;
 pub(crate) use sphere::Sphere;

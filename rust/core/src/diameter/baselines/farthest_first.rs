@@ -1,0 +1,114 @@
+//! Gonzalez's farthest-first traversal: each new centre is the site farthest from all before it.
+//!
+//! Two of any k + 1 centres share a cluster, so their least distance bounds the optimum.
+
+use crate::control::{Budget, Control};
+use crate::error::Result;
+use crate::space::boxtree::{BoxTree, lanes};
+use crate::space::kernels::BLOCK;
+
+/// The gap of a centre, which is never chosen again.
+const CHOSEN: f64 = -1.0;
+
+pub(crate) struct Traversal<'a> {
+    /// Holds each site in the slot of its own number.
+    tree: &'a BoxTree<'a>,
+    pub centres: Vec<u32>,
+    /// The gap that each had when it was chosen.
+    arrivals: Vec<f64>,
+    /// Each site's nearest centre, as an index into `centres`.
+    pub labels: Vec<u32>,
+    /// For each entry of each level, the largest key from a site in it to its nearest centre.
+    gaps: Vec<Vec<f64>>,
+}
+
+impl<'a> Traversal<'a> {
+    pub fn new(tree: &'a BoxTree<'a>, first: u32, budget: &mut Budget) -> Result<Self> {
+        let level = |level: usize| vec![f64::INFINITY; tree.slots().div_ceil(1 << (3 * level))];
+        let gaps = (0..=tree.top()).map(level).collect();
+        let mut traversal = Self {
+            tree,
+            centres: Vec::new(),
+            arrivals: Vec::new(),
+            labels: vec![0; tree.slots()],
+            gaps,
+        };
+        traversal.add(first, budget)?;
+        Ok(traversal)
+    }
+
+    /// Adds centres until there are `count`, or no sites are left.
+    pub fn extend_to(&mut self, count: usize, budget: &mut Budget) -> Result<()> {
+        while self.centres.len() < count.min(self.tree.slots()) {
+            self.add(self.next(), budget)?;
+        }
+        Ok(())
+    }
+
+    /// The site that is farthest from the centres.
+    fn next(&self) -> u32 {
+        let mut entry = 0;
+        for gaps in self.gaps.iter().rev() {
+            let block = entry * BLOCK..gaps.len().min((entry + 1) * BLOCK);
+            entry = block.rev().max_by(|&a, &b| gaps[a].total_cmp(&gaps[b])).unwrap_or(0);
+        }
+        entry as u32
+    }
+
+    /// A distance that the centres and the next one all keep from each other.
+    pub fn bound(&self, control: &Control) -> Result<f64> {
+        let (chart, next) = (self.tree.chart, self.next());
+        if self.gaps[0][next as usize] == CHOSEN {
+            return Ok(0.0);
+        }
+        let mut least = chart.distance(next, self.centres[self.labels[next as usize] as usize]);
+        if !chart.is_rounded() || least == 0.0 {
+            return Ok(least);
+        }
+        // Rounded keys may have ordered near ties wrongly.
+        let (limit, mut centres) = (chart.threshold(least), self.centres.clone());
+        let tied = self.centres.iter().zip(&self.arrivals).filter(|&(_, &gap)| gap <= limit.far);
+        centres.sort_unstable();
+        let centres = BoxTree::new(chart, centres);
+        for site in tied.map(|(&site, _)| site).chain([next]) {
+            control.check()?;
+            centres.each_within((site, &limit), &mut 0, |slot, _| {
+                let other = centres.site(slot);
+                least = if other == site { least } else { least.min(chart.distance(site, other)) };
+                true
+            });
+        }
+        Ok(least)
+    }
+
+    fn add(&mut self, centre: u32, budget: &mut Budget) -> Result<()> {
+        self.labels[centre as usize] = self.centres.len() as u32;
+        self.arrivals.push(std::mem::replace(&mut self.gaps[0][centre as usize], CHOSEN));
+        self.draw(centre, (self.tree.top(), 0), budget)?;
+        self.centres.push(centre);
+        Ok(())
+    }
+
+    /// Gives `centre` the sites of a block that are nearer to it, and returns the block's gap.
+    fn draw(
+        &mut self,
+        centre: u32,
+        (level, block): (usize, usize),
+        budget: &mut Budget,
+    ) -> Result<f64> {
+        let (mut work, mut largest) = (16, CHOSEN);
+        let keys = self.tree.keys_from::<false>(centre, (level, block), &mut work);
+        budget.charge(work)?;
+        for lane in lanes(self.tree.filled(level, block)) {
+            let entry = block * BLOCK + lane;
+            let is_nearer = keys[lane] < self.gaps[level][entry];
+            if level == 0 && is_nearer {
+                (self.gaps[0][entry], self.labels[entry]) = (keys[lane], self.centres.len() as u32);
+            } else if level > 0 && (is_nearer || centre as usize >> (3 * level) == entry) {
+                self.gaps[level][entry] = self.draw(centre, (level - 1, entry), budget)?;
+            }
+            largest = largest.max(self.gaps[level][entry]);
+        }
+        Ok(largest)
+    }
+}

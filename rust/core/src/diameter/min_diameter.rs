@@ -1,0 +1,213 @@
+//! The least diameter for a number of clusters.
+
+use std::str::FromStr;
+
+use super::baselines::farthest_first::Traversal;
+use super::baselines::{complete_linkage, divisive};
+use super::instance::{Instance, Labels, Solution, keep_best};
+use super::lower::size_bounds;
+use super::tuning;
+use super::upper::dp_rp;
+use super::{bracket, pool};
+use crate::control::{Budget, Control};
+use crate::error::{Error, Result, ensure_memory, refuse};
+use crate::max_split::{ClusterCount, Request};
+use crate::ordering::OrderingMethod;
+use crate::packing::{Items, Verdict};
+use crate::partition::{Partition, renumber};
+use crate::sizes::{Amount, SizeBounds, Weights};
+use crate::space::boxtree::BoxTree;
+use crate::space::{Chart, Space};
+use crate::split_ordering::finite;
+
+/// How [`min_diameter`] finds its clusters.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DiameterMethod {
+    /// Local search and exact colouring, until they meet or the limit ends them.
+    #[default]
+    Auto,
+    /// The best split of the orderings that suit the input.
+    DpRp,
+    /// Complete linkage, in quadratic memory.
+    Complete,
+    /// The widest cluster is split in the best two, again and again.
+    Divisive,
+    /// Gonzalez's traversal from the first row.
+    FarthestFirst,
+}
+
+impl FromStr for DiameterMethod {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Ok(match name {
+            "auto" => Self::Auto,
+            "dp_rp" => Self::DpRp,
+            "complete" => Self::Complete,
+            "divisive" => Self::Divisive,
+            "farthest_first" => Self::FarthestFirst,
+            _ => refuse!(
+                "method={name:?} is unknown; use auto, dp_rp, complete, divisive or farthest_first"
+            ),
+        })
+    }
+}
+
+/// Minimises the largest distance within a cluster. The bound is proven under every `method`.
+///
+/// ```
+/// use partita_core::*;
+///
+/// let control = Control::default();
+/// let points = Table::new(Numbers::F64(&[0.0, 0.0, 3.0, 4.0, 20.0, 0.0, 21.0, 0.0]), 2)?;
+/// let space = Space::dense(points, Metric::Euclidean, &control)?;
+/// let (weights, bounds) = (Weights::ones(4), SizeBounds::default());
+/// let result = min_diameter(&space, 2, &weights, bounds, DiameterMethod::Auto, &control)?;
+/// assert_eq!(result.labels, [0, 0, 1, 1]);
+/// assert_eq!((result.objective, result.bound), (Amount::Real(5.0), Amount::Real(5.0)));
+/// # Ok::<(), Error>(())
+/// ```
+pub fn min_diameter(
+    space: &Space,
+    clusters: usize,
+    weights: &Weights,
+    bounds: SizeBounds,
+    method: DiameterMethod,
+    control: &Control,
+) -> Result<Partition> {
+    use DiameterMethod::*;
+    weights.ensure_rows(space.rows())?;
+    if !matches!(method, Auto | DpRp) && bounds != SizeBounds::default() {
+        refuse!("this method takes no min_size or max_size; use auto or dp_rp");
+    }
+    ensure_memory(200 * space.rows() as u128, "the search")?;
+    let all_bounds = [bounds];
+    let request = Request::new(ClusterCount::Exactly(clusters), weights, &all_bounds, control)?;
+    let instance = Instance::new(space, weights, request.window(0), control)?;
+    let tree = BoxTree::new(&instance.chart, instance.chart.sites());
+    let first = instance.chart.rows.iter().position(|&row| row == 0).unwrap_or(0);
+    let mut traversal = Traversal::new(&tree, first as u32, &mut Budget::unlimited(control))?;
+    traversal.extend_to(clusters, &mut Budget::unlimited(control))?;
+    let (mut bound, mut budget) = (traversal.bound(control)?, Budget::new(control));
+    budget.grant(tuning::WORK_PER_ROW * instance.len() as u64);
+    // These break ties by row, so they see the rows as they stand.
+    let by_rows = |labels: fn(&Chart, usize, &Control) -> Result<Labels>| -> Result<Labels> {
+        let labels = labels(&Chart::of_all(space, control)?, clusters, control)?;
+        Ok(instance.chart.rows.iter().map(|&row| labels[row as usize]).collect())
+    };
+    let is_only_partition = method == Auto && clusters == 1;
+    let mut labels = match method {
+        Complete => by_rows(complete_linkage::labels)?,
+        Divisive => by_rows(divisive::labels)?,
+        FarthestFirst => traversal.labels,
+        DpRp => match dp_rp::best(&instance, clusters, &mut budget)? {
+            Some(best) => best.labels,
+            None => {
+                return Err(Error::SearchLimit(format!(
+                    "no ordering that was tried splits within {bounds}; use method=\"auto\""
+                )));
+            }
+        },
+        Auto if is_only_partition => traversal.labels,
+        // On a line, swapping two rows of equal weight untangles any two clusters.
+        Auto if instance.chart.axes == 1 && instance.weights.is_sorted_by(|a, b| a == b) => {
+            let best = dp_rp::sorted(&instance, clusters, &mut budget)?
+                .map_or_else(|| packed(&instance, &request, &mut budget), Ok)?;
+            bound = best.diameter;
+            best.labels
+        }
+        Auto => {
+            let best;
+            (best, bound) = searched(&instance, &request, traversal, &mut budget)?;
+            best.labels
+        }
+    };
+    fill_empty(&mut labels, clusters);
+    // The objective is measured on the final labels, whatever the search believed.
+    let diameter = instance.diameter(&labels, control)?;
+    let objective = finite(Amount::Real(diameter))?;
+    assert!(bound <= diameter, "the clusters are narrower than their proven bound");
+    if is_only_partition {
+        bound = diameter;
+    }
+    let mut labels = instance.by_row(&labels);
+    renumber(&mut labels, control)?;
+    Partition::new(labels, weights, |_| instance.window, (objective, Amount::Real(bound)), control)
+}
+
+/// The best clusters and bound, after a `traversal` of as many centres as there are clusters.
+fn searched(
+    instance: &Instance,
+    request: &Request,
+    mut traversal: Traversal,
+    budget: &mut Budget,
+) -> Result<(Solution, f64)> {
+    let (control, chart, clusters) = (budget.control, &instance.chart, traversal.centres.len());
+    let (mut bound, labels) = (traversal.bound(control)?, traversal.labels.clone());
+    let mut best = match instance.fits(&labels, clusters) {
+        true => Some(instance.measured(labels, control)?),
+        false => dp_rp::along(instance, &chart.sites(), (clusters, false), None, budget)?,
+    };
+    let ceiling = best.as_ref().map(|best| best.diameter);
+    if ceiling != Some(bound) && (1..=3).contains(&chart.axes) && !budget.is_late() {
+        keep_best(
+            &mut best,
+            dp_rp::split(instance, clusters, OrderingMethod::Sierpinski, ceiling, budget)?,
+        );
+    }
+    let mut best = best.map_or_else(|| packed(instance, request, budget), Ok)?;
+    if bound == best.diameter {
+        return Ok((best, bound));
+    }
+    bound = budget.within(tuning::WEIGHT_BOUND_WORK, |budget| {
+        while !budget.is_spent() && traversal.centres.len() < chart.len().min(4 * clusters + 16) {
+            traversal.extend_to(traversal.centres.len() + 1, budget)?;
+        }
+        size_bounds::by_weight(instance, clusters, &traversal.centres, bound, budget)
+    })?;
+    let is_wide = !(1..=5).contains(&chart.axes);
+    let is_cheap = chart.len() <= tuning::COMPONENT_BOUND_SITES[usize::from(is_wide)].get(control);
+    if instance.is_bounded() && is_cheap && best.diameter.is_finite() && !budget.is_late() {
+        bound = bound.max(size_bounds::by_components(instance, clusters, control)?);
+    }
+    if !instance.is_bounded()
+        && chart.len() >= tuning::POOL_SITES.get(control)
+        && clusters <= tuning::POOL_CLUSTERS
+    {
+        budget.attempt(u64::MAX, |budget| {
+            pool::close(instance, clusters, (&mut best, &mut bound), &traversal.centres, budget)
+        })?;
+    }
+    bracket::close(instance, clusters, (best, bound), &traversal.centres, f64::INFINITY, budget)
+}
+
+/// Any clusters within the size bounds, whatever their distances.
+fn packed(instance: &Instance, request: &Request, budget: &mut Budget) -> Result<Solution> {
+    let control = budget.control;
+    let items = Items::new(instance.weights.iter().copied().zip(0..), control)?;
+    match request.fit(&items, budget)? {
+        Verdict::Fits(groups) => {
+            let mut labels = vec![0; instance.len()];
+            items.names.iter().zip(groups).for_each(|(&site, group)| labels[site as usize] = group);
+            instance.measured(labels, control)
+        }
+        Verdict::Impossible => Err(request.unpackable(control)),
+        Verdict::Undecided => Err(Error::undecided()),
+    }
+}
+
+/// Gives each unused label a row of its own. That can happen only without a lower size bound.
+fn fill_empty(labels: &mut [u32], clusters: usize) {
+    let mut counts = vec![0_u32; clusters];
+    labels.iter().for_each(|&label| counts[label as usize] += 1);
+    let mut unused: Vec<u32> =
+        (0..clusters as u32).filter(|&label| counts[label as usize] == 0).collect();
+    for label in labels.iter_mut().rev() {
+        if counts[*label as usize] > 1 {
+            let Some(other) = unused.pop() else { return };
+            counts[*label as usize] -= 1;
+            *label = other;
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Borůvka's algorithm on a k-d tree: in each round, every component takes its shortest edge out.
+//!
+//! Edges are ordered by key, then by the positions of their ends in the tree.
+
+pub(crate) mod nearest_foreign;
+pub(crate) mod neighbours;
+pub(crate) mod points;
+pub(crate) mod walk;
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use crate::control::{Control, STRIDE, locked};
+use crate::error::Result;
+use crate::graph::{Components, Edge};
+use crate::space::Norm;
+use crate::space::kdtree::{KdTree, LEAF, Point};
+use crate::space::kernels::NO_TARGET;
+use nearest_foreign::{Foreigner, MIXED, Round};
+
+/// Decides between edges where the keys only approximate the order of the distances.
+#[derive(Clone, Copy)]
+pub(super) struct Judge<'a> {
+    /// The direct distance between two rows.
+    pub distance: &'a (dyn Fn(usize, usize) -> f64 + Sync),
+    /// The largest key of a pair that may be as near as a pair with the given key.
+    pub widen: fn(f64) -> f64,
+}
+
+/// The tree over the rows of `points`, weighted by key, in no useful order.
+pub(super) fn tree<const D: usize>(
+    points: Vec<Point<D>>,
+    norm: Norm,
+    judge: Option<Judge>,
+    control: &Control,
+) -> Result<Vec<Edge>> {
+    let tree = KdTree::new(points, control)?;
+    let neighbours = neighbours::find(&tree, norm, control)?;
+    let mut count = tree.points.len();
+    let mut edges = Vec::with_capacity(count - 1);
+    let mut components = control.tabulate(count, 1, |position| position as u32)?;
+    let mut node_components = vec![MIXED; tree.nodes.len()];
+    let mut foreigners = control.filled(count, Foreigner { key: 0.0, target: NO_TARGET })?;
+    let cells = || control.tabulate(count, 1, |_| AtomicU64::new(0));
+    let (mut least, mut choices) = (cells()?, cells()?);
+    while count > 1 {
+        // Finite, so that the infinite key of a point's own component never ties with it.
+        refill(&mut least, count, f64::MAX.to_bits(), control)?;
+        refill(&mut choices, count, u64::MAX, control)?;
+        let round = Round {
+            tree: &tree,
+            norm,
+            neighbours: &neighbours,
+            components: &components,
+            node_components: &node_components,
+            least: &least,
+        };
+        round.search(&mut foreigners, control)?;
+        match judge {
+            None => choose_by_key(&round, &foreigners, &choices, control)?,
+            Some(judge) => choose_by_distance(&round, &foreigners, judge, &choices, control)?,
+        }
+        let mut merged = Components::new(count);
+        for (component, choice) in choices.iter().enumerate() {
+            control.tick(component)?;
+            let (a, b) = unpack(choice.load(Relaxed));
+            if merged.join(components[a], components[b]).is_some() {
+                let key = f64::from_bits(least[component].load(Relaxed));
+                edges.push(Edge::new(tree.points[a].row, tree.points[b].row, key));
+            }
+        }
+        let numbers;
+        (numbers, count) = merged.number(control)?;
+        control.update(&mut components, 1, |_, component| {
+            *component = numbers[*component as usize];
+            Ok(())
+        })?;
+        mark_nodes(&tree, &components, &mut node_components, control)?;
+    }
+    Ok(edges)
+}
+
+fn refill(cells: &mut Vec<AtomicU64>, count: usize, value: u64, control: &Control) -> Result<()> {
+    cells.truncate(count);
+    control.update(cells, 1, |_, cell| {
+        *cell.get_mut() = value;
+        Ok(())
+    })
+}
+
+fn pack(a: usize, b: usize) -> u64 {
+    (a.min(b) as u64) << 32 | a.max(b) as u64
+}
+
+fn unpack(ends: u64) -> (usize, usize) {
+    ((ends >> 32) as usize, ends as u32 as usize)
+}
+
+fn choose_by_key<const D: usize>(
+    round: &Round<D>,
+    foreigners: &[Foreigner],
+    choices: &[AtomicU64],
+    control: &Control,
+) -> Result<()> {
+    control.for_each(foreigners.chunks(STRIDE).enumerate(), |(task, foreigners)| {
+        for (position, known) in (task * STRIDE..).zip(foreigners) {
+            if (known.target != NO_TARGET) & (known.key == round.least_key(position)) {
+                let ends = pack(position, known.target as usize);
+                let choice = &choices[round.components[position] as usize];
+                if ends < choice.load(Relaxed) {
+                    choice.fetch_min(ends, Relaxed);
+                }
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Measures every edge whose key is near its component's least, and takes the shortest.
+fn choose_by_distance<const D: usize>(
+    round: &Round<D>,
+    foreigners: &[Foreigner],
+    judge: Judge,
+    choices: &[AtomicU64],
+    control: &Control,
+) -> Result<()> {
+    const TASK: usize = 1024;
+    let Round { tree, components, node_components, .. } = *round;
+    let shortest = Mutex::new(control.filled(choices.len(), (u64::MAX, u64::MAX))?);
+    control.for_each(foreigners.chunks(TASK).enumerate(), |(task, foreigners)| {
+        let mut found = Vec::new();
+        for (position, known) in (task * TASK..).zip(foreigners) {
+            let reach = (judge.widen)(round.least_key(position));
+            if known.key > reach {
+                continue;
+            }
+            let (own, point) = (components[position], &tree.points[position]);
+            let mut best = (u64::MAX, u64::MAX);
+            let wanted = |node: usize| node_components[node] != own;
+            tree.within(0, (&point.at, reach), &wanted, &mut |other| {
+                if components[other] != own {
+                    let distance =
+                        (judge.distance)(point.row as usize, tree.points[other].row as usize);
+                    best = best.min((distance.to_bits(), pack(position, other)));
+                }
+            });
+            found.push((own as usize, best));
+            // One point may have many near ties.
+            control.check()?;
+        }
+        let mut shortest = locked(&shortest);
+        for (component, edge) in found {
+            shortest[component] = shortest[component].min(edge);
+            choices[component].store(shortest[component].1, Relaxed);
+        }
+        Ok(())
+    })
+}
+
+fn mark_nodes<const D: usize>(
+    tree: &KdTree<D>,
+    components: &[u32],
+    marks: &mut [u32],
+    control: &Control,
+) -> Result<()> {
+    let mut leaves = components.chunks(LEAF).rev();
+    for (index, node) in tree.nodes.iter().enumerate().rev() {
+        control.tick(index)?;
+        let (first, uniform) = if node.right == 0 {
+            let leaf = leaves.next().unwrap_or(&[MIXED]);
+            (leaf[0], leaf.iter().fold(true, |same, &other| same & (other == leaf[0])))
+        } else {
+            (marks[index + 1], marks[index + 1] == marks[node.right as usize])
+        };
+        marks[index] = if uniform { first } else { MIXED };
+    }
+    Ok(())
+}

@@ -1,0 +1,199 @@
+//! Each point's nearest *foreigner*, the nearest point of another component, on a k-d tree.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use pulp::{Simd, WithSimd};
+
+use super::neighbours::Neighbours;
+use super::walk::{Queries, walk};
+use crate::control::Control;
+use crate::error::Result;
+use crate::space::Norm;
+use crate::space::kdtree::{KdTree, Node};
+use crate::space::kernels::{LANES, Lanes, NO_TARGET, Origins, Packet, point_key, with_vectors};
+
+/// The component of a subtree that spans several.
+pub(crate) const MIXED: u32 = u32::MAX;
+
+/// A packet takes its queries from within this many positions, so that they lie close together.
+const NEIGHBOURHOOD: usize = 512;
+
+/// Positions in a task.
+const TASK: usize = 8 * NEIGHBOURHOOD;
+
+/// What is known of a point's nearest foreigner. Components only grow, so it stays true.
+#[derive(Clone, Copy)]
+pub(crate) struct Foreigner {
+    /// No foreigner has a smaller key.
+    pub key: f64,
+    /// The first position at that key, or [`NO_TARGET`] if the key is only a bound.
+    pub target: u32,
+}
+
+/// The state of one round.
+pub(crate) struct Round<'a, const D: usize> {
+    pub tree: &'a KdTree<D>,
+    pub norm: Norm,
+    /// By position.
+    pub neighbours: &'a [Neighbours],
+    /// By position.
+    pub components: &'a [u32],
+    /// By node: the one component of its points, or [`MIXED`].
+    pub node_components: &'a [u32],
+    /// By component: the bits of the least key to a foreigner found so far.
+    pub least: &'a [AtomicU64],
+}
+
+impl<const D: usize> Round<'_, D> {
+    #[inline(always)]
+    pub fn least_key(&self, position: usize) -> f64 {
+        f64::from_bits(self.least[self.components[position] as usize].load(Relaxed))
+    }
+
+    #[inline(always)]
+    fn offer(&self, position: usize, key: f64) {
+        if key < self.least_key(position) {
+            self.least[self.components[position] as usize].fetch_min(key.to_bits(), Relaxed);
+        }
+    }
+
+    /// Finds the foreigner of every point that attains its component's least key.
+    ///
+    /// Which other points get theirs depends on the timing of the threads; nothing else does.
+    pub fn search(&self, foreigners: &mut [Foreigner], control: &Control) -> Result<()> {
+        control.update(foreigners, 1, |position, foreigner| {
+            let own = self.components[position];
+            if self.components.get(foreigner.target as usize).is_none_or(|&other| other == own) {
+                *foreigner = self.among_neighbours(position, foreigner.key);
+            }
+            if foreigner.target != NO_TARGET {
+                self.offer(position, foreigner.key);
+            }
+            Ok(())
+        })?;
+        control.for_each(foreigners.chunks_mut(TASK).enumerate(), |(task, foreigners)| {
+            with_vectors(Task { round: self, first: task * TASK, foreigners, control })
+        })
+    }
+
+    /// The foreigner, if it is surely a neighbour; else a bound, at least the `known` one.
+    #[inline(always)]
+    fn among_neighbours(&self, position: usize, known: f64) -> Foreigner {
+        let (neighbours, points) = (&self.neighbours[position], &self.tree.points);
+        let floor = neighbours.floor();
+        if known >= floor {
+            return Foreigner { key: known, target: NO_TARGET };
+        }
+        let (own, mut best) =
+            (self.components[position], Foreigner { key: floor, target: NO_TARGET });
+        for &target in &neighbours.positions {
+            if self.components.get(target as usize).is_some_and(|&other| other != own) {
+                let key = point_key(self.norm, &points[position].at, &points[target as usize].at);
+                if key < floor && (key, target) < (best.key, best.target) {
+                    best = Foreigner { key, target };
+                } else if key.to_bits() >> 32 > best.key.to_bits() >> 32 {
+                    break;
+                }
+            }
+        }
+        best
+    }
+}
+
+struct Search<'a, const D: usize> {
+    round: &'a Round<'a, D>,
+    norm: Norm,
+    packet: Packet<D>,
+}
+
+impl<const D: usize> Queries<D> for Search<'_, D> {
+    #[inline(always)]
+    fn keys<S: Simd>(&self, simd: S, index: usize, node: &Node<D>) -> Lanes {
+        self.packet.box_keys(
+            simd,
+            self.norm,
+            (&node.low, &node.high),
+            self.round.node_components[index],
+        )
+    }
+
+    #[inline(always)]
+    fn enters<S: Simd>(&mut self, simd: S, keys: &Lanes, node: &Node<D>) -> bool {
+        self.packet.enters(simd, keys, node.start)
+    }
+
+    #[inline(always)]
+    fn scan<S: Simd>(&mut self, simd: S, leaf: &Node<D>) {
+        let points = self.round.tree.points[leaf.positions()].iter().map(|point| &point.at);
+        let components = &self.round.components[leaf.positions()];
+        self.packet.scan(simd, self.norm, points.zip(components), leaf.start);
+    }
+}
+
+/// The searches for the positions from `first` on.
+struct Task<'a, const D: usize> {
+    round: &'a Round<'a, D>,
+    first: usize,
+    foreigners: &'a mut [Foreigner],
+    control: &'a Control<'a>,
+}
+
+impl<const D: usize> WithSimd for Task<'_, D> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Result<()> {
+        // Each arm is compiled for its own constant norm.
+        match self.round.norm {
+            Norm::Squares => self.run(simd, Norm::Squares),
+            Norm::Sum => self.run(simd, Norm::Sum),
+            Norm::Max => self.run(simd, Norm::Max),
+        }
+    }
+}
+
+impl<const D: usize> Task<'_, D> {
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S, norm: Norm) -> Result<()> {
+        let Self { round, first, foreigners, control } = self;
+        let mut stack = Vec::with_capacity(32);
+        for (block, foreigners) in foreigners.chunks_mut(NEIGHBOURHOOD).enumerate() {
+            let first = first + block * NEIGHBOURHOOD;
+            let mut open = [0; NEIGHBOURHOOD + 1];
+            let mut count = 0;
+            for (position, known) in (first..).zip(&*foreigners) {
+                open[count] = position;
+                let may_win = known.key <= round.least_key(position);
+                count += usize::from((known.target == NO_TARGET) & may_win);
+            }
+            if count > 0 && D > 3 {
+                control.check()?;
+            }
+            for queries in open[..count].chunks(LANES) {
+                // Spare lanes repeat the last query.
+                let at = |lane: usize| queries[lane.min(queries.len() - 1)];
+                let packet = Packet {
+                    origins: Origins::new(|lane| &round.tree.points[at(lane)].at),
+                    components: std::array::from_fn(|lane| round.components[at(lane)].into()),
+                    keys: std::array::from_fn(|lane| round.least_key(at(lane))),
+                    targets: [f64::from(NO_TARGET); LANES],
+                    floors: [f64::INFINITY; LANES],
+                };
+                let mut search = Search { round, norm, packet };
+                walk(simd, round.tree, &mut search, queries[queries.len() / 2], &mut stack);
+                let packet = &search.packet;
+                for (lane, &position) in queries.iter().enumerate() {
+                    let known = &mut foreigners[position - first];
+                    known.target = packet.targets[lane] as u32;
+                    if known.target == NO_TARGET {
+                        known.key = known.key.max(packet.floors[lane]);
+                    } else {
+                        known.key = packet.keys[lane];
+                        round.offer(position, known.key);
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,114 @@
+//! Each point's few nearest neighbours. Nearly all edges of the tree are among them, and the
+//! distance beyond them spares most later searches.
+
+use pulp::{Simd, WithSimd};
+
+use super::walk::{Queries, walk};
+use crate::control::Control;
+use crate::error::Result;
+use crate::space::Norm;
+use crate::space::kdtree::{KdTree, Node};
+use crate::space::kernels::{Closest, LANES, Lanes, Origins, with_vectors};
+
+/// Neighbours of a point, itself included.
+const KEPT: usize = 5;
+
+/// Positions in a task.
+const TASK: usize = 1024;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Neighbours {
+    /// Nearest first, but for near ties; `u32::MAX` where the points ran out.
+    pub positions: [u32; KEPT],
+    /// The upper half of [`Self::floor`].
+    floor: u32,
+}
+
+impl Neighbours {
+    /// No other point has a smaller key.
+    #[inline(always)]
+    pub fn floor(&self) -> f64 {
+        f64::from_bits(u64::from(self.floor) << 32)
+    }
+}
+
+/// By position.
+pub(crate) fn find<const D: usize>(
+    tree: &KdTree<D>,
+    norm: Norm,
+    control: &Control,
+) -> Result<Vec<Neighbours>> {
+    let mut all =
+        control.filled(tree.points.len(), Neighbours { positions: [0; KEPT], floor: 0 })?;
+    control.for_each(all.chunks_mut(TASK).enumerate(), |(task, found)| {
+        with_vectors(Task { tree, norm, first: task * TASK, found, control })
+    })?;
+    Ok(all)
+}
+
+/// The searches for the positions from `first` on.
+struct Task<'a, const D: usize> {
+    tree: &'a KdTree<D>,
+    norm: Norm,
+    first: usize,
+    found: &'a mut [Neighbours],
+    control: &'a Control<'a>,
+}
+
+impl<const D: usize> WithSimd for Task<'_, D> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Result<()> {
+        // Each arm is compiled for its own constant norm.
+        match self.norm {
+            Norm::Squares => self.run(simd, Norm::Squares),
+            Norm::Sum => self.run(simd, Norm::Sum),
+            Norm::Max => self.run(simd, Norm::Max),
+        }
+    }
+}
+
+impl<const D: usize> Task<'_, D> {
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S, norm: Norm) -> Result<()> {
+        let (tree, mut stack) = (self.tree, Vec::with_capacity(32));
+        for (first, found) in (self.first..).step_by(LANES).zip(self.found.chunks_mut(LANES)) {
+            if D > 3 && first % (8 * LANES) == 0 {
+                self.control.check()?;
+            }
+            let origins = Origins::new(|lane| &tree.points[first + lane.min(found.len() - 1)].at);
+            let mut search = Search { tree, norm, closest: Closest::new(origins) };
+            walk(simd, tree, &mut search, first, &mut stack);
+            for (lane, own) in found.iter_mut().enumerate() {
+                own.positions = std::array::from_fn(|rank| search.closest.find(lane, rank)[1]);
+                own.floor = search.closest.find(lane, KEPT - 1)[0];
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Search<'a, const D: usize> {
+    tree: &'a KdTree<D>,
+    norm: Norm,
+    closest: Closest<D, KEPT>,
+}
+
+impl<const D: usize> Queries<D> for Search<'_, D> {
+    #[inline(always)]
+    fn keys<S: Simd>(&self, simd: S, _: usize, node: &Node<D>) -> Lanes {
+        self.closest.origins.box_keys(simd, self.norm, (&node.low, &node.high))
+    }
+
+    #[inline(always)]
+    fn enters<S: Simd>(&mut self, simd: S, keys: &Lanes, _: &Node<D>) -> bool {
+        self.closest.enters(simd, keys)
+    }
+
+    #[inline(always)]
+    fn scan<S: Simd>(&mut self, simd: S, leaf: &Node<D>) {
+        let points = self.tree.points[leaf.positions()].iter().map(|point| &point.at);
+        self.closest.scan(simd, self.norm, points, leaf.start);
+    }
+}

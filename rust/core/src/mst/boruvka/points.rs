@@ -1,0 +1,118 @@
+//! Prepares points in low dimension, and on the sphere, for Borůvka's algorithm on a k-d tree.
+
+use super::Judge;
+use crate::control::Control;
+use crate::error::{Result, ensure_memory};
+use crate::graph::{Components, Edge};
+use crate::sizes::power_of_two_scale;
+use crate::space::kdtree::{Point, bounds};
+use crate::space::kernels::SEQUENTIAL;
+use crate::space::{Distances, Norm, Points, Sphere};
+
+/// Whether a k-d tree beats a pass over all pairs, going by Gaussian data, its worst case.
+pub(crate) fn suits(points: &Points) -> bool {
+    let columns = points.columns();
+    columns <= 5 || (columns <= SEQUENTIAL && points.rows() >= 1 << (columns + 7))
+}
+
+pub(crate) fn of_points(points: &Points, norm: Norm, control: &Control) -> Result<Vec<Edge>> {
+    // Columns of zeros change no key, so a few widths serve all.
+    let mut edges = match points.columns() {
+        ..=2 => padded::<2>(points, norm, control),
+        3 => padded::<3>(points, norm, control),
+        4 => padded::<4>(points, norm, control),
+        5 => padded::<5>(points, norm, control),
+        6 => padded::<6>(points, norm, control),
+        7..=8 => padded::<8>(points, norm, control),
+        9..=10 => padded::<10>(points, norm, control),
+        11..=12 => padded::<12>(points, norm, control),
+        _ => padded::<SEQUENTIAL>(points, norm, control),
+    }?;
+    crate::mst::weigh(&mut edges, points, control)?;
+    Ok(edges)
+}
+
+fn padded<const D: usize>(points: &Points, norm: Norm, control: &Control) -> Result<Vec<Edge>> {
+    ensure_memory((points.rows() * (130 + 12 * D)) as u128, "the spanning tree")?;
+    let read = |row: usize| {
+        let mut point = Point::<D> { row: row as u32, ..Point::default() };
+        points.coordinates(row, &mut point.at);
+        point
+    };
+    let mut edges = scaled_tree(control.tabulate(points.rows(), D, read)?, norm, control)?;
+    // Beside a far outlier, the keys of close rows can underflow and be ordered wrongly.
+    // Each group that such edges join is solved again on a scale of its own.
+    let mut unchecked = 0;
+    loop {
+        let is_blurred = |edge: &mut Edge| {
+            edge.weight < 1e-250 && read(edge.low as usize).at != read(edge.high as usize).at
+        };
+        let mut blurred = false;
+        for (index, edge) in edges[unchecked..].iter_mut().enumerate() {
+            control.tick(index)?;
+            blurred |= is_blurred(edge);
+        }
+        if !blurred {
+            return Ok(edges);
+        }
+        let mut groups = Components::new(points.rows());
+        let mut members = Vec::new();
+        for edge in edges.extract_if(unchecked.., |edge| edge.weight < 1e-250) {
+            control.tick(members.len() + 1)?;
+            groups.join(edge.low, edge.high);
+            members.extend([edge.low, edge.high]);
+        }
+        let mut members: Vec<_> = members.into_iter().map(|row| (groups.root(row), row)).collect();
+        control.sort(&mut members, |&member| member)?;
+        members.dedup();
+        unchecked = edges.len();
+        for group in members.chunk_by(|a, b| a.0 == b.0) {
+            let group = group.iter().map(|&(_, row)| read(row as usize)).collect();
+            edges.extend(scaled_tree(group, norm, control)?);
+        }
+    }
+}
+
+/// The tree of `points`, scaled by a power of two so that the largest keys just stay finite.
+/// The weights are those keys.
+fn scaled_tree<const D: usize>(
+    mut points: Vec<Point<D>>,
+    norm: Norm,
+    control: &Control,
+) -> Result<Vec<Edge>> {
+    let (low, high) = bounds(&points);
+    let extent = (0..D).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
+    let scale = power_of_two_scale(extent, 500);
+    // A constant column may be too large to scale, and tells nothing.
+    let scales: [f64; D] =
+        std::array::from_fn(|axis| if low[axis] < high[axis] { scale } else { 0.0 });
+    control.update(&mut points, D, |_, point| {
+        point.at = std::array::from_fn(|axis| point.at[axis] * scales[axis]);
+        Ok(())
+    })?;
+    super::tree(points, norm, None, control)
+}
+
+pub(crate) fn of_sphere(sphere: &Sphere, control: &Control) -> Result<Vec<Edge>> {
+    // The judge looks at all nearly tied pairs, so repeated places are joined beforehand.
+    let mut places = control.tabulate(sphere.rows(), 2, |row| {
+        (sphere.place(row).map(|angle| (angle + 0.0).to_bits()), row as u32)
+    })?;
+    control.sort(&mut places, |&place| place)?;
+    let mut repeats = Vec::new();
+    places.dedup_by(|later, first| {
+        let repeated = later.0 == first.0;
+        repeats.extend(repeated.then(|| Edge::new(first.1, later.1, 0.0)));
+        repeated
+    });
+    let points = control.tabulate(places.len(), 64, |index| {
+        let row = places[index].1;
+        Point { at: sphere.coordinates(row as usize), row }
+    })?;
+    drop(places);
+    let judge = Judge { distance: &|a, b| sphere.distance(a, b), widen: Sphere::widen };
+    let mut edges = super::tree(points, Norm::Squares, Some(judge), control)?;
+    crate::mst::weigh(&mut edges, sphere, control)?;
+    edges.append(&mut repeats);
+    Ok(edges)
+}

@@ -1,0 +1,95 @@
+//! Martello and Toth's reduction by dominance, and the bound L3 that repeats it.
+
+use super::quick::martello_toth_bound;
+use crate::control::{Budget, Search};
+use crate::sizes::Size;
+
+/// The companions that some optimal packing gives an item with this much `room` beside it,
+/// as ascending indices into the descending `others`, if one choice dominates all.
+fn dominant_companions(
+    others: &[Size],
+    room: Size,
+    budget: &mut Budget,
+) -> Search<Option<Vec<usize>>> {
+    budget.spend(40)?;
+    let largest = others.partition_point(|&size| size > room);
+    let fitting = &others[largest..];
+    let lightest_fit = |count: usize| {
+        fitting.len() >= count && fitting[fitting.len() - count..].iter().sum::<Size>() <= room
+    };
+    if fitting.is_empty() {
+        return Ok(Some(vec![]));
+    } else if fitting[0] == room || !lightest_fit(2) {
+        return Ok(Some(vec![largest]));
+    } else if lightest_fit(3) {
+        return Ok(None);
+    }
+    budget.spend(2 * fitting.len())?;
+    let (mut first, mut second) = (0, fitting.len() - 1);
+    let (mut best_load, mut best) = (0, (0, 0));
+    while first < second {
+        let load = fitting[first] + fitting[second];
+        if load > room {
+            first += 1;
+        } else {
+            if load > best_load {
+                (best_load, best) = (load, (first, second));
+            }
+            second -= 1;
+        }
+    }
+    if fitting[0] >= best_load {
+        return Ok(Some(vec![largest]));
+    }
+    // The best pair dominates if it has the largest item, and no two above its smaller one fit.
+    let above = fitting.partition_point(|&size| size > fitting[best.1]);
+    let dominates = fitting[best.0] == fitting[0]
+        && (above < 2 || fitting[above - 1] + fitting[above - 2] > room);
+    Ok(dominates.then(|| vec![largest + best.0, largest + best.1]))
+}
+
+/// Removes from the descending `items` the bins that some optimal packing has, and returns the
+/// sizes in each.
+pub(crate) fn reduce(
+    items: &mut Vec<Size>,
+    capacity: Size,
+    budget: &mut Budget,
+) -> Search<Vec<Vec<Size>>> {
+    let mut bins = Vec::new();
+    let mut next = 0;
+    while next < items.len() {
+        budget.spend(items.len())?;
+        let size = items.remove(next);
+        match dominant_companions(items, capacity - size, budget)? {
+            Some(companions) => {
+                next -= companions.iter().filter(|&&index| index < next).count();
+                let taken = companions.into_iter().rev().map(|index| items.remove(index));
+                bins.push(taken.chain([size]).collect());
+            }
+            None => {
+                items.insert(next, size);
+                next += 1;
+            }
+        }
+    }
+    Ok(bins)
+}
+
+/// L3: reduces, bounds the rest, drops the lightest item and repeats, `rounds` times at most.
+pub(crate) fn reduction_bound(
+    mut items: Vec<Size>,
+    capacity: Size,
+    rounds: usize,
+    budget: &mut Budget,
+) -> Search<usize> {
+    let (mut fixed, mut bound) = (0, 0);
+    for _ in 0..rounds {
+        fixed += reduce(&mut items, capacity, budget)?.len();
+        bound =
+            bound.max(fixed + martello_toth_bound(items.iter().map(|&size| (size, 1)), capacity));
+        if items.pop().is_none() {
+            break;
+        }
+    }
+    Ok(bound)
+}

@@ -1,0 +1,46 @@
+//! Minimum-slack filling: each bin takes the heaviest item left and the subset that fills it best.
+
+use crate::control::{Budget, Halt, Search};
+use crate::packing::Assignment;
+use crate::packing::fillings::{Fillings, Goal, with_item};
+use crate::packing::items::Stock;
+use crate::packing::tuning;
+use crate::sizes::Size;
+
+/// A packing that aims at `bins`: a bin is full enough once it wastes only its share of the slack.
+pub(crate) fn fill(
+    stock: &Stock,
+    capacity: Size,
+    bins: usize,
+    budget: &mut Budget,
+) -> Search<Assignment> {
+    let mut left = stock.clone();
+    let mut total = stock.total();
+    let mut fillings = Fillings::default();
+    let (mut packed, mut used) = (Vec::new(), 0);
+    while let Some(heaviest) = left.counts.iter().position(|&count| count > 0) {
+        let size = left.sizes[heaviest];
+        let enough = total.div_ceil(bins.saturating_sub(used).max(1) as Size).min(capacity);
+        left.counts[heaviest] -= 1;
+        fillings.prepare(&left, capacity - size, |_| Some(0), budget)?;
+        left.counts[heaviest] += 1;
+        let mut best = Vec::new();
+        budget.attempt(tuning::SUBSET_SUM_WORK.get(budget.control) as u64, |budget| {
+            fillings.walk(Goal::default(), budget, |pattern, reached, goal| {
+                pattern.clone_into(&mut best);
+                goal.load = reached.load + 1;
+                size + reached.load < enough
+            })
+        })?;
+        if budget.is_spent() {
+            return Err(Halt::Spent);
+        }
+        let pattern = with_item(&best, heaviest as u32);
+        let copies = left.copies(&pattern);
+        left.take(&pattern, copies);
+        total -= left.load(&pattern) * Size::from(copies);
+        used += copies as usize;
+        packed.push((pattern, copies));
+    }
+    Ok(stock.assign(packed.iter().map(|(pattern, copies)| (pattern, *copies))))
+}

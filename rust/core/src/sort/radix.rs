@@ -1,0 +1,215 @@
+//! A distribution sort of 64-bit keys, for the tens of millions of values that ranges take.
+//!
+//! Each level spreads keys over equal cells between their least and their greatest, so it
+//! removes at least four bits from their spread, whatever the distribution.
+
+use std::mem::take;
+
+use crate::control::{Control, STRIDE};
+use crate::error::Result;
+
+/// Keys that one thread counts or scatters in one go.
+const TASK: usize = 1 << 20;
+
+/// Neighbouring cells are scattered together in groups of about this many keys.
+const GROUP: usize = 1 << 13;
+
+/// The most keys that one thread sorts within its cache.
+const LOCAL: usize = 1 << 18;
+
+/// Cells up to this size are left to one insertion sort.
+const TINY: u32 = 24;
+
+/// Equal cells that cover the keys from `low` to `high`.
+#[derive(Clone, Copy)]
+struct Cells {
+    low: u64,
+    shift: u32,
+    count: usize,
+}
+
+impl Cells {
+    fn new((low, high): (u64, u64), bits: u32) -> Self {
+        let shift = (u64::BITS - (high - low).leading_zeros()).saturating_sub(bits);
+        Self { low, shift, count: ((high - low) >> shift) as usize + 1 }
+    }
+
+    #[inline(always)]
+    fn of(self, key: u64) -> usize {
+        ((key - self.low) >> self.shift) as usize
+    }
+}
+
+fn extremes(keys: impl Iterator<Item = u64>) -> (u64, u64) {
+    keys.fold((u64::MAX, 0), |(low, high), key| (low.min(key), high.max(key)))
+}
+
+impl Control<'_> {
+    /// The keys of `items`, ascending. Sorted items are only copied.
+    pub(crate) fn sorted_keys<T: Copy + Sync>(
+        &self,
+        items: &[T],
+        key: impl Fn(T) -> u64 + Sync + Copy,
+    ) -> Result<Vec<u64>> {
+        let mut is_sorted = true;
+        for start in (0..items.len()).step_by(STRIDE) {
+            self.tick(start + STRIDE - 1)?;
+            is_sorted = items[start..items.len().min(start + STRIDE + 1)]
+                .is_sorted_by_key(|&item| key(item));
+            if !is_sorted {
+                break;
+            }
+        }
+        if is_sorted || items.len() <= STRIDE {
+            let mut keys = self.tabulate(items.len(), 1, |index| key(items[index]))?;
+            if !is_sorted {
+                sort_locally(&mut keys, &mut Vec::new());
+            }
+            return Ok(keys);
+        }
+        let mut keys = vec![0; items.len()];
+        let mut crowded = self.distribute(items, key, &mut keys)?;
+        while let Some(part) = crowded.pop() {
+            let copy = self.tabulate(part.len(), 1, |index| part[index])?;
+            crowded.extend(self.distribute(&copy, |key| key, part)?);
+        }
+        Ok(keys)
+    }
+
+    /// Sorts the keys of `items` into `out`, but for the crowded parts that it returns.
+    fn distribute<'a, T: Copy + Sync>(
+        &self,
+        items: &[T],
+        key: impl Fn(T) -> u64 + Sync + Copy,
+        mut out: &'a mut [u64],
+    ) -> Result<Vec<&'a mut [u64]>> {
+        let tasks: Vec<&[T]> = items.chunks(TASK.min(items.len().div_ceil(2))).collect();
+        let ends = self.tabulate(tasks.len(), TASK, |task| {
+            extremes(tasks[task].iter().map(|&item| key(item)))
+        })?;
+        let cells = Cells::new(extremes(ends.into_iter().flat_map(<[u64; 2]>::from)), 16);
+        let counts = self.tabulate(tasks.len(), TASK, |task| {
+            let mut counts = vec![0_u32; cells.count];
+            tasks[task].iter().for_each(|&item| counts[cells.of(key(item))] += 1);
+            counts
+        })?;
+        // Each cell's group, and how many keys each task has for each group.
+        let mut groups = Vec::with_capacity(cells.count);
+        let mut shares: Vec<Vec<usize>> = Vec::new();
+        let mut filled = 0;
+        for cell in 0..cells.count {
+            let count: usize = counts.iter().map(|counts| counts[cell] as usize).sum();
+            if cell == 0 || (count > 0 && filled + count > GROUP) {
+                shares.push(vec![0; tasks.len()]);
+                filled = 0;
+            }
+            filled += count;
+            let group = shares.len() - 1;
+            groups.push(group as u16);
+            shares[group]
+                .iter_mut()
+                .zip(&counts)
+                .for_each(|(share, counts)| *share += counts[cell] as usize);
+        }
+        let mut slots: Vec<Vec<_>> =
+            tasks.iter().map(|_| Vec::with_capacity(shares.len())).collect();
+        let mut rest = &mut *out;
+        for shares in &shares {
+            for (slots, &share) in slots.iter_mut().zip(shares) {
+                slots.push(split_off(&mut rest, share).iter_mut());
+            }
+        }
+        self.for_each(tasks.iter().zip(slots), |(items, mut slots)| {
+            for key in items.iter().map(|&item| key(item)) {
+                if let Some(slot) = slots[usize::from(groups[cells.of(key)])].next() {
+                    *slot = key;
+                }
+            }
+            Ok(())
+        })?;
+        let parts = shares.iter().map(|shares| split_off(&mut out, shares.iter().sum()));
+        let (mut crowded, mut local): (Vec<_>, Vec<_>) = parts.partition(|part| part.len() > LOCAL);
+        self.for_each(local.chunks_mut(4), |parts| {
+            let mut scratch = Vec::new();
+            parts.iter_mut().for_each(|part| sort_locally(part, &mut scratch));
+            Ok(())
+        })?;
+        crowded.retain(|part| !part.is_sorted());
+        Ok(crowded)
+    }
+}
+
+fn split_off<'a>(rest: &mut &'a mut [u64], count: usize) -> &'a mut [u64] {
+    let (front, back) = take(rest).split_at_mut(count);
+    *rest = back;
+    front
+}
+
+/// Spreads the keys over a few times as many cells, which leaves few out of order.
+fn sort_locally(keys: &mut [u64], scratch: &mut Vec<u64>) {
+    if keys.len() <= 256 {
+        return keys.sort_unstable();
+    }
+    let (low, high) = extremes(keys.iter().copied());
+    if low == high {
+        return;
+    }
+    let cells = Cells::new((low, high), keys.len().ilog2() + 2);
+    let mut starts = vec![0_u32; cells.count];
+    keys.iter().for_each(|&key| starts[cells.of(key)] += 1);
+    let (mut total, mut large) = (0, Vec::new());
+    for start in &mut starts {
+        if *start > TINY {
+            large.push(total as usize..(total + *start) as usize);
+        }
+        total += std::mem::replace(start, total);
+    }
+    keys.as_ref().clone_into(scratch);
+    for &key in scratch.iter() {
+        let start = &mut starts[cells.of(key)];
+        keys[*start as usize] = key;
+        *start += 1;
+    }
+    large.into_iter().for_each(|cell| sort_locally(&mut keys[cell], scratch));
+    // The first step of each insertion needs no branch, and is usually the only one.
+    let mut largest = keys[0];
+    for index in 1..keys.len() {
+        let key = largest.min(keys[index]);
+        largest = largest.max(keys[index]);
+        let mut place = index - 1;
+        while place > 0 && keys[place - 1] > key {
+            keys[place] = keys[place - 1];
+            place -= 1;
+        }
+        (keys[place], keys[index]) = (key, largest);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use crate::control::{Control, Workers};
+
+    #[test]
+    fn agrees_with_the_standard_library() {
+        let workers = Workers::new(3);
+        let (control, mut rng) = (Control::default().with_workers(&workers), Rng::with_seed(1));
+        let kinds: [fn(&mut Rng, u64) -> u64; 6] = [
+            |rng, _| rng.u64(..),
+            |rng, _| rng.u64(..3) << 62,
+            |rng, _| rng.u64(..) >> rng.u32(..64),
+            |rng, index| if index == 5 { u64::MAX } else { rng.u64(..100_000) },
+            |_, index| index,
+            |_, index| if index == 1 << 15 { 0 } else { index },
+        ];
+        for length in [0, 1, 300, 20_000, 700_001] {
+            for kind in kinds {
+                let mut keys: Vec<u64> = (0..length).map(|index| kind(&mut rng, index)).collect();
+                let sorted = control.sorted_keys(&keys, |key| key).unwrap();
+                keys.sort();
+                assert_eq!(sorted, keys);
+            }
+        }
+    }
+}
