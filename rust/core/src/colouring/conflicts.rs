@@ -1,6 +1,6 @@
 //! A dense graph as rows of bits.
 
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Stoppable};
 use crate::error::ensure_memory;
 
 /// The positions of the set bits, ascending.
@@ -31,7 +31,7 @@ impl Conflicts {
         count: usize,
         (differ, cost): (impl Fn(usize, usize) -> bool, usize),
         budget: &mut Budget,
-    ) -> Search<()> {
+    ) -> Stoppable<()> {
         ensure_memory(count.pow(2) as u128 / 8, "the exact search")?;
         let words = count.div_ceil(64);
         self.rows.iter_mut().for_each(|row| row.resize(words, 0));
@@ -75,7 +75,7 @@ impl Conflicts {
     }
 
     /// A large clique: the best of greedy ones from several first vertices.
-    pub(super) fn clique(&self, enough: usize, budget: &mut Budget) -> Search<Vec<usize>> {
+    pub(super) fn clique(&self, enough: usize, budget: &mut Budget) -> Stoppable<Vec<usize>> {
         let mut best = Vec::new();
         for first in (0..self.len()).step_by(self.len().div_ceil(16).max(1)) {
             let (mut clique, mut open) = (vec![first], self.rows[first].clone());

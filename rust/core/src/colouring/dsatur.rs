@@ -5,7 +5,7 @@
 
 use super::conflicts::{Conflicts, ones, toggle};
 use super::{Colours, UNCOLOURED};
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Stoppable};
 use crate::error::ensure_memory;
 use crate::sizes::{Size, Window};
 
@@ -106,7 +106,7 @@ pub(super) fn search(
     clique: &[usize],
     loading: Option<Loading>,
     budget: &mut Budget,
-) -> Search<Option<Colours>> {
+) -> Stoppable<Option<Colours>> {
     let count = graph.len();
     ensure_memory(4 * (count * colours) as u128, "the exact search")?;
     budget.spend(count * colours)?;

@@ -2,7 +2,7 @@
 
 use super::conflicts::{Conflicts, ones, toggle};
 use super::{Colours, UNCOLOURED};
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Stoppable};
 
 pub(super) struct Kernel {
     pub graph: Conflicts,
@@ -15,7 +15,7 @@ pub(super) struct Kernel {
 impl Kernel {
     /// A vertex leaves if it has fewer neighbours than there are colours, or if some vertex that
     /// is not its neighbour has all its neighbours.
-    pub fn new(whole: &Conflicts, colours: usize, budget: &mut Budget) -> Search<Self> {
+    pub fn new(whole: &Conflicts, colours: usize, budget: &mut Budget) -> Stoppable<Self> {
         let (mut left, mut removed, mut before) = (whole.all(), Vec::new(), None);
         while before.replace(removed.len()) != Some(removed.len()) {
             for vertex in ones(left.clone().into_iter()) {
@@ -25,8 +25,8 @@ impl Kernel {
                     let mut words = own.iter().zip(whole.row(other)).zip(&left);
                     other != vertex && words.all(|((own, other), left)| own & left & !other == 0)
                 };
-                let strangers = left.iter().zip(own).map(|(left, own)| left & !own);
-                if whole.degree_among(vertex, &left) < colours || ones(strangers).any(covers) {
+                let non_neighbours = left.iter().zip(own).map(|(left, own)| left & !own);
+                if whole.degree_among(vertex, &left) < colours || ones(non_neighbours).any(covers) {
                     toggle(&mut left, vertex);
                     removed.push(vertex);
                 }

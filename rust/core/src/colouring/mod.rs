@@ -11,7 +11,7 @@ mod tests;
 pub(crate) use conflicts::Conflicts;
 use dsatur::Loading;
 
-use crate::control::{Budget, Cutoff, Search};
+use crate::control::{Budget, Cutoff, Stoppable};
 use kernel::Kernel;
 
 /// Each vertex's colour.
@@ -29,7 +29,7 @@ pub(crate) fn colour(
     colours: usize,
     hint: &[u32],
     budget: &mut Budget,
-) -> Search<Option<Colours>> {
+) -> Stoppable<Option<Colours>> {
     let mut hint: Colours = hint.iter().map(|&colour| colour % colours as u32).collect();
     if tabu::mend(graph, colours, &mut hint, 3 * graph.len(), budget)? {
         return Ok(Some(hint));
@@ -61,7 +61,7 @@ pub(crate) fn colour_within(
     colours: usize,
     loading: Loading,
     budget: &mut Budget,
-) -> Search<Option<Colours>> {
+) -> Stoppable<Option<Colours>> {
     let clique = graph.clique(colours + 1, budget)?;
     dsatur::search(graph, colours, &clique, Some(loading), budget)
 }

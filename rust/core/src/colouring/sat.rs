@@ -6,7 +6,7 @@ use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lb
 
 use super::Colours;
 use super::conflicts::Conflicts;
-use crate::control::{Budget, Halt, Search};
+use crate::control::{Budget, Halt, Stoppable};
 use crate::error::ensure_memory;
 
 /// Charges the solver's conflicts to a budget, and keeps the reason for stopping it.
@@ -37,7 +37,7 @@ pub(super) fn search(
     colours: usize,
     clique: &[usize],
     budget: &mut Budget,
-) -> Search<Option<Colours>> {
+) -> Stoppable<Option<Colours>> {
     let count = graph.len();
     let is_open = |vertex: usize, colour: usize| {
         clique.get(colour).is_none_or(|&own| !graph.has(vertex, own))

@@ -2,7 +2,7 @@
 
 use super::Colours;
 use super::conflicts::Conflicts;
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Stoppable};
 
 /// Completes the colouring `own`, and changes it for some `steps`. Returns whether it is proper.
 pub(super) fn mend(
@@ -11,7 +11,7 @@ pub(super) fn mend(
     own: &mut Colours,
     steps: usize,
     budget: &mut Budget,
-) -> Search<bool> {
+) -> Stoppable<bool> {
     let count = graph.len();
     budget.spend(count * (count + colours))?;
     // For each colour and vertex, its neighbours of that colour, and until when it is barred.

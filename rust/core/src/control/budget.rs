@@ -28,7 +28,7 @@ impl From<Error> for Halt {
 }
 
 /// The outcome of a search that may be stopped.
-pub(crate) type Search<T> = Result<T, Halt>;
+pub(crate) type Stoppable<T> = Result<T, Halt>;
 
 /// The work that is left to a search.
 pub(crate) struct Budget<'a> {
@@ -145,7 +145,7 @@ impl<'a> Budget<'a> {
 
     /// Counts `work`, and stops the search if that was too much.
     #[inline]
-    pub fn spend(&mut self, work: usize) -> Search<()> {
+    pub fn spend(&mut self, work: usize) -> Stoppable<()> {
         self.charge(work)?;
         if self.is_spent() { Err(Halt::Spent) } else { Ok(()) }
     }
@@ -163,7 +163,7 @@ impl<'a> Budget<'a> {
     pub fn attempt<T>(
         &mut self,
         work: u64,
-        search: impl FnOnce(&mut Self) -> Search<T>,
+        search: impl FnOnce(&mut Self) -> Stoppable<T>,
     ) -> Result<Option<T>, Error> {
         match self.within(work, |budget| budget.spend(1).and_then(|()| search(budget))) {
             Ok(answer) => Ok(Some(answer)),

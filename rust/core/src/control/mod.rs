@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::thread::ThreadId;
 use std::time::{Duration, Instant};
 
-pub(crate) use budget::{Budget, Halt, Search};
+pub(crate) use budget::{Budget, Halt, Stoppable};
 pub(crate) use cutoff::Cutoff;
 pub use workers::Workers;
 pub(crate) use workers::locked;

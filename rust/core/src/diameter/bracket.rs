@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use super::instance::{Instance, Labels, Solution, keep_best};
 use super::lower::prover::Prover;
 use super::tuning;
-use super::upper::multilevel::Narrowing;
+use super::upper::multilevel::Multilevel;
 use crate::control::{Budget, locked};
 use crate::error::Result;
 
@@ -25,7 +25,7 @@ pub(super) fn close(
         return Ok((best, bound));
     }
     let prover = Mutex::new(Prover::new(instance, clusters, outliers, bound));
-    let narrowing = Mutex::new(Narrowing::new(instance, clusters, outliers, budget)?);
+    let multilevel = Mutex::new(Multilevel::new(instance, clusters, outliers, budget)?);
     let mut work = (tuning::FIRST_ROUND_WORK.get(control)
         + tuning::FIRST_ROUND_WORK_PER_SITE.get(control) * instance.len())
         as u64;
@@ -37,7 +37,7 @@ pub(super) fn close(
             break;
         }
         // A pool's bound holds for all rows, but its diameter does not.
-        let is_whole = instance.len() == instance.chart.space.rows();
+        let is_whole = instance.len() == instance.view.space.rows();
         control.report("searching", is_whole.then_some(best.diameter), Some(bound));
         // A last round that could not get far is added to the one before.
         work = if budget.left() / 2 < 3 * work { budget.left().div_ceil(2) } else { work };
@@ -54,7 +54,7 @@ pub(super) fn close(
                 found
             } else {
                 own.heed(&proof);
-                narrow(&mut locked(&narrowing), hint.clone(), (&best, bound), &mut own)?
+                narrow(&mut locked(&multilevel), hint.clone(), (&best, bound), &mut own)?
             };
             Ok((found, own.used()))
         })?;
@@ -75,7 +75,7 @@ pub(super) fn close(
 
 /// One round of the upper side: from the prover's `hint`, from fresh starts, and from the best.
 fn narrow(
-    narrowing: &mut Narrowing,
+    multilevel: &mut Multilevel,
     hint: Option<Labels>,
     (best, bound): (&Solution, f64),
     budget: &mut Budget,
@@ -86,11 +86,11 @@ fn narrow(
     }
     if let Some(labels) = hint {
         found =
-            budget.within(budget.left() / 4, |budget| narrowing.polish(labels, bound, budget))?;
+            budget.within(budget.left() / 4, |budget| multilevel.polish(labels, bound, budget))?;
     }
-    keep_best(&mut found, narrowing.afresh(bound, best.diameter, budget)?);
+    keep_best(&mut found, multilevel.afresh(bound, best.diameter, budget)?);
     if found.as_ref().is_none_or(|found| found.diameter > best.diameter) && !budget.is_spent() {
-        keep_best(&mut found, narrowing.polish(best.labels.clone(), bound, budget)?);
+        keep_best(&mut found, multilevel.polish(best.labels.clone(), bound, budget)?);
     }
     Ok(found)
 }

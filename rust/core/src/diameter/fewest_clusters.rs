@@ -5,9 +5,9 @@ use std::sync::Mutex;
 use super::instance::Instance;
 use super::lower::subset::{Decision, Subset};
 use super::tuning;
-use super::upper::cover::{cover, strangers, sweep};
+use super::upper::cover::{cover, independent_set, sweep};
 use super::upper::regrouping::{Clusters, neighbourhoods, regroup};
-use crate::control::{Budget, Control, Limit, Search, locked};
+use crate::control::{Budget, Control, Limit, Stoppable, locked};
 use crate::error::{Error, Result, ensure_memory, refuse};
 use crate::graph::Components;
 use crate::mst::minimum_spanning_tree;
@@ -47,19 +47,24 @@ impl Problem<'_> {
 
     /// The components, each with greedy clusters and a first bound.
     fn parts(&self, control: &Control) -> Result<Vec<Part>> {
-        let (instance, chart) = (&self.instance, &self.instance.chart);
+        let (instance, view) = (&self.instance, &self.instance.view);
         control.report("covering", None, None);
-        let seeds = sweep(chart, &Budget::unlimited(control))?;
-        let mut found = control.map(2, 8 * chart.len(), |task| match task {
+        let seeds = sweep(view, &Budget::unlimited(control))?;
+        let mut found = control.map(2, 8 * view.len(), |task| match task {
             0 => cover(instance, &seeds, &self.limit, &mut Budget::unlimited(control)),
-            _ => Ok(vec![strangers(chart, &seeds, &self.limit, &mut Budget::unlimited(control))?]),
+            _ => Ok(vec![independent_set(
+                view,
+                &seeds,
+                &self.limit,
+                &mut Budget::unlimited(control),
+            )?]),
         })?;
-        let (strangers, clusters) = (found.swap_remove(1).concat(), found.swap_remove(0));
+        let (independent_set, clusters) = (found.swap_remove(1).concat(), found.swap_remove(0));
         // Telling components apart costs a spanning tree, which a few clusters can do without.
         let is_whole = !instance.is_bounded()
             && clusters.len()
-                <= strangers.len().max(tuning::CLUSTERS_WITHOUT_COMPONENTS.get(control));
-        let owners = if is_whole { vec![0; chart.len()] } else { self.components(control)? };
+                <= independent_set.len().max(tuning::CLUSTERS_WITHOUT_COMPONENTS.get(control));
+        let owners = if is_whole { vec![0; view.len()] } else { self.components(control)? };
         let mut parts: Vec<_> = members(&owners, control)?
             .into_iter()
             .map(|sites| Part { sites, ..Part::default() })
@@ -69,7 +74,7 @@ impl Problem<'_> {
             parts[owners[sites[0] as usize] as usize].clusters.push(sites);
         }
         let mut apart = vec![Vec::new(); parts.len()];
-        for site in strangers {
+        for site in independent_set {
             let owner = owners[site as usize] as usize;
             apart[owner].push(parts[owner].sites.partition_point(|&other| other < site) as u32);
         }
@@ -82,10 +87,10 @@ impl Problem<'_> {
     }
 
     fn components(&self, control: &Control) -> Result<Vec<u32>> {
-        let chart = &self.instance.chart;
+        let view = &self.instance.view;
         let (sites, mut components) =
-            (self.instance.by_row(&chart.sites()), Components::new(chart.len()));
-        let edges = minimum_spanning_tree(chart.space, control)?;
+            (self.instance.by_row(&view.sites()), Components::new(view.len()));
+        let edges = minimum_spanning_tree(view.space, control)?;
         for edge in edges.iter().take_while(|edge| edge.weight <= self.limit.distance) {
             components.join(sites[edge.low as usize], sites[edge.high as usize]);
         }
@@ -93,14 +98,14 @@ impl Problem<'_> {
     }
 
     /// Fails if it finds a site of a light cluster that has too little weight near it.
-    fn ensure_company(&self, parts: &[Part], budget: &mut Budget) -> Search<()> {
+    fn ensure_company(&self, parts: &[Part], budget: &mut Budget) -> Stoppable<()> {
         let (instance, min) = (&self.instance, self.instance.window.min);
         let clusters = parts.iter().flat_map(|part| &part.clusters);
         let mut light: Vec<_> = clusters.filter(|sites| instance.load(sites) < min).collect();
         light.sort_by_key(|sites| sites.len());
         let tree = BoxTree::new(
-            &instance.chart,
-            if light.is_empty() { Vec::new() } else { instance.chart.sites() },
+            &instance.view,
+            if light.is_empty() { Vec::new() } else { instance.view.sites() },
         );
         for &site in light.into_iter().flatten() {
             let (mut found, mut work) = (0, 0);
@@ -109,7 +114,7 @@ impl Problem<'_> {
                 found < min
             });
             if is_short {
-                let (row, found) = (instance.chart.rows[site as usize], self.weights.amount(found));
+                let (row, found) = (instance.view.rows[site as usize], self.weights.amount(found));
                 return Err(self
                     .infeasible(
                         parts,
@@ -135,7 +140,7 @@ impl Problem<'_> {
                 let row = part
                     .sites
                     .iter()
-                    .map(|&site| instance.chart.rows[site as usize])
+                    .map(|&site| instance.view.rows[site as usize])
                     .min()
                     .unwrap_or(0);
                 let reason = format!(
@@ -169,9 +174,9 @@ impl Problem<'_> {
         while self.is_open(part) && part.bound as Size * own.window.min <= total {
             let (count, searches) = (part.bound, own.is_searchable(budget.control));
             let work = if searches { budget.left() / 2 } else { u64::MAX };
-            let labels = match budget.attempt(work, |budget| {
-                part.subset.decide(&own.chart, count, &self.limit, budget)
-            })? {
+            let labels = match budget
+                .attempt(work, |budget| part.subset.decide(&own.view, count, &self.limit, budget))?
+            {
                 Some(Decision::AtLeast(_)) => Some(None),
                 Some(Decision::Within(labels, _)) if own.fits(&labels, count) => Some(Some(labels)),
                 _ if searches => {
@@ -273,7 +278,7 @@ pub fn fewest_clusters(
     }
     let instance = Instance::new(space, weights, window, control)?;
     let problem =
-        Problem { limit: instance.chart.threshold(max_diameter), instance, weights, bounds };
+        Problem { limit: instance.view.threshold(max_diameter), instance, weights, bounds };
     let mut parts = problem.parts(control)?;
     let totals = |parts: &[Part]| {
         parts

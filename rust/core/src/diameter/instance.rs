@@ -2,12 +2,12 @@
 
 use super::tuning;
 use crate::colouring::{Conflicts, colour_within};
-use crate::control::{Budget, Control, Limit, Search};
+use crate::control::{Budget, Control, Limit, Stoppable};
 use crate::error::Result;
 use crate::partition::members_of;
 use crate::sizes::{Size, Weights, Window};
 use crate::space::boxtree::farthest_pair;
-use crate::space::{Chart, Space, Threshold};
+use crate::space::{RowView, Space, Threshold};
 
 /// Each site's cluster. Some numbers may be unused.
 pub(super) type Labels = Vec<u32>;
@@ -31,7 +31,7 @@ pub(super) fn keep_best(best: &mut Option<Solution>, offer: Option<Solution>) {
 
 pub(super) struct Instance<'a> {
     /// In nested order.
-    pub chart: Chart<'a>,
+    pub view: RowView<'a>,
     /// One a site; empty if no bound can bind.
     pub weights: Vec<Size>,
     pub window: Window,
@@ -45,20 +45,20 @@ impl<'a> Instance<'a> {
         control: &Control,
     ) -> Result<Self> {
         control.report("indexing", None, None);
-        let chart = Chart::of_all(space, control)?.nested(control)?;
-        let count = if window.min > 0 || window.max < weights.total() { chart.len() } else { 0 };
-        let weights = control.tabulate(count, 4, |site| weights.get(chart.rows[site] as usize))?;
-        Ok(Self { chart, weights, window })
+        let view = RowView::of_all(space, control)?.nested(control)?;
+        let count = if window.min > 0 || window.max < weights.total() { view.len() } else { 0 };
+        let weights = control.tabulate(count, 4, |site| weights.get(view.rows[site] as usize))?;
+        Ok(Self { view, weights, window })
     }
 
     /// The instance of some `sites`, ascending.
     pub fn select(&self, sites: &[u32], control: &Control) -> Result<Self> {
         let weights = sites.iter().filter_map(|&site| self.weights.get(site as usize)).copied();
-        Ok(Self { chart: self.chart.select(sites, control)?, weights: weights.collect(), ..*self })
+        Ok(Self { view: self.view.select(sites, control)?, weights: weights.collect(), ..*self })
     }
 
     pub fn len(&self) -> usize {
-        self.chart.len()
+        self.view.len()
     }
 
     pub fn is_bounded(&self) -> bool {
@@ -98,14 +98,14 @@ impl<'a> Instance<'a> {
             counts[label as usize] = counts[label as usize].saturating_add(1);
         })?;
         let clusters = members_of(labels, |label| counts[label] > 1, control)?;
-        let pairs = widest_pairs(&self.chart, &clusters, &mut Budget::unlimited(control))?;
+        let pairs = widest_pairs(&self.view, &clusters, &mut Budget::unlimited(control))?;
         Ok(pairs.into_iter().fold(0.0, |widest, pair| pair.0.max(widest)))
     }
 
     /// Each row's cluster. The instance must hold all rows.
     pub fn by_row(&self, labels: &[u32]) -> Labels {
         let mut by_row = vec![0; labels.len()];
-        self.chart.rows.iter().zip(labels).for_each(|(&row, &label)| by_row[row as usize] = label);
+        self.view.rows.iter().zip(labels).for_each(|(&row, &label)| by_row[row as usize] = label);
         by_row
     }
 
@@ -122,27 +122,27 @@ impl<'a> Instance<'a> {
         clusters: usize,
         limit: &Threshold,
         budget: &mut Budget,
-    ) -> Search<Option<Labels>> {
-        let (chart, mut graph) = (&self.chart, Conflicts::default());
-        let differ = |a: usize, b: usize| chart.is_far(a as u32, b as u32, limit);
-        graph.grow(self.len(), (differ, chart.cost()), budget)?;
+    ) -> Stoppable<Option<Labels>> {
+        let (view, mut graph) = (&self.view, Conflicts::default());
+        let differ = |a: usize, b: usize| view.is_far(a as u32, b as u32, limit);
+        graph.grow(self.len(), (differ, view.cost()), budget)?;
         colour_within(&graph, clusters, (&self.weights, self.window), budget)
     }
 }
 
 /// The diameter and the farthest pair of each cluster that is not empty.
 pub(super) fn widest_pairs(
-    chart: &Chart,
+    view: &RowView,
     clusters: &[Vec<u32>],
     budget: &mut Budget,
 ) -> Result<Vec<(f64, [u32; 2])>> {
     let control = budget.control;
     let clusters: Vec<_> = clusters.iter().filter(|sites| !sites.is_empty()).collect();
-    let cost = 16 * chart.cost() * clusters.iter().map(|sites| sites.len()).sum::<usize>()
+    let cost = 16 * view.cost() * clusters.iter().map(|sites| sites.len()).sum::<usize>()
         / clusters.len().max(1);
     let measured = control.map(clusters.len(), cost, |cluster| {
         let mut own = Budget::unlimited(control);
-        Ok((farthest_pair(chart, clusters[cluster], &mut own)?, own.used() as usize))
+        Ok((farthest_pair(view, clusters[cluster], &mut own)?, own.used() as usize))
     })?;
     budget.charge(measured.iter().map(|(_, work)| work).sum())?;
     Ok(measured.into_iter().map(|(pair, _)| pair).collect())

@@ -17,7 +17,7 @@ use crate::packing::{Items, Verdict};
 use crate::partition::{Partition, renumber};
 use crate::sizes::{Amount, SizeBounds, Weights};
 use crate::space::boxtree::BoxTree;
-use crate::space::{Chart, Space};
+use crate::space::{RowView, Space};
 use crate::split_ordering::finite;
 
 /// How [`min_diameter`] finds its clusters.
@@ -85,16 +85,16 @@ pub fn min_diameter(
     let all_bounds = [bounds];
     let request = Request::new(ClusterCount::Exactly(clusters), weights, &all_bounds, control)?;
     let instance = Instance::new(space, weights, request.window(0), control)?;
-    let tree = BoxTree::new(&instance.chart, instance.chart.sites());
-    let first = instance.chart.rows.iter().position(|&row| row == 0).unwrap_or(0);
+    let tree = BoxTree::new(&instance.view, instance.view.sites());
+    let first = instance.view.rows.iter().position(|&row| row == 0).unwrap_or(0);
     let mut traversal = Traversal::new(&tree, first as u32, &mut Budget::unlimited(control))?;
     traversal.extend_to(clusters, &mut Budget::unlimited(control))?;
     let (mut bound, mut budget) = (traversal.bound(control)?, Budget::new(control));
     budget.grant(tuning::WORK_PER_ROW * instance.len() as u64);
     // These break ties by row, so they see the rows as they stand.
-    let by_rows = |labels: fn(&Chart, usize, &Control) -> Result<Labels>| -> Result<Labels> {
-        let labels = labels(&Chart::of_all(space, control)?, clusters, control)?;
-        Ok(instance.chart.rows.iter().map(|&row| labels[row as usize]).collect())
+    let by_rows = |labels: fn(&RowView, usize, &Control) -> Result<Labels>| -> Result<Labels> {
+        let labels = labels(&RowView::of_all(space, control)?, clusters, control)?;
+        Ok(instance.view.rows.iter().map(|&row| labels[row as usize]).collect())
     };
     let is_only_partition = method == Auto && clusters == 1;
     let mut labels = match method {
@@ -111,7 +111,7 @@ pub fn min_diameter(
         },
         Auto if is_only_partition => traversal.labels,
         // On a line, swapping two rows of equal weight untangles any two clusters.
-        Auto if instance.chart.axes == 1 && instance.weights.is_sorted_by(|a, b| a == b) => {
+        Auto if instance.view.axes == 1 && instance.weights.is_sorted_by(|a, b| a == b) => {
             let best = dp_rp::sorted(&instance, clusters, &mut budget)?
                 .map_or_else(|| packed(&instance, &request, &mut budget), Ok)?;
             bound = best.diameter;
@@ -143,14 +143,14 @@ fn searched(
     mut traversal: Traversal,
     budget: &mut Budget,
 ) -> Result<(Solution, f64)> {
-    let (control, chart, clusters) = (budget.control, &instance.chart, traversal.centres.len());
+    let (control, view, clusters) = (budget.control, &instance.view, traversal.centres.len());
     let (mut bound, labels) = (traversal.bound(control)?, traversal.labels.clone());
     let mut best = match instance.fits(&labels, clusters) {
         true => Some(instance.measured(labels, control)?),
-        false => dp_rp::along(instance, &chart.sites(), (clusters, false), None, budget)?,
+        false => dp_rp::along(instance, &view.sites(), (clusters, false), None, budget)?,
     };
     let ceiling = best.as_ref().map(|best| best.diameter);
-    if ceiling != Some(bound) && (1..=3).contains(&chart.axes) && !budget.is_late() {
+    if ceiling != Some(bound) && (1..=3).contains(&view.axes) && !budget.is_late() {
         keep_best(
             &mut best,
             dp_rp::split(instance, clusters, OrderingMethod::Sierpinski, ceiling, budget)?,
@@ -161,18 +161,18 @@ fn searched(
         return Ok((best, bound));
     }
     bound = budget.within(tuning::WEIGHT_BOUND_WORK, |budget| {
-        while !budget.is_spent() && traversal.centres.len() < chart.len().min(4 * clusters + 16) {
+        while !budget.is_spent() && traversal.centres.len() < view.len().min(4 * clusters + 16) {
             traversal.extend_to(traversal.centres.len() + 1, budget)?;
         }
         size_bounds::by_weight(instance, clusters, &traversal.centres, bound, budget)
     })?;
-    let is_wide = !(1..=5).contains(&chart.axes);
-    let is_cheap = chart.len() <= tuning::COMPONENT_BOUND_SITES[usize::from(is_wide)].get(control);
+    let is_wide = !(1..=5).contains(&view.axes);
+    let is_cheap = view.len() <= tuning::COMPONENT_BOUND_SITES[usize::from(is_wide)].get(control);
     if instance.is_bounded() && is_cheap && best.diameter.is_finite() && !budget.is_late() {
         bound = bound.max(size_bounds::by_components(instance, clusters, control)?);
     }
     if !instance.is_bounded()
-        && chart.len() >= tuning::POOL_SITES.get(control)
+        && view.len() >= tuning::POOL_SITES.get(control)
         && clusters <= tuning::POOL_CLUSTERS
     {
         budget.attempt(u64::MAX, |budget| {

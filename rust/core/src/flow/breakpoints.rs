@@ -14,11 +14,12 @@ use crate::control::Control;
 use crate::error::{Result, refuse};
 use crate::graph::Graph;
 use crate::sizes::Amount;
+use crate::sort;
 
 /// Breakpoints closer than this fraction of their magnitude are told apart only by rounding.
 const RESOLUTION: f64 = 1e-13;
 
-struct Search<'a> {
+struct Bisection<'a> {
     network: Network<i128>,
     slopes: Slopes<'a, f64>,
     scale: Scale,
@@ -58,7 +59,7 @@ pub(super) fn find(
     let order: Vec<u32> = (0..vertices as u32).collect();
     let network = whole.network(cap, scale, control)?;
     let mut search =
-        Search { network, slopes, scale, beyond, places: order.clone(), order, control };
+        Bisection { network, slopes, scale, beyond, places: order.clone(), order, control };
     let [first, last] = search.divide(0..vertices, [low, high])?;
     let mut found = Vec::new();
     let mut open = vec![(first..last, [low, high])];
@@ -73,7 +74,7 @@ pub(super) fn find(
             found.extend((first < last).then_some((first, last, parameter)));
         }
     }
-    control.sort(&mut found, |&(first, ..)| first)?;
+    sort::by_key(&mut found, |&(first, ..)| first, control)?;
     let mut entries = vec![NEVER; vertices];
     search.order[..first].iter().for_each(|&vertex| entries[vertex as usize] = 0);
     let mut parameters: Vec<f64> = Vec::new();
@@ -102,7 +103,7 @@ pub(super) fn find(
 
 type Part = std::ops::Range<usize>;
 
-impl Search<'_> {
+impl Bisection<'_> {
     fn excess(&self, parameter: f64, vertex: u32) -> i128 {
         let [source, sink] = self.slopes.at(parameter, vertex as usize);
         (source - sink).at_most(self.beyond).at_least(-self.beyond).units(self.scale)
@@ -194,7 +195,7 @@ impl Search<'_> {
         flow.solve()?;
         let mut sorted: Vec<(u32, u32)> =
             flow.entries.iter().copied().zip(vertices.iter().copied()).collect();
-        self.control.sort(&mut sorted, |&pair| pair)?;
+        sort::by_key(&mut sorted, |&pair| pair, self.control)?;
         for (place, &(_, vertex)) in (part.start..).zip(&sorted) {
             (self.order[place], self.places[vertex as usize]) = (vertex, place as u32);
         }

@@ -11,6 +11,7 @@ use super::network::{Capacity, Network};
 use super::pseudoflow::{NEVER, Pseudoflow};
 use crate::control::{Control, Cutoff};
 use crate::error::Result;
+use crate::sort;
 
 /// Pairs of a vertex and a step that estimate how many changes a sweep would make.
 const SAMPLE: usize = 256;
@@ -130,7 +131,7 @@ impl<C: Capacity, E: Fn(usize, usize) -> C + Sync> Series<'_, E> {
         changing.retain(|&(_, wakes, _)| (wakes as usize) < steps.end);
         changing.reverse();
         // Those that wake last come first, so that each step takes its own from the end.
-        control.sort(&mut changing, |&(own, wakes, _)| (!wakes, !own))?;
+        sort::by_key(&mut changing, |&(own, wakes, _)| (!wakes, !own), control)?;
         let mut awake: Vec<(u32, C)> = Vec::new();
         for step in later {
             let asleep = changing.partition_point(|&(_, wakes, _)| wakes as usize > step);

@@ -8,6 +8,7 @@ use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Components;
 use crate::mst::minimum_spanning_tree;
 use crate::partition::checked_members;
+use crate::sort;
 use crate::space::Space;
 
 const PASSES: usize = 60;
@@ -93,7 +94,11 @@ impl Tally<'_> {
     fn deal(&mut self, budget: &mut Budget) -> Result<()> {
         let mut order: Vec<usize> = (0..self.blocks.len()).collect();
         order.iter().for_each(|&block| _ = self.add(block, self.labels[block], -1.0));
-        budget.control.sort(&mut order, |&block| (!size(&self.blocks[block]).to_bits(), block))?;
+        sort::by_key(
+            &mut order,
+            |&block| (!size(&self.blocks[block]).to_bits(), block),
+            budget.control,
+        )?;
         for block in order {
             budget.charge(10 * self.sizes.len() * self.blocks[block].len())?;
             let offers = (0..self.sizes.len()).map(|cluster| {
@@ -147,7 +152,7 @@ pub fn balance_classes(
     let (owners, count) = components.number(control)?;
     let mut keys: Vec<_> =
         samples.iter().map(|&[row, class]| (owners[row as usize], class)).collect();
-    control.sort(&mut keys, |&key| key)?;
+    sort::by_key(&mut keys, |&key| key, control)?;
     let classes = keys.iter().map(|key| key.1 as usize + 1).max().unwrap_or(0);
     ensure_memory(16 * (classes * clusters) as u128, "stratifying")?;
     let (mut blocks, mut totals) = (vec![Vec::new(); count], vec![0.0; classes]);

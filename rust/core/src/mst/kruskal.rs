@@ -3,10 +3,11 @@
 use crate::control::{Control, STRIDE};
 use crate::error::Result;
 use crate::graph::{Components, Edge};
+use crate::sort;
 
 /// Reduces `edges` to their minimum spanning forest under the total order, ascending.
 pub(super) fn reduce(edges: &mut Vec<Edge>, rows: usize, control: &Control) -> Result<()> {
-    control.sort(edges, Edge::rank)?;
+    sort::by_key(edges, Edge::rank, control)?;
     let mut components = Components::new(rows);
     let mut kept = 0;
     for index in 0..edges.len() {

@@ -11,8 +11,9 @@ mod tests;
 use crate::control::{Control, Cutoff, STRIDE};
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
+use crate::sort;
 use crate::space::kernels::SEQUENTIAL;
-use crate::space::{Chart, Distances, Kind, Metric, Points, Space};
+use crate::space::{Distances, Kind, Metric, Points, RowView, Space};
 
 /// Up to this many narrow rows, all pairs on vectors are quicker than any index.
 const FEW: Cutoff = Cutoff { usual: 400, lowered: 2 };
@@ -26,7 +27,7 @@ const SMALL_WORK: Cutoff = Cutoff { usual: 1 << 17, lowered: 0 };
 /// and the result is the same for any number of threads.
 pub fn minimum_spanning_tree(space: &Space, control: &Control) -> Result<Vec<Edge>> {
     let mut edges = unchecked_tree(space, control)?;
-    control.sort(&mut edges, Edge::rank)?;
+    sort::by_key(&mut edges, Edge::rank, control)?;
     if let Some(Edge { low, high, .. }) = edges.last().filter(|edge| edge.weight.is_infinite()) {
         refuse!("the distance between rows {low} and {high} of X overflows float64; rescale X");
     }
@@ -50,7 +51,7 @@ fn unchecked_tree(space: &Space, control: &Control) -> Result<Vec<Edge>> {
         Kind::Sparse(rows) => all_pairs::sparse::tree(rows, control),
         Kind::Matrix(matrix) if is_small(matrix, control) => prim::tree(matrix, control),
         Kind::Matrix(matrix) => all_pairs::matrix::tree(matrix, control),
-        Kind::Network(network) => kruskal::forest(space.rows(), network.edges(), control),
+        Kind::PairList(pair_list) => kruskal::forest(space.rows(), pair_list.edges(), control),
     }
 }
 
@@ -61,9 +62,9 @@ fn is_small(space: &impl Distances, control: &Control) -> bool {
 
 fn of_points(space: &Space, points: &Points, control: &Control) -> Result<Vec<Edge>> {
     if points.rows() <= FEW.get(control) && (2..=SEQUENTIAL).contains(&points.columns()) {
-        let chart = Chart::of_all(space, control)?;
-        if chart.is_exact() {
-            return Ok(prim::of_chart(&chart));
+        let view = RowView::of_all(space, control)?;
+        if view.is_exact() {
+            return Ok(prim::of_view(&view));
         }
     }
     match points.metric.norm() {

@@ -4,7 +4,8 @@ use super::candidates::Candidates;
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::{Components, Edge};
-use crate::space::Chart;
+use crate::sort;
+use crate::space::RowView;
 
 const FREE: u32 = u32::MAX;
 
@@ -42,7 +43,7 @@ impl Paths {
                 links.map(|&(other, length)| Edge::new(site, sites[other as usize], length)),
             );
         }
-        control.sort(&mut edges, Edge::rank)?;
+        sort::by_key(&mut edges, Edge::rank, control)?;
         for (index, edge) in edges.iter().enumerate() {
             control.tick(index)?;
             self.offer(edge.low, edge.high);
@@ -51,18 +52,18 @@ impl Paths {
     }
 }
 
-/// A tour of a nested `chart` that holds the `fixed` edge.
+/// A tour of a nested `view` that holds the `fixed` edge.
 pub(super) fn tour(
-    chart: &Chart,
+    view: &RowView,
     candidates: &Candidates,
     fixed: Option<[u32; 2]>,
     control: &Control,
 ) -> Result<Vec<u32>> {
-    let count = chart.len();
+    let count = view.len();
     let mut paths =
         Paths { neighbours: vec![[FREE; 2]; count], components: Components::new(count) };
     fixed.into_iter().for_each(|[a, b]| paths.offer(a, b));
-    let mut ends = chart.sites();
+    let mut ends = view.sites();
     paths.offer_all(&ends, candidates, control)?;
     loop {
         let before = ends.len();
@@ -71,7 +72,7 @@ pub(super) fn tour(
         if ends.len() <= 2 || 20 * ends.len() > 19 * before {
             break;
         }
-        let nearest = Candidates::new(&chart.select(&ends, control)?, 5, 0, control)?;
+        let nearest = Candidates::new(&view.select(&ends, control)?, 5, 0, control)?;
         paths.offer_all(&ends, &nearest, control)?;
     }
     let (mut order, mut seen) = (Vec::with_capacity(count), vec![false; count]);

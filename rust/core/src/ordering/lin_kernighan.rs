@@ -9,8 +9,8 @@ use std::collections::VecDeque;
 
 use super::candidates::Candidates;
 use super::cycle::Tour;
-use crate::control::{Budget, Search};
-use crate::space::Chart;
+use crate::control::{Budget, Stoppable};
+use crate::space::RowView;
 
 /// A gain below this part of the largest partial sum may be rounding, and could cycle.
 const NOISE: f64 = 1e-12;
@@ -38,7 +38,7 @@ enum Outcome {
 
 #[derive(Clone)]
 pub(super) struct Improver<'a> {
-    chart: &'a Chart<'a>,
+    view: &'a RowView<'a>,
     candidates: &'a Candidates,
     /// An edge that must stay, with its lower end first.
     fixed: [u32; 2],
@@ -61,15 +61,15 @@ fn edge(a: u32, b: u32) -> [u32; 2] {
 
 impl<'a> Improver<'a> {
     pub fn new(
-        chart: &'a Chart,
+        view: &'a RowView,
         candidates: &'a Candidates,
         fixed: Option<[u32; 2]>,
         order: Vec<u32>,
     ) -> Self {
-        let is_slow = chart.cost() > 12 || chart.is_rounded();
+        let is_slow = view.cost() > 12 || view.is_rounded();
         let slots = if is_slow { (16 * order.len()).next_power_of_two().min(1 << 20) } else { 0 };
         Self {
-            chart,
+            view,
             candidates,
             fixed: fixed.map_or([u32::MAX; 2], |[a, b]| edge(a, b)),
             is_queued: vec![false; order.len()],
@@ -90,27 +90,27 @@ impl<'a> Improver<'a> {
             return f64::NEG_INFINITY;
         }
         let measured =
-            || Some(self.chart.distance(a, b)).filter(|&length| length < 1e300).unwrap_or(1e300);
+            || Some(self.view.distance(a, b)).filter(|&length| length < 1e300).unwrap_or(1e300);
         if self.memo.is_empty() {
             return measured();
         }
         let slot = (ends[0] as usize * 0x9E37_79B1 + ends[1] as usize) & (self.memo.len() - 1);
         if self.memo[slot].0 != ends {
             self.memo[slot] = (ends, measured());
-            self.work += 20 + self.chart.cost();
+            self.work += 20 + self.view.cost();
         }
         self.memo[slot].1
     }
 
     pub fn total_length(&self) -> f64 {
-        (0..self.chart.len() as u32)
-            .map(|site| self.chart.distance(site, self.tour.step(site, true)))
+        (0..self.view.len() as u32)
+            .map(|site| self.view.distance(site, self.tour.step(site, true)))
             .sum()
     }
 
     /// About the length of a usual edge: the mean of those in a sample, without the longest.
     pub fn mean_length(&mut self) -> f64 {
-        let sites = (0..self.chart.len() as u32).step_by(self.chart.len().div_ceil(256));
+        let sites = (0..self.view.len() as u32).step_by(self.view.len().div_ceil(256));
         let mut lengths: Vec<f64> =
             sites.map(|site| self.length(site, self.tour.step(site, true))).collect();
         lengths.sort_by(f64::total_cmp);
@@ -228,7 +228,7 @@ impl<'a> Improver<'a> {
     }
 
     /// Looks at the next site in the queue, and returns the gain; nothing if there is none.
-    fn look(&mut self, depth: usize, budget: &mut Budget) -> Search<Option<f64>> {
+    fn look(&mut self, depth: usize, budget: &mut Budget) -> Stoppable<Option<f64>> {
         budget.spend(std::mem::take(&mut self.work) + std::mem::take(&mut self.tour.work))?;
         let Some(site) = self.queue.pop_front() else { return Ok(None) };
         self.is_queued[site as usize] = false;
@@ -239,8 +239,8 @@ impl<'a> Improver<'a> {
     }
 
     /// Looks at all sites, and again at those whose edges change. Returns whether any did.
-    pub fn descend(&mut self, depth: usize, budget: &mut Budget) -> Search<bool> {
-        (0..self.chart.len() as u32).for_each(|site| self.wake(site));
+    pub fn descend(&mut self, depth: usize, budget: &mut Budget) -> Stoppable<bool> {
+        (0..self.view.len() as u32).for_each(|site| self.wake(site));
         let mut has_gained = false;
         while let Some(gain) = self.look(depth, budget)? {
             has_gained |= gain > 0.0;
@@ -251,7 +251,7 @@ impl<'a> Improver<'a> {
 
     /// Four sites along a random walk over tour edges and candidates.
     fn walk(&mut self, rng: &mut fastrand::Rng) -> [u32; 4] {
-        let (mut site, stride) = (rng.u32(..self.chart.len() as u32), 2 << rng.u32(..7));
+        let (mut site, stride) = (rng.u32(..self.view.len() as u32), 2 << rng.u32(..7));
         self.work += 50 * stride;
         [(); 4].map(|()| {
             for _ in 0..stride {
@@ -268,7 +268,7 @@ impl<'a> Improver<'a> {
     /// The start of the longest of some random edges. Those set the order of whole groups.
     fn long_edge(&mut self, rng: &mut fastrand::Rng) -> u32 {
         let sites =
-            (0..self.chart.len().min(1600) / 8 + 1).map(|_| rng.u32(..self.chart.len() as u32));
+            (0..self.view.len().min(1600) / 8 + 1).map(|_| rng.u32(..self.view.len() as u32));
         let sites: Vec<u32> = sites.collect();
         let lengths =
             sites.into_iter().map(|site| (self.length(site, self.tour.step(site, true)), site));
@@ -283,7 +283,7 @@ impl<'a> Improver<'a> {
         slack: f64,
         rng: &mut fastrand::Rng,
         budget: &mut Budget,
-    ) -> Search<()> {
+    ) -> Stoppable<()> {
         let mut starts = match rng.u32(..16) {
             0 => [(); 4].map(|()| self.long_edge(rng)),
             _ => self.walk(rng),

@@ -12,7 +12,7 @@ use std::str::FromStr;
 
 use crate::control::{Budget, Control, Limit};
 use crate::error::{Error, Result, ensure_memory, refuse};
-use crate::space::{Chart, Space};
+use crate::space::{RowView, Space};
 
 /// How [`ordering`] orders the rows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -76,24 +76,24 @@ pub fn ordering(space: &Space, method: OrderingMethod, control: &Control) -> Res
         OrderingMethod::Sierpinski => sierpinski::sierpinski(space, &rows, control),
         OrderingMethod::Pca => pca::principal(space, &rows, control),
         _ => {
-            let chart = Chart::new(space, rows, control)?.nested(control)?;
-            let sites = of_sites(&chart, method, &mut Budget::new(control))?;
-            control.tabulate(sites.len(), 4, |position| chart.rows[sites[position] as usize])
+            let view = RowView::new(space, rows, control)?.nested(control)?;
+            let sites = of_sites(&view, method, &mut Budget::new(control))?;
+            control.tabulate(sites.len(), 4, |position| view.rows[sites[position] as usize])
         }
     }
 }
 
-/// The sites of a nested `chart` in order. The method must suit its space.
+/// The sites of a nested `view` in order. The method must suit its space.
 pub(crate) fn of_sites(
-    chart: &Chart,
+    view: &RowView,
     method: OrderingMethod,
     budget: &mut Budget,
 ) -> Result<Vec<u32>> {
     match method {
         OrderingMethod::Sierpinski => {
-            sierpinski::sierpinski(chart.space, &chart.rows, budget.control)
+            sierpinski::sierpinski(view.space, &view.rows, budget.control)
         }
-        OrderingMethod::Pca => pca::principal(chart.space, &chart.rows, budget.control),
-        _ => tours::tour(chart, method, budget),
+        OrderingMethod::Pca => pca::principal(view.space, &view.rows, budget.control),
+        _ => tours::tour(view, method, budget),
     }
 }

@@ -3,6 +3,7 @@
 use crate::control::Control;
 use crate::error::Result;
 use crate::sizes::power_of_two_scale;
+use crate::sort;
 use crate::space::{Space, real_key};
 
 /// Directions before a restart. With no more columns than this, one round is exact.
@@ -142,6 +143,6 @@ pub(crate) fn principal(space: &Space, rows: &[u32], control: &Control) -> Resul
     let keys =
         centred.fold(Vec::new, |keys, point| keys.push(real_key(sign * dot(point, &direction))))?;
     let mut keyed: Vec<(u64, u32)> = keys.into_iter().flatten().zip(0..).collect();
-    control.sort(&mut keyed, |&pair| pair)?;
+    sort::by_key(&mut keyed, |&pair| pair, control)?;
     control.tabulate(keyed.len(), 1, |position| keyed[position].1)
 }

@@ -7,6 +7,7 @@
 use crate::control::{Budget, Control};
 use crate::error::Result;
 use crate::sizes::power_of_two_scale;
+use crate::sort;
 use crate::space::Space;
 
 /// The bits of a place along the curve that one round settles, and so the most axes that it uses.
@@ -48,7 +49,7 @@ pub(crate) fn sierpinski(space: &Space, rows: &[u32], control: &Control) -> Resu
             }
             Ok(())
         })?;
-        control.sort(run, |&place| place)?;
+        sort::by_key(run, |&place| place, control)?;
         let length = run.len();
         tied.extend(
             run.chunk_by_mut(|a, b| a.0 == b.0).filter(|part| (2..length).contains(&part.len())),

@@ -3,10 +3,11 @@
 use super::candidates::Candidates;
 use super::lin_kernighan::Improver;
 use super::{OrderingMethod, greedy, sierpinski};
-use crate::control::{Budget, Control, Search};
+use crate::control::{Budget, Control, Stoppable};
 use crate::error::{Result, ensure_memory};
 use crate::graph::Components;
-use crate::space::Chart;
+use crate::sort;
+use crate::space::RowView;
 use crate::space::boxtree::farthest_pair;
 
 /// Up to this many sites, 3-Opt tries every exchange.
@@ -18,45 +19,48 @@ const DEPTH: usize = 25;
 /// Kicks for each site, before any that a deadline leaves time for.
 const KICKS: usize = 2;
 
-/// The sites of a nested `chart` along a tour.
-pub(crate) fn tour(chart: &Chart, method: OrderingMethod, budget: &mut Budget) -> Result<Vec<u32>> {
-    let (count, control) = (chart.len(), budget.control);
+/// The sites of a nested `view` along a tour.
+pub(crate) fn tour(
+    view: &RowView,
+    method: OrderingMethod,
+    budget: &mut Budget,
+) -> Result<Vec<u32>> {
+    let (count, control) = (view.len(), budget.control);
     ensure_memory(400 * count as u128, "the tour")?;
     let is_deep = method == OrderingMethod::LinKernighan;
-    let width = match (is_deep, chart.axes) {
+    let width = match (is_deep, view.axes) {
         (false, _) if count <= COMPLETE => count,
         (true, 1..=3) => 4,
         (true, _) => 7,
         (false, _) => 10,
     };
     let candidates =
-        Candidates::new(chart, width, if is_deep && chart.axes == 2 { 3 } else { 1 }, control)?;
+        Candidates::new(view, width, if is_deep && view.axes == 2 { 3 } else { 1 }, control)?;
     if let Some((firsts, groups)) =
-        repeats(chart, &candidates, control).filter(|_| width < count).transpose()?
+        repeats(view, &candidates, control).filter(|_| width < count).transpose()?
     {
         drop(candidates);
         let mut ranks = vec![0; firsts.len()];
-        for (rank, group) in (0_u32..).zip(tour(&chart.select(&firsts, control)?, method, budget)?)
-        {
+        for (rank, group) in (0_u32..).zip(tour(&view.select(&firsts, control)?, method, budget)?) {
             ranks[group as usize] = rank;
         }
-        let mut sites = chart.sites();
-        control.sort(&mut sites, |&site| (ranks[groups[site as usize] as usize], site))?;
+        let mut sites = view.sites();
+        sort::by_key(&mut sites, |&site| (ranks[groups[site as usize] as usize], site), control)?;
         return Ok(sites);
     }
     let mut fixed = None;
     if method == OrderingMethod::ThreeOptLinear {
-        fixed = Some(farthest_pair(chart, &chart.sites(), &mut Budget::unlimited(control))?.1)
+        fixed = Some(farthest_pair(view, &view.sites(), &mut Budget::unlimited(control))?.1)
             .filter(|[a, b]| a != b);
     }
     let mut order = match method {
         OrderingMethod::SierpinskiThreeOpt => {
-            sierpinski::sierpinski(chart.space, &chart.rows, control)?
+            sierpinski::sierpinski(view.space, &view.rows, control)?
         }
-        _ => greedy::tour(chart, &candidates, fixed, control)?,
+        _ => greedy::tour(view, &candidates, fixed, control)?,
     };
     if count > 3 {
-        let mut improver = Improver::new(chart, &candidates, fixed, order);
+        let mut improver = Improver::new(view, &candidates, fixed, order);
         // The 3-Opt descent takes about linear time, so only a deadline stops it.
         budget.fork(u64::MAX).attempt(u64::MAX, |budget| {
             while improver.descend(1, budget)? && width >= count {}
@@ -79,7 +83,7 @@ pub(crate) fn tour(chart: &Chart, method: OrderingMethod, budget: &mut Budget) -
 }
 
 /// Kicks a few times for each of `count` sites, or else until the deadline.
-fn kick(improver: &mut Improver, count: usize, budget: &mut Budget) -> Search<()> {
+fn kick(improver: &mut Improver, count: usize, budget: &mut Budget) -> Stoppable<()> {
     let (mut rng, before) = (budget.control.rng(), budget.seconds_left());
     (0..KICKS * count + 20).try_for_each(|_| improver.kick(DEPTH, 0.0, &mut rng, budget))?;
     let Some((before, whole)) = before.zip(budget.seconds_left()).filter(|_| count > 8) else {
@@ -92,7 +96,7 @@ fn kick(improver: &mut Improver, count: usize, budget: &mut Budget) -> Search<()
     let (seed, control) = (rng.u64(..), budget.control);
     let tours = control.map(control.threads().min(8), usize::MAX, |thread| {
         let (mut own, mut rng) = (improver.clone(), fastrand::Rng::with_seed(seed ^ thread as u64));
-        budget.fork(u64::MAX).attempt(u64::MAX, |budget| -> Search<()> {
+        budget.fork(u64::MAX).attempt(u64::MAX, |budget| -> Stoppable<()> {
             loop {
                 let left =
                     budget.seconds_left().map_or(0.0, |left| (1.2 * left / whole - 0.2).max(0.0));
@@ -114,12 +118,12 @@ fn kick(improver: &mut Improver, count: usize, budget: &mut Budget) -> Search<()
 ///
 /// Repeats would fill each other's lists of candidates, and leave no room for a useful one.
 fn repeats(
-    chart: &Chart,
+    view: &RowView,
     candidates: &Candidates,
     control: &Control,
 ) -> Option<Result<(Vec<u32>, Vec<u32>)>> {
-    let (mut components, mut any) = (Components::new(chart.len()), false);
-    for site in chart.sites() {
+    let (mut components, mut any) = (Components::new(view.len()), false);
+    for site in view.sites() {
         for &(other, _) in candidates.of(site).iter().take_while(|link| link.1 == 0.0) {
             any |= components.join(site, other).is_some();
         }
@@ -127,7 +131,7 @@ fn repeats(
     any.then(|| {
         let (groups, count) = components.number(control)?;
         let mut firsts = vec![0; count];
-        (0..chart.len()).rev().for_each(|site| firsts[groups[site] as usize] = site as u32);
+        (0..view.len()).rev().for_each(|site| firsts[groups[site] as usize] = site as u32);
         Ok((firsts, groups))
     })
 }

@@ -11,10 +11,11 @@ use super::heuristics::{exchange, min_slack};
 use super::items::{Stock, loads};
 use super::tuning;
 use super::{Assignment, PackingMethod};
-use crate::control::{Budget, Control, Search};
+use crate::control::{Budget, Control, Stoppable};
 use crate::error::Result;
 use crate::partition::renumber;
 use crate::sizes::{Size, Window};
+use crate::sort;
 
 /// The best packing and the best bound so far.
 pub(super) struct Bracket<'a> {
@@ -83,7 +84,7 @@ impl<'a> Bracket<'a> {
     }
 
     /// Takes the answer of an exact search for a packing into `bins`.
-    fn settle(&mut self, bins: usize, answer: Option<Assignment>) -> Search<()> {
+    fn settle(&mut self, bins: usize, answer: Option<Assignment>) -> Stoppable<()> {
         match answer {
             Some(assignment) => self.offer(assignment)?,
             None => self.raise(bins + 1),
@@ -111,7 +112,7 @@ impl<'a> Bracket<'a> {
         &mut self,
         work: u64,
         budget: &mut Budget,
-        mut step: impl FnMut(&mut Self, &mut Budget) -> Search<()>,
+        mut step: impl FnMut(&mut Self, &mut Budget) -> Stoppable<()>,
     ) -> Result<()> {
         budget.attempt(work, |budget| {
             while !self.is_closed() {
@@ -122,23 +123,23 @@ impl<'a> Bracket<'a> {
         Ok(())
     }
 
-    fn branch(&mut self, budget: &mut Budget) -> Search<()> {
+    fn branch(&mut self, budget: &mut Budget) -> Stoppable<()> {
         let bins = self.enough() - 1;
         self.settle(bins, martello_toth::search(self.items, self.capacity, bins, budget)?)
     }
 
-    fn enumerate(&mut self, when_full: WhenFull, budget: &mut Budget) -> Search<()> {
+    fn enumerate(&mut self, when_full: WhenFull, budget: &mut Budget) -> Stoppable<()> {
         let bins = self.enough() - 1;
         self.settle(bins, ccbp::search(self.items, &self.windows(bins), when_full, budget)?)
     }
 
     /// Empties the lightest bins into the others, and repairs the overflow.
-    fn squeeze(&mut self, rng: &mut fastrand::Rng, budget: &mut Budget) -> Search<()> {
+    fn squeeze(&mut self, rng: &mut fastrand::Rng, budget: &mut Budget) -> Stoppable<()> {
         budget.spend(50 * self.items.len())?;
         let bins = self.enough() - 1;
         let loads = loads(self.items, &self.best, self.upper);
         let mut order: Vec<usize> = (0..self.upper).collect();
-        self.control.sort(&mut order, |&bin| (std::cmp::Reverse(loads[bin]), bin))?;
+        sort::by_key(&mut order, |&bin| (std::cmp::Reverse(loads[bin]), bin), self.control)?;
         let mut ranks = vec![0; self.upper];
         (0..).zip(&order).for_each(|(rank, &bin)| ranks[bin] = rank);
         let mut start: Assignment = self.best.iter().map(|&bin| ranks[bin as usize]).collect();

@@ -5,7 +5,7 @@
 
 use super::items::Stock;
 use super::tuning;
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Stoppable};
 use crate::sizes::Size;
 use crate::space::kernels::vectorised;
 
@@ -46,7 +46,7 @@ impl Fillings {
         room: Size,
         value: impl Fn(usize) -> Option<u32>,
         budget: &mut Budget,
-    ) -> Search<()> {
+    ) -> Stoppable<()> {
         budget.spend(10 * stock.sizes.len())?;
         self.room = room;
         self.offers.clear();
@@ -129,7 +129,7 @@ impl Fillings {
         mut goal: Goal,
         budget: &mut Budget,
         mut visit: impl FnMut(&[(u32, u32)], Goal, &mut Goal) -> bool,
-    ) -> Search<bool> {
+    ) -> Stoppable<bool> {
         let mut pattern: Vec<(u32, u32)> = Vec::new();
         let mut used: Vec<usize> = Vec::new();
         let mut reached = Goal::default();

@@ -16,6 +16,7 @@ use super::{Assignment, Items, PackingMethod};
 use crate::control::{Budget, Control};
 use crate::error::Result;
 use crate::sizes::{Size, Window};
+use crate::sort;
 
 /// The answer to a question of fit. The quick tests run even on a spent budget.
 #[derive(Debug, PartialEq)]
@@ -45,7 +46,7 @@ pub(crate) fn fit_exactly(
         // Weightless items keep as many groups from being empty; the smallest need them most.
         let mut optional: Vec<usize> =
             (0..windows.len()).filter(|&bin| windows[bin].min == 0).collect();
-        control.sort(&mut optional, |&bin| (windows[bin].max, bin))?;
+        sort::by_key(&mut optional, |&bin| (windows[bin].max, bin), control)?;
         optional.iter().skip(items.names.len() - sizes.len()).for_each(|&bin| windows[bin].min = 1);
         within_windows(sizes, &Stock::new(sizes), windows.clone(), budget)?
     };

@@ -4,6 +4,7 @@ use super::Assignment;
 use crate::control::Control;
 use crate::error::Result;
 use crate::sizes::{Size, Window};
+use crate::sort;
 
 /// Named things in descending order of size.
 pub(crate) struct Items {
@@ -30,7 +31,7 @@ impl Items {
             control.tick(keys.len())?;
             keys.push(!size << 32 | Size::from(name));
         }
-        control.sort(&mut keys, |&key| key)?;
+        sort::by_key(&mut keys, |&key| key, control)?;
         let names = control.tabulate(keys.len(), 1, |item| keys[item] as u32)?;
         let mut sizes = keys;
         sizes.iter_mut().for_each(|key| *key = !*key >> 32);

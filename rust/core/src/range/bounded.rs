@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
-use super::Cuts;
+use super::Boundaries;
 use super::request::Lengths;
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
@@ -72,7 +72,7 @@ pub(super) fn cheapest(
     width: u64,
     cost: impl Fn(usize) -> i128,
     control: &Control,
-) -> Result<Cuts> {
+) -> Result<Boundaries> {
     ensure_memory(100 * line.len() as u128, "clustering within size bounds")?;
     let costs = &mut Vec::with_capacity(line.len() + 1);
     for position in 0..=line.len() {
@@ -80,7 +80,7 @@ pub(super) fn cheapest(
         costs.push(if position == 0 || position == line.len() { 0 } else { cost(position) });
     }
     let pass = |toll| with_toll(line, lengths, width, costs, toll, control);
-    let total = |cuts: &Cuts| cuts.iter().map(|&cut| costs[cut]).sum::<i128>();
+    let total = |cuts: &Boundaries| cuts.iter().map(|&cut| costs[cut]).sum::<i128>();
     let prohibitive = 1 + costs.iter().map(|cost| cost.abs()).sum::<i128>();
     let mut few = pass(prohibitive)?;
     if few.len() == clusters + 1 {
@@ -114,7 +114,7 @@ fn with_toll(
     costs: &[i128],
     toll: i128,
     control: &Control,
-) -> Result<Cuts> {
+) -> Result<Boundaries> {
     #[derive(Clone, Copy)]
     struct Prefix {
         cost: i128,
@@ -145,7 +145,7 @@ fn with_toll(
         }
     }
     let back = |&end: &usize| (end > 0).then(|| previous[end] as usize);
-    let mut cuts: Cuts = std::iter::successors(Some(line.len()), back).collect();
+    let mut cuts: Boundaries = std::iter::successors(Some(line.len()), back).collect();
     cuts.reverse();
     Ok(cuts)
 }

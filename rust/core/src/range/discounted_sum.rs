@@ -1,6 +1,6 @@
 //! Two clusters, where one range counts only in part.
 
-use super::Cuts;
+use super::Boundaries;
 use crate::control::Control;
 use crate::error::Result;
 use crate::sizes::Amount;
@@ -10,7 +10,7 @@ use crate::space::Line;
 type Widths = [u64; 2];
 
 /// Tries every cut, with the discount on either side.
-pub(super) fn solve(line: &Line, gamma: f64, control: &Control) -> Result<(Cuts, Amount)> {
+pub(super) fn solve(line: &Line, gamma: f64, control: &Control) -> Result<(Boundaries, Amount)> {
     let value = |widths: Widths| {
         let [full, discounted] = widths.map(|width| line.amount(width).to_f64());
         full + gamma * discounted

@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 
 use super::megiddo::{Test, least_passing};
 use super::request::Lengths;
-use super::{Cuts, bounded, range_sum, widths};
+use super::{Boundaries, bounded, range_sum, widths};
 use crate::control::{Control, Cutoff};
 use crate::error::{Error, Result};
 use crate::sizes::Amount;
@@ -22,7 +22,7 @@ struct Coverage<'a> {
     control: &'a Control<'a>,
     /// The greedy cuts of the latest width that fell short, and of the latest that covered.
     /// Each cut moves right as the width grows, so they enclose those of the widths between.
-    known: [(u64, Cuts); 2],
+    known: [(u64, Boundaries); 2],
 }
 
 impl<'a> Coverage<'a> {
@@ -36,7 +36,7 @@ impl<'a> Coverage<'a> {
     }
     /// Makes each cluster as long as it can be, and stops at the end or after the most clusters.
     /// Without a least length, nothing covers more.
-    fn greedy(&self, width: u64) -> Result<Cuts> {
+    fn greedy(&self, width: u64) -> Result<Boundaries> {
         let (mut cuts, mut start) = (vec![0], 0);
         while start < self.line.len() && cuts.len() <= *self.counts.end() {
             self.control.tick(cuts.len())?;
@@ -62,7 +62,7 @@ impl<'a> Coverage<'a> {
     }
 
     /// So many `clusters` of at most `width`, with as few cuts through equal values as can be.
-    fn cuts(&self, clusters: usize, width: u64) -> Result<Cuts> {
+    fn cuts(&self, clusters: usize, width: u64) -> Result<Boundaries> {
         let line = self.line;
         if self.lengths.min == 1 {
             let greedy = self.greedy(width)?;
@@ -122,7 +122,7 @@ pub(super) fn solve(
     clusters: usize,
     lengths: Lengths,
     control: &Control,
-) -> Result<(Cuts, Amount)> {
+) -> Result<(Boundaries, Amount)> {
     let length = line.len();
     let (cuts, least) = if clusters == 2 && lengths.min == 1 && lengths.max == length {
         bipartition(line)
@@ -136,7 +136,7 @@ pub(super) fn solve(
 }
 
 /// Each value joins the nearer end, which one binary search finds.
-fn bipartition(line: &Line) -> (Cuts, u64) {
+fn bipartition(line: &Line) -> (Boundaries, u64) {
     let (last, keys) = (line.len() - 1, &line.keys);
     let is_low = |&key: &u64| line.between(keys[0], key) <= line.between(key, keys[last]);
     let cut = keys.partition_point(is_low).min(last);
@@ -144,7 +144,12 @@ fn bipartition(line: &Line) -> (Cuts, u64) {
 }
 
 /// The fewest clusters of at most `width`. Some count must suit the `lengths`.
-pub(super) fn fewest(line: &Line, width: u64, lengths: Lengths, control: &Control) -> Result<Cuts> {
+pub(super) fn fewest(
+    line: &Line,
+    width: u64,
+    lengths: Lengths,
+    control: &Control,
+) -> Result<Boundaries> {
     let mut coverage = Coverage::new(line, 1..=line.len(), lengths, control);
     let count = match lengths.min {
         1 => Some(coverage.greedy(width)?.len() - 1),

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use crate::control::Control;
 use crate::error::Result;
+use crate::sort;
 use crate::space::Line;
 
 /// A question about widths whose answer, once yes, stays yes for all larger ones. The
@@ -97,7 +98,7 @@ fn weighted_median(line: &Line, rows: &[Row], control: &Control) -> Result<u64> 
     let mut part = &mut medians[..];
     while part.len() > 1 {
         let middle = part.len() / 2;
-        control.select(part, middle, |&(width, _)| width)?;
+        sort::select(part, middle, |&(width, _)| width, control)?;
         let (below, above) = part.split_at_mut(middle);
         part = match rank.checked_sub(weight(below)) {
             None => below,

@@ -24,7 +24,7 @@ use crate::sizes::{Amount, SizeBounds};
 use crate::space::{Line, Values};
 use request::Lengths;
 
-type Cuts = Vec<usize>;
+type Boundaries = Vec<usize>;
 
 /// A partition whose labels ascend with the values.
 #[derive(Clone, Debug, PartialEq)]

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::{Cuts, sizes, widths};
+use super::{Boundaries, sizes, widths};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::sizes::{Amount, accurate_sum};
@@ -64,7 +64,7 @@ pub(super) fn solve(
     clusters: usize,
     norm: Normalizer,
     control: &Control,
-) -> Result<(Cuts, Amount)> {
+) -> Result<(Boundaries, Amount)> {
     let spread = line.len() - clusters + 1;
     let bytes = 56 * line.len() as u128 + 4 * spread as u128 * clusters as u128;
     ensure_memory(bytes, "the table of the normalized objective")?;
@@ -76,7 +76,7 @@ pub(super) fn solve(
     let part =
         |index: usize| control.tabulate(line.len(), 1, |position| line.parts(position)[index]);
     let program = Program { line, clusters, parts: [part(0)?, part(1)?], divisors, control };
-    let value = |cuts: &Cuts| {
+    let value = |cuts: &Boundaries| {
         let term = |(width, size)| line.amount(width).to_f64() / program.divisors[spread - size];
         accurate_sum(widths(line, cuts).zip(sizes(cuts)).map(term))
     };
@@ -114,7 +114,7 @@ struct Layer {
 
 impl Program<'_> {
     /// The best cuts, if any have a finite cost.
-    fn run(&self, may_part_ties: bool) -> Result<Option<Cuts>> {
+    fn run(&self, may_part_ties: bool) -> Result<Option<Boundaries>> {
         let (spread, control) = (self.divisors.len(), self.control);
         let is_barred =
             |end: usize| !may_part_ties && end < self.line.len() && self.line.gap(end) == 0;

@@ -3,27 +3,28 @@
 use std::cmp::Reverse;
 
 use super::request::Lengths;
-use super::{Cuts, bounded, sizes, widths};
+use super::{Boundaries, bounded, sizes, widths};
 use crate::control::{Control, STRIDE};
 use crate::error::Result;
 use crate::sizes::{Amount, accurate_sum, power_of_two_scale};
+use crate::sort;
 use crate::space::Line;
 
 /// Adds cuts at the largest gaps, the earliest of equal ones, until there are so many `clusters`.
 /// The gaps are selected in linear time.
 pub(super) fn subdivide(
     line: &Line,
-    mut cuts: Cuts,
+    mut cuts: Boundaries,
     clusters: usize,
     control: &Control,
-) -> Result<Cuts> {
+) -> Result<Boundaries> {
     let wanted = clusters + 1 - cuts.len();
     if wanted == 0 {
         return Ok(cuts);
     }
     let mut held: Vec<(Reverse<u64>, u32)> = Vec::new();
     let keep_largest = |held: &mut Vec<_>| {
-        control.select(held, wanted - 1, |&entry| entry)?;
+        sort::select(held, wanted - 1, |&entry| entry, control)?;
         held.truncate(wanted);
         Ok(held[wanted - 1])
     };
@@ -44,7 +45,7 @@ pub(super) fn subdivide(
     }
     keep_largest(&mut held)?;
     cuts.extend(held.into_iter().map(|(_, position)| position as usize));
-    control.sort(&mut cuts, |&cut| cut)?;
+    sort::by_key(&mut cuts, |&cut| cut, control)?;
     Ok(cuts)
 }
 
@@ -60,7 +61,7 @@ pub(super) fn solve(
     clusters: usize,
     lengths: Lengths,
     control: &Control,
-) -> Result<(Cuts, Amount)> {
+) -> Result<(Boundaries, Amount)> {
     let mut cuts = subdivide(line, vec![0, line.len()], clusters, control)?;
     if !sizes(&cuts).all(|size| (lengths.min..=lengths.max).contains(&size)) {
         cuts = within_lengths(line, clusters, lengths, control)?;
@@ -74,7 +75,7 @@ fn within_lengths(
     clusters: usize,
     lengths: Lengths,
     control: &Control,
-) -> Result<Cuts> {
+) -> Result<Boundaries> {
     // A unit of gap outweighs all cuts through equal values, which only break ties.
     let best = |units: &dyn Fn(u64) -> i128| {
         let cost = |position| match line.gap(position) {

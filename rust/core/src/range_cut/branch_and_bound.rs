@@ -5,7 +5,7 @@
 //! that no cluster covers yet or by the one vertex that fits worst.
 
 use super::instance::{Extent, FREE, Instance, Solution};
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Stoppable};
 
 struct State<'a> {
     instance: &'a Instance<'a>,
@@ -36,7 +36,7 @@ pub(super) fn search(
     best: &mut Solution,
     bound: i128,
     budget: &mut Budget,
-) -> Search<()> {
+) -> Stoppable<()> {
     let (vertices, clusters) = (instance.vertices(), instance.problem.clusters);
     budget.spend(4 * vertices * clusters + instance.size())?;
     let mut state = State {

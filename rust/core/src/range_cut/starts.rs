@@ -5,6 +5,7 @@ use super::tuning::{FREE_CUTS, HUB_DEGREE, SOURCES_BETWEEN_CHECKS};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::flow::{NEVER, SourceSweep};
+use crate::sort;
 
 /// Overrides `labels` with the seeds, then gives each empty cluster the free vertex that is
 /// cheapest to cut off from a cluster that can spare it.
@@ -21,7 +22,7 @@ pub(super) fn complete(instance: &Instance, mut labels: Vec<u32>) -> Result<Solu
         let mut spare = instance
             .control
             .tabulate(labels.len(), 8, |vertex| (instance.network.degree(vertex), vertex))?;
-        instance.control.sort(&mut spare, |&pair| pair)?;
+        sort::by_key(&mut spare, |&pair| pair, instance.control)?;
         for (_, vertex) in spare {
             let own = labels[vertex] as usize;
             if problem.seeds[vertex] == FREE && counts[own] > 1 {
@@ -39,7 +40,7 @@ pub(super) fn from_intervals(instance: &Instance, intervals: &[i64]) -> Result<S
     let mut votes: Vec<(i64, u32)> =
         intervals.iter().copied().zip(problem.seeds.iter().copied()).collect();
     votes.retain(|&(_, seed)| seed != FREE);
-    instance.control.sort(&mut votes, |&vote| vote)?;
+    sort::by_key(&mut votes, |&vote| vote, instance.control)?;
     let mut tallies: Vec<_> = votes.chunk_by(PartialEq::eq).collect();
     tallies.sort_by_key(|tally| std::cmp::Reverse(tally.len()));
     let (mut names, mut is_taken) = (vec![FREE; problem.clusters], vec![false; problem.clusters]);

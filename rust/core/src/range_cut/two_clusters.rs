@@ -14,6 +14,7 @@ use super::tuning::{FREE_SWEEPS, SWEEPS_AT_ONCE, UNINTERRUPTED_ARCS};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::flow::SourceSweep;
+use crate::sort;
 
 /// One way in which the two ranges can lie.
 #[derive(Clone, Copy)]
@@ -51,7 +52,7 @@ pub(super) fn search(
 ) -> Result<i128> {
     let (levels, control) = (&instance.problem.levels, instance.control);
     let mut order: Vec<u32> = (0..levels.len() as u32).collect();
-    control.sort(&mut order, |&vertex| (levels[vertex as usize], vertex))?;
+    sort::by_key(&mut order, |&vertex| (levels[vertex as usize], vertex), control)?;
     let mut starts = vec![0; instance.heights.len() + 1];
     levels.iter().for_each(|&level| starts[level as usize + 1] += 1);
     (1..starts.len()).for_each(|level| starts[level] += starts[level - 1]);

@@ -2,6 +2,8 @@
 
 mod radix;
 
+pub(crate) use radix::sorted_keys;
+
 use std::cmp::Ordering;
 use std::mem::take;
 
@@ -21,90 +23,93 @@ fn order<K: PartialOrd>(a: &K, b: &K) -> Ordering {
     }
 }
 
-impl Control<'_> {
-    /// Moves the items that are `wanted` to the front and counts them.
-    fn partition<T: Copy>(&self, items: &mut [T], wanted: impl Fn(&T) -> bool) -> Result<usize> {
-        let mut front = 0;
-        for start in (0..items.len()).step_by(STRIDE) {
-            for index in start..items.len().min(start + STRIDE) {
-                // Swapping whatever the answer avoids a branch that cannot be predicted.
-                let is_wanted = wanted(&items[index]);
-                items.swap(index, front);
-                front += usize::from(is_wanted);
-            }
-            self.check()?;
+/// Moves the items that are `wanted` to the front and counts them.
+fn partition<T: Copy>(
+    items: &mut [T],
+    wanted: impl Fn(&T) -> bool,
+    control: &Control,
+) -> Result<usize> {
+    let mut front = 0;
+    for start in (0..items.len()).step_by(STRIDE) {
+        for index in start..items.len().min(start + STRIDE) {
+            // Swapping whatever the answer avoids a branch that cannot be predicted.
+            let is_wanted = wanted(&items[index]);
+            items.swap(index, front);
+            front += usize::from(is_wanted);
         }
-        Ok(front)
+        control.check()?;
     }
+    Ok(front)
+}
 
-    /// Puts the item of the given `rank` in its sorted place, none larger before, none smaller after.
-    pub(crate) fn select<T: Copy, K: PartialOrd + Copy>(
-        &self,
-        mut items: &mut [T],
-        mut rank: usize,
-        key: impl Fn(&T) -> K,
-    ) -> Result<()> {
-        while items.len() > DIRECT {
-            // Two pivots from a sample enclose the rank, and little else (Floyd and Rivest).
-            const SAMPLE: usize = 2048;
-            const MARGIN: usize = 64;
-            let length = items.len();
-            let mut rng = fastrand::Rng::with_seed(length as u64);
-            let mut sample: Vec<K> =
-                (0..SAMPLE).map(|_| key(&items[rng.u64(..length as u64) as usize])).collect();
-            sample.sort_unstable_by(order);
-            let place = (rank as u64 * SAMPLE as u64 / length as u64) as usize;
-            let low = sample[place.saturating_sub(MARGIN)];
-            let high = sample[(place + MARGIN).min(SAMPLE - 1)];
-            let below = self.partition(items, |item| key(item) < low)?;
-            let mut upto = below + self.partition(&mut items[below..], |item| key(item) <= high)?;
-            let mut middle_is_tied = low == high;
-            if upto - below == length && !middle_is_tied {
-                upto = self.partition(items, |item| key(item) <= low)?;
-                middle_is_tied = true;
-            }
-            let part = match rank {
-                _ if rank < below => 0..below,
-                _ if rank >= upto => upto..length,
-                _ if middle_is_tied => return Ok(()),
-                _ => below..upto,
-            };
-            rank -= part.start;
-            items = &mut items[part];
+/// Puts the item of the given `rank` in its sorted place, none larger before, none smaller after.
+pub(crate) fn select<T: Copy, K: PartialOrd + Copy>(
+    mut items: &mut [T],
+    mut rank: usize,
+    key: impl Fn(&T) -> K,
+    control: &Control,
+) -> Result<()> {
+    while items.len() > DIRECT {
+        // Two pivots from a sample enclose the rank, and little else (Floyd and Rivest).
+        const SAMPLE: usize = 2048;
+        const MARGIN: usize = 64;
+        let length = items.len();
+        let mut rng = fastrand::Rng::with_seed(length as u64);
+        let mut sample: Vec<K> =
+            (0..SAMPLE).map(|_| key(&items[rng.u64(..length as u64) as usize])).collect();
+        sample.sort_unstable_by(order);
+        let place = (rank as u64 * SAMPLE as u64 / length as u64) as usize;
+        let low = sample[place.saturating_sub(MARGIN)];
+        let high = sample[(place + MARGIN).min(SAMPLE - 1)];
+        let below = partition(items, |item| key(item) < low, control)?;
+        let mut upto = below + partition(&mut items[below..], |item| key(item) <= high, control)?;
+        let mut middle_is_tied = low == high;
+        if upto - below == length && !middle_is_tied {
+            upto = partition(items, |item| key(item) <= low, control)?;
+            middle_is_tied = true;
         }
-        items.select_nth_unstable_by(rank, |a, b| order(&key(a), &key(b)));
+        let part = match rank {
+            _ if rank < below => 0..below,
+            _ if rank >= upto => upto..length,
+            _ if middle_is_tied => return Ok(()),
+            _ => below..upto,
+        };
+        rank -= part.start;
+        items = &mut items[part];
+    }
+    items.select_nth_unstable_by(rank, |a, b| order(&key(a), &key(b)));
+    Ok(())
+}
+
+/// Sorts by `key`. Items with equal keys end in an order that does not depend on the threads.
+pub(crate) fn by_key<T: Copy + Send, K: Ord + Copy>(
+    items: &mut [T],
+    key: impl Fn(&T) -> K + Sync,
+    control: &Control,
+) -> Result<()> {
+    if items.len() <= DIRECT {
+        items.sort_unstable_by_key(&key);
+        return Ok(());
+    }
+    if items.is_sorted_by_key(&key) {
+        return Ok(());
+    }
+    let mut parts = vec![items];
+    while parts[0].len() > DIRECT {
+        control.for_each(parts.iter_mut(), |part| select(part, part.len() / 2, &key, control))?;
+        let halves = take(&mut parts).into_iter().map(|part| part.split_at_mut(part.len() / 2));
+        parts = halves.flat_map(<[_; 2]>::from).collect();
+    }
+    control.for_each(parts.into_iter(), |part| {
+        part.sort_unstable_by_key(&key);
         Ok(())
-    }
-
-    /// Sorts by `key`. Items with equal keys end in an order that does not depend on the threads.
-    pub(crate) fn sort<T: Copy + Send, K: Ord + Copy>(
-        &self,
-        items: &mut [T],
-        key: impl Fn(&T) -> K + Sync,
-    ) -> Result<()> {
-        if items.len() <= DIRECT {
-            items.sort_unstable_by_key(&key);
-            return Ok(());
-        }
-        if items.is_sorted_by_key(&key) {
-            return Ok(());
-        }
-        let mut parts = vec![items];
-        while parts[0].len() > DIRECT {
-            self.for_each(parts.iter_mut(), |part| self.select(part, part.len() / 2, &key))?;
-            let halves = take(&mut parts).into_iter().map(|part| part.split_at_mut(part.len() / 2));
-            parts = halves.flat_map(<[_; 2]>::from).collect();
-        }
-        self.for_each(parts.into_iter(), |part| {
-            part.sort_unstable_by_key(&key);
-            Ok(())
-        })
-    }
+    })
 }
 
 #[cfg(test)]
 mod tests {
-    use crate::control::{Control, Workers};
+    use super::*;
+    use crate::control::Workers;
 
     #[test]
     fn sorting_agrees_with_the_standard_library() {
@@ -116,11 +121,11 @@ mod tests {
             let mut expected = items.clone();
             expected.sort();
             for rank in [0, 150_000, 300_000] {
-                control.select(&mut items, rank, |&item| item).unwrap();
+                select(&mut items, rank, |&item| item, &control).unwrap();
                 assert!(items[..=rank].iter().all(|&item| item <= expected[rank]));
                 assert!(items[rank..].iter().all(|&item| item >= expected[rank]));
             }
-            control.sort(&mut items, |&item| item).unwrap();
+            by_key(&mut items, |&item| item, &control).unwrap();
             assert_eq!(items, expected);
         }
     }

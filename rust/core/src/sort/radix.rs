@@ -44,99 +44,95 @@ fn extremes(keys: impl Iterator<Item = u64>) -> (u64, u64) {
     keys.fold((u64::MAX, 0), |(low, high), key| (low.min(key), high.max(key)))
 }
 
-impl Control<'_> {
-    /// The keys of `items`, ascending. Sorted items are only copied.
-    pub(crate) fn sorted_keys<T: Copy + Sync>(
-        &self,
-        items: &[T],
-        key: impl Fn(T) -> u64 + Sync + Copy,
-    ) -> Result<Vec<u64>> {
-        let mut is_sorted = true;
-        for start in (0..items.len()).step_by(STRIDE) {
-            self.tick(start + STRIDE - 1)?;
-            is_sorted = items[start..items.len().min(start + STRIDE + 1)]
-                .is_sorted_by_key(|&item| key(item));
-            if !is_sorted {
-                break;
-            }
+/// The keys of `items`, ascending. Sorted items are only copied.
+pub(crate) fn sorted_keys<T: Copy + Sync>(
+    items: &[T],
+    key: impl Fn(T) -> u64 + Sync + Copy,
+    control: &Control,
+) -> Result<Vec<u64>> {
+    let mut is_sorted = true;
+    for start in (0..items.len()).step_by(STRIDE) {
+        control.tick(start + STRIDE - 1)?;
+        is_sorted =
+            items[start..items.len().min(start + STRIDE + 1)].is_sorted_by_key(|&item| key(item));
+        if !is_sorted {
+            break;
         }
-        if is_sorted || items.len() <= STRIDE {
-            let mut keys = self.tabulate(items.len(), 1, |index| key(items[index]))?;
-            if !is_sorted {
-                sort_locally(&mut keys, &mut Vec::new());
-            }
-            return Ok(keys);
-        }
-        let mut keys = vec![0; items.len()];
-        let mut crowded = self.distribute(items, key, &mut keys)?;
-        while let Some(part) = crowded.pop() {
-            let copy = self.tabulate(part.len(), 1, |index| part[index])?;
-            crowded.extend(self.distribute(&copy, |key| key, part)?);
-        }
-        Ok(keys)
     }
+    if is_sorted || items.len() <= STRIDE {
+        let mut keys = control.tabulate(items.len(), 1, |index| key(items[index]))?;
+        if !is_sorted {
+            sort_locally(&mut keys, &mut Vec::new());
+        }
+        return Ok(keys);
+    }
+    let mut keys = vec![0; items.len()];
+    let mut crowded = distribute(items, key, &mut keys, control)?;
+    while let Some(part) = crowded.pop() {
+        let copy = control.tabulate(part.len(), 1, |index| part[index])?;
+        crowded.extend(distribute(&copy, |key| key, part, control)?);
+    }
+    Ok(keys)
+}
 
-    /// Sorts the keys of `items` into `out`, but for the crowded parts that it returns.
-    fn distribute<'a, T: Copy + Sync>(
-        &self,
-        items: &[T],
-        key: impl Fn(T) -> u64 + Sync + Copy,
-        mut out: &'a mut [u64],
-    ) -> Result<Vec<&'a mut [u64]>> {
-        let tasks: Vec<&[T]> = items.chunks(TASK.min(items.len().div_ceil(2))).collect();
-        let ends = self.tabulate(tasks.len(), TASK, |task| {
-            extremes(tasks[task].iter().map(|&item| key(item)))
-        })?;
-        let cells = Cells::new(extremes(ends.into_iter().flat_map(<[u64; 2]>::from)), 16);
-        let counts = self.tabulate(tasks.len(), TASK, |task| {
-            let mut counts = vec![0_u32; cells.count];
-            tasks[task].iter().for_each(|&item| counts[cells.of(key(item))] += 1);
-            counts
-        })?;
-        // Each cell's group, and how many keys each task has for each group.
-        let mut groups = Vec::with_capacity(cells.count);
-        let mut shares: Vec<Vec<usize>> = Vec::new();
-        let mut filled = 0;
-        for cell in 0..cells.count {
-            let count: usize = counts.iter().map(|counts| counts[cell] as usize).sum();
-            if cell == 0 || (count > 0 && filled + count > GROUP) {
-                shares.push(vec![0; tasks.len()]);
-                filled = 0;
-            }
-            filled += count;
-            let group = shares.len() - 1;
-            groups.push(group as u16);
-            shares[group]
-                .iter_mut()
-                .zip(&counts)
-                .for_each(|(share, counts)| *share += counts[cell] as usize);
+/// Sorts the keys of `items` into `out`, but for the crowded parts that it returns.
+fn distribute<'a, T: Copy + Sync>(
+    items: &[T],
+    key: impl Fn(T) -> u64 + Sync + Copy,
+    mut out: &'a mut [u64],
+    control: &Control,
+) -> Result<Vec<&'a mut [u64]>> {
+    let tasks: Vec<&[T]> = items.chunks(TASK.min(items.len().div_ceil(2))).collect();
+    let ends = control
+        .tabulate(tasks.len(), TASK, |task| extremes(tasks[task].iter().map(|&item| key(item))))?;
+    let cells = Cells::new(extremes(ends.into_iter().flat_map(<[u64; 2]>::from)), 16);
+    let counts = control.tabulate(tasks.len(), TASK, |task| {
+        let mut counts = vec![0_u32; cells.count];
+        tasks[task].iter().for_each(|&item| counts[cells.of(key(item))] += 1);
+        counts
+    })?;
+    // Each cell's group, and how many keys each task has for each group.
+    let mut groups = Vec::with_capacity(cells.count);
+    let mut shares: Vec<Vec<usize>> = Vec::new();
+    let mut filled = 0;
+    for cell in 0..cells.count {
+        let count: usize = counts.iter().map(|counts| counts[cell] as usize).sum();
+        if cell == 0 || (count > 0 && filled + count > GROUP) {
+            shares.push(vec![0; tasks.len()]);
+            filled = 0;
         }
-        let mut slots: Vec<Vec<_>> =
-            tasks.iter().map(|_| Vec::with_capacity(shares.len())).collect();
-        let mut rest = &mut *out;
-        for shares in &shares {
-            for (slots, &share) in slots.iter_mut().zip(shares) {
-                slots.push(split_off(&mut rest, share).iter_mut());
-            }
-        }
-        self.for_each(tasks.iter().zip(slots), |(items, mut slots)| {
-            for key in items.iter().map(|&item| key(item)) {
-                if let Some(slot) = slots[usize::from(groups[cells.of(key)])].next() {
-                    *slot = key;
-                }
-            }
-            Ok(())
-        })?;
-        let parts = shares.iter().map(|shares| split_off(&mut out, shares.iter().sum()));
-        let (mut crowded, mut local): (Vec<_>, Vec<_>) = parts.partition(|part| part.len() > LOCAL);
-        self.for_each(local.chunks_mut(4), |parts| {
-            let mut scratch = Vec::new();
-            parts.iter_mut().for_each(|part| sort_locally(part, &mut scratch));
-            Ok(())
-        })?;
-        crowded.retain(|part| !part.is_sorted());
-        Ok(crowded)
+        filled += count;
+        let group = shares.len() - 1;
+        groups.push(group as u16);
+        shares[group]
+            .iter_mut()
+            .zip(&counts)
+            .for_each(|(share, counts)| *share += counts[cell] as usize);
     }
+    let mut slots: Vec<Vec<_>> = tasks.iter().map(|_| Vec::with_capacity(shares.len())).collect();
+    let mut rest = &mut *out;
+    for shares in &shares {
+        for (slots, &share) in slots.iter_mut().zip(shares) {
+            slots.push(split_off(&mut rest, share).iter_mut());
+        }
+    }
+    control.for_each(tasks.iter().zip(slots), |(items, mut slots)| {
+        for key in items.iter().map(|&item| key(item)) {
+            if let Some(slot) = slots[usize::from(groups[cells.of(key)])].next() {
+                *slot = key;
+            }
+        }
+        Ok(())
+    })?;
+    let parts = shares.iter().map(|shares| split_off(&mut out, shares.iter().sum()));
+    let (mut crowded, mut local): (Vec<_>, Vec<_>) = parts.partition(|part| part.len() > LOCAL);
+    control.for_each(local.chunks_mut(4), |parts| {
+        let mut scratch = Vec::new();
+        parts.iter_mut().for_each(|part| sort_locally(part, &mut scratch));
+        Ok(())
+    })?;
+    crowded.retain(|part| !part.is_sorted());
+    Ok(crowded)
 }
 
 fn split_off<'a>(rest: &mut &'a mut [u64], count: usize) -> &'a mut [u64] {
@@ -206,7 +202,7 @@ mod tests {
         for length in [0, 1, 300, 20_000, 700_001] {
             for kind in kinds {
                 let mut keys: Vec<u64> = (0..length).map(|index| kind(&mut rng, index)).collect();
-                let sorted = control.sorted_keys(&keys, |key| key).unwrap();
+                let sorted = super::sorted_keys(&keys, |key| key, &control).unwrap();
                 keys.sort();
                 assert_eq!(sorted, keys);
             }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::control::Control;
 use crate::error::Result;
+use crate::sort;
 
 /// Points in a leaf. Every leaf but the last is full.
 pub(crate) const LEAF: usize = 8;
@@ -88,7 +89,7 @@ impl<'a, const D: usize> Site<'a, D> {
         let axis = (0..D).max_by(|a, b| width(a).total_cmp(&width(b))).unwrap_or(0);
         let left_leaves = points.len().div_ceil(LEAF) / 2;
         let middle = left_leaves * LEAF;
-        control.select(points, middle, |point| point.at[axis])?;
+        sort::select(points, middle, |point| point.at[axis], control)?;
         let right = index + 2 * left_leaves;
         root[0].right = right as u32;
         let (left_points, right_points) = points.split_at_mut(middle);

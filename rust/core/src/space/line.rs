@@ -9,6 +9,7 @@ use super::Numbers;
 use crate::control::Control;
 use crate::error::{Result, ensure_indexable, ensure_memory, refuse};
 use crate::sizes::Amount;
+use crate::sort;
 
 const SIGN: u64 = 1 << 63;
 
@@ -90,7 +91,7 @@ impl<'a> Line<'a> {
         }
         ensure_indexable(values.rows(), "values")?;
         ensure_memory(17 * values.rows() as u128, "sorting the values")?;
-        let keys = keyed!(values, values, key => control.sorted_keys(values, key))?;
+        let keys = keyed!(values, values, key => sort::sorted_keys(values, key, control))?;
         // NaN and the infinities sort to the ends.
         if let Values::Real(reals) = values
             && ![keys[0], keys[keys.len() - 1]].into_iter().all(|key| real_value(key).is_finite())

@@ -21,9 +21,9 @@ pub(crate) use line::{Line, real_key};
 pub(crate) use matrix::Matrix;
 pub use metric::Metric;
 pub(crate) use metric::Norm;
-pub(crate) use pair_list::Network;
+pub(crate) use pair_list::PairList;
 pub(crate) use points::Points;
-pub(crate) use row_view::{Chart, Threshold};
+pub(crate) use row_view::{RowView, Threshold};
 pub(crate) use sparse::SparseRows;
 pub use sparse::SparseTable;
 pub(crate) use sphere::Sphere;
@@ -58,7 +58,7 @@ pub(crate) enum Kind<'a> {
     Bits(BitRows),
     Sparse(SparseRows<'a>),
     Matrix(Matrix<'a>),
-    Network(Network<'a>),
+    PairList(PairList<'a>),
 }
 
 /// Checked rows with a distance between every two of them.
@@ -116,7 +116,7 @@ impl<'a> Space<'a> {
         control: &Control,
     ) -> Result<Self> {
         control.report("reading", None, None);
-        Self::checked(rows, || Ok(Kind::Network(Network::new(rows, pairs, distances, control)?)))
+        Self::checked(rows, || Ok(Kind::PairList(PairList::new(rows, pairs, distances, control)?)))
     }
 
     /// The number of rows.
@@ -144,7 +144,7 @@ impl<'a> Space<'a> {
     }
 }
 
-/// For the pairs that no coordinates have ruled out. A [`Chart`] refuses a network beforehand.
+/// For the pairs that no coordinates have ruled out. A [`RowView`] refuses a pair list beforehand.
 impl Distances for Space<'_> {
     fn rows(&self) -> usize {
         self.rows
@@ -160,7 +160,7 @@ impl Distances for Space<'_> {
             ),
             Kind::Sparse(rows) => rows.distance(a, b),
             Kind::Matrix(matrix) => matrix.distance(a, b),
-            Kind::Network(_) => unreachable!("a network is read edge by edge"),
+            Kind::PairList(_) => unreachable!("a pair list is read edge by edge"),
         }
     }
 
@@ -170,7 +170,7 @@ impl Distances for Space<'_> {
             Kind::Sphere(sphere) => sphere.cost(),
             Kind::Bits(bits) => 2 * bits.cost(),
             Kind::Sparse(rows) => 8 * rows.cost(),
-            Kind::Matrix(_) | Kind::Network(_) => 1,
+            Kind::Matrix(_) | Kind::PairList(_) => 1,
         }
     }
 }

@@ -1,9 +1,10 @@
 //! An order of sites in which every aligned run of a power of two is compact.
 
-use super::Chart;
+use super::RowView;
 use super::kernels::{BLOCK, SEQUENTIAL};
 use crate::control::Control;
 use crate::error::Result;
+use crate::sort;
 
 /// Runs up to this length are ordered by one thread in one go.
 const TASK: usize = 1 << 11;
@@ -14,7 +15,7 @@ const SAMPLE: usize = 24;
 /// A site, behind its coordinate along the latest cut.
 type Keyed = (f64, u32);
 
-impl<'a> Chart<'a> {
+impl<'a> RowView<'a> {
     /// Some `sites` in nested order: a k-d tree's, or in high dimension one between far pivots.
     pub fn nest(&self, sites: &[u32], control: &Control) -> Result<Vec<u32>> {
         let mut keyed = control.tabulate(sites.len(), 1, |index| (0.0, sites[index]))?;
@@ -32,7 +33,7 @@ impl<'a> Chart<'a> {
         control.tabulate(keyed.len(), 1, |index| keyed[index].1)
     }
 
-    /// The chart of all sites in nested order.
+    /// The view of all sites in nested order.
     pub fn nested(&self, control: &Control) -> Result<Self> {
         self.select(&self.nest(&self.sites(), control)?, control)
     }
@@ -75,7 +76,7 @@ impl<'a> Chart<'a> {
                 Ok(())
             })?;
         }
-        control.select(run, middle(run.len()), |&(key, _)| key)
+        sort::select(run, middle(run.len()), |&(key, _)| key, control)
     }
 
     fn widest_axis(&self, run: &[Keyed], step: usize) -> Option<usize> {

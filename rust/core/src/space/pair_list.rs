@@ -6,12 +6,12 @@ use crate::error::{Result, refuse};
 use crate::graph::Edge;
 
 /// A checked list of pairs. Direction does not count, and loops are ignored.
-pub(crate) struct Network<'a> {
+pub(crate) struct PairList<'a> {
     pairs: &'a [[i64; 2]],
     distances: &'a [f64],
 }
 
-impl<'a> Network<'a> {
+impl<'a> PairList<'a> {
     pub fn new(
         rows: usize,
         pairs: &'a [[i64; 2]],

@@ -36,7 +36,7 @@ pub(crate) struct Threshold {
     pub far: f64,
 }
 
-pub(crate) struct Chart<'a> {
+pub(crate) struct RowView<'a> {
     pub space: &'a Space<'a>,
     /// The row of each site.
     pub rows: Vec<u32>,
@@ -47,7 +47,7 @@ pub(crate) struct Chart<'a> {
     scale: Scale<'a>,
 }
 
-impl<'a> Chart<'a> {
+impl<'a> RowView<'a> {
     /// A row may be listed more than once.
     pub fn new(space: &'a Space<'a>, rows: Vec<u32>, control: &Control) -> Result<Self> {
         let direct = |rows| Self {
@@ -59,7 +59,7 @@ impl<'a> Chart<'a> {
             scale: Scale::Direct,
         };
         let (axes, norm, mut scale) = match &space.kind {
-            Kind::Network(_) => refuse!(
+            Kind::PairList(_) => refuse!(
                 "X gives distances for some pairs only, which suits max_split and \
                  minimum_spanning_tree alone; pass a dense or a condensed matrix"
             ),
@@ -98,7 +98,7 @@ impl<'a> Chart<'a> {
         Self::new(space, control.tabulate(space.rows(), 1, |row| row as u32)?, control)
     }
 
-    /// The chart of some `sites`.
+    /// The view of some `sites`.
     pub fn select(&self, sites: &[u32], control: &Control) -> Result<Self> {
         let rows = control.tabulate(sites.len(), 4, |site| self.rows[sites[site] as usize])?;
         let coordinates = table(sites.len(), self.axes, control, |site, out| {

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use super::dp_rp::Cost;
 use crate::error::{Result, refuse};
-use crate::space::Chart;
+use crate::space::RowView;
 
 /// A cluster's cost, given its rows in order. Infinity is allowed.
 pub type ClusterCost<'a> = &'a (dyn Fn(&[u32]) -> Result<f64> + Sync);
 
-/// The paper's Cluster_Costs, one end at a time. The chart holds the rows in order.
-pub(super) struct Diameters<'a>(pub &'a Chart<'a>);
+/// The paper's Cluster_Costs, one end at a time. The view holds the rows in order.
+pub(super) struct Diameters<'a>(pub &'a RowView<'a>);
 
 impl Cost for Diameters<'_> {
     fn extend(

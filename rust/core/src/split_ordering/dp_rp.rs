@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::sequence::{Cuts, Sequence};
+use super::sequence::{Boundaries, Sequence};
 use crate::control::{Budget, Control, Cutoff};
 use crate::error::{Result, ensure_memory};
 use crate::space::kernels::least_joined;
@@ -74,7 +74,7 @@ impl Table {
             })
     }
 
-    fn best(&self) -> Option<(f64, Cuts)> {
+    fn best(&self) -> Option<(f64, Boundaries)> {
         let value = *self.layers.last()?.1.first().filter(|&&value| value < f64::INFINITY)?;
         let mut cuts = vec![self.layers.last()?.0.start; self.layers.len()];
         for (layer, (band, _, starts)) in self.layers.iter().enumerate().skip(1).rev() {
@@ -110,7 +110,7 @@ fn pass(
     sequence: &Sequence,
     first_cuts: Range<usize>,
     control: &Control,
-) -> Result<Option<(f64, Cuts)>> {
+) -> Result<Option<(f64, Boundaries)>> {
     let mut tables: Vec<Table> = first_cuts.clone().map(|cut| Table::new(cut, sequence)).collect();
     tables.retain(|table| !table.layers.is_empty());
     let nothing = if combine == Combine::Sum { 0.0 } else { f64::NEG_INFINITY };
@@ -159,7 +159,7 @@ fn pass(
     Ok(first_least(tables.iter().filter_map(Table::best)))
 }
 
-fn first_least(answers: impl Iterator<Item = (f64, Cuts)>) -> Option<(f64, Cuts)> {
+fn first_least(answers: impl Iterator<Item = (f64, Boundaries)>) -> Option<(f64, Boundaries)> {
     answers.reduce(|best, next| if next.0 < best.0 { next } else { best })
 }
 
@@ -170,7 +170,7 @@ pub(super) fn solve<C: Cost>(
     (combine, is_shared): (Combine, bool),
     sequence: &Sequence,
     control: &Control,
-) -> Result<Option<(f64, Cuts)>> {
+) -> Result<Option<(f64, Boundaries)>> {
     let (rows, clusters) = (sequence.rows, sequence.clusters);
     let entries = match sequence.cyclic {
         true => (rows - clusters + 8) * (clusters + 1),

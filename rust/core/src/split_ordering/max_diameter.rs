@@ -1,11 +1,12 @@
 //! The least largest diameter: a bisection over distances, each decided by [`Sequence::settle`].
 
-use super::sequence::{Cuts, Sequence};
+use super::sequence::{Boundaries, Sequence};
 use crate::control::{Budget, Control};
 use crate::error::Result;
+use crate::sort;
 use crate::space::boxtree::{BoxTree, lanes, span};
 use crate::space::kernels::BLOCK;
-use crate::space::{Chart, Threshold};
+use crate::space::{RowView, Threshold};
 
 /// For each end in the last lap, the earliest start that some distance allows.
 struct Reach {
@@ -33,30 +34,29 @@ struct Shortcuts {
 }
 
 impl Shortcuts {
-    fn new(chart: &Chart, control: &Control) -> Result<Self> {
-        let mut radii = chart.radii(&chart.sites());
+    fn new(view: &RowView, control: &Control) -> Result<Self> {
+        let mut radii = view.radii(&view.sites());
         let outermost = radii.iter().copied().fold(0.0, f64::max);
         radii.iter_mut().for_each(|radius| *radius += outermost);
         let repeats_among = |step: usize| -> Result<Vec<u32>> {
             let mut visits = control.tabulate(radii.len() / step, 4, |index| {
                 let site = (index * step) as u32;
                 (
-                    chart
-                        .at(site)
+                    view.at(site)
                         .iter()
                         .fold(0_u64, |hash, value| hash.rotate_left(23) ^ value.to_bits()),
                     site,
                 )
             })?;
-            control.sort(&mut visits, |&visit| visit)?;
+            sort::by_key(&mut visits, |&visit| visit, control)?;
             let mut repeats = vec![u32::MAX; visits.len()];
-            for pair in visits.windows(2).filter(|pair| chart.coincide(pair[0].1, pair[1].1)) {
+            for pair in visits.windows(2).filter(|pair| view.coincide(pair[0].1, pair[1].1)) {
                 repeats[pair[1].1 as usize / step] = pair[1].1 - pair[0].1;
             }
             Ok(repeats)
         };
-        let is_common = chart.len() > 2000
-            && repeats_among(chart.len() / 1000)?.iter().filter(|&&back| back < u32::MAX).count()
+        let is_common = view.len() > 2000
+            && repeats_among(view.len() / 1000)?.iter().filter(|&&back| back < u32::MAX).count()
                 > 20;
         let repeats = if is_common { repeats_among(1)? } else { Vec::new() };
         Ok(Self { radii, repeats })
@@ -75,7 +75,7 @@ struct Sweep<'a, 'b> {
     tree: &'a BoxTree<'a>,
     limit: Threshold,
     shortcuts: &'a Shortcuts,
-    /// [`Chart::safe_radii`] of the limit.
+    /// [`RowView::safe_radii`] of the limit.
     safe: f64,
     loose: &'a Reach,
     tight: &'a Reach,
@@ -110,7 +110,7 @@ impl Sweep<'_, '_> {
                 if let Some(far) =
                     tree.last_beyond((site, &self.limit), partners, &mut work, |_| true)
                 {
-                    self.next = self.next.min(tree.chart.distance(site, tree.site(far)));
+                    self.next = self.next.min(tree.view.distance(site, tree.site(far)));
                     self.start = far + 1;
                 }
             } else if tree.may_conflict((level, entry), partners, &self.limit, &mut work) {
@@ -128,19 +128,19 @@ impl Sweep<'_, '_> {
 
 /// The best cuts below the distance `ceiling`, and their diameter; nothing if there are none.
 ///
-/// `chart` holds the rows in order, and `cuts` are the earliest within the size bounds.
+/// `view` holds the rows in order, and `cuts` are the earliest within the size bounds.
 pub(crate) fn solve(
-    chart: &Chart,
+    view: &RowView,
     sequence: &Sequence,
-    mut cuts: Cuts,
+    mut cuts: Boundaries,
     ceiling: Option<f64>,
     budget: &mut Budget,
-) -> Result<Option<(Cuts, f64)>> {
+) -> Result<Option<(Boundaries, f64)>> {
     let (rows, control) = (sequence.rows, budget.control);
     let skipped = sequence.positions() - rows;
-    let mut sites = chart.sites();
+    let mut sites = view.sites();
     sites.extend_from_within(..skipped);
-    let (tree, shortcuts) = (BoxTree::new(chart, sites), Shortcuts::new(chart, control)?);
+    let (tree, shortcuts) = (BoxTree::new(view, sites), Shortcuts::new(view, control)?);
     let reach = |start: &(dyn Fn(usize) -> usize + Sync)| -> Result<Reach> {
         let starts = control.tabulate(rows + 1, 8, |index| start(skipped + index) as u32)?;
         Ok(Reach { starts, skipped })
@@ -150,17 +150,17 @@ pub(crate) fn solve(
     // Nothing below `low` passes; `high` does, with `cuts`.
     let (mut low, mut high, mut passes) = (0.0, None::<f64>, 0);
     let mut distance = ceiling
-        .map_or_else(|| guess(chart, sequence, control), |ceiling| Ok(ceiling.next_down()))?;
+        .map_or_else(|| guess(view, sequence, control), |ceiling| Ok(ceiling.next_down()))?;
     if distance < 0.0 {
         return Ok(None);
     }
     while high != Some(low) {
-        let (limit, first) = (chart.threshold(distance), loose.at(skipped));
+        let (limit, first) = (view.threshold(distance), loose.at(skipped));
         let mut sweep = Sweep {
             tree: &tree,
             limit,
             shortcuts: &shortcuts,
-            safe: chart.safe_radii(&limit),
+            safe: view.safe_radii(&limit),
             loose: &loose,
             tight: &tight,
             found: &mut found,
@@ -193,11 +193,11 @@ pub(crate) fn solve(
 }
 
 /// About the diameter of a typical interval: a try at far more would cost far more.
-fn guess(chart: &Chart, sequence: &Sequence, control: &Control) -> Result<f64> {
+fn guess(view: &RowView, sequence: &Sequence, control: &Control) -> Result<f64> {
     let length = sequence.rows / sequence.clusters;
     let mut widths = control.tabulate(64.min(sequence.rows), 1, |sample| {
         let start = (sequence.rows - length) * sample / 64;
-        chart.distance(start as u32, (start + length - 1) as u32)
+        view.distance(start as u32, (start + length - 1) as u32)
     })?;
     widths.sort_by(f64::total_cmp);
     Ok(widths[widths.len() * 7 / 8])

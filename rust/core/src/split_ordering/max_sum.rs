@@ -1,6 +1,6 @@
 //! The least largest sum of loads: a bisection over exact sums.
 
-use super::sequence::{Cuts, Sequence, first_where};
+use super::sequence::{Boundaries, Sequence, first_where};
 use crate::control::Control;
 use crate::error::{Result, refuse};
 use crate::sizes::{Amount, power_of_two_scale};
@@ -135,9 +135,9 @@ pub(super) fn solve(
     loads: &Loads,
     order: &[u32],
     sequence: &Sequence,
-    mut cuts: Cuts,
+    mut cuts: Boundaries,
     control: &Control,
-) -> Result<(Cuts, Amount)> {
+) -> Result<(Boundaries, Amount)> {
     let totals = Totals::new(loads, order, sequence, control)?;
     let heaviest = |cuts: &[usize]| {
         let sums = cuts.windows(2).map(|ends| totals.before(ends[1]) - totals.before(ends[0]));

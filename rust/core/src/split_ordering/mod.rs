@@ -22,7 +22,7 @@ use crate::graph::Edge;
 use crate::mst::minimum_spanning_tree;
 use crate::partition::{Partition, ensure_count};
 use crate::sizes::{Amount, SizeBounds, Weights};
-use crate::space::Chart;
+use crate::space::RowView;
 
 /// The rows in a line or a cycle.
 #[derive(Clone, Copy, Debug, Default)]
@@ -88,9 +88,9 @@ pub fn split_ordering(
     let sums = (Combine::Sum, true);
     let (cuts, value) = match objective {
         Objective::MaxDiameter(space) => {
-            let chart = Chart::new(space, spelled(&listed), control)?;
+            let view = RowView::new(space, spelled(&listed), control)?;
             let best = max_diameter::solve(
-                &chart,
+                &view,
                 &sequence,
                 first,
                 None,
@@ -100,8 +100,8 @@ pub fn split_ordering(
             (cuts, finite(Amount::Real(diameter))?)
         }
         Objective::SumDiameters(space) => {
-            let chart = Chart::new(space, spelled(&listed), control)?;
-            scored(dp_rp::solve(|| costs::Diameters(&chart), sums, &sequence, control)?)?
+            let view = RowView::new(space, spelled(&listed), control)?;
+            scored(dp_rp::solve(|| costs::Diameters(&view), sums, &sequence, control)?)?
         }
         Objective::Split(space) => {
             let (edges, positions) = (minimum_spanning_tree(space, control)?, spelled(&positions));

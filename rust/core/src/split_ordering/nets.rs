@@ -7,6 +7,7 @@ use crate::control::Control;
 use crate::error::{Result, refuse};
 use crate::graph::Hypergraph;
 use crate::sizes::{Amount, Size, accurate_sum};
+use crate::sort;
 
 /// What to optimise over the nets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,7 +76,7 @@ impl Pins {
                 "net_weights is too large for exact cuts, which need a total over all pins of at most 2**53; pass floats"
             );
         }
-        control.sort(&mut pins, |pin| pin.position)?;
+        sort::by_key(&mut pins, |pin| pin.position, control)?;
         Ok(Self { pins, vertices: graph.vertices, objective })
     }
 

@@ -11,7 +11,7 @@ use crate::mst::minimum_spanning_tree;
 use crate::partition::checked_members;
 use crate::sizes::{Amount, accurate_sum};
 use crate::space::boxtree::farthest_pair;
-use crate::space::{Chart, Space, Values};
+use crate::space::{RowView, Space, Values};
 
 /// What to optimise, with the rows that it measures. Minimised unless said otherwise.
 #[derive(Clone, Copy)]
@@ -91,10 +91,10 @@ fn widest_pairs(
     clusters: &[Vec<u32>],
     control: &Control,
 ) -> Result<Vec<(f64, [u32; 2])>> {
-    let chart = Chart::of_all(space, control)?;
+    let view = RowView::of_all(space, control)?;
     control.map(clusters.len(), 64 * space.rows() / clusters.len(), |cluster| {
-        let rim = chart.nested_rim(&clusters[cluster], control)?;
-        farthest_pair(&chart, &rim, &mut Budget::unlimited(control))
+        let rim = view.nested_rim(&clusters[cluster], control)?;
+        farthest_pair(&view, &rim, &mut Budget::unlimited(control))
     })
 }
 

@@ -10,7 +10,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::sizes::{Size, SizeBounds, Weights, Window};
 
-pub(crate) type Cuts = Vec<usize>;
+pub(crate) type Boundaries = Vec<usize>;
 
 /// The first of `range` at which `holds`, or its end. The cost is logarithmic in the way there.
 #[inline]
@@ -113,20 +113,20 @@ impl Sequence {
     }
 
     /// The earliest cuts within the size bounds, if there are any.
-    pub fn first_cuts(&self, control: &Control) -> Result<Option<Cuts>> {
-        let mut cuts: Cuts = (0..=self.clusters).collect();
+    pub fn first_cuts(&self, control: &Control) -> Result<Option<Boundaries>> {
+        let mut cuts: Boundaries = (0..=self.clusters).collect();
         Ok(self.settle(&mut cuts, control, |floor, _| floor)?.then_some(cuts))
     }
 
-    /// Cuts that are no earlier than even ones, if some are within the limit; else `cuts`.
+    /// Boundaries that are no earlier than even ones, if some are within the limit; else `cuts`.
     pub fn spread(
         &self,
-        cuts: Cuts,
+        cuts: Boundaries,
         control: &Control,
         earliest: impl FnMut(usize, usize) -> usize,
-    ) -> Result<Cuts> {
+    ) -> Result<Boundaries> {
         let even = |index: usize| cuts[index].max(cuts[0] + index * self.rows / self.clusters);
-        let mut later: Cuts = (0..=self.clusters).map(even).collect();
+        let mut later: Boundaries = (0..=self.clusters).map(even).collect();
         Ok(if self.settle(&mut later, control, earliest)? { later } else { cuts })
     }
 
@@ -158,7 +158,7 @@ impl Sequence {
 ///
 /// Each limit only ever pushes a cut later: an end pulls its start after it, and a start pushes
 /// its end ahead. So raising cuts until all limits hold finds the earliest solution. Without a
-/// lower bound, one pass on a line is the paper's greedy rule. Cuts that are known to be no later
+/// lower bound, one pass on a line is the paper's greedy rule. Boundaries that are known to be no later
 /// than the solution may be passed in.
 pub(super) fn settle(
     cuts: &mut [usize],

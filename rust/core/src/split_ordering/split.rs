@@ -3,18 +3,19 @@
 //! An edge is a chord over the positions between its ends. It stays uncut exactly if all cuts lie
 //! under it or none does, so all cuts must lie under the same set of the shorter chords.
 
-use super::sequence::{Cuts, Sequence, first_where, settle};
+use super::sequence::{Boundaries, Sequence, first_where, settle};
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::Edge;
+use crate::sort;
 
 /// The best cuts. `chords` ascend, and join positions; `cuts` are within the size bounds.
 pub(super) fn solve(
     chords: &[Edge],
     sequence: &Sequence,
-    mut cuts: Cuts,
+    mut cuts: Boundaries,
     control: &Control,
-) -> Result<Cuts> {
+) -> Result<Boundaries> {
     let (mut kept, mut too_many) = (0, sequence.rows - sequence.clusters + 1);
     while too_many - kept > 1 {
         let count = kept.midpoint(too_many);
@@ -26,8 +27,8 @@ pub(super) fn solve(
     Ok(cuts)
 }
 
-/// Cuts that leave all `chords` whole, if there are any.
-fn sparing(chords: &[Edge], sequence: &Sequence, control: &Control) -> Result<Option<Cuts>> {
+/// Boundaries that leave all `chords` whole, if there are any.
+fn sparing(chords: &[Edge], sequence: &Sequence, control: &Control) -> Result<Option<Boundaries>> {
     let rows = sequence.rows;
     let (mut farthest, mut change) = (vec![0; rows], vec![0_i32; rows]);
     for &Edge { low, high, .. } in chords {
@@ -48,7 +49,7 @@ fn sparing(chords: &[Edge], sequence: &Sequence, control: &Control) -> Result<Op
         open.push(position);
         count += change;
     }
-    control.sort(&mut places, |&place| place)?;
+    sort::by_key(&mut places, |&place| place, control)?;
     for class in places.chunk_by(|a, b| a.0 == b.0).filter(|class| class.len() >= sequence.clusters)
     {
         let (count, last) = (class.len(), class.len() << usize::from(sequence.cyclic));
@@ -61,7 +62,7 @@ fn sparing(chords: &[Edge], sequence: &Sequence, control: &Control) -> Result<Op
             let end = sequence.soonest(at(start), at(start) + 1);
             first_where(floor..last + 1, |index| at(index) >= end)
         };
-        let mut cuts: Cuts = (0..=sequence.clusters).collect();
+        let mut cuts: Boundaries = (0..=sequence.clusters).collect();
         if settle(&mut cuts, (count, sequence.cyclic), control, earliest, soonest)? {
             return Ok(Some(cuts.into_iter().map(at).collect()));
         }

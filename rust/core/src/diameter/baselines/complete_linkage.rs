@@ -6,12 +6,12 @@
 use crate::control::{Budget, Control};
 use crate::error::{Result, ensure_memory};
 use crate::graph::Components;
-use crate::space::Chart;
+use crate::space::RowView;
 use crate::space::kernels::least_joined;
 
 /// Clusters by their last site.
 struct Lines<'a> {
-    chart: &'a Chart<'a>,
+    view: &'a RowView<'a>,
     /// For each visited cluster, the diameter of its union with each other; infinite elsewhere.
     lines: Vec<Vec<f64>>,
     visited: Vec<u32>,
@@ -24,13 +24,13 @@ impl Lines<'_> {
     fn visit(&mut self, site: u32, budget: &mut Budget) -> Result<()> {
         let Ok(index) = self.fresh.binary_search(&site) else { return Ok(()) };
         self.fresh.remove(index);
-        let (chart, fresh) = (self.chart, &self.fresh);
+        let (view, fresh) = (self.view, &self.fresh);
         let mut line = self.spare.pop().unwrap_or_default();
         line.clear();
-        line.resize(chart.len(), f64::INFINITY);
+        line.resize(view.len(), f64::INFINITY);
         let distances = budget
             .control
-            .tabulate(fresh.len(), chart.cost(), |other| chart.distance(site, fresh[other]))?;
+            .tabulate(fresh.len(), view.cost(), |other| view.distance(site, fresh[other]))?;
         // An overflow must still lie nearer than a cluster that is gone.
         fresh.iter().zip(distances).for_each(|(&other, distance)| {
             line[other as usize] = if distance < f64::MAX { distance } else { f64::MAX }
@@ -40,7 +40,7 @@ impl Lines<'_> {
             .for_each(|&other| line[other as usize] = self.lines[other as usize][site as usize]);
         self.lines[site as usize] = line;
         self.visited.push(site);
-        budget.charge(chart.len() * chart.cost())
+        budget.charge(view.len() * view.cost())
     }
 
     /// The first of the nearest clusters, and the diameter of the union.
@@ -67,15 +67,15 @@ impl Lines<'_> {
 }
 
 /// Each site's cluster when so many `clusters` are left.
-pub(crate) fn labels(chart: &Chart, clusters: usize, control: &Control) -> Result<Vec<u32>> {
-    let count = chart.len();
+pub(crate) fn labels(view: &RowView, clusters: usize, control: &Control) -> Result<Vec<u32>> {
+    let count = view.len();
     control.report("linking", None, None);
     ensure_memory(8 * (count as u128).pow(2), &format!("complete linkage of {count} rows"))?;
     let mut lines = Lines {
-        chart,
+        view,
         lines: vec![Vec::new(); count],
         visited: Vec::new(),
-        fresh: chart.sites(),
+        fresh: view.sites(),
         spare: Vec::new(),
     };
     let (mut chain, mut merges, mut budget) = (Vec::new(), Vec::new(), Budget::unlimited(control));

@@ -57,24 +57,24 @@ impl<'a> Traversal<'a> {
 
     /// A distance that the centres and the next one all keep from each other.
     pub fn bound(&self, control: &Control) -> Result<f64> {
-        let (chart, next) = (self.tree.chart, self.next());
+        let (view, next) = (self.tree.view, self.next());
         if self.gaps[0][next as usize] == CHOSEN {
             return Ok(0.0);
         }
-        let mut least = chart.distance(next, self.centres[self.labels[next as usize] as usize]);
-        if !chart.is_rounded() || least == 0.0 {
+        let mut least = view.distance(next, self.centres[self.labels[next as usize] as usize]);
+        if !view.is_rounded() || least == 0.0 {
             return Ok(least);
         }
         // Rounded keys may have ordered near ties wrongly.
-        let (limit, mut centres) = (chart.threshold(least), self.centres.clone());
+        let (limit, mut centres) = (view.threshold(least), self.centres.clone());
         let tied = self.centres.iter().zip(&self.arrivals).filter(|&(_, &gap)| gap <= limit.far);
         centres.sort_unstable();
-        let centres = BoxTree::new(chart, centres);
+        let centres = BoxTree::new(view, centres);
         for site in tied.map(|(&site, _)| site).chain([next]) {
             control.check()?;
             centres.each_within((site, &limit), &mut 0, |slot, _| {
                 let other = centres.site(slot);
-                least = if other == site { least } else { least.min(chart.distance(site, other)) };
+                least = if other == site { least } else { least.min(view.distance(site, other)) };
                 true
             });
         }

@@ -41,7 +41,7 @@ impl<'a> Prover<'a> {
         let mut found = budget.within(budget.left() / 2, |budget| self.by_subset(upper, budget))?;
         loop {
             let upper = found.as_ref().map_or(upper, |found| found.diameter);
-            let limit = self.instance.chart.threshold(upper.next_down());
+            let limit = self.instance.view.threshold(upper.next_down());
             let work = if self.bound < upper { u64::MAX } else { 0 };
             match budget
                 .attempt(work, |budget| self.instance.search(self.clusters, &limit, budget))?
@@ -54,7 +54,7 @@ impl<'a> Prover<'a> {
     }
 
     fn by_subset(&mut self, upper: f64, budget: &mut Budget) -> Result<Option<Solution>> {
-        let (chart, whole, mut found) = (&self.instance.chart, budget.left(), None);
+        let (view, whole, mut found) = (&self.instance.view, budget.left(), None);
         // The least distance at which the subset gave no answer in this round.
         let mut too_hard = f64::INFINITY;
         while self.bound < upper.min(self.ceiling) && !budget.is_spent() {
@@ -65,10 +65,10 @@ impl<'a> Prover<'a> {
                 && self.bound >= tuning::LAST_STEP_RATIO * top;
             let part = if is_last { 1.0 } else { tuning::STEPS_INTO_GAP[self.extended.min(2)] };
             let distance = (self.bound + (top - self.bound) * part).min(top.next_down());
-            let limit = chart.threshold(distance.max(self.bound));
+            let limit = view.threshold(distance.max(self.bound));
             let work = budget.left() / 2 + whole / 8;
             match budget
-                .attempt(work, |budget| self.subset.decide(chart, self.clusters, &limit, budget))?
+                .attempt(work, |budget| self.subset.decide(view, self.clusters, &limit, budget))?
             {
                 Some(Decision::AtLeast(bound)) => (self.bound, self.extended) = (bound, 0),
                 Some(Decision::Within(labels, diameter)) => {

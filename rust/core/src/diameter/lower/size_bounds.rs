@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::graph::Components;
 use crate::mst::minimum_spanning_tree;
 use crate::sizes::{Size, Window};
+use crate::sort;
 
 /// The least weight of any one of so many `clusters`.
 fn least_load(instance: &Instance, clusters: usize) -> Size {
@@ -23,27 +24,27 @@ pub(crate) fn by_weight(
     mut bound: f64,
     budget: &mut Budget,
 ) -> Result<f64> {
-    let (chart, need) = (&instance.chart, least_load(instance, clusters));
+    let (view, need) = (&instance.view, least_load(instance, clusters));
     for (turn, &site) in sites.iter().enumerate().filter(|&(_, &site)| instance.weight(site) < need)
     {
         if turn > 1 && budget.is_spent() {
             break;
         }
-        budget.charge(chart.len() * (chart.cost() + 2))?;
-        let (limit, mut found, mut farther) = (chart.threshold(bound), 0, Vec::new());
-        for other in 0..chart.len() as u32 {
-            if chart.is_far(site, other, &limit) {
+        budget.charge(view.len() * (view.cost() + 2))?;
+        let (limit, mut found, mut farther) = (view.threshold(bound), 0, Vec::new());
+        for other in 0..view.len() as u32 {
+            if view.is_far(site, other, &limit) {
                 farther.push(other)
             } else {
                 found += instance.weight(other)
             }
         }
         if found < need {
-            budget.charge(chart.len() * 40)?;
-            let mut farther = budget.control.tabulate(farther.len(), chart.cost(), |index| {
-                (chart.distance(site, farther[index]).to_bits(), farther[index])
+            budget.charge(view.len() * 40)?;
+            let mut farther = budget.control.tabulate(farther.len(), view.cost(), |index| {
+                (view.distance(site, farther[index]).to_bits(), farther[index])
             })?;
-            budget.control.sort(&mut farther, |&pair| pair)?;
+            sort::by_key(&mut farther, |&pair| pair, budget.control)?;
             let enough = farther.into_iter().find(|&(_, other)| {
                 found += instance.weight(other);
                 found >= need
@@ -69,7 +70,7 @@ pub(crate) fn by_components(
     };
     let mut loads = vec![0; instance.len()];
     instance
-        .chart
+        .view
         .rows
         .iter()
         .zip(&instance.weights)
@@ -80,7 +81,7 @@ pub(crate) fn by_components(
         .fold([0; 3], |sums, own| from_fn(|at| sums[at] + own[at]));
     let (mut components, mut bound) = (Components::new(loads.len()), 0.0);
     for (index, edge) in
-        minimum_spanning_tree(instance.chart.space, control)?.into_iter().enumerate()
+        minimum_spanning_tree(instance.view.space, control)?.into_iter().enumerate()
     {
         control.tick(index)?;
         if (sums[0]..=sums[1]).contains(&(clusters as Size)) && sums[2] == 0 {

@@ -6,11 +6,11 @@
 //! subset. Size bounds are ignored.
 
 use crate::colouring::{Colours, Conflicts, colour};
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Stoppable};
 use crate::diameter::instance::{Labels, widest_pairs};
 use crate::diameter::tuning;
 use crate::space::boxtree::{BoxTree, farthest_pair};
-use crate::space::{Chart, Threshold};
+use crate::space::{RowView, Threshold};
 
 pub(crate) enum Decision {
     /// No clusters are narrower than this, which is above the limit.
@@ -34,27 +34,27 @@ impl Subset {
 
     pub fn decide(
         &mut self,
-        chart: &Chart,
+        view: &RowView,
         clusters: usize,
         limit: &Threshold,
         budget: &mut Budget,
-    ) -> Search<Decision> {
+    ) -> Stoppable<Decision> {
         let mut graph = Conflicts::default();
         loop {
             let sites = &self.sites;
-            let differ = |a: usize, b: usize| chart.is_far(sites[a], sites[b], limit);
-            graph.grow(sites.len(), (differ, chart.cost()), budget)?;
+            let differ = |a: usize, b: usize| view.is_far(sites[a], sites[b], limit);
+            graph.grow(sites.len(), (differ, view.cost()), budget)?;
             let Some(colours) = colour(&graph, clusters, &self.colours, budget)? else {
                 // The graph stays the same up to its shortest edge.
-                budget.charge(sites.len().pow(2) * chart.cost())?;
+                budget.charge(sites.len().pow(2) * view.cost())?;
                 let pairs = (0..sites.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
                 let edges = pairs
                     .filter(|&(a, b)| differ(a, b))
-                    .map(|(a, b)| chart.distance(sites[a], sites[b]));
+                    .map(|(a, b)| view.distance(sites[a], sites[b]));
                 return Ok(Decision::AtLeast(edges.fold(f64::INFINITY, f64::min)));
             };
             self.colours = colours;
-            if let Some((labels, diameter)) = self.extend(chart, clusters, limit, budget)? {
+            if let Some((labels, diameter)) = self.extend(view, clusters, limit, budget)? {
                 return Ok(Decision::Within(labels, diameter));
             }
         }
@@ -63,21 +63,21 @@ impl Subset {
     /// Extends the colouring to ever denser samples. Where that fails, the subset grows.
     fn extend(
         &mut self,
-        chart: &Chart,
+        view: &RowView,
         clusters: usize,
         limit: &Threshold,
         budget: &mut Budget,
-    ) -> Search<Option<(Labels, f64)>> {
+    ) -> Stoppable<Option<(Labels, f64)>> {
         let mut classes = vec![Vec::new(); clusters];
         self.sites
             .iter()
             .zip(&self.colours)
             .for_each(|(&site, &colour)| classes[colour as usize].push(site));
-        let classes: Vec<_> = classes.into_iter().map(|sites| BoxTree::new(chart, sites)).collect();
+        let classes: Vec<_> = classes.into_iter().map(|sites| BoxTree::new(view, sites)).collect();
         let first_sample = tuning::FIRST_SAMPLE_PER_CLUSTER.get(budget.control) * (clusters + 8);
-        let mut shift = (chart.len() / first_sample.max(1)).max(1).ilog2() / 3 * 3;
+        let mut shift = (view.len() / first_sample.max(1)).max(1).ilog2() / 3 * 3;
         loop {
-            let mut sample: Vec<u32> = (0..chart.len() as u32).step_by(1 << shift).collect();
+            let mut sample: Vec<u32> = (0..view.len() as u32).step_by(1 << shift).collect();
             if shift > 0 {
                 sample.extend(self.sites.iter().chain(&self.suspects));
                 sample.sort();
@@ -101,11 +101,11 @@ impl Subset {
             }
             let mut members = vec![Vec::new(); clusters];
             sample.iter().zip(&homes).for_each(|(&site, home)| members[home.1 as usize].push(site));
-            let mut pairs = likely_pairs(chart, &members, (&sample, &homes), budget)?;
+            let mut pairs = likely_pairs(view, &members, (&sample, &homes), budget)?;
             if pairs.iter().all(|pair| pair.0 <= limit.distance)
-                && (shift == 0 || (1..=6).contains(&chart.axes))
+                && (shift == 0 || (1..=6).contains(&view.axes))
             {
-                pairs = widest_pairs(chart, &members, budget)?;
+                pairs = widest_pairs(view, &members, budget)?;
             }
             let diameter = pairs.iter().fold(0.0, |widest, pair| pair.0.max(widest));
             if diameter > limit.distance {
@@ -129,11 +129,11 @@ impl Subset {
 
 /// For each cluster, a far pair that is quick to find: from the members that fit it worst.
 fn likely_pairs(
-    chart: &Chart,
+    view: &RowView,
     clusters: &[Vec<u32>],
     (sample, homes): (&[u32], &[(f64, u32)]),
     budget: &mut Budget,
-) -> Search<Vec<(f64, [u32; 2])>> {
+) -> Stoppable<Vec<(f64, [u32; 2])>> {
     let tried = tuning::LIKELY_ENDS.get(budget.control);
     let mut keyed = vec![Vec::new(); clusters.len()];
     sample
@@ -146,13 +146,13 @@ fn likely_pairs(
     {
         keyed.select_nth_unstable_by(tried, |a, b| a.0.total_cmp(&b.0));
         let worst: Vec<u32> = keyed[..tried].iter().map(|&(_, site)| site).collect();
-        let among = farthest_pair(chart, &worst, budget)?;
+        let among = farthest_pair(view, &worst, budget)?;
         let partner = |site: u32| {
-            let other = chart.outermost(site, sites);
-            (chart.distance(site, other), [site, other])
+            let other = view.outermost(site, sites);
+            (view.distance(site, other), [site, other])
         };
         pairs.extend(among.1.map(partner).into_iter().max_by(|a, b| a.0.total_cmp(&b.0)));
-        budget.spend(sites.len() * (10 + 2 * chart.cost()))?;
+        budget.spend(sites.len() * (10 + 2 * view.cost()))?;
     }
     Ok(pairs)
 }
@@ -162,23 +162,23 @@ pub(crate) fn homes(
     classes: &[BoxTree],
     sample: &[u32],
     budget: &mut Budget,
-) -> Search<Vec<(f64, u32)>> {
+) -> Stoppable<Vec<(f64, u32)>> {
     let share = tuning::SITES_PER_TASK.get(budget.control);
     let mut homes = Vec::with_capacity(sample.len());
     // Between batches, the budget may stop the pass.
     for batch in sample.chunks(share * 256 / classes.len().min(256)) {
         let tasks: Vec<_> = batch.chunks(share).collect();
-        let cost = share * classes.len() * classes[0].chart.cost();
+        let cost = share * classes.len() * classes[0].view.cost();
         for (part, work) in budget.control.map(tasks.len(), cost, |task| {
-            let (mut work, mut colour, chart) = (0, 0, classes[0].chart);
+            let (mut work, mut colour, view) = (0, 0, classes[0].view);
             // Neighbours follow each other. So the previous site's class is likely the best, and
             // the member that ruled out another class likely does so again.
             let mut witnesses = vec![None; classes.len()];
             let part = tasks[task].iter().map(|&site| {
                 let mut least = f64::INFINITY;
                 for other in (colour..classes.len()).chain(0..colour) {
-                    if witnesses[other].is_some_and(|witness| chart.key(site, witness) >= least) {
-                        work += 20 + 2 * chart.cost();
+                    if witnesses[other].is_some_and(|witness| view.key(site, witness) >= least) {
+                        work += 20 + 2 * view.cost();
                         continue;
                     }
                     let found = classes[other].farthest(site, least, &mut work);

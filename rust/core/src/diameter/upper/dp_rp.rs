@@ -6,6 +6,7 @@ use crate::diameter::tuning;
 use crate::error::Result;
 use crate::ordering::{OrderingMethod, of_sites};
 use crate::sizes::{Weights, Window};
+use crate::sort;
 use crate::space::real_key;
 use crate::split_ordering::{Sequence, labels, max_diameter};
 
@@ -16,7 +17,7 @@ pub(crate) fn best(
     budget: &mut Budget,
 ) -> Result<Option<Solution>> {
     use OrderingMethod::*;
-    let (count, axes) = (instance.len(), instance.chart.space.axes());
+    let (count, axes) = (instance.len(), instance.view.space.axes());
     let tours = count <= 100_000 || axes.is_none_or(|axes| axes > 3);
     let methods = [
         (Sierpinski, axes.is_some()),
@@ -49,7 +50,7 @@ pub(crate) fn split(
     ceiling: Option<f64>,
     budget: &mut Budget,
 ) -> Result<Option<Solution>> {
-    let order = of_sites(&instance.chart, method, budget)?;
+    let order = of_sites(&instance.view, method, budget)?;
     along(instance, &order, (clusters, true), ceiling, budget)
 }
 
@@ -59,8 +60,8 @@ pub(crate) fn sorted(
     clusters: usize,
     budget: &mut Budget,
 ) -> Result<Option<Solution>> {
-    let mut order = instance.chart.sites();
-    budget.control.sort(&mut order, |&site| (real_key(instance.chart.at(site)[0]), site))?;
+    let mut order = instance.view.sites();
+    sort::by_key(&mut order, |&site| (real_key(instance.view.at(site)[0]), site), budget.control)?;
     along(instance, &order, (clusters, false), None, budget)
 }
 
@@ -78,8 +79,8 @@ pub(crate) fn along(
     };
     let sequence = Sequence::new(order, shape, &weights, window);
     let Some(first) = sequence.first_cuts(control)? else { return Ok(None) };
-    let chart = instance.chart.select(order, control)?;
-    let Some((cuts, diameter)) = max_diameter::solve(&chart, &sequence, first, ceiling, budget)?
+    let view = instance.view.select(order, control)?;
+    let Some((cuts, diameter)) = max_diameter::solve(&view, &sequence, first, ceiling, budget)?
     else {
         return Ok(None);
     };

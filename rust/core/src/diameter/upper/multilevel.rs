@@ -4,7 +4,7 @@
 //! clusters can move far for little work; finer levels only have to mend their borders.
 
 use super::dp_rp;
-use super::ejection::Crowd;
+use super::ejection::EjectionSearch;
 use crate::control::Budget;
 use crate::diameter::baselines::farthest_first::Traversal;
 use crate::diameter::instance::{Instance, Labels, Solution, keep_best};
@@ -14,7 +14,7 @@ use crate::ordering::OrderingMethod;
 use crate::sizes::{Size, Window};
 use crate::space::boxtree::BoxTree;
 
-pub(crate) struct Narrowing<'a> {
+pub(crate) struct Multilevel<'a> {
     instance: &'a Instance<'a>,
     clusters: usize,
     /// From the finest to the coarsest, each with the log of the length of its runs.
@@ -23,7 +23,7 @@ pub(crate) struct Narrowing<'a> {
     rng: fastrand::Rng,
 }
 
-impl<'a> Narrowing<'a> {
+impl<'a> Multilevel<'a> {
     /// The earlier a site is among the `outliers`, the surer it is to stand for its run.
     pub fn new(
         instance: &'a Instance,
@@ -51,7 +51,7 @@ impl<'a> Narrowing<'a> {
                 max: max.max(mean + heaviest),
             };
             levels.push((
-                Instance { chart: instance.chart.select(&sites, budget.control)?, weights, window },
+                Instance { view: instance.view.select(&sites, budget.control)?, weights, window },
                 shift,
             ));
             shift += 2;
@@ -151,8 +151,8 @@ fn start(
     budget: &mut Budget,
 ) -> Result<Labels> {
     let method = match turn % 6 {
-        2 if level.chart.axes > 0 => Some(OrderingMethod::Sierpinski),
-        0 if level.chart.axes > 0 => Some(OrderingMethod::Pca),
+        2 if level.view.axes > 0 => Some(OrderingMethod::Sierpinski),
+        0 if level.view.axes > 0 => Some(OrderingMethod::Pca),
         4 => Some(OrderingMethod::ThreeOpt),
         _ => None,
     };
@@ -163,7 +163,7 @@ fn start(
         budget.charge(3000 * level.len())?;
         return Ok(solution.labels);
     }
-    let tree = BoxTree::new(&level.chart, level.chart.sites());
+    let tree = BoxTree::new(&level.view, level.view.sites());
     let mut traversal = Traversal::new(&tree, rng.u32(..level.len() as u32), budget)?;
     traversal.extend_to(clusters, budget)?;
     Ok(traversal.labels)
@@ -178,9 +178,9 @@ fn descend(
     budget: &mut Budget,
 ) -> Result<Option<Solution>> {
     let is_valid = level.fits(labels, clusters);
-    let mut crowd = Crowd::new(level, std::mem::take(labels), clusters, seed, budget)?;
-    let mut limit = crowd.diameter(budget)?;
-    let mut best = is_valid.then(|| Solution { labels: crowd.labels.clone(), diameter: limit });
+    let mut search = EjectionSearch::new(level, std::mem::take(labels), clusters, seed, budget)?;
+    let mut limit = search.diameter(budget)?;
+    let mut best = is_valid.then(|| Solution { labels: search.labels.clone(), diameter: limit });
     let (allowance, mut step) = (budget.left() / 12, tuning::LONGEST_STEP);
     while !budget.is_spent() {
         match &best {
@@ -190,22 +190,24 @@ fn descend(
             }
             None => limit = limit.max(floor),
         }
-        crowd.restrict(limit, budget)?;
+        search.restrict(limit, budget)?;
         let before = budget.used();
         // A short try is no use on a large level, least of all before the sizes are met.
         let work = if best.is_some() { allowance } else { allowance.max(200 * level.len() as u64) };
-        if budget.attempt(work, |budget| crowd.settle(budget))?.is_some() {
+        if budget.attempt(work, |budget| search.settle(budget))?.is_some() {
             let was_easy = budget.used() - before < allowance / 4;
             step = f64::min(if was_easy { 1.5 * step } else { step }, tuning::LONGEST_STEP);
-            best =
-                Some(Solution { labels: crowd.labels.clone(), diameter: crowd.diameter(budget)? });
-            crowd.forget();
+            best = Some(Solution {
+                labels: search.labels.clone(),
+                diameter: search.diameter(budget)?,
+            });
+            search.forget();
         } else if best.is_some() {
             step /= 2.0;
         } else {
             (limit, step) = (limit * (1.0 + step), step * 2.0);
         }
     }
-    *labels = crowd.labels;
+    *labels = search.labels;
     Ok(best)
 }

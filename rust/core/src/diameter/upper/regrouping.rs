@@ -1,11 +1,12 @@
 //! Iterated regrouping: a few neighbouring clusters try to do with one fewer.
 
-use super::ejection::Crowd;
+use super::ejection::EjectionSearch;
 use crate::control::Budget;
 use crate::diameter::instance::Instance;
 use crate::error::Result;
 use crate::partition::members;
 use crate::sizes::Size;
+use crate::sort;
 use crate::space::Threshold;
 use crate::space::boxtree::{BoxTree, Nearest};
 
@@ -29,7 +30,7 @@ pub(crate) fn neighbourhoods(
     rng.shuffle(&mut turns);
     turns.sort_by_cached_key(|&index| instance.load(&clusters[index]) >= instance.window.min);
     let (mut tree, mut nearest, mut groups) =
-        (BoxTree::new(&instance.chart, hubs), Nearest::new(size), Vec::new());
+        (BoxTree::new(&instance.view, hubs), Nearest::new(size), Vec::new());
     for index in turns {
         while !clusters[index].is_empty() {
             let mut work = 100 * size;
@@ -70,7 +71,7 @@ pub(crate) fn regroup(
         .zip(clusters)
         .flat_map(|(label, sites)| sites.iter().map(move |&site| (site, label)))
         .collect();
-    budget.control.sort(&mut labelled, |&pair| pair)?;
+    sort::by_key(&mut labelled, |&pair| pair, budget.control)?;
     budget.charge(40 * labelled.len())?;
     let (sites, labels): (Vec<u32>, Vec<u32>) = labelled.into_iter().unzip();
     let instance = whole.select(&sites, budget.control)?;
@@ -82,17 +83,18 @@ pub(crate) fn regroup(
         }
     }
     .clamp(fewest, most);
-    let mut crowd = Crowd::new(&instance, labels, clusters.len().max(count), seed, budget)?;
-    crowd.relax(*limit);
+    let mut search =
+        EjectionSearch::new(&instance, labels, clusters.len().max(count), seed, budget)?;
+    search.relax(*limit);
     let mut best = None;
     while count >= fewest {
-        while crowd.clusters() > count {
-            crowd.dissolve();
+        while search.clusters() > count {
+            search.dissolve();
         }
-        if budget.attempt(u64::MAX, |budget| crowd.settle(budget))?.is_none() {
+        if budget.attempt(u64::MAX, |budget| search.settle(budget))?.is_none() {
             break;
         }
-        (best, count) = (Some(crowd.labels.clone()), count - 1);
+        (best, count) = (Some(search.labels.clone()), count - 1);
     }
     let Some(labels) = best else { return Ok(None) };
     let clusters =

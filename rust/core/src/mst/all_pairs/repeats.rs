@@ -4,6 +4,7 @@ use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::graph::Edge;
 use crate::mst::unchecked_tree;
+use crate::sort;
 use crate::space::{Distances, Numbers, Points, Space, Table};
 
 /// Rows that tell whether repeats are common.
@@ -17,7 +18,7 @@ fn firsts(points: &Points, step: usize, control: &Control) -> Result<(Vec<u32>, 
         };
         (points.given(index * step).fold(0, mix), (index * step) as u32)
     })?;
-    control.sort(&mut hashed, |&pair| pair)?;
+    sort::by_key(&mut hashed, |&pair| pair, control)?;
     let (mut firsts, mut edges) = (Vec::new(), Vec::new());
     for run in hashed.chunk_by(|a, b| a.0 == b.0) {
         let first = run[0].1;
@@ -38,7 +39,7 @@ pub(crate) fn tree(points: &Points, control: &Control) -> Result<Option<Vec<Edge
         return Ok(None);
     }
     let (mut firsts, mut edges) = firsts(points, 1, control)?;
-    control.sort(&mut firsts, |&row| row)?;
+    sort::by_key(&mut firsts, |&row| row, control)?;
     ensure_memory(8 * (firsts.len() * points.columns()) as u128, "the spanning tree")?;
     let numbers: Vec<f64> = firsts.iter().flat_map(|&row| points.given(row as usize)).collect();
     let distinct = Space::dense(

@@ -9,6 +9,7 @@ use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::graph::Edge;
 use crate::sizes::power_of_two_scale;
+use crate::sort;
 use crate::space::kernels::{SPARSE_TILE, sparse_products, vectorised};
 use crate::space::{Distances, Metric, SparseRows};
 
@@ -41,7 +42,7 @@ impl<'a> Features<'a> {
         })?;
         let scale = power_of_two_scale(magnitudes.into_iter().fold(0.0, f64::max), 40);
         let mut used: Vec<u32> = (0..count).flat_map(|row| rows.row(row).0).copied().collect();
-        control.sort(&mut used, |&column| column)?;
+        sort::by_key(&mut used, |&column| column, control)?;
         used.dedup();
         let (mut starts, mut biases, mut shifts) = (vec![0], Vec::new(), Vec::new());
         let (mut columns, mut values) = (Vec::with_capacity(stored), Vec::with_capacity(stored));

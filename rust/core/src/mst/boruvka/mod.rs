@@ -16,7 +16,7 @@ use crate::graph::{Components, Edge};
 use crate::space::Norm;
 use crate::space::kdtree::{KdTree, LEAF, Point};
 use crate::space::kernels::NO_TARGET;
-use nearest_foreign::{Foreigner, MIXED, Round};
+use nearest_foreign::{MIXED, NearestForeign, Round};
 
 /// Decides between edges where the keys only approximate the order of the distances.
 #[derive(Clone, Copy)]
@@ -40,7 +40,8 @@ pub(super) fn tree<const D: usize>(
     let mut edges = Vec::with_capacity(count - 1);
     let mut components = control.tabulate(count, 1, |position| position as u32)?;
     let mut node_components = vec![MIXED; tree.nodes.len()];
-    let mut foreigners = control.filled(count, Foreigner { key: 0.0, target: NO_TARGET })?;
+    let mut nearest_foreign =
+        control.filled(count, NearestForeign { key: 0.0, target: NO_TARGET })?;
     let cells = || control.tabulate(count, 1, |_| AtomicU64::new(0));
     let (mut least, mut choices) = (cells()?, cells()?);
     while count > 1 {
@@ -55,10 +56,10 @@ pub(super) fn tree<const D: usize>(
             node_components: &node_components,
             least: &least,
         };
-        round.search(&mut foreigners, control)?;
+        round.search(&mut nearest_foreign, control)?;
         match judge {
-            None => choose_by_key(&round, &foreigners, &choices, control)?,
-            Some(judge) => choose_by_distance(&round, &foreigners, judge, &choices, control)?,
+            None => choose_by_key(&round, &nearest_foreign, &choices, control)?,
+            Some(judge) => choose_by_distance(&round, &nearest_foreign, judge, &choices, control)?,
         }
         let mut merged = Components::new(count);
         for (component, choice) in choices.iter().enumerate() {
@@ -98,12 +99,12 @@ fn unpack(ends: u64) -> (usize, usize) {
 
 fn choose_by_key<const D: usize>(
     round: &Round<D>,
-    foreigners: &[Foreigner],
+    nearest_foreign: &[NearestForeign],
     choices: &[AtomicU64],
     control: &Control,
 ) -> Result<()> {
-    control.for_each(foreigners.chunks(STRIDE).enumerate(), |(task, foreigners)| {
-        for (position, known) in (task * STRIDE..).zip(foreigners) {
+    control.for_each(nearest_foreign.chunks(STRIDE).enumerate(), |(task, nearest_foreign)| {
+        for (position, known) in (task * STRIDE..).zip(nearest_foreign) {
             if (known.target != NO_TARGET) & (known.key == round.least_key(position)) {
                 let ends = pack(position, known.target as usize);
                 let choice = &choices[round.components[position] as usize];
@@ -119,7 +120,7 @@ fn choose_by_key<const D: usize>(
 /// Measures every edge whose key is near its component's least, and takes the shortest.
 fn choose_by_distance<const D: usize>(
     round: &Round<D>,
-    foreigners: &[Foreigner],
+    nearest_foreign: &[NearestForeign],
     judge: Judge,
     choices: &[AtomicU64],
     control: &Control,
@@ -127,9 +128,9 @@ fn choose_by_distance<const D: usize>(
     const TASK: usize = 1024;
     let Round { tree, components, node_components, .. } = *round;
     let shortest = Mutex::new(control.filled(choices.len(), (u64::MAX, u64::MAX))?);
-    control.for_each(foreigners.chunks(TASK).enumerate(), |(task, foreigners)| {
+    control.for_each(nearest_foreign.chunks(TASK).enumerate(), |(task, nearest_foreign)| {
         let mut found = Vec::new();
-        for (position, known) in (task * TASK..).zip(foreigners) {
+        for (position, known) in (task * TASK..).zip(nearest_foreign) {
             let reach = (judge.widen)(round.least_key(position));
             if known.key > reach {
                 continue;

@@ -23,7 +23,7 @@ const TASK: usize = 8 * NEIGHBOURHOOD;
 
 /// What is known of a point's nearest foreigner. Components only grow, so it stays true.
 #[derive(Clone, Copy)]
-pub(crate) struct Foreigner {
+pub(crate) struct NearestForeign {
     /// No foreigner has a smaller key.
     pub key: f64,
     /// The first position at that key, or [`NO_TARGET`] if the key is only a bound.
@@ -60,8 +60,8 @@ impl<const D: usize> Round<'_, D> {
     /// Finds the foreigner of every point that attains its component's least key.
     ///
     /// Which other points get theirs depends on the timing of the threads; nothing else does.
-    pub fn search(&self, foreigners: &mut [Foreigner], control: &Control) -> Result<()> {
-        control.update(foreigners, 1, |position, foreigner| {
+    pub fn search(&self, nearest_foreign: &mut [NearestForeign], control: &Control) -> Result<()> {
+        control.update(nearest_foreign, 1, |position, foreigner| {
             let own = self.components[position];
             if self.components.get(foreigner.target as usize).is_none_or(|&other| other == own) {
                 *foreigner = self.among_neighbours(position, foreigner.key);
@@ -71,26 +71,26 @@ impl<const D: usize> Round<'_, D> {
             }
             Ok(())
         })?;
-        control.for_each(foreigners.chunks_mut(TASK).enumerate(), |(task, foreigners)| {
-            with_vectors(Task { round: self, first: task * TASK, foreigners, control })
+        control.for_each(nearest_foreign.chunks_mut(TASK).enumerate(), |(task, nearest_foreign)| {
+            with_vectors(Task { round: self, first: task * TASK, nearest_foreign, control })
         })
     }
 
     /// The foreigner, if it is surely a neighbour; else a bound, at least the `known` one.
     #[inline(always)]
-    fn among_neighbours(&self, position: usize, known: f64) -> Foreigner {
+    fn among_neighbours(&self, position: usize, known: f64) -> NearestForeign {
         let (neighbours, points) = (&self.neighbours[position], &self.tree.points);
         let floor = neighbours.floor();
         if known >= floor {
-            return Foreigner { key: known, target: NO_TARGET };
+            return NearestForeign { key: known, target: NO_TARGET };
         }
         let (own, mut best) =
-            (self.components[position], Foreigner { key: floor, target: NO_TARGET });
+            (self.components[position], NearestForeign { key: floor, target: NO_TARGET });
         for &target in &neighbours.positions {
             if self.components.get(target as usize).is_some_and(|&other| other != own) {
                 let key = point_key(self.norm, &points[position].at, &points[target as usize].at);
                 if key < floor && (key, target) < (best.key, best.target) {
-                    best = Foreigner { key, target };
+                    best = NearestForeign { key, target };
                 } else if key.to_bits() >> 32 > best.key.to_bits() >> 32 {
                     break;
                 }
@@ -100,13 +100,13 @@ impl<const D: usize> Round<'_, D> {
     }
 }
 
-struct Search<'a, const D: usize> {
+struct ForeignQueries<'a, const D: usize> {
     round: &'a Round<'a, D>,
     norm: Norm,
     packet: Packet<D>,
 }
 
-impl<const D: usize> Queries<D> for Search<'_, D> {
+impl<const D: usize> Queries<D> for ForeignQueries<'_, D> {
     #[inline(always)]
     fn keys<S: Simd>(&self, simd: S, index: usize, node: &Node<D>) -> Lanes {
         self.packet.box_keys(
@@ -134,7 +134,7 @@ impl<const D: usize> Queries<D> for Search<'_, D> {
 struct Task<'a, const D: usize> {
     round: &'a Round<'a, D>,
     first: usize,
-    foreigners: &'a mut [Foreigner],
+    nearest_foreign: &'a mut [NearestForeign],
     control: &'a Control<'a>,
 }
 
@@ -155,13 +155,13 @@ impl<const D: usize> WithSimd for Task<'_, D> {
 impl<const D: usize> Task<'_, D> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S, norm: Norm) -> Result<()> {
-        let Self { round, first, foreigners, control } = self;
+        let Self { round, first, nearest_foreign, control } = self;
         let mut stack = Vec::with_capacity(32);
-        for (block, foreigners) in foreigners.chunks_mut(NEIGHBOURHOOD).enumerate() {
+        for (block, nearest_foreign) in nearest_foreign.chunks_mut(NEIGHBOURHOOD).enumerate() {
             let first = first + block * NEIGHBOURHOOD;
             let mut open = [0; NEIGHBOURHOOD + 1];
             let mut count = 0;
-            for (position, known) in (first..).zip(&*foreigners) {
+            for (position, known) in (first..).zip(&*nearest_foreign) {
                 open[count] = position;
                 let may_win = known.key <= round.least_key(position);
                 count += usize::from((known.target == NO_TARGET) & may_win);
@@ -179,11 +179,11 @@ impl<const D: usize> Task<'_, D> {
                     targets: [f64::from(NO_TARGET); LANES],
                     floors: [f64::INFINITY; LANES],
                 };
-                let mut search = Search { round, norm, packet };
+                let mut search = ForeignQueries { round, norm, packet };
                 walk(simd, round.tree, &mut search, queries[queries.len() / 2], &mut stack);
                 let packet = &search.packet;
                 for (lane, &position) in queries.iter().enumerate() {
-                    let known = &mut foreigners[position - first];
+                    let known = &mut nearest_foreign[position - first];
                     known.target = packet.targets[lane] as u32;
                     if known.target == NO_TARGET {
                         known.key = known.key.max(packet.floors[lane]);

@@ -78,7 +78,7 @@ impl<const D: usize> Task<'_, D> {
                 self.control.check()?;
             }
             let origins = Origins::new(|lane| &tree.points[first + lane.min(found.len() - 1)].at);
-            let mut search = Search { tree, norm, closest: Closest::new(origins) };
+            let mut search = NeighbourQueries { tree, norm, closest: Closest::new(origins) };
             walk(simd, tree, &mut search, first, &mut stack);
             for (lane, own) in found.iter_mut().enumerate() {
                 own.positions = std::array::from_fn(|rank| search.closest.find(lane, rank)[1]);
@@ -89,13 +89,13 @@ impl<const D: usize> Task<'_, D> {
     }
 }
 
-struct Search<'a, const D: usize> {
+struct NeighbourQueries<'a, const D: usize> {
     tree: &'a KdTree<D>,
     norm: Norm,
     closest: Closest<D, KEPT>,
 }
 
-impl<const D: usize> Queries<D> for Search<'_, D> {
+impl<const D: usize> Queries<D> for NeighbourQueries<'_, D> {
     #[inline(always)]
     fn keys<S: Simd>(&self, simd: S, _: usize, node: &Node<D>) -> Lanes {
         self.closest.origins.box_keys(simd, self.norm, (&node.low, &node.high))

@@ -5,6 +5,7 @@ use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::graph::{Components, Edge};
 use crate::sizes::power_of_two_scale;
+use crate::sort;
 use crate::space::kdtree::{Point, bounds};
 use crate::space::kernels::SEQUENTIAL;
 use crate::space::{Distances, Norm, Points, Sphere};
@@ -63,7 +64,7 @@ fn padded<const D: usize>(points: &Points, norm: Norm, control: &Control) -> Res
             members.extend([edge.low, edge.high]);
         }
         let mut members: Vec<_> = members.into_iter().map(|row| (groups.root(row), row)).collect();
-        control.sort(&mut members, |&member| member)?;
+        sort::by_key(&mut members, |&member| member, control)?;
         members.dedup();
         unchecked = edges.len();
         for group in members.chunk_by(|a, b| a.0 == b.0) {
@@ -98,7 +99,7 @@ pub(crate) fn of_sphere(sphere: &Sphere, control: &Control) -> Result<Vec<Edge>>
     let mut places = control.tabulate(sphere.rows(), 2, |row| {
         (sphere.place(row).map(|angle| (angle + 0.0).to_bits()), row as u32)
     })?;
-    control.sort(&mut places, |&place| place)?;
+    sort::by_key(&mut places, |&place| place, control)?;
     let mut repeats = Vec::new();
     places.dedup_by(|later, first| {
         let repeated = later.0 == first.0;

@@ -4,6 +4,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::packing::items::{Stock, gcd};
 use crate::sizes::{Size, Window};
+use crate::sort;
 
 /// Narrows each window by what the others must hold and can hold. False if none is left.
 pub(crate) fn narrow(windows: &mut [Window], total: Size) -> bool {
@@ -28,7 +29,7 @@ pub(crate) fn is_hopeless(
     control: &Control,
 ) -> Result<bool> {
     let mut sorted = windows.to_vec();
-    control.sort(&mut sorted, |window| (window.max, window.min))?;
+    sort::by_key(&mut sorted, |window| (window.max, window.min), control)?;
     let classes: Vec<(Window, Size)> =
         sorted.chunk_by(Window::eq).map(|run| (run[0], run.len() as Size)).collect();
     if cannot_count_out(items, &classes) || cannot_hold(stock, &classes) {
@@ -97,7 +98,7 @@ fn cannot_hold(stock: &Stock, classes: &[(Window, Size)]) -> bool {
 /// The heaviest items reach only as many bins as they are; the others must cover the rest.
 fn cannot_cover(items: &[Size], windows: &[Window], control: &Control) -> Result<bool> {
     let mut mins: Vec<Size> = windows.iter().map(|window| window.min).collect();
-    control.sort(&mut mins, |&min| min)?;
+    sort::by_key(&mut mins, |&min| min, control)?;
     let (mut wanted, mut left): (Size, Size) = (mins.iter().sum(), items.iter().sum());
     Ok(items.iter().zip(mins.iter().rev()).any(|(size, min)| {
         wanted -= min;

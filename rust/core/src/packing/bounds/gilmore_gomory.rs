@@ -5,7 +5,7 @@
 //! integers and the best bin is found exactly, so no floating-point error reaches the bound.
 
 use super::simplex::{NEGLIGIBLE, Simplex, Variable};
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Stoppable};
 use crate::packing::fillings::{Fillings, Goal};
 use crate::packing::items::{Pattern, Stock};
 use crate::sizes::Size;
@@ -79,7 +79,7 @@ impl Relaxation {
         stock: &Stock,
         bins: usize,
         budget: &mut Budget,
-    ) -> Search<Certificate> {
+    ) -> Stoppable<Certificate> {
         let kinds = stock.sizes.len();
         if self.simplex.pivots > 200 * kinds + 1000 {
             self.reset();
@@ -148,7 +148,7 @@ impl Relaxation {
     }
 
     /// Pivots until none of the `held` columns gains. False if the arithmetic broke down.
-    fn optimise(&mut self, held: &[usize], budget: &mut Budget) -> Search<bool> {
+    fn optimise(&mut self, held: &[usize], budget: &mut Budget) -> Stoppable<bool> {
         for _ in 0..100 * self.diagonal.len() + 100 {
             budget.spend(8 * held.len())?;
             let prices = &self.simplex.prices;
@@ -175,7 +175,12 @@ impl Relaxation {
     }
 
     /// Finds the most valuable bin at these prices, and keeps the useful columns met on the way.
-    fn price(&mut self, stock: &Stock, prices: &[f64], budget: &mut Budget) -> Search<Certificate> {
+    fn price(
+        &mut self,
+        stock: &Stock,
+        prices: &[f64],
+        budget: &mut Budget,
+    ) -> Stoppable<Certificate> {
         let values: Vec<u32> =
             prices.iter().map(|price| (price.clamp(0.0, 2.0) * SCALE) as u32).collect();
         let total = values

@@ -1,7 +1,7 @@
 //! Martello and Toth's reduction by dominance, and the bound L3 that repeats it.
 
 use super::quick::martello_toth_bound;
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Stoppable};
 use crate::sizes::Size;
 
 /// The companions that some optimal packing gives an item with this much `room` beside it,
@@ -10,7 +10,7 @@ fn dominant_companions(
     others: &[Size],
     room: Size,
     budget: &mut Budget,
-) -> Search<Option<Vec<usize>>> {
+) -> Stoppable<Option<Vec<usize>>> {
     budget.spend(40)?;
     let largest = others.partition_point(|&size| size > room);
     let fitting = &others[largest..];
@@ -54,7 +54,7 @@ pub(crate) fn reduce(
     items: &mut Vec<Size>,
     capacity: Size,
     budget: &mut Budget,
-) -> Search<Vec<Vec<Size>>> {
+) -> Stoppable<Vec<Vec<Size>>> {
     let mut bins = Vec::new();
     let mut next = 0;
     while next < items.len() {
@@ -81,7 +81,7 @@ pub(crate) fn reduction_bound(
     capacity: Size,
     rounds: usize,
     budget: &mut Budget,
-) -> Search<usize> {
+) -> Stoppable<usize> {
     let (mut fixed, mut bound) = (0, 0);
     for _ in 0..rounds {
         fixed += reduce(&mut items, capacity, budget)?.len();

@@ -3,7 +3,7 @@
 //! It minimises the cost of columns that together meet each row's demand. Nothing is proven
 //! here: its prices are only suggestions, which the caller checks in integers.
 
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Stoppable};
 use crate::space::kernels::vectorised;
 
 /// Smaller entries are no pivots, and smaller gains no reason to pivot.
@@ -61,7 +61,7 @@ impl Simplex {
         demands: &[f64],
         cost: impl Fn(usize) -> f64,
         budget: &mut Budget,
-    ) -> Search<()> {
+    ) -> Stoppable<()> {
         budget.spend(self.rows * self.rows)?;
         self.prices.fill(0.0);
         for (row, line) in self.inverse.chunks_exact(self.rows).enumerate() {
@@ -99,7 +99,7 @@ impl Simplex {
         entries: impl Iterator<Item = (usize, f64)>,
         reduced_cost: f64,
         budget: &mut Budget,
-    ) -> Search<bool> {
+    ) -> Stoppable<bool> {
         self.direction.fill(0.0);
         for (row, entry) in entries {
             for (step, line) in self.direction.iter_mut().zip(self.inverse.chunks_exact(self.rows))
@@ -127,7 +127,7 @@ impl Simplex {
         variable: Variable,
         reduced_cost: f64,
         budget: &mut Budget,
-    ) -> Search<()> {
+    ) -> Stoppable<()> {
         let (rows, pivot) = (self.rows, self.direction[row]);
         let is_touched = |step: f64| step.abs() > 1e-12;
         let touched = self.direction.iter().filter(|&&step| is_touched(step)).count();

@@ -4,7 +4,7 @@
 //! fillings whose value is too low. Limited discrepancies make early passes quick dives.
 
 use super::memo::Memo;
-use crate::control::{Budget, Control, Search};
+use crate::control::{Budget, Control, Stoppable};
 use crate::packing::Assignment;
 use crate::packing::bounds::gilmore_gomory::{Certificate, Relaxation};
 use crate::packing::bounds::quick::martello_toth_bound;
@@ -66,7 +66,7 @@ impl<'a> Completion<'a> {
 
     /// Bounds the number of bins by the relaxation, which later passes then use. It may stop at
     /// `enough`, and gives 0 where it has nothing new to say.
-    pub fn relax(&mut self, enough: usize, budget: &mut Budget) -> Search<usize> {
+    pub fn relax(&mut self, enough: usize, budget: &mut Budget) -> Stoppable<usize> {
         let kinds = self.stock.sizes.len();
         if self.is_relaxed || kinds > tuning::MOST_KINDS.get(budget.control) {
             return Ok(0);
@@ -85,7 +85,7 @@ impl<'a> Completion<'a> {
         bins: usize,
         aim: Aim,
         budget: &mut Budget,
-    ) -> Search<Option<Assignment>> {
+    ) -> Stoppable<Option<Assignment>> {
         loop {
             if let Some(answer) = self.pass(bins, aim, budget)? {
                 return Ok(answer);
@@ -100,7 +100,7 @@ impl<'a> Completion<'a> {
         bins: usize,
         aim: Aim,
         budget: &mut Budget,
-    ) -> Search<Option<Option<Assignment>>> {
+    ) -> Stoppable<Option<Option<Assignment>>> {
         let discrepancies = if aim == Aim::Find { self.discrepancies } else { usize::MAX - 1 };
         let mut left = self.stock.clone();
         let mut path: Vec<Node> = Vec::new();
@@ -157,7 +157,7 @@ impl<'a> Completion<'a> {
         discrepancies: usize,
         aim: Aim,
         budget: &mut Budget,
-    ) -> Search<Option<Node>> {
+    ) -> Stoppable<Option<Node>> {
         budget.spend(200 + 25 * left.sizes.len())?;
         let Some(heaviest) = left.counts.iter().position(|&count| count > 0) else {
             return Ok(None);
@@ -213,7 +213,12 @@ impl<'a> Completion<'a> {
     }
 
     /// Adds a branch for every filling of the anchor's bin that some packing may need.
-    fn enumerate(&mut self, node: &mut Node, left: &mut Stock, budget: &mut Budget) -> Search<()> {
+    fn enumerate(
+        &mut self,
+        node: &mut Node,
+        left: &mut Stock,
+        budget: &mut Budget,
+    ) -> Stoppable<()> {
         let (anchor, others) = (node.anchor as usize, node.bins - 1);
         let (size, total) = (left.sizes[anchor], left.total());
         let values = &node.certificate.values;

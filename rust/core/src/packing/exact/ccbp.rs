@@ -5,7 +5,7 @@
 //! polynomial time. The walk is depth first, which stops at the first packing.
 
 use super::memo::Memo;
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Stoppable};
 use crate::error::Error;
 use crate::packing::Assignment;
 use crate::packing::tuning;
@@ -25,7 +25,7 @@ pub(crate) fn search(
     windows: &[Window],
     when_full: WhenFull,
     budget: &mut Budget,
-) -> Search<Option<Assignment>> {
+) -> Stoppable<Option<Assignment>> {
     budget.spend(2 * items.len())?;
     let mut left: Size = items.iter().sum();
     let mut loads = vec![0; windows.len()];
@@ -103,7 +103,7 @@ impl<'a> DeadEnds<'a> {
     }
 
     /// A bin's future depends only on what it lacks and on the room that it has.
-    fn encode(&mut self, loads: &[Size], budget: &mut Budget) -> Search<()> {
+    fn encode(&mut self, loads: &[Size], budget: &mut Budget) -> Stoppable<()> {
         budget.spend(150 + 30 * loads.len())?;
         let state = |(window, &load): (&Window, &Size)| {
             (window.max - load, window.min.saturating_sub(load))
@@ -118,7 +118,7 @@ impl<'a> DeadEnds<'a> {
         Ok(())
     }
 
-    fn contains(&mut self, loads: &[Size], budget: &mut Budget) -> Search<bool> {
+    fn contains(&mut self, loads: &[Size], budget: &mut Budget) -> Stoppable<bool> {
         if self.seen.len() == 0 {
             return Ok(false);
         }
@@ -126,7 +126,7 @@ impl<'a> DeadEnds<'a> {
         Ok(self.seen.contains(&self.key[..]))
     }
 
-    fn insert(&mut self, loads: &[Size], budget: &mut Budget) -> Search<()> {
+    fn insert(&mut self, loads: &[Size], budget: &mut Budget) -> Stoppable<()> {
         self.encode(loads, budget)?;
         if !self.seen.insert(&self.key) && self.when_full == WhenFull::Refuse {
             return Err(Error::Memory(format!(

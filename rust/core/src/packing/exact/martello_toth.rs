@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Stoppable};
 use crate::packing::Assignment;
 use crate::packing::bounds::reduction::{reduce, reduction_bound};
 use crate::sizes::Size;
@@ -13,7 +13,7 @@ pub(crate) fn search(
     capacity: Size,
     bins: usize,
     budget: &mut Budget,
-) -> Search<Option<Assignment>> {
+) -> Stoppable<Option<Assignment>> {
     let mut free = items.to_vec();
     let mut contents = reduce(&mut free, capacity, budget)?;
     let fixed = contents.len();
@@ -36,7 +36,7 @@ fn branch(
     capacity: Size,
     bins: usize,
     budget: &mut Budget,
-) -> Search<Option<Vec<usize>>> {
+) -> Stoppable<Option<Vec<usize>>> {
     let mut loads = vec![0; bins];
     // The bin of each placed item, and whether that was its only branch.
     let mut path: Vec<(usize, bool)> = Vec::new();
@@ -76,7 +76,7 @@ fn branch(
 }
 
 /// Bounds a node by treating each open bin's contents as one item.
-fn may_fit(loads: &[Size], free: &[Size], capacity: Size, budget: &mut Budget) -> Search<bool> {
+fn may_fit(loads: &[Size], free: &[Size], capacity: Size, budget: &mut Budget) -> Stoppable<bool> {
     let lightest = free[free.len() - 1];
     let open = loads.iter().filter(|&&load| load > 0);
     // Room that not even the lightest item can use is lost.

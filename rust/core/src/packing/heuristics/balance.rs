@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::exchange::Bins;
-use crate::control::{Budget, Control, Halt, Search};
+use crate::control::{Budget, Control, Halt, Stoppable};
 use crate::error::Result;
 use crate::packing::items::{is_within, loads};
 use crate::packing::tuning;
@@ -50,7 +50,7 @@ pub(crate) fn deal(
 }
 
 /// The narrowest windows around one common level that lie in `windows` and can hold `total`.
-fn level_windows(windows: &[Window], total: Size, budget: &mut Budget) -> Search<Vec<Window>> {
+fn level_windows(windows: &[Window], total: Size, budget: &mut Budget) -> Stoppable<Vec<Window>> {
     let at = |level: Size, window: &Window| level.clamp(window.min, window.max);
     let (mut low, mut high) = (0, total);
     if windows.iter().all(|window| *window == windows[0]) {
@@ -93,7 +93,7 @@ fn improve(
     windows: &[Window],
     assignment: &mut Assignment,
     budget: &mut Budget,
-) -> Search<()> {
+) -> Stoppable<()> {
     let total: Size = items.iter().sum();
     let level = level_windows(windows, total, budget)?;
     // Keep as few of the heaviest items in place as the windows need, and deal the others anew.
@@ -122,7 +122,7 @@ fn exchange_pairs(
     windows: &[Window],
     level: &[Window],
     budget: &mut Budget,
-) -> Search<()> {
+) -> Stoppable<()> {
     let mut rng = budget.control.rng();
     let count = windows.len();
     // For each bin, one bit for each other that it is known not to gain with.

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::control::{Budget, Search};
+use crate::control::{Budget, Stoppable};
 use crate::packing::Assignment;
 use crate::packing::items::loads;
 use crate::packing::tuning;
@@ -25,7 +25,7 @@ impl<'a> Bins<'a> {
         assignment: &[u32],
         count: usize,
         budget: &mut Budget,
-    ) -> Search<Self> {
+    ) -> Stoppable<Self> {
         let mut members = vec![Vec::new(); count];
         for (item, &bin) in (0..).zip(assignment) {
             budget.spend(10)?;
@@ -57,7 +57,7 @@ impl<'a> Bins<'a> {
         (target, cost): (Size, impl Fn(Size) -> Size),
         rng: &mut Rng,
         budget: &mut Budget,
-    ) -> Search<()> {
+    ) -> Stoppable<()> {
         let [first, second] = pair.map(|bin| self.members[bin].len());
         let from_first = first.min((width / 2).max(width.saturating_sub(second)));
         let from_second = second.min(width - from_first);
@@ -130,7 +130,7 @@ pub(crate) fn repair(
     start: &[u32],
     rng: &mut Rng,
     budget: &mut Budget,
-) -> Search<Assignment> {
+) -> Stoppable<Assignment> {
     let mut bins = Bins::new(items, start, windows.len(), budget)?;
     let violation = |bins: &Bins, bin: usize| windows[bin].violation(bins.loads[bin]);
     let mut faulty: Vec<usize> =

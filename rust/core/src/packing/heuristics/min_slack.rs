@@ -1,6 +1,6 @@
 //! Minimum-slack filling: each bin takes the heaviest item left and the subset that fills it best.
 
-use crate::control::{Budget, Halt, Search};
+use crate::control::{Budget, Halt, Stoppable};
 use crate::packing::Assignment;
 use crate::packing::fillings::{Fillings, Goal, with_item};
 use crate::packing::items::Stock;
@@ -13,7 +13,7 @@ pub(crate) fn fill(
     capacity: Size,
     bins: usize,
     budget: &mut Budget,
-) -> Search<Assignment> {
+) -> Stoppable<Assignment> {
     let mut left = stock.clone();
     let mut total = stock.total();
     let mut fillings = Fillings::default();

@@ -5,8 +5,9 @@ use std::ops::Range;
 use super::{BoxTree, Probe, covering, first_lanes, lanes};
 use crate::control::Budget;
 use crate::error::Result;
+use crate::sort;
 use crate::space::kernels::{BLOCK, Farthest, above, farthest_point};
-use crate::space::{Chart, Threshold};
+use crate::space::{RowView, Threshold};
 
 /// Beyond this many axes, distances from the mean rule out more pairs than boxes do.
 const BOXED: usize = 6;
@@ -43,11 +44,11 @@ impl BoxTree<'_> {
     /// The farthest from `site`, by a scan that ends with the first block that has a key of `enough`.
     #[inline]
     pub fn farthest(&self, site: u32, enough: f64, work: &mut usize) -> Farthest {
-        let (chart, points) = (self.chart, &self.levels[0]);
-        if chart.axes > 0 {
+        let (view, points) = (self.view, &self.levels[0]);
+        if view.axes > 0 {
             let blocks = (&points.low[..], &points.filled[..]);
-            let found = farthest_point(chart.norm, chart.at(site), blocks, enough);
-            *work += found.blocks * (36 + 2 * chart.axes);
+            let found = farthest_point(view.norm, view.at(site), blocks, enough);
+            *work += found.blocks * (36 + 2 * view.axes);
             return found;
         }
         let mut found = Farthest::NONE;
@@ -139,7 +140,7 @@ impl BoxTree<'_> {
                     self.widen(level - 1, [entry, other], record, budget)?;
                 } else {
                     let [a, b] = [self.site(entry), self.site(other)];
-                    let limit = self.chart.threshold(self.chart.distance_at(key, a, b));
+                    let limit = self.view.threshold(self.view.distance_at(key, a, b));
                     *record = Record { limit, pair: [a, b] };
                 }
             }
@@ -150,19 +151,19 @@ impl BoxTree<'_> {
 
 /// The diameter of some `sites`, which must not be empty, and two of them that far apart.
 pub(crate) fn farthest_pair(
-    chart: &Chart,
+    view: &RowView,
     sites: &[u32],
     budget: &mut Budget,
 ) -> Result<(f64, [u32; 2])> {
-    budget.charge(100 + 5 * sites.len() * chart.cost())?;
-    let first = chart.outermost(sites[0], sites);
-    let second = chart.outermost(first, sites);
-    let limit = chart.threshold(chart.distance(first, second));
+    budget.charge(100 + 5 * sites.len() * view.cost())?;
+    let first = view.outermost(sites[0], sites);
+    let second = view.outermost(first, sites);
+    let limit = view.threshold(view.distance(first, second));
     let mut record = Record { limit, pair: [first, second] };
-    if chart.axes > BOXED {
-        outermost_first(chart, sites, &mut record, budget)?;
+    if view.axes > BOXED {
+        outermost_first(view, sites, &mut record, budget)?;
     } else if sites.len() > 2 || first == second {
-        let tree = BoxTree::new(chart, chart.rim(sites, &limit));
+        let tree = BoxTree::new(view, view.rim(sites, &limit));
         tree.widen(tree.top(), [0, 0], &mut record, budget)?;
     }
     Ok((record.limit.distance, record.pair))
@@ -170,26 +171,26 @@ pub(crate) fn farthest_pair(
 
 /// Raises the `record` by the pairs that lie far enough from the mean.
 fn outermost_first(
-    chart: &Chart,
+    view: &RowView,
     sites: &[u32],
     record: &mut Record,
     budget: &mut Budget,
 ) -> Result<()> {
-    let mut outer: Vec<_> = chart.radii(sites).into_iter().zip(sites.iter().copied()).collect();
+    let mut outer: Vec<_> = view.radii(sites).into_iter().zip(sites.iter().copied()).collect();
     let outermost = outer.iter().fold(0.0, |most, &(radius, _)| radius.max(most));
-    outer.retain(|(radius, _)| radius + outermost >= chart.safe_radii(&record.limit));
-    budget.control.sort(&mut outer, |&(radius, site)| (!radius.to_bits(), site))?;
-    outer.dedup_by(|a, b| chart.coincide(a.1, b.1));
-    let tree = BoxTree::new(chart, outer.iter().map(|&(_, site)| site).collect());
+    outer.retain(|(radius, _)| radius + outermost >= view.safe_radii(&record.limit));
+    sort::by_key(&mut outer, |&(radius, site)| (!radius.to_bits(), site), budget.control)?;
+    outer.dedup_by(|a, b| view.coincide(a.1, b.1));
+    let tree = BoxTree::new(view, outer.iter().map(|&(_, site)| site).collect());
     for (slot, &(radius, site)) in outer.iter().enumerate() {
         let (limit, safe, mut work) =
-            (record.limit, chart.safe_radii(&record.limit), 50 + chart.cost());
+            (record.limit, view.safe_radii(&record.limit), 50 + view.cost());
         let partners = outer[..slot].partition_point(|(other, _)| radius + other >= safe);
         tree.last_beyond((site, &limit), 0..partners, &mut work, |other| {
-            let distance = chart.distance(site, tree.site(other));
+            let distance = view.distance(site, tree.site(other));
             if distance > record.limit.distance {
                 *record =
-                    Record { limit: chart.threshold(distance), pair: [tree.site(other), site] };
+                    Record { limit: view.threshold(distance), pair: [tree.site(other), site] };
             }
             false
         });

@@ -18,7 +18,7 @@ pub(crate) use far::farthest_pair;
 pub(crate) use near::Nearest;
 
 use super::kernels::{self, BLOCK, Block, Corners};
-use super::{Chart, Threshold};
+use super::{RowView, Threshold};
 
 #[derive(Clone, Default)]
 struct Level {
@@ -33,7 +33,7 @@ struct Level {
 
 #[derive(Clone)]
 pub(crate) struct BoxTree<'a> {
-    pub chart: &'a Chart<'a>,
+    pub view: &'a RowView<'a>,
     /// The site in each slot, even if it was removed.
     sites: Vec<u32>,
     /// The last level has at most one block. A removal shrinks no box.
@@ -57,18 +57,18 @@ pub(crate) fn lanes(mut bits: u8) -> impl Iterator<Item = usize> {
 }
 
 impl<'a> BoxTree<'a> {
-    pub fn new(chart: &'a Chart<'a>, sites: Vec<u32>) -> Self {
-        let axes = chart.axes;
+    pub fn new(view: &'a RowView<'a>, sites: Vec<u32>) -> Self {
+        let axes = view.axes;
         let mut low = vec![[0.0; BLOCK]; sites.len().div_ceil(BLOCK) * axes];
         for (lines, sites) in low.chunks_mut(axes.max(1)).zip(sites.chunks(BLOCK)) {
             for (lane, &site) in sites.iter().enumerate() {
-                lines.iter_mut().zip(chart.at(site)).for_each(|(line, &value)| line[lane] = value);
+                lines.iter_mut().zip(view.at(site)).for_each(|(line, &value)| line[lane] = value);
             }
         }
         let filled: Vec<u8> = sites.chunks(BLOCK).map(|block| first_lanes(block.len())).collect();
-        let single = if chart.is_rounded() { filled.clone() } else { Vec::new() };
+        let single = if view.is_rounded() { filled.clone() } else { Vec::new() };
         let levels = vec![Level { low, high: Vec::new(), filled, single }];
-        let mut tree = Self { chart, sites, levels };
+        let mut tree = Self { view, sites, levels };
         while tree.levels[tree.top()].filled.len() > 1 {
             tree.add_level();
         }
@@ -109,11 +109,11 @@ impl<'a> BoxTree<'a> {
 
     /// Makes room for an entry that may be the first of its block.
     fn open(&mut self, level: usize, entry: usize) {
-        let (blocks, axes) = (entry / BLOCK + 1, self.chart.axes);
+        let (blocks, axes) = (entry / BLOCK + 1, self.view.axes);
         let own = &mut self.levels[level];
         if own.filled.len() < blocks {
             own.filled.push(0);
-            own.single.extend(self.chart.is_rounded().then_some(u8::MAX));
+            own.single.extend(self.view.is_rounded().then_some(u8::MAX));
             own.low.resize(blocks * axes, [0.0; BLOCK]);
             own.high.resize(if level > 0 { blocks * axes } else { 0 }, [0.0; BLOCK]);
         }
@@ -122,12 +122,12 @@ impl<'a> BoxTree<'a> {
     /// Sets an entry from the block below it.
     fn enclose(&mut self, level: usize, entry: usize) {
         self.open(level, entry);
-        let (axes, block, lane) = (self.chart.axes, entry / BLOCK, entry % BLOCK);
+        let (axes, block, lane) = (self.view.axes, entry / BLOCK, entry % BLOCK);
         let below = self.filled(level - 1, entry);
-        if self.chart.is_rounded() {
+        if self.view.is_rounded() {
             let first = self.sites[span(level, entry).start];
             let is_single = lanes(below).map(|lane| entry * BLOCK + lane).all(|child| {
-                self.single(level - 1, child).is_some_and(|site| self.chart.coincide(first, site))
+                self.single(level - 1, child).is_some_and(|site| self.view.coincide(first, site))
             });
             let bits = &mut self.levels[level].single[block];
             *bits = *bits & !(1 << lane) | u8::from(is_single) << lane;
@@ -147,13 +147,13 @@ impl<'a> BoxTree<'a> {
 
     /// Adds a site, and returns its slot.
     pub fn push(&mut self, site: u32) -> usize {
-        let (slot, axes) = (self.sites.len(), self.chart.axes);
+        let (slot, axes) = (self.sites.len(), self.view.axes);
         self.sites.push(site);
         self.open(0, slot);
         let own = &mut self.levels[0];
         own.filled[slot / BLOCK] |= 1 << (slot % BLOCK);
         own.single.last_mut().into_iter().for_each(|bits| *bits = u8::MAX);
-        for (line, &value) in own.low[slot / BLOCK * axes..].iter_mut().zip(self.chart.at(site)) {
+        for (line, &value) in own.low[slot / BLOCK * axes..].iter_mut().zip(self.view.at(site)) {
             line[slot % BLOCK] = value;
         }
         (1..self.levels.len()).for_each(|level| self.enclose(level, slot >> (3 * level)));
@@ -176,7 +176,7 @@ impl<'a> BoxTree<'a> {
 
     #[inline(always)]
     fn lines(&self, level: usize, block: usize) -> (&[Block], &[Block]) {
-        let (own, axes) = (&self.levels[level], self.chart.axes);
+        let (own, axes) = (&self.levels[level], self.view.axes);
         let low = &own.low[block * axes..][..axes];
         (low, if level == 0 { low } else { &own.high[block * axes..][..axes] })
     }
@@ -193,14 +193,14 @@ impl<'a> BoxTree<'a> {
     #[inline(always)]
     fn probe(&self, level: usize, entry: usize) -> Probe<'_> {
         let (low, high) = self.lines(level, entry / BLOCK);
-        let skipped = (entry % BLOCK).min(self.chart.axes * BLOCK);
+        let skipped = (entry % BLOCK).min(self.view.axes * BLOCK);
         let [low, high] = [low, high].map(|lines| &lines.as_flattened()[skipped..]);
         Probe { corners: Corners { low, high, stride: BLOCK }, site: self.single(level, entry) }
     }
 
     #[inline(always)]
     fn site_probe(&self, site: u32) -> Probe<'a> {
-        Probe { corners: self.chart.corners(site), site: Some(site) }
+        Probe { corners: self.view.corners(site), site: Some(site) }
     }
 
     /// Bounds on the keys from `probe` to the `wanted` entries of a block: upper ones if `FAR`,
@@ -213,19 +213,19 @@ impl<'a> BoxTree<'a> {
         wanted: u8,
         work: &mut usize,
     ) -> Block {
-        if self.chart.axes > 0 {
-            *work += 36 + (2 + usize::from(level > 0)) * self.chart.axes;
+        if self.view.axes > 0 {
+            *work += 36 + (2 + usize::from(level > 0)) * self.view.axes;
             return kernels::box_keys::<FAR>(
-                self.chart.norm,
+                self.view.norm,
                 probe.corners,
                 self.lines(level, block),
             );
         }
         let mut keys = [if FAR { f64::INFINITY } else { 0.0 }; BLOCK];
         if let (0, Some(site)) = (level, probe.site) {
-            *work += wanted.count_ones() as usize * self.chart.cost();
+            *work += wanted.count_ones() as usize * self.view.cost();
             for lane in lanes(wanted) {
-                keys[lane] = self.chart.key(site, self.sites[block * BLOCK + lane]);
+                keys[lane] = self.view.key(site, self.sites[block * BLOCK + lane]);
             }
         }
         keys
@@ -250,7 +250,7 @@ impl<'a> BoxTree<'a> {
             || probe
                 .site
                 .zip(self.single(entry.0, entry.1))
-                .is_none_or(|(a, b)| self.chart.exceeds(key, [a, b], limit))
+                .is_none_or(|(a, b)| self.view.exceeds(key, [a, b], limit))
     }
 }
 

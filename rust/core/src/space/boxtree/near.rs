@@ -73,7 +73,7 @@ impl BoxTree<'_> {
             let (key, entry) = (keys[lane], block * BLOCK + lane);
             match level {
                 _ if !wanted(level, entry) => true,
-                0 => self.chart.exceeds(key, [site, self.site(entry)], limit) || visit(entry, key),
+                0 => self.view.exceeds(key, [site, self.site(entry)], limit) || visit(entry, key),
                 _ => self.inward((site, limit), (level - 1, entry), work, wanted, visit),
             }
         })

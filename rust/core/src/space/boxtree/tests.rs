@@ -2,7 +2,7 @@
 
 use super::{BoxTree, Nearest, farthest_pair};
 use crate::control::{Budget, Control};
-use crate::space::{Chart, Distances, Metric, Numbers, Space, Table};
+use crate::space::{Distances, Metric, Numbers, RowView, Space, Table};
 
 #[test]
 fn queries_agree_with_a_scan() {
@@ -23,11 +23,11 @@ fn queries_agree_with_a_scan() {
             (0..rows * columns).map(|_| scale * f64::from(rng.u32(1..=levels))).collect();
         let table = Table::new(Numbers::F64(&numbers), columns).unwrap();
         let space = Space::dense(table, metric, &control).unwrap();
-        let chart = Chart::of_all(&space, &control).unwrap().nested(&control).unwrap();
-        let row = |site: u32| chart.rows[site as usize] as usize;
+        let view = RowView::of_all(&space, &control).unwrap().nested(&control).unwrap();
+        let row = |site: u32| view.rows[site as usize] as usize;
         let distance = |a: u32, b: u32| space.distance(row(a), row(b));
 
-        let mut tree = BoxTree::new(&chart, (0..rng.u32(..=rows as u32)).collect());
+        let mut tree = BoxTree::new(&view, (0..rng.u32(..=rows as u32)).collect());
         let mut kept = tree.members().collect::<Vec<_>>();
         for site in tree.slots() as u32..rows as u32 {
             if !kept.is_empty() && rng.bool() {
@@ -38,13 +38,13 @@ fn queries_agree_with_a_scan() {
         assert_eq!(tree.members().collect::<Vec<_>>(), kept);
         let widest = kept.iter().flat_map(|&a| kept.iter().map(move |&b| distance(a, b)));
         let (diameter, [a, b]) =
-            farthest_pair(&chart, &kept, &mut Budget::unlimited(&control)).unwrap();
+            farthest_pair(&view, &kept, &mut Budget::unlimited(&control)).unwrap();
         assert_eq!([diameter, distance(a, b)], [widest.fold(0.0, f64::max); 2]);
 
         for _ in 0..10 {
             let [site, other] = [(); 2].map(|()| rng.u32(..rows as u32));
             let tie = distance(site, other);
-            let limit = chart.threshold(if rng.bool() { tie } else { tie.next_down() });
+            let limit = view.threshold(if rng.bool() { tie } else { tie.next_down() });
             let (far, near): (Vec<u32>, Vec<u32>) =
                 kept.iter().partition(|&&other| distance(site, other) > limit.distance);
             let (mut beyond, mut within) = (Vec::new(), Vec::new());
@@ -57,8 +57,8 @@ fn queries_agree_with_a_scan() {
                 true
             });
             assert_eq!((beyond, within), (far, near));
-            let mut keys: Vec<f64> = kept.iter().map(|&other| chart.key(site, other)).collect();
-            for enough in [chart.key(site, other), f64::INFINITY] {
+            let mut keys: Vec<f64> = kept.iter().map(|&other| view.key(site, other)).collect();
+            for enough in [view.key(site, other), f64::INFINITY] {
                 let found = tree.farthest(site, enough, &mut 0);
                 let last = kept.iter().zip(&keys).find(|(_, key)| **key >= enough);
                 let blocks = last.map_or(rows.div_ceil(8), |(&slot, _)| slot as usize / 8 + 1);

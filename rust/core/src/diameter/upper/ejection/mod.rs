@@ -28,7 +28,7 @@ struct Cluster<'a> {
     is_queued: bool,
 }
 
-pub(crate) struct Crowd<'a> {
+pub(crate) struct EjectionSearch<'a> {
     instance: &'a Instance<'a>,
     limit: Threshold,
     clusters: Vec<Cluster<'a>>,
@@ -50,7 +50,7 @@ pub(crate) struct Crowd<'a> {
     work: usize,
 }
 
-impl<'a> Crowd<'a> {
+impl<'a> EjectionSearch<'a> {
     /// The `labels` need not meet the size bounds. The limit starts infinite.
     pub fn new(
         instance: &'a Instance,
@@ -59,9 +59,9 @@ impl<'a> Crowd<'a> {
         seed: u64,
         budget: &mut Budget,
     ) -> Result<Self> {
-        let (chart, mut members) = (&instance.chart, vec![Vec::new(); clusters]);
+        let (view, mut members) = (&instance.view, vec![Vec::new(); clusters]);
         (0..).zip(&labels).for_each(|(site, &label)| members[label as usize].push(site));
-        let blank = || BoxTree::new(chart, Vec::new());
+        let blank = || BoxTree::new(view, Vec::new());
         let cluster = |sites: &Vec<u32>| Cluster {
             tree: blank(),
             count: sites.len(),
@@ -72,9 +72,9 @@ impl<'a> Crowd<'a> {
             prices: [0; 2],
             is_queued: true,
         };
-        let mut crowd = Self {
+        let mut search = Self {
             instance,
-            limit: chart.threshold(f64::INFINITY),
+            limit: view.threshold(f64::INFINITY),
             clusters: members.iter().map(cluster).collect(),
             slots: vec![LOOSE; labels.len()],
             stress: vec![1; labels.len()],
@@ -82,17 +82,17 @@ impl<'a> Crowd<'a> {
             unsettled: (0..clusters).collect(),
             empty: (0..clusters).collect(),
             hubs: (blank(), Vec::new(), usize::MAX),
-            nearest: Nearest::new(2 + if chart.axes == 0 { 8 } else { chart.axes.clamp(2, 8) }),
+            nearest: Nearest::new(2 + if view.axes == 0 { 8 } else { view.axes.clamp(2, 8) }),
             grain: (instance.weights.iter().sum::<Size>() / labels.len() as Size).max(1),
             labels,
             rng: fastrand::Rng::with_seed(seed),
             work: 0,
         };
         for (index, sites) in members.into_iter().enumerate() {
-            crowd.rebuild(index, sites);
-            budget.charge(std::mem::take(&mut crowd.work))?;
+            search.rebuild(index, sites);
+            budget.charge(std::mem::take(&mut search.work))?;
         }
-        Ok(crowd)
+        Ok(search)
     }
 
     pub fn clusters(&self) -> usize {
@@ -108,16 +108,16 @@ impl<'a> Crowd<'a> {
 
     /// Gives a cluster a tight tree and a new hub. Ascending `sites` are in nested order.
     fn rebuild(&mut self, index: usize, sites: Vec<u32>) {
-        let (chart, cluster) = (&self.instance.chart, &mut self.clusters[index]);
+        let (view, cluster) = (&self.instance.view, &mut self.clusters[index]);
         (0..).zip(&sites).for_each(|(slot, &site)| self.slots[site as usize] = slot);
         let sample: Vec<u32> =
             sites.iter().copied().step_by(sites.len().div_ceil(48).max(1)).collect();
-        if let Some(hub) = chart.middle(&sample) {
+        if let Some(hub) = view.middle(&sample) {
             self.hubs.2 = self.hubs.2.saturating_add(usize::from(hub != cluster.hub));
             cluster.hub = hub;
         }
-        self.work += 300 + sites.len() * (10 + 4 * chart.axes) + 5 * sample.len() * chart.cost();
-        (cluster.tree, cluster.changes) = (BoxTree::new(chart, sites), 0);
+        self.work += 300 + sites.len() * (10 + 4 * view.axes) + 5 * sample.len() * view.cost();
+        (cluster.tree, cluster.changes) = (BoxTree::new(view, sites), 0);
     }
 
     fn note_change(&mut self, index: usize) {
@@ -162,7 +162,7 @@ impl<'a> Crowd<'a> {
             (index as u32, cluster.tree.push(site) as u32);
         (cluster.count, cluster.load) =
             (cluster.count + 1, cluster.load + self.instance.weight(site));
-        self.work += (20 + 16 * self.instance.chart.axes) * (1 + cluster.tree.top());
+        self.work += (20 + 16 * self.instance.view.axes) * (1 + cluster.tree.top());
         self.note_change(index);
         rivals.into_iter().for_each(|rival| self.eject(rival));
         let cluster = &self.clusters[index];
@@ -180,7 +180,7 @@ impl<'a> Crowd<'a> {
         let diameter = if sites.is_empty() {
             0.0
         } else {
-            farthest_pair(&self.instance.chart, &sites, budget)?.0
+            farthest_pair(&self.instance.view, &sites, budget)?.0
         };
         self.clusters[index].diameter = Some(diameter);
         Ok(diameter)
@@ -200,8 +200,8 @@ impl<'a> Crowd<'a> {
 
     /// Sets the limit, and ejects sites, the outermost first, until the clusters keep it.
     pub fn restrict(&mut self, distance: f64, budget: &mut Budget) -> Result<()> {
-        let chart = &self.instance.chart;
-        if distance >= std::mem::replace(&mut self.limit, chart.threshold(distance)).distance {
+        let view = &self.instance.view;
+        if distance >= std::mem::replace(&mut self.limit, view.threshold(distance)).distance {
             return Ok(());
         }
         for index in 0..self.clusters.len() {
@@ -209,14 +209,14 @@ impl<'a> Crowd<'a> {
                 continue;
             }
             let (sites, hub) = (self.sorted_members(index), self.clusters[index].hub);
-            let mut rim = chart.rim(&sites, &self.limit);
-            self.work += 3 * sites.len() * chart.cost();
+            let mut rim = view.rim(&sites, &self.limit);
+            self.work += 3 * sites.len() * view.cost();
             rim.retain(|&site| {
                 let is_far =
                     self.clusters[index].tree.any_beyond(site, &self.limit, &mut self.work);
                 budget.charge(std::mem::take(&mut self.work)).is_ok() && is_far
             });
-            rim.sort_by_cached_key(|&site| !chart.key(hub, site).to_bits());
+            rim.sort_by_cached_key(|&site| !view.key(hub, site).to_bits());
             for site in rim {
                 budget.charge(std::mem::take(&mut self.work))?;
                 if self.clusters[index].tree.any_beyond(site, &self.limit, &mut self.work) {

@@ -6,20 +6,20 @@
 //! to a neighbour or takes one; its price rises for as long as it stays outside, which steers
 //! weight towards wherever there is room.
 
-use super::Crowd;
-use crate::control::{Budget, Search};
+use super::EjectionSearch;
+use crate::control::{Budget, Stoppable};
 use crate::sizes::Size;
 use crate::space::boxtree::{BoxTree, Nearest};
 
-impl Crowd<'_> {
+impl EjectionSearch<'_> {
     /// The clusters that are worth a try for a site: the nearest first, then any one.
     fn neighbours(&mut self, site: u32) -> Vec<usize> {
-        let (chart, count) = (&self.instance.chart, self.clusters.len());
+        let (view, count) = (&self.instance.view, self.clusters.len());
         if self.hubs.2 > count / 2 {
             let mut order: Vec<usize> = (0..count).collect();
             order.sort_unstable_by_key(|&index| self.clusters[index].hub);
             let hubs = order.iter().map(|&index| self.clusters[index].hub).collect();
-            self.hubs = (BoxTree::new(chart, hubs), order, 0);
+            self.hubs = (BoxTree::new(view, hubs), order, 0);
             self.work += 200 + 30 * count;
         }
         self.hubs.0.nearest((site, usize::MAX), &mut self.nearest, &mut self.work, |_, _| true);
@@ -136,7 +136,7 @@ impl Crowd<'_> {
     }
 
     /// Searches until no site is loose and all sizes are within their bounds.
-    pub fn settle(&mut self, budget: &mut Budget) -> Search<()> {
+    pub fn settle(&mut self, budget: &mut Budget) -> Stoppable<()> {
         loop {
             budget.spend(10 + std::mem::take(&mut self.work))?;
             if let Some(site) = self.loose.pop_front() {
