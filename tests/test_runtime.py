@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from partita import InputError, max_split
+from partita import InputError, _core, _runtime, max_split
 
 X = np.random.default_rng(0).normal(size=(60_000, 3))
 
@@ -195,3 +195,120 @@ def test_work_too_big_for_a_memory_cap_is_refused(call):
             print("iB" in str(error))
     """
     assert run(script, OPENBLAS_NUM_THREADS="1", MALLOC_ARENA_MAX="1") == "True"
+
+
+@pytest.mark.skipif(
+    not hasattr(os, "sched_setaffinity") or _core.usable_cores() < 2, reason="needs two cores"
+)
+@pytest.mark.parametrize("n_jobs", [None, -1, 2])
+def test_threads_follow_a_change_of_affinity(n_jobs):
+    script = f"""
+        import time
+        from pathlib import Path
+
+        def helpers_cores():
+            while True:
+                try:
+                    return {{
+                        frozenset(os.sched_getaffinity(int(task.name)))
+                        for task in Path("/proc/self/task").iterdir()
+                        if (task / "comm").read_text().startswith("partita")
+                    }}
+                except OSError:  # A thread ended meanwhile.
+                    pass
+
+        X = np.random.default_rng(0).normal(size=(60_000, 2))
+        cores = frozenset(os.sched_getaffinity(0))
+        one = frozenset([min(cores)])
+        for allowed in [one, cores, one] if {n_jobs} == 2 else [one, cores]:
+            os.sched_setaffinity(0, allowed)
+            partita.max_split(X, 2, n_jobs={n_jobs})
+            expected = {{allowed}} if {n_jobs} == 2 or allowed == cores else set()
+            # Replaced helpers end in their own time.
+            for _ in range(1000):
+                if helpers_cores() == expected:
+                    break
+                time.sleep(0.01)
+            assert helpers_cores() == expected
+    """
+    run(script)
+
+
+def test_a_change_of_cpu_quota_is_noticed(monkeypatch):
+    monkeypatch.delenv("PARTITA_NUM_THREADS", raising=False)
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    for second, quota in enumerate([3, 7, 2]):
+        monkeypatch.setattr(_core, "usable_cores", lambda quota=quota: quota)
+        monkeypatch.setattr(_runtime.time, "monotonic", lambda second=second: -10.0 + second)
+        assert _runtime.Run(None, False).threads == quota
+
+
+#: Calls that reach `hold`, each by another way from the core into Python.
+CALLBACKS = {
+    "progress": "partita.max_split([0, 1, 5], 2, progress=hold)",
+    "progress in a search": "partita.min_diameter(hard, 40, time_limit=np.inf, progress=hold)",
+    "objective": "partita.split_ordering(range(9), 2, objective=hold)",
+    "objective on a helper": "partita.solve_many(partita.split_ordering, [range(9)] * 99, "
+    "n_clusters=2, objective=hold, n_jobs=3)",
+    "generator": "partita.solve_many(partita.min_range, "
+    "([1, 2] if at < 500 else hold() for at in range(999)), n_clusters=1, n_jobs=2)",
+    "metric": "partita.solve_many(partita.max_split, "
+    "[[1, 2]] * 500 + [{'X': [[1], [2]], 'metric': hold}], n_jobs=2)",
+}
+
+
+@pytest.mark.parametrize("waiting", ["pass", "time.sleep(0.001)", "time.sleep(999)"])
+@pytest.mark.parametrize("way", CALLBACKS)
+def test_python_exits_while_a_daemon_thread_is_in_a_callback(way, waiting):
+    script = f"""
+        import threading, time, types
+        hard, entered = np.random.default_rng(0).random((3000, 4)), threading.Event()
+
+        def hold(*_):
+            entered.set()
+            while True:
+                {waiting}
+
+        class SlowExit:
+            def __del__(self, sleep=time.sleep):
+                sleep(0.05)
+
+        # This gives the thread time to ask for the GIL during the shutdown.
+        sys.modules["slow"] = types.ModuleType("slow")
+        sys.modules["slow"].exit = SlowExit()
+        threading.Thread(target=lambda: {CALLBACKS[way]}, daemon=True).start()
+        print(entered.wait(60))
+    """
+    assert run(script) == "True"
+
+
+def test_a_daemon_thread_draws_no_bar_once_python_exits():
+    """Python would abort if it ended the thread in the middle of a write."""
+    script = """
+        import atexit, io, threading, time
+        entered, writes = threading.Event(), []
+
+        class SlowTerminal(io.RawIOBase):
+            def writable(self):
+                return True
+
+            def write(self, text):
+                entered.set()
+                time.sleep(0.02)
+                writes.append(threading.current_thread().daemon)
+                return len(text)
+
+        def solve():
+            while True:
+                partita.max_split([0, 1, 5], 2, progress=True)
+
+        sys.stderr = io.TextIOWrapper(io.BufferedWriter(SlowTerminal()), "utf-8")
+        threading.Thread(target=solve, daemon=True).start()
+        assert entered.wait(60)
+        atexit._run_exitfuncs()
+        writes.clear()
+        time.sleep(0.2)
+        partita.max_split([0, 1, 5], 2, progress=True)
+        print(set(writes))
+    """
+    assert run(script) == "{False}"

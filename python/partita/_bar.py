@@ -2,10 +2,42 @@
 
 from __future__ import annotations
 
+import atexit
+import os
+import threading
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tqdm import tqdm
+
+
+class _Terminal:
+    """Keeps daemon threads from drawing once Python begins to exit.
+
+    Python aborts if it has ended a thread that holds the lock of a buffered ``sys.stderr``.
+    """
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self._exiting_thread: int | None = None
+        atexit.register(self._reserve)
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._renew_lock)
+
+    def is_open(self) -> bool:
+        return self._exiting_thread in (None, threading.get_ident())
+
+    def _reserve(self) -> None:
+        self._exiting_thread = threading.get_ident()
+        # This waits for a bar that is being drawn, but not for ever on a blocked stream.
+        if self.lock.acquire(timeout=5):
+            self.lock.release()
+
+    def _renew_lock(self) -> None:
+        self.lock = threading.RLock()
+
+
+_TERMINAL = _Terminal()
 
 
 class Bar:
@@ -17,6 +49,11 @@ class Bar:
         self._counts = False
 
     def __call__(self, phase: str, best: float | None, bound: float | None) -> None:
+        with _TERMINAL.lock:
+            if _TERMINAL.is_open():
+                self._draw(phase, best, bound)
+
+    def _draw(self, phase: str, best: float | None, bound: float | None) -> None:
         if self._bar is None:
             from tqdm.auto import tqdm
 
@@ -37,4 +74,8 @@ class Bar:
 
     def close(self) -> None:
         if self._bar is not None:
-            self._bar.close()
+            with _TERMINAL.lock:
+                # A disabled bar writes nothing, not even when it is collected.
+                if not _TERMINAL.is_open():
+                    self._bar.disable = True
+                self._bar.close()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Callable
-from functools import cache
+from functools import lru_cache
 from typing import Protocol, Self, TypeAlias
 
 import numpy as np
@@ -80,8 +80,13 @@ class Run:
             self._bar.close()
 
 
-# Reading a container's quota takes longer than solving a small problem.
-_quota = cache(_core.usable_cores)
+@lru_cache(maxsize=1)
+def _usable_cores(affinity: int, second: int) -> int:
+    """The arguments only renew the cache, since both the affinity and a CPU quota can change.
+
+    Reading a container's quota takes longer than solving a small problem.
+    """
+    return _core.usable_cores()
 
 
 def _threads(n_jobs: int | None) -> int:
@@ -91,9 +96,8 @@ def _threads(n_jobs: int | None) -> int:
             raise InputError("n_jobs=0 has no meaning; use 1 for one thread or -1 for all cores")
         if n_jobs > 0:
             return min(n_jobs, _MOST_THREADS)
-    cores = _quota()
-    if hasattr(os, "sched_getaffinity"):
-        cores = min(cores, len(os.sched_getaffinity(0)))
+    affinity = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 0
+    cores = _usable_cores(affinity, int(time.monotonic()))
     if n_jobs is not None:
         return max(1, cores + 1 + n_jobs)
     if own := os.environ.get("PARTITA_NUM_THREADS", "").strip():

@@ -2,6 +2,7 @@
 
 #[cfg(target_os = "linux")]
 mod allocator;
+mod callback;
 mod diameter;
 mod flow;
 mod graph;
@@ -24,6 +25,7 @@ use pyo3::prelude::*;
 // The cache of thread pools relies on the GIL to be consistent across a fork.
 #[pymodule(gil_used = true)]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    callback::prepare(module.py())?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(diameter::widest_pair, module)?)?;
     module.add_function(wrap_pyfunction!(flow::cut_breakpoints, module)?)?;

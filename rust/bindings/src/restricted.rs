@@ -6,6 +6,7 @@ use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use partita_core::{Combine, Control, Error, Hypergraph, NetObjective, Objective, Order, Result};
 use pyo3::prelude::*;
 
+use crate::callback::call;
 use crate::problem::{Job, Problem};
 use crate::range::ValueArray;
 use crate::runtime::{Settings, run};
@@ -92,9 +93,11 @@ impl Goal<'_> {
             Subject::Function(rows, function, failure) => Box::new(move |_, solve| {
                 let cost = |rows: &[u32]| {
                     let rows: Vec<i64> = rows.iter().map(|&row| row.into()).collect();
-                    let cost = Python::attach(|py| {
-                        function.call1(py, (rows.into_pyarray(py),))?.extract(py)
+                    let cost = Python::try_attach(|py| {
+                        call(function, &(rows.into_pyarray(py),).into_pyobject(py)?)?.extract()
                     });
+                    // There is no interpreter to attach to while Python shuts down.
+                    let cost = cost.ok_or(Error::Cancelled)?;
                     cost.map_err(|error| drop(failure.set(error))).map_err(|()| Error::Cancelled)
                 };
                 solve(Objective::Custom(

@@ -9,6 +9,7 @@ use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError};
 use pyo3::import_exception;
 use pyo3::prelude::*;
 
+use crate::callback::call;
 use crate::testing::overrides;
 
 import_exception!(partita._errors, PartitaError);
@@ -31,24 +32,52 @@ pub fn exception(error: Error) -> PyErr {
     }
 }
 
-/// Workers that no call is using, each with the process that made it.
+/// A bit for each core that a thread may run on; all zero where that is unknown.
+type Affinity = [u64; 16];
+
+#[cfg(target_os = "linux")]
+#[expect(unsafe_code, reason = "the standard library gives only the number of cores")]
+fn affinity() -> Affinity {
+    let mut mask = Affinity::default();
+    // SAFETY: the call writes at most the given number of bytes.
+    unsafe { libc::sched_getaffinity(0, size_of::<Affinity>(), mask.as_mut_ptr().cast()) };
+    mask
+}
+
+#[cfg(not(target_os = "linux"))]
+fn affinity() -> Affinity {
+    Affinity::default()
+}
+
+/// Workers, with what their threads inherit from the call that starts them.
+struct Pool {
+    process: u32,
+    affinity: Affinity,
+    workers: Workers,
+}
+
+/// Pools that no call is using.
 ///
 /// A call takes its own, so calls from several Python threads never wait for each other.
-static IDLE: Mutex<Vec<(u32, Workers)>> = Mutex::new(Vec::new());
+static IDLE: Mutex<Vec<Pool>> = Mutex::new(Vec::new());
 
 /// The GIL is held, so no other thread has the lock when the process forks.
-fn with_idle<T>(_: Python, action: impl FnOnce(&mut Vec<(u32, Workers)>) -> T) -> T {
+fn with_idle<T>(_: Python, action: impl FnOnce(&mut Vec<Pool>) -> T) -> T {
     action(&mut IDLE.lock().unwrap_or_else(PoisonError::into_inner))
 }
 
-fn borrow_workers(py: Python, threads: usize) -> (u32, Workers) {
+fn borrow_pool(py: Python, threads: usize) -> Pool {
     let process = std::process::id();
-    with_idle(py, |idle| {
+    let affinity = if threads > 1 { affinity() } else { Affinity::default() };
+    let found = with_idle(py, |idle| {
         // A forked child has none of its parent's threads, and must not even drop their pool.
-        idle.extract_if(.., |(owner, _)| *owner != process).for_each(std::mem::forget);
-        let found = idle.iter().position(|(_, workers)| workers.threads() == threads);
-        found.map_or_else(|| (process, Workers::new(threads)), |index| idle.swap_remove(index))
-    })
+        idle.extract_if(.., |pool| pool.process != process).for_each(std::mem::forget);
+        let index = idle.iter().position(|pool| pool.workers.threads() == threads)?;
+        Some(idle.swap_remove(index))
+    });
+    // Helpers that were started on other cores would stay there, so they are replaced.
+    let found = found.filter(|pool| pool.affinity == affinity);
+    found.unwrap_or_else(|| Pool { process, affinity, workers: Workers::new(threads) })
 }
 
 /// The limit for so many `seconds` from now.
@@ -83,7 +112,8 @@ pub fn run<T: Send>(
         py.check_signals()?;
         match &progress {
             Some(progress) => {
-                progress.call1(py, (status.phase, status.best, status.bound)).map(drop)
+                let arguments = (status.phase, status.best, status.bound).into_pyobject(py)?;
+                call(progress, &arguments).map(drop)
             }
             None => Ok(()),
         }
@@ -94,13 +124,13 @@ pub fn run<T: Send>(
         let outcome = Python::try_attach(|py| report(py, status));
         outcome.is_some_and(|outcome| outcome.map_err(|error| interruption.set(error)).is_ok())
     };
-    let workers = borrow_workers(py, threads);
-    let control = Control::default().with_workers(&workers.1).with_watcher(&watcher);
+    let pool = borrow_pool(py, threads);
+    let control = Control::default().with_workers(&pool.workers).with_watcher(&watcher);
     let control = control.with_limit(limit(seconds)).with_seed(seed);
     let control = control.with_lowered_cutoffs(overrides().lowering);
     let outcome = py.detach(|| guarded(|| solve(&control)));
     let mut status = control.status();
-    with_idle(py, |idle| idle.push(workers));
+    with_idle(py, |idle| idle.push(pool));
     if let Some(error) = interruption.into_inner() {
         return Err(error);
     }

@@ -6,7 +6,9 @@ use std::sync::{Mutex, OnceLock};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use partita_core::Control;
 use pyo3::prelude::*;
+use pyo3::types::PyTuple;
 
+use crate::callback::call;
 use crate::partition::fields;
 use crate::problem::{Answer, Job, Rows, parse};
 use crate::runtime::{Settings, guarded, limit, run};
@@ -70,7 +72,7 @@ pub fn solve_many<'py>(
     let (sizes, batch) = (jobs.iter().map(|job| job.size).collect::<Vec<_>>(), Batch::new(goes_on));
     let failure = OnceLock::new();
     let chore = || {
-        let outcome = Python::try_attach(|py| chore.call0(py).map(drop));
+        let outcome = Python::try_attach(|py| call(&chore, &PyTuple::empty(py)).map(drop));
         outcome.is_none_or(|outcome| outcome.map_err(|error| failure.set(error)).is_ok())
     };
     let answers = run(py, settings, |control| {
