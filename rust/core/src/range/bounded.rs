@@ -127,14 +127,20 @@ fn with_toll(
     let mut usable: VecDeque<Prefix> = VecDeque::new();
     for (end, start) in earliest_starts(line, lengths, width) {
         control.tick(end)?;
-        if let Some(next) = recent.pop_front_if(|next| next.end as usize + lengths.min <= end) {
+        if recent.front().is_some_and(|next| next.end as usize + lengths.min <= end)
+            && let Some(next) = recent.pop_front()
+        {
             while usable
-                .pop_back_if(|last| (last.cost, last.count) >= (next.cost, next.count))
-                .is_some()
-            {}
+                .back()
+                .is_some_and(|last| (last.cost, last.count) >= (next.cost, next.count))
+            {
+                usable.pop_back();
+            }
             usable.push_back(next);
         }
-        while usable.pop_front_if(|first| (first.end as usize) < start).is_some() {}
+        while usable.front().is_some_and(|first| (first.end as usize) < start) {
+            usable.pop_front();
+        }
         if let Some(best) = usable.front() {
             previous[end] = best.end;
             recent.push_back(Prefix {
