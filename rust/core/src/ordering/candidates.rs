@@ -1,28 +1,54 @@
-//! The few sites that each site may be joined to.
+//! Candidate lists: the few sites that a tour may join each site to.
+//!
+//! A list holds a site's nearest neighbours, and some neighbours in the directions that those leave
+//! out. Without the latter, a tour could never find its way out of a tight group.
 
+use super::tuning::{CHEAP_DISTANCE_COST, RELATIVE_NEIGHBOURS, SITES_PER_TASK};
 use crate::control::Control;
 use crate::error::Result;
 use crate::space::RowView;
 use crate::space::boxtree::{BoxTree, Nearest};
 
-/// Sites whose lists one task makes.
-const SHARE: usize = 64;
+/// Edge lengths are capped at this, so that their sums stay finite.
+pub(super) const LONGEST: f64 = 1e300;
 
-/// A site and the distance to it.
-pub(super) type Link = (u32, f64);
+/// An entry of a candidate list.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    /// The site at the other end of the edge.
+    pub site: u32,
+    /// The distance to it, at most [`LONGEST`].
+    pub length: f64,
+}
+
+/// The lists of [`SITES_PER_TASK`] consecutive sites.
+struct Chunk {
+    /// The lists, one after another.
+    entries: Vec<Candidate>,
+    /// Where each list begins in `entries`, and where the last one ends.
+    starts: Vec<u32>,
+}
 
 /// A list for each site, nearest first.
-pub(super) struct Candidates(Vec<(Vec<Link>, Vec<u32>)>);
+pub(super) struct Candidates(Vec<Chunk>);
 
 impl Candidates {
-    /// The `count` nearest sites, of a nested `view`. More are added until each side has
-    /// `surround`, or else a tour could never find its way out of a tight group.
-    pub fn new(view: &RowView, count: usize, surround: usize, control: &Control) -> Result<Self> {
-        let (tree, sites) = (BoxTree::new(view, view.sites()), view.len());
-        let lists = control.map(sites.div_ceil(SHARE), 1 << 15, |task| {
-            let (mut links, mut starts) = (Vec::new(), vec![0]);
-            let (mut nearest, mut own) = (Nearest::new(count), Vec::new());
-            for slot in task * SHARE..sites.min((task + 1) * SHARE) {
+    /// Lists the `count` nearest sites of each site of a nested `view`. In up to three dimensions,
+    /// more are added until each orthant around the site has `per_orthant`; zero adds none.
+    pub fn new(
+        view: &RowView,
+        count: usize,
+        per_orthant: usize,
+        control: &Control,
+    ) -> Result<Self> {
+        let tree = BoxTree::new(view, view.sites());
+        let sites = view.len();
+        let lists = control.map(sites.div_ceil(SITES_PER_TASK), 1 << 15, |task| {
+            let mut entries = Vec::new();
+            let mut starts = vec![0];
+            let mut nearest = Nearest::new(count);
+            let mut own = Vec::new();
+            for slot in task * SITES_PER_TASK..sites.min((task + 1) * SITES_PER_TASK) {
                 let site = slot as u32;
                 tree.nearest((site, slot), &mut nearest, &mut 0, |level, entry| {
                     level > 0 || entry != slot
@@ -30,30 +56,35 @@ impl Candidates {
                 own.clear();
                 own.extend(nearest.found.iter().map(|&(_, other)| other as u32));
                 match view.axes {
-                    _ if surround == 0 || count + 1 >= sites => {}
-                    1..=3 => fill_orthants(&tree, site, surround, &mut own),
-                    0 if view.cost() <= 12 => fill_gaps(view, site, &mut own),
+                    _ if per_orthant == 0 || count + 1 >= sites => {}
+                    1..=3 => fill_orthants(&tree, site, per_orthant, &mut own),
+                    0 if view.cost() <= CHEAP_DISTANCE_COST => {
+                        add_relative_neighbours(view, site, &mut own)
+                    }
                     _ => {}
                 }
-                let first = links.len();
-                links.extend(
-                    own.iter().map(|&other| (other, view.distance(site, other).min(1e300))),
-                );
-                links[first..].sort_by(|a: &Link, b| a.1.total_cmp(&b.1));
-                starts.push(links.len() as u32);
+                let first = entries.len();
+                entries.extend(own.iter().map(|&other| Candidate {
+                    site: other,
+                    length: view.distance(site, other).min(LONGEST),
+                }));
+                entries[first..].sort_by(|a, b| a.length.total_cmp(&b.length));
+                starts.push(entries.len() as u32);
                 if slot % 8 == 7 {
                     control.check()?;
                 }
             }
-            Ok((links, starts))
+            Ok(Chunk { entries, starts })
         })?;
         Ok(Self(lists))
     }
 
+    /// The candidates of `site`, nearest first.
     #[inline(always)]
-    pub fn of(&self, site: u32) -> &[Link] {
-        let ((links, starts), index) = (&self.0[site as usize / SHARE], site as usize % SHARE);
-        &links[starts[index] as usize..starts[index + 1] as usize]
+    pub fn of(&self, site: u32) -> &[Candidate] {
+        let Chunk { entries, starts } = &self.0[site as usize / SITES_PER_TASK];
+        let index = site as usize % SITES_PER_TASK;
+        &entries[starts[index] as usize..starts[index + 1] as usize]
     }
 }
 
@@ -62,7 +93,7 @@ fn fill_orthants(tree: &BoxTree, site: u32, wanted: usize, chosen: &mut Vec<u32>
     let view = tree.view;
     let mut nearest = Nearest::new(wanted);
     let origin = view.at(site);
-    // Borders go to the orthants in turn, so that in the plane each has one.
+    // The borders between orthants go to them in turn, so that each quadrant of the plane has one.
     let admits = |orthant: usize, axis: usize, [low, high]: [f64; 2]| {
         let is_closed = (orthant.count_ones() as usize + axis).is_multiple_of(2);
         let gap = if orthant >> axis & 1 == 1 { high - origin[axis] } else { origin[axis] - low };
@@ -85,8 +116,9 @@ fn fill_orthants(tree: &BoxTree, site: u32, wanted: usize, chosen: &mut Vec<u32>
     }
 }
 
-/// The same from distances alone: adds the nearest sites to which no chosen one is nearer.
-fn fill_gaps(view: &RowView, site: u32, chosen: &mut Vec<u32>) {
+/// Finds new directions from distances alone. It adds the nearest sites that are no nearer to any
+/// chosen site than to `site`, as in the relative neighbourhood graph.
+fn add_relative_neighbours(view: &RowView, site: u32, chosen: &mut Vec<u32>) {
     let is_open = |&(key, other): &(f64, u32), by: &[u32]| {
         by.iter().all(|&near| near != other && view.key(near, other) >= key)
     };
@@ -95,7 +127,7 @@ fn fill_gaps(view: &RowView, site: u32, chosen: &mut Vec<u32>) {
         .map(|other| (view.key(site, other), other))
         .filter(|link| is_open(link, chosen))
         .collect();
-    for _ in 0..3 {
+    for _ in 0..RELATIVE_NEIGHBOURS {
         let Some(&(_, next)) = open.iter().min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
         chosen.push(next);
         open.retain(|link| is_open(link, &[next]));

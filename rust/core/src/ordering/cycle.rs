@@ -1,30 +1,45 @@
-//! A cycle of sites in which reversing a path takes about √n steps.
+//! A tour stored as a two-level list, in which reversing a path takes about √n steps.
 //!
-//! The sites lie in an array that is cut into blocks. The cycle passes the blocks by rank, each
-//! forwards or backwards. A reversal cuts blocks at its ends and then only reorders blocks; when
-//! they have grown too many, the array is rewritten.
+//! The sites lie in an array that is cut into blocks. The tour passes the blocks by rank, each
+//! forwards or backwards. A reversal cuts the blocks at its two ends and then only reorders blocks.
+//! When the blocks have grown too many, the array is rewritten.
 
+use super::tuning;
+
+/// A stretch of the array whose sites follow each other in the tour.
 #[derive(Clone, Copy)]
 struct Block {
-    /// Its indices in the array, both included.
+    /// Its first index in the array.
     low: u32,
+    /// Its last index in the array.
     high: u32,
+    /// How many blocks the tour passes before it.
     rank: u32,
+    /// Whether the tour passes it from `high` to `low`.
     reversed: bool,
 }
 
+/// Where a site is stored.
 #[derive(Clone, Copy, Default)]
 struct Place {
+    /// Its index in the array.
     index: u32,
+    /// The number of the block that holds that index.
     block: u32,
 }
 
+/// A cycle through all sites.
 #[derive(Clone, Default)]
 pub(super) struct Tour {
+    /// The array that the blocks divide.
     sites: Vec<u32>,
+    /// The place of each site.
     places: Vec<Place>,
+    /// The blocks, by number.
     blocks: Vec<Block>,
+    /// The numbers of the blocks, by rank.
     ranked: Vec<u32>,
+    /// With this many blocks, the array is rewritten before the next cut.
     most_blocks: usize,
     /// About the nanoseconds spent on reversals, until the caller takes them.
     pub work: usize,
@@ -37,11 +52,13 @@ impl Tour {
         tour
     }
 
+    /// Stores `sites`, which are in the tour's order, in fresh blocks.
     fn lay_out(&mut self, sites: Vec<u32>) {
         let root = sites.len().isqrt();
+        let block_length = (tuning::BLOCK_LENGTH_PER_ROOT * root).max(tuning::SHORTEST_BLOCK);
         self.blocks.clear();
         let mut index = 0;
-        for (block, chunk) in (0..).zip(sites.chunks((3 * root).max(16))) {
+        for (block, chunk) in (0..).zip(sites.chunks(block_length)) {
             let high = index + chunk.len() as u32 - 1;
             self.blocks.push(Block { low: index, high, rank: block, reversed: false });
             for &site in chunk {
@@ -50,11 +67,13 @@ impl Tour {
             }
         }
         self.ranked = (0..self.blocks.len() as u32).collect();
-        self.most_blocks = self.blocks.len() + 16 + 2 * root;
+        self.most_blocks =
+            self.blocks.len() + tuning::FEWEST_SPARE_BLOCKS + tuning::SPARE_BLOCKS_PER_ROOT * root;
         self.work += 2 * sites.len();
         self.sites = sites;
     }
 
+    /// The sites in the order of the tour.
     pub fn order(&self) -> Vec<u32> {
         let mut order = Vec::with_capacity(self.sites.len());
         for block in self.ranked.iter().map(|&block| self.blocks[block as usize]) {
@@ -83,20 +102,22 @@ impl Tour {
         self.sites[if forward != block.reversed { block.low } else { block.high } as usize]
     }
 
-    /// Rises along the cycle, but for one step.
+    /// A number that rises along the tour, except where the tour wraps around. Its upper half is
+    /// the rank of the site's block.
     #[inline(always)]
-    pub fn key(&self, site: u32) -> u64 {
+    pub fn sequence_number(&self, site: u32) -> u64 {
         let Place { index, block } = self.places[site as usize];
         let block = &self.blocks[block as usize];
         u64::from(block.rank) << 32 | u64::from(if block.reversed { !index } else { index })
     }
 
-    /// Whether the path from `first` to `last` in that direction holds `site`.
+    /// Whether `site` lies on the path from `first` to `last` in the given direction.
     #[inline(always)]
     pub fn between(&self, [first, site, last]: [u32; 3], forward: bool) -> bool {
         let [first, last] = if forward { [first, last] } else { [last, first] };
-        let origin = self.key(first);
-        self.key(site).wrapping_sub(origin) <= self.key(last).wrapping_sub(origin)
+        let origin = self.sequence_number(first);
+        self.sequence_number(site).wrapping_sub(origin)
+            <= self.sequence_number(last).wrapping_sub(origin)
     }
 
     /// Replaces the edges a-b and c-d, which point the same way, by a-c and b-d.
@@ -116,19 +137,22 @@ impl Tour {
         }
         self.cut_before(first);
         self.cut_before(after);
-        let [from, to] = [first, after].map(|site| (self.key(site) >> 32) as usize);
+        let [from, to] = [first, after].map(|site| (self.sequence_number(site) >> 32) as usize);
         let count = self.ranked.len();
         let length = (to + count - from) % count;
         let (from, length) =
             if 2 * length <= count { (from, length) } else { (to, count - length) };
-        let (mut left, mut right) = (from, (from + length - 1) % count);
+        let mut left = from;
+        let mut right = (from + length - 1) % count;
         for _ in 0..length.div_ceil(2) {
-            let (one, other) = (self.ranked[left], self.ranked[right]);
+            let one = self.ranked[left];
+            let other = self.ranked[right];
             let turned = [one, other].map(|block| !self.blocks[block as usize].reversed);
             for (block, rank, reversed) in [(one, right, turned[0]), (other, left, turned[1])] {
                 self.ranked[rank] = block;
                 let block = &mut self.blocks[block as usize];
-                (block.rank, block.reversed) = (rank as u32, reversed);
+                block.rank = rank as u32;
+                block.reversed = reversed;
             }
             left = if left + 1 == count { 0 } else { left + 1 };
             right = right.checked_sub(1).unwrap_or(count - 1);
@@ -136,10 +160,11 @@ impl Tour {
         self.work += 3 * length;
     }
 
-    /// Reverses the path from `first` on to `last`, if one block holds it.
+    /// Reverses the path from `first` on to `last` if one block holds it, and returns whether it
+    /// did.
     fn reverse_inside(&mut self, first: u32, last: u32) -> bool {
         let [from, to] = [first, last].map(|site| self.places[site as usize]);
-        if from.block != to.block || self.key(first) > self.key(last) {
+        if from.block != to.block || self.sequence_number(first) > self.sequence_number(last) {
             return false;
         }
         let low = from.index.min(to.index);
@@ -150,7 +175,8 @@ impl Tour {
         true
     }
 
-    /// Makes `site` the first of its block. The shorter part gets the new number.
+    /// Cuts a block so that `site` is the first of its part. The shorter part gets the new number,
+    /// because its sites must be updated.
     fn cut_before(&mut self, site: u32) {
         let Place { index, block } = self.places[site as usize];
         let whole = self.blocks[block as usize];
@@ -158,7 +184,8 @@ impl Tour {
         if border == whole.low || border > whole.high {
             return;
         }
-        let (lower, upper) = (Block { high: border - 1, ..whole }, Block { low: border, ..whole });
+        let lower = Block { high: border - 1, ..whole };
+        let upper = Block { low: border, ..whole };
         let is_upper = whole.high - border < border - whole.low;
         let (kept, new) = if is_upper { (lower, upper) } else { (upper, lower) };
         let number = self.blocks.len() as u32;
@@ -193,7 +220,8 @@ mod tests {
                 plain[1..=end].reverse();
                 let forward = tour.step(plain[0], true) == plain[1];
                 for index in 0..count {
-                    let (site, next) = (plain[index], plain[(index + 1) % count]);
+                    let site = plain[index];
+                    let next = plain[(index + 1) % count];
                     assert_eq!((tour.step(site, forward), tour.step(next, !forward)), (next, site));
                     assert_eq!(tour.between([plain[0], site, plain[end]], forward), index <= end);
                 }

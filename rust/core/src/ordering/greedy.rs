@@ -1,34 +1,45 @@
-//! A first tour: the shortest edges that keep paths paths.
+//! A first tour, by the greedy edge heuristic.
+//!
+//! Edges are taken from the shortest up, unless one would give a site a third neighbour or close a
+//! cycle. That leaves disjoint paths. Further rounds do the same among the paths' ends, and the
+//! paths that remain are strung together.
 
 use super::candidates::Candidates;
+use super::tuning::{GREEDY_CANDIDATES, GREEDY_STALL_PERCENT};
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::{Components, Edge};
 use crate::sort;
 use crate::space::RowView;
 
-const FREE: u32 = u32::MAX;
+/// Stands for a neighbour that a site does not have yet.
+const NO_SITE: u32 = u32::MAX;
 
+/// Disjoint paths that cover all sites.
 struct Paths {
+    /// Each site's neighbours on its path. The first slot is filled first.
     neighbours: Vec<[u32; 2]>,
+    /// One component for each path.
     components: Components,
 }
 
 impl Paths {
     fn is_end(&self, site: u32) -> bool {
-        self.neighbours[site as usize][1] == FREE
+        self.neighbours[site as usize][1] == NO_SITE
     }
 
+    /// Adds the edge between `a` and `b` if they are ends of different paths.
     fn offer(&mut self, a: u32, b: u32) {
         if self.is_end(a) && self.is_end(b) && self.components.join(a, b).is_some() {
             for (site, other) in [(a, b), (b, a)] {
                 let own = &mut self.neighbours[site as usize];
-                own[usize::from(own[0] != FREE)] = other;
+                own[usize::from(own[0] != NO_SITE)] = other;
             }
         }
     }
 
-    /// Offers the `candidates`, whose numbers stand for `sites`.
+    /// Offers the edges to the nearest `candidates`, shortest first. Site `i` of the lists is
+    /// `sites[i]`.
     fn offer_all(
         &mut self,
         sites: &[u32],
@@ -38,9 +49,9 @@ impl Paths {
         let mut edges = Vec::new();
         for (index, &site) in sites.iter().enumerate() {
             control.tick(index)?;
-            let links = candidates.of(index as u32).iter().take(5);
+            let nearest = candidates.of(index as u32).iter().take(GREEDY_CANDIDATES);
             edges.extend(
-                links.map(|&(other, length)| Edge::new(site, sites[other as usize], length)),
+                nearest.map(|near| Edge::new(site, sites[near.site as usize], near.length)),
             );
         }
         sort::by_key(&mut edges, Edge::rank, control)?;
@@ -52,7 +63,7 @@ impl Paths {
     }
 }
 
-/// A tour of a nested `view` that holds the `fixed` edge.
+/// The sites of a nested `view` along a tour that contains the `fixed` edge, if there is one.
 pub(super) fn tour(
     view: &RowView,
     candidates: &Candidates,
@@ -61,27 +72,29 @@ pub(super) fn tour(
 ) -> Result<Vec<u32>> {
     let count = view.len();
     let mut paths =
-        Paths { neighbours: vec![[FREE; 2]; count], components: Components::new(count) };
+        Paths { neighbours: vec![[NO_SITE; 2]; count], components: Components::new(count) };
     fixed.into_iter().for_each(|[a, b]| paths.offer(a, b));
     let mut ends = view.sites();
     paths.offer_all(&ends, candidates, control)?;
     loop {
         let before = ends.len();
         ends.retain(|&site| paths.is_end(site));
-        // Where all ends share their nearest few, rounds would go on for ever.
-        if ends.len() <= 2 || 20 * ends.len() > 19 * before {
+        // If all ends share their few nearest neighbours, a round joins almost nothing.
+        if ends.len() <= 2 || 100 * ends.len() > GREEDY_STALL_PERCENT * before {
             break;
         }
-        let nearest = Candidates::new(&view.select(&ends, control)?, 5, 0, control)?;
+        let nearest =
+            Candidates::new(&view.select(&ends, control)?, GREEDY_CANDIDATES, 0, control)?;
         paths.offer_all(&ends, &nearest, control)?;
     }
-    let (mut order, mut seen) = (Vec::with_capacity(count), vec![false; count]);
+    let mut order = Vec::with_capacity(count);
+    let mut seen = vec![false; count];
     for mut site in ends {
-        while site != FREE && !std::mem::replace(&mut seen[site as usize], true) {
+        while site != NO_SITE && !std::mem::replace(&mut seen[site as usize], true) {
             control.tick(order.len())?;
             order.push(site);
             let [first, second] = paths.neighbours[site as usize];
-            site = if first != FREE && seen[first as usize] { second } else { first };
+            site = if first != NO_SITE && seen[first as usize] { second } else { first };
         }
     }
     Ok(order)

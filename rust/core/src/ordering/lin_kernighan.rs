@@ -1,21 +1,27 @@
-//! Lin and Kernighan's variable-depth search, whose step exchanges up to three edges. At a depth
-//! of one it is 3-Opt.
+//! Lin and Kernighan's variable-depth search for a shorter tour. At a depth of one it is 3-Opt.
 //!
-//! A chain removes the edge from its `anchor` to a loose end, joins that end to a candidate,
-//! removes an edge there, and so on, for as long as more has been removed than added. It succeeds
-//! as soon as joining the loose end to the anchor shortens the tour.
+//! A *chain* removes the edge from its first site `t1` to a neighbour, which leaves a path. It
+//! joins the free end of that path to a candidate, removes an edge there, and so on, for as long as
+//! more length has been removed than added. It succeeds as soon as joining the free end to `t1`
+//! shortens the tour. One *step* of a chain exchanges up to three edges, and the sites that it
+//! meets are `t1` to `t6`, as is usual in the literature.
+//!
+//! A *kick* leaves a local optimum by a random double bridge, which the search then repairs.
+//! Repeating that is iterated Lin-Kernighan.
 
 use std::collections::VecDeque;
 
-use super::candidates::Candidates;
+use super::candidates::{Candidate, Candidates, LONGEST};
 use super::cycle::Tour;
+use super::tuning;
 use crate::control::{Budget, Stoppable};
 use crate::space::RowView;
 
-/// A gain below this part of the largest partial sum may be rounding, and could cycle.
+/// A gain below this fraction of the largest partial gain may be rounding. Taking it could make the
+/// search cycle.
 const NOISE: f64 = 1e-12;
 
-/// The sites of a step in the order in which the chain meets them, the anchor first.
+/// The sites `t1` to `t6` of a step, in the order in which the chain meets them.
 type Step = [u32; 6];
 
 /// How the three paths that a step leaves are joined again.
@@ -29,45 +35,65 @@ enum Join {
     Turned,
 }
 
-enum Outcome {
+/// What trying all steps from one edge found.
+enum StepOutcome {
+    /// A step shortened the tour by this much, and has been applied.
     Gained(f64),
-    /// No tour is shorter yet; this step leaves the most to spend.
-    Open(Step, Join, f64),
+    /// No step shortens the tour yet. This one, not applied, leaves the largest partial gain.
+    Open { step: Step, join: Join, partial_gain: f64 },
+    /// No step is worth following.
     Stuck,
 }
 
+/// A slot of the cache of edge lengths.
+#[derive(Clone, Copy)]
+struct CachedLength {
+    /// The edge, with its lower end first.
+    ends: [u32; 2],
+    /// The distance between its ends, at most [`LONGEST`].
+    length: f64,
+}
+
+/// A tour, and the state of the search that shortens it.
 #[derive(Clone)]
-pub(super) struct Improver<'a> {
+pub(super) struct LinKernighan<'a> {
+    /// The sites and their distances.
     view: &'a RowView<'a>,
+    /// The sites that each site may be joined to.
     candidates: &'a Candidates,
-    /// An edge that must stay, with its lower end first.
+    /// An edge that must stay, with its lower end first. Both ends are `u32::MAX` if there is none.
     fixed: [u32; 2],
+    /// The current tour.
     pub tour: Tour,
     /// The exchanges that can still be taken back.
     journal: Vec<[u32; 4]>,
-    /// The sites that are worth a look, and whether each is among them.
+    /// The sites from which a chain is worth trying, because an edge of theirs has changed.
     queue: VecDeque<u32>,
+    /// Whether each site is in the queue.
     is_queued: Vec<bool>,
     /// The edges that the current chain has added, and must not remove.
     added: Vec<[u32; 2]>,
-    /// Recent lengths by their ends, where measuring is slow.
-    memo: Vec<([u32; 2], f64)>,
+    /// Recent edge lengths, hashed by their ends. It is empty if measuring is cheap.
+    cache: Vec<CachedLength>,
+    /// About the nanoseconds spent since the budget was last charged.
     work: usize,
 }
 
+/// The edge between two sites, with its lower end first.
 fn edge(a: u32, b: u32) -> [u32; 2] {
     [a.min(b), a.max(b)]
 }
 
-impl<'a> Improver<'a> {
+impl<'a> LinKernighan<'a> {
     pub fn new(
         view: &'a RowView,
         candidates: &'a Candidates,
         fixed: Option<[u32; 2]>,
         order: Vec<u32>,
     ) -> Self {
-        let is_slow = view.cost() > 12 || view.is_rounded();
-        let slots = if is_slow { (16 * order.len()).next_power_of_two().min(1 << 20) } else { 0 };
+        let is_slow = view.cost() > tuning::CHEAP_DISTANCE_COST || view.is_rounded();
+        let wanted = (tuning::CACHED_LENGTHS_PER_SITE * order.len()).next_power_of_two();
+        let slots = if is_slow { wanted.min(tuning::MOST_CACHED_LENGTHS) } else { 0 };
         Self {
             view,
             candidates,
@@ -77,11 +103,12 @@ impl<'a> Improver<'a> {
             journal: Vec::new(),
             queue: VecDeque::new(),
             added: Vec::new(),
-            memo: vec![([u32::MAX; 2], 0.0); slots],
+            cache: vec![CachedLength { ends: [u32::MAX; 2], length: 0.0 }; slots],
             work: 0,
         }
     }
 
+    /// The length of an edge. That of the fixed edge is minus infinity, so removing it never gains.
     #[inline(always)]
     fn length(&mut self, a: u32, b: u32) -> f64 {
         let ends = edge(a, b);
@@ -90,16 +117,16 @@ impl<'a> Improver<'a> {
             return f64::NEG_INFINITY;
         }
         let measured =
-            || Some(self.view.distance(a, b)).filter(|&length| length < 1e300).unwrap_or(1e300);
-        if self.memo.is_empty() {
+            || Some(self.view.distance(a, b)).filter(|&length| length < LONGEST).unwrap_or(LONGEST);
+        if self.cache.is_empty() {
             return measured();
         }
-        let slot = (ends[0] as usize * 0x9E37_79B1 + ends[1] as usize) & (self.memo.len() - 1);
-        if self.memo[slot].0 != ends {
-            self.memo[slot] = (ends, measured());
+        let slot = (ends[0] as usize * 0x9E37_79B1 + ends[1] as usize) & (self.cache.len() - 1);
+        if self.cache[slot].ends != ends {
+            self.cache[slot] = CachedLength { ends, length: measured() };
             self.work += 20 + self.view.cost();
         }
-        self.memo[slot].1
+        self.cache[slot].length
     }
 
     pub fn total_length(&self) -> f64 {
@@ -108,13 +135,14 @@ impl<'a> Improver<'a> {
             .sum()
     }
 
-    /// About the length of a usual edge: the mean of those in a sample, without the longest.
-    pub fn mean_length(&mut self) -> f64 {
-        let sites = (0..self.view.len() as u32).step_by(self.view.len().div_ceil(256));
+    /// The mean length of a sample of the tour's edges, without the longest few.
+    pub fn typical_length(&mut self) -> f64 {
+        let sites = (0..self.view.len() as u32)
+            .step_by(self.view.len().div_ceil(tuning::TYPICAL_LENGTH_SAMPLES));
         let mut lengths: Vec<f64> =
             sites.map(|site| self.length(site, self.tour.step(site, true))).collect();
         lengths.sort_by(f64::total_cmp);
-        lengths.truncate(lengths.len() * 19 / 20);
+        lengths.truncate(lengths.len() * tuning::TYPICAL_LENGTH_PERCENT / 100);
         lengths.iter().sum::<f64>() / lengths.len() as f64
     }
 
@@ -123,6 +151,7 @@ impl<'a> Improver<'a> {
         self.journal.push(sites);
     }
 
+    /// Takes back the latest exchanges, until the journal has this `length`.
     fn undo_to(&mut self, length: usize) {
         for [a, b, c, d] in self.journal.drain(length..).rev() {
             self.tour.exchange([a, c, b, d]);
@@ -138,32 +167,44 @@ impl<'a> Improver<'a> {
         exchanges.iter().for_each(|&sites| self.exchange(sites));
     }
 
-    /// Tries all steps from the edge `t1`-`t2`, with `credit` to spend. Applies one that gains.
-    fn step(&mut self, t1: u32, t2: u32, credit: f64, peak: f64) -> Outcome {
-        let (candidates, forward) = (self.candidates, self.tour.step(t1, true) == t2);
-        let (beyond, mut outcome, mut most) = (self.tour.step(t2, forward), Outcome::Stuck, 0.0);
-        for &(t3, joined) in candidates.of(t2).iter().take_while(|link| link.1 < credit) {
+    /// Tries all steps that remove the edge `t1`-`t2`, and applies the first that shortens the
+    /// tour.
+    ///
+    /// `partial_gain` is the length that the chain has removed, this edge included, less the length
+    /// that it has added. `peak` is the largest partial gain so far.
+    fn step(&mut self, t1: u32, t2: u32, partial_gain: f64, peak: f64) -> StepOutcome {
+        let candidates = self.candidates;
+        let forward = self.tour.step(t1, true) == t2;
+        let beyond = self.tour.step(t2, forward);
+        let mut outcome = StepOutcome::Stuck;
+        let mut most = 0.0;
+        for &Candidate { site: t3, length: joined } in
+            candidates.of(t2).iter().take_while(|near| near.length < partial_gain)
+        {
             if t3 == t1 || t3 == beyond {
                 continue;
             }
             for is_nested in [true, false] {
                 let t4 = self.tour.step(t3, forward != is_nested);
-                let credit = credit - joined + self.length(t3, t4);
+                let partial_gain = partial_gain - joined + self.length(t3, t4);
                 if self.added.contains(&edge(t3, t4)) {
                     continue;
                 }
-                let peak = peak.max(credit);
-                let gain = if is_nested { credit - self.length(t4, t1) } else { 0.0 };
+                let peak = peak.max(partial_gain);
+                let gain = if is_nested { partial_gain - self.length(t4, t1) } else { 0.0 };
                 if gain > NOISE * peak {
                     self.exchange([t1, t2, t4, t3]);
-                    return Outcome::Gained(gain);
+                    return StepOutcome::Gained(gain);
                 }
                 let other = self.tour.step(t4, forward != is_nested);
-                for &(t5, joined) in candidates.of(t4).iter().take_while(|link| link.1 < credit) {
+                for &Candidate { site: t5, length: joined } in
+                    candidates.of(t4).iter().take_while(|near| near.length < partial_gain)
+                {
                     if t5 == t3 || t5 == other || t5 == t1 {
                         continue;
                     }
                     self.work += 16;
+                    // Each way to reconnect, and whether `t6` then comes after `t5`.
                     let joins: &[_] = match (is_nested, self.tour.between([t2, t5, t3], forward)) {
                         (true, true) => &[(Join::Nested, true)],
                         (true, false) => &[(Join::Nested, false)],
@@ -173,17 +214,19 @@ impl<'a> Improver<'a> {
                     };
                     for &(join, onward) in joins {
                         let t6 = self.tour.step(t5, onward == forward);
-                        let credit = credit - joined + self.length(t5, t6);
-                        let (gain, step) = (credit - self.length(t6, t1), [t1, t2, t3, t4, t5, t6]);
-                        if gain > NOISE * peak.max(credit) {
+                        let partial_gain = partial_gain - joined + self.length(t5, t6);
+                        let gain = partial_gain - self.length(t6, t1);
+                        let step = [t1, t2, t3, t4, t5, t6];
+                        if gain > NOISE * peak.max(partial_gain) {
                             self.apply(step, join);
-                            return Outcome::Gained(gain);
+                            return StepOutcome::Gained(gain);
                         }
-                        if credit > most
-                            && credit > candidates.of(t6)[0].1
+                        if partial_gain > most
+                            && partial_gain > candidates.of(t6)[0].length
                             && !self.added.contains(&edge(t5, t6))
                         {
-                            (outcome, most) = (Outcome::Open(step, join, credit), credit);
+                            outcome = StepOutcome::Open { step, join, partial_gain };
+                            most = partial_gain;
                         }
                     }
                 }
@@ -193,20 +236,23 @@ impl<'a> Improver<'a> {
     }
 
     /// Follows a chain of at most `depth` steps, and returns by how much it shortened the tour.
-    fn chain(&mut self, anchor: u32, mut loose: u32, depth: usize) -> f64 {
-        let (mark, mut credit) = (self.journal.len(), self.length(anchor, loose));
-        let mut peak = credit;
+    fn chain(&mut self, t1: u32, mut free_end: u32, depth: usize) -> f64 {
+        let mark = self.journal.len();
+        let mut partial_gain = self.length(t1, free_end);
+        let mut peak = partial_gain;
         self.added.clear();
         for left in (0..depth).rev() {
-            match self.step(anchor, loose, credit, peak) {
-                Outcome::Gained(gain) => {
-                    self.wake_since(mark);
+            match self.step(t1, free_end, partial_gain, peak) {
+                StepOutcome::Gained(gain) => {
+                    self.enqueue_since(mark);
                     return gain;
                 }
-                Outcome::Open(step, join, rest) if left > 0 => {
+                StepOutcome::Open { step, join, partial_gain: reached } if left > 0 => {
                     self.apply(step, join);
                     self.added.extend([edge(step[1], step[2]), edge(step[3], step[4])]);
-                    (loose, credit, peak) = (step[5], rest, peak.max(rest));
+                    free_end = step[5];
+                    partial_gain = reached;
+                    peak = peak.max(reached);
                 }
                 _ => break,
             }
@@ -215,20 +261,22 @@ impl<'a> Improver<'a> {
         0.0
     }
 
-    fn wake(&mut self, site: u32) {
+    fn enqueue(&mut self, site: u32) {
         if !std::mem::replace(&mut self.is_queued[site as usize], true) {
             self.queue.push_back(site);
         }
     }
 
-    fn wake_since(&mut self, mark: usize) {
+    /// Queues the ends of every edge that has changed since the journal had the length `mark`.
+    fn enqueue_since(&mut self, mark: usize) {
         for index in mark..self.journal.len() {
-            self.journal[index].into_iter().for_each(|site| self.wake(site));
+            self.journal[index].into_iter().for_each(|site| self.enqueue(site));
         }
     }
 
-    /// Looks at the next site in the queue, and returns the gain; nothing if there is none.
-    fn look(&mut self, depth: usize, budget: &mut Budget) -> Stoppable<Option<f64>> {
+    /// Tries both chains from the next site in the queue, and returns the gain, which may be zero.
+    /// Returns `None` if the queue is empty.
+    fn improve_next(&mut self, depth: usize, budget: &mut Budget) -> Stoppable<Option<f64>> {
         budget.spend(std::mem::take(&mut self.work) + std::mem::take(&mut self.tour.work))?;
         let Some(site) = self.queue.pop_front() else { return Ok(None) };
         self.is_queued[site as usize] = false;
@@ -238,11 +286,12 @@ impl<'a> Improver<'a> {
         Ok(Some(gains.find(|&gain| gain > 0.0).unwrap_or(0.0)))
     }
 
-    /// Looks at all sites, and again at those whose edges change. Returns whether any did.
+    /// Tries chains from all sites, and again from those whose edges change. Returns whether the
+    /// tour became shorter.
     pub fn descend(&mut self, depth: usize, budget: &mut Budget) -> Stoppable<bool> {
-        (0..self.view.len() as u32).for_each(|site| self.wake(site));
+        (0..self.view.len() as u32).for_each(|site| self.enqueue(site));
         let mut has_gained = false;
-        while let Some(gain) = self.look(depth, budget)? {
+        while let Some(gain) = self.improve_next(depth, budget)? {
             has_gained |= gain > 0.0;
             self.journal.clear();
         }
@@ -251,32 +300,33 @@ impl<'a> Improver<'a> {
 
     /// Four sites along a random walk over tour edges and candidates.
     fn walk(&mut self, rng: &mut fastrand::Rng) -> [u32; 4] {
-        let (mut site, stride) = (rng.u32(..self.view.len() as u32), 2 << rng.u32(..7));
+        let mut site = rng.u32(..self.view.len() as u32);
+        let stride = 2 << rng.u32(..tuning::WALK_SCALES);
         self.work += 50 * stride;
         [(); 4].map(|()| {
             for _ in 0..stride {
-                let links = self.candidates.of(site);
-                site = match rng.usize(..links.len() + 2) {
+                let nearest = self.candidates.of(site);
+                site = match rng.usize(..nearest.len() + 2) {
                     side @ 0..2 => self.tour.step(site, side == 0),
-                    index => links[index - 2].0,
+                    index => nearest[index - 2].site,
                 };
             }
             site
         })
     }
 
-    /// The start of the longest of some random edges. Those set the order of whole groups.
+    /// The start of the longest of some random edges. Long edges set the order of whole groups.
     fn long_edge(&mut self, rng: &mut fastrand::Rng) -> u32 {
-        let sites =
-            (0..self.view.len().min(1600) / 8 + 1).map(|_| rng.u32(..self.view.len() as u32));
-        let sites: Vec<u32> = sites.collect();
+        let samples = (self.view.len() / tuning::SITES_PER_LONG_EDGE_SAMPLE)
+            .min(tuning::MOST_LONG_EDGE_SAMPLES);
+        let sites: Vec<u32> = (0..samples + 1).map(|_| rng.u32(..self.view.len() as u32)).collect();
         let lengths =
             sites.into_iter().map(|site| (self.length(site, self.tour.step(site, true)), site));
         lengths.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, site)| site)
     }
 
-    /// Makes a double bridge between four nearby or long edges, mends around it, and keeps the result
-    /// unless it is longer by more than `slack`.
+    /// Makes a double bridge between four nearby or long edges, and repairs the tour around it.
+    /// Keeps the result unless it is longer by more than `slack`.
     pub fn kick(
         &mut self,
         depth: usize,
@@ -284,12 +334,12 @@ impl<'a> Improver<'a> {
         rng: &mut fastrand::Rng,
         budget: &mut Budget,
     ) -> Stoppable<()> {
-        let mut starts = match rng.u32(..16) {
+        let mut starts = match rng.u32(..tuning::LONG_KICK_PERIOD) {
             0 => [(); 4].map(|()| self.long_edge(rng)),
             _ => self.walk(rng),
         };
         budget.spend(100)?;
-        starts.sort_by_key(|&site| self.tour.key(site));
+        starts.sort_by_key(|&site| self.tour.sequence_number(site));
         let edges = starts.map(|site| [site, self.tour.step(site, true)]);
         if !starts.is_sorted_by(|a, b| a != b)
             || edges.iter().any(|&[a, b]| edge(a, b) == self.fixed)
@@ -305,18 +355,16 @@ impl<'a> Improver<'a> {
         for sites in [[a1, a2, d1, d2], [a1, d1, c2, c1], [d1, c1, b2, b1], [c1, b1, a2, d2]] {
             self.exchange(sites);
         }
-        self.wake_since(0);
+        self.enqueue_since(0);
         let outcome = loop {
-            match self.look(depth, budget) {
+            match self.improve_next(depth, budget) {
                 Ok(Some(more)) => gain += more,
                 other => break other.map(drop),
             }
         };
-        self.undo_to(if gain < -slack || outcome.is_err() && gain < 0.0 {
-            0
-        } else {
-            self.journal.len()
-        });
+        if gain < -slack || (outcome.is_err() && gain < 0.0) {
+            self.undo_to(0);
+        }
         self.journal.clear();
         outcome
     }

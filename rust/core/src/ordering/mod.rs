@@ -1,4 +1,21 @@
-//! Orders in which near rows follow each other (Alpert and Kahng, section 5).
+//! Orders of the rows in which near rows follow each other.
+//!
+//! Cutting such an order into intervals gives compact clusters, and the best cuts are easy to find
+//! (see [`mod@crate::split_ordering`]). The methods are those of C. J. Alpert and A. B. Kahng
+//! (1997), "Splitting an ordering into a partition to minimize diameter", section 5. Most of them
+//! build a short travelling salesman's *tour*, a cycle through all rows. All are heuristics, and
+//! claim nothing about the optimum.
+//!
+//! The files, in reading order:
+//!
+//! - [`tours`] builds a tour from the next four parts.
+//! - [`candidates`] lists the few near sites that each site may be joined to.
+//! - [`greedy`] makes a first tour from the shortest edges.
+//! - [`lin_kernighan`] shortens a tour by 3-Opt and by Lin-Kernighan.
+//! - [`cycle`] stores a tour so that a path in it can be reversed quickly.
+//! - [`sierpinski`] orders the rows along a space-filling curve.
+//! - [`pca`] orders them along their principal axis.
+//! - [`tuning`] holds the tuning constants.
 
 mod candidates;
 mod cycle;
@@ -7,6 +24,7 @@ mod lin_kernighan;
 mod pca;
 mod sierpinski;
 mod tours;
+mod tuning;
 
 use std::str::FromStr;
 
@@ -18,18 +36,18 @@ use crate::space::{RowView, Space};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum OrderingMethod {
-    /// A tour by variable-depth search, kicked for as long as the limit allows.
+    /// A tour by iterated Lin-Kernighan, which goes on until the deadline if there is one.
     #[default]
     LinKernighan,
     /// A tour that no exchange of three edges between near rows shortens.
     ThreeOpt,
-    /// The same as a path between the two rows that are farthest apart.
+    /// A 3-Opt path between the two rows that are farthest apart.
     ThreeOptLinear,
-    /// Along a closed space-filling curve.
+    /// The order along Sierpinski's closed space-filling curve.
     Sierpinski,
-    /// That tour, after 3-Opt.
+    /// The tour along that curve, shortened by 3-Opt.
     SierpinskiThreeOpt,
-    /// Along the principal axis.
+    /// The order along the principal axis.
     Pca,
 }
 
@@ -53,12 +71,21 @@ impl FromStr for OrderingMethod {
 }
 
 impl OrderingMethod {
+    /// Whether the method needs coordinates, and not just distances.
     pub(crate) fn needs_axes(self) -> bool {
         matches!(self, Self::Sierpinski | Self::SierpinskiThreeOpt | Self::Pca)
     }
 }
 
-/// All rows, in an order that keeps near ones together.
+/// Returns every row once, in an order that keeps near rows together.
+///
+/// The order is a heuristic one, with no guarantee on its length. Memory is linear in the rows.
+/// Time is about O(n log n) in few dimensions; in many, or without coordinates, a tour takes O(n²)
+/// to find each row's neighbours.
+///
+/// # Errors
+/// [`Error::Input`] under [`Limit::Proof`], or if the method needs coordinates that the space does
+/// not have. [`Error::Memory`] and [`Error::Cancelled`] as in every call.
 pub fn ordering(space: &Space, method: OrderingMethod, control: &Control) -> Result<Vec<u32>> {
     if matches!(control.limit(), Limit::Proof) {
         refuse!("an ordering is never proven, so time_limit must be finite");
@@ -83,7 +110,7 @@ pub fn ordering(space: &Space, method: OrderingMethod, control: &Control) -> Res
     }
 }
 
-/// The sites of a nested `view` in order. The method must suit its space.
+/// Orders the sites of a `view` that [`RowView::nested`] made. The method must suit its space.
 pub(crate) fn of_sites(
     view: &RowView,
     method: OrderingMethod,

@@ -1,33 +1,46 @@
-//! The order along the principal axis, by restarted Lanczos steps.
+//! The order along the principal axis, the direction in which the rows vary most.
+//!
+//! The axis is the leading eigenvector of the covariance matrix. The restarted Lanczos method finds
+//! it by passes over the rows, without forming that matrix.
 
+use super::tuning;
 use crate::control::Control;
 use crate::error::Result;
 use crate::sizes::power_of_two_scale;
 use crate::sort;
 use crate::space::{Space, real_key};
 
-/// Directions before a restart. With no more columns than this, one round is exact.
-const BASIS: usize = 24;
-const ROUNDS: usize = 20;
-
 /// The rows, centred and scaled so that no square overflows.
 struct Centred<'a> {
+    /// The space that holds the coordinates.
     space: &'a Space<'a>,
+    /// The rows to order.
     rows: &'a [u32],
+    /// The power of two by which every coordinate is multiplied.
     scale: f64,
+    /// The mean of the scaled rows.
     mean: Vec<f64>,
     control: &'a Control<'a>,
+}
+
+/// What one round of the Lanczos method found.
+struct Estimate {
+    /// The direction of most variance in the subspace that the round spanned.
+    direction: Vec<f64>,
+    /// Whether that is the principal axis, within the tolerance.
+    has_converged: bool,
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+/// Adds `factor` times `term` to `sum`.
 fn add(sum: &mut [f64], factor: f64, term: &[f64]) {
     sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += factor * term);
 }
 
-/// Scales to length one, and returns the length before.
+/// Scales a vector to length one, and returns the length that it had.
 fn normalise(vector: &mut [f64]) -> f64 {
     let scale = power_of_two_scale(vector.iter().fold(0.0, |most, value| value.abs().max(most)), 0);
     vector.iter_mut().for_each(|value| *value *= scale);
@@ -37,15 +50,22 @@ fn normalise(vector: &mut [f64]) -> f64 {
 }
 
 impl Centred<'_> {
-    /// Folds each task's rows into a value of its own. Tasks do not depend on the threads.
+    /// Folds each task's rows into a value of its own. The tasks do not depend on the threads, so
+    /// neither does the rounding.
     fn fold<T: Send>(
         &self,
         start: impl Fn() -> T + Sync,
         step: impl Fn(&mut T, &[f64]) + Sync,
     ) -> Result<Vec<T>> {
-        let tasks: Vec<_> = self.rows.chunks(((1 << 17) / self.mean.len()).max(64)).collect();
+        let tasks: Vec<_> = self
+            .rows
+            .chunks(
+                (tuning::AXIS_NUMBERS_PER_TASK / self.mean.len()).max(tuning::AXIS_ROWS_PER_TASK),
+            )
+            .collect();
         self.control.map(tasks.len(), usize::MAX, |task| {
-            let (mut value, mut point) = (start(), self.mean.clone());
+            let mut value = start();
+            let mut point = self.mean.clone();
             for &row in tasks[task] {
                 self.space.coordinates(row as usize, &mut point);
                 point
@@ -68,19 +88,23 @@ impl Centred<'_> {
         Ok(sum)
     }
 
-    /// The best direction among `direction` and its first images, and whether that is the best.
-    fn refine(&self, direction: Vec<f64>) -> Result<(Vec<f64>, bool)> {
-        let (mut basis, mut products) = (vec![direction], Vec::new());
-        let rest = loop {
+    /// One round of the Lanczos method, which starts from `direction`.
+    fn refine(&self, direction: Vec<f64>) -> Result<Estimate> {
+        let mut basis = vec![direction];
+        let mut products = Vec::new();
+        let residual = loop {
             let mut image = self.sum(|point| dot(point, &basis[products.len()]))?;
             products.push(basis.iter().map(|vector| dot(vector, &image)).collect::<Vec<_>>());
             let length = normalise(&mut image);
+            // Orthogonalising twice removes what rounding left the first time.
             for vector in basis.iter().chain(&basis) {
                 let overlap = dot(vector, &image);
                 add(&mut image, -overlap, vector);
             }
             let left = normalise(&mut image);
-            if left < 1e-13 || basis.len() == BASIS.min(image.len()) {
+            if left < tuning::LANCZOS_BREAKDOWN
+                || basis.len() == tuning::LANCZOS_VECTORS.min(image.len())
+            {
                 break left * length;
             }
             basis.push(image);
@@ -92,7 +116,7 @@ impl Centred<'_> {
         };
         let mut power: Vec<f64> = (0..size * size).map(entry).collect();
         let magnitude = normalise(&mut power);
-        for _ in 0..40 {
+        for _ in 0..tuning::SQUARINGS {
             let lines: Vec<_> = power.chunks(size).collect();
             power = (0..size * size)
                 .map(|index| dot(lines[index / size], lines[index % size]))
@@ -107,13 +131,15 @@ impl Centred<'_> {
         normalise(&mut shares);
         let mut best = vec![0.0; self.mean.len()];
         shares.iter().zip(&basis).for_each(|(&share, vector)| add(&mut best, share, vector));
-        Ok((best, rest * shares[size - 1].abs() <= 1e-11 * magnitude))
+        let has_converged =
+            residual * shares[size - 1].abs() <= tuning::LANCZOS_TOLERANCE * magnitude;
+        Ok(Estimate { direction: best, has_converged })
     }
 }
 
-/// Indices into `rows` along their principal axis, whose largest entry is taken as positive. The
-/// space must have axes.
-pub(crate) fn principal(space: &Space, rows: &[u32], control: &Control) -> Result<Vec<u32>> {
+/// Returns indices into `rows`, in their order along the principal axis. Of the axis's two
+/// directions, the one whose largest entry is positive is used. The space must have axes.
+pub(super) fn principal(space: &Space, rows: &[u32], control: &Control) -> Result<Vec<u32>> {
     let axes = space.axes().unwrap_or(0);
     let mut centred = Centred { space, rows, scale: 1.0, mean: vec![0.0; axes], control };
     let largest = centred.fold(
@@ -129,10 +155,10 @@ pub(crate) fn principal(space: &Space, rows: &[u32], control: &Control) -> Resul
     let mut rng = fastrand::Rng::with_seed(0);
     let mut direction: Vec<f64> = (0..axes).map(|_| rng.f64() - 0.5).collect();
     normalise(&mut direction);
-    for _ in 0..ROUNDS {
-        let is_settled;
-        (direction, is_settled) = centred.refine(direction)?;
-        if is_settled {
+    for _ in 0..tuning::LANCZOS_ROUNDS {
+        let estimate = centred.refine(direction)?;
+        direction = estimate.direction;
+        if estimate.has_converged {
             break;
         }
     }

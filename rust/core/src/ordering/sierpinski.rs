@@ -1,24 +1,30 @@
-//! Sierpinski's closed curve, in any dimension (after Bartholdi and Platzman).
+//! The order along Sierpinski's closed space-filling curve, in any dimension (after Bartholdi and
+//! Platzman).
 //!
 //! The curve visits the orthants of a cube in the order of a Gray code, and passes the centre
 //! between each two. Inside an orthant it is a copy of itself, folded so that its start lies at
 //! that centre, and run backwards in every other orthant.
 
+use super::tuning::CURVE_NUMBERS_PER_TASK;
 use crate::control::{Budget, Control};
 use crate::error::Result;
 use crate::sizes::power_of_two_scale;
 use crate::sort;
 use crate::space::Space;
 
-/// The bits of a place along the curve that one round settles, and so the most axes that it uses.
+/// One round finds this many bits of a row's place along the curve. Each axis takes at least one,
+/// so only the widest this many axes are used.
 const BITS: usize = 48;
 
-/// Indices into `rows` along the curve through their bounding cube. The space must have axes.
-pub(crate) fn sierpinski(space: &Space, rows: &[u32], control: &Control) -> Result<Vec<u32>> {
+/// Returns indices into `rows`, in their order along the curve through their bounding cube. The
+/// space must have axes.
+pub(super) fn sierpinski(space: &Space, rows: &[u32], control: &Control) -> Result<Vec<u32>> {
+    // Each row's place along the curve, and its index.
     let mut places = control.tabulate(rows.len(), 1, |index| (0_u64, index as u32))?;
     let mut point = vec![0.0; space.axes().unwrap_or(0)];
     // Rows that the curve cannot tell apart, as beside a far outlier, get a cube of their own.
-    let (mut tied, mut budget) = (vec![&mut places[..]], Budget::unlimited(control));
+    let mut tied = vec![&mut places[..]];
+    let mut budget = Budget::unlimited(control);
     while let Some(run) = tied.pop() {
         let mut ends = vec![[f64::INFINITY, f64::NEG_INFINITY]; point.len()];
         for &(_, index) in run.iter() {
@@ -36,9 +42,10 @@ pub(crate) fn sierpinski(space: &Space, rows: &[u32], control: &Control) -> Resu
         let Some(side) = axes.first().map(|&axis| width(axis)) else { continue };
         axes.truncate(BITS);
         axes.sort_unstable();
-        let share = (1 << 16) / (BITS + point.len()) + 1;
+        let share = CURVE_NUMBERS_PER_TASK / (BITS + point.len()) + 1;
         control.for_each(run.chunks_mut(share), |chunk| {
-            let (mut point, mut unit) = (vec![0.0; ends.len()], Vec::new());
+            let mut point = vec![0.0; ends.len()];
+            let mut unit = Vec::new();
             for (place, index) in chunk {
                 space.coordinates(rows[*index as usize] as usize, &mut point);
                 unit.clear();
@@ -64,6 +71,7 @@ fn along(point: &mut [f64]) -> u64 {
     if axes == 1 {
         return (point[0] * u64::MAX as f64) as u64;
     }
+    // For each halving of the cube, the rank in the Gray code of the orthant that holds the point.
     let mut ranks = [0; BITS / 2];
     let ranks = &mut ranks[..BITS / axes];
     for rank in ranks.iter_mut() {

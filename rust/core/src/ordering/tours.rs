@@ -1,8 +1,10 @@
-//! Short tours: a start, a descent, and for Lin-Kernighan kicks.
+//! Builds a short tour: a first tour, then 3-Opt, and for Lin-Kernighan a deeper search and kicks.
+//!
+//! If a deadline leaves time after that, simulated annealing over the kicks uses it up.
 
 use super::candidates::Candidates;
-use super::lin_kernighan::Improver;
-use super::{OrderingMethod, greedy, sierpinski};
+use super::lin_kernighan::LinKernighan;
+use super::{OrderingMethod, greedy, sierpinski, tuning};
 use crate::control::{Budget, Control, Stoppable};
 use crate::error::{Result, ensure_memory};
 use crate::graph::Components;
@@ -10,35 +12,32 @@ use crate::sort;
 use crate::space::RowView;
 use crate::space::boxtree::farthest_pair;
 
-/// Up to this many sites, 3-Opt tries every exchange.
-const COMPLETE: usize = 128;
-
-/// The most steps in a chain of Lin and Kernighan.
-const DEPTH: usize = 25;
-
-/// Kicks for each site, before any that a deadline leaves time for.
-const KICKS: usize = 2;
-
-/// The sites of a nested `view` along a tour.
-pub(crate) fn tour(
+/// Orders the sites of a nested `view` along a tour.
+pub(super) fn tour(
     view: &RowView,
     method: OrderingMethod,
     budget: &mut Budget,
 ) -> Result<Vec<u32>> {
-    let (count, control) = (view.len(), budget.control);
+    let count = view.len();
+    let control = budget.control;
     ensure_memory(400 * count as u128, "the tour")?;
-    let is_deep = method == OrderingMethod::LinKernighan;
-    let width = match (is_deep, view.axes) {
-        (false, _) if count <= COMPLETE => count,
-        (true, 1..=3) => 4,
-        (true, _) => 7,
-        (false, _) => 10,
+    let is_lin_kernighan = method == OrderingMethod::LinKernighan;
+    let nearest = match (is_lin_kernighan, view.axes) {
+        (false, _) if count <= tuning::EXHAUSTIVE_SITES => count,
+        (true, 1..=3) => tuning::LOW_DIMENSION_CANDIDATES,
+        (true, _) => tuning::HIGH_DIMENSION_CANDIDATES,
+        (false, _) => tuning::THREE_OPT_CANDIDATES,
     };
-    let candidates =
-        Candidates::new(view, width, if is_deep && view.axes == 2 { 3 } else { 1 }, control)?;
-    if let Some((firsts, groups)) =
-        repeats(view, &candidates, control).filter(|_| width < count).transpose()?
+    let per_orthant = if is_lin_kernighan && view.axes == 2 {
+        tuning::QUADRANT_CANDIDATES
+    } else {
+        tuning::ORTHANT_CANDIDATES
+    };
+    let candidates = Candidates::new(view, nearest, per_orthant, control)?;
+    if let Some(Repeats { firsts, groups }) =
+        repeats(view, &candidates, control).filter(|_| nearest < count).transpose()?
     {
+        // The tour visits one site of each group, and the others follow that one.
         drop(candidates);
         let mut ranks = vec![0; firsts.len()];
         for (rank, group) in (0_u32..).zip(tour(&view.select(&firsts, control)?, method, budget)?) {
@@ -48,10 +47,11 @@ pub(crate) fn tour(
         sort::by_key(&mut sites, |&site| (ranks[groups[site as usize] as usize], site), control)?;
         return Ok(sites);
     }
+    // A path between two sites is a tour that keeps the edge between them.
     let mut fixed = None;
     if method == OrderingMethod::ThreeOptLinear {
-        fixed = Some(farthest_pair(view, &view.sites(), &mut Budget::unlimited(control))?.1)
-            .filter(|[a, b]| a != b);
+        let (_, ends) = farthest_pair(view, &view.sites(), &mut Budget::unlimited(control))?;
+        fixed = Some(ends).filter(|[a, b]| a != b);
     }
     let mut order = match method {
         OrderingMethod::SierpinskiThreeOpt => {
@@ -60,19 +60,19 @@ pub(crate) fn tour(
         _ => greedy::tour(view, &candidates, fixed, control)?,
     };
     if count > 3 {
-        let mut improver = Improver::new(view, &candidates, fixed, order);
+        let mut search = LinKernighan::new(view, &candidates, fixed, order);
         // The 3-Opt descent takes about linear time, so only a deadline stops it.
         budget.fork(u64::MAX).attempt(u64::MAX, |budget| {
-            while improver.descend(1, budget)? && width >= count {}
+            while search.descend(1, budget)? && nearest >= count {}
             Ok(())
         })?;
-        if is_deep {
+        if is_lin_kernighan {
             budget.attempt(u64::MAX, |budget| {
-                improver.descend(DEPTH, budget)?;
-                kick(&mut improver, count, budget)
+                search.descend(tuning::CHAIN_DEPTH, budget)?;
+                kick(&mut search, count, budget)
             })?;
         }
-        order = improver.tour.order();
+        order = search.tour.order();
     }
     if let Some(ends) = fixed {
         let is_fixed = |pair: &[u32]| pair.iter().all(|site| ends.contains(site));
@@ -82,56 +82,86 @@ pub(crate) fn tour(
     Ok(order)
 }
 
-/// Kicks a few times for each of `count` sites, or else until the deadline.
-fn kick(improver: &mut Improver, count: usize, budget: &mut Budget) -> Stoppable<()> {
-    let (mut rng, before) = (budget.control.rng(), budget.seconds_left());
-    (0..KICKS * count + 20).try_for_each(|_| improver.kick(DEPTH, 0.0, &mut rng, budget))?;
-    let Some((before, whole)) = before.zip(budget.seconds_left()).filter(|_| count > 8) else {
+/// Kicks a few times for each of `count` sites, and then until the deadline if there is one.
+fn kick(search: &mut LinKernighan, count: usize, budget: &mut Budget) -> Stoppable<()> {
+    let mut rng = budget.control.rng();
+    let seconds_before = budget.seconds_left();
+    let kicks = tuning::KICKS_PER_SITE * count + tuning::EXTRA_KICKS;
+    (0..kicks).try_for_each(|_| search.kick(tuning::CHAIN_DEPTH, 0.0, &mut rng, budget))?;
+    let (Some(seconds_before), Some(seconds)) = (seconds_before, budget.seconds_left()) else {
         return Ok(());
     };
-    // With time for many more rounds, slightly longer tours are accepted too, less and less.
-    let rounds = whole / (before - whole).max(1e-6);
-    let heat = 0.3 * improver.mean_length() * (rounds / 10.0).min(1.0);
-    // Each thread tries its own luck, since the order of whole groups is settled early.
-    let (seed, control) = (rng.u64(..), budget.control);
-    let tours = control.map(control.threads().min(8), usize::MAX, |thread| {
-        let (mut own, mut rng) = (improver.clone(), fastrand::Rng::with_seed(seed ^ thread as u64));
-        budget.fork(u64::MAX).attempt(u64::MAX, |budget| -> Stoppable<()> {
-            loop {
-                let left =
-                    budget.seconds_left().map_or(0.0, |left| (1.2 * left / whole - 0.2).max(0.0));
-                own.kick(DEPTH, -heat * left * (1.0 - rng.f64()).ln(), &mut rng, budget)?;
-            }
+    if count <= tuning::TOO_FEW_TO_ANNEAL {
+        return Ok(());
+    }
+    let rounds = seconds / (seconds_before - seconds).max(1e-6);
+    let temperature = tuning::FIRST_TEMPERATURE
+        * search.typical_length()
+        * (rounds / tuning::ROUNDS_FOR_FULL_TEMPERATURE).min(1.0);
+    anneal(search, temperature, seconds, rng.u64(..), budget)
+}
+
+/// Kicks for the `seconds` until the deadline. Slightly longer tours are accepted too, less and
+/// less as the `temperature` falls.
+fn anneal(
+    search: &mut LinKernighan,
+    temperature: f64,
+    seconds: f64,
+    seed: u64,
+    budget: &Budget,
+) -> Stoppable<()> {
+    let control = budget.control;
+    let cooling = |left: f64| {
+        ((1.0 + tuning::COOLING_OVERSHOOT) * left / seconds - tuning::COOLING_OVERSHOOT).max(0.0)
+    };
+    // Each thread makes a run of its own, since the order of whole groups is settled early.
+    let tours =
+        control.map(control.threads().min(tuning::MOST_ANNEALING_RUNS), usize::MAX, |thread| {
+            let mut own = search.clone();
+            let mut rng = fastrand::Rng::with_seed(seed ^ thread as u64);
+            budget.fork(u64::MAX).attempt(u64::MAX, |budget| -> Stoppable<()> {
+                loop {
+                    let fraction = budget.seconds_left().map_or(0.0, cooling);
+                    let slack = -temperature * fraction * (1.0 - rng.f64()).ln();
+                    own.kick(tuning::CHAIN_DEPTH, slack, &mut rng, budget)?;
+                }
+            })?;
+            Ok((own.total_length(), own.tour))
         })?;
-        Ok((own.total_length(), own.tour))
-    })?;
-    let before = improver.total_length();
-    if let Some((_, tour)) =
-        tours.into_iter().filter(|own| own.0 < before).min_by(|a, b| a.0.total_cmp(&b.0))
+    let before = search.total_length();
+    if let Some((_, tour)) = tours
+        .into_iter()
+        .filter(|(length, _)| *length < before)
+        .min_by(|(a, _), (b, _)| a.total_cmp(b))
     {
-        improver.tour = tour;
+        search.tour = tour;
     }
     Ok(())
 }
 
-/// One site of each group that lies at one place, and each site's group; nothing if all differ.
+/// The groups of sites that lie at the same point.
+struct Repeats {
+    /// The first site of each group.
+    firsts: Vec<u32>,
+    /// The group of each site.
+    groups: Vec<u32>,
+}
+
+/// Groups the sites that are at distance zero. Returns `None` if no two are.
 ///
 /// Repeats would fill each other's lists of candidates, and leave no room for a useful one.
-fn repeats(
-    view: &RowView,
-    candidates: &Candidates,
-    control: &Control,
-) -> Option<Result<(Vec<u32>, Vec<u32>)>> {
-    let (mut components, mut any) = (Components::new(view.len()), false);
+fn repeats(view: &RowView, candidates: &Candidates, control: &Control) -> Option<Result<Repeats>> {
+    let mut components = Components::new(view.len());
+    let mut any = false;
     for site in view.sites() {
-        for &(other, _) in candidates.of(site).iter().take_while(|link| link.1 == 0.0) {
-            any |= components.join(site, other).is_some();
+        for near in candidates.of(site).iter().take_while(|near| near.length == 0.0) {
+            any |= components.join(site, near.site).is_some();
         }
     }
     any.then(|| {
         let (groups, count) = components.number(control)?;
         let mut firsts = vec![0; count];
         (0..view.len()).rev().for_each(|site| firsts[groups[site] as usize] = site as u32);
-        Ok((firsts, groups))
+        Ok(Repeats { firsts, groups })
     })
 }
