@@ -1,18 +1,19 @@
-//! The costs of intervals of points, and of a caller's function.
+//! Two costs for the dynamic program: an interval's diameter, and a function of the caller's.
 
 use std::ops::Range;
 
-use super::dp_rp::Cost;
+use super::dp_rp::IntervalCost;
 use crate::error::{Result, refuse};
 use crate::space::RowView;
 
 /// A cluster's cost, given its rows in order. Infinity is allowed.
 pub type ClusterCost<'a> = &'a (dyn Fn(&[u32]) -> Result<f64> + Sync);
 
-/// The paper's Cluster_Costs, one end at a time. The view holds the rows in order.
+/// The diameters of intervals, by the paper's Cluster_Costs, one end at a time. The view holds the
+/// rows in order.
 pub(super) struct Diameters<'a>(pub &'a RowView<'a>);
 
-impl Cost for Diameters<'_> {
+impl IntervalCost for Diameters<'_> {
     fn extend(
         &mut self,
         first: usize,
@@ -20,12 +21,14 @@ impl Cost for Diameters<'_> {
         _: Range<usize>,
         costs: &mut [f64],
     ) -> Result<()> {
-        let rows = self.0.len();
+        let Self(view) = *self;
+        let rows = view.len();
         let site =
             |position: usize| (if position < rows { position } else { position - rows }) as u32;
-        let (newest, mut farthest) = (site(end - 1), 0.0);
+        let newest = site(end - 1);
+        let mut farthest = 0.0;
         for start in (first..end - 1).rev() {
-            let distance = self.0.distance(site(start), newest);
+            let distance = view.distance(site(start), newest);
             farthest = if distance > farthest { distance } else { farthest };
             costs[start] = if farthest > costs[start] { farthest } else { costs[start] };
         }
@@ -37,13 +40,15 @@ impl Cost for Diameters<'_> {
     }
 }
 
+/// The caller's own cost, which is called once for each interval that is wanted.
 pub(super) struct Custom<'a> {
+    /// The caller's function.
     pub cost: ClusterCost<'a>,
-    /// The row at each position, over all laps.
+    /// The row at each position, over two laps.
     pub rows: &'a [u32],
 }
 
-impl Cost for Custom<'_> {
+impl IntervalCost for Custom<'_> {
     fn extend(
         &mut self,
         _: usize,

@@ -1,4 +1,23 @@
-//! The best partition into intervals of an order (Alpert and Kahng, 1997).
+//! The best partition of an order into intervals.
+//!
+//! The rows stand in a line or in a cycle, and each cluster must be a run of consecutive rows whose
+//! size is within the bounds. That restriction makes even hard objectives solvable exactly in
+//! polynomial time. The source is C. J. Alpert and A. B. Kahng (1997), "Splitting an ordering into
+//! a partition to minimize diameter".
+//!
+//! There are two methods. If the objective is set by the worst cluster or pair, a bisection
+//! searches for the best limit that some cuts can meet, and a greedy rule decides each limit. Any
+//! other objective takes the paper's dynamic program for restricted partitioning, DP-RP.
+//!
+//! The files, in reading order:
+//!
+//! - [`mod@score`] defines the objectives, and measures any labels by them.
+//! - [`sequence`] holds the size bounds along the order, and the greedy rule, Decide_Cluster.
+//! - [`max_diameter`], [`split`] and [`max_sum`] are the bisections, one for each objective.
+//! - [`dp_rp`] is the dynamic program.
+//! - [`costs`] and [`nets`] give it the costs of intervals: diameters, a caller's function, and the
+//!   objectives of a hypergraph.
+//! - [`tuning`] holds the tuning constants.
 
 mod costs;
 mod dp_rp;
@@ -8,6 +27,7 @@ mod nets;
 mod score;
 mod sequence;
 mod split;
+mod tuning;
 
 pub use costs::ClusterCost;
 pub use dp_rp::Combine;
@@ -23,23 +43,37 @@ use crate::mst::minimum_spanning_tree;
 use crate::partition::{Partition, ensure_count};
 use crate::sizes::{Amount, SizeBounds, Weights};
 use crate::space::RowView;
+use dp_rp::{Optimum, Threads};
+use tuning::LABELS_PER_TASK;
 
 /// The rows in a line or a cycle.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Order<'a> {
+    /// The row at each position, or `None` if the rows stand as they are.
     rows: Option<&'a [i64]>,
+    /// Whether an interval may wrap around from the last position to the first.
     cyclic: bool,
 }
 
+/// A checked order and its inverse. Both are empty if the rows stand as they are.
+#[derive(Default)]
+struct Permutation {
+    /// The row at each position.
+    listed: Vec<u32>,
+    /// The position of each row.
+    positions: Vec<u32>,
+}
+
 impl<'a> Order<'a> {
-    /// `rows` must list each row once; by default they stand as they are.
+    /// `rows` must list each row once; with `None`, the rows stand as they are. If the order is
+    /// `cyclic`, an interval may wrap around from its end to its start.
     pub fn new(rows: Option<&'a [i64]>, cyclic: bool) -> Self {
         Self { rows, cyclic }
     }
 
-    /// The row at each position and the position of each row; both empty for the default.
-    fn checked(&self, count: usize, control: &Control) -> Result<(Vec<u32>, Vec<u32>)> {
-        let Some(rows) = self.rows else { return Ok(Default::default()) };
+    /// Checks that the order lists each of `count` rows once.
+    fn checked(&self, count: usize, control: &Control) -> Result<Permutation> {
+        let Some(rows) = self.rows else { return Ok(Permutation::default()) };
         if rows.len() != count {
             refuse!("order has {} entries, but X has {count} rows; list each row once", rows.len());
         }
@@ -52,12 +86,23 @@ impl<'a> Order<'a> {
                 None => refuse!("order holds {row}, but the rows of X are 0 to {}", count - 1),
             }
         }
-        Ok((control.tabulate(count, 1, |position| rows[position] as u32)?, positions))
+        let listed = control.tabulate(count, 1, |position| rows[position] as u32)?;
+        Ok(Permutation { listed, positions })
     }
 }
 
-/// Splits an `order` into exactly `clusters` intervals of the best `objective`, which are
-/// numbered along it. The result is always optimal for that order.
+/// Splits an `order` into exactly `clusters` intervals with the best `objective`, each of a size
+/// within the `bounds`. The intervals are numbered along the order.
+///
+/// The result is always optimal for that order, and its bound says nothing about other partitions.
+/// With U the most rows that a cluster may hold, the largest diameter takes O(nU log n) time at
+/// worst. The objectives of the dynamic program take O(nk) memory and O(knU) time, and U times that
+/// on a cycle.
+///
+/// # Errors
+/// [`Input`](crate::Error::Input) if the order, the count or the weights do not fit the rows, or if
+/// the objective overflows. [`Infeasible`](crate::Error::Infeasible) if no intervals meet the
+/// bounds. [`Memory`](crate::Error::Memory) if the table does not fit.
 pub fn split_ordering(
     objective: Objective,
     clusters: usize,
@@ -71,24 +116,25 @@ pub fn split_ordering(
     ensure_count(clusters, rows)?;
     ensure_memory(48 * rows as u128, "splitting the order")?;
     let window = weights.window(bounds)?;
-    let (listed, positions) = order.checked(rows, control)?;
+    let Permutation { listed, positions } = order.checked(rows, control)?;
     let sequence = Sequence::new(&listed, (clusters, order.cyclic), weights, window);
     let first =
         sequence.first_cuts(control)?.ok_or_else(|| sequence.infeasible(weights, bounds))?;
-    let spelled =
+    let or_identity =
         |map: &[u32]| if map.is_empty() { (0..rows as u32).collect() } else { map.to_vec() };
     let labels_of = |cuts: &[usize]| labels::<u32>(cuts, &positions, control);
-    let scored = |best: Option<(f64, Vec<usize>)>| {
-        let Some((_, cuts)) = best else {
+    // The program's own sums are rounded, so its cuts are measured again.
+    let scored = |best: Option<Optimum>| {
+        let Some(Optimum { cuts, .. }) = best else {
             return finite(Amount::Real(f64::INFINITY)).map(|value| (Vec::new(), value));
         };
         score(objective, &labels_of(&cuts)?, control).map(|value| (cuts, value))
     };
     control.report("splitting", None, None);
-    let sums = (Combine::Sum, true);
+
     let (cuts, value) = match objective {
         Objective::MaxDiameter(space) => {
-            let view = RowView::new(space, spelled(&listed), control)?;
+            let view = RowView::new(space, or_identity(&listed), control)?;
             let best = max_diameter::solve(
                 &view,
                 &sequence,
@@ -100,11 +146,18 @@ pub fn split_ordering(
             (cuts, finite(Amount::Real(diameter))?)
         }
         Objective::SumDiameters(space) => {
-            let view = RowView::new(space, spelled(&listed), control)?;
-            scored(dp_rp::solve(|| costs::Diameters(&view), sums, &sequence, control)?)?
+            let view = RowView::new(space, or_identity(&listed), control)?;
+            scored(dp_rp::solve(
+                || costs::Diameters(&view),
+                Combine::Sum,
+                Threads::All,
+                &sequence,
+                control,
+            )?)?
         }
         Objective::Split(space) => {
-            let (edges, positions) = (minimum_spanning_tree(space, control)?, spelled(&positions));
+            let edges = minimum_spanning_tree(space, control)?;
+            let positions = or_identity(&positions);
             let chord = |edge: &Edge| {
                 Edge::new(positions[edge.low as usize], positions[edge.high as usize], edge.weight)
             };
@@ -115,8 +168,8 @@ pub fn split_ordering(
         }
         Objective::Nets(graph, objective) => {
             nets::ensure_defined(objective, clusters)?;
-            let pins = nets::Pins::new(graph, &spelled(&positions), objective, control)?;
-            scored(dp_rp::solve(|| pins.cost(), sums, &sequence, control)?)?
+            let pins = nets::Pins::new(graph, &or_identity(&positions), objective, control)?;
+            scored(dp_rp::solve(|| pins.cost(), Combine::Sum, Threads::All, &sequence, control)?)?
         }
         Objective::MaxSum(values) => {
             let loads = max_sum::Loads::new(values, control)?;
@@ -124,19 +177,22 @@ pub fn split_ordering(
             (cuts, finite(value)?)
         }
         Objective::Custom(_, cost, combine) => {
-            let rows = spelled(&listed).repeat(2);
+            let rows = or_identity(&listed).repeat(2);
             let best = dp_rp::solve(
                 || costs::Custom { cost, rows: &rows },
-                (combine, false),
+                combine,
+                Threads::Calling,
                 &sequence,
                 control,
             )?;
-            let (value, cuts) = best.unwrap_or((f64::INFINITY, first));
+            let Optimum { value, cuts } =
+                best.unwrap_or(Optimum { value: f64::INFINITY, cuts: first });
             (cuts, Amount::Real(value))
         }
     };
     if weights.are_ones() {
         let mut counts: Vec<usize> = cuts.windows(2).map(|ends| ends[1] - ends[0]).collect();
+        // An interval that wraps around holds position 0, and so has the label 0.
         counts.rotate_right(usize::from(cuts[0] > 0));
         let labels = labels(&cuts, &positions, control)?;
         return Ok(Partition::of_counts(labels, counts, window, (value, value), control));
@@ -144,18 +200,18 @@ pub fn split_ordering(
     Partition::new(labels_of(&cuts)?, weights, |_| window, (value, value), control)
 }
 
-/// Each row's interval, given its position; without `positions`, each position's. The interval
-/// that holds position 0 is the first.
+/// The interval of each row, given the rows' `positions`. If those are empty, each row's position
+/// is its index. The interval that holds position 0 gets the label 0.
 pub(crate) fn labels<L: From<u32> + Copy + Default + Send + Sync>(
     cuts: &[usize],
     positions: &[u32],
     control: &Control,
 ) -> Result<Vec<L>> {
-    const SHARE: usize = 1 << 18;
-    let (clusters, starts) = (cuts.len() - 1, &cuts[usize::from(cuts[0] == 0)..cuts.len() - 1]);
+    let clusters = cuts.len() - 1;
+    let starts = &cuts[usize::from(cuts[0] == 0)..cuts.len() - 1];
     let mut along = vec![L::default(); cuts[clusters] - cuts[0]];
     control.for_each(
-        (0..).step_by(SHARE).zip(along.chunks_mut(SHARE)),
+        (0..).step_by(LABELS_PER_TASK).zip(along.chunks_mut(LABELS_PER_TASK)),
         |(mut position, mut rest)| {
             let mut label = starts.partition_point(|&start| start <= position);
             while !rest.is_empty() {
@@ -163,7 +219,9 @@ pub(crate) fn labels<L: From<u32> + Copy + Default + Send + Sync>(
                     starts.get(label).map_or(rest.len(), |start| rest.len().min(start - position));
                 let (own, later) = rest.split_at_mut(length);
                 own.fill(L::from((label % clusters) as u32));
-                (position, label, rest) = (position + length, label + 1, later);
+                position = position + length;
+                label = label + 1;
+                rest = later;
             }
             Ok(())
         },

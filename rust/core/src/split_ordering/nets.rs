@@ -1,8 +1,12 @@
-//! The objectives of a hypergraph (the paper's footnote 1): their costs and their values.
+//! The objectives of a hypergraph, as in footnote 1 of Alpert and Kahng's paper.
+//!
+//! A *net* is a set of vertices, which are its *pins*. A cluster cuts a net if it holds some of its
+//! pins but not all. This file gives the costs of intervals to the dynamic program, and measures
+//! any labels.
 
 use std::ops::Range;
 
-use super::dp_rp::Cost;
+use super::dp_rp::IntervalCost;
 use crate::control::Control;
 use crate::error::{Result, refuse};
 use crate::graph::Hypergraph;
@@ -15,27 +19,35 @@ use crate::sort;
 pub enum NetObjective {
     /// The weight of the nets that each cluster cuts, summed.
     Cut,
-    /// The same over each cluster's count of vertices, all over n (k - 1).
+    /// The sum of each cluster's cut weight over its number of vertices, divided by n (k - 1).
     ScaledCost,
-    /// For each net and each cluster that it touches, (pins inside - 1) / (pins - 1). Maximised.
+    /// The sum of (pins inside - 1) / (pins - 1) over each net and each cluster that it touches,
+    /// times the net's weight. It is maximised.
     Absorption,
 }
 
-/// A pin, with how far back along the cycle its net's nearest and farthest other pins lie.
+/// One vertex of one net.
 #[derive(Clone, Copy)]
 struct Pin {
+    /// The vertex's position in the order.
     position: u32,
+    /// How many positions back, around the cycle, the net's nearest other pin lies.
     nearest: u32,
+    /// How many positions back its farthest other pin lies.
     farthest: u32,
-    /// The net's weight in units, and that over its pins but one.
+    /// The net's weight, in integer units.
     weight: Size,
-    share: f64,
+    /// What each pin after the first adds to the absorption: the weight over (pins - 1).
+    absorption: f64,
 }
 
-/// All pins, in order.
+/// A hypergraph laid out along an order.
 pub(super) struct Pins {
+    /// The pins of all nets, by position.
     pins: Vec<Pin>,
+    /// The number of positions in one lap.
     vertices: usize,
+    /// The objective whose costs are wanted.
     objective: NetObjective,
 }
 
@@ -47,7 +59,8 @@ impl Pins {
         objective: NetObjective,
         control: &Control,
     ) -> Result<Self> {
-        let (weights, vertices) = (&graph.weights, graph.vertices as u32);
+        let weights = &graph.weights;
+        let vertices = graph.vertices as u32;
         let lightest =
             (0..weights.rows()).map(|net| weights.get(net)).filter(|&weight| weight > 0).min();
         if lightest.is_some_and(|weight| weights.is_blurred(weight)) {
@@ -56,7 +69,7 @@ impl Pins {
         let mut pins = Vec::new();
         graph.for_each_net(positions, control, |net, own| {
             let weight = weights.get(net);
-            let share = weight as f64 / (own.len() - 1) as f64;
+            let absorption = weight as f64 / (own.len() - 1) as f64;
             for (index, &position) in own.iter().enumerate() {
                 let back = |steps: usize| {
                     (position + vertices - own[(index + steps) % own.len()]) % vertices
@@ -66,7 +79,7 @@ impl Pins {
                     nearest: back(own.len() - 1),
                     farthest: back(1),
                     weight,
-                    share,
+                    absorption,
                 });
             }
         })?;
@@ -80,20 +93,35 @@ impl Pins {
         Ok(Self { pins, vertices: graph.vertices, objective })
     }
 
+    /// A fresh state for one pass of the dynamic program.
     pub fn cost(&self) -> NetCost<'_> {
         NetCost { pins: self, cuts: vec![0; 2 * self.vertices], changes: Vec::new() }
     }
 }
 
-pub(super) struct NetCost<'a> {
-    pins: &'a Pins,
-    /// The weight that is cut from each start. Integers, because they are also subtracted from.
-    cuts: Vec<i128>,
-    /// What changes for the intervals that reach back so far: the cut, and the absorption.
-    changes: Vec<(u32, i128, f64)>,
+/// What a new pin changes for the intervals that reach far enough back from it.
+#[derive(Clone, Copy)]
+struct Change {
+    /// The change applies to the intervals that start at least this many positions before the pin.
+    back: u32,
+    /// What it adds to the weight of the cut nets.
+    cut: i128,
+    /// What it adds to the absorption.
+    absorption: f64,
 }
 
-impl Cost for NetCost<'_> {
+/// The costs of intervals under a [`NetObjective`]. Absorption is negated, so that less is better.
+pub(super) struct NetCost<'a> {
+    /// The hypergraph.
+    pins: &'a Pins,
+    /// The weight of the nets that the interval from each start cuts. These are integers, so that
+    /// subtracting from them is exact.
+    cuts: Vec<i128>,
+    /// Scratch space for the changes that the newest vertex brings.
+    changes: Vec<Change>,
+}
+
+impl IntervalCost for NetCost<'_> {
     fn extend(
         &mut self,
         first: usize,
@@ -101,24 +129,29 @@ impl Cost for NetCost<'_> {
         wanted: Range<usize>,
         costs: &mut [f64],
     ) -> Result<()> {
-        let (all, position) = (&self.pins.pins, ((end - 1) % self.pins.vertices) as u32);
+        let all = &self.pins.pins;
+        let position = ((end - 1) % self.pins.vertices) as u32;
         let own = all[all.partition_point(|pin| pin.position < position)..].iter();
         self.changes.clear();
         for pin in own.take_while(|pin| pin.position == position) {
-            // The net is newly cut unless it was touched before, and is whole with all its pins.
+            // The pin makes its net cut, unless the interval holds another of its pins already. An
+            // interval that holds all the others no longer cuts it.
             let weight = pin.weight as i128;
             self.changes.extend([
-                (0, weight, 0.0),
-                (pin.nearest, -weight, pin.share),
-                (pin.farthest, -weight, 0.0),
+                Change { back: 0, cut: weight, absorption: 0.0 },
+                Change { back: pin.nearest, cut: -weight, absorption: pin.absorption },
+                Change { back: pin.farthest, cut: -weight, absorption: 0.0 },
             ]);
         }
-        self.changes.sort_by_key(|change| change.0);
-        let (mut cut, mut absorbed) = (0, 0.0);
-        for (index, &(back, weight, share)) in self.changes.iter().enumerate() {
-            (cut, absorbed) = (cut + weight, absorbed + share);
-            let until = self.changes.get(index + 1).map_or(end, |next| next.0 as usize);
-            let [from, to] = [until, back as usize].map(|back| end.saturating_sub(back).max(first));
+        self.changes.sort_by_key(|change| change.back);
+        let mut cut = 0;
+        let mut absorbed = 0.0;
+        for (index, change) in self.changes.iter().enumerate() {
+            cut += change.cut;
+            absorbed += change.absorption;
+            let until = self.changes.get(index + 1).map_or(end, |next| next.back as usize);
+            let [from, to] =
+                [until, change.back as usize].map(|back| end.saturating_sub(back).max(first));
             match self.pins.objective {
                 NetObjective::Absorption => {
                     costs[from..to].iter_mut().for_each(|cost| *cost -= absorbed)
@@ -141,19 +174,23 @@ impl Cost for NetCost<'_> {
     }
 }
 
-/// The value of `labels`, which number so many `clusters` from zero.
+/// The value of `labels`, which run from zero to `clusters - 1`.
 pub(super) fn value(
     graph: &Hypergraph,
-    (labels, clusters): (&[u32], usize),
+    labels: &[u32],
+    clusters: usize,
     objective: NetObjective,
     control: &Control,
 ) -> Result<Amount> {
     ensure_defined(objective, clusters)?;
     let weights = &graph.weights;
-    let (mut whole_cut, mut terms, mut counts) = (0, Vec::new(), vec![0_u32; clusters]);
+    let mut whole_cut = 0;
+    let mut terms = Vec::new();
+    let mut counts = vec![0_u32; clusters];
     labels.iter().for_each(|&label| counts[label as usize] += 1);
     graph.for_each_net(labels, control, |net, labels| {
-        let (weight, touched) = (weights.given(net), labels.chunk_by(u32::eq));
+        let weight = weights.given(net);
+        let touched = labels.chunk_by(u32::eq);
         let count = touched.clone().count();
         if count > 1 {
             whole_cut += weights.get(net) * count as Size;
@@ -182,6 +219,7 @@ pub(super) fn value(
     })
 }
 
+/// Refuses a number of `clusters` for which the objective has no value.
 pub(super) fn ensure_defined(objective: NetObjective, clusters: usize) -> Result<()> {
     if objective == NetObjective::ScaledCost && clusters < 2 {
         refuse!("scaled_cost divides by the number of clusters minus one, so it needs two or more");

@@ -1,8 +1,8 @@
-//! An order with its size bounds, and the earliest cuts that meet them.
+//! An order with its size bounds, and the greedy rule that finds the earliest cuts within them.
 //!
-//! A *position* counts along the order; on a cycle it may count into a second lap. An interval
-//! is `start..end`. The *cuts* of a partition are the start of each interval and the end of the
-//! last, which lies one lap after the first start.
+//! A *position* counts along the order; on a cycle it may count into a second lap. An interval is
+//! `start..end`. The *cuts* of a partition are the start of each interval and the end of the last,
+//! which lies one lap after the first start.
 
 use std::ops::Range;
 
@@ -10,34 +10,48 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::sizes::{Size, SizeBounds, Weights, Window};
 
+/// The cuts of a partition, ascending: one more than it has intervals.
 pub(crate) type Boundaries = Vec<usize>;
 
-/// The first of `range` at which `holds`, or its end. The cost is logarithmic in the way there.
+/// The first index of `range` at which `holds` is true, or the range's end. Once true, it must stay
+/// true. The search gallops, so its cost is logarithmic in the distance from the start.
 #[inline]
 pub(super) fn first_where(range: Range<usize>, holds: impl Fn(usize) -> bool) -> usize {
-    let (mut low, mut step) = (range.start, 1);
+    let mut low = range.start;
+    let mut step = 1;
     while low + step <= range.end && !holds(low + step - 1) {
-        (low, step) = (low + step, 2 * step);
+        low = low + step;
+        step = 2 * step;
     }
     let mut high = range.end.min(low + step - 1);
     while low < high {
         let middle = low.midpoint(high);
-        (low, high) = if holds(middle) { (low, middle) } else { (middle + 1, high) };
+        if holds(middle) {
+            high = middle;
+        } else {
+            low = middle + 1;
+        }
     }
     low
 }
 
+/// The sizes along an order, and the number of intervals to cut it into.
 pub(crate) struct Sequence {
+    /// The number of positions in one lap.
     pub rows: usize,
+    /// The number of intervals.
     pub clusters: usize,
+    /// Whether an interval may wrap around. That is never so for a single interval.
     pub cyclic: bool,
+    /// The bounds on an interval's size.
     pub window: Window,
-    /// The weight before each position of the first lap, and in all; empty if rows are counted.
+    /// The weight before each position of the first lap, and then the total. It is empty if an
+    /// interval's size is just its length.
     before: Vec<Size>,
 }
 
 impl Sequence {
-    /// An empty `order` stands for the rows as they are.
+    /// `order` gives the row at each position. If it is empty, the rows stand as they are.
     pub fn new(
         order: &[u32],
         (clusters, cyclic): (usize, bool),
@@ -63,6 +77,7 @@ impl Sequence {
         self.rows << usize::from(self.cyclic)
     }
 
+    /// The size of the interval `start..end`.
     #[inline]
     fn size(&self, start: usize, end: usize) -> Size {
         let before = |position: usize| match self.before.get(position) {
@@ -98,8 +113,9 @@ impl Sequence {
         first..first_where(first..end, |start| self.size(start, end) < self.window.min)
     }
 
-    /// Raises `cuts` to the earliest that meet the size bounds and a further limit, if any do.
-    /// `earliest(floor, end)` is that limit's [`Self::earliest`].
+    /// Moves `cuts` forward to the earliest that meet the size bounds and a further limit, and
+    /// returns whether any do. `earliest(floor, end)` is the earliest start, from `floor` on, that
+    /// this limit allows for an interval up to `end`.
     pub fn settle(
         &self,
         cuts: &mut [usize],
@@ -107,7 +123,7 @@ impl Sequence {
         mut earliest: impl FnMut(usize, usize) -> usize,
     ) -> Result<bool> {
         let both = |floor, end| earliest(self.earliest(floor, end), end);
-        settle(cuts, (self.rows, self.cyclic), control, both, |start, floor| {
+        decide_cluster(cuts, self.rows, self.cyclic, control, both, |start, floor| {
             self.soonest(start, floor)
         })
     }
@@ -118,7 +134,8 @@ impl Sequence {
         Ok(self.settle(&mut cuts, control, |floor, _| floor)?.then_some(cuts))
     }
 
-    /// Boundaries that are no earlier than even ones, if some are within the limit; else `cuts`.
+    /// Evens out `cuts` if it can. It returns cuts that are no earlier than evenly spaced ones if
+    /// such cuts meet the limit, which is given as in [`Self::settle`], and otherwise `cuts`.
     pub fn spread(
         &self,
         cuts: Boundaries,
@@ -130,17 +147,22 @@ impl Sequence {
         Ok(if self.settle(&mut later, control, earliest)? { later } else { cuts })
     }
 
-    /// The error for `bounds` that no cuts meet, with bounds that some do.
+    /// The error for `bounds` that no cuts meet. Its message suggests bounds that some cuts do
+    /// meet.
     pub fn infeasible(&self, weights: &Weights, bounds: SizeBounds) -> Error {
-        let (rows, clusters, total) = (self.rows, self.clusters, weights.total());
-        let (mut start, mut even) = (0, Window { min: total, max: 0 });
+        let rows = self.rows;
+        let clusters = self.clusters;
+        let total = weights.total();
+        let mut start = 0;
+        let mut even = Window { min: total, max: 0 };
         for index in 1..=clusters {
-            let (share, last) =
-                (total * index as Size / clusters as Size, rows - (clusters - index));
+            let share = total * index as Size / clusters as Size;
+            let last = rows - (clusters - index);
             let from = if index == clusters { rows } else { start + 1 };
             let end = first_where(from..last, |end| self.size(0, end) >= share);
             let size = self.size(start, end);
-            (start, even) = (end, Window { min: even.min.min(size), max: even.max.max(size) });
+            start = end;
+            even = Window { min: even.min.min(size), max: even.max.max(size) };
         }
         let row = weights.heaviest();
         let reason = if weights.get(row) > self.window.max {
@@ -154,25 +176,30 @@ impl Sequence {
     }
 }
 
-/// The paper's Decide_Cluster, with lower bounds too.
+/// The paper's Decide_Cluster, extended to lower size bounds. It moves `cuts` forward to the
+/// earliest solution, and returns whether there is one. They must be no later than it to begin
+/// with.
 ///
-/// Each limit only ever pushes a cut later: an end pulls its start after it, and a start pushes
-/// its end ahead. So raising cuts until all limits hold finds the earliest solution. Without a
-/// lower bound, one pass on a line is the paper's greedy rule. Boundaries that are known to be no later
-/// than the solution may be passed in.
-pub(super) fn settle(
+/// `earliest` and `soonest` state the limits, as the methods of [`Sequence`] do. Each limit only
+/// ever moves a cut forward: an end pulls its start after it, and a start pushes its end ahead. So
+/// moving cuts until all limits hold finds the earliest solution. Without a lower bound, one pass
+/// on a line is the paper's greedy rule.
+pub(super) fn decide_cluster(
     cuts: &mut [usize],
-    (rows, cyclic): (usize, bool),
+    rows: usize,
+    cyclic: bool,
     control: &Control,
     mut earliest: impl FnMut(usize, usize) -> usize,
     soonest: impl Fn(usize, usize) -> usize,
 ) -> Result<bool> {
-    let (last, mut steps) = (cuts.len() - 1, 0..);
-    // The earliest solution on a cycle has all its starts in the first lap, or it could be turned.
-    let is_lost = |cuts: &[usize]| cuts[last - 1] >= rows || (!cyclic && cuts[last] > rows);
+    let last = cuts.len() - 1;
+    let mut steps = 0..;
+    // On a cycle, the earliest solution has all its starts in the first lap. Otherwise its last
+    // start, taken one lap back, would begin an earlier one.
+    let is_past_the_end = |cuts: &[usize]| cuts[last - 1] >= rows || (!cyclic && cuts[last] > rows);
     loop {
         cuts[last] = cuts[last].max(cuts[0] + rows);
-        if is_lost(cuts) {
+        if is_past_the_end(cuts) {
             return Ok(false);
         }
         cuts[0] = cuts[last] - rows;
@@ -191,12 +218,13 @@ pub(super) fn settle(
                 if end + last - index - 1 > if cyclic { 2 * rows - 1 } else { rows } {
                     return Ok(false);
                 }
-                (cuts[index], cuts[index + 1], is_stable) =
-                    (earliest(cuts[index], end), end, false);
+                cuts[index] = earliest(cuts[index], end);
+                cuts[index + 1] = end;
+                is_stable = false;
             }
         }
         if is_stable {
-            return Ok(!is_lost(cuts));
+            return Ok(!is_past_the_end(cuts));
         }
     }
 }
