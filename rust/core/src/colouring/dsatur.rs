@@ -1,38 +1,54 @@
-//! Brélaz's branch and bound, with bounds on the weight of each colour.
+//! DSATUR, the branch and bound of Brélaz (1979), with optional bounds on each colour's weight.
 //!
-//! The next vertex is the one with the fewest colours left, relative to how often it has failed.
-//! Unused colours are alike, so only the first of them is tried.
+//! The search colours one vertex at a time, and backtracks at a dead end. The next vertex is the
+//! one with the fewest colours left, relative to how often it has caused a dead end. Unused colours
+//! are interchangeable, so only the first of them is tried.
 
 use super::conflicts::{Conflicts, ones, toggle};
-use super::{Colours, UNCOLOURED};
+use super::{Colouring, Colours, UNCOLOURED};
 use crate::control::{Budget, Stoppable};
 use crate::error::ensure_memory;
 use crate::sizes::{Size, Window};
 
-/// A weight for each vertex, and the window of each colour's total.
-pub(crate) type Loading<'a> = (&'a [Size], Window);
+/// Bounds on the total weight of each colour.
+#[derive(Clone, Copy)]
+pub(super) struct WeightLimits<'a> {
+    /// The weight of each vertex.
+    pub weights: &'a [Size],
+    /// The bounds that the total of every colour must meet.
+    pub window: Window,
+}
 
-struct State<'a> {
+/// A proper colouring of some vertices, with the counts that guide the search.
+struct PartialColouring<'a> {
+    /// The graph that is being coloured.
     graph: &'a Conflicts,
-    loading: Option<Loading<'a>>,
+    /// The bounds on the weight of each colour, if there are any.
+    limits: Option<WeightLimits<'a>>,
+    /// The number of colours.
     colours: usize,
-    own: Colours,
-    open: Vec<u64>,
-    /// For each open vertex and colour, its neighbours of that colour.
+    /// Each vertex's colour, or [`UNCOLOURED`].
+    assigned: Colours,
+    /// The vertices without a colour, one bit each.
+    uncoloured: Vec<u64>,
+    /// For each uncoloured vertex and each colour, the number of its neighbours of that colour.
     clashes: Vec<u32>,
-    /// For each open vertex, the colours without such a neighbour.
+    /// For each uncoloured vertex, the number of colours that none of its neighbours has.
     choices: Vec<u32>,
+    /// For each vertex, one more than the number of times that it had no colour left.
     failures: Vec<u32>,
+    /// The number of vertices of each colour.
     members: Vec<u32>,
+    /// The total weight of each colour.
     loads: Vec<Size>,
 }
 
-impl State<'_> {
-    /// Gives `vertex` a colour, or takes it back again.
+impl PartialColouring<'_> {
+    /// Gives `vertex` a colour if `GIVE`, and otherwise takes that colour back.
     fn change<const GIVE: bool>(&mut self, vertex: usize, colour: usize) {
-        toggle(&mut self.open, vertex);
-        self.own[vertex] = if GIVE { colour as u32 } else { UNCOLOURED };
-        for other in self.graph.among(vertex, &self.open) {
+        toggle(&mut self.uncoloured, vertex);
+        self.assigned[vertex] = if GIVE { colour as u32 } else { UNCOLOURED };
+        for other in self.graph.among(vertex, &self.uncoloured) {
             let clashes = &mut self.clashes[other * self.colours + colour];
             if GIVE {
                 self.choices[other] -= u32::from(*clashes == 0);
@@ -42,36 +58,49 @@ impl State<'_> {
                 self.choices[other] += u32::from(*clashes == 0);
             }
         }
-        let weight = self.loading.map_or(0, |(weights, _)| weights[vertex]);
-        let (members, load) = (self.members[colour], self.loads[colour]);
-        (self.members[colour], self.loads[colour]) =
-            if GIVE { (members + 1, load + weight) } else { (members - 1, load - weight) };
+        let weight = self.limits.map_or(0, |limits| limits.weights[vertex]);
+        if GIVE {
+            self.members[colour] += 1;
+            self.loads[colour] += weight;
+        } else {
+            self.members[colour] -= 1;
+            self.loads[colour] -= weight;
+        }
     }
 
+    /// Whether no neighbour of `vertex` has the `colour`, and the colour has room for its weight.
     fn allows(&self, vertex: usize, colour: usize) -> bool {
         self.clashes[vertex * self.colours + colour] == 0
-            && self
-                .loading
-                .is_none_or(|(weights, window)| self.loads[colour] + weights[vertex] <= window.max)
+            && self.limits.is_none_or(|limits| {
+                self.loads[colour] + limits.weights[vertex] <= limits.window.max
+            })
     }
 
-    /// The vertex to colour next, or nothing at a dead end. Some vertex must be open.
+    /// The vertex to colour next, or `None` at a dead end. Some vertex must be uncoloured.
     fn choose(&mut self) -> Option<usize> {
-        let (mut best, mut most) = (None, 0.0);
-        let mut offered = vec![0; if self.loading.is_some() { self.colours } else { 0 }];
-        let (mut forced, mut rest) = (offered.clone(), 0);
-        for vertex in ones(self.open.iter().copied()) {
-            let (mut choices, mut bulk) = (self.choices[vertex], 0.0);
-            if let Some((weights, window)) = self.loading {
-                let (weight, mut last) = (weights[vertex], 0);
+        let mut best = None;
+        let mut highest_urgency = 0.0;
+        // For each colour, the uncoloured weight that may take it, and that can take no other.
+        let mut available = vec![0; if self.limits.is_some() { self.colours } else { 0 }];
+        let mut forced = available.clone();
+        let mut uncoloured_weight = 0;
+        for vertex in ones(self.uncoloured.iter().copied()) {
+            let mut choices = self.choices[vertex];
+            let mut relative_weight = 0.0;
+            if let Some(WeightLimits { weights, window }) = self.limits {
+                let weight = weights[vertex];
+                let mut last_allowed = 0;
                 choices = 0;
                 for colour in (0..self.colours).filter(|&colour| self.allows(vertex, colour)) {
-                    offered[colour] += weight;
-                    (choices, last) = (choices + 1, colour);
+                    available[colour] += weight;
+                    choices += 1;
+                    last_allowed = colour;
                 }
-                forced[last] += if choices == 1 { weight } else { 0 };
-                rest += weight;
-                bulk = (weight >> 32) as u64 as f64 / ((window.max >> 32) as u64 + 1) as f64;
+                forced[last_allowed] += if choices == 1 { weight } else { 0 };
+                uncoloured_weight += weight;
+                // The shifts bring both sizes into 64 bits, which convert to floats quickly.
+                relative_weight =
+                    (weight >> 32) as u64 as f64 / ((window.max >> 32) as u64 + 1) as f64;
             }
             let urgency = match choices {
                 0 => {
@@ -79,43 +108,51 @@ impl State<'_> {
                     return None;
                 }
                 1 => f64::INFINITY,
-                _ => (f64::from(self.failures[vertex]) + bulk) / f64::from(choices * choices),
+                _ => {
+                    (f64::from(self.failures[vertex]) + relative_weight)
+                        / f64::from(choices * choices)
+                }
             };
-            if urgency > most {
-                (best, most) = (Some(vertex), urgency);
+            if urgency > highest_urgency {
+                best = Some(vertex);
+                highest_urgency = urgency;
             }
         }
-        let Some((_, window)) = self.loading else { return best };
-        let (mut needed, mut room) = (0, 0);
+        let Some(WeightLimits { window, .. }) = self.limits else { return best };
+        // The uncoloured weight must cover what the colours still need, and fit into their room.
+        let mut total_need = 0;
+        let mut total_room = 0;
         for colour in 0..self.colours {
             let need = window.min.saturating_sub(self.loads[colour]).max(forced[colour]);
-            let most = offered[colour].min(window.max - self.loads[colour]);
-            if need > most {
+            let room = available[colour].min(window.max - self.loads[colour]);
+            if need > room {
                 return None;
             }
-            (needed, room) = (needed + need, room + most);
+            total_need += need;
+            total_room += room;
         }
-        best.filter(|_| (needed..=room).contains(&rest))
+        best.filter(|_| (total_need..=total_room).contains(&uncoloured_weight))
     }
 }
 
-/// A colouring that gives the vertices of a `clique` the first colours, if there is one.
+/// Decides whether the graph has a proper colouring within the `limits`. The vertices of the
+/// `clique` get the first colours, which loses no solution.
 pub(super) fn search(
     graph: &Conflicts,
     colours: usize,
     clique: &[usize],
-    loading: Option<Loading>,
+    limits: Option<WeightLimits>,
     budget: &mut Budget,
-) -> Stoppable<Option<Colours>> {
+) -> Stoppable<Colouring> {
     let count = graph.len();
     ensure_memory(4 * (count * colours) as u128, "the exact search")?;
     budget.spend(count * colours)?;
-    let mut state = State {
+    let mut state = PartialColouring {
         graph,
-        loading,
+        limits,
         colours,
-        own: vec![UNCOLOURED; count],
-        open: graph.all(),
+        assigned: vec![UNCOLOURED; count],
+        uncoloured: graph.all(),
         clashes: vec![0; count * colours],
         choices: vec![colours as u32; count],
         failures: vec![1; count],
@@ -124,34 +161,37 @@ pub(super) fn search(
     };
     for (colour, &vertex) in clique.iter().enumerate() {
         if colour == colours || !state.allows(vertex, colour) {
-            return Ok(None);
+            return Ok(Colouring::Refuted);
         }
         state.change::<true>(vertex, colour);
     }
     let mut path: Vec<usize> = Vec::new();
     loop {
         let left = count - clique.len() - path.len();
-        budget.spend(40 + left * if loading.is_some() { 10 + 3 * colours } else { 7 })?;
+        budget.spend(40 + left * if limits.is_some() { 10 + 3 * colours } else { 7 })?;
         if left == 0
-            && loading.is_none_or(|(_, window)| state.loads.iter().all(|&load| load >= window.min))
+            && limits.is_none_or(|limits| state.loads.iter().all(|&load| load >= limits.window.min))
         {
-            return Ok(Some(state.own));
+            return Ok(Colouring::Found(state.assigned));
         }
-        let mut next = if left == 0 { None } else { state.choose().map(|vertex| (vertex, 0)) };
+        let mut next = if left == 0 { None } else { state.choose() };
+        let mut first_untried = 0;
         loop {
-            if let Some((vertex, from)) = next {
+            if let Some(vertex) = next {
                 let unused =
                     state.members.iter().position(|&members| members == 0).unwrap_or(colours - 1);
-                if let Some(colour) = (from..=unused).find(|&colour| state.allows(vertex, colour)) {
+                let allowed = (first_untried..=unused).find(|&colour| state.allows(vertex, colour));
+                if let Some(colour) = allowed {
                     state.change::<true>(vertex, colour);
                     path.push(vertex);
                     break;
                 }
             }
-            let Some(vertex) = path.pop() else { return Ok(None) };
-            let colour = state.own[vertex] as usize;
+            let Some(vertex) = path.pop() else { return Ok(Colouring::Refuted) };
+            let colour = state.assigned[vertex] as usize;
             state.change::<false>(vertex, colour);
-            next = Some((vertex, colour + 1));
+            next = Some(vertex);
+            first_untried = colour + 1;
         }
     }
 }

@@ -1,47 +1,67 @@
-//! Sets aside the vertices that can always be coloured last.
+//! Kernelisation: removes the vertices that can always be coloured last.
+//!
+//! What remains is called the kernel. It has a proper colouring exactly if the whole graph has one.
 
 use super::conflicts::{Conflicts, ones, toggle};
 use super::{Colours, UNCOLOURED};
 use crate::control::{Budget, Stoppable};
 
+/// The part of a graph that needs a search, and the way back to the whole graph.
 pub(super) struct Kernel {
+    /// The graph among the vertices that remain.
     pub graph: Conflicts,
-    /// What each of its vertices was.
+    /// For each vertex of the kernel, its number in the whole graph.
     pub vertices: Vec<usize>,
-    /// The others, in the order in which they left.
+    /// The other vertices, in the order in which they were removed.
     removed: Vec<usize>,
 }
 
 impl Kernel {
-    /// A vertex leaves if it has fewer neighbours than there are colours, or if some vertex that
-    /// is not its neighbour has all its neighbours.
+    /// Removes vertices for as long as one has fewer neighbours than there are `colours`, or is
+    /// dominated. A vertex is dominated by another that is not its neighbour but is adjacent to all
+    /// its neighbours, since it can then take that other's colour.
     pub fn new(whole: &Conflicts, colours: usize, budget: &mut Budget) -> Stoppable<Self> {
-        let (mut left, mut removed, mut before) = (whole.all(), Vec::new(), None);
-        while before.replace(removed.len()) != Some(removed.len()) {
+        let mut left = whole.all();
+        let mut removed = Vec::new();
+        loop {
+            let removed_before = removed.len();
             for vertex in ones(left.clone().into_iter()) {
                 budget.spend(whole.len() + 20)?;
-                let own = whole.row(vertex);
-                let covers = |other: usize| {
-                    let mut words = own.iter().zip(whole.row(other)).zip(&left);
+                let own = whole.adjacent(vertex);
+                let dominates = |other: usize| {
+                    let mut words = own.iter().zip(whole.adjacent(other)).zip(&left);
                     other != vertex && words.all(|((own, other), left)| own & left & !other == 0)
                 };
                 let non_neighbours = left.iter().zip(own).map(|(left, own)| left & !own);
-                if whole.degree_among(vertex, &left) < colours || ones(non_neighbours).any(covers) {
+                if whole.degree_among(vertex, &left) < colours
+                    || ones(non_neighbours).any(dominates)
+                {
                     toggle(&mut left, vertex);
                     removed.push(vertex);
                 }
             }
+            if removed.len() == removed_before {
+                break;
+            }
         }
-        let (vertices, mut graph) =
-            (ones(left.into_iter()).collect::<Vec<_>>(), Conflicts::default());
-        graph.grow(vertices.len(), (|a, b| whole.has(vertices[a], vertices[b]), 1), budget)?;
+        let vertices: Vec<_> = ones(left.into_iter()).collect();
+        let mut graph = Conflicts::default();
+        graph.grow(vertices.len(), |a, b| whole.has(vertices[a], vertices[b]), 1, budget)?;
         Ok(Self { graph, vertices, removed })
     }
 
-    /// Extends the kernel's colouring `own` to the `whole` graph, by the `hint` where it can.
-    pub fn extend(&self, whole: &Conflicts, own: &[u32], colours: usize, hint: &[u32]) -> Colours {
+    /// Extends a `proper` colouring of the kernel to the `whole` graph. A removed vertex gets its
+    /// colour in the `hint` if that is free.
+    pub fn extend(
+        &self,
+        whole: &Conflicts,
+        proper: &[u32],
+        colours: usize,
+        hint: &[u32],
+    ) -> Colours {
         let mut all = vec![UNCOLOURED; whole.len()];
-        self.vertices.iter().zip(own).for_each(|(&vertex, &colour)| all[vertex] = colour);
+        self.vertices.iter().zip(proper).for_each(|(&vertex, &colour)| all[vertex] = colour);
+        // The extra entry is for neighbours that have no colour yet.
         let mut is_free = vec![true; colours + 1];
         for &vertex in self.removed.iter().rev() {
             is_free.fill(true);

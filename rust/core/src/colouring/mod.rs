@@ -1,4 +1,21 @@
 //! Exact colouring of small, dense graphs.
+//!
+//! The problem is to give each vertex one of k colours so that the two ends of every edge differ,
+//! or to prove that this cannot be done. Such a colouring is called *proper*. The diameter solvers
+//! need it, because clusters within a distance are a proper colouring of the graph that joins all
+//! pairs of rows that lie farther apart.
+//!
+//! The problem is NP-hard, so [`colour`] tries cheap methods before costly ones. The files, in the
+//! order in which it uses them, are:
+//!
+//! - `conflicts.rs` holds the graph, and finds a large clique. A clique of more than k vertices
+//!   refutes k colours at once.
+//! - `tabu.rs` repairs a colouring that is nearly proper (Hertz and de Werra, 1987).
+//! - `kernel.rs` removes the vertices that can always be coloured last.
+//! - `dsatur.rs` backtracks over what remains (Brélaz, 1979). It alone can also bound the weight of
+//!   each colour, for [`colour_within`].
+//! - `sat.rs` hands the hardest graphs to a SAT solver.
+//! - `tuning.rs` holds the constants that decide when one method gives way to the next.
 
 mod conflicts;
 mod dsatur;
@@ -7,11 +24,13 @@ mod sat;
 mod tabu;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 pub(crate) use conflicts::Conflicts;
-use dsatur::Loading;
 
-use crate::control::{Budget, Cutoff, Stoppable};
+use crate::control::{Budget, Stoppable};
+use crate::sizes::{Size, Window};
+use dsatur::WeightLimits;
 use kernel::Kernel;
 
 /// Each vertex's colour.
@@ -19,49 +38,63 @@ pub(crate) type Colours = Vec<u32>;
 
 const UNCOLOURED: u32 = u32::MAX;
 
-/// The work after which backtracking gives way to clause learning.
-const BACKTRACKING: Cutoff = Cutoff { usual: 300_000, lowered: 0 };
+/// The answer of an exact search that ran to its end.
+pub(crate) enum Colouring {
+    /// A proper colouring.
+    Found(Colours),
+    /// It is proven that there is none.
+    Refuted,
+}
 
-/// A colouring with at most so many `colours`, if there is one. The `hint` colours the first
-/// vertices, properly or not.
+/// Decides whether the graph has a proper colouring with at most so many `colours`.
+///
+/// The search starts from the `hint`, which colours the first vertices and need not be proper.
 pub(crate) fn colour(
     graph: &Conflicts,
     colours: usize,
     hint: &[u32],
     budget: &mut Budget,
-) -> Stoppable<Option<Colours>> {
+) -> Stoppable<Colouring> {
     let mut hint: Colours = hint.iter().map(|&colour| colour % colours as u32).collect();
-    if tabu::mend(graph, colours, &mut hint, 3 * graph.len(), budget)? {
-        return Ok(Some(hint));
+    let steps = tuning::FIRST_TABU_STEPS_PER_VERTEX * graph.len();
+    if tabu::repair(graph, colours, &mut hint, steps, budget)? {
+        return Ok(Colouring::Found(hint));
     }
     let kernel = Kernel::new(graph, colours, budget)?;
-    let small = &kernel.graph;
-    let clique = small.clique(colours + 1, budget)?;
+    let reduced = &kernel.graph;
+    let clique = reduced.clique(colours + 1, budget)?;
     if clique.len() > colours {
-        return Ok(None);
+        return Ok(Colouring::Refuted);
     }
-    let own = match budget.attempt(BACKTRACKING.get(budget.control) as u64, |budget| {
-        dsatur::search(small, colours, &clique, None, budget)
-    })? {
+    let work = tuning::BACKTRACKING_WORK.get(budget.control) as u64;
+    let backtracked =
+        budget.attempt(work, |budget| dsatur::search(reduced, colours, &clique, None, budget))?;
+    let answer = match backtracked {
         Some(answer) => answer,
         None => {
-            let mut own: Colours = kernel.vertices.iter().map(|&vertex| hint[vertex]).collect();
-            match tabu::mend(small, colours, &mut own, 30 * small.len(), budget)? {
-                true => Some(own),
-                false => sat::search(small, colours, &clique, budget)?,
+            let mut start: Colours = kernel.vertices.iter().map(|&vertex| hint[vertex]).collect();
+            let steps = tuning::SECOND_TABU_STEPS_PER_VERTEX * reduced.len();
+            match tabu::repair(reduced, colours, &mut start, steps, budget)? {
+                true => Colouring::Found(start),
+                false => sat::search(reduced, colours, &clique, budget)?,
             }
         }
     };
-    Ok(own.map(|own| kernel.extend(graph, &own, colours, &hint)))
+    Ok(match answer {
+        Colouring::Found(found) => Colouring::Found(kernel.extend(graph, &found, colours, &hint)),
+        Colouring::Refuted => Colouring::Refuted,
+    })
 }
 
-/// The same where the weight of every colour, used or not, must lie in a window.
+/// Decides whether the graph has a proper colouring in which the `weights` of each of the
+/// `colours`, used or not, add up to a total within the `window`.
 pub(crate) fn colour_within(
     graph: &Conflicts,
     colours: usize,
-    loading: Loading,
+    weights: &[Size],
+    window: Window,
     budget: &mut Budget,
-) -> Stoppable<Option<Colours>> {
+) -> Stoppable<Colouring> {
     let clique = graph.clique(colours + 1, budget)?;
-    dsatur::search(graph, colours, &clique, Some(loading), budget)
+    dsatur::search(graph, colours, &clique, Some(WeightLimits { weights, window }), budget)
 }

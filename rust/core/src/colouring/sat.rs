@@ -1,19 +1,24 @@
-//! Colouring as satisfiability, which learns from dead ends where backtracking repeats them.
+//! Colouring by a SAT solver, which learns from the dead ends that backtracking would repeat.
+//!
+//! One variable says that a vertex has a colour. One clause for each vertex asks for some colour,
+//! and one for each edge and colour forbids that both ends have it.
 
 use std::cell::RefCell;
 
 use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
 
-use super::Colours;
+use super::Colouring;
 use super::conflicts::Conflicts;
 use crate::control::{Budget, Halt, Stoppable};
 use crate::error::ensure_memory;
 
 /// Charges the solver's conflicts to a budget, and keeps the reason for stopping it.
 struct Meter<'a, 'b> {
+    /// The budget that pays for the search.
     budget: &'a mut Budget<'b>,
-    /// About the nanoseconds of one conflict.
+    /// The time that one conflict takes, roughly, in nanoseconds.
     cost: usize,
+    /// Why the solver must stop, once it must.
     halt: &'a RefCell<Option<Halt>>,
 }
 
@@ -31,30 +36,33 @@ impl Callbacks for Meter<'_, '_> {
     }
 }
 
-/// A colouring that gives the vertices of a `clique` the first colours, if there is one.
+/// Decides whether the graph has a proper colouring. The vertices of the `clique` get the first
+/// colours, which loses no solution.
 pub(super) fn search(
     graph: &Conflicts,
     colours: usize,
     clique: &[usize],
     budget: &mut Budget,
-) -> Stoppable<Option<Colours>> {
+) -> Stoppable<Colouring> {
     let count = graph.len();
-    let is_open = |vertex: usize, colour: usize| {
-        clique.get(colour).is_none_or(|&own| !graph.has(vertex, own))
+    let is_allowed = |vertex: usize, colour: usize| {
+        clique.get(colour).is_none_or(|&member| !graph.has(vertex, member))
     };
-    let open: Vec<Vec<usize>> = (0..colours)
-        .map(|colour| (0..count).filter(|&vertex| is_open(vertex, colour)).collect())
+    // For each colour, the vertices that the clique does not keep from taking it.
+    let allowed: Vec<Vec<usize>> = (0..colours)
+        .map(|colour| (0..count).filter(|&vertex| is_allowed(vertex, colour)).collect())
         .collect();
-    let pairs: usize = open.iter().map(|vertices| vertices.len().pow(2) / 2).sum();
+    let pairs: usize = allowed.iter().map(|vertices| vertices.len().pow(2) / 2).sum();
     budget.spend(60 * pairs + 10 * count * colours)?;
     ensure_memory(64 * pairs as u128, "the exact search")?;
-    let (halt, control) = (RefCell::new(None), budget.control);
+    let halt = RefCell::new(None);
+    let control = budget.control;
     let meter = Meter { budget, cost: 5000 + pairs / 2, halt: &halt };
     let mut solver = Solver::new(SolverOpts::default(), meter);
     // The colours that each vertex may take, each with the literal that says that it does.
     let mut options: Vec<Vec<(u32, Lit)>> = vec![Vec::new(); count];
     let mut clause = Vec::new();
-    for (colour, vertices) in open.iter().enumerate() {
+    for (colour, vertices) in allowed.iter().enumerate() {
         let literals: Vec<_> =
             vertices.iter().map(|_| Lit::new(solver.new_var_default(), true)).collect();
         for (index, (&vertex, &literal)) in vertices.iter().zip(&literals).enumerate() {
@@ -79,15 +87,15 @@ pub(super) fn search(
     let answer = solver.solve_limited(&[]);
     match halt.take() {
         Some(Halt::Failed(error)) => Err(error.into()),
-        _ if answer == lbool::FALSE => Ok(None),
+        _ if answer == lbool::FALSE => Ok(Colouring::Refuted),
         _ if answer == lbool::TRUE => {
             let taken = |options: &Vec<(u32, Lit)>| {
                 options
                     .iter()
-                    .find(|option| solver.value_lit(option.1) == lbool::TRUE)
-                    .map(|option| option.0)
+                    .find(|&&(_, literal)| solver.value_lit(literal) == lbool::TRUE)
+                    .map(|&(colour, _)| colour)
             };
-            Ok(Some(
+            Ok(Colouring::Found(
                 options
                     .iter()
                     .map(|options| taken(options).expect("a clause asks for a colour"))

@@ -1,96 +1,127 @@
 //! Closes in on the least diameter from both sides, in rounds of growing work.
+//!
+//! In each round, the prover raises the lower bound while the multilevel search lowers the diameter
+//! of the best clusters. Long rounds run the two on separate threads. They exchange their results
+//! only between rounds, so the outcome does not depend on the number of threads.
 
 use std::sync::Mutex;
 
-use super::instance::{Instance, Labels, Solution, keep_best};
+use super::instance::{DiameterInstance, Labels, Solution, keep_best};
 use super::lower::prover::Prover;
 use super::tuning;
 use super::upper::multilevel::Multilevel;
 use crate::control::{Budget, locked};
 use crate::error::Result;
 
-/// Improves `best` and `bound` until they meet or the budget ends, and returns both.
-/// It also ends once its work times the gap in per cent exceeds its `patience`.
-/// The `outliers` are the first sites of a farthest-first traversal.
-pub(super) fn close(
-    instance: &Instance,
-    clusters: usize,
-    (mut best, mut bound): (Solution, f64),
-    outliers: &[u32],
-    patience: f64,
-    budget: &mut Budget,
-) -> Result<(Solution, f64)> {
-    let control = budget.control;
-    if bound >= best.diameter || budget.is_spent() {
-        return Ok((best, bound));
-    }
-    let prover = Mutex::new(Prover::new(instance, clusters, outliers, bound));
-    let multilevel = Mutex::new(Multilevel::new(instance, clusters, outliers, budget)?);
-    let mut work = (tuning::FIRST_ROUND_WORK.get(control)
-        + tuning::FIRST_ROUND_WORK_PER_SITE.get(control) * instance.len())
-        as u64;
-    let began = budget.used();
-    while bound < best.diameter && !budget.is_spent() {
-        if (budget.used() - began) as f64 * (100.0 * (1.0 - bound / best.diameter)).min(4.0)
-            > patience
-        {
-            break;
-        }
-        // A pool's bound holds for all rows, but its diameter does not.
-        let is_whole = instance.len() == instance.view.space.rows();
-        control.report("searching", is_whole.then_some(best.diameter), Some(bound));
-        // A last round that could not get far is added to the one before.
-        work = if budget.left() / 2 < 3 * work { budget.left().div_ceil(2) } else { work };
-        let (hint, proof) = (locked(&prover).unsized_labels.take(), Default::default());
-        let is_parallel = work >= tuning::PARALLEL_ROUND_WORK.get(control) as u64;
-        let sides = control.map(2, if is_parallel { usize::MAX } else { 0 }, |side| {
-            let mut own = budget.fork(work);
-            let found = if side == 0 {
-                let mut prover = locked(&prover);
-                let found = prover.work(best.diameter, &mut own)?;
-                if prover.bound >= found.as_ref().unwrap_or(&best).diameter {
-                    Budget::call_off(&proof);
-                }
-                found
-            } else {
-                own.heed(&proof);
-                narrow(&mut locked(&multilevel), hint.clone(), (&best, bound), &mut own)?
-            };
-            Ok((found, own.used()))
-        })?;
-        bound = locked(&prover).bound;
-        for (found, used) in sides {
-            best = found.filter(|found| found.diameter < best.diameter).unwrap_or(best);
-            budget.charge(used as usize)?;
-            // After a proof, how far the local search got is a matter of timing, so neither its
-            // clusters nor its work may count.
-            if bound >= best.diameter {
-                break;
-            }
-        }
-        work = work.saturating_mul(if work < 1 << 28 { 4 } else { 2 }).min(1 << 40);
-    }
-    Ok((best, bound))
+/// What is known of the least diameter: it lies from `bound` to `best.diameter`.
+pub(super) struct Bracket {
+    /// The narrowest clusters that were found.
+    pub best: Solution,
+    /// It is proven that no clusters are narrower than this.
+    pub bound: f64,
 }
 
-/// One round of the upper side: from the prover's `hint`, from fresh starts, and from the best.
-fn narrow(
-    multilevel: &mut Multilevel,
-    hint: Option<Labels>,
-    (best, bound): (&Solution, f64),
-    budget: &mut Budget,
-) -> Result<Option<Solution>> {
-    let mut found = None;
-    if budget.spend(1).is_err() {
-        return Ok(None);
+impl Bracket {
+    /// Whether the best clusters are proven optimal.
+    pub fn is_closed(&self) -> bool {
+        self.bound >= self.best.diameter
     }
-    if let Some(labels) = hint {
-        found =
-            budget.within(budget.left() / 4, |budget| multilevel.polish(labels, bound, budget))?;
+
+    /// Improves both sides until they meet or the budget ends.
+    ///
+    /// The search also ends once its work times the gap in per cent exceeds the `patience`.
+    /// The `outliers` are the first sites of a farthest-first traversal.
+    pub fn close(
+        &mut self,
+        instance: &DiameterInstance,
+        clusters: usize,
+        outliers: &[u32],
+        patience: f64,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let control = budget.control;
+        if self.is_closed() || budget.is_spent() {
+            return Ok(());
+        }
+        let prover = Mutex::new(Prover::new(instance, clusters, outliers, self.bound));
+        let multilevel = Mutex::new(Multilevel::new(instance, clusters, outliers, budget)?);
+        let mut work = (tuning::FIRST_ROUND_WORK.get(control)
+            + tuning::FIRST_ROUND_WORK_PER_SITE.get(control) * instance.len())
+            as u64;
+        let began = budget.used();
+        while !self.is_closed() && !budget.is_spent() {
+            let gap_per_cent = 100.0 * (1.0 - self.bound / self.best.diameter);
+            let used = (budget.used() - began) as f64;
+            if used * gap_per_cent.min(tuning::POOL_WIDEST_GAP_PER_CENT) > patience {
+                break;
+            }
+            // A pool's bound holds for all rows, but its diameter does not.
+            let is_whole = instance.len() == instance.view.space.rows();
+            control.report("searching", is_whole.then_some(self.best.diameter), Some(self.bound));
+            // Each side gets `work`. A last round that could not get far is added to this one.
+            if budget.left() / 2 < tuning::LAST_ROUND_RATIO * work {
+                work = budget.left().div_ceil(2);
+            }
+            let hint = locked(&prover).unbalanced_labels.take();
+            let proof_signal = Default::default();
+            let is_parallel = work >= tuning::PARALLEL_ROUND_WORK.get(control) as u64;
+            let sides = control.map(2, if is_parallel { usize::MAX } else { 0 }, |side| {
+                let mut side_budget = budget.fork(work);
+                let found = if side == 0 {
+                    let mut prover = locked(&prover);
+                    let found = prover.raise_bound(self.best.diameter, &mut side_budget)?;
+                    if prover.bound >= found.as_ref().unwrap_or(&self.best).diameter {
+                        Budget::call_off(&proof_signal);
+                    }
+                    found
+                } else {
+                    side_budget.heed(&proof_signal);
+                    self.search_round(&mut locked(&multilevel), hint.clone(), &mut side_budget)?
+                };
+                Ok((found, side_budget.used()))
+            })?;
+            self.bound = locked(&prover).bound;
+            for (found, used) in sides {
+                if let Some(found) = found.filter(|found| found.diameter < self.best.diameter) {
+                    self.best = found;
+                }
+                budget.charge(used as usize)?;
+                // After a proof, how far the local search got is a matter of timing, so neither its
+                // clusters nor its work may count.
+                if self.is_closed() {
+                    break;
+                }
+            }
+            let growth = match work < tuning::LONG_ROUND_WORK {
+                true => tuning::SHORT_ROUND_GROWTH,
+                false => tuning::LONG_ROUND_GROWTH,
+            };
+            work = work.saturating_mul(growth).min(tuning::LONGEST_ROUND_WORK);
+        }
+        Ok(())
     }
-    keep_best(&mut found, multilevel.afresh(bound, best.diameter, budget)?);
-    if found.as_ref().is_none_or(|found| found.diameter > best.diameter) && !budget.is_spent() {
-        keep_best(&mut found, multilevel.polish(best.labels.clone(), bound, budget)?);
+
+    /// One round of local search: from the prover's `hint`, from fresh starts, and from the best
+    /// clusters so far. Returns the narrowest clusters that it found, which may be no improvement.
+    fn search_round(
+        &self,
+        multilevel: &mut Multilevel,
+        hint: Option<Labels>,
+        budget: &mut Budget,
+    ) -> Result<Option<Solution>> {
+        let Self { best, bound } = self;
+        let mut found = None;
+        if budget.spend(1).is_err() {
+            return Ok(None);
+        }
+        if let Some(labels) = hint {
+            let work = budget.left() / tuning::HINT_WORK_DIVISOR;
+            found = budget.within(work, |budget| multilevel.polish(labels, *bound, budget))?;
+        }
+        keep_best(&mut found, multilevel.restart(*bound, best.diameter, budget)?);
+        if found.as_ref().is_none_or(|found| found.diameter > best.diameter) && !budget.is_spent() {
+            keep_best(&mut found, multilevel.polish(best.labels.clone(), *bound, budget)?);
+        }
+        Ok(found)
     }
-    Ok(found)
 }

@@ -1,7 +1,10 @@
-//! Sites with their weights and size bounds.
+//! The input of both diameter solvers: sites with their weights and size bounds.
+//!
+//! The sites are the rows in *nested order*, in which runs of consecutive sites lie near each other.
+//! That keeps the boxes of a tree over them tight, and makes every nth site an even sample.
 
 use super::tuning;
-use crate::colouring::{Conflicts, colour_within};
+use crate::colouring::{Colouring, Conflicts, colour_within};
 use crate::control::{Budget, Control, Limit, Stoppable};
 use crate::error::Result;
 use crate::partition::members_of;
@@ -15,29 +18,41 @@ pub(super) type Labels = Vec<u32>;
 /// Clusters within the size bounds.
 #[derive(Clone)]
 pub(super) struct Solution {
+    /// Each site's cluster.
     pub labels: Labels,
+    /// The largest distance between two sites of one cluster.
     pub diameter: f64,
 }
 
-/// Puts an `offer` in the place of `best` if it is narrower.
-pub(super) fn keep_best(best: &mut Option<Solution>, offer: Option<Solution>) {
-    if offer
+/// Replaces `best` by the `candidate` if that is narrower.
+pub(super) fn keep_best(best: &mut Option<Solution>, candidate: Option<Solution>) {
+    if candidate
         .as_ref()
-        .is_some_and(|offer| best.as_ref().is_none_or(|best| offer.diameter < best.diameter))
+        .is_some_and(|new| best.as_ref().is_none_or(|best| new.diameter < best.diameter))
     {
-        *best = offer;
+        *best = candidate;
     }
 }
 
-pub(super) struct Instance<'a> {
-    /// In nested order.
+/// Adds `more` sites to an ascending `set`, which stays ascending and free of repeats.
+pub(super) fn add_sites<'a>(set: &mut Vec<u32>, more: impl IntoIterator<Item = &'a u32>) {
+    set.extend(more);
+    set.sort();
+    set.dedup();
+}
+
+/// Sites to be clustered: all rows of a call, or some of them.
+pub(super) struct DiameterInstance<'a> {
+    /// The sites, in nested order.
     pub view: RowView<'a>,
-    /// One a site; empty if no bound can bind.
+    /// The weight of each site. It is empty if no cluster could break a size bound.
     pub weights: Vec<Size>,
+    /// The bounds on the total weight of each cluster.
     pub window: Window,
 }
 
-impl<'a> Instance<'a> {
+impl<'a> DiameterInstance<'a> {
+    /// The instance of all rows.
     pub fn new(
         space: &'a Space,
         weights: &Weights,
@@ -51,7 +66,7 @@ impl<'a> Instance<'a> {
         Ok(Self { view, weights, window })
     }
 
-    /// The instance of some `sites`, ascending.
+    /// The instance of some `sites`, which must be ascending to stay in nested order.
     pub fn select(&self, sites: &[u32], control: &Control) -> Result<Self> {
         let weights = sites.iter().filter_map(|&site| self.weights.get(site as usize)).copied();
         Ok(Self { view: self.view.select(sites, control)?, weights: weights.collect(), ..*self })
@@ -61,20 +76,23 @@ impl<'a> Instance<'a> {
         self.view.len()
     }
 
+    /// Whether a cluster could break a size bound.
     pub fn is_bounded(&self) -> bool {
         !self.weights.is_empty()
     }
 
+    /// The weight of a site, which is zero if the instance is not bounded.
     #[inline]
     pub fn weight(&self, site: u32) -> Size {
         self.weights.get(site as usize).copied().unwrap_or(0)
     }
 
+    /// The total weight of some `sites`.
     pub fn load(&self, sites: &[u32]) -> Size {
         sites.iter().map(|&site| self.weight(site)).sum()
     }
 
-    /// Whether each of so many `clusters` is within the bounds.
+    /// Whether each of so many `clusters` is within the size bounds.
     pub fn fits(&self, labels: &[u32], clusters: usize) -> bool {
         let mut loads = vec![0; clusters];
         labels
@@ -84,7 +102,7 @@ impl<'a> Instance<'a> {
         loads.into_iter().all(|load| self.window.violation(load) == 0)
     }
 
-    /// The solution of `labels` that fit.
+    /// Pairs `labels`, which must meet the size bounds, with their diameter.
     pub fn measured(&self, labels: Labels, control: &Control) -> Result<Solution> {
         let diameter = self.diameter(&labels, control)?;
         Ok(Solution { labels, diameter })
@@ -92,17 +110,18 @@ impl<'a> Instance<'a> {
 
     /// The largest distance within a cluster of `labels`, measured from scratch.
     pub fn diameter(&self, labels: &[u32], control: &Control) -> Result<f64> {
-        // A site alone has no width, and a million lists would take long to make and to free.
+        // Clusters of one site are skipped: their diameter is zero, and a million lists of members
+        // would take long to make and to free.
         let mut counts = vec![0_u8; labels.iter().max().map_or(0, |&last| last as usize + 1)];
         control.each(labels.iter(), |&label| {
             counts[label as usize] = counts[label as usize].saturating_add(1);
         })?;
         let clusters = members_of(labels, |label| counts[label] > 1, control)?;
         let pairs = widest_pairs(&self.view, &clusters, &mut Budget::unlimited(control))?;
-        Ok(pairs.into_iter().fold(0.0, |widest, pair| pair.0.max(widest)))
+        Ok(pairs.into_iter().fold(0.0, |widest, pair| pair.distance.max(widest)))
     }
 
-    /// Each row's cluster. The instance must hold all rows.
+    /// Turns labels by site into labels by row. The instance must hold all rows.
     pub fn by_row(&self, labels: &[u32]) -> Labels {
         let mut by_row = vec![0; labels.len()];
         self.view.rows.iter().zip(labels).for_each(|(&row, &label)| by_row[row as usize] = label);
@@ -122,27 +141,36 @@ impl<'a> Instance<'a> {
         clusters: usize,
         limit: &Threshold,
         budget: &mut Budget,
-    ) -> Stoppable<Option<Labels>> {
-        let (view, mut graph) = (&self.view, Conflicts::default());
-        let differ = |a: usize, b: usize| view.is_far(a as u32, b as u32, limit);
-        graph.grow(self.len(), (differ, view.cost()), budget)?;
-        colour_within(&graph, clusters, (&self.weights, self.window), budget)
+    ) -> Stoppable<Colouring> {
+        let differ = |a: usize, b: usize| self.view.is_far(a as u32, b as u32, limit);
+        let mut graph = Conflicts::default();
+        graph.grow(self.len(), differ, self.view.cost(), budget)?;
+        colour_within(&graph, clusters, &self.weights, self.window, budget)
     }
 }
 
-/// The diameter and the farthest pair of each cluster that is not empty.
+/// Two sites of one cluster that lie far apart.
+pub(super) struct FarPair {
+    /// The distance between them.
+    pub distance: f64,
+    /// The two sites.
+    pub sites: [u32; 2],
+}
+
+/// The farthest pair of each cluster that is not empty.
 pub(super) fn widest_pairs(
     view: &RowView,
     clusters: &[Vec<u32>],
     budget: &mut Budget,
-) -> Result<Vec<(f64, [u32; 2])>> {
+) -> Result<Vec<FarPair>> {
     let control = budget.control;
     let clusters: Vec<_> = clusters.iter().filter(|sites| !sites.is_empty()).collect();
     let cost = 16 * view.cost() * clusters.iter().map(|sites| sites.len()).sum::<usize>()
         / clusters.len().max(1);
     let measured = control.map(clusters.len(), cost, |cluster| {
-        let mut own = Budget::unlimited(control);
-        Ok((farthest_pair(view, clusters[cluster], &mut own)?, own.used() as usize))
+        let mut meter = Budget::unlimited(control);
+        let (distance, sites) = farthest_pair(view, clusters[cluster], &mut meter)?;
+        Ok((FarPair { distance, sites }, meter.used() as usize))
     })?;
     budget.charge(measured.iter().map(|(_, work)| work).sum())?;
     Ok(measured.into_iter().map(|(pair, _)| pair).collect())

@@ -1,14 +1,19 @@
-//! The least diameter for a number of clusters.
+//! The least diameter for a number of clusters: the choice of method, and the first steps.
+//!
+//! Every method starts with a farthest-first traversal, which proves a first bound. The default
+//! method then finds first clusters within the size bounds, adds the bounds that sizes give, and
+//! leaves the remaining gap to `pool.rs` and `bracket.rs`.
 
 use std::str::FromStr;
 
 use super::baselines::farthest_first::Traversal;
 use super::baselines::{complete_linkage, divisive};
-use super::instance::{Instance, Labels, Solution, keep_best};
+use super::bracket::Bracket;
+use super::instance::{DiameterInstance, Labels, Solution, keep_best};
 use super::lower::size_bounds;
+use super::pool;
 use super::tuning;
-use super::upper::dp_rp;
-use super::{bracket, pool};
+use super::upper::dp_rp::{self, Shape};
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_memory, refuse};
 use crate::max_split::{ClusterCount, Request};
@@ -31,7 +36,7 @@ pub enum DiameterMethod {
     DpRp,
     /// Complete linkage, in quadratic memory.
     Complete,
-    /// The widest cluster is split in the best two, again and again.
+    /// Repeatedly splits the widest cluster into the two of least diameter.
     Divisive,
     /// Gonzalez's traversal from the first row.
     FarthestFirst,
@@ -54,8 +59,23 @@ impl FromStr for DiameterMethod {
     }
 }
 
-/// Minimises the largest distance within a cluster. The bound is proven under every `method`.
+/// Groups the rows into so many `clusters` that the largest distance within one is least.
 ///
+/// Every cluster keeps the size `bounds`. The objective is that largest distance, and the bound is
+/// proven under every `method`: no valid partition is narrower. The problem is NP-hard, so
+/// [`DiameterMethod::Auto`] ends when the two meet or when the limit of `control` is reached. For n
+/// rows and k clusters, farthest-first takes O(kn) time, complete linkage O(n²), and the divisive
+/// method O(kn²).
+///
+/// # Errors
+/// - [`Error::Input`] if `clusters` is not from one to the number of rows, if `weights` are not one
+///   for each row, if the bounds are malformed or the method takes none, or if the diameter
+///   overflows.
+/// - [`Error::Infeasible`] if it is proven that the size bounds cannot be met.
+/// - [`Error::SearchLimit`] if no clusters within the size bounds were found, nor ruled out.
+/// - [`Error::Memory`] or [`Error::Cancelled`] if the call cannot finish.
+///
+/// # Example
 /// ```
 /// use partita_core::*;
 ///
@@ -84,14 +104,15 @@ pub fn min_diameter(
     ensure_memory(200 * space.rows() as u128, "the search")?;
     let all_bounds = [bounds];
     let request = Request::new(ClusterCount::Exactly(clusters), weights, &all_bounds, control)?;
-    let instance = Instance::new(space, weights, request.window(0), control)?;
+    let instance = DiameterInstance::new(space, weights, request.window(0), control)?;
     let tree = BoxTree::new(&instance.view, instance.view.sites());
     let first = instance.view.rows.iter().position(|&row| row == 0).unwrap_or(0);
     let mut traversal = Traversal::new(&tree, first as u32, &mut Budget::unlimited(control))?;
     traversal.extend_to(clusters, &mut Budget::unlimited(control))?;
-    let (mut bound, mut budget) = (traversal.bound(control)?, Budget::new(control));
+    let mut bound = traversal.bound(control)?;
+    let mut budget = Budget::new(control);
     budget.grant(tuning::WORK_PER_ROW * instance.len() as u64);
-    // These break ties by row, so they see the rows as they stand.
+    // Two baselines break ties by row number, so they get the rows in their original order.
     let by_rows = |labels: fn(&RowView, usize, &Control) -> Result<Labels>| -> Result<Labels> {
         let labels = labels(&RowView::of_all(space, control)?, clusters, control)?;
         Ok(instance.view.rows.iter().map(|&row| labels[row as usize]).collect())
@@ -105,12 +126,13 @@ pub fn min_diameter(
             Some(best) => best.labels,
             None => {
                 return Err(Error::SearchLimit(format!(
-                    "no ordering that was tried splits within {bounds}; use method=\"auto\""
+                    "none of the orderings that were tried has a split that meets {bounds}; use method=\"auto\""
                 )));
             }
         },
         Auto if is_only_partition => traversal.labels,
-        // On a line, swapping two rows of equal weight untangles any two clusters.
+        // On a line with equal weights, two clusters that overlap can swap rows until they do not,
+        // and become no wider. So the best split of the sorted order is optimal.
         Auto if instance.view.axes == 1 && instance.weights.is_sorted_by(|a, b| a == b) => {
             let best = dp_rp::sorted(&instance, clusters, &mut budget)?
                 .map_or_else(|| packed(&instance, &request, &mut budget), Ok)?;
@@ -118,9 +140,9 @@ pub fn min_diameter(
             best.labels
         }
         Auto => {
-            let best;
-            (best, bound) = searched(&instance, &request, traversal, &mut budget)?;
-            best.labels
+            let bracket = search(&instance, &request, traversal, &mut budget)?;
+            bound = bracket.bound;
+            bracket.best.labels
         }
     };
     fill_empty(&mut labels, clusters);
@@ -136,54 +158,65 @@ pub fn min_diameter(
     Partition::new(labels, weights, |_| instance.window, (objective, Amount::Real(bound)), control)
 }
 
-/// The best clusters and bound, after a `traversal` of as many centres as there are clusters.
-fn searched(
-    instance: &Instance,
+/// Searches and proves, starting from a `traversal` with as many centres as there are clusters.
+fn search(
+    instance: &DiameterInstance,
     request: &Request,
     mut traversal: Traversal,
     budget: &mut Budget,
-) -> Result<(Solution, f64)> {
-    let (control, view, clusters) = (budget.control, &instance.view, traversal.centres.len());
-    let (mut bound, labels) = (traversal.bound(control)?, traversal.labels.clone());
-    let mut best = match instance.fits(&labels, clusters) {
-        true => Some(instance.measured(labels, control)?),
-        false => dp_rp::along(instance, &view.sites(), (clusters, false), None, budget)?,
+) -> Result<Bracket> {
+    let control = budget.control;
+    let view = &instance.view;
+    let clusters = traversal.centres.len();
+    let mut bound = traversal.bound(control)?;
+    let mut best = match instance.fits(&traversal.labels, clusters) {
+        true => Some(instance.measured(traversal.labels.clone(), control)?),
+        false => dp_rp::along(instance, &view.sites(), clusters, Shape::Path, None, budget)?,
     };
     let ceiling = best.as_ref().map(|best| best.diameter);
-    if ceiling != Some(bound) && (1..=3).contains(&view.axes) && !budget.is_late() {
+    if ceiling != Some(bound)
+        && (1..=tuning::CURVE_START_AXES).contains(&view.axes)
+        && !budget.is_late()
+    {
         keep_best(
             &mut best,
             dp_rp::split(instance, clusters, OrderingMethod::Sierpinski, ceiling, budget)?,
         );
     }
-    let mut best = best.map_or_else(|| packed(instance, request, budget), Ok)?;
+    let best = best.map_or_else(|| packed(instance, request, budget), Ok)?;
     if bound == best.diameter {
-        return Ok((best, bound));
+        return Ok(Bracket { best, bound });
     }
     bound = budget.within(tuning::WEIGHT_BOUND_WORK, |budget| {
-        while !budget.is_spent() && traversal.centres.len() < view.len().min(4 * clusters + 16) {
+        let outliers = tuning::OUTLIERS_PER_CLUSTER * clusters + tuning::EXTRA_OUTLIERS;
+        while !budget.is_spent() && traversal.centres.len() < view.len().min(outliers) {
             traversal.extend_to(traversal.centres.len() + 1, budget)?;
         }
         size_bounds::by_weight(instance, clusters, &traversal.centres, bound, budget)
     })?;
-    let is_wide = !(1..=5).contains(&view.axes);
-    let is_cheap = view.len() <= tuning::COMPONENT_BOUND_SITES[usize::from(is_wide)].get(control);
+    let most_sites = match view.axes {
+        1..=tuning::QUICK_TREE_AXES => tuning::COMPONENT_BOUND_SITES_IN_FEW_AXES,
+        _ => tuning::COMPONENT_BOUND_SITES,
+    };
+    let is_cheap = view.len() <= most_sites.get(control);
     if instance.is_bounded() && is_cheap && best.diameter.is_finite() && !budget.is_late() {
         bound = bound.max(size_bounds::by_components(instance, clusters, control)?);
     }
+    let mut bracket = Bracket { best, bound };
     if !instance.is_bounded()
         && view.len() >= tuning::POOL_SITES.get(control)
         && clusters <= tuning::POOL_CLUSTERS
     {
         budget.attempt(u64::MAX, |budget| {
-            pool::close(instance, clusters, (&mut best, &mut bound), &traversal.centres, budget)
+            pool::close(instance, clusters, &mut bracket, &traversal.centres, budget)
         })?;
     }
-    bracket::close(instance, clusters, (best, bound), &traversal.centres, f64::INFINITY, budget)
+    bracket.close(instance, clusters, &traversal.centres, f64::INFINITY, budget)?;
+    Ok(bracket)
 }
 
-/// Any clusters within the size bounds, whatever their distances.
-fn packed(instance: &Instance, request: &Request, budget: &mut Budget) -> Result<Solution> {
+/// Finds clusters within the size bounds by bin packing, whatever their distances.
+fn packed(instance: &DiameterInstance, request: &Request, budget: &mut Budget) -> Result<Solution> {
     let control = budget.control;
     let items = Items::new(instance.weights.iter().copied().zip(0..), control)?;
     match request.fit(&items, budget)? {
@@ -197,7 +230,8 @@ fn packed(instance: &Instance, request: &Request, budget: &mut Budget) -> Result
     }
 }
 
-/// Gives each unused label a row of its own. That can happen only without a lower size bound.
+/// Gives each empty cluster a site of its own. A cluster can be empty only if there is no lower
+/// size bound, so the cluster that loses the site stays valid.
 fn fill_empty(labels: &mut [u32], clusters: usize) {
     let mut counts = vec![0_u32; clusters];
     labels.iter().for_each(|&label| counts[label as usize] += 1);

@@ -1,13 +1,15 @@
-//! Many sites without size bounds: solve a pool of them, and let in those that spoil the answer.
+//! Solves a large instance without size bounds through a growing sample of its sites, the *pool*.
 //!
-//! The pool's bound holds for all sites. A random sample of the violators removes most of them
-//! each time, as in Clarkson's method, so few passes over all sites are needed.
+//! A bound that is proven for the pool holds for all sites. Each pass solves the pool and extends
+//! its clusters to the other sites. Two sites of one cluster that then lie farther apart than the
+//! pool's diameter are *violators*, and a random sample of them joins the pool. As in Clarkson's
+//! method for linear programs, that removes most violations each time, so few passes are needed.
 
-use super::bracket;
-use super::instance::{Instance, Solution};
-use super::lower::subset::homes;
+use super::assignment::assign;
+use super::bracket::Bracket;
+use super::instance::{DiameterInstance, Solution, add_sites};
 use super::tuning;
-use super::upper::multilevel::polish;
+use super::upper::multilevel::descend;
 use crate::control::{Budget, Control, Stoppable};
 use crate::error::Result;
 use crate::partition::members;
@@ -16,97 +18,103 @@ use crate::space::boxtree::{BoxTree, farthest_pair};
 use crate::space::kernels::BLOCK;
 use crate::space::{RowView, Threshold};
 
-/// Improves `best` and `bound` until they meet, or the pool gives no proof.
+/// Improves both sides of the `bracket` until they meet, or until a pool is not solved to
+/// optimality. The `outliers` are the first sites of a farthest-first traversal.
 pub(super) fn close(
-    instance: &Instance,
+    instance: &DiameterInstance,
     clusters: usize,
-    (best, bound): (&mut Solution, &mut f64),
+    bracket: &mut Bracket,
     outliers: &[u32],
     budget: &mut Budget,
 ) -> Stoppable<()> {
-    let (view, control) = (&instance.view, budget.control);
-    let (mut pool, mut labels) =
-        (sample(view, tuning::POOL_SAMPLE.get(control), budget)?, best.labels.clone());
-    // Most violators are among these, so they are looked at first.
-    let mut likely = sample(view, view.len() / 12, budget)?;
-    let (mut joined, mut rng) = (outliers.to_vec(), control.rng());
+    let view = &instance.view;
+    let control = budget.control;
+    let mut pool = sample(view, tuning::POOL_SAMPLE.get(control), budget)?;
+    let mut labels = bracket.best.labels.clone();
+    // Most violators are among these sites, so they are checked before all the others.
+    let mut checked_first = sample(view, view.len() / tuning::POOL_CHECK_STRIDE, budget)?;
+    // The outliers, and the violators of all passes so far.
+    let mut joined = outliers.to_vec();
+    let mut rng = control.rng();
     let first_joining = tuning::POOL_JOINING.get(control);
+    let mut joining = first_joining;
     let patience = tuning::POOL_PATIENCE.get(control) as f64;
-    let (mut joining, seconds) = (first_joining, budget.seconds_left());
-    while *bound < best.diameter {
-        joining = (joining + joining / 6).min(32 * first_joining);
-        pool.extend(&joined);
-        pool.sort();
-        pool.dedup();
-        let own = instance.select(&pool, control)?;
-        let index = |site: &u32| pool.partition_point(|other| other < site) as u32;
-        let mut solution =
-            own.measured(pool.iter().map(|&site| labels[site as usize]).collect(), control)?;
+    let seconds_at_start = budget.seconds_left();
+    while !bracket.is_closed() {
+        joining = (joining + joining / tuning::POOL_JOINING_GROWTH_DIVISOR)
+            .min(tuning::POOL_JOINING_MOST_GROWTH * first_joining);
+        add_sites(&mut pool, &joined);
+        let pool_instance = instance.select(&pool, control)?;
+        let pool_labels = pool.iter().map(|&site| labels[site as usize]).collect();
+        let start = pool_instance.measured(pool_labels, control)?;
         // Small changes keep most of what the earlier passes have settled.
-        let mended = budget.within(tuning::POOL_MENDING_WORK.get(control) as u64, |budget| {
-            polish(&own, clusters, solution.labels.clone(), (*bound, rng.u64(..)), budget)
+        let repaired = budget.within(tuning::POOL_REPAIR_WORK.get(control) as u64, |budget| {
+            let mut labels = start.labels.clone();
+            descend(&pool_instance, clusters, &mut labels, bracket.bound, rng.u64(..), budget)
         })?;
-        solution = mended.unwrap_or(solution);
-        let outliers: Vec<u32> = outliers.iter().map(index).collect();
-        let work = budget.left() / 2;
-        (solution, *bound) = budget.within(work, |budget| {
-            bracket::close(&own, clusters, (solution, *bound), &outliers, patience, budget)
+        let mut pool_bracket = Bracket { best: repaired.unwrap_or(start), bound: bracket.bound };
+        let index_in_pool = |site: &u32| pool.partition_point(|other| other < site) as u32;
+        let outliers: Vec<u32> = outliers.iter().map(index_in_pool).collect();
+        budget.within(budget.left() / tuning::POOL_WORK_DIVISOR, |budget| {
+            pool_bracket.close(&pool_instance, clusters, &outliers, patience, budget)
         })?;
-        let is_proven = solution.diameter <= *bound;
-        control.report("extending", Some(best.diameter), Some(*bound));
-        // Half a pass would be lost, so only a deadline stops one.
-        let (mut pass, limit) = (budget.fork(u64::MAX), view.threshold(solution.diameter));
-        let classes = corners(view, &pool, &solution.labels, &joined, control)?;
-        for sites in [&likely, &view.sites()] {
-            sites
-                .iter()
-                .zip(homes(&classes, sites, &mut pass)?)
-                .for_each(|(&site, home)| labels[site as usize] = home.1);
-            pool.iter()
-                .zip(&solution.labels)
-                .for_each(|(&site, &label)| labels[site as usize] = label);
+        bracket.bound = pool_bracket.bound;
+        let is_proven = pool_bracket.is_closed();
+        let solution = pool_bracket.best;
+        control.report("extending", Some(bracket.best.diameter), Some(bracket.bound));
+        // An unfinished pass is of no use, so only a deadline may stop one.
+        let mut pass = budget.fork(u64::MAX);
+        let limit = view.threshold(solution.diameter);
+        let extremes = extreme_members(view, &pool, &solution.labels, &joined, control)?;
+        for sites in [&checked_first, &view.sites()] {
+            for (&site, assignment) in sites.iter().zip(assign(&extremes, sites, &mut pass)?) {
+                labels[site as usize] = assignment.cluster;
+            }
+            for (&site, &label) in pool.iter().zip(&solution.labels) {
+                labels[site as usize] = label;
+            }
             let mut members = vec![Vec::new(); clusters];
             sites.iter().for_each(|&site| members[labels[site as usize] as usize].push(site));
             members.retain(|sites| !sites.is_empty());
-            let (seed, mut diameter) = (rng.u64(..), 0.0);
-            for (width, violators, work) in control.map(members.len(), usize::MAX, |cluster| {
-                let mut own = Budget::unlimited(control);
-                let (width, violators) =
-                    violators(view, &members[cluster], &limit, (joining, seed), &mut own)?;
-                Ok((width, violators, own.used() as usize))
-            })? {
-                joined.extend(violators);
-                diameter = width.max(diameter);
+            let seed = rng.u64(..);
+            let checks = control.map(members.len(), usize::MAX, |cluster| {
+                let mut meter = Budget::unlimited(control);
+                let check = check(view, &members[cluster], &limit, joining, seed, &mut meter)?;
+                Ok((check, meter.used() as usize))
+            })?;
+            let mut diameter = 0.0;
+            for (check, work) in checks {
+                joined.extend(check.violators);
+                diameter = check.diameter.max(diameter);
                 pass.charge(work)?;
             }
-            if sites.len() == view.len() && diameter < best.diameter {
-                *best = Solution { labels: labels.clone(), diameter };
+            if sites.len() == view.len() && diameter < bracket.best.diameter {
+                bracket.best = Solution { labels: labels.clone(), diameter };
             }
             // A search that is running out should at least leave good clusters for all sites.
-            let is_ending = budget.left() <= 20 * pass.used()
-                || seconds
+            let is_ending = budget.left() <= tuning::POOL_ENDING_CHECKS * pass.used()
+                || seconds_at_start
                     .zip(budget.seconds_left())
-                    .is_some_and(|(at_first, now)| now < 0.5 * at_first);
-            if is_proven && diameter > *bound && !is_ending {
+                    .is_some_and(|(at_start, now)| now < tuning::POOL_ENDING_TIME * at_start);
+            if is_proven && diameter > bracket.bound && !is_ending {
                 break;
             }
         }
         if !is_proven {
             return budget.spend(pass.used() as usize);
         }
-        likely.extend(&joined);
-        likely.sort();
-        likely.dedup();
+        add_sites(&mut checked_first, &joined);
         budget.spend(pass.used() as usize)?;
     }
     Ok(())
 }
 
-/// About `count` sites that are evenly spread, and as many from the emptiest places, ascending.
+/// About `count` sites that are evenly spread, and as many from the sparsest regions, ascending.
 fn sample(view: &RowView, count: usize, budget: &mut Budget) -> Stoppable<Vec<u32>> {
     budget.spend(view.len() * view.cost())?;
     let count = count.clamp(1, view.len() - 1);
     let run = |block: usize| (block * BLOCK) as u32..view.len().min((block + 1) * BLOCK) as u32;
+    // Consecutive sites are neighbours, so a wide block of them lies in a sparse region.
     let mut widths =
         budget.control.tabulate(view.len().div_ceil(BLOCK), BLOCK * view.cost(), |block| {
             (run(block).map(|site| view.key(run(block).start, site)).fold(0.0, f64::max), block)
@@ -120,62 +128,75 @@ fn sample(view: &RowView, count: usize, budget: &mut Budget) -> Stoppable<Vec<u3
     Ok(sites)
 }
 
-/// For each cluster of the `pool`, the members that are the farthest from some other, above all
-/// from one that has `joined`.
-fn corners<'a>(
+/// For each cluster of the `pool`, a tree of the members that are the farthest from some other
+/// member. Those others are a sample of the cluster, and all its members that have `joined`.
+fn extreme_members<'a>(
     view: &'a RowView,
     pool: &[u32],
     labels: &[u32],
     joined: &[u32],
     control: &Control,
 ) -> Result<Vec<BoxTree<'a>>> {
-    let (mut clusters, mut joined) = (members(labels, control)?, joined.to_vec());
-    joined.sort_unstable();
+    let mut clusters = members(labels, control)?;
     clusters.iter_mut().flatten().for_each(|site| *site = pool[*site as usize]);
+    let mut joined = joined.to_vec();
+    joined.sort_unstable();
     control.map(clusters.len(), usize::MAX, |cluster| {
         let sites = &clusters[cluster];
-        let probes = sites
-            .iter()
-            .enumerate()
-            .filter(|(index, site)| index % 8 == 0 || joined.binary_search(site).is_ok());
+        let probes = sites.iter().enumerate().filter(|(index, site)| {
+            index % tuning::EXTREME_PROBE_STRIDE == 0 || joined.binary_search(site).is_ok()
+        });
         let all = BoxTree::new(view, sites.clone());
         let outermost = |site| all.site(all.farthest(site, f64::INFINITY, &mut 0).slot);
-        let mut corners = probes
+        let mut extremes = probes
             .map(|(_, &site)| control.check().map(|()| outermost(site)))
             .collect::<Result<Vec<_>>>()?;
-        corners.sort_unstable();
-        corners.dedup();
-        Ok(BoxTree::new(view, corners))
+        extremes.sort_unstable();
+        extremes.dedup();
+        Ok(BoxTree::new(view, extremes))
     })
 }
 
-/// The diameter of some `sites`, and a sample of their pairs beyond `limit`.
-fn violators(
+/// How one cluster compares with a limit on its diameter.
+struct ClusterCheck {
+    /// The cluster's exact diameter.
+    diameter: f64,
+    /// Both ends of some pairs that lie beyond the limit. It is empty only if there are none.
+    violators: Vec<u32>,
+}
+
+/// Measures the cluster of some `sites`, and samples about `wanted` of its pairs beyond `limit`.
+fn check(
     view: &RowView,
     sites: &[u32],
     limit: &Threshold,
-    (wanted, seed): (usize, u64),
+    wanted: usize,
+    seed: u64,
     budget: &mut Budget,
-) -> Result<(f64, Vec<u32>)> {
+) -> Result<ClusterCheck> {
     let (diameter, pair) = farthest_pair(view, sites, budget)?;
     if diameter <= limit.distance {
-        return Ok((diameter, Vec::new()));
+        return Ok(ClusterCheck { diameter, violators: Vec::new() });
     }
-    let (mut rim, mut violators) = (view.rim(sites, limit), pair.to_vec());
-    let (tree, middle) = (BoxTree::new(view, rim.clone()), view.middle(sites).unwrap_or(pair[0]));
-    let mut outer = rim.clone();
-    outer.sort_by_cached_key(|&site| !view.key(middle, site).to_bits());
-    fastrand::Rng::with_seed(seed).shuffle(&mut rim);
-    // Rare violators are mostly outermost, and looking at all sites could take quadratic time.
-    let enough = budget.used() + 1_000_000 + 1000 * sites.len() as u64;
-    for site in outer.into_iter().zip(rim).flat_map(<[u32; 2]>::from) {
+    let mut violators = pair.to_vec();
+    let mut candidates = view.rim(sites, limit);
+    let tree = BoxTree::new(view, candidates.clone());
+    let middle = view.middle(sites).unwrap_or(pair[0]);
+    let mut outermost_first = candidates.clone();
+    outermost_first.sort_by_cached_key(|&site| !view.key(middle, site).to_bits());
+    fastrand::Rng::with_seed(seed).shuffle(&mut candidates);
+    // Trying all sites could take quadratic time. Where violators are rare they are mostly
+    // outermost, so outermost and random candidates take turns.
+    let most_work =
+        budget.used() + tuning::VIOLATOR_WORK + tuning::VIOLATOR_WORK_PER_SITE * sites.len() as u64;
+    for site in outermost_first.into_iter().zip(candidates).flat_map(<[u32; 2]>::from) {
         let mut work = 50;
         let partner = tree.last_beyond((site, limit), 0..tree.slots(), &mut work, |_| true);
         violators.extend(partner.into_iter().flat_map(|slot| [site, tree.site(slot)]));
         budget.charge(work)?;
-        if violators.len() > 2 * wanted || budget.used() > enough {
+        if violators.len() > 2 * wanted || budget.used() > most_work {
             break;
         }
     }
-    Ok((diameter, violators))
+    Ok(ClusterCheck { diameter, violators })
 }

@@ -1,6 +1,7 @@
 //! The tuning constants of both diameter solvers. None of them affects what a result may claim.
 //!
 //! Work is counted in the units of a [`Budget`](crate::control::Budget), about a nanosecond each.
+//! A constant named `..._DIVISOR` gives a step that fraction of some work: 4 means a quarter.
 
 use crate::control::Cutoff;
 
@@ -9,16 +10,50 @@ use crate::control::Cutoff;
 /// Work for each row on top of the default budget, so that large inputs get a few whole passes.
 pub const WORK_PER_ROW: u64 = 2000;
 
+/// The most dimensions in which a Sierpinski curve gives first clusters. In more, the curve keeps
+/// neighbours together too badly to repay its sort.
+pub const CURVE_START_AXES: usize = 3;
+
 /// Work for the bound from the weight around outlying sites. More of it tries more sites.
 pub const WEIGHT_BOUND_WORK: u64 = 50_000_000;
 
-/// The most sites for the bound from connected components, whose spanning tree would otherwise
-/// cost more than the whole search: in up to five dimensions, and in more.
-pub const COMPONENT_BOUND_SITES: [Cutoff; 2] =
-    [Cutoff { usual: 200_000, lowered: 40 }, Cutoff { usual: 20_000, lowered: 40 }];
+/// The outlying sites to find for each cluster, on top of [`EXTRA_OUTLIERS`]. Each may raise the
+/// bound, and costs a pass over all sites.
+pub const OUTLIERS_PER_CLUSTER: usize = 4;
 
-/// Work for one tour of `DiameterMethod::DpRp`. A shorter tour seldom splits better.
+/// See [`OUTLIERS_PER_CLUSTER`].
+pub const EXTRA_OUTLIERS: usize = 16;
+
+/// The most sites for the bound from connected components, whose spanning tree would otherwise
+/// cost more than the whole search.
+pub const COMPONENT_BOUND_SITES: Cutoff = Cutoff { usual: 20_000, lowered: 40 };
+
+/// The same in up to [`QUICK_TREE_AXES`] dimensions.
+pub const COMPONENT_BOUND_SITES_IN_FEW_AXES: Cutoff = Cutoff { usual: 200_000, lowered: 40 };
+
+/// The most dimensions in which a spanning tree is quick enough for the larger of those limits.
+pub const QUICK_TREE_AXES: usize = 5;
+
+// The orderings of `DiameterMethod::DpRp`. Each further one may split better, and takes its time.
+
+/// Work for one tour. More of it gives a shorter tour, which seldom splits better.
 pub const TOUR_WORK: u64 = 300_000_000;
+
+/// With more sites than this in up to [`CURVE_ONLY_AXES`] dimensions, no tour is tried, because the
+/// Sierpinski curve is much quicker and nearly as good.
+pub const CURVE_ONLY_SITES: usize = 100_000;
+
+/// See [`CURVE_ONLY_SITES`].
+pub const CURVE_ONLY_AXES: usize = 3;
+
+/// The most sites for the linear 3-opt ordering, and for 3-opt from the Sierpinski curve.
+pub const THREE_OPT_VARIANT_SITES: usize = 20_000;
+
+/// The most dimensions in which the Sierpinski curve is a useful start for 3-opt.
+pub const CURVE_THREE_OPT_AXES: usize = 8;
+
+/// The most sites for a plain 3-opt tour, which seldom beats Lin-Kernighan on more.
+pub const THREE_OPT_SITES: usize = 2000;
 
 // Rounds of proof and local search.
 
@@ -29,11 +64,43 @@ pub const FIRST_ROUND_WORK: Cutoff = Cutoff { usual: 100_000, lowered: 1000 };
 /// See [`FIRST_ROUND_WORK`].
 pub const FIRST_ROUND_WORK_PER_SITE: Cutoff = Cutoff { usual: 600, lowered: 20 };
 
+/// The factor by which the work grows after a short round. Faster growth repeats less work, and
+/// lets the two sides exchange their results less often.
+pub const SHORT_ROUND_GROWTH: u64 = 4;
+
+/// The same after a round of at least [`LONG_ROUND_WORK`].
+pub const LONG_ROUND_GROWTH: u64 = 2;
+
+/// From this much work a round, waiting for the other side's result costs more than repeating work.
+pub const LONG_ROUND_WORK: u64 = 1 << 28;
+
+/// The most work of one round, so that the two sides still exchange results in an endless search.
+pub const LONGEST_ROUND_WORK: u64 = 1 << 40;
+
+/// A round takes all that is left once the budget holds fewer than this many rounds of its length.
+/// A higher number makes the last round longer, and the rounds fewer.
+pub const LAST_ROUND_RATIO: u64 = 3;
+
 /// From this much work a round, proof and local search gain more from two threads than waking
 /// the second one costs.
 pub const PARALLEL_ROUND_WORK: Cutoff = Cutoff { usual: 2_000_000, lowered: 0 };
 
+/// The part of a round that may go to the prover's clusters that break the size bounds. The rest
+/// goes to fresh starts and to the best clusters so far.
+pub const HINT_WORK_DIVISOR: u64 = 4;
+
 // Proofs.
+
+/// The part of a round that goes to colouring a subset, where a complete search can use the rest.
+/// The subset is much quicker, but knows nothing of size bounds.
+pub const SUBSET_WORK_DIVISOR: u64 = 2;
+
+/// One distance may use this part of the work that is left, on top of [`TRY_ROUND_DIVISOR`]. More
+/// decides harder distances, and leaves less for an easier one after a failure.
+pub const TRY_LEFT_DIVISOR: u64 = 2;
+
+/// The part of the whole round that every distance may use, so that late tries are not too short.
+pub const TRY_ROUND_DIVISOR: u64 = 8;
 
 /// Once the bound is this fraction of the best diameter, the prover tries to close the whole gap
 /// at once. Trying earlier wastes extensions to all sites, and trying later wastes refutations.
@@ -46,16 +113,32 @@ pub const STEPS_INTO_GAP: [f64; 3] = [0.3, 0.1, 0.0];
 /// The most sites for a complete search under size bounds, which has no chance on many more.
 pub const COMPLETE_SEARCH_SITES: Cutoff = Cutoff { usual: 1000, lowered: 5 };
 
-/// The size of the first sample that a colouring is extended to, for each cluster and for eight
-/// more. A small one finds a violation sooner, and needs more passes to find none.
+/// The size of the first sample that a colouring is extended to, for each cluster and for
+/// [`FIRST_SAMPLE_EXTRA_CLUSTERS`] more. A small one finds a violation sooner, and needs more
+/// passes to find none.
 pub const FIRST_SAMPLE_PER_CLUSTER: Cutoff = Cutoff { usual: 8, lowered: 0 };
+
+/// See [`FIRST_SAMPLE_PER_CLUSTER`].
+pub const FIRST_SAMPLE_EXTRA_CLUSTERS: usize = 8;
+
+/// Each sample is two to this power times as dense as the one before. Faster growth needs fewer
+/// passes, and finds violations in larger ones.
+pub const SAMPLE_GROWTH_LOG2: u32 = 3;
+
+/// The most dimensions in which a sample's clusters are measured exactly. In more, that costs more
+/// than it saves by finding a violation early.
+pub const MEASURED_SAMPLE_AXES: usize = 6;
 
 /// Sites that one task extends a colouring to, which trades overhead against even load.
 pub const SITES_PER_TASK: Cutoff = Cutoff { usual: 512, lowered: 2 };
 
-/// The sites that fit worst in a pass, which are looked at first from then on. More of them
+/// Tasks in one batch, times the number of clusters. Larger batches keep the threads busier, and
+/// overrun the budget further.
+pub const TASKS_TIMES_CLUSTERS_PER_BATCH: usize = 256;
+
+/// The sites that fit worst in a pass, which are in every sample from then on. More of them
 /// spare whole passes, and lengthen every sample.
-pub const SUSPECTS_PER_PASS: Cutoff = Cutoff { usual: 32, lowered: 2 };
+pub const HARD_SITES_PER_PASS: Cutoff = Cutoff { usual: 32, lowered: 2 };
 
 /// The worst-fitting members among which a far pair is sought before a cluster is measured in
 /// full. The search is quadratic in them.
@@ -72,21 +155,61 @@ pub const POOL_CLUSTERS: usize = 100;
 /// The size of the first pool. A larger one needs fewer passes, and is slower to solve.
 pub const POOL_SAMPLE: Cutoff = Cutoff { usual: 3000, lowered: 3 };
 
-/// The violators of one cluster that join the pool in a first pass; later passes take more.
-/// This trades passes against the size of the pool, too.
+/// One in so many sites is checked for violations before all are. A sparser sample is quicker to
+/// check, and more often misses what a whole pass must then find.
+pub const POOL_CHECK_STRIDE: usize = 12;
+
+/// The violating pairs of one cluster that join the pool in a first pass; later passes take more.
+/// More of them need fewer passes, and make the pool slower to solve.
 pub const POOL_JOINING: Cutoff = Cutoff { usual: 64, lowered: 1 };
 
-/// Work for the local search that mends the pool's clusters after violators have joined.
-pub const POOL_MENDING_WORK: Cutoff = Cutoff { usual: 100_000_000, lowered: 20_000 };
+/// That number grows by one part in so many with each pass, with the same trade.
+pub const POOL_JOINING_GROWTH_DIVISOR: usize = 6;
+
+/// It grows to at most this multiple of [`POOL_JOINING`], which keeps the pool small.
+pub const POOL_JOINING_MOST_GROWTH: usize = 32;
+
+/// Work for the local search that repairs the pool's clusters after violators have joined. More of
+/// it keeps the clusters of earlier passes more often, and delays the proof.
+pub const POOL_REPAIR_WORK: Cutoff = Cutoff { usual: 100_000_000, lowered: 20_000 };
+
+/// The part of the remaining work that solving one pool may use. The rest is kept for passes over
+/// all sites, and for later pools.
+pub const POOL_WORK_DIVISOR: u64 = 2;
 
 /// The work after which a pool with a gap of one per cent is given up; a wider gap gets less.
 /// More of it finds more proofs, and leaves less for the search on all sites.
 pub const POOL_PATIENCE: Cutoff = Cutoff { usual: 5_000_000_000, lowered: 50_000 };
 
-// Local search.
+/// Gaps above so many per cent shorten that patience no further, so that every pool gets a try.
+pub const POOL_WIDEST_GAP_PER_CENT: f64 = 4.0;
 
-/// The largest fraction of the diameter that one step takes off. Longer steps fail more often.
-pub const LONGEST_STEP: f64 = 0.05;
+/// Once the work that is left pays for only so many checks of the sample, every pass covers all
+/// sites. A higher number secures good clusters earlier, and leaves less for the proof.
+pub const POOL_ENDING_CHECKS: u64 = 20;
+
+/// The same once only this fraction of the time until a deadline is left.
+pub const POOL_ENDING_TIME: f64 = 0.5;
+
+/// One in so many members of a pool's cluster looks for its farthest partner. Fewer lookups give
+/// fewer extreme members, which assign the other sites more quickly and less well.
+pub const EXTREME_PROBE_STRIDE: usize = 8;
+
+/// Work for sampling the violating pairs of one cluster, to which each member adds
+/// [`VIOLATOR_WORK_PER_SITE`]. More of it finds rarer pairs, and lengthens each pass.
+pub const VIOLATOR_WORK: u64 = 1_000_000;
+
+/// See [`VIOLATOR_WORK`].
+pub const VIOLATOR_WORK_PER_SITE: u64 = 1000;
+
+// The multilevel search.
+
+/// A site of the first coarse level stands for two to this power sites. A higher power makes that
+/// level cheaper, and leaves more to repair on the instance itself.
+pub const FIRST_COARSENING_LOG2: u32 = 3;
+
+/// The same for each further level, in sites of the level before.
+pub const COARSENING_LOG2: u32 = 2;
 
 /// The fewest sites of a coarse level for each cluster. Fewer move faster, and fit the finer
 /// levels worse.
@@ -95,14 +218,96 @@ pub const COARSE_SITES_PER_CLUSTER: Cutoff = Cutoff { usual: 16, lowered: 1 };
 /// The fewest sites of a coarse level in all, for the same reason.
 pub const COARSE_SITES: Cutoff = Cutoff { usual: 100, lowered: 2 };
 
+/// The part of a restart's work that is held back to polish the best clusters, old or new. More of
+/// it favours a deep search over a broad one.
+pub const RESERVE_DIVISOR: u64 = 4;
+
+/// The coarsest level may use this many quarters of an amount equal to that reserve. More gives
+/// better starts, and less work to refine them.
+pub const COARSEST_QUARTERS_OF_RESERVE: u64 = 3;
+
+/// The most work for each site of the coarsest level, beyond which that level hardly improves.
+pub const COARSEST_WORK_PER_SITE: u64 = 3_000_000;
+
+/// The number of starts is the square root of the work for each site, in units of this. A smaller
+/// unit gives more and shorter starts.
+pub const START_WORK_PER_SITE: u64 = 30_000;
+
+/// The most starts in one round. Beyond them, longer starts gain more than further ones.
+pub const MOST_STARTS: u64 = 16;
+
 /// The most sites for a start from an ordering, which is better and slower than farthest-first.
 pub const ORDERED_START_SITES: Cutoff = Cutoff { usual: 5000, lowered: 20 };
 
+/// Each finer level gets this multiple of the work of the one before. It has more sites, but only
+/// the borders of its clusters need to move.
+pub const LEVEL_WORK_GROWTH: f64 = 1.5;
+
+/// The largest fraction of the diameter that one step takes off. Longer steps fail more often.
+pub const LONGEST_STEP: f64 = 0.05;
+
+/// The part of a descent's work that one step may use. More of it completes harder steps, and
+/// wastes more on impossible ones.
+pub const STEP_WORK_DIVISOR: u64 = 12;
+
+/// The least work for each site in a step, until the size bounds are first met. With less, a large
+/// level would raise its limit before the sizes had a chance to even out.
+pub const FIRST_STEP_WORK_PER_SITE: u64 = 200;
+
+/// A step that needs less than this part of its work was easy, and the next one is longer. A higher
+/// number is more cautious.
+pub const EASY_STEP_DIVISOR: u64 = 4;
+
+/// The factor by which a step grows after an easy one. Faster growth overshoots more often.
+pub const STEP_GROWTH: f64 = 1.5;
+
+/// The factor by which a step shrinks after a failure, or grows while the limit must be raised to
+/// meet the size bounds. A larger one needs fewer failures, and lands further from the best limit.
+pub const STEP_BACKOFF: f64 = 2.0;
+
+// The ejection search.
+
+/// A site tries as many near clusters as there are dimensions, within these limits, and
+/// [`EXTRA_NEAR_CLUSTERS`] more. More of them find better moves, and make each move slower.
+pub const NEAR_CLUSTERS: std::ops::RangeInclusive<usize> = 2..=8;
+
+/// See [`NEAR_CLUSTERS`].
+pub const EXTRA_NEAR_CLUSTERS: usize = 2;
+
+/// The most members from which a cluster's centre is chosen. More are slower, and more accurate.
+pub const CENTRE_SAMPLE: usize = 48;
+
+/// A cluster's tree is rebuilt after more changes than this plus half its size. Rebuilding more
+/// often costs time, and keeps the boxes tight.
+pub const CHANGES_BEFORE_REBUILD: usize = 24;
+
+/// The cost of breaking a size bound rises by one step for each excess of so many mean weights.
+/// Finer steps make heavy sites harder to move.
+pub const MEAN_WEIGHTS_PER_PENALTY_STEP: u128 = 2;
+
+/// The most such steps, so that even a very heavy site can still move.
+pub const MOST_PENALTY_STEPS: u128 = 8;
+
+/// The cluster to dissolve is the smallest after each size is multiplied by a random number from
+/// this range. A wider range varies the choice more, and picks large clusters more often.
+pub const DISSOLVING_NOISE: std::ops::Range<u128> = 8..24;
+
 // `fewest_clusters`.
+
+/// The most dimensions in which the greedy passes sweep along the first axis. In more, the distance
+/// from an outermost site leaves a more compact remainder.
+pub const AXIS_SWEEP_AXES: usize = 3;
 
 /// Candidates join a greedy cluster in so many shells around its seed, each in nested order. More
 /// shells give rounder clusters, and fewer give tighter boxes.
 pub const SHELLS: f64 = 24.0;
+
+/// A greedy cluster stops gathering candidates at this multiple of `max_size`, once it has
+/// [`FEWEST_CANDIDATES`]. More give rounder clusters, and are gathered again for the next one.
+pub const CANDIDATE_WEIGHT_RATIO: u128 = 8;
+
+/// See [`CANDIDATE_WEIGHT_RATIO`].
+pub const FEWEST_CANDIDATES: usize = 64;
 
 /// With up to this many greedy clusters, connected components are not worth a spanning tree.
 pub const CLUSTERS_WITHOUT_COMPONENTS: Cutoff = Cutoff { usual: 16, lowered: 0 };
@@ -110,18 +315,38 @@ pub const CLUSTERS_WITHOUT_COMPONENTS: Cutoff = Cutoff { usual: 16, lowered: 0 }
 /// The most clusters of a component for an exact search, which has no chance on many more.
 pub const PROVABLE_CLUSTERS: Cutoff = Cutoff { usual: 60, lowered: 3 };
 
-/// Work for the search for a row that has too little weight near it to meet `min_size`.
+/// In each round, a component's proof gets this part of the work that its regrouping gets. More
+/// raises the bound sooner, and lowers the count later.
+pub const PROOF_WORK_DIVISOR: u64 = 2;
+
+/// Work for the search for a row that has too little weight near it to meet `min_size`. More of it
+/// proves more inputs infeasible, and delays the others.
 pub const ISOLATION_WORK: u64 = 100_000_000;
 
-/// Work for each cluster in the first round of regrouping. Later rounds get half as much again.
+/// Work for each cluster in the first round of regrouping. Less of it takes the easy gains
+/// everywhere sooner, and needs more rounds for the hard ones.
 pub const FIRST_REGROUPING_WORK: u64 = 20_000;
 
-/// The least number of neighbouring clusters that try to do with one fewer. More of them have
-/// more room to spare, and take longer to find it.
+/// That work grows by one part in so many with each round, with the same trade.
+pub const REGROUPING_GROWTH_DIVISOR: u64 = 2;
+
+/// The least work for each site in a round. With less, setting up the search would use all of it.
+pub const REGROUPING_WORK_PER_SITE: u64 = 500;
+
+/// The most work for each cluster in a round, so that an endless search keeps drawing new
+/// neighbourhoods.
+pub const MOST_REGROUPING_WORK: u64 = 1 << 32;
+
+/// The least number of neighbouring clusters that try to do with one fewer; a round draws up to
+/// twice as many. More of them have more room to spare, and take longer to find it.
 pub const NEIGHBOURHOOD: Cutoff = Cutoff { usual: 32, lowered: 2 };
 
-/// The same while some clusters are still too light, which a few neighbours can mend.
-pub const MENDING_NEIGHBOURHOOD: Cutoff = Cutoff { usual: 6, lowered: 2 };
+/// The same while some clusters are still too light, which a few neighbours can repair.
+pub const REPAIR_NEIGHBOURHOOD: Cutoff = Cutoff { usual: 6, lowered: 2 };
+
+/// Neighbourhoods grow by the square root of the work for each cluster, in units of this. A smaller
+/// unit widens the search sooner.
+pub const NEIGHBOURHOOD_GROWTH_WORK: u64 = 10_000_000;
 
 /// The most clusters in a neighbourhood, however long the search has run.
 pub const LARGEST_NEIGHBOURHOOD: usize = 256;

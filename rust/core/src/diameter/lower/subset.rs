@@ -1,30 +1,36 @@
-//! Decides whether k clusters can keep within a distance, on a small subset of the sites
+//! Decides whether k clusters can keep within a distance, by colouring a small subset of the sites
 //! (Hansen and Delattre, 1978; Aloise and Contardo, 2018).
 //!
-//! Such clusters are a colouring of the pairs that lie farther apart. If the subset has none,
-//! there is none. If it has one, that is extended to all sites, and those that spoil it join the
-//! subset. Size bounds are ignored.
+//! Such clusters are a proper colouring of the graph of the pairs that lie farther apart. If the
+//! subset has no colouring, then all sites together have none. If it has one, that colouring is
+//! extended to all sites. Sites at which the extension fails join the subset, which is then
+//! coloured again. Size bounds are ignored.
 
-use crate::colouring::{Colours, Conflicts, colour};
+use crate::colouring::{Colouring, Colours, Conflicts, colour};
 use crate::control::{Budget, Stoppable};
-use crate::diameter::instance::{Labels, widest_pairs};
+use crate::diameter::assignment::{Assignment, assign};
+use crate::diameter::instance::{FarPair, Labels, add_sites, widest_pairs};
 use crate::diameter::tuning;
 use crate::space::boxtree::{BoxTree, farthest_pair};
 use crate::space::{RowView, Threshold};
 
+/// Whether a number of clusters can keep within a limit on their diameter.
 pub(crate) enum Decision {
-    /// No clusters are narrower than this, which is above the limit.
-    AtLeast(f64),
-    /// Clusters within the limit, and their diameter.
-    Within(Labels, f64),
+    /// They cannot: no clusters are narrower than `bound`, which is above the limit.
+    Refuted { bound: f64 },
+    /// They can: these `labels` have this `diameter`, which is within the limit.
+    Found { labels: Labels, diameter: f64 },
 }
 
+/// The sites that are coloured exactly. They are kept from one decision to the next.
 #[derive(Clone, Default)]
 pub(crate) struct Subset {
+    /// The sites of the subset, in the order in which they joined.
     sites: Vec<u32>,
-    /// The latest colouring of the first sites.
+    /// The latest colouring. Sites that have joined since then have no entry.
     colours: Colours,
-    suspects: Vec<u32>,
+    /// Sites that fitted no cluster in some earlier extension, ascending. Every sample has them.
+    hard_sites: Vec<u32>,
 }
 
 impl Subset {
@@ -32,6 +38,7 @@ impl Subset {
         Self { sites, ..Self::default() }
     }
 
+    /// Decides whether the sites of `view` can form so many `clusters` within `limit`.
     pub fn decide(
         &mut self,
         view: &RowView,
@@ -43,157 +50,131 @@ impl Subset {
         loop {
             let sites = &self.sites;
             let differ = |a: usize, b: usize| view.is_far(sites[a], sites[b], limit);
-            graph.grow(sites.len(), (differ, view.cost()), budget)?;
-            let Some(colours) = colour(&graph, clusters, &self.colours, budget)? else {
-                // The graph stays the same up to its shortest edge.
+            graph.grow(sites.len(), differ, view.cost(), budget)?;
+            let Colouring::Found(colours) = colour(&graph, clusters, &self.colours, budget)? else {
+                // Every limit below the graph's shortest edge is refuted by the same graph.
                 budget.charge(sites.len().pow(2) * view.cost())?;
                 let pairs = (0..sites.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
                 let edges = pairs
                     .filter(|&(a, b)| differ(a, b))
                     .map(|(a, b)| view.distance(sites[a], sites[b]));
-                return Ok(Decision::AtLeast(edges.fold(f64::INFINITY, f64::min)));
+                return Ok(Decision::Refuted { bound: edges.fold(f64::INFINITY, f64::min) });
             };
             self.colours = colours;
-            if let Some((labels, diameter)) = self.extend(view, clusters, limit, budget)? {
-                return Ok(Decision::Within(labels, diameter));
+            if let Extension::Complete { labels, diameter } =
+                self.extend(view, clusters, limit, budget)?
+            {
+                return Ok(Decision::Found { labels, diameter });
             }
         }
     }
 
-    /// Extends the colouring to ever denser samples. Where that fails, the subset grows.
+    /// Extends the colouring to ever denser samples, and at last to all sites.
     fn extend(
         &mut self,
         view: &RowView,
         clusters: usize,
         limit: &Threshold,
         budget: &mut Budget,
-    ) -> Stoppable<Option<(Labels, f64)>> {
+    ) -> Stoppable<Extension> {
+        const GROWTH: u32 = tuning::SAMPLE_GROWTH_LOG2;
         let mut classes = vec![Vec::new(); clusters];
-        self.sites
-            .iter()
-            .zip(&self.colours)
-            .for_each(|(&site, &colour)| classes[colour as usize].push(site));
+        for (&site, &colour) in self.sites.iter().zip(&self.colours) {
+            classes[colour as usize].push(site);
+        }
         let classes: Vec<_> = classes.into_iter().map(|sites| BoxTree::new(view, sites)).collect();
-        let first_sample = tuning::FIRST_SAMPLE_PER_CLUSTER.get(budget.control) * (clusters + 8);
-        let mut shift = (view.len() / first_sample.max(1)).max(1).ilog2() / 3 * 3;
+        let first_sample = tuning::FIRST_SAMPLE_PER_CLUSTER.get(budget.control)
+            * (clusters + tuning::FIRST_SAMPLE_EXTRA_CLUSTERS);
+        let mut stride_log2 = (view.len() / first_sample.max(1)).max(1).ilog2() / GROWTH * GROWTH;
         loop {
-            let mut sample: Vec<u32> = (0..view.len() as u32).step_by(1 << shift).collect();
-            if shift > 0 {
-                sample.extend(self.sites.iter().chain(&self.suspects));
-                sample.sort();
-                sample.dedup();
+            let is_all_sites = stride_log2 == 0;
+            let mut sample: Vec<u32> = (0..view.len() as u32).step_by(1 << stride_log2).collect();
+            if !is_all_sites {
+                add_sites(&mut sample, self.sites.iter().chain(&self.hard_sites));
             }
-            let mut homes = homes(&classes, &sample, budget)?;
-            for (site, &colour) in self.sites.iter().zip(&self.colours) {
-                homes[sample.partition_point(|other| other < site)] = (f64::NEG_INFINITY, colour);
+            let mut assignments = assign(&classes, &sample, budget)?;
+            for (site, &cluster) in self.sites.iter().zip(&self.colours) {
+                assignments[sample.partition_point(|other| other < site)] =
+                    Assignment { key: f64::NEG_INFINITY, cluster };
             }
-            let mut homeless: Vec<_> =
-                sample.iter().zip(&homes).filter(|(_, home)| home.0 > limit.far).collect();
-            if !homeless.is_empty() {
-                let kept = tuning::SUSPECTS_PER_PASS.get(budget.control).min(homeless.len());
-                homeless.select_nth_unstable_by(kept - 1, |a, b| b.1.0.total_cmp(&a.1.0));
-                homeless[..kept].sort_by(|a, b| b.1.0.total_cmp(&a.1.0));
-                self.sites.push(*homeless[0].0);
-                self.suspects.extend(homeless[..kept].iter().map(|(site, _)| **site));
-                self.suspects.sort();
-                self.suspects.dedup();
-                return Ok(None);
+            // These sites are too far from some site of the subset in every cluster.
+            let mut misfits: Vec<_> =
+                sample.iter().zip(&assignments).filter(|(_, best)| best.key > limit.far).collect();
+            if !misfits.is_empty() {
+                let kept = tuning::HARD_SITES_PER_PASS.get(budget.control).min(misfits.len());
+                misfits.select_nth_unstable_by(kept - 1, |(_, a), (_, b)| b.key.total_cmp(&a.key));
+                misfits[..kept].sort_by(|(_, a), (_, b)| b.key.total_cmp(&a.key));
+                let (&worst, _) = misfits[0];
+                self.sites.push(worst);
+                add_sites(&mut self.hard_sites, misfits[..kept].iter().map(|&(site, _)| site));
+                return Ok(Extension::SubsetGrew);
             }
             let mut members = vec![Vec::new(); clusters];
-            sample.iter().zip(&homes).for_each(|(&site, home)| members[home.1 as usize].push(site));
-            let mut pairs = likely_pairs(view, &members, (&sample, &homes), budget)?;
-            if pairs.iter().all(|pair| pair.0 <= limit.distance)
-                && (shift == 0 || (1..=6).contains(&view.axes))
+            for (&site, assignment) in sample.iter().zip(&assignments) {
+                members[assignment.cluster as usize].push(site);
+            }
+            let mut pairs = likely_pairs(view, &members, &sample, &assignments, budget)?;
+            if pairs.iter().all(|pair| pair.distance <= limit.distance)
+                && (is_all_sites || (1..=tuning::MEASURED_SAMPLE_AXES).contains(&view.axes))
             {
                 pairs = widest_pairs(view, &members, budget)?;
             }
-            let diameter = pairs.iter().fold(0.0, |widest, pair| pair.0.max(widest));
+            let diameter = pairs.iter().fold(0.0, |widest, pair| pair.distance.max(widest));
             if diameter > limit.distance {
                 // The subset's own colouring is proper, so each such pair has a site outside it.
-                for site in
-                    pairs.into_iter().filter(|pair| pair.0 > limit.distance).flat_map(|pair| pair.1)
-                {
+                let too_far = pairs.into_iter().filter(|pair| pair.distance > limit.distance);
+                for site in too_far.flat_map(|pair| pair.sites) {
                     if !self.sites.contains(&site) {
                         self.sites.push(site);
                     }
                 }
-                return Ok(None);
+                return Ok(Extension::SubsetGrew);
             }
-            if shift == 0 {
-                return Ok(Some((homes.into_iter().map(|home| home.1).collect(), diameter)));
+            if is_all_sites {
+                let labels = assignments.into_iter().map(|assignment| assignment.cluster).collect();
+                return Ok(Extension::Complete { labels, diameter });
             }
-            shift -= 3;
+            stride_log2 -= GROWTH;
         }
     }
 }
 
-/// For each cluster, a far pair that is quick to find: from the members that fit it worst.
+/// The outcome of extending the subset's colouring.
+enum Extension {
+    /// All sites have `labels`, whose `diameter` is within the limit.
+    Complete { labels: Labels, diameter: f64 },
+    /// The extension failed, and some sites at which it did have joined the subset.
+    SubsetGrew,
+}
+
+/// For each large one of the `clusters`, a far pair that is quick to find, though maybe not the
+/// farthest. The search starts from the members of the `sample` whose `assignments` fit worst.
 fn likely_pairs(
     view: &RowView,
     clusters: &[Vec<u32>],
-    (sample, homes): (&[u32], &[(f64, u32)]),
+    sample: &[u32],
+    assignments: &[Assignment],
     budget: &mut Budget,
-) -> Stoppable<Vec<(f64, [u32; 2])>> {
+) -> Stoppable<Vec<FarPair>> {
     let tried = tuning::LIKELY_ENDS.get(budget.control);
     let mut keyed = vec![Vec::new(); clusters.len()];
-    sample
-        .iter()
-        .zip(homes)
-        .for_each(|(&site, &(key, colour))| keyed[colour as usize].push((-key, site)));
+    for (&site, assignment) in sample.iter().zip(assignments) {
+        keyed[assignment.cluster as usize].push((-assignment.key, site));
+    }
     let mut pairs = Vec::new();
     for (sites, mut keyed) in
         clusters.iter().zip(keyed).filter(|(sites, _)| sites.len() > 2 * tried)
     {
-        keyed.select_nth_unstable_by(tried, |a, b| a.0.total_cmp(&b.0));
+        keyed.select_nth_unstable_by(tried, |(a, _), (b, _)| a.total_cmp(b));
         let worst: Vec<u32> = keyed[..tried].iter().map(|&(_, site)| site).collect();
-        let among = farthest_pair(view, &worst, budget)?;
-        let partner = |site: u32| {
+        let (_, ends) = farthest_pair(view, &worst, budget)?;
+        let with_farthest = |site: u32| {
             let other = view.outermost(site, sites);
-            (view.distance(site, other), [site, other])
+            FarPair { distance: view.distance(site, other), sites: [site, other] }
         };
-        pairs.extend(among.1.map(partner).into_iter().max_by(|a, b| a.0.total_cmp(&b.0)));
+        let candidates = ends.map(with_farthest);
+        pairs.extend(candidates.into_iter().max_by(|a, b| a.distance.total_cmp(&b.distance)));
         budget.spend(sites.len() * (10 + 2 * view.cost()))?;
     }
     Ok(pairs)
-}
-
-/// For each site of a `sample`, the class whose farthest member is nearest, after that key.
-pub(crate) fn homes(
-    classes: &[BoxTree],
-    sample: &[u32],
-    budget: &mut Budget,
-) -> Stoppable<Vec<(f64, u32)>> {
-    let share = tuning::SITES_PER_TASK.get(budget.control);
-    let mut homes = Vec::with_capacity(sample.len());
-    // Between batches, the budget may stop the pass.
-    for batch in sample.chunks(share * 256 / classes.len().min(256)) {
-        let tasks: Vec<_> = batch.chunks(share).collect();
-        let cost = share * classes.len() * classes[0].view.cost();
-        for (part, work) in budget.control.map(tasks.len(), cost, |task| {
-            let (mut work, mut colour, view) = (0, 0, classes[0].view);
-            // Neighbours follow each other. So the previous site's class is likely the best, and
-            // the member that ruled out another class likely does so again.
-            let mut witnesses = vec![None; classes.len()];
-            let part = tasks[task].iter().map(|&site| {
-                let mut least = f64::INFINITY;
-                for other in (colour..classes.len()).chain(0..colour) {
-                    if witnesses[other].is_some_and(|witness| view.key(site, witness) >= least) {
-                        work += 20 + 2 * view.cost();
-                        continue;
-                    }
-                    let found = classes[other].farthest(site, least, &mut work);
-                    witnesses[other] = (found.key >= 0.0).then(|| classes[other].site(found.slot));
-                    if found.key.max(0.0) < least {
-                        (least, colour) = (found.key.max(0.0), other);
-                    }
-                }
-                (least, colour as u32)
-            });
-            Ok((part.collect::<Vec<_>>(), work))
-        })? {
-            homes.extend(part);
-            budget.spend(work)?;
-        }
-    }
-    Ok(homes)
 }

@@ -1,7 +1,10 @@
-//! DP-RP for the least diameter: the best split of several orders.
+//! DP-RP, dynamic programming for restricted partitioning (Alpert and Kahng, 1997).
+//!
+//! The sites are put in an order that keeps neighbours together, and that order is cut into the
+//! consecutive runs of least diameter. This file chooses the orders; `split_ordering` cuts them.
 
 use crate::control::Budget;
-use crate::diameter::instance::{Instance, Solution, keep_best};
+use crate::diameter::instance::{DiameterInstance, Solution, keep_best};
 use crate::diameter::tuning;
 use crate::error::Result;
 use crate::ordering::{OrderingMethod, of_sites};
@@ -10,21 +13,34 @@ use crate::sort;
 use crate::space::real_key;
 use crate::split_ordering::{Sequence, labels, max_diameter};
 
-/// The best split of the orders that suit the instance.
+/// Whether a cluster may wrap around from the end of an order to its start.
+#[derive(PartialEq)]
+pub(crate) enum Shape {
+    /// It may not.
+    Path,
+    /// It may.
+    Cycle,
+}
+
+/// The best split of the orders that suit the instance, if any split meets the size bounds.
 pub(crate) fn best(
-    instance: &Instance,
+    instance: &DiameterInstance,
     clusters: usize,
     budget: &mut Budget,
 ) -> Result<Option<Solution>> {
     use OrderingMethod::*;
-    let (count, axes) = (instance.len(), instance.view.space.axes());
-    let tours = count <= 100_000 || axes.is_none_or(|axes| axes > 3);
+    let count = instance.len();
+    let axes = instance.view.space.axes();
+    let tours =
+        count <= tuning::CURVE_ONLY_SITES || axes.is_none_or(|axes| axes > tuning::CURVE_ONLY_AXES);
+    let variants = tours && count <= tuning::THREE_OPT_VARIANT_SITES;
+    let has_few_axes = axes.is_some_and(|axes| axes <= tuning::CURVE_THREE_OPT_AXES);
     let methods = [
         (Sierpinski, axes.is_some()),
         (Pca, axes.is_some()),
-        (ThreeOptLinear, tours && count <= 20_000),
-        (SierpinskiThreeOpt, tours && count <= 20_000 && axes.is_some_and(|axes| axes <= 8)),
-        (ThreeOpt, tours && count <= 2000),
+        (ThreeOptLinear, variants),
+        (SierpinskiThreeOpt, variants && has_few_axes),
+        (ThreeOpt, tours && count <= tuning::THREE_OPT_SITES),
         (LinKernighan, tours),
     ];
     let mut best: Option<Solution> = None;
@@ -42,42 +58,45 @@ pub(crate) fn best(
     Ok(best)
 }
 
-/// The best split of one order, if any is narrower than `ceiling`.
+/// The best split of the cyclic order that `method` gives, if any is narrower than `ceiling`.
 pub(crate) fn split(
-    instance: &Instance,
+    instance: &DiameterInstance,
     clusters: usize,
     method: OrderingMethod,
     ceiling: Option<f64>,
     budget: &mut Budget,
 ) -> Result<Option<Solution>> {
     let order = of_sites(&instance.view, method, budget)?;
-    along(instance, &order, (clusters, true), ceiling, budget)
+    along(instance, &order, clusters, Shape::Cycle, ceiling, budget)
 }
 
-/// The best split of the sorted sites of a line.
+/// The best split of sites with one coordinate, in the order of that coordinate.
 pub(crate) fn sorted(
-    instance: &Instance,
+    instance: &DiameterInstance,
     clusters: usize,
     budget: &mut Budget,
 ) -> Result<Option<Solution>> {
     let mut order = instance.view.sites();
     sort::by_key(&mut order, |&site| (real_key(instance.view.at(site)[0]), site), budget.control)?;
-    along(instance, &order, (clusters, false), None, budget)
+    along(instance, &order, clusters, Shape::Path, None, budget)
 }
 
+/// The best split of a given `order`, if any meets the size bounds and is narrower than `ceiling`.
 pub(crate) fn along(
-    instance: &Instance,
+    instance: &DiameterInstance,
     order: &[u32],
-    shape: (usize, bool),
+    clusters: usize,
+    shape: Shape,
     ceiling: Option<f64>,
     budget: &mut Budget,
 ) -> Result<Option<Solution>> {
     let control = budget.control;
-    let (weights, window) = match instance.is_bounded() {
-        true => (Weights::of(instance.weights.clone()), instance.window),
-        false => (Weights::ones(order.len()), Window::ANY),
+    let weights = match instance.is_bounded() {
+        true => Weights::of(instance.weights.clone()),
+        false => Weights::ones(order.len()),
     };
-    let sequence = Sequence::new(order, shape, &weights, window);
+    let window = if instance.is_bounded() { instance.window } else { Window::ANY };
+    let sequence = Sequence::new(order, (clusters, shape == Shape::Cycle), &weights, window);
     let Some(first) = sequence.first_cuts(control)? else { return Ok(None) };
     let view = instance.view.select(order, control)?;
     let Some((cuts, diameter)) = max_diameter::solve(&view, &sequence, first, ceiling, budget)?

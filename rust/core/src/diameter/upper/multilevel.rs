@@ -1,150 +1,162 @@
-//! Narrows clusters by lowering the local search's limit, first on coarse copies of the instance.
+//! Multilevel search: narrows clusters on coarse copies of the instance before the instance itself.
 //!
-//! A coarse site stands for a run of sites in nested order, and has their weight. There the
-//! clusters can move far for little work; finer levels only have to mend their borders.
+//! A site of a coarse level stands for a run of consecutive sites, which lie near each other, and
+//! has their total weight. There the clusters can move far for little work, and the finer levels
+//! only have to repair their borders. On each level, [`descend`] runs the ejection search with an
+//! ever lower limit on the diameter.
 
 use super::dp_rp;
 use super::ejection::EjectionSearch;
 use crate::control::Budget;
 use crate::diameter::baselines::farthest_first::Traversal;
-use crate::diameter::instance::{Instance, Labels, Solution, keep_best};
+use crate::diameter::instance::{DiameterInstance, Labels, Solution, keep_best};
 use crate::diameter::tuning;
 use crate::error::Result;
 use crate::ordering::OrderingMethod;
 use crate::sizes::{Size, Window};
 use crate::space::boxtree::BoxTree;
 
+/// A coarse copy of the instance.
+struct CoarseLevel<'a> {
+    /// One site for each run, with size bounds that are wide enough to move a run.
+    instance: DiameterInstance<'a>,
+    /// Each run has two to this power sites, except perhaps the last.
+    run_log2: u32,
+}
+
+/// The state of the search, which is kept from one round to the next.
 pub(crate) struct Multilevel<'a> {
-    instance: &'a Instance<'a>,
+    /// The finest level, whose clusters are wanted.
+    instance: &'a DiameterInstance<'a>,
+    /// The number of clusters.
     clusters: usize,
-    /// From the finest to the coarsest, each with the log of the length of its runs.
-    levels: Vec<(Instance<'a>, u32)>,
+    /// The other levels, from the finest to the coarsest. A small instance has none.
+    levels: Vec<CoarseLevel<'a>>,
+    /// The number of fresh starts so far.
     starts: usize,
+    /// The source of all random choices.
     rng: fastrand::Rng,
 }
 
 impl<'a> Multilevel<'a> {
-    /// The earlier a site is among the `outliers`, the surer it is to stand for its run.
+    /// Builds the coarse levels. The first of the `outliers` in a run stands for that run, because
+    /// outliers decide the diameter. Any other run is represented by a random site.
     pub fn new(
-        instance: &'a Instance,
+        instance: &'a DiameterInstance,
         clusters: usize,
         outliers: &[u32],
         budget: &Budget,
     ) -> Result<Self> {
-        let (mut levels, mut rng, mut shift) = (Vec::new(), budget.control.rng(), 3);
-        let fewest = (tuning::COARSE_SITES_PER_CLUSTER.get(budget.control) * clusters)
-            .max(tuning::COARSE_SITES.get(budget.control));
-        while instance.len() >> shift >= fewest {
-            let runs = (0..instance.len() as u32).step_by(1 << shift);
+        let control = budget.control;
+        let mut levels = Vec::new();
+        let mut rng = control.rng();
+        let mut run_log2 = tuning::FIRST_COARSENING_LOG2;
+        let fewest = (tuning::COARSE_SITES_PER_CLUSTER.get(control) * clusters)
+            .max(tuning::COARSE_SITES.get(control));
+        while instance.len() >> run_log2 >= fewest {
+            let runs = (0..instance.len() as u32).step_by(1 << run_log2);
             let mut sites: Vec<u32> = runs
-                .map(|start| rng.u32(start..(instance.len() as u32).min(start + (1 << shift))))
+                .map(|start| rng.u32(start..(instance.len() as u32).min(start + (1 << run_log2))))
                 .collect();
-            outliers.iter().rev().for_each(|&site| sites[site as usize >> shift] = site);
+            outliers.iter().rev().for_each(|&site| sites[site as usize >> run_log2] = site);
             let weights: Vec<Size> =
-                instance.weights.chunks(1 << shift).map(|run| run.iter().sum()).collect();
+                instance.weights.chunks(1 << run_log2).map(|run| run.iter().sum()).collect();
             // The window must leave room to move a run.
             let mean = weights.iter().sum::<Size>() / clusters as Size;
-            let (Window { min, max }, heaviest) =
-                (instance.window, weights.iter().copied().max().unwrap_or(0));
+            let heaviest = weights.iter().copied().max().unwrap_or(0);
             let window = Window {
-                min: min.min(mean.saturating_sub(heaviest)),
-                max: max.max(mean + heaviest),
+                min: instance.window.min.min(mean.saturating_sub(heaviest)),
+                max: instance.window.max.max(mean + heaviest),
             };
-            levels.push((
-                Instance { view: instance.view.select(&sites, budget.control)?, weights, window },
-                shift,
-            ));
-            shift += 2;
+            let view = instance.view.select(&sites, control)?;
+            levels.push(CoarseLevel {
+                instance: DiameterInstance { view, weights, window },
+                run_log2,
+            });
+            run_log2 += tuning::COARSENING_LOG2;
         }
         Ok(Self { instance, clusters, levels, starts: 0, rng })
     }
 
-    /// Starts afresh on the coarsest level, and refines down to the instance itself. Leaves some
-    /// of the budget unless the result is narrower than a `rival`.
-    pub fn afresh(
+    /// Starts afresh on the coarsest level, and refines the best start down to the instance itself.
+    ///
+    /// No level goes below the proven `bound`. Some of the budget is left to the caller, unless the
+    /// result is at least as narrow as the `incumbent` diameter and so deserves it.
+    pub fn restart(
         &mut self,
-        floor: f64,
-        rival: f64,
+        bound: f64,
+        incumbent: f64,
         budget: &mut Budget,
     ) -> Result<Option<Solution>> {
-        let (coarsest, mut shift) =
-            self.levels.last().map_or((self.instance, 0), |(level, shift)| (level, *shift));
-        let kept = budget.left() / 4;
-        let share = if shift == 0 {
-            3 * kept
+        let coarsest = self.levels.last().map_or(self.instance, |level| &level.instance);
+        let mut run_log2 = self.levels.last().map_or(0, |level| level.run_log2);
+        let reserve = budget.left() / tuning::RESERVE_DIVISOR;
+        let work = if self.levels.is_empty() {
+            (tuning::RESERVE_DIVISOR - 1) * reserve
         } else {
-            (kept / 4 * 3).min(3_000_000 * coarsest.len() as u64)
+            (reserve / 4 * tuning::COARSEST_QUARTERS_OF_RESERVE)
+                .min(tuning::COARSEST_WORK_PER_SITE * coarsest.len() as u64)
         };
-        let tries = (share / (coarsest.len() as u64 * 30_000)).isqrt().clamp(1, 16);
-        let (mut best, mut labels) = (None, Vec::new());
+        let tries = (work / (coarsest.len() as u64 * tuning::START_WORK_PER_SITE))
+            .isqrt()
+            .clamp(1, tuning::MOST_STARTS);
+        let mut best = None;
+        let mut labels = Vec::new();
         for _ in 0..tries {
             self.starts += 1;
-            labels = start(coarsest, self.clusters, self.starts, &mut self.rng, budget)?;
+            labels = first_clusters(coarsest, self.clusters, self.starts, &mut self.rng, budget)?;
             let seed = self.rng.u64(..);
-            keep_best(
-                &mut best,
-                budget.within(share / tries, |budget| {
-                    descend(coarsest, self.clusters, &mut labels, (floor, seed), budget)
-                })?,
-            );
+            let found = budget.within(work / tries, |budget| {
+                descend(coarsest, self.clusters, &mut labels, bound, seed, budget)
+            })?;
+            keep_best(&mut best, found);
         }
-        let finer = self
-            .levels
-            .iter()
-            .rev()
-            .map(|(level, shift)| (level, *shift))
-            .chain([(self.instance, 0)])
-            .skip(1);
-        for (done, (level, finer_shift)) in finer.enumerate() {
+        let coarse_levels = self.levels.iter().rev().map(|level| (&level.instance, level.run_log2));
+        let finer_levels = coarse_levels.chain([(self.instance, 0)]).skip(1);
+        for (done, (level, finer_log2)) in finer_levels.enumerate() {
             if budget.is_late() {
                 return Ok(None);
             }
             let coarse = best.map_or(labels, |best| best.labels);
-            labels = (0..level.len()).map(|site| coarse[site >> (shift - finer_shift)]).collect();
-            // Each level gets half as much again as the one before.
-            let parts = 2.0 * ((done..self.levels.len()).fold(1.0, |power, _| 1.5 * power) - 1.0);
-            let (share, seed) =
-                ((budget.left().saturating_sub(kept) as f64 / parts) as u64, self.rng.u64(..));
-            best = budget.within(share, |budget| {
-                descend(level, self.clusters, &mut labels, (floor, seed), budget)
+            labels = (0..level.len()).map(|site| coarse[site >> (run_log2 - finer_log2)]).collect();
+            // The work of the remaining levels is a geometric series, and this level's is one part.
+            let growth = tuning::LEVEL_WORK_GROWTH;
+            let power = (done..self.levels.len()).fold(1.0, |power, _| growth * power);
+            let parts = (power - 1.0) / (growth - 1.0);
+            let work = (budget.left().saturating_sub(reserve) as f64 / parts) as u64;
+            let seed = self.rng.u64(..);
+            best = budget.within(work, |budget| {
+                descend(level, self.clusters, &mut labels, bound, seed, budget)
             })?;
-            shift = finer_shift;
+            run_log2 = finer_log2;
         }
-        // A large instance may need the rest just to meet its size bounds.
-        if best.as_ref().map_or(!self.levels.is_empty(), |best| {
-            (floor.next_up()..=rival).contains(&best.diameter)
-        }) {
+        let deserves_reserve = match &best {
+            Some(best) => (bound.next_up()..=incumbent).contains(&best.diameter),
+            // A large instance may need the reserve just to meet its size bounds.
+            None => !self.levels.is_empty(),
+        };
+        if deserves_reserve {
             let labels = best.as_ref().map_or(labels, |best| best.labels.clone());
-            keep_best(&mut best, self.polish(labels, floor, budget)?);
+            keep_best(&mut best, self.polish(labels, bound, budget)?);
         }
         Ok(best)
     }
 
-    /// [`polish`] on the instance itself.
+    /// Runs [`descend`] from `labels` on the instance itself.
     pub fn polish(
         &mut self,
-        labels: Labels,
-        floor: f64,
+        mut labels: Labels,
+        bound: f64,
         budget: &mut Budget,
     ) -> Result<Option<Solution>> {
-        polish(self.instance, self.clusters, labels, (floor, self.rng.u64(..)), budget)
+        descend(self.instance, self.clusters, &mut labels, bound, self.rng.u64(..), budget)
     }
 }
 
-/// Narrows `labels`, which need not meet the size bounds, given a floor and a seed.
-pub(crate) fn polish(
-    instance: &Instance,
-    clusters: usize,
-    mut labels: Labels,
-    aim: (f64, u64),
-    budget: &mut Budget,
-) -> Result<Option<Solution>> {
-    descend(instance, clusters, &mut labels, aim, budget)
-}
-
-/// First clusters, of another kind each `turn`.
-fn start(
-    level: &Instance,
+/// Clusters to start from. Every other `turn` splits an ordering, of three kinds in rotation, where
+/// that is possible. All other turns use a farthest-first traversal from a random site.
+fn first_clusters(
+    level: &DiameterInstance,
     clusters: usize,
     turn: usize,
     rng: &mut fastrand::Rng,
@@ -169,43 +181,53 @@ fn start(
     Ok(traversal.labels)
 }
 
-/// Lowers the diameter towards `floor` until the budget ends. Leaves the last state in `labels`.
-fn descend(
-    level: &Instance,
+/// Lowers the diameter of `labels` step by step, until it reaches `bound` or the budget ends.
+///
+/// The labels need not meet the size bounds; until they do, each failure raises the limit instead.
+/// Returns the narrowest valid clusters, if there were any, and leaves the last state in `labels`.
+pub(crate) fn descend(
+    level: &DiameterInstance,
     clusters: usize,
     labels: &mut Labels,
-    (floor, seed): (f64, u64),
+    bound: f64,
+    seed: u64,
     budget: &mut Budget,
 ) -> Result<Option<Solution>> {
     let is_valid = level.fits(labels, clusters);
     let mut search = EjectionSearch::new(level, std::mem::take(labels), clusters, seed, budget)?;
     let mut limit = search.diameter(budget)?;
     let mut best = is_valid.then(|| Solution { labels: search.labels.clone(), diameter: limit });
-    let (allowance, mut step) = (budget.left() / 12, tuning::LONGEST_STEP);
+    let step_work = budget.left() / tuning::STEP_WORK_DIVISOR;
+    let mut step = tuning::LONGEST_STEP;
     while !budget.is_spent() {
         match &best {
-            Some(best) if best.diameter <= floor => break,
+            Some(best) if best.diameter <= bound => break,
             Some(best) => {
-                limit = (best.diameter * (1.0 - step)).min(best.diameter.next_down()).max(floor)
+                limit = (best.diameter * (1.0 - step)).min(best.diameter.next_down()).max(bound)
             }
-            None => limit = limit.max(floor),
+            None => limit = limit.max(bound),
         }
-        search.restrict(limit, budget)?;
+        search.enforce_limit(limit, budget)?;
         let before = budget.used();
-        // A short try is no use on a large level, least of all before the sizes are met.
-        let work = if best.is_some() { allowance } else { allowance.max(200 * level.len() as u64) };
-        if budget.attempt(work, |budget| search.settle(budget))?.is_some() {
-            let was_easy = budget.used() - before < allowance / 4;
-            step = f64::min(if was_easy { 1.5 * step } else { step }, tuning::LONGEST_STEP);
+        let work = match best {
+            Some(_) => step_work,
+            None => step_work.max(tuning::FIRST_STEP_WORK_PER_SITE * level.len() as u64),
+        };
+        if budget.attempt(work, |budget| search.run(budget))?.is_some() {
+            if budget.used() - before < step_work / tuning::EASY_STEP_DIVISOR {
+                step *= tuning::STEP_GROWTH;
+            }
+            step = step.min(tuning::LONGEST_STEP);
             best = Some(Solution {
                 labels: search.labels.clone(),
                 diameter: search.diameter(budget)?,
             });
-            search.forget();
+            search.decay_penalties();
         } else if best.is_some() {
-            step /= 2.0;
+            step /= tuning::STEP_BACKOFF;
         } else {
-            (limit, step) = (limit * (1.0 + step), step * 2.0);
+            limit *= 1.0 + step;
+            step *= tuning::STEP_BACKOFF;
         }
     }
     *labels = search.labels;

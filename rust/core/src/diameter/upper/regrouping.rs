@@ -1,8 +1,12 @@
-//! Iterated regrouping: a few neighbouring clusters try to do with one fewer.
+//! Large neighbourhood search for fewer clusters.
+//!
+//! The clusters are divided into *neighbourhoods*, each of a few clusters that lie near each other.
+//! In each neighbourhood one cluster is dissolved, and the ejection search tries to place its sites
+//! in the others. The same search repairs clusters that are below the lower size bound.
 
 use super::ejection::EjectionSearch;
 use crate::control::Budget;
-use crate::diameter::instance::Instance;
+use crate::diameter::instance::DiameterInstance;
 use crate::error::Result;
 use crate::partition::members;
 use crate::sizes::Size;
@@ -13,9 +17,10 @@ use crate::space::boxtree::{BoxTree, Nearest};
 /// The sites of each cluster.
 pub(crate) type Clusters = Vec<Vec<u32>>;
 
-/// Deals `clusters` into neighbourhoods of at most `size`. Those that are too light choose first.
+/// Divides `clusters` into neighbourhoods of at most `size`. Clusters that are too light choose
+/// their neighbours first, and the others follow in random order.
 pub(crate) fn neighbourhoods(
-    instance: &Instance,
+    instance: &DiameterInstance,
     mut clusters: Clusters,
     size: usize,
     rng: &mut fastrand::Rng,
@@ -25,12 +30,13 @@ pub(crate) fn neighbourhoods(
         return Ok(vec![clusters]);
     }
     clusters.sort_unstable_by_key(|sites| sites[sites.len() / 2]);
-    let hubs: Vec<u32> = clusters.iter().map(|sites| sites[sites.len() / 2]).collect();
+    let representatives: Vec<u32> = clusters.iter().map(|sites| sites[sites.len() / 2]).collect();
     let mut turns: Vec<usize> = (0..clusters.len()).collect();
     rng.shuffle(&mut turns);
     turns.sort_by_cached_key(|&index| instance.load(&clusters[index]) >= instance.window.min);
-    let (mut tree, mut nearest, mut groups) =
-        (BoxTree::new(&instance.view, hubs), Nearest::new(size), Vec::new());
+    let mut tree = BoxTree::new(&instance.view, representatives);
+    let mut nearest = Nearest::new(size);
+    let mut groups = Vec::new();
     for index in turns {
         while !clusters[index].is_empty() {
             let mut work = 100 * size;
@@ -49,19 +55,23 @@ pub(crate) fn neighbourhoods(
     Ok(groups)
 }
 
-/// Clusters of the same sites that are better, if any are found: within the lower size bound
-/// where `clusters` are not, or else fewer, though no fewer than `enough`.
+/// Searches for better clusters of the same sites, within `limit`.
+///
+/// If some of the `clusters` are too light, any that meet the size bounds are better. Otherwise
+/// only fewer are, and the search stops at the proven `bound`. Returns `None` if it finds none.
 pub(crate) fn regroup(
-    whole: &Instance,
+    whole: &DiameterInstance,
     clusters: &Clusters,
-    (limit, enough): (&Threshold, usize),
+    limit: &Threshold,
+    bound: usize,
     seed: u64,
     budget: &mut Budget,
 ) -> Result<Option<Clusters>> {
-    let (window, loads) = (whole.window, clusters.iter().map(|sites| whole.load(sites)));
-    let (total, light) =
-        (loads.clone().sum::<Size>(), loads.filter(|&load| load < window.min).count());
-    let fewest = enough.max(total.div_ceil(window.max.max(1)) as usize).max(1);
+    let window = whole.window;
+    let loads = clusters.iter().map(|sites| whole.load(sites));
+    let total: Size = loads.clone().sum();
+    let light = loads.filter(|&load| load < window.min).count();
+    let fewest = bound.max(total.div_ceil(window.max.max(1)) as usize).max(1);
     let most =
         total.checked_div(window.min).map_or(usize::MAX, |most| most.min(u32::MAX.into()) as usize);
     if fewest > most || (light == 0 && clusters.len() <= fewest) {
@@ -75,7 +85,8 @@ pub(crate) fn regroup(
     budget.charge(40 * labelled.len())?;
     let (sites, labels): (Vec<u32>, Vec<u32>) = labelled.into_iter().unzip();
     let instance = whole.select(&sites, budget.control)?;
-    // Light clusters may be best fed, dropped or joined by another, so the count is left to chance.
+    // A light cluster may need sites from its neighbours, or to be dissolved, or one more cluster
+    // beside it. It is not known which, so the count is drawn at random.
     let mut count = match light {
         0 => clusters.len() - 1,
         _ => {
@@ -85,16 +96,17 @@ pub(crate) fn regroup(
     .clamp(fewest, most);
     let mut search =
         EjectionSearch::new(&instance, labels, clusters.len().max(count), seed, budget)?;
-    search.relax(*limit);
+    search.assume_limit(*limit);
     let mut best = None;
     while count >= fewest {
         while search.clusters() > count {
             search.dissolve();
         }
-        if budget.attempt(u64::MAX, |budget| search.settle(budget))?.is_none() {
+        if budget.attempt(u64::MAX, |budget| search.run(budget))?.is_none() {
             break;
         }
-        (best, count) = (Some(search.labels.clone()), count - 1);
+        best = Some(search.labels.clone());
+        count -= 1;
     }
     let Some(labels) = best else { return Ok(None) };
     let clusters =

@@ -1,151 +1,169 @@
-//! Where sites go next.
+//! Chooses the moves of the ejection search.
 //!
-//! A loose site enters the cluster where the sites too far from it matter least, and these become
-//! loose in turn. A site matters more each time it has to force its way in, so the hard ones
-//! settle first and chains of moves do not repeat. A cluster outside its size bounds gives a site
-//! to a neighbour or takes one; its price rises for as long as it stays outside, which steers
-//! weight towards wherever there is room.
+//! An unassigned site enters the cluster where the members that it must eject cost the least. A
+//! site becomes costlier to eject each time that it ejects others, so the hard sites settle first
+//! and chains of moves do not repeat. A cluster outside its size bounds gives a site to a neighbour
+//! or takes one. Its penalty rises for as long as it stays outside, which steers weight towards
+//! wherever there is room.
 
-use super::EjectionSearch;
+use super::{CentreIndex, EjectionSearch};
 use crate::control::{Budget, Stoppable};
+use crate::diameter::tuning;
 use crate::sizes::Size;
 use crate::space::boxtree::{BoxTree, Nearest};
 
+/// The move of one site into one cluster.
+#[derive(Clone, Copy)]
+struct Move {
+    /// The site that moves.
+    site: u32,
+    /// The cluster that it enters.
+    to: usize,
+    /// The sum of the ejection costs and size penalties that the move incurs.
+    cost: u64,
+    /// Whether some members of that cluster are too far from the site.
+    ejects: bool,
+}
+
 impl EjectionSearch<'_> {
-    /// The clusters that are worth a try for a site: the nearest first, then any one.
-    fn neighbours(&mut self, site: u32) -> Vec<usize> {
-        let (view, count) = (&self.instance.view, self.clusters.len());
-        if self.hubs.2 > count / 2 {
-            let mut order: Vec<usize> = (0..count).collect();
-            order.sort_unstable_by_key(|&index| self.clusters[index].hub);
-            let hubs = order.iter().map(|&index| self.clusters[index].hub).collect();
-            self.hubs = (BoxTree::new(view, hubs), order, 0);
+    /// The clusters that are worth a try for a site: those with the nearest centres, then an empty
+    /// one if there is one, and then a random one.
+    fn candidate_clusters(&mut self, site: u32) -> Vec<usize> {
+        let count = self.clusters.len();
+        if self.centres.moved > count / 2 {
+            let mut clusters: Vec<usize> = (0..count).collect();
+            clusters.sort_unstable_by_key(|&index| self.clusters[index].centre);
+            let centres = clusters.iter().map(|&index| self.clusters[index].centre).collect();
+            let tree = BoxTree::new(&self.instance.view, centres);
+            self.centres = CentreIndex { tree, clusters, moved: 0 };
             self.work += 200 + 30 * count;
         }
-        self.hubs.0.nearest((site, usize::MAX), &mut self.nearest, &mut self.work, |_, _| true);
-        let mut neighbours = Vec::with_capacity(self.nearest.found.len() + 2);
-        neighbours.extend(self.nearest.found.iter().map(|&(_, slot)| self.hubs.1[slot]));
-        while self
-            .empty
-            .pop_if(|index| self.clusters.get(*index).is_none_or(|cluster| cluster.count > 0))
-            .is_some()
-        {}
+        let centres = &self.centres;
+        centres.tree.nearest((site, usize::MAX), &mut self.nearest, &mut self.work, |_, _| true);
+        let mut candidates = Vec::with_capacity(self.nearest.found.len() + 2);
+        candidates.extend(self.nearest.found.iter().map(|&(_, slot)| centres.clusters[slot]));
+        let is_stale =
+            |index: &mut usize| self.clusters.get(*index).is_none_or(|cluster| cluster.count > 0);
+        while self.empty.pop_if(is_stale).is_some() {}
         for extra in self.empty.last().copied().into_iter().chain([self.rng.usize(..count)]) {
-            if !neighbours.contains(&extra) {
-                neighbours.push(extra);
+            if !candidates.contains(&extra) {
+                candidates.push(extra);
             }
         }
         self.work += 200;
-        neighbours
+        candidates
     }
 
-    /// What it costs that a cluster's load goes from `before` to `after`, on one `side`.
-    fn toll(&self, index: usize, side: usize, [before, after]: [Size; 2]) -> u64 {
-        let window = self.instance.window;
-        let excess = |load: Size| {
-            if side == 0 {
-                load.saturating_sub(window.max)
-            } else {
-                window.min.saturating_sub(load)
-            }
-        };
-        match excess(after).saturating_sub(excess(before)) {
+    /// The cost of going from `before` to `after` units outside a size bound with this `penalty`.
+    fn size_cost(&self, penalty: u64, before: Size, after: Size) -> u64 {
+        match after.saturating_sub(before) {
             0 => 0,
-            more => (1 + self.clusters[index].prices[side])
-                .saturating_mul(1 + (more / (2 * self.grain)).min(8) as u64),
+            increase => {
+                let steps = increase / (tuning::MEAN_WEIGHTS_PER_PENALTY_STEP * self.mean_weight);
+                (1 + penalty).saturating_mul(1 + steps.min(tuning::MOST_PENALTY_STEPS) as u64)
+            }
         }
     }
 
-    /// The cost of moving `site` into a cluster, on top of `base`, if that is below `enough`; and
-    /// whether nothing is ejected.
-    fn cost(&mut self, site: u32, index: usize, base: u64, enough: u64) -> Option<(u64, bool)> {
-        let (cluster, mut cost, mut freed) = (&self.clusters[index], base, 0);
+    /// The move of `site` into the cluster `to`, if its cost on top of `base` is below `cutoff`.
+    fn evaluate(&mut self, site: u32, to: usize, base: u64, cutoff: u64) -> Option<Move> {
+        let cluster = &self.clusters[to];
         let tree = &cluster.tree;
-        let is_dear = cost >= enough
+        let mut cost = base;
+        let mut ejected_weight = 0;
+        let is_cut_off = cost >= cutoff
             || tree
                 .last_beyond((site, &self.limit), 0..tree.slots(), &mut self.work, |slot| {
-                    cost += u64::from(self.stress[tree.site(slot) as usize]);
-                    freed += self.instance.weight(tree.site(slot));
-                    cost >= enough
+                    cost += u64::from(self.ejection_costs[tree.site(slot) as usize]);
+                    ejected_weight += self.instance.weight(tree.site(slot));
+                    cost >= cutoff
                 })
                 .is_some();
         self.work += 50;
-        let is_free = cost == base;
-        cost +=
-            self.toll(index, 0, [cluster.load, cluster.load + self.instance.weight(site) - freed]);
-        (!is_dear && cost < enough).then_some((cost, is_free))
+        let ejects = cost != base;
+        let excess = |load: Size| load.saturating_sub(self.instance.window.max);
+        let new_load = cluster.load + self.instance.weight(site) - ejected_weight;
+        cost += self.size_cost(cluster.heavy_penalty, excess(cluster.load), excess(new_load));
+        (!is_cut_off && cost < cutoff).then_some(Move { site, to, cost, ejects })
     }
 
+    /// Puts an unassigned site into the cheapest of its candidate clusters.
     fn place(&mut self, site: u32) {
-        let mut best = (u64::MAX, 0, false);
-        for index in self.neighbours(site) {
-            if let Some((cost, is_free)) = self.cost(site, index, 0, best.0) {
-                best = (cost, index, is_free);
-            }
-            if best.0 == 0 {
+        let mut best = Move { site, to: 0, cost: u64::MAX, ejects: true };
+        for to in self.candidate_clusters(site) {
+            best = self.evaluate(site, to, 0, best.cost).unwrap_or(best);
+            if best.cost == 0 {
                 break;
             }
         }
-        self.force_in(site, best.1, best.2);
+        self.insert(site, best.to, best.ejects);
     }
 
-    /// A member of one cluster that lies towards another.
-    fn envoy(&mut self, from: usize, to: usize) -> Option<u32> {
-        let (own, other) = (&self.clusters[from].tree, &self.clusters[to]);
+    /// A member of the cluster `from` that has weight, and lies near the cluster `to`.
+    fn border_site(&mut self, from: usize, to: usize) -> Option<u32> {
+        let tree = &self.clusters[from].tree;
+        let other = &self.clusters[to];
         let target = match other.tree.slots() {
             slots if slots > 0 && self.rng.bool() => other.tree.site(self.rng.usize(..slots)),
-            _ => other.hub,
+            _ => other.centre,
         };
-        // Passing over some members keeps the same ones from going back and forth.
-        let (skipped, mut nearest) = (
-            if self.clusters[from].count > 1 { self.rng.u64(..) & self.rng.u64(..) } else { 0 },
-            Nearest::new(1),
-        );
-        own.nearest((target, usize::MAX), &mut nearest, &mut self.work, |level, slot| {
+        // Skipping a random quarter of the members keeps the same ones from going back and forth.
+        let skipped =
+            if self.clusters[from].count > 1 { self.rng.u64(..) & self.rng.u64(..) } else { 0 };
+        let mut nearest = Nearest::new(1);
+        tree.nearest((target, usize::MAX), &mut nearest, &mut self.work, |level, slot| {
             level > 0
-                || (skipped >> (slot % 64) & 1 == 0 && self.instance.weight(own.site(slot)) > 0)
+                || (skipped >> (slot % 64) & 1 == 0 && self.instance.weight(tree.site(slot)) > 0)
         });
         self.work += 150;
-        nearest.found.first().map(|&(_, slot)| own.site(slot))
+        nearest.found.first().map(|&(_, slot)| tree.site(slot))
     }
 
-    /// Moves one site out of a cluster that is too heavy, or into one that is too light.
+    /// Moves one site out of a cluster that is too heavy, or into one that is too light, if that
+    /// costs no more than the cluster's penalty. A costlier move first raises the penalty by one.
     fn balance(&mut self, index: usize) {
-        let is_light = self.clusters[index].load < self.instance.window.min;
-        let mut best = (u64::MAX, None);
-        for other in
-            self.neighbours(self.clusters[index].hub).into_iter().filter(|&other| other != index)
-        {
+        let min = self.instance.window.min;
+        let shortfall = |load: Size| min.saturating_sub(load);
+        let is_light = self.clusters[index].load < min;
+        let mut best = None;
+        let mut least_cost = u64::MAX;
+        let candidates = self.candidate_clusters(self.clusters[index].centre);
+        for other in candidates.into_iter().filter(|&other| other != index) {
             let (from, to) = if is_light { (other, index) } else { (index, other) };
-            let Some(site) = self.envoy(from, to) else { continue };
-            let load = self.clusters[from].load;
-            let base = self.toll(from, 1, [load, load - self.instance.weight(site)]);
-            if let Some((cost, is_free)) = self.cost(site, to, base, best.0) {
-                best = (cost, Some((site, to, is_free)));
+            let Some(site) = self.border_site(from, to) else { continue };
+            let source = &self.clusters[from];
+            let new_load = source.load - self.instance.weight(site);
+            let base =
+                self.size_cost(source.light_penalty, shortfall(source.load), shortfall(new_load));
+            if let Some(cheaper) = self.evaluate(site, to, base, least_cost) {
+                least_cost = cheaper.cost;
+                best = Some(cheaper);
             }
-            if best.0 == 0 {
+            if least_cost == 0 {
                 break;
             }
         }
-        let price = &mut self.clusters[index].prices[usize::from(is_light)];
-        *price += u64::from(best.0 > *price);
-        if let Some((site, to, is_free)) = best.1.filter(|_| best.0 <= *price) {
-            self.take_out(site);
-            self.force_in(site, to, is_free);
+        let cluster = &mut self.clusters[index];
+        let penalty =
+            if is_light { &mut cluster.light_penalty } else { &mut cluster.heavy_penalty };
+        *penalty += u64::from(least_cost > *penalty);
+        if let Some(best) = best.filter(|_| least_cost <= *penalty) {
+            self.remove(best.site);
+            self.insert(best.site, best.to, best.ejects);
         }
     }
 
-    /// Searches until no site is loose and all sizes are within their bounds.
-    pub fn settle(&mut self, budget: &mut Budget) -> Stoppable<()> {
+    /// Searches until every site is in a cluster, and every cluster is within its size bounds.
+    pub fn run(&mut self, budget: &mut Budget) -> Stoppable<()> {
         loop {
             budget.spend(10 + std::mem::take(&mut self.work))?;
-            if let Some(site) = self.loose.pop_front() {
+            if let Some(site) = self.unassigned.pop_front() {
                 self.place(site);
-            } else if let Some(index) = self.unsettled.pop_front() {
+            } else if let Some(index) = self.unbalanced.pop_front() {
                 if self.instance.window.violation(self.clusters[index].load) == 0 {
                     self.clusters[index].is_queued = false;
                 } else {
-                    self.unsettled.push_back(index);
+                    self.unbalanced.push_back(index);
                     self.balance(index);
                 }
             } else {

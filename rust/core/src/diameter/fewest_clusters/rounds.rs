@@ -1,0 +1,161 @@
+//! Improves the components in rounds of growing work.
+//!
+//! A round first raises the bounds of the small components by exact colouring. Then it divides the
+//! clusters into neighbourhoods, each of which tries to do with fewer. Both steps run in parallel.
+
+use std::sync::Mutex;
+
+use super::components::Component;
+use super::{CoverProblem, total_bound, total_clusters};
+use crate::colouring::Colouring;
+use crate::control::{Budget, Limit, locked};
+use crate::diameter::lower::subset::Decision;
+use crate::diameter::tuning;
+use crate::diameter::upper::regrouping::{Clusters, neighbourhoods, regroup};
+use crate::error::{Error, Result};
+use crate::partition::members;
+use crate::sizes::Size;
+
+/// Some neighbouring clusters that are regrouped together.
+struct Neighbourhood {
+    /// The index of their component among the open ones.
+    component: usize,
+    /// The clusters, which are replaced if better ones are found.
+    clusters: Clusters,
+    /// It is proven that their sites need at least this many clusters.
+    bound: usize,
+    /// The seed of their local search.
+    seed: u64,
+}
+
+impl CoverProblem<'_> {
+    /// Runs rounds until every component is solved or the budget ends. Fails if the clusters do not
+    /// meet `min_size` by then.
+    pub(super) fn improve(&self, components: &mut [Component], budget: &mut Budget) -> Result<()> {
+        let control = budget.control;
+        let mut rng = control.rng();
+        let mut planned_work = tuning::FIRST_REGROUPING_WORK;
+        loop {
+            self.ensure_enough_weight(components)?;
+            let count = total_clusters(components) as f64;
+            let bound = total_bound(components) as f64;
+            let mut open: Vec<_> =
+                components.iter_mut().filter(|component| self.is_open(component)).collect();
+            // Until there is a valid answer, all work goes to the components that lack one.
+            let is_valid = open.iter().all(|component| self.meets_min_size(&component.clusters));
+            open.retain(|component| is_valid || !self.meets_min_size(&component.clusters));
+            control.report("regrouping", is_valid.then_some(count), Some(bound));
+            if open.is_empty() || budget.is_spent() {
+                return if is_valid { Ok(()) } else { Err(Error::undecided()) };
+            }
+            let clusters: u64 = open.iter().map(|component| component.clusters.len() as u64).sum();
+            let sites: u64 = open.iter().map(|component| component.sites.len() as u64).sum();
+            let work = planned_work
+                .max(tuning::REGROUPING_WORK_PER_SITE * sites / clusters)
+                .min(budget.left() / clusters + 1);
+            self.round(&mut open, work, &mut rng, budget)?;
+            planned_work = (work + work / tuning::REGROUPING_GROWTH_DIVISOR + 1)
+                .min(tuning::MOST_REGROUPING_WORK);
+        }
+    }
+
+    /// One round on the `open` components.
+    fn round(
+        &self,
+        open: &mut [&mut Component],
+        work_per_cluster: u64,
+        rng: &mut fastrand::Rng,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let control = budget.control;
+        let used = Mutex::new(0);
+        let cost = (work_per_cluster / 8) as usize;
+        let needs_proof = matches!(control.limit(), Limit::Proof);
+        control.update(open, cost, |_, component| {
+            let count = component.clusters.len();
+            let mut task_budget =
+                budget.fork(work_per_cluster * count as u64 / tuning::PROOF_WORK_DIVISOR);
+            if (needs_proof || count <= tuning::PROVABLE_CLUSTERS.get(control))
+                && self.is_open(component)
+                && task_budget.spend(1).is_ok()
+            {
+                self.raise_bound(component, &mut task_budget)?;
+            }
+            *locked(&used) += task_budget.used();
+            Ok(())
+        })?;
+        let mut tasks = Vec::new();
+        for (index, component) in open.iter_mut().enumerate() {
+            if !self.is_open(component) {
+                continue;
+            }
+            let least = match self.meets_min_size(&component.clusters) {
+                true => tuning::NEIGHBOURHOOD.get(control),
+                false => tuning::REPAIR_NEIGHBOURHOOD.get(control),
+            };
+            let growth = (work_per_cluster / tuning::NEIGHBOURHOOD_GROWTH_WORK).isqrt() as usize;
+            let size = (rng.usize(least..=2 * least) + growth).min(tuning::LARGEST_NEIGHBOURHOOD);
+            let clusters = std::mem::take(&mut component.clusters);
+            let groups = neighbourhoods(&self.instance, clusters, size, rng, budget)?;
+            let bound = if groups.len() == 1 { component.bound } else { 1 };
+            for clusters in groups {
+                tasks.push(Neighbourhood { component: index, clusters, bound, seed: rng.u64(..) });
+            }
+        }
+        control.update(&mut tasks, cost, |_, Neighbourhood { clusters, bound, seed, .. }| {
+            let mut task_budget = budget.fork(work_per_cluster * clusters.len() as u64);
+            if task_budget.spend(1).is_ok()
+                && let Some(better) =
+                    regroup(&self.instance, clusters, &self.limit, *bound, *seed, &mut task_budget)?
+            {
+                *clusters = better;
+            }
+            *locked(&used) += task_budget.used();
+            Ok(())
+        })?;
+        for task in tasks {
+            open[task.component].clusters.extend(task.clusters);
+        }
+        budget.charge(*locked(&used) as usize)
+    }
+
+    /// Refutes one count of clusters after another, until one is enough or the budget ends.
+    fn raise_bound(&self, component: &mut Component, budget: &mut Budget) -> Result<()> {
+        let instance = self.instance.select(&component.sites, budget.control)?;
+        budget.charge(10 * instance.len())?;
+        let total = self.instance.load(&component.sites);
+        let is_searchable = instance.is_searchable(budget.control);
+        while self.is_open(component) && component.bound as Size * instance.window.min <= total {
+            let count = component.bound;
+            let work =
+                if is_searchable { budget.left() / tuning::SUBSET_WORK_DIVISOR } else { u64::MAX };
+            let by_subset = budget.attempt(work, |budget| {
+                component.subset.decide(&instance.view, count, &self.limit, budget)
+            })?;
+            let answer = match by_subset {
+                Some(Decision::Refuted { .. }) => Colouring::Refuted,
+                Some(Decision::Found { labels, .. }) if instance.fits(&labels, count) => {
+                    Colouring::Found(labels)
+                }
+                // The subset gave up, or its clusters break the size bounds.
+                _ if is_searchable => {
+                    let search = |budget: &mut Budget| instance.search(count, &self.limit, budget);
+                    let Some(answer) = budget.attempt(u64::MAX, search)? else { break };
+                    answer
+                }
+                _ => break,
+            };
+            match answer {
+                Colouring::Refuted => component.bound += 1,
+                Colouring::Found(labels) => {
+                    component.clusters = members(&labels, budget.control)?;
+                    component.clusters.retain(|sites| !sites.is_empty());
+                    for site in component.clusters.iter_mut().flatten() {
+                        *site = component.sites[*site as usize];
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
