@@ -28,6 +28,8 @@ pub use error::{Error, Result, ensure_memory};
 pub use flow::{AnyTerminals, Cuts, Slopes, Terminals, cut_breakpoints, min_cut, parametric_cut};
 pub use graph::{Edge, EdgeWeights, Graph, Hypergraph, image_graph};
 pub use max_split::{ClusterCount, balance_classes, max_split, nearest_outside};
+#[doc(hidden)]
+pub use mst::blocks;
 pub use mst::minimum_spanning_tree;
 pub use ordering::{OrderingMethod, ordering};
 pub use packing::{PackingMethod, pack_bins};

@@ -52,6 +52,8 @@ pub struct Status {
     pub best: Option<f64>,
     /// The best proven bound so far.
     pub bound: Option<f64>,
+    /// The share of this phase that is done, from 0 to 1, if it is a pass of known length.
+    pub share: Option<f64>,
 }
 
 /// Sees the status of a call, on the calling thread, and returns whether it may go on.
@@ -158,7 +160,16 @@ impl<'a> Control<'a> {
     }
 
     pub(crate) fn report(&self, phase: &'static str, best: Option<f64>, bound: Option<f64>) {
-        *locked(&self.status) = Status { phase, best, bound };
+        *locked(&self.status) = Status { phase, best, bound, share: None };
+    }
+
+    /// Reports the `share` that is done of a pass over all pairs, unless it is one of many small
+    /// ones inside a search.
+    pub(crate) fn report_share(&self, share: f64) {
+        let mut status = locked(&self.status);
+        if status.best.is_none() && status.bound.is_none() {
+            status.share = Some(share.min(1.0));
+        }
     }
 
     /// Fails once the call is cancelled. Every loop calls this at least every few milliseconds.

@@ -191,7 +191,7 @@ fn check(
         budget.used() + tuning::VIOLATOR_WORK + tuning::VIOLATOR_WORK_PER_SITE * sites.len() as u64;
     for site in outermost_first.into_iter().zip(candidates).flat_map(<[u32; 2]>::from) {
         let mut work = 50;
-        let partner = tree.last_beyond((site, limit), 0..tree.slots(), &mut work, |_| true);
+        let partner = tree.last_beyond(site, limit, 0..tree.slots(), &mut work, |_| true);
         violators.extend(partner.into_iter().flat_map(|slot| [site, tree.site(slot)]));
         budget.charge(work)?;
         if violators.len() > 2 * wanted || budget.used() > most_work {

@@ -350,3 +350,7 @@ pub const NEIGHBOURHOOD_GROWTH_WORK: u64 = 10_000_000;
 
 /// The most clusters in a neighbourhood, however long the search has run.
 pub const LARGEST_NEIGHBOURHOOD: usize = 256;
+
+/// The most near pairs for each site that `fewest_clusters` lists, at 48 bytes each. With more,
+/// the clusters are few, and each scans the sites for itself.
+pub const LISTED_PAIRS_PER_SITE: Cutoff = Cutoff { usual: 64, lowered: 3 };

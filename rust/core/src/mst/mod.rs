@@ -1,83 +1,88 @@
-//! Minimum spanning trees: a front function that picks the fastest exact method for the input.
+//! Minimum spanning trees, which hold all of single-linkage clustering.
+//!
+//! The shortest pair between any two sets of rows is an edge of the tree, so `max_split` needs no
+//! other distance. This file picks the fastest exact method for the input:
+//!
+//! - `line` sorts values;
+//! - `prim` serves small inputs;
+//! - `kruskal` serves lists of pairs;
+//! - `boruvka` serves few dimensions and the sphere, on a k-d tree;
+//! - `all_pairs` serves everything else, in one pass over all pairs.
+//!
+//! `near_graph` adds each row's nearest rows to the tree, and `blocks` lets several machines share
+//! the pass over all pairs.
 
 mod all_pairs;
+pub mod blocks;
 mod boruvka;
 mod kruskal;
 mod line;
+mod near_graph;
 mod prim;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
-use crate::control::{Control, Cutoff, STRIDE};
-use crate::error::{Result, ensure_memory, refuse};
+pub(crate) use near_graph::NearGraph;
+
+use crate::control::{Control, STRIDE};
+use crate::error::Result;
 use crate::graph::Edge;
-use crate::sort;
 use crate::space::kernels::SEQUENTIAL;
-use crate::space::{Distances, Kind, Metric, Points, RowView, Space};
-
-/// Up to this many narrow rows, all pairs on vectors are quicker than any index.
-const FEW: Cutoff = Cutoff { usual: 400, lowered: 2 };
-
-/// Up to this much work for all pairs, setting up anything better costs more than it saves.
-const SMALL_WORK: Cutoff = Cutoff { usual: 1 << 17, lowered: 0 };
+use crate::space::{Distances, Kind, Matrix, Norm, PairList, Points, RowView, Space, Sphere};
 
 /// A minimum spanning tree of the rows, or a forest where some are infinitely far apart.
 ///
 /// The edges ascend by weight, then by their ends. Every weight is the direct float64 distance,
-/// and the result is the same for any number of threads.
+/// and the result is the same for any number of threads. It takes about n log n time in a few
+/// dimensions and n² otherwise, in linear memory.
+///
+/// # Errors
+/// If a distance of the tree overflows float64, or the memory does not suffice.
 pub fn minimum_spanning_tree(space: &Space, control: &Control) -> Result<Vec<Edge>> {
-    let mut edges = unchecked_tree(space, control)?;
-    sort::by_key(&mut edges, Edge::rank, control)?;
-    if let Some(Edge { low, high, .. }) = edges.last().filter(|edge| edge.weight.is_infinite()) {
-        refuse!("the distance between rows {low} and {high} of X overflows float64; rescale X");
-    }
-    Ok(edges)
+    Ok(NearGraph::new(space, 0, control)?.tree)
 }
 
-/// The same in any order, and maybe with weights that overflowed.
-fn unchecked_tree(space: &Space, control: &Control) -> Result<Vec<Edge>> {
-    control.report("spanning tree", None, None);
-    ensure_memory(190 * space.rows() as u128, "the spanning tree")?;
-    match &space.kind {
-        Kind::Points(points) => of_points(space, points, control),
-        Kind::Sphere(sphere) if is_small(sphere, control) => prim::tree(sphere, control),
-        Kind::Sphere(sphere) => boruvka::points::of_sphere(sphere, control),
-        Kind::Bits(bits) if is_small(bits, control) => prim::tree(bits, control),
-        Kind::Bits(bits) => all_pairs::direct::tree(bits, control),
-        Kind::Sparse(rows) if is_small(rows, control) => prim::tree(rows, control),
-        Kind::Sparse(rows) if rows.metric == Metric::Chebyshev => {
-            all_pairs::direct::tree(rows, control)
-        }
-        Kind::Sparse(rows) => all_pairs::sparse::tree(rows, control),
-        Kind::Matrix(matrix) if is_small(matrix, control) => prim::tree(matrix, control),
-        Kind::Matrix(matrix) => all_pairs::matrix::tree(matrix, control),
-        Kind::PairList(pair_list) => kruskal::forest(space.rows(), pair_list.edges(), control),
-    }
+/// The way to the tree of some space.
+enum Method<'a> {
+    Line(&'a Points<'a>),
+    Prim,
+    /// For a view whose keys are exact.
+    VectorPrim(RowView<'a>),
+    KdTree(&'a Points<'a>, Norm),
+    Sphere(&'a Sphere<'a>),
+    Tiles,
+    Matrix(&'a Matrix<'a>),
+    Kruskal(&'a PairList<'a>),
 }
 
-/// Whether looking at all pairs costs less than setting up anything better.
-fn is_small(space: &impl Distances, control: &Control) -> bool {
-    space.rows().saturating_pow(2).saturating_mul(16 + space.cost()) <= SMALL_WORK.get(control)
-}
-
-fn of_points(space: &Space, points: &Points, control: &Control) -> Result<Vec<Edge>> {
-    if points.rows() <= FEW.get(control) && (2..=SEQUENTIAL).contains(&points.columns()) {
-        let view = RowView::of_all(space, control)?;
-        if view.is_exact() {
-            return Ok(prim::of_view(&view));
+impl<'a> Method<'a> {
+    fn choose(space: &'a Space<'a>, control: &Control) -> Result<Self> {
+        let work = space.rows().saturating_pow(2).saturating_mul(16 + space.cost());
+        let is_small = work <= tuning::PRIM_WORK.get(control);
+        if let Kind::Points(points) = &space.kind
+            && points.rows() <= tuning::PRIM_ROWS.get(control)
+            && (2..=SEQUENTIAL).contains(&points.columns())
+        {
+            let view = RowView::of_all(space, control)?;
+            if view.is_exact() {
+                return Ok(Self::VectorPrim(view));
+            }
         }
-    }
-    match points.metric.norm() {
-        Some(_) if points.columns() == 1 => line::tree(points, control),
-        _ if is_small(points, control) => prim::tree(points, control),
-        Some(norm) if boruvka::points::suits(points) => {
-            boruvka::points::of_points(points, norm, control)
-        }
-        norm => match (all_pairs::repeats::tree(points, control)?, norm) {
-            (Some(edges), _) => Ok(edges),
-            (None, Some(norm)) => all_pairs::dense::tree(points, norm, control),
-            (None, None) => all_pairs::direct::tree(points, control),
-        },
+        Ok(match &space.kind {
+            Kind::PairList(pairs) => Self::Kruskal(pairs),
+            Kind::Points(points) if points.columns() == 1 && points.metric.norm().is_some() => {
+                Self::Line(points)
+            }
+            _ if is_small => Self::Prim,
+            Kind::Points(points) => match points.metric.norm() {
+                Some(norm) if boruvka::points::suits(points) => Self::KdTree(points, norm),
+                _ => Self::Tiles,
+            },
+            Kind::Sphere(sphere) => Self::Sphere(sphere),
+            Kind::Matrix(matrix) => Self::Matrix(matrix),
+            Kind::Bits(_) | Kind::Sparse(_) => Self::Tiles,
+        })
     }
 }
 

@@ -3,19 +3,8 @@
 use fastrand::Rng;
 
 use super::*;
-use crate::control::Workers;
-use crate::space::kernels::PORTABLE;
-use crate::space::{Norm, Numbers, SparseTable, Table};
-
-const METRICS: [Metric; 7] = [
-    Metric::Euclidean,
-    Metric::SqEuclidean,
-    Metric::Manhattan,
-    Metric::Chebyshev,
-    Metric::Cosine,
-    Metric::Correlation,
-    Metric::Hamming,
-];
+use crate::space::near::tests::{METRICS, as_sparse, on_all_kernels, tables};
+use crate::space::{Metric, Numbers, Table};
 
 /// The sorted weights of a minimum spanning tree, which all such trees share.
 fn plain_prim(rows: usize, distance: impl Fn(usize, usize) -> f64) -> Vec<f64> {
@@ -32,8 +21,8 @@ fn plain_prim(rows: usize, distance: impl Fn(usize, usize) -> f64) -> Vec<f64> {
     weights
 }
 
-/// `solve` must give a minimum tree to the last bit, and the same one on threads and on the
-/// portable kernels.
+/// `solve` must give a minimum tree to the last bit, and the same one on threads and on
+/// every instruction set.
 fn hold(space: &impl Distances, solve: impl Fn(&Control) -> Result<Vec<Edge>>) {
     let sorted = |control: &Control| {
         let mut edges = solve(control).unwrap();
@@ -51,35 +40,13 @@ fn hold(space: &impl Distances, solve: impl Fn(&Control) -> Result<Vec<Edge>>) {
         assert_ne!(from, to, "the edges close a cycle");
         parts.iter_mut().filter(|part| **part == from).for_each(|part| *part = to);
     }
-    assert_eq!(edges, sorted(&Control::default().with_workers(&Workers::new(3))));
-    PORTABLE.set(true);
-    let portable = sorted(&Control::default());
-    PORTABLE.set(false);
-    assert_eq!(edges, portable);
+    on_all_kernels(None, |control| assert_eq!(edges, sorted(control)));
 }
 
-/// Tables that are hard in different ways. No row is constant.
-fn tables(rng: &mut Rng, rows: usize, columns: usize) -> Vec<Vec<f64>> {
-    let mut table = |value: &dyn Fn(&mut Rng, usize) -> f64| -> Vec<f64> {
-        let mut numbers: Vec<f64> =
-            (0..rows * columns).map(|at| value(rng, at / columns)).collect();
-        for row in
-            numbers.chunks_mut(columns).filter(|row| row.iter().all(|&value| value == row[0]))
-        {
-            row[0] += 1.0 + row[0].abs();
-        }
-        numbers
-    };
-    vec![
-        table(&|rng, _| rng.f64() - 0.5),
-        table(&|rng, _| f64::from(rng.u8(..3))),
-        table(&|rng, _| if rng.u8(..8) == 0 { f64::from(rng.i8(-2..3)) } else { 0.0 }),
-        table(&|rng, row| (row % 7) as f64 * 1e6 + rng.f64()),
-        table(&|rng, _| 1.0 + f64::from(rng.u8(..4)) + rng.f64() * 1e-12),
-        table(&|rng, _| rng.f64() * 1e-160),
-        table(&|rng, row| rng.f64() * [1e-290, 1e-20, 1e140][row % 3]),
-        table(&|_, row| (row % 2) as f64),
-    ]
+fn hold_tiles(numbers: &[f64], columns: usize, metric: Metric) {
+    let table = Table::new(Numbers::F64(numbers), columns).unwrap();
+    let space = Space::dense(table, metric, &Control::default()).unwrap();
+    hold(&space, |control| Ok(all_pairs::tiled::tree(&space, 0, control)?.0));
 }
 
 fn points(numbers: &[f64], columns: usize, metric: Metric) -> Points<'_> {
@@ -97,7 +64,7 @@ fn the_k_d_tree_agrees_with_prim() {
                 else {
                     continue;
                 };
-                hold(&points, |control| boruvka::points::of_points(&points, norm, control));
+                hold(&points, |control| boruvka::points::of_points(&points, norm, None, control));
             }
         }
     }
@@ -108,20 +75,16 @@ fn threads_do_not_change_a_large_tree_full_of_ties() {
     let mut rng = Rng::with_seed(2);
     let numbers: Vec<f64> = (0..2 * 9000).map(|_| f64::from(rng.u8(..120))).collect();
     let points = points(&numbers, 2, Metric::Chebyshev);
-    hold(&points, |control| boruvka::points::of_points(&points, Norm::Max, control));
+    hold(&points, |control| boruvka::points::of_points(&points, Norm::Max, None, control));
 }
 
 #[test]
-fn the_dense_screen_agrees_with_prim() {
+fn tiles_agree_with_prim() {
     let mut rng = Rng::with_seed(3);
     for (rows, columns) in [(700, 6), (211, 17), (130, 300)] {
         for numbers in tables(&mut rng, rows, columns) {
             for metric in METRICS {
-                let points = points(&numbers, columns, metric);
-                hold(&points, |control| match metric.norm() {
-                    Some(norm) => all_pairs::dense::tree(&points, norm, control),
-                    None => all_pairs::direct::tree(&points, control),
-                });
+                hold_tiles(&numbers, columns, metric);
             }
         }
     }
@@ -129,7 +92,7 @@ fn the_dense_screen_agrees_with_prim() {
 
 /// Whole groups are ruled out by their boxes here, at limits within rounding of their keys.
 #[test]
-fn the_dense_screen_tells_tight_blobs_at_nearly_tied_distances() {
+fn tiles_tell_tight_blobs_at_nearly_tied_distances() {
     let mut rng = Rng::with_seed(8);
     for (offset, spread) in [(0.0, 1e-9), (1e3, 1e-9), (0.1, 1e-5), (0.0, 0.05)] {
         let coordinate = |at: usize| {
@@ -138,8 +101,7 @@ fn the_dense_screen_tells_tight_blobs_at_nearly_tied_distances() {
         };
         let numbers: Vec<f64> = (0..6 * 1500).map(coordinate).collect();
         for metric in [Metric::Euclidean, Metric::Manhattan, Metric::Chebyshev, Metric::Cosine] {
-            let (points, norm) = (points(&numbers, 6, metric), metric.norm().unwrap());
-            hold(&points, |control| all_pairs::dense::tree(&points, norm, control));
+            hold_tiles(&numbers, 6, metric);
         }
     }
 }
@@ -160,16 +122,11 @@ fn sparse_and_bit_rows_agree_with_prim() {
         let bits: Vec<f64> = numbers.iter().map(|&value| f64::from(value > 0.2)).collect();
         for metric in METRICS.into_iter().chain([Metric::Jaccard]) {
             let numbers = if metric == Metric::Jaccard { &bits } else { &numbers };
-            let (mut starts, mut indices, mut values) = (vec![0], vec![], vec![]);
-            for row in numbers.chunks(columns) {
-                for (column, &value) in (0..).zip(row).filter(|(_, value)| **value != 0.0) {
-                    indices.push(column);
-                    values.push(value);
-                }
-                starts.push(values.len() as i64);
-            }
-            let table = SparseTable::new(&starts, &indices, &values, columns).unwrap();
-            hold_front!(Space::sparse(table, metric, &control), Kind::Sparse);
+            as_sparse(numbers, columns, |table| {
+                // The lowered cutoff keeps fingerprints sparse.
+                let control = Control::default().with_lowered_cutoffs(Some(0));
+                hold_front!(Space::sparse(table, metric, &control), Kind::Sparse);
+            });
         }
         for metric in [Metric::Jaccard, Metric::Hamming] {
             let table = Table::new(Numbers::F64(&bits), columns).unwrap();
@@ -215,5 +172,40 @@ fn values_and_matrices_agree_with_prim() {
             |at: usize| (values[at / rows] - values[at % rows]).abs() * (1.0 + rng.f64() * 1e-9);
         let square: Vec<f64> = (0..rows * rows).map(skewed).collect();
         hold_front!(Space::matrix(Numbers::F64(&square), rows, false, &control), Kind::Matrix);
+    }
+}
+
+/// Blocks give the very same pairs only if ties fall by the total order of edges.
+#[test]
+fn tiles_find_the_first_tree_and_the_first_neighbours_in_the_total_order() {
+    let mut rng = Rng::with_seed(7);
+    for (rows, columns) in [(120, 7), (90, 100)] {
+        for numbers in tables(&mut rng, rows, columns).into_iter().take(10) {
+            let table = Table::new(Numbers::F64(&numbers), columns).unwrap();
+            let metric = METRICS[rng.usize(..METRICS.len())];
+            let space = &Space::dense(table, metric, &Control::default()).unwrap();
+            let edge = |a: usize, b: usize| Edge::new(a as u32, b as u32, space.distance(a, b));
+            let mut all: Vec<Edge> =
+                (0..rows).flat_map(|b| (0..b).map(move |a| edge(a, b))).collect();
+            all.sort_by_key(Edge::rank);
+            let count = rng.usize(..6);
+            let mut parts: Vec<usize> = (0..rows).collect();
+            let mut expected = Vec::new();
+            for pair in &all {
+                let [from, to] = [pair.low, pair.high].map(|end| parts[end as usize]);
+                parts.iter_mut().filter(|part| **part == from).for_each(|part| *part = to);
+                expected.extend((from != to).then_some(*pair));
+            }
+            for row in 0..rows as u32 {
+                expected.extend(
+                    all.iter().filter(|pair| pair.low == row || pair.high == row).take(count),
+                );
+            }
+            expected.sort_by_key(|pair| (pair.low, pair.high));
+            expected.dedup();
+            on_all_kernels(rng.bool().then_some(0), |control| {
+                assert_eq!(blocks::of_block(space, count, control).unwrap(), expected);
+            });
+        }
     }
 }

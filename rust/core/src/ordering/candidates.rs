@@ -6,8 +6,8 @@
 use super::tuning::{CHEAP_DISTANCE_COST, RELATIVE_NEIGHBOURS, SITES_PER_TASK};
 use crate::control::Control;
 use crate::error::Result;
-use crate::space::RowView;
 use crate::space::boxtree::{BoxTree, Nearest};
+use crate::space::{RowView, near};
 
 /// Edge lengths are capped at this, so that their sums stay finite.
 pub(super) const LONGEST: f64 = 1e300;
@@ -42,19 +42,16 @@ impl Candidates {
         control: &Control,
     ) -> Result<Self> {
         let tree = BoxTree::new(view, view.sites());
+        let nearest = near::nearest(view, count, f64::INFINITY, control)?;
         let sites = view.len();
         let lists = control.map(sites.div_ceil(SITES_PER_TASK), 1 << 15, |task| {
             let mut entries = Vec::new();
             let mut starts = vec![0];
-            let mut nearest = Nearest::new(count);
             let mut own = Vec::new();
             for slot in task * SITES_PER_TASK..sites.min((task + 1) * SITES_PER_TASK) {
                 let site = slot as u32;
-                tree.nearest((site, slot), &mut nearest, &mut 0, |level, entry| {
-                    level > 0 || entry != slot
-                });
                 own.clear();
-                own.extend(nearest.found.iter().map(|&(_, other)| other as u32));
+                own.extend(nearest.of(site).iter().map(|neighbour| neighbour.other));
                 match view.axes {
                     _ if per_orthant == 0 || count + 1 >= sites => {}
                     1..=3 => fill_orthants(&tree, site, per_orthant, &mut own),
@@ -104,10 +101,10 @@ fn fill_orthants(tree: &BoxTree, site: u32, wanted: usize, chosen: &mut Vec<u32>
             (0..view.axes).all(|axis| admits(orthant, axis, [view.at(other)[axis]; 2]))
         };
         if chosen.iter().filter(|&other| holds(other)).count() < wanted {
-            tree.nearest((site, site as usize), &mut nearest, &mut 0, |level, entry| {
+            tree.nearest(site, site as usize, &mut nearest, &mut 0, |level, entry| {
                 (level, entry) != (0, site as usize)
                     && (0..view.axes)
-                        .all(|axis| admits(orthant, axis, tree.extent((level, entry), axis)))
+                        .all(|axis| admits(orthant, axis, tree.extent(level, entry, axis)))
             });
             for other in nearest.found.iter().map(|&(_, other)| other as u32) {
                 chosen.extend((!chosen.contains(&other)).then_some(other));

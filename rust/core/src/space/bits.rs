@@ -2,9 +2,12 @@
 
 use super::metric::not_binary;
 use super::table::{typed, wide};
-use super::{Distances, Metric, Table, kernels};
-use crate::control::{Control, STRIDE};
+use super::{Distances, Metric, Numbers, SparseRows, Table, kernels};
+use crate::control::{Control, Cutoff, STRIDE};
 use crate::error::{Error, Result, ensure_memory};
+
+/// Sparse rows of up to this many words are packed. Wider ones are smaller as they are.
+const MOST_SPARSE_WORDS: Cutoff = Cutoff { usual: 128, lowered: 1 };
 
 /// Bit rows under the Hamming or the Jaccard distance.
 pub(crate) struct BitRows {
@@ -12,9 +15,6 @@ pub(crate) struct BitRows {
     words_a_row: usize,
     /// The number of ones in each row.
     ones: Vec<u32>,
-    /// Each row's words folded by exclusive or. Two sketches differ in no more bits than their
-    /// rows, and in hardly fewer if ones are rare, as in fingerprints.
-    sketches: Vec<[u64; 4]>,
     columns: usize,
     jaccard: bool,
 }
@@ -36,37 +36,69 @@ impl BitRows {
             other => other?,
         }
         let words_a_row = columns.div_ceil(64);
-        ensure_memory((table.rows * (36 + 8 * words_a_row)) as u128, "reading the rows")?;
+        ensure_memory((table.rows * (4 + 8 * words_a_row)) as u128, "reading the rows")?;
         let mut words = control.filled(table.rows * words_a_row, 0)?;
         let share = (8 * STRIDE).div_ceil(columns);
         control.for_each(words.chunks_mut(share * words_a_row).enumerate(), |(task, chunk)| {
             for (row, packed) in (task * share..).zip(chunk.chunks_mut(words_a_row)) {
-                typed!(table.numbers, all => pack(&all[row * columns..][..columns], packed));
+                if let Numbers::U8(all) = table.numbers {
+                    pack_bytes(&all[row * columns..][..columns], packed);
+                } else {
+                    typed!(table.numbers, all => pack(&all[row * columns..][..columns], packed));
+                }
             }
             Ok(())
         })?;
-        let ones = control.tabulate(table.rows, words_a_row, |row| {
+        Self::new(words, columns, metric, control).map(Some)
+    }
+
+    /// Packs sparse fingerprints, unless they have so many columns that this would waste memory.
+    pub fn from_sparse(sparse: &SparseRows, control: &Control) -> Result<Option<Self>> {
+        let words_a_row = sparse.columns().div_ceil(64);
+        if sparse.metric != Metric::Jaccard || words_a_row > MOST_SPARSE_WORDS.get(control) {
+            return Ok(None);
+        }
+        ensure_memory((sparse.rows() * (4 + 8 * words_a_row)) as u128, "reading the rows")?;
+        let mut words = control.filled(sparse.rows() * words_a_row, 0)?;
+        for (row, packed) in words.chunks_mut(words_a_row).enumerate() {
+            control.tick(row << 4 | 15)?;
+            let (columns, values) = sparse.row(row);
+            for (&column, &value) in columns.iter().zip(values) {
+                packed[column as usize / 64] |= u64::from(value != 0.0) << (column % 64);
+            }
+        }
+        Self::new(words, sparse.columns(), sparse.metric, control).map(Some)
+    }
+
+    fn new(words: Vec<u64>, columns: usize, metric: Metric, control: &Control) -> Result<Self> {
+        let words_a_row = columns.div_ceil(64);
+        let ones = control.tabulate(words.len() / words_a_row, words_a_row, |row| {
             words[row * words_a_row..][..words_a_row].iter().map(|word| word.count_ones()).sum()
         })?;
-        let sketches = control.tabulate(table.rows, words_a_row, |row| {
-            let mut sketch = [0; 4];
-            for (index, word) in words[row * words_a_row..][..words_a_row].iter().enumerate() {
-                sketch[index % 4] ^= word;
-            }
-            sketch
-        })?;
-        Ok(Some(Self {
-            words,
-            words_a_row,
-            ones,
-            sketches,
-            columns,
-            jaccard: metric == Metric::Jaccard,
-        }))
+        Ok(Self { words, words_a_row, ones, columns, jaccard: metric == Metric::Jaccard })
+    }
+
+    pub fn columns(&self) -> usize {
+        self.columns
+    }
+
+    /// The number of words in a row.
+    pub fn words(&self) -> usize {
+        self.words_a_row
+    }
+
+    pub fn is_jaccard(&self) -> bool {
+        self.jaccard
+    }
+
+    /// The number of ones in a `row`.
+    #[inline(always)]
+    pub fn ones(&self, row: usize) -> u32 {
+        self.ones[row]
     }
 
     #[inline(always)]
-    fn row(&self, row: usize) -> &[u64] {
+    pub fn row(&self, row: usize) -> &[u64] {
         &self.words[row * self.words_a_row..][..self.words_a_row]
     }
 }
@@ -75,6 +107,16 @@ fn pack<T: Copy + Into<f64>>(values: &[T], words: &mut [u64]) {
     for (word, values) in words.iter_mut().zip(values.chunks(64)) {
         *word = values.iter().fold(0, |word, &value| word << 1 | u64::from(wide(value) != 0.0));
     }
+}
+
+/// The same for bytes, in another order of the bits, which no distance depends on.
+fn pack_bytes(values: &[u8], words: &mut [u64]) {
+    let (whole, rest) = values.as_chunks::<64>();
+    for (word, values) in words.iter_mut().zip(whole) {
+        let parts = values.as_chunks::<8>().0.iter();
+        *word = parts.fold(0, |word, &part| word << 1 | u64::from_ne_bytes(part));
+    }
+    pack(rest, &mut words[whole.len()..]);
 }
 
 impl Distances for BitRows {
@@ -87,15 +129,6 @@ impl Distances for BitRows {
         let shared = f64::from(kernels::shared_ones(self.row(a), self.row(b)));
         let either = f64::from(self.ones[a]) + f64::from(self.ones[b]) - shared;
         (either - shared) / if self.jaccard { either.max(1.0) } else { self.columns as f64 }
-    }
-
-    #[inline(always)]
-    fn is_surely_beyond(&self, a: usize, b: usize, limit: f64) -> bool {
-        let pairs = self.sketches[a].iter().zip(&self.sketches[b]);
-        let differing = f64::from(pairs.map(|(a, b)| (a ^ b).count_ones()).sum::<u32>());
-        let either = 0.5 * (f64::from(self.ones[a]) + f64::from(self.ones[b]) + differing);
-        // A float above the rounded product is above the true one.
-        differing > limit * if self.jaccard { either } else { self.columns as f64 }
     }
 
     fn cost(&self) -> usize {

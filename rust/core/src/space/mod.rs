@@ -1,4 +1,20 @@
 //! Rows and the distances between them.
+//!
+//! A [`Space`] holds checked rows in one of several forms, and gives the *direct* float64 distance
+//! of any two, which decides every comparison and is what results report. Everything else here
+//! makes that cheaper, by ruling out pairs under a proven bound.
+//!
+//! - `metric` names the metrics and holds their arithmetic.
+//! - `table`, `points`, `sphere`, `bits`, `sparse`, `matrix` and `pair_list` are the forms of rows.
+//! - `line` holds sorted values with exact differences, for the range problems.
+//! - `row_view` numbers chosen rows as *sites*, and gives them *keys* that stand in for distances.
+//!   `nesting` orders the sites so that near ones follow each other.
+//! - `boxtree` and `kdtree` are trees of bounding boxes.
+//! - `near` is the search for near pairs, by tree or by tiles.
+//! - `kernels` holds all vector code.
+//!
+//! A new metric needs a name and a formula in `metric`, and then works in every solver. It becomes
+//! fast once it has a [`Norm`], or else a screen in `near/tiles`.
 
 mod bits;
 pub(crate) mod boxtree;
@@ -7,6 +23,7 @@ pub(crate) mod kernels;
 mod line;
 mod matrix;
 mod metric;
+pub(crate) mod near;
 mod nesting;
 mod pair_list;
 mod points;
@@ -41,12 +58,6 @@ pub(crate) trait Distances: Sync {
 
     /// Loads some rows into the cache, without waiting for any one of them.
     fn warm(&self, _rows: impl Iterator<Item = u32>) {}
-
-    /// A shortcut: true only if the distance is at least `limit`.
-    #[inline(always)]
-    fn is_surely_beyond(&self, _a: usize, _b: usize, _limit: f64) -> bool {
-        false
-    }
 
     /// About how many numbers one distance touches, to size the tasks of a loop.
     fn cost(&self) -> usize;
@@ -94,7 +105,10 @@ impl<'a> Space<'a> {
     /// The rows of a sparse table, read in place.
     pub fn sparse(table: SparseTable<'a>, metric: Metric, control: &Control) -> Result<Self> {
         control.report("reading", None, None);
-        Self::checked(table.rows(), || Ok(Kind::Sparse(SparseRows::new(table, metric, control)?)))
+        Self::checked(table.rows(), || {
+            let rows = SparseRows::new(table, metric, control)?;
+            Ok(BitRows::from_sparse(&rows, control)?.map_or(Kind::Sparse(rows), Kind::Bits))
+        })
     }
 
     /// A square matrix of distances, or its upper triangle row by row if `condensed`.
@@ -122,6 +136,17 @@ impl<'a> Space<'a> {
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.rows
+    }
+
+    /// Refuses a list of pairs, for the solvers that need every distance.
+    pub(crate) fn ensure_complete(&self) -> Result<()> {
+        if matches!(self.kind, Kind::PairList(_)) {
+            refuse!(
+                "X gives distances for some pairs only, which suits max_split and \
+                 minimum_spanning_tree alone; pass a dense or a condensed matrix"
+            );
+        }
+        Ok(())
     }
 
     /// How many coordinates a row has, if it has any that are stored in full.
@@ -161,6 +186,12 @@ impl Distances for Space<'_> {
             Kind::Sparse(rows) => rows.distance(a, b),
             Kind::Matrix(matrix) => matrix.distance(a, b),
             Kind::PairList(_) => unreachable!("a pair list is read edge by edge"),
+        }
+    }
+
+    fn warm(&self, rows: impl Iterator<Item = u32>) {
+        if let Kind::Points(points) = &self.kind {
+            points.warm(rows);
         }
     }
 

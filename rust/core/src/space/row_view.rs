@@ -6,7 +6,7 @@
 use super::kernels::{self, Corners, SEQUENTIAL};
 use super::{Distances, Kind, Metric, Norm, Space, Sphere};
 use crate::control::Control;
-use crate::error::{Result, ensure_memory, refuse};
+use crate::error::{Result, ensure_memory};
 
 /// Beyond this many columns, boxes prune too little to pay for a copy of the rows.
 const WIDEST: usize = 64;
@@ -50,6 +50,7 @@ pub(crate) struct RowView<'a> {
 impl<'a> RowView<'a> {
     /// A row may be listed more than once.
     pub fn new(space: &'a Space<'a>, rows: Vec<u32>, control: &Control) -> Result<Self> {
+        space.ensure_complete()?;
         let direct = |rows| Self {
             space,
             rows,
@@ -59,10 +60,6 @@ impl<'a> RowView<'a> {
             scale: Scale::Direct,
         };
         let (axes, norm, mut scale) = match &space.kind {
-            Kind::PairList(_) => refuse!(
-                "X gives distances for some pairs only, which suits max_split and \
-                 minimum_spanning_tree alone; pass a dense or a condensed matrix"
-            ),
             Kind::Sphere(sphere) => (3, Norm::Squares, Scale::Chord(sphere)),
             Kind::Points(points) => match points.metric.norm() {
                 Some(norm) if points.columns() <= WIDEST => {
@@ -109,6 +106,11 @@ impl<'a> RowView<'a> {
 
     pub fn len(&self) -> usize {
         self.rows.len()
+    }
+
+    /// The row of each of some `sites`.
+    pub fn rows_of(&self, sites: &[u32]) -> Vec<u32> {
+        sites.iter().map(|&site| self.rows[site as usize]).collect()
     }
 
     pub fn sites(&self) -> Vec<u32> {

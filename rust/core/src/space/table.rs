@@ -104,6 +104,9 @@ impl<'a> Table<'a> {
     }
 
     pub(super) fn ensure_finite(&self, control: &Control) -> Result<()> {
+        if !matches!(self.numbers, Numbers::F64(_) | Numbers::F32(_)) {
+            return Ok(());
+        }
         self.numbers.ensure_all(control, f64::is_finite, |index, value| {
             Err(not_finite(index / self.columns, index % self.columns, value))
         })

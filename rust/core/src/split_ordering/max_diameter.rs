@@ -135,12 +135,12 @@ impl ReachSweep<'_, '_> {
                     partners
                 };
                 if let Some(far) =
-                    tree.last_beyond((site, &self.limit), partners, &mut work, |_| true)
+                    tree.last_beyond(site, &self.limit, partners, &mut work, |_| true)
                 {
                     self.next = self.next.min(tree.view.distance(site, tree.site(far)));
                     self.start = far + 1;
                 }
-            } else if tree.may_conflict((level, entry), partners, &self.limit, &mut work) {
+            } else if tree.may_conflict(level, entry, partners, &self.limit, &mut work) {
                 self.pass(level - 1, entry)?;
                 continue;
             }

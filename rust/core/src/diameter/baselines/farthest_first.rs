@@ -80,7 +80,7 @@ impl<'a> Traversal<'a> {
         let centres = BoxTree::new(view, centres);
         for site in tied.map(|(&site, _)| site).chain([next]) {
             control.check()?;
-            centres.each_within((site, &limit), &mut 0, |slot, _| {
+            centres.each_within(site, &limit, &mut 0, |slot, _| {
                 let other = centres.site(slot);
                 least = if other == site { least } else { least.min(view.distance(site, other)) };
                 true
@@ -108,7 +108,7 @@ impl<'a> Traversal<'a> {
     ) -> Result<f64> {
         let mut work = 16;
         let mut largest = CHOSEN;
-        let keys = self.tree.keys_from::<false>(centre, (level, block), &mut work);
+        let keys = self.tree.keys_from::<false>(centre, level, block, &mut work);
         budget.charge(work)?;
         for lane in lanes(self.tree.filled(level, block)) {
             let entry = block * BLOCK + lane;

@@ -32,13 +32,17 @@ impl CoverProblem<'_> {
         let instance = &self.instance;
         let view = &instance.view;
         control.report("covering", None, None);
-        let seeds = sweep(view, control)?;
+        let near = self.near.as_ref();
+        let mut seeds = sweep(view, control)?;
+        if let Some(near) = near {
+            seeds.sort_by_key(|&site| near.of(site).len());
+        }
         // The two greedy passes run side by side. The second yields a single list of sites.
         let mut found = control.map(2, 8 * view.len(), |task| {
             let mut budget = Budget::unlimited(control);
             match task {
-                0 => cover(instance, &seeds, &self.limit, &mut budget),
-                _ => Ok(vec![independent_set(view, &seeds, &self.limit, &mut budget)?]),
+                0 => cover(instance, near, &seeds, &self.limit, &mut budget),
+                _ => Ok(vec![independent_set(view, near, &seeds, &self.limit, &mut budget)?]),
             }
         })?;
         let independent_set = found.swap_remove(1).concat();
@@ -70,14 +74,20 @@ impl CoverProblem<'_> {
         Ok(components)
     }
 
-    /// Each site's component, from the edges of a minimum spanning tree that are within the limit.
+    /// Each site's component, from the listed pairs or else from a minimum spanning tree.
     fn component_labels(&self, control: &Control) -> Result<Vec<u32>> {
         let view = &self.instance.view;
-        let site_of = self.instance.by_row(&view.sites());
         let mut components = Components::new(view.len());
-        let edges = minimum_spanning_tree(view.space, control)?;
-        for edge in edges.iter().take_while(|edge| edge.weight <= self.limit.distance) {
-            components.join(site_of[edge.low as usize], site_of[edge.high as usize]);
+        if let Some(near) = &self.near {
+            for site in view.sites() {
+                near.of(site).iter().for_each(|own| _ = components.join(site, own.other));
+            }
+        } else {
+            let site_of = self.instance.by_row(&view.sites());
+            let edges = minimum_spanning_tree(view.space, control)?;
+            for edge in edges.iter().take_while(|edge| edge.weight <= self.limit.distance) {
+                components.join(site_of[edge.low as usize], site_of[edge.high as usize]);
+            }
         }
         let (labels, _) = components.number(control)?;
         Ok(labels)

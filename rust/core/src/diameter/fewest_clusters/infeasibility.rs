@@ -27,11 +27,16 @@ impl CoverProblem<'_> {
         for &site in light.into_iter().flatten() {
             let mut near_weight = 0;
             let mut work = 0;
-            let is_isolated = tree.each_within((site, &self.limit), &mut work, |slot, _| {
-                near_weight += instance.weight(slot as u32);
-                near_weight < min
-            });
-            if is_isolated {
+            if let Some(near) = &self.near {
+                let others = near.of(site).iter().map(|own| instance.weight(own.other));
+                near_weight = instance.weight(site) + others.sum::<Size>();
+            } else {
+                tree.each_within(site, &self.limit, &mut work, |slot, _| {
+                    near_weight += instance.weight(slot as u32);
+                    near_weight < min
+                });
+            }
+            if near_weight < min {
                 let row = instance.view.rows[site as usize];
                 let size = self.weights.amount(near_weight);
                 let reason = format!(

@@ -20,7 +20,8 @@ use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_memory, refuse};
 use crate::partition::{Partition, renumber};
 use crate::sizes::{Amount, SizeBounds, Weights};
-use crate::space::{Space, Threshold};
+use crate::space::near::{self, Neighbours};
+use crate::space::{RowView, Space, Threshold};
 use components::Component;
 
 /// The input of one call.
@@ -29,6 +30,8 @@ struct CoverProblem<'a> {
     instance: DiameterInstance<'a>,
     /// The largest diameter that a cluster may have.
     limit: Threshold,
+    /// The pairs within that diameter, unless a tree finds them quickly or they are too many.
+    near: Option<Neighbours>,
     /// The caller's weights, for error messages.
     weights: &'a Weights<'a>,
     /// The caller's size bounds, for error messages.
@@ -48,6 +51,16 @@ impl CoverProblem<'_> {
     }
 }
 
+fn near_lists(view: &RowView, distance: f64, control: &Control) -> Result<Option<Neighbours>> {
+    if near::suits_a_tree(view, control) {
+        return Ok(None);
+    }
+    control.report("near pairs", None, None);
+    let most = tuning::LISTED_PAIRS_PER_SITE.get(control) * view.len();
+    let pairs = near::pairs_within(view, distance, most, control)?;
+    Ok(pairs.map(|pairs| Neighbours::of_pairs(view.len(), pairs.iter().copied())))
+}
+
 fn total_clusters(components: &[Component]) -> usize {
     components.iter().map(|component| component.clusters.len()).sum()
 }
@@ -60,8 +73,8 @@ fn total_bound(components: &[Component]) -> usize {
 ///
 /// Every cluster keeps the diameter and the size `bounds`. The objective is the number of clusters,
 /// and the bound is proven: no valid partition has fewer. The problem is NP-hard, so the search
-/// ends when the two meet or when the limit of `control` is reached. A greedy pass and at most one
-/// minimum spanning tree come first, whatever the limit.
+/// ends when the two meet or when the limit of `control` is reached. A greedy pass and at most two
+/// searches for near pairs come first, whatever the limit.
 ///
 /// # Errors
 /// - [`Error::Input`] if `max_diameter` is negative or NaN, if `weights` are not one for each row,
@@ -90,8 +103,9 @@ pub fn fewest_clusters(
         )));
     }
     let instance = DiameterInstance::new(space, weights, window, control)?;
-    let problem =
-        CoverProblem { limit: instance.view.threshold(max_diameter), instance, weights, bounds };
+    let limit = instance.view.threshold(max_diameter);
+    let near = near_lists(&instance.view, max_diameter, control)?;
+    let problem = CoverProblem { instance, limit, near, weights, bounds };
     let mut components = problem.components(control)?;
     let mut budget = Budget::new(control);
     budget.attempt(tuning::ISOLATION_WORK, |budget| {

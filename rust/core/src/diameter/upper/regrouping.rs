@@ -40,7 +40,7 @@ pub(crate) fn neighbourhoods(
     for index in turns {
         while !clusters[index].is_empty() {
             let mut work = 100 * size;
-            tree.nearest((tree.site(index), index), &mut nearest, &mut work, |_, _| true);
+            tree.nearest(tree.site(index), index, &mut nearest, &mut work, |_, _| true);
             nearest.found.iter().for_each(|&(_, slot)| tree.remove(slot));
             groups.push(
                 nearest

@@ -7,13 +7,13 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::graph::{Components, Edge};
 
-pub(crate) struct Bottlenecks {
+pub(super) struct Bottlenecks {
     /// The row at each place.
     pub order: Vec<u32>,
     /// The place of each row.
     pub places: Vec<u32>,
-    /// The weight of each *rank*: zero, then the tree's edges, ascending.
-    pub weights: Vec<f64>,
+    /// The edge of each *rank*: one of weight zero, then the tree's edges, ascending.
+    edges: Vec<Edge>,
     /// Level `l` holds, for each place, the highest rank among the next `2^l` merges.
     ranks: Vec<u32>,
 }
@@ -34,7 +34,8 @@ impl Bottlenecks {
             }
         }
         let levels = rows.ilog2() as usize + 1;
-        let (mut order, mut places) = (Vec::with_capacity(rows), last);
+        let mut order = Vec::with_capacity(rows);
+        let mut places = last;
         let mut ranks = Vec::with_capacity(levels * rows);
         let mut row = components.root(0);
         for place in 0..rows {
@@ -52,8 +53,8 @@ impl Bottlenecks {
                 *rank = later.max(*rank);
             }
         }
-        let weights = std::iter::once(0.0).chain(tree.iter().map(|edge| edge.weight)).collect();
-        Ok(Self { order, places, weights, ranks })
+        let edges = [&[Edge::default()], tree].concat();
+        Ok(Self { order, places, edges, ranks })
     }
 
     /// The rank of the longest edge between any two places from `a` to `b`, in either order.
@@ -68,6 +69,11 @@ impl Bottlenecks {
     /// The weight of [`Self::rank`].
     #[inline(always)]
     pub fn weight(&self, a: u32, b: u32) -> f64 {
-        self.weights[self.rank(a, b)]
+        self.edges[self.rank(a, b)].weight
+    }
+
+    #[inline(always)]
+    pub fn edge(&self, rank: usize) -> &Edge {
+        &self.edges[rank]
     }
 }

@@ -3,25 +3,25 @@
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::Edge;
+use crate::mst::tuning;
 use crate::space::{Distances, Matrix};
-
-/// Rows that share one table of ceilings.
-const GROUP: usize = 64;
 
 pub(crate) fn tree(matrix: &Matrix, control: &Control) -> Result<Vec<Edge>> {
     let rows = matrix.rows();
     // A stage screens what its batch's rows store, which over all stages is every pair too.
-    super::tree(matrix, control, |stage| {
+    super::improve(super::star(matrix, control)?, control, &|stage| {
         let tree = &stage.tree;
-        control.for_each(stage.places[..stage.batch].chunks(GROUP), |group| {
+        control.for_each(stage.places[..stage.batch].chunks(tuning::MATRIX_GROUP), |group| {
             // A path through the anchor bounds a bottleneck, and those from the anchor can be
             // tabulated in storage order. When that lets too much through, the anchor moves.
             let mut ceilings = vec![0.0; rows];
-            let (mut anchor, mut wasted) = (0, rows);
+            let mut anchor = 0;
+            let mut wasted = rows;
             let mut passed = Vec::new();
             for &place in group {
                 if wasted >= rows / 2 {
-                    (anchor, wasted) = (place, 0);
+                    anchor = place;
+                    wasted = 0;
                     for (other, &row) in (0..).zip(&tree.order) {
                         ceilings[row as usize] = tree.weight(anchor, other);
                     }

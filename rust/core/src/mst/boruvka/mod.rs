@@ -1,6 +1,11 @@
 //! Borůvka's algorithm on a k-d tree: in each round, every component takes its shortest edge out.
 //!
 //! Edges are ordered by key, then by the positions of their ends in the tree.
+//!
+//! - `points` scales and pads the rows for the tree, or maps the sphere to three dimensions.
+//! - `neighbours` finds each point's few nearest points once, which answers most later searches.
+//! - `nearest_foreign` finds, in each round, the nearest points of other components.
+//! - `walk` leads a packet of either kind of query through the tree.
 
 pub(crate) mod nearest_foreign;
 pub(crate) mod neighbours;
@@ -20,7 +25,7 @@ use nearest_foreign::{MIXED, NearestForeign, Round};
 
 /// Decides between edges where the keys only approximate the order of the distances.
 #[derive(Clone, Copy)]
-pub(super) struct Judge<'a> {
+pub(super) struct TieBreaker<'a> {
     /// The direct distance between two rows.
     pub distance: &'a (dyn Fn(usize, usize) -> f64 + Sync),
     /// The largest key of a pair that may be as near as a pair with the given key.
@@ -28,14 +33,20 @@ pub(super) struct Judge<'a> {
 }
 
 /// The tree over the rows of `points`, weighted by key, in no useful order.
+///
+/// The pairs of each point with its few nearest are added to `near_pairs`, without their weights.
 pub(super) fn tree<const D: usize>(
     points: Vec<Point<D>>,
     norm: Norm,
-    judge: Option<Judge>,
+    tie_breaker: Option<TieBreaker>,
+    near_pairs: Option<&mut Vec<Edge>>,
     control: &Control,
 ) -> Result<Vec<Edge>> {
     let tree = KdTree::new(points, control)?;
     let neighbours = neighbours::find(&tree, norm, control)?;
+    if let Some(pairs) = near_pairs {
+        neighbours::list_pairs(&tree, &neighbours, pairs, control)?;
+    }
     let mut count = tree.points.len();
     let mut edges = Vec::with_capacity(count - 1);
     let mut components = control.tabulate(count, 1, |position| position as u32)?;
@@ -57,9 +68,11 @@ pub(super) fn tree<const D: usize>(
             least: &least,
         };
         round.search(&mut nearest_foreign, control)?;
-        match judge {
+        match tie_breaker {
             None => choose_by_key(&round, &nearest_foreign, &choices, control)?,
-            Some(judge) => choose_by_distance(&round, &nearest_foreign, judge, &choices, control)?,
+            Some(tie_breaker) => {
+                choose_by_distance(&round, &nearest_foreign, tie_breaker, &choices, control)?
+            }
         }
         let mut merged = Components::new(count);
         for (component, choice) in choices.iter().enumerate() {
@@ -121,7 +134,7 @@ fn choose_by_key<const D: usize>(
 fn choose_by_distance<const D: usize>(
     round: &Round<D>,
     nearest_foreign: &[NearestForeign],
-    judge: Judge,
+    tie_breaker: TieBreaker,
     choices: &[AtomicU64],
     control: &Control,
 ) -> Result<()> {
@@ -131,7 +144,7 @@ fn choose_by_distance<const D: usize>(
     control.for_each(nearest_foreign.chunks(TASK).enumerate(), |(task, nearest_foreign)| {
         let mut found = Vec::new();
         for (position, known) in (task * TASK..).zip(nearest_foreign) {
-            let reach = (judge.widen)(round.least_key(position));
+            let reach = (tie_breaker.widen)(round.least_key(position));
             if known.key > reach {
                 continue;
             }
@@ -141,7 +154,7 @@ fn choose_by_distance<const D: usize>(
             tree.within(0, (&point.at, reach), &wanted, &mut |other| {
                 if components[other] != own {
                     let distance =
-                        (judge.distance)(point.row as usize, tree.points[other].row as usize);
+                        (tie_breaker.distance)(point.row as usize, tree.points[other].row as usize);
                     best = best.min((distance.to_bits(), pack(position, other)));
                 }
             });

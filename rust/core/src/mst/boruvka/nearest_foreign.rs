@@ -1,13 +1,14 @@
-//! Each point's nearest *foreigner*, the nearest point of another component, on a k-d tree.
+//! Each point's nearest *foreign* point, one of another component, on a k-d tree.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use pulp::{Simd, WithSimd};
 
-use super::neighbours::Neighbours;
+use super::neighbours::FirstNeighbours;
 use super::walk::{Queries, walk};
 use crate::control::Control;
 use crate::error::Result;
+use crate::mst::tuning::PACKET_SPAN;
 use crate::space::Norm;
 use crate::space::kdtree::{KdTree, Node};
 use crate::space::kernels::{LANES, Lanes, NO_TARGET, Origins, Packet, point_key, with_vectors};
@@ -15,16 +16,13 @@ use crate::space::kernels::{LANES, Lanes, NO_TARGET, Origins, Packet, point_key,
 /// The component of a subtree that spans several.
 pub(crate) const MIXED: u32 = u32::MAX;
 
-/// A packet takes its queries from within this many positions, so that they lie close together.
-const NEIGHBOURHOOD: usize = 512;
-
 /// Positions in a task.
-const TASK: usize = 8 * NEIGHBOURHOOD;
+const TASK: usize = 8 * PACKET_SPAN;
 
-/// What is known of a point's nearest foreigner. Components only grow, so it stays true.
+/// What is known of a point's nearest foreign point. Components only grow, so it stays true.
 #[derive(Clone, Copy)]
 pub(crate) struct NearestForeign {
-    /// No foreigner has a smaller key.
+    /// No foreign point has a smaller key.
     pub key: f64,
     /// The first position at that key, or [`NO_TARGET`] if the key is only a bound.
     pub target: u32,
@@ -35,12 +33,12 @@ pub(crate) struct Round<'a, const D: usize> {
     pub tree: &'a KdTree<D>,
     pub norm: Norm,
     /// By position.
-    pub neighbours: &'a [Neighbours],
+    pub neighbours: &'a [FirstNeighbours],
     /// By position.
     pub components: &'a [u32],
     /// By node: the one component of its points, or [`MIXED`].
     pub node_components: &'a [u32],
-    /// By component: the bits of the least key to a foreigner found so far.
+    /// By component: the bits of the least key to a foreign point found so far.
     pub least: &'a [AtomicU64],
 }
 
@@ -57,17 +55,17 @@ impl<const D: usize> Round<'_, D> {
         }
     }
 
-    /// Finds the foreigner of every point that attains its component's least key.
+    /// Finds the nearest foreign point of every point that attains its component's least key.
     ///
     /// Which other points get theirs depends on the timing of the threads; nothing else does.
     pub fn search(&self, nearest_foreign: &mut [NearestForeign], control: &Control) -> Result<()> {
-        control.update(nearest_foreign, 1, |position, foreigner| {
+        control.update(nearest_foreign, 1, |position, known| {
             let own = self.components[position];
-            if self.components.get(foreigner.target as usize).is_none_or(|&other| other == own) {
-                *foreigner = self.among_neighbours(position, foreigner.key);
+            if self.components.get(known.target as usize).is_none_or(|&other| other == own) {
+                *known = self.among_neighbours(position, known.key);
             }
-            if foreigner.target != NO_TARGET {
-                self.offer(position, foreigner.key);
+            if known.target != NO_TARGET {
+                self.offer(position, known.key);
             }
             Ok(())
         })?;
@@ -76,7 +74,7 @@ impl<const D: usize> Round<'_, D> {
         })
     }
 
-    /// The foreigner, if it is surely a neighbour; else a bound, at least the `known` one.
+    /// The nearest foreign point, if it is surely a neighbour; else a bound, at least the `known` one.
     #[inline(always)]
     fn among_neighbours(&self, position: usize, known: f64) -> NearestForeign {
         let (neighbours, points) = (&self.neighbours[position], &self.tree.points);
@@ -157,9 +155,9 @@ impl<const D: usize> Task<'_, D> {
     fn run<S: Simd>(self, simd: S, norm: Norm) -> Result<()> {
         let Self { round, first, nearest_foreign, control } = self;
         let mut stack = Vec::with_capacity(32);
-        for (block, nearest_foreign) in nearest_foreign.chunks_mut(NEIGHBOURHOOD).enumerate() {
-            let first = first + block * NEIGHBOURHOOD;
-            let mut open = [0; NEIGHBOURHOOD + 1];
+        for (block, nearest_foreign) in nearest_foreign.chunks_mut(PACKET_SPAN).enumerate() {
+            let first = first + block * PACKET_SPAN;
+            let mut open = [0; PACKET_SPAN + 1];
             let mut count = 0;
             for (position, known) in (first..).zip(&*nearest_foreign) {
                 open[count] = position;

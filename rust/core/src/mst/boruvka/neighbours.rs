@@ -6,25 +6,24 @@ use pulp::{Simd, WithSimd};
 use super::walk::{Queries, walk};
 use crate::control::Control;
 use crate::error::Result;
+use crate::graph::Edge;
+use crate::mst::tuning::KEPT_NEIGHBOURS;
 use crate::space::Norm;
 use crate::space::kdtree::{KdTree, Node};
 use crate::space::kernels::{Closest, LANES, Lanes, Origins, with_vectors};
-
-/// Neighbours of a point, itself included.
-const KEPT: usize = 5;
 
 /// Positions in a task.
 const TASK: usize = 1024;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Neighbours {
+pub(crate) struct FirstNeighbours {
     /// Nearest first, but for near ties; `u32::MAX` where the points ran out.
-    pub positions: [u32; KEPT],
+    pub positions: [u32; KEPT_NEIGHBOURS],
     /// The upper half of [`Self::floor`].
     floor: u32,
 }
 
-impl Neighbours {
+impl FirstNeighbours {
     /// No other point has a smaller key.
     #[inline(always)]
     pub fn floor(&self) -> f64 {
@@ -37,13 +36,34 @@ pub(crate) fn find<const D: usize>(
     tree: &KdTree<D>,
     norm: Norm,
     control: &Control,
-) -> Result<Vec<Neighbours>> {
-    let mut all =
-        control.filled(tree.points.len(), Neighbours { positions: [0; KEPT], floor: 0 })?;
+) -> Result<Vec<FirstNeighbours>> {
+    let mut all = control
+        .filled(tree.points.len(), FirstNeighbours { positions: [0; KEPT_NEIGHBOURS], floor: 0 })?;
     control.for_each(all.chunks_mut(TASK).enumerate(), |(task, found)| {
         with_vectors(Task { tree, norm, first: task * TASK, found, control })
     })?;
     Ok(all)
+}
+
+/// Adds the pair of each point with each of its neighbours to `pairs`, once and without a weight.
+pub(super) fn list_pairs<const D: usize>(
+    tree: &KdTree<D>,
+    all: &[FirstNeighbours],
+    pairs: &mut Vec<Edge>,
+    control: &Control,
+) -> Result<()> {
+    pairs.reserve(3 * all.len());
+    for (own, neighbours) in (0..).zip(all) {
+        control.tick(own as usize)?;
+        for &other in &neighbours.positions {
+            let Some(back) = all.get(other as usize) else { continue };
+            if own < other || (other < own && !back.positions.contains(&own)) {
+                let [a, b] = [own, other].map(|position| tree.points[position as usize].row);
+                pairs.push(Edge::new(a, b, 0.0));
+            }
+        }
+    }
+    Ok(())
 }
 
 /// The searches for the positions from `first` on.
@@ -51,7 +71,7 @@ struct Task<'a, const D: usize> {
     tree: &'a KdTree<D>,
     norm: Norm,
     first: usize,
-    found: &'a mut [Neighbours],
+    found: &'a mut [FirstNeighbours],
     control: &'a Control<'a>,
 }
 
@@ -82,7 +102,7 @@ impl<const D: usize> Task<'_, D> {
             walk(simd, tree, &mut search, first, &mut stack);
             for (lane, own) in found.iter_mut().enumerate() {
                 own.positions = std::array::from_fn(|rank| search.closest.find(lane, rank)[1]);
-                own.floor = search.closest.find(lane, KEPT - 1)[0];
+                own.floor = search.closest.find(lane, KEPT_NEIGHBOURS - 1)[0];
             }
         }
         Ok(())
@@ -92,7 +112,7 @@ impl<const D: usize> Task<'_, D> {
 struct NeighbourQueries<'a, const D: usize> {
     tree: &'a KdTree<D>,
     norm: Norm,
-    closest: Closest<D, KEPT>,
+    closest: Closest<D, KEPT_NEIGHBOURS>,
 }
 
 impl<const D: usize> Queries<D> for NeighbourQueries<'_, D> {

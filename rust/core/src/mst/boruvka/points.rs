@@ -1,9 +1,10 @@
 //! Prepares points in low dimension, and on the sphere, for Borůvka's algorithm on a k-d tree.
 
-use super::Judge;
+use super::TieBreaker;
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::graph::{Components, Edge};
+use crate::mst::tuning;
 use crate::sizes::power_of_two_scale;
 use crate::sort;
 use crate::space::kdtree::{Point, bounds};
@@ -13,34 +14,51 @@ use crate::space::{Distances, Norm, Points, Sphere};
 /// Whether a k-d tree beats a pass over all pairs, going by Gaussian data, its worst case.
 pub(crate) fn suits(points: &Points) -> bool {
     let columns = points.columns();
-    columns <= 5 || (columns <= SEQUENTIAL && points.rows() >= 1 << (columns + 7))
+    columns <= tuning::KD_TREE_COLUMNS
+        || (columns <= SEQUENTIAL && points.rows() >= 1 << (columns + tuning::KD_TREE_ROWS_SHIFT))
 }
 
-pub(crate) fn of_points(points: &Points, norm: Norm, control: &Control) -> Result<Vec<Edge>> {
+/// The tree in any order. Each point's pairs with its few nearest are added to `near_pairs`.
+pub(crate) fn of_points(
+    points: &Points,
+    norm: Norm,
+    mut near_pairs: Option<&mut Vec<Edge>>,
+    control: &Control,
+) -> Result<Vec<Edge>> {
+    let wanted = near_pairs.as_deref_mut();
     // Columns of zeros change no key, so a few widths serve all.
     let mut edges = match points.columns() {
-        ..=2 => padded::<2>(points, norm, control),
-        3 => padded::<3>(points, norm, control),
-        4 => padded::<4>(points, norm, control),
-        5 => padded::<5>(points, norm, control),
-        6 => padded::<6>(points, norm, control),
-        7..=8 => padded::<8>(points, norm, control),
-        9..=10 => padded::<10>(points, norm, control),
-        11..=12 => padded::<12>(points, norm, control),
-        _ => padded::<SEQUENTIAL>(points, norm, control),
+        ..=2 => padded::<2>(points, norm, wanted, control),
+        3 => padded::<3>(points, norm, wanted, control),
+        4 => padded::<4>(points, norm, wanted, control),
+        5 => padded::<5>(points, norm, wanted, control),
+        6 => padded::<6>(points, norm, wanted, control),
+        7..=8 => padded::<8>(points, norm, wanted, control),
+        9..=10 => padded::<10>(points, norm, wanted, control),
+        11..=12 => padded::<12>(points, norm, wanted, control),
+        _ => padded::<SEQUENTIAL>(points, norm, wanted, control),
     }?;
     crate::mst::weigh(&mut edges, points, control)?;
+    if let Some(pairs) = near_pairs {
+        crate::mst::weigh(pairs, points, control)?;
+    }
     Ok(edges)
 }
 
-fn padded<const D: usize>(points: &Points, norm: Norm, control: &Control) -> Result<Vec<Edge>> {
+fn padded<const D: usize>(
+    points: &Points,
+    norm: Norm,
+    near_pairs: Option<&mut Vec<Edge>>,
+    control: &Control,
+) -> Result<Vec<Edge>> {
     ensure_memory((points.rows() * (130 + 12 * D)) as u128, "the spanning tree")?;
     let read = |row: usize| {
         let mut point = Point::<D> { row: row as u32, ..Point::default() };
         points.coordinates(row, &mut point.at);
         point
     };
-    let mut edges = scaled_tree(control.tabulate(points.rows(), D, read)?, norm, control)?;
+    let mut edges =
+        scaled_tree(control.tabulate(points.rows(), D, read)?, norm, near_pairs, control)?;
     // Beside a far outlier, the keys of close rows can underflow and be ordered wrongly.
     // Each group that such edges join is solved again on a scale of its own.
     let mut unchecked = 0;
@@ -69,7 +87,7 @@ fn padded<const D: usize>(points: &Points, norm: Norm, control: &Control) -> Res
         unchecked = edges.len();
         for group in members.chunk_by(|a, b| a.0 == b.0) {
             let group = group.iter().map(|&(_, row)| read(row as usize)).collect();
-            edges.extend(scaled_tree(group, norm, control)?);
+            edges.extend(scaled_tree(group, norm, None, control)?);
         }
     }
 }
@@ -79,6 +97,7 @@ fn padded<const D: usize>(points: &Points, norm: Norm, control: &Control) -> Res
 fn scaled_tree<const D: usize>(
     mut points: Vec<Point<D>>,
     norm: Norm,
+    near_pairs: Option<&mut Vec<Edge>>,
     control: &Control,
 ) -> Result<Vec<Edge>> {
     let (low, high) = bounds(&points);
@@ -91,11 +110,16 @@ fn scaled_tree<const D: usize>(
         point.at = std::array::from_fn(|axis| point.at[axis] * scales[axis]);
         Ok(())
     })?;
-    super::tree(points, norm, None, control)
+    super::tree(points, norm, None, near_pairs, control)
 }
 
-pub(crate) fn of_sphere(sphere: &Sphere, control: &Control) -> Result<Vec<Edge>> {
-    // The judge looks at all nearly tied pairs, so repeated places are joined beforehand.
+/// As [`of_points`], on the sphere.
+pub(crate) fn of_sphere(
+    sphere: &Sphere,
+    mut near_pairs: Option<&mut Vec<Edge>>,
+    control: &Control,
+) -> Result<Vec<Edge>> {
+    // The tie breaker looks at all nearly tied pairs, so repeated places are joined beforehand.
     let mut places = control.tabulate(sphere.rows(), 2, |row| {
         (sphere.place(row).map(|angle| (angle + 0.0).to_bits()), row as u32)
     })?;
@@ -111,9 +135,13 @@ pub(crate) fn of_sphere(sphere: &Sphere, control: &Control) -> Result<Vec<Edge>>
         Point { at: sphere.coordinates(row as usize), row }
     })?;
     drop(places);
-    let judge = Judge { distance: &|a, b| sphere.distance(a, b), widen: Sphere::widen };
-    let mut edges = super::tree(points, Norm::Squares, Some(judge), control)?;
+    let tie_breaker = TieBreaker { distance: &|a, b| sphere.distance(a, b), widen: Sphere::widen };
+    let mut edges =
+        super::tree(points, Norm::Squares, Some(tie_breaker), near_pairs.as_deref_mut(), control)?;
     crate::mst::weigh(&mut edges, sphere, control)?;
+    if let Some(pairs) = near_pairs {
+        crate::mst::weigh(pairs, sphere, control)?;
+    }
     edges.append(&mut repeats);
     Ok(edges)
 }

@@ -7,6 +7,7 @@ use crate::control::Budget;
 use crate::error::Result;
 use crate::sort;
 use crate::space::kernels::{BLOCK, Farthest, above, farthest_point};
+use crate::space::near::FarPairs;
 use crate::space::{RowView, Threshold};
 
 /// Beyond this many axes, distances from the mean rule out more pairs than boxes do.
@@ -32,7 +33,8 @@ impl BoxTree<'_> {
     #[inline]
     pub fn last_beyond(
         &self,
-        (site, limit): (u32, &Threshold),
+        site: u32,
+        limit: &Threshold,
         slots: Range<usize>,
         work: &mut usize,
         mut accepted: impl FnMut(usize) -> bool,
@@ -53,7 +55,7 @@ impl BoxTree<'_> {
         }
         let mut found = Farthest::NONE;
         for (block, &filled) in points.filled.iter().enumerate() {
-            found.offer(&self.keys_from::<true>(site, (0, block), work), filled);
+            found.offer(&self.keys_from::<true>(site, 0, block, work), filled);
             if found.key >= enough {
                 break;
             }
@@ -63,13 +65,14 @@ impl BoxTree<'_> {
 
     /// Whether any site is beyond `limit` from `site`.
     pub fn any_beyond(&self, site: u32, limit: &Threshold, work: &mut usize) -> bool {
-        self.last_beyond((site, limit), 0..self.slots(), work, |_| true).is_some()
+        self.last_beyond(site, limit, 0..self.slots(), work, |_| true).is_some()
     }
 
     /// False only if no site of an entry is beyond `limit` from any in `slots`.
     pub fn may_conflict(
         &self,
-        (level, entry): (usize, usize),
+        level: usize,
+        entry: usize,
         slots: Range<usize>,
         limit: &Threshold,
         work: &mut usize,
@@ -88,24 +91,25 @@ impl BoxTree<'_> {
     ) -> Option<usize> {
         let (first, last) = (search.slots.start, search.slots.clone().last()?);
         let level = (((first ^ last) | 1).ilog2() as usize / 3).max(search.floor);
-        self.outward(search, (level, first >> (3 * level + 3)), work, accepted)
+        self.outward(search, level, first >> (3 * level + 3), work, accepted)
     }
 
     fn outward(
         &self,
         search: &Outward,
-        (level, block): (usize, usize),
+        level: usize,
+        block: usize,
         work: &mut usize,
         accepted: &mut impl FnMut(usize) -> bool,
     ) -> Option<usize> {
         let wanted = self.filled(level, block) & covering(level, block, &search.slots);
-        let keys = self.keys::<true>(search.probe, (level, block), wanted, work);
+        let keys = self.keys::<true>(search.probe, level, block, wanted, work);
         for lane in lanes((wanted & above(&keys, search.limit.near)).reverse_bits()) {
             let (lane, entry) = (BLOCK - 1 - lane, (block + 1) * BLOCK - 1 - lane);
-            if self.may_exceed(keys[lane], search.probe, (level, entry), search.limit) {
+            if self.may_exceed(keys[lane], search.probe, level, entry, search.limit) {
                 let found = match level == search.floor {
                     true => accepted(entry).then_some(entry),
-                    false => self.outward(search, (level - 1, entry), work, accepted),
+                    false => self.outward(search, level - 1, entry, work, accepted),
                 };
                 if found.is_some() {
                     return found;
@@ -128,11 +132,11 @@ impl BoxTree<'_> {
             let (entry, skipped) = (first * BLOCK + lane, if first == second { lane } else { 0 });
             let probe = self.probe(level, entry);
             let wanted = self.filled(level, second) & !first_lanes(skipped);
-            let keys = self.keys::<true>(probe, (level, second), wanted, &mut work);
+            let keys = self.keys::<true>(probe, level, second, wanted, &mut work);
             for lane in lanes(wanted & above(&keys, record.limit.near)) {
                 let (key, other) = (keys[lane], second * BLOCK + lane);
                 if key <= record.limit.near
-                    || !self.may_exceed(key, probe, (level, other), &record.limit)
+                    || !self.may_exceed(key, probe, level, other, &record.limit)
                 {
                     continue;
                 }
@@ -160,7 +164,9 @@ pub(crate) fn farthest_pair(
     let second = view.outermost(first, sites);
     let limit = view.threshold(view.distance(first, second));
     let mut record = Record { limit, pair: [first, second] };
-    if view.axes > BOXED {
+    if let Some(far) = FarPairs::new(view, sites, budget.control) {
+        return Ok(far.farthest(limit.distance, budget)?.unwrap_or((limit.distance, record.pair)));
+    } else if view.axes > BOXED {
         outermost_first(view, sites, &mut record, budget)?;
     } else if sites.len() > 2 || first == second {
         let tree = BoxTree::new(view, view.rim(sites, &limit));
@@ -186,7 +192,7 @@ fn outermost_first(
         let (limit, safe, mut work) =
             (record.limit, view.safe_radii(&record.limit), 50 + view.cost());
         let partners = outer[..slot].partition_point(|(other, _)| radius + other >= safe);
-        tree.last_beyond((site, &limit), 0..partners, &mut work, |other| {
+        tree.last_beyond(site, &limit, 0..partners, &mut work, |other| {
             let distance = view.distance(site, tree.site(other));
             if distance > record.limit.distance {
                 *record =

@@ -209,7 +209,8 @@ impl<'a> BoxTree<'a> {
     fn keys<const FAR: bool>(
         &self,
         probe: Probe,
-        (level, block): (usize, usize),
+        level: usize,
+        block: usize,
         wanted: u8,
         work: &mut usize,
     ) -> Block {
@@ -236,20 +237,28 @@ impl<'a> BoxTree<'a> {
     pub fn keys_from<const FAR: bool>(
         &self,
         site: u32,
-        (level, block): (usize, usize),
+        level: usize,
+        block: usize,
         work: &mut usize,
     ) -> Block {
-        self.keys::<FAR>(self.site_probe(site), (level, block), self.filled(level, block), work)
+        self.keys::<FAR>(self.site_probe(site), level, block, self.filled(level, block), work)
     }
 
     /// False only if no pair of `probe` and an entry, whose upper `key` is above the limit's
     /// near one, is beyond the `limit`. For two sites it is exact.
     #[inline(always)]
-    fn may_exceed(&self, key: f64, probe: Probe, entry: (usize, usize), limit: &Threshold) -> bool {
+    fn may_exceed(
+        &self,
+        key: f64,
+        probe: Probe,
+        level: usize,
+        entry: usize,
+        limit: &Threshold,
+    ) -> bool {
         key > limit.far
             || probe
                 .site
-                .zip(self.single(entry.0, entry.1))
+                .zip(self.single(level, entry))
                 .is_none_or(|(a, b)| self.view.exceeds(key, [a, b], limit))
     }
 }

@@ -39,28 +39,32 @@ impl BoxTree<'_> {
     /// as it returns true. Returns whether it always did.
     pub fn each_within(
         &self,
-        (site, limit): (u32, &Threshold),
+        site: u32,
+        limit: &Threshold,
         work: &mut usize,
         visit: impl FnMut(usize, f64) -> bool,
     ) -> bool {
-        self.each_within_wanted((site, limit), work, |_, _| true, visit)
+        self.each_within_wanted(site, limit, work, |_, _| true, visit)
     }
 
     /// The same below the entries that are `wanted`, given their level and number.
     pub fn each_within_wanted(
         &self,
-        around: (u32, &Threshold),
+        site: u32,
+        limit: &Threshold,
         work: &mut usize,
         wanted: impl Fn(usize, usize) -> bool,
         mut visit: impl FnMut(usize, f64) -> bool,
     ) -> bool {
-        self.inward(around, (self.top(), 0), work, &wanted, &mut visit)
+        self.inward(site, limit, self.top(), 0, work, &wanted, &mut visit)
     }
 
     fn inward(
         &self,
-        (site, limit): (u32, &Threshold),
-        (level, block): (usize, usize),
+        site: u32,
+        limit: &Threshold,
+        level: usize,
+        block: usize,
         work: &mut usize,
         wanted: &impl Fn(usize, usize) -> bool,
         visit: &mut impl FnMut(usize, f64) -> bool,
@@ -68,13 +72,13 @@ impl BoxTree<'_> {
         if self.filled(level, block) == 0 {
             return true;
         }
-        let keys = self.keys_from::<false>(site, (level, block), work);
+        let keys = self.keys_from::<false>(site, level, block, work);
         lanes(self.filled(level, block) & !above(&keys, limit.far)).all(|lane| {
             let (key, entry) = (keys[lane], block * BLOCK + lane);
             match level {
                 _ if !wanted(level, entry) => true,
                 0 => self.view.exceeds(key, [site, self.site(entry)], limit) || visit(entry, key),
-                _ => self.inward((site, limit), (level - 1, entry), work, wanted, visit),
+                _ => self.inward(site, limit, level - 1, entry, work, wanted, visit),
             }
         })
     }
@@ -83,26 +87,29 @@ impl BoxTree<'_> {
     /// `wanted`, given their level and number. Ties go to the slots around `home`.
     pub fn nearest(
         &self,
-        (site, home): (u32, usize),
+        site: u32,
+        home: usize,
         nearest: &mut Nearest,
         work: &mut usize,
         wanted: impl Fn(usize, usize) -> bool,
     ) {
         nearest.found.clear();
         if self.filled(self.top(), 0) != 0 {
-            self.approach((site, home), (self.top(), 0), nearest, work, &wanted);
+            self.approach(site, home, self.top(), 0, nearest, work, &wanted);
         }
     }
 
     fn approach(
         &self,
-        (site, home): (u32, usize),
-        (level, block): (usize, usize),
+        site: u32,
+        home: usize,
+        level: usize,
+        block: usize,
         nearest: &mut Nearest,
         work: &mut usize,
         wanted: &impl Fn(usize, usize) -> bool,
     ) {
-        let keys = self.keys_from::<false>(site, (level, block), work);
+        let keys = self.keys_from::<false>(site, level, block, work);
         let mut left = self.filled(level, block);
         let own = (home >> (3 * level)).wrapping_sub(block * BLOCK);
         *work += 60;
@@ -120,7 +127,7 @@ impl BoxTree<'_> {
                 (false, 1..) => return,
                 (true, 0) if wanted(0, entry) => nearest.keep(keys[lane], entry),
                 (true, 1..) if wanted(level, entry) => {
-                    self.approach((site, home), (level - 1, entry), nearest, work, wanted);
+                    self.approach(site, home, level - 1, entry, nearest, work, wanted);
                 }
                 _ => {}
             }
@@ -129,7 +136,7 @@ impl BoxTree<'_> {
 
     /// The least and the greatest coordinate of an entry's box along an `axis`.
     #[inline(always)]
-    pub fn extent(&self, (level, entry): (usize, usize), axis: usize) -> [f64; 2] {
+    pub fn extent(&self, level: usize, entry: usize, axis: usize) -> [f64; 2] {
         let (low, high) = self.lines(level, entry / BLOCK);
         [low[axis][entry % BLOCK], high[axis][entry % BLOCK]]
     }

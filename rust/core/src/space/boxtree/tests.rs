@@ -48,11 +48,11 @@ fn queries_agree_with_a_scan() {
             let (far, near): (Vec<u32>, Vec<u32>) =
                 kept.iter().partition(|&&other| distance(site, other) > limit.distance);
             let (mut beyond, mut within) = (Vec::new(), Vec::new());
-            tree.last_beyond((site, &limit), 0..rows, &mut 0, |slot| {
+            tree.last_beyond(site, &limit, 0..rows, &mut 0, |slot| {
                 beyond.insert(0, slot as u32);
                 false
             });
-            tree.each_within((site, &limit), &mut 0, |slot, _| {
+            tree.each_within(site, &limit, &mut 0, |slot, _| {
                 within.push(slot as u32);
                 true
             });
@@ -70,7 +70,7 @@ fn queries_agree_with_a_scan() {
             keys.sort_by(f64::total_cmp);
             keys.truncate(3);
             let mut nearest = Nearest::new(3);
-            tree.nearest((site, site as usize), &mut nearest, &mut 0, |_, _| true);
+            tree.nearest(site, site as usize, &mut nearest, &mut 0, |_, _| true);
             assert_eq!(nearest.found.iter().map(|found| found.0).collect::<Vec<_>>(), keys);
         }
     }

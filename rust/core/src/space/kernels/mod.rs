@@ -2,29 +2,29 @@
 //! decides anything gives the same bits on all of them.
 
 mod boxes;
+mod bytes;
 mod closest;
+mod floats;
 mod frontier;
+mod instruction_sets;
 mod packet;
 mod rows;
-mod tile;
 
 pub(crate) use boxes::{
     BLOCK, Block, Corners, Farthest, above, box_keys, farthest_point, point_key,
 };
+pub(crate) use bytes::{BYTE_COLUMNS, BYTE_ROWS, ByteLine, byte_products};
 pub(crate) use closest::Closest;
+pub(crate) use floats::{FLOAT_COLUMNS, FLOAT_ROWS, FloatLine, TileSide, float_floors};
 pub(crate) use frontier::{EXTRA_LINES, offer_site};
+#[cfg(test)]
+pub(crate) use instruction_sets::FORCED;
+pub(crate) use instruction_sets::InstructionSet;
 pub(crate) use packet::{LANES, Lanes, NO_TARGET, Origins, Packet, least_key};
 use pulp::{Arch, Simd, WithSimd};
 pub(crate) use rows::{
     Columns, SEQUENTIAL, SPARSE_TILE, least_joined, scan_below, shared_ones, sparse_products,
 };
-pub(crate) use tile::{Hull, Panels, TILE_COLUMNS, TILE_ROWS, tile_floors};
-
-#[cfg(test)]
-thread_local! {
-    /// Makes this thread use the portable kernels.
-    pub(crate) static PORTABLE: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
-}
 
 /// Runs `work` compiled for the best instruction set of this processor.
 ///
@@ -39,7 +39,7 @@ pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
 #[inline(always)]
 pub(crate) fn with_vectors<W: WithSimd>(work: W) -> W::Output {
     #[cfg(test)]
-    if PORTABLE.get() {
+    if FORCED.get() == Some(InstructionSet::PORTABLE) {
         return Arch::Scalar.dispatch(work);
     }
     Arch::new().dispatch(work)

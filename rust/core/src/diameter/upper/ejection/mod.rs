@@ -18,6 +18,7 @@ use crate::error::Result;
 use crate::sizes::Size;
 use crate::space::Threshold;
 use crate::space::boxtree::{BoxTree, Nearest, farthest_pair};
+use crate::space::near::FarPairs;
 
 /// The slot of a site that is in no cluster.
 const UNASSIGNED: u32 = u32::MAX;
@@ -200,7 +201,7 @@ impl<'a> EjectionSearch<'a> {
         let mut too_far = Vec::new();
         if ejects {
             let tree = &self.clusters[index].tree;
-            tree.last_beyond((site, &self.limit), 0..tree.slots(), &mut self.work, |slot| {
+            tree.last_beyond(site, &self.limit, 0..tree.slots(), &mut self.work, |slot| {
                 too_far.push(tree.site(slot));
                 false
             });
@@ -262,12 +263,16 @@ impl<'a> EjectionSearch<'a> {
             let centre = self.clusters[index].centre;
             let mut violators = view.rim(&sites, &self.limit);
             self.work += 3 * sites.len() * view.cost();
-            violators.retain(|&site| {
-                let is_far =
-                    self.clusters[index].tree.any_beyond(site, &self.limit, &mut self.work);
-                // A cancellation cannot be returned from here, so the check below reports it.
-                budget.charge(std::mem::take(&mut self.work)).is_ok() && is_far
-            });
+            if let Some(far_pairs) = FarPairs::new(view, &sites, budget.control) {
+                violators = far_pairs.violators(self.limit.distance, budget)?;
+            } else {
+                violators.retain(|&site| {
+                    let is_far =
+                        self.clusters[index].tree.any_beyond(site, &self.limit, &mut self.work);
+                    // A cancellation cannot be returned from here, so the check below reports it.
+                    budget.charge(std::mem::take(&mut self.work)).is_ok() && is_far
+                });
+            }
             violators.sort_by_cached_key(|&site| !view.key(centre, site).to_bits());
             for site in violators {
                 budget.charge(std::mem::take(&mut self.work))?;

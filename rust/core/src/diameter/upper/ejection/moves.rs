@@ -39,7 +39,7 @@ impl EjectionSearch<'_> {
             self.work += 200 + 30 * count;
         }
         let centres = &self.centres;
-        centres.tree.nearest((site, usize::MAX), &mut self.nearest, &mut self.work, |_, _| true);
+        centres.tree.nearest(site, usize::MAX, &mut self.nearest, &mut self.work, |_, _| true);
         let mut candidates = Vec::with_capacity(self.nearest.found.len() + 2);
         candidates.extend(self.nearest.found.iter().map(|&(_, slot)| centres.clusters[slot]));
         let is_stale =
@@ -73,7 +73,7 @@ impl EjectionSearch<'_> {
         let mut ejected_weight = 0;
         let is_cut_off = cost >= cutoff
             || tree
-                .last_beyond((site, &self.limit), 0..tree.slots(), &mut self.work, |slot| {
+                .last_beyond(site, &self.limit, 0..tree.slots(), &mut self.work, |slot| {
                     cost += u64::from(self.ejection_costs[tree.site(slot) as usize]);
                     ejected_weight += self.instance.weight(tree.site(slot));
                     cost >= cutoff
@@ -111,7 +111,7 @@ impl EjectionSearch<'_> {
         let skipped =
             if self.clusters[from].count > 1 { self.rng.u64(..) & self.rng.u64(..) } else { 0 };
         let mut nearest = Nearest::new(1);
-        tree.nearest((target, usize::MAX), &mut nearest, &mut self.work, |level, slot| {
+        tree.nearest(target, usize::MAX, &mut nearest, &mut self.work, |level, slot| {
             level > 0
                 || (skipped >> (slot % 64) & 1 == 0 && self.instance.weight(tree.site(slot)) > 0)
         });

@@ -1,0 +1,135 @@
+//! A list of neighbours for each row: finished, and while a pass over all pairs fills it.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use super::Tiles;
+use crate::control::locked;
+use crate::graph::Edge;
+
+/// One end of a near pair, as seen from the other.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Neighbour {
+    /// The site or the row, as the maker of the list says.
+    pub other: u32,
+    pub distance: f64,
+}
+
+impl Neighbour {
+    /// Nearer neighbours come first, and among equally near ones the lower numbers.
+    #[inline]
+    pub fn rank(&self) -> (u64, u32) {
+        ((self.distance + 0.0).to_bits(), self.other)
+    }
+}
+
+/// A list for each site or row.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Neighbours {
+    /// List `i` begins at `starts[i]`.
+    starts: Vec<usize>,
+    entries: Vec<Neighbour>,
+}
+
+impl Neighbours {
+    /// No lists yet.
+    pub fn new() -> Self {
+        Self { starts: vec![0], entries: Vec::new() }
+    }
+
+    /// Adds the next list.
+    pub fn push(&mut self, list: &[Neighbour]) {
+        self.entries.extend(list);
+        self.starts.push(self.entries.len());
+    }
+
+    /// So many lists, in which each of the `pairs` stands under both of its ends, in their order.
+    pub fn of_pairs(count: usize, pairs: impl Iterator<Item = Edge> + Clone) -> Self {
+        let mut starts = vec![0; count + 2];
+        for pair in pairs.clone() {
+            starts[pair.low as usize + 2] += 1;
+            starts[pair.high as usize + 2] += 1;
+        }
+        (2..starts.len()).for_each(|list| starts[list] += starts[list - 1]);
+        let mut entries = vec![Neighbour::default(); starts.pop().unwrap_or(0)];
+        for Edge { low, high, weight: distance } in pairs {
+            for (own, other) in [(low, high), (high, low)] {
+                let next = &mut starts[own as usize + 1];
+                entries[*next] = Neighbour { other, distance };
+                *next += 1;
+            }
+        }
+        Self { starts, entries }
+    }
+
+    /// The number of lists.
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline]
+    pub fn of(&self, own: u32) -> &[Neighbour] {
+        &self.entries[self.starts[own as usize]..self.starts[own as usize + 1]]
+    }
+}
+
+/// The nearest neighbours so far of each index of some [`Tiles`], which all threads may add to.
+///
+/// A list ends up with the first few in [`Neighbour::rank`], in whatever order they are offered.
+pub(crate) struct NearestLists<'a> {
+    tiles: &'a Tiles<'a>,
+    /// The most neighbours in a list.
+    count: usize,
+    /// No neighbour is farther than this.
+    within: f64,
+    /// Each ascending.
+    lists: Vec<Mutex<Vec<Neighbour>>>,
+    /// The bits of each list's limit: no pair above it can enter the list any more.
+    limits: Vec<AtomicU32>,
+}
+
+impl<'a> NearestLists<'a> {
+    /// So many `lists` of up to `count` neighbours, which must be positive.
+    pub fn new(tiles: &'a Tiles, lists: usize, count: usize, within: f64) -> Self {
+        let limit = tiles.limit(within).to_bits();
+        Self {
+            tiles,
+            count,
+            within,
+            lists: (0..lists).map(|_| Mutex::default()).collect(),
+            limits: (0..lists).map(|_| AtomicU32::new(limit)).collect(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn limit(&self, index: u32) -> f32 {
+        f32::from_bits(self.limits[index as usize].load(Relaxed))
+    }
+
+    /// Offers a `neighbour` to the list of `index`.
+    #[inline]
+    pub fn offer(&self, index: u32, neighbour: Neighbour) {
+        if self.tiles.limit(neighbour.distance) > self.limit(index)
+            || neighbour.distance > self.within
+        {
+            return;
+        }
+        let mut list = locked(&self.lists[index as usize]);
+        let place = list.partition_point(|own| own.rank() < neighbour.rank());
+        if place < self.count {
+            list.truncate(self.count - 1);
+            list.insert(place, neighbour);
+            if let Some(last) = list.get(self.count - 1) {
+                let limit = self.tiles.limit(last.distance);
+                self.limits[index as usize].store(limit.to_bits(), Relaxed);
+            }
+        }
+    }
+
+    /// The lists of some `indices`, in that order.
+    pub fn finish(&self, indices: impl Iterator<Item = u32>) -> Neighbours {
+        let mut neighbours = Neighbours::new();
+        indices.for_each(|index| neighbours.push(&locked(&self.lists[index as usize])));
+        neighbours
+    }
+}

@@ -1,0 +1,95 @@
+//! Each site's few nearest sites.
+
+use super::{NearestLists, Neighbour, Neighbours, Side, Tiles, suits_a_tree, tile_order};
+use crate::control::Control;
+use crate::error::{Result, ensure_memory};
+use crate::space::RowView;
+use crate::space::boxtree::{BoxTree, Nearest};
+
+/// Sites whose lists one task of a tree search makes.
+const TASK: usize = 256;
+
+/// For each site of a nested `view`, the `count` nearest other sites that lie `within` a
+/// distance, nearest first.
+///
+/// Which of several sites come back where they tie, up to the rounding of their keys, depends on
+/// the view alone.
+pub(crate) fn nearest(
+    view: &RowView,
+    count: usize,
+    within: f64,
+    control: &Control,
+) -> Result<Neighbours> {
+    let count = count.clamp(1, view.len());
+    let expected = if within.is_finite() { count.min(8) } else { count };
+    ensure_memory((view.len() * (64 + 32 * expected)) as u128, "the search for near pairs")?;
+    if suits_a_tree(view, control) {
+        by_tree(view, count, within, control)
+    } else {
+        by_tiles(view, count, within, control)
+    }
+}
+
+fn by_tree(view: &RowView, count: usize, within: f64, control: &Control) -> Result<Neighbours> {
+    let tree = BoxTree::new(view, view.sites());
+    let limit = view.threshold(within);
+    let parts = control.map(view.len().div_ceil(TASK), TASK * 16 * count.max(8), |task| {
+        let mut part = Neighbours::new();
+        let mut nearest = Nearest::new(count);
+        let mut list = Vec::new();
+        for slot in task * TASK..view.len().min((task + 1) * TASK) {
+            let site = slot as u32;
+            let neighbour = |other: usize, key: f64| {
+                let other = other as u32;
+                Neighbour { other, distance: view.distance_at(key, site, other) }
+            };
+            list.clear();
+            let has_all = within.is_finite()
+                && tree.each_within(site, &limit, &mut 0, |other, key| {
+                    list.extend((other != slot).then(|| neighbour(other, key)));
+                    list.len() <= count
+                });
+            if !has_all {
+                let is_other = |level, entry| level > 0 || entry != slot;
+                tree.nearest(site, slot, &mut nearest, &mut 0, is_other);
+                list.clear();
+                list.extend(nearest.found.iter().map(|&(key, other)| neighbour(other, key)));
+                list.retain(|own| own.distance <= within);
+            }
+            list.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+            part.push(&list);
+            control.tick(slot << 10 | 1023)?;
+        }
+        Ok(part)
+    })?;
+    let mut all = Neighbours::new();
+    for part in parts {
+        (0..part.len() as u32).for_each(|list| all.push(part.of(list)));
+    }
+    Ok(all)
+}
+
+fn by_tiles(view: &RowView, count: usize, within: f64, control: &Control) -> Result<Neighbours> {
+    let sites = tile_order(view);
+    let rows = view.rows_of(&sites);
+    let tiles = Tiles::new(view.space, &rows, Side::Near, control)?;
+    let lists = NearestLists::new(&tiles, sites.len(), count, within);
+    tiles.for_each_strip(control, &|scanner, block, strip| {
+        scanner.set_limits(|across| lists.limit(block[across]));
+        for pair in scanner.scan(strip, |down| lists.limit(strip[down])) {
+            let a = strip[pair.down as usize];
+            let b = block[pair.across as usize];
+            if a < b
+                && let Some(distance) =
+                    tiles.measure(a, b, pair.floor, lists.limit(a).max(lists.limit(b)))
+            {
+                lists.offer(a, Neighbour { other: sites[b as usize], distance });
+                lists.offer(b, Neighbour { other: sites[a as usize], distance });
+            }
+        }
+        Ok(())
+    })?;
+    let mut indices = vec![0; sites.len()];
+    (0..).zip(&sites).for_each(|(index, &site)| indices[site as usize] = index);
+    Ok(lists.finish(indices.into_iter()))
+}

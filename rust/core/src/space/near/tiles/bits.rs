@@ -1,0 +1,226 @@
+//! The screen for rows of 0 and 1, which counts the ones that two rows share exactly.
+//!
+//! Fingerprints have few ones. A block of them is a table with a line for each column and a byte
+//! for each row, and adding up the lines of another row's ones counts for the whole block at
+//! once. Rows with many ones, such as hashes, are counted word by word instead.
+
+use super::{Block, Candidate, Limits, Screen, Side, larger, tuning};
+use crate::control::Control;
+use crate::error::{Result, ensure_memory};
+use crate::space::BitRows;
+use crate::space::kernels::InstructionSet;
+
+/// The rows of a block. Their counts fill four registers of AVX2.
+const BLOCK: usize = 128;
+
+/// The rows of a block that are handled together after, or instead of, the table.
+const LANES: usize = 32;
+
+/// More than the relative error of the float32 operations behind one floor.
+const ROUNDING: f32 = 8.0 * f32::EPSILON;
+
+pub(super) struct Bits<'a> {
+    bits: &'a BitRows,
+    rows: &'a [u32],
+    side: Side,
+    instructions: InstructionSet,
+    /// Absent where counting words is quicker.
+    lists: Option<ColumnLists>,
+}
+
+/// The columns that hold a one in each row.
+struct ColumnLists {
+    /// Those of index `i` begin at `starts[i]`.
+    starts: Vec<usize>,
+    columns: Vec<u16>,
+}
+
+impl ColumnLists {
+    fn new(bits: &BitRows, rows: &[u32], ones: usize, control: &Control) -> Result<Self> {
+        ensure_memory((2 * ones + 8 * rows.len()) as u128, "the search for near pairs")?;
+        let mut starts = vec![0];
+        let mut columns = Vec::with_capacity(ones);
+        for (index, &row) in rows.iter().enumerate() {
+            control.tick(index << 4 | 15)?;
+            for (first, &(mut word)) in (0..).step_by(64).zip(bits.row(row as usize)) {
+                while word != 0 {
+                    columns.push(first + word.trailing_zeros() as u16);
+                    word &= word - 1;
+                }
+            }
+            starts.push(columns.len());
+        }
+        Ok(Self { starts, columns })
+    }
+
+    #[inline(always)]
+    fn of(&self, index: u32) -> &[u16] {
+        &self.columns[self.starts[index as usize]..self.starts[index as usize + 1]]
+    }
+}
+
+impl<'a> Bits<'a> {
+    pub fn new(
+        bits: &'a BitRows,
+        rows: &'a [u32],
+        side: Side,
+        instructions: InstructionSet,
+        control: &Control,
+    ) -> Result<Self> {
+        let ones: usize = rows.iter().map(|&row| bits.ones(row as usize) as usize).sum();
+        let ones_per_word = tuning::TABLE_ONES_PER_WORD[usize::from(instructions.counts_ones())];
+        let uses_table = bits.columns() <= tuning::TABLE_COLUMNS.get(control)
+            && ones <= ones_per_word * bits.words() * rows.len();
+        let lists = uses_table.then(|| ColumnLists::new(bits, rows, ones, control)).transpose()?;
+        Ok(Self { bits, rows, side, instructions, lists })
+    }
+
+    #[inline(always)]
+    fn row(&self, index: u32) -> usize {
+        self.rows[index as usize] as usize
+    }
+}
+
+/// Float32 holds every count of ones exactly up to this many columns.
+pub(super) const MOST_COLUMNS: usize = 1 << 23;
+
+impl Screen for Bits<'_> {
+    fn block_length(&self) -> usize {
+        BLOCK
+    }
+
+    fn limit(&self, distance: f64) -> f32 {
+        let sign = self.side.sign();
+        sign * distance.min(2.0) as f32 * (1.0 + sign * ROUNDING)
+    }
+
+    fn pack<'a>(&'a self, block: &[u32]) -> Box<dyn Block + 'a> {
+        let words = self.bits.words();
+        let mut packed = Packed { screen: self, ones: [0.0; BLOCK], table: vec![], words: vec![] };
+        match self.lists {
+            Some(_) => packed.table = vec![TableLine([0; BLOCK]); 64 * words],
+            None => packed.words = vec![[0; LANES]; BLOCK / LANES * words],
+        }
+        for (lane, &index) in block.iter().enumerate() {
+            packed.ones[lane] = self.bits.ones(self.row(index)) as f32;
+            if let Some(lists) = &self.lists {
+                lists
+                    .of(index)
+                    .iter()
+                    .for_each(|&column| packed.table[column as usize].0[lane] = 1);
+            } else {
+                let lines = packed.words[lane / LANES * words..].iter_mut();
+                lines
+                    .zip(self.bits.row(self.row(index)))
+                    .for_each(|(line, &word)| line[lane % LANES] = word);
+            }
+        }
+        Box::new(packed)
+    }
+
+    fn cost(&self) -> usize {
+        match &self.lists {
+            Some(lists) => 200 + 10 * lists.columns.len() / self.rows.len(),
+            None => 200 + 200 * self.bits.words(),
+        }
+    }
+}
+
+/// Whether each row of a block has a one in some column.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct TableLine([u8; BLOCK]);
+
+struct Packed<'a> {
+    screen: &'a Bits<'a>,
+    ones: [f32; BLOCK],
+    /// A line for each column, if the screen has lists.
+    table: Vec<TableLine>,
+    /// Or else, for each [`LANES`] rows, a line for each word.
+    words: Vec<[u64; LANES]>,
+}
+
+impl Packed<'_> {
+    /// Writes the ones that each row of the block shares with a row that has these `columns`.
+    #[inline(always)]
+    fn count_by_table(&self, columns: &[u16], shared: &mut [i32; BLOCK]) {
+        shared.fill(0);
+        for columns in columns.chunks(u8::MAX.into()) {
+            let mut counts = [0_u8; BLOCK];
+            for &column in columns {
+                let line = &self.table[column as usize].0;
+                for lane in 0..BLOCK {
+                    counts[lane] = counts[lane].wrapping_add(line[lane]);
+                }
+            }
+            // Keeps the compiler from holding the counts in wider lanes, which is slower.
+            let counts = std::hint::black_box(&counts);
+            for lane in 0..BLOCK {
+                shared[lane] += i32::from(counts[lane]);
+            }
+        }
+    }
+
+    /// The same for a row of these `words`.
+    #[inline(always)]
+    fn count_by_words(&self, words: &[u64], shared: &mut [i32; BLOCK]) {
+        for (lines, shared) in self.words.chunks(words.len()).zip(shared.as_chunks_mut::<LANES>().0)
+        {
+            let mut counts = [0_u64; LANES];
+            for (line, word) in lines.iter().zip(words) {
+                for lane in 0..LANES {
+                    counts[lane] += u64::from((line[lane] & word).count_ones());
+                }
+            }
+            *shared = std::hint::black_box(&counts).map(|count| count as i32);
+        }
+    }
+
+    #[inline(always)]
+    fn scan_row(&self, down: usize, index: u32, limits: Limits, found: &mut Vec<Candidate>) {
+        let Bits { bits, side, lists, .. } = self.screen;
+        let mut shared = [0; BLOCK];
+        match lists {
+            Some(lists) => self.count_by_table(lists.of(index), &mut shared),
+            None => self.count_by_words(bits.row(self.screen.row(index)), &mut shared),
+        }
+        let ones = bits.ones(self.screen.row(index)) as f32;
+        let sign = side.sign();
+        // The Hamming distance divides by all columns, of which a union never has more.
+        let least_divisor = if bits.is_jaccard() { 1.0 } else { bits.columns() as f32 };
+        let fraction = |lane: usize| {
+            let union = ones + self.ones[lane] - shared[lane] as f32;
+            (sign * (union - shared[lane] as f32), larger(union, least_divisor))
+        };
+        let own_limit = limits.down[down];
+        let across_limits = &limits.across[..BLOCK];
+        for left in (0..BLOCK / LANES).map(|part| part * LANES) {
+            let mut mask = 0_u32;
+            for lane in 0..LANES {
+                let (differing, divisor) = fraction(left + lane);
+                let limit = larger(own_limit, across_limits[left + lane]);
+                mask |= u32::from(differing <= limit * divisor) << lane;
+            }
+            while mask != 0 {
+                let across = left + mask.trailing_zeros() as usize;
+                mask &= mask - 1;
+                let (differing, divisor) = fraction(across);
+                let floor = differing / divisor;
+                found.push(Candidate { down: down as u16, across: across as u16, floor });
+            }
+        }
+    }
+}
+
+impl Block for Packed<'_> {
+    fn scan(&self, strip: &[u32], limits: Limits, found: &mut Vec<Candidate>) {
+        self.screen.instructions.run(
+            #[inline(always)]
+            || {
+                for (down, &index) in strip.iter().enumerate() {
+                    self.scan_row(down, index, limits, found);
+                }
+            },
+        );
+    }
+}
