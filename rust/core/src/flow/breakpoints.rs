@@ -7,28 +7,45 @@
 use super::Cuts;
 use super::network::{Arc, Network};
 use super::pseudoflow::{NEVER, Pseudoflow};
-use super::sweep::Problem;
+use super::sweep::CutProblem;
 use super::terminals::{Slopes, Terminals};
-use super::units::{LARGEST, Number, Scale};
+use super::tuning::{
+    BREAKPOINT_BITS, EXCESS_HEADROOM, PRECISE_UNITS, PROBES_PER_RESOLUTION, RESOLUTION,
+};
+use super::units::{LARGEST, Number, Scale, net_excess};
 use crate::control::Control;
 use crate::error::{Result, refuse};
 use crate::graph::Graph;
 use crate::sizes::Amount;
 use crate::sort;
 
-/// Breakpoints closer than this fraction of their magnitude are told apart only by rounding.
-const RESOLUTION: f64 = 1e-13;
-
-struct Bisection<'a> {
+/// The network, and what is known of the order in which its vertices change sides.
+struct BreakpointSearch<'a> {
+    /// The arcs between vertices, in integer units.
     network: Network<i128>,
+    /// The terminal capacities, in the caller's units.
     slopes: Slopes<'a, f64>,
+    /// The scale from the caller's units to the network's.
     scale: Scale,
-    /// Above the total of all arcs.
-    beyond: f64,
+    /// Excesses are kept within this either way. It is above the total of all arcs.
+    excess_limit: f64,
     /// The vertices in the order in which they join the source side, as far as that is known.
     order: Vec<u32>,
+    /// Each vertex's index in `order`.
     places: Vec<u32>,
+    /// The control of the call.
     control: &'a Control<'a>,
+}
+
+/// A parameter just after which some vertices join the source side.
+#[derive(Clone, Copy)]
+struct Breakpoint {
+    /// The parameter.
+    parameter: f64,
+    /// Where those vertices begin in the search's order.
+    first: usize,
+    /// Where they end, exclusively.
+    last: usize,
 }
 
 /// The parameters at which the cut changes between `low` and `high`, and the cuts there.
@@ -39,7 +56,7 @@ pub(super) fn find(
     control: &Control,
 ) -> Result<(Vec<f64>, Cuts)> {
     let vertices = graph.vertices;
-    let problem = |parameters| Problem {
+    let problem = |parameters| CutProblem {
         graph,
         terminals: Terminals::Linear(slopes, parameters),
         removed: [NEVER; 2],
@@ -54,12 +71,20 @@ pub(super) fn find(
         (2.0 * terminals.sum::<f64>().min(all_finite.sum())).clamp(f64::MIN_POSITIVE, LARGEST);
     // An excess far beyond all arcs changes no cut, and would only make the unit coarse.
     let arcs: f64 = weights().map(|weight| weight.min(cap)).sum();
-    let beyond = 2.0 * (arcs + if arcs > 0.0 { cap.min(arcs * 65536.0) } else { cap });
-    let scale = Scale::fitting(beyond, 92);
+    let excess_limit =
+        2.0 * (arcs + if arcs > 0.0 { cap.min(arcs * EXCESS_HEADROOM) } else { cap });
+    let scale = Scale::fitting(excess_limit, BREAKPOINT_BITS);
     let order: Vec<u32> = (0..vertices as u32).collect();
     let network = whole.network(cap, scale, control)?;
-    let mut search =
-        Bisection { network, slopes, scale, beyond, places: order.clone(), order, control };
+    let mut search = BreakpointSearch {
+        network,
+        slopes,
+        scale,
+        excess_limit,
+        places: order.clone(),
+        order,
+        control,
+    };
     let [first, last] = search.divide(0..vertices, [low, high])?;
     let mut found = Vec::new();
     let mut open = vec![(first..last, [low, high])];
@@ -71,14 +96,14 @@ pub(super) fn find(
                 (part.start..first, [low, around[0]]),
                 (last..part.end, [around[1], high]),
             ]);
-            found.extend((first < last).then_some((first, last, parameter)));
+            found.extend((first < last).then_some(Breakpoint { parameter, first, last }));
         }
     }
-    sort::by_key(&mut found, |&(first, ..)| first, control)?;
+    sort::by_key(&mut found, |breakpoint| breakpoint.first, control)?;
     let mut entries = vec![NEVER; vertices];
     search.order[..first].iter().for_each(|&vertex| entries[vertex as usize] = 0);
     let mut parameters: Vec<f64> = Vec::new();
-    for (first, last, parameter) in found {
+    for Breakpoint { parameter, first, last } in found {
         let tolerance = RESOLUTION * parameter.abs().max(search.magnitude(first..last));
         if parameters.last().is_none_or(|&before| parameter - before > tolerance) {
             parameters.push(parameter);
@@ -90,9 +115,10 @@ pub(super) fn find(
     }
     let cuts = problem(&parameters).evaluate::<f64>(entries, control)?;
     let unit = scale.undo(1.0);
-    let is_blurred = |value: &Amount| (f64::MIN_POSITIVE..unit * 1e12).contains(&value.to_f64());
-    if cuts.values.iter().any(is_blurred)
-        && weights().any(|weight| 0.0 < weight && weight < unit * 1e12)
+    let is_imprecise =
+        |value: &Amount| (f64::MIN_POSITIVE..unit * PRECISE_UNITS).contains(&value.to_f64());
+    if cuts.values.iter().any(is_imprecise)
+        && weights().any(|weight| 0.0 < weight && weight < unit * PRECISE_UNITS)
     {
         refuse!(
             "the weights and the capacities over this interval span too many orders of magnitude; narrow the interval"
@@ -101,12 +127,13 @@ pub(super) fn find(
     Ok((parameters, cuts))
 }
 
+/// A run of the search's order, whose vertices change sides within one interval.
 type Part = std::ops::Range<usize>;
 
-impl Bisection<'_> {
+impl BreakpointSearch<'_> {
+    /// A vertex's excess at one `parameter`, in integer units.
     fn excess(&self, parameter: f64, vertex: u32) -> i128 {
-        let [source, sink] = self.slopes.at(parameter, vertex as usize);
-        (source - sink).at_most(self.beyond).at_least(-self.beyond).units(self.scale)
+        net_excess(self.slopes.at(parameter, vertex as usize), self.excess_limit).units(self.scale)
     }
 
     /// What the arcs from earlier parts, less those to later parts, add to a vertex's excess.
@@ -129,7 +156,8 @@ impl Bisection<'_> {
             let rows = rows.filter(|&(base, slope)| slope > 0.0 && base.is_finite());
             rows.fold([0.0; 2], |sums, (base, slope)| [sums[0] + base.abs(), sums[1] + slope])
         };
-        let (rising, falling) = (sloping(source, source_slope), sloping(sink, sink_slope));
+        let rising = sloping(source, source_slope);
+        let falling = sloping(sink, sink_slope);
         (rising[0] + falling[0]) / (rising[1] + falling[1]).max(f64::MIN_POSITIVE)
     }
 
@@ -147,18 +175,22 @@ impl Bisection<'_> {
         };
         let mut gains = [gain(around[0])?, gain(around[1])?];
         let magnitude = self.magnitude(part.clone());
-        // The gain is piecewise linear: the secant usually hits, and bisection ends the rest.
+        // The gain is piecewise linear, so a secant step usually finds its zero. Every other step
+        // bisects, which makes sure that the search ends.
         for turn in 0.. {
             let [low, high] = around;
             let share = if turn % 2 == 0 { gains[0] / (gains[0] - gains[1]) } else { 0.5 };
             let guess = (low * (1.0 - share) + high * share).max(low).min(high);
-            let step = (RESOLUTION / 16.0 * guess.abs().max(magnitude)).max(f64::MIN_POSITIVE);
+            let step = (RESOLUTION / PROBES_PER_RESOLUTION * guess.abs().max(magnitude))
+                .max(f64::MIN_POSITIVE);
             let probes = [(guess - step).max(low), (guess + step).min(high)];
             let found = [gain(probes[0])?, gain(probes[1])?];
             if found[0] > 0.0 {
-                (around[1], gains[1]) = (probes[0], found[0]);
+                around[1] = probes[0];
+                gains[1] = found[0];
             } else if found[1] <= 0.0 {
-                (around[0], gains[0]) = (probes[1], found[1]);
+                around[0] = probes[1];
+                gains[0] = found[1];
             } else {
                 return Ok((guess, probes));
             }
@@ -170,8 +202,11 @@ impl Bisection<'_> {
     /// at the second, and at neither. Returns where the last two groups begin.
     fn divide(&mut self, part: Part, parameters: [f64; 2]) -> Result<[usize; 2]> {
         self.control.check()?;
-        let (vertices, places, network) = (&self.order[part.clone()], &self.places, &self.network);
-        let (start, end) = (part.start as u32, part.end as u32);
+        let vertices = &self.order[part.clone()];
+        let places = &self.places;
+        let network = &self.network;
+        let start = part.start as u32;
+        let end = part.end as u32;
         let edges = (0..).zip(vertices).flat_map(|(own, &vertex)| {
             network.leaving(vertex as usize).iter().filter_map(move |arc| {
                 let place = places[arc.head as usize];
@@ -197,7 +232,8 @@ impl Bisection<'_> {
             flow.entries.iter().copied().zip(vertices.iter().copied()).collect();
         sort::by_key(&mut sorted, |&pair| pair, self.control)?;
         for (place, &(_, vertex)) in (part.start..).zip(&sorted) {
-            (self.order[place], self.places[vertex as usize]) = (vertex, place as u32);
+            self.order[place] = vertex;
+            self.places[vertex as usize] = place as u32;
         }
         Ok([0, 1].map(|step| part.start + sorted.partition_point(|&(entry, _)| entry <= step)))
     }

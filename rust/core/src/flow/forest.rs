@@ -1,24 +1,32 @@
 //! The rooted trees of the pseudoflow algorithm, and its queue of strong roots.
 
+use super::tuning::SPARE_BUCKETS;
 use crate::control::Control;
 use crate::error::Result;
 
+/// Stands for a vertex or an arc that does not exist.
 pub(super) const NONE: u32 = u32::MAX;
 
+/// A vertex's place in its tree.
 #[derive(Clone, Copy)]
 pub(super) struct Links {
+    /// Its parent, or [`NONE`] for a root.
     pub parent: u32,
     /// The arc to the parent.
     pub arc: u32,
+    /// Its first child.
     pub child: u32,
-    /// The next sibling; for a root in a bucket, the next root there.
+    /// Its next sibling. For a root in a bucket, it is the next root there.
     pub next: u32,
+    /// Its previous sibling.
     previous: u32,
 }
 
+/// The trees, and one first-in, first-out bucket of strong roots for each label.
 pub(super) struct Forest {
+    /// The links of each vertex.
     pub links: Vec<Links>,
-    /// By label: the first and the last root in its bucket.
+    /// The first and the last root in each label's bucket.
     buckets: Vec<[u32; 2]>,
     /// No bucket above this one holds a root.
     highest: usize,
@@ -63,11 +71,12 @@ impl Forest {
         self.links[vertex as usize].parent = NONE;
     }
 
+    /// Puts a `root` last in the bucket of its `label`.
     #[inline(always)]
     pub fn enqueue(&mut self, root: u32, label: u32) {
         let label = label as usize;
         if label >= self.buckets.len() {
-            self.buckets.resize(label + 64, [NONE; 2]);
+            self.buckets.resize(label + SPARE_BUCKETS, [NONE; 2]);
         }
         self.highest = self.highest.max(label);
         self.links[root as usize].next = NONE;
@@ -79,7 +88,7 @@ impl Forest {
         *last = root;
     }
 
-    /// The root that has waited longest at the highest label.
+    /// Takes out the root that has waited longest at the highest label.
     #[inline(always)]
     pub fn dequeue(&mut self) -> Option<u32> {
         loop {

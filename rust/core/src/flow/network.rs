@@ -1,11 +1,11 @@
-//! Arcs in compact arrays.
+//! A flow network: pairs of opposite arcs with integer capacities, in compressed adjacency arrays.
 
 use std::ops::{Add, AddAssign, Neg, Range, Sub, SubAssign};
 
 use crate::control::Control;
 use crate::error::Result;
 
-/// Flows are always integers, so that they are exact and every search ends.
+/// The integer type of a flow. Integers make flows exact, and make every search end.
 pub(crate) trait Capacity:
     Copy
     + Ord
@@ -21,11 +21,19 @@ pub(crate) trait Capacity:
     const ZERO: Self;
     const ONE: Self;
 
-    /// The caller knows that it fits.
+    /// Converts an integer that the caller knows to fit.
     fn from_whole(whole: i128) -> Self;
 
-    /// Truncates, but never to zero, so that nothing vanishes. Saturates, and takes NaN as zero.
+    /// Truncates a float, but never to zero, so that no arc vanishes. It saturates, and takes NaN
+    /// as zero.
     fn from_real(real: f64) -> Self;
+
+    /// Keeps an excess within `-limit..=limit`. Beyond the total of its vertex's arcs, more excess
+    /// changes no cut, and might overflow.
+    #[inline(always)]
+    fn limited_to(self, limit: Self) -> Self {
+        self.min(limit).max(-limit)
+    }
 }
 
 macro_rules! capacity {
@@ -51,17 +59,22 @@ macro_rules! capacity {
 }
 capacity!(i64, i128);
 
+/// An arc, which is stored with the vertex that it leaves.
 #[derive(Clone, Copy)]
 pub(crate) struct Arc<C> {
+    /// The vertex that it enters.
     pub head: u32,
-    /// The arc that leads back.
+    /// The index of the arc that leads back.
     pub reverse: u32,
+    /// What it can still carry.
     pub capacity: C,
 }
 
 /// Pairs of opposite arcs, grouped by the vertex that they leave.
 pub(crate) struct Network<C> {
+    /// Where each vertex's arcs begin, and where the last vertex's end.
     starts: Vec<u32>,
+    /// All arcs.
     pub arcs: Vec<Arc<C>>,
 }
 
@@ -93,18 +106,21 @@ impl<C: Capacity> Network<C> {
         Ok(Self { starts, arcs })
     }
 
+    /// A clone that is made on all threads, and can be cancelled.
     pub fn copy(&self, control: &Control) -> Result<Self> {
         let arcs = control.tabulate(self.arcs.len(), 1, |arc| self.arcs[arc])?;
         Ok(Self { starts: self.starts.clone(), arcs })
     }
 
-    /// The two networks on the vertices of `side` 0 and 1, numbered in their order.
+    /// Splits the network into those on the vertices of `side` 0 and of `side` 1, each renumbered
+    /// in order. Arcs between the sides are dropped.
     pub fn divided(
         mut self,
         side: impl Fn(usize) -> usize,
         control: &Control,
     ) -> Result<[Self; 2]> {
-        let (mut counts, mut degrees) = ([0; 2], [0; 2]);
+        let mut counts = [0; 2];
+        let mut degrees = [0; 2];
         let mut numbers = Vec::with_capacity(self.vertices());
         for vertex in 0..self.vertices() {
             numbers.push(counts[side(vertex)] as u32);
@@ -141,11 +157,13 @@ impl<C: Capacity> Network<C> {
         self.starts.len() - 1
     }
 
+    /// The indices of the arcs that leave `vertex`.
     #[inline(always)]
     pub fn span(&self, vertex: usize) -> Range<usize> {
         self.starts[vertex] as usize..self.starts[vertex + 1] as usize
     }
 
+    /// The arcs that leave `vertex`.
     #[inline(always)]
     pub fn leaving(&self, vertex: usize) -> &[Arc<C>] {
         &self.arcs[self.span(vertex)]

@@ -1,33 +1,40 @@
-//! One cut. A vertex whose excess or deficit outweighs all its arcs is *pinned* to its side, and
-//! where many are, as in most images, the network is built on the others alone.
+//! One minimum cut, on a network that is first made smaller.
+//!
+//! A vertex whose excess or deficit outweighs all its arcs is *pinned* to its side of the cut.
+//! Where many are, as in most images, the network is built on the other, *free* vertices alone.
 
 use std::hint::select_unpredictable;
 
 use super::network::{Capacity, Network};
 use super::pseudoflow::{NEVER, Pseudoflow};
+use super::tuning::VERTICES_PER_PINNED;
 use crate::control::{Control, STRIDE};
 use crate::error::Result;
 
-/// What stands for a pinned vertex's number among the free ones.
+/// In place of a number among the free vertices, this marks one pinned to the source side.
 const SOURCE: u32 = u32::MAX - 1;
+/// The same for the sink side.
 const SINK: u32 = u32::MAX;
 
-/// Ends and capacities. Those without capacity are ignored, and may be loops.
-pub(super) struct Arcs<C> {
+/// A graph with integer capacities, before it is made a [`Network`].
+pub(super) struct EdgeList<C> {
+    /// Each edge's ends and capacity. Edges without capacity are ignored, and only they may be
+    /// loops.
     pub edges: Vec<([u32; 2], C)>,
+    /// Whether an edge leads only from its first end to its second.
     pub directed: bool,
 }
 
-impl<C: Capacity> Arcs<C> {
-    /// 0 for each vertex on the smallest source side, else [`NEVER`]. `excess` is the capacity from
-    /// the source less that to the sink.
+impl<C: Capacity> EdgeList<C> {
+    /// Returns 0 for each vertex on the smallest source side, and [`NEVER`] for the others.
+    /// `excess` is a vertex's capacity from the source less that to the sink.
     pub fn entries(
         mut self,
         vertices: usize,
         excess: impl Fn(usize) -> C + Sync,
         control: &Control,
     ) -> Result<Vec<u32>> {
-        // At first these are limits: an excess beyond them pins no better, and might overflow.
+        // At first each slot holds the excess that would pin its vertex.
         let mut excesses = control.filled(vertices, C::ONE)?;
         control.each(self.edges.iter(), |&([tail, head], capacity)| {
             excesses[tail as usize] += capacity;
@@ -38,13 +45,15 @@ impl<C: Capacity> Arcs<C> {
         control.for_each(shares, |(share, (excesses, numbers))| {
             for ((slot, number), vertex) in excesses.iter_mut().zip(numbers).zip(share * STRIDE..) {
                 let limit = *slot;
-                *slot = excess(vertex).min(limit).max(-limit);
+                *slot = excess(vertex).limited_to(limit);
                 *number =
                     (SOURCE * u32::from(*slot == limit)) | (SINK * u32::from(*slot == -limit));
             }
             Ok(())
         })?;
-        if numbers.iter().filter(|&&number| number >= SOURCE).count() <= vertices / 4 {
+        if numbers.iter().filter(|&&number| number >= SOURCE).count()
+            <= vertices / VERTICES_PER_PINNED
+        {
             drop(numbers);
             return self.solve(excesses, control);
         }
@@ -59,6 +68,7 @@ impl<C: Capacity> Arcs<C> {
         Ok(numbers)
     }
 
+    /// The capacity of an edge from its second end to its first.
     #[inline(always)]
     fn backwards(&self, capacity: C) -> C {
         if self.directed { C::ZERO } else { capacity }
@@ -67,7 +77,7 @@ impl<C: Capacity> Arcs<C> {
     /// Numbers the free vertices, whose `numbers` are zero, and keeps only their edges and excesses.
     /// An arc from the source side or to the sink side becomes a terminal arc.
     ///
-    /// The loops have no branch, which could not be predicted.
+    /// The loops avoid branches, because these could not be predicted.
     fn drop_pinned(
         &mut self,
         numbers: &mut [u32],

@@ -1,32 +1,43 @@
-//! The minimum cuts of a series of steps: from the caller's numbers to integers, and back.
+//! Solves a series of steps in the caller's numbers.
+//!
+//! It turns the capacities into integers, has [`single`](super::single) or [`steps`] find the cuts,
+//! and sums their values from the caller's own numbers. A single cut is a series of one step.
 
 use super::Cuts;
 use super::network::{Capacity, Network};
 use super::pseudoflow::NEVER;
-use super::single::Arcs;
+use super::single::EdgeList;
 use super::steps;
-use super::terminals::{Terminals, Totals};
-use super::units::{LARGEST, Number, Scale};
-use crate::control::{Control, STRIDE};
+use super::terminals::Terminals;
+use super::totals::Totals;
+use super::tuning;
+use super::units::{LARGEST, Number, Scale, capped_units, net_excess};
+use crate::control::Control;
 use crate::error::{Result, refuse};
 use crate::graph::Graph;
 
-/// A graph whose two terminal vertices, if it has them, are left without arcs.
+/// A graph with terminal capacities of the caller's type `T`.
 #[derive(Clone, Copy)]
-pub(super) struct Problem<'a, T> {
+pub(super) struct CutProblem<'a, T> {
+    /// The arcs between vertices.
     pub graph: Graph<'a>,
+    /// The capacities from the source and to the sink.
     pub terminals: Terminals<'a, T>,
+    /// The vertices that stand for the source and the sink, or [`NEVER`] twice. Their edges are
+    /// ignored, because `terminals` accounts for them.
     pub removed: [u32; 2],
 }
 
-impl<T: Copy + Sync> Problem<'_, T> {
+impl<T: Copy + Sync> CutProblem<'_, T> {
+    /// The ends and the weight of each edge that counts.
     pub fn edges<N: Number>(&self) -> impl Iterator<Item = ([u32; 2], N)> + Clone {
         self.graph.edges_without(self.removed).map(|(ends, weight)| (ends, N::from_weight(weight)))
     }
 
     /// The sum of all edges, none counted above `cap`.
     fn total<N: Number>(&self, cap: N, control: &Control) -> Result<N> {
-        let (count, share) = (self.graph.edge_count(), 4 * STRIDE);
+        let count = self.graph.ends().len();
+        let share = tuning::EDGES_PER_TASK;
         let sums = control.map(count.div_ceil(share), share, |task| {
             let own = task * share..count.min((task + 1) * share);
             let edges = own.filter_map(|index| self.graph.edge(index, self.removed));
@@ -43,49 +54,53 @@ impl<T: Copy + Sync> Problem<'_, T> {
         control: &Control,
     ) -> Result<Network<C>> {
         let directed = self.graph.directed;
-        let edges = self.edges::<N>().map(move |(ends, weight)| {
-            let units = weight.at_most(cap).units(scale);
+        let edges = self.graph.edges_without(self.removed).map(move |(ends, weight)| {
+            let units = capped_units(weight, cap, scale);
             (ends, [units, if directed { C::ZERO } else { units }])
         });
         Network::new(self.graph.vertices, edges, control)
     }
 
-    /// A vertex's capacity from the source less that to the sink, at most `beyond` either way.
+    /// A vertex's excess at one step, in integer units, after keeping it within `-limit..=limit`.
     #[inline(always)]
-    fn excess<N: Number + From<T>>(&self, step: usize, vertex: usize, beyond: N) -> N {
-        let [source, sink] = self.terminals.at::<N>(step, vertex, self.graph.vertices);
-        (source - sink).at_most(beyond).at_least(N::ZERO - beyond)
+    fn excess<N: Number + From<T>, C: Capacity>(
+        &self,
+        step: usize,
+        vertex: usize,
+        limit: N,
+        scale: Scale,
+    ) -> C {
+        net_excess(self.terminals.at::<N>(step, vertex, self.graph.vertices), limit).units(scale)
     }
 
-    /// The step at which each vertex joins the source side. No arc has more than `cap`, and all
-    /// together have `total`.
+    /// The step at which each vertex joins the source side. Weights are capped at `cap`, and then
+    /// add up to `total`.
     fn entries<N: Number + From<T>, C: Capacity>(
         &self,
-        (cap, total): (N, N),
+        cap: N,
+        total: N,
         scale: Scale,
         control: &Control,
     ) -> Result<Vec<u32>> {
         let vertices = self.graph.vertices;
         let steps = self.terminals.steps(vertices);
-        let beyond = total + total + N::from_f64(1.0);
+        let excess_limit = total + total + N::from_f64(1.0);
         if steps == 1 {
-            let edges = control.tabulate(self.graph.edge_count(), 4, |index| {
+            let edges = control.tabulate(self.graph.ends().len(), 4, |index| {
                 match self.graph.edge(index, self.removed) {
-                    Some((ends, weight)) => {
-                        (ends, N::from_weight(weight).at_most(cap).units(scale))
-                    }
+                    Some((ends, weight)) => (ends, capped_units(weight, cap, scale)),
                     None => ([0; 2], C::ZERO),
                 }
             })?;
-            return Arcs { edges, directed: self.graph.directed }.entries(
+            return EdgeList { edges, directed: self.graph.directed }.entries(
                 vertices,
                 #[inline(always)]
-                |vertex| self.excess(0, vertex, beyond).units(scale),
+                |vertex| self.excess(0, vertex, excess_limit, scale),
                 control,
             );
         }
         let network = self.network::<N, C>(cap, scale, control)?;
-        // An excess beyond all of a vertex's arcs pins it no better, and might overflow.
+        // For each vertex, one more than all its arcs can carry.
         let limits = control.tabulate(vertices, 8, |vertex| {
             let back = |arc| if self.graph.directed { network.backwards(arc) } else { C::ZERO };
             network
@@ -98,8 +113,7 @@ impl<T: Copy + Sync> Problem<'_, T> {
             steps,
             #[inline(always)]
             |step, vertex| {
-                let units: C = self.excess(step, vertex, beyond).units(scale);
-                units.min(limits[vertex]).max(-limits[vertex])
+                self.excess::<N, C>(step, vertex, excess_limit, scale).limited_to(limits[vertex])
             },
             control,
         )
@@ -116,7 +130,8 @@ impl<T: Copy + Sync> Problem<'_, T> {
         let step = |entry: u32| steps.min(entry as usize);
         // The shares do not depend on the threads, so neither does the rounding.
         let ends = self.graph.ends();
-        let shares = ((ends.len() + vertices) / (4 * STRIDE + steps)).clamp(1, 8);
+        let shares = ((ends.len() + vertices) / (tuning::EDGES_PER_TASK + steps))
+            .clamp(1, tuning::MOST_EVALUATION_TASKS);
         let parts = control.map(shares, ends.len() + vertices, |share| {
             let own = |count: usize| count * share / shares..count * (share + 1) / shares;
             let mut totals = Totals::<N>::new(steps);
@@ -130,18 +145,7 @@ impl<T: Copy + Sync> Problem<'_, T> {
                     totals.add(cut, [N::from_weight(weight), N::ZERO]);
                 }
             }
-            if steps == 1 {
-                let mut sum = N::ZERO;
-                control.each(own(vertices), |vertex| {
-                    sum = sum
-                        + self.terminals.at::<N>(0, vertex, vertices)[1 - step(entries[vertex])];
-                })?;
-                totals.add(0..1, [sum, N::ZERO]);
-            } else {
-                control.each(own(vertices), |vertex| {
-                    self.terminals.charge(vertex, step(entries[vertex]), vertices, &mut totals);
-                })?;
-            }
+            self.terminals.charge(own(vertices), &entries, &mut totals, control)?;
             Ok(totals)
         })?;
         let totals = parts.into_iter().fold(Totals::new(steps), Totals::joined);
@@ -150,23 +154,24 @@ impl<T: Copy + Sync> Problem<'_, T> {
     }
 }
 
-/// Integers are taken as they are, in the narrowest type that no flow overflows.
-pub(super) fn of_integers<T: Copy + Sync>(problem: Problem<T>, control: &Control) -> Result<Cuts>
+/// Solves a problem of integers exactly, in the narrowest type that no flow overflows.
+pub(super) fn of_integers<T: Copy + Sync>(problem: CutProblem<T>, control: &Control) -> Result<Cuts>
 where
     i128: From<T>,
 {
     let total = problem.total(i128::UNLIMITED, control)?;
-    let limits = (i128::UNLIMITED, total);
-    let entries = match total < 1 << 60 {
-        true => problem.entries::<i128, i64>(limits, Scale::ONE, control)?,
-        false => problem.entries::<i128, i128>(limits, Scale::ONE, control)?,
+    let entries = match total < 1 << tuning::STEP_BITS {
+        true => problem.entries::<i128, i64>(i128::UNLIMITED, total, Scale::ONE, control)?,
+        false => problem.entries::<i128, i128>(i128::UNLIMITED, total, Scale::ONE, control)?,
     };
     problem.evaluate::<i128>(entries, control)
 }
 
-/// Floats are scaled to 60-bit integers. No minimum cut holds an arc above its own value, so if
-/// such arcs made the unit coarse for some steps, they are capped and those cuts are found again.
-pub(super) fn of_floats(problem: Problem<f64>, control: &Control) -> Result<Cuts> {
+/// Solves a problem of floats by scaling them to integers.
+///
+/// No minimum cut holds an arc above its own value. So if such arcs made the unit coarse for some
+/// steps, they are capped, and the cuts of those steps are found again.
+pub(super) fn of_floats(problem: CutProblem<f64>, control: &Control) -> Result<Cuts> {
     let vertices = problem.graph.vertices;
     let mut cap = LARGEST;
     let mut total = problem.total(cap, control)?;
@@ -181,8 +186,9 @@ pub(super) fn of_floats(problem: Problem<f64>, control: &Control) -> Result<Cuts
         cap = (2.0 * finite).clamp(f64::MIN_POSITIVE, LARGEST);
         total = problem.total(cap, control)?;
     }
-    let solved =
-        |cap, total| problem.entries::<f64, i64>((cap, total), Scale::fitting(total, 60), control);
+    let solved = |cap, total| {
+        problem.entries::<f64, i64>(cap, total, Scale::fitting(total, tuning::STEP_BITS), control)
+    };
     let mut cuts = problem.evaluate::<f64>(solved(cap, total)?, control)?;
     if cap == LARGEST
         && total >= LARGEST
@@ -194,16 +200,16 @@ pub(super) fn of_floats(problem: Problem<f64>, control: &Control) -> Result<Cuts
     loop {
         let value = |step: &u32| cuts.values[*step as usize].to_f64();
         let small: Vec<u32> = (0..cuts.values.len() as u32)
-            .filter(|step| value(step) <= small_below.min(total / 65536.0))
+            .filter(|step| value(step) <= small_below.min(total / tuning::SMALL_CUT_RATIO))
             .collect();
         let cap = 2.0 * small.iter().map(value).fold(0.0, f64::max);
         if cap == 0.0 {
             return Ok(cuts);
         }
         let finer = problem.total(cap, control)?;
-        if finer > total / 16.0 {
+        if finer > total / tuning::RESCALING_GAIN {
             // The smallest of these steps may still gain from a cap of their own.
-            small_below = cap / 1024.0;
+            small_below = cap / tuning::SMALLER_CUT_RATIO;
             continue;
         }
         // The small steps take the new cuts, and the others are kept nested between those.
@@ -215,6 +221,7 @@ pub(super) fn of_floats(problem: Problem<f64>, control: &Control) -> Result<Cuts
         }
         let steps = cuts.values.len() as u32;
         entries.iter_mut().filter(|entry| **entry >= steps).for_each(|entry| *entry = NEVER);
-        (cuts, total) = (problem.evaluate::<f64>(entries, control)?, finer);
+        cuts = problem.evaluate::<f64>(entries, control)?;
+        total = finer;
     }
 }

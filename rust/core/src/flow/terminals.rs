@@ -1,8 +1,10 @@
-//! The capacities from the source and to the sink, step by step.
+//! The caller's capacities from the source and to the sink: their checks, their value at each step,
+//! and what they add to each cut.
 
 use std::ops::Range;
 
-use super::units::Number;
+use super::totals::Totals;
+use super::units::{LARGEST, Number};
 use crate::control::Control;
 use crate::error::{Result, refuse};
 
@@ -10,28 +12,34 @@ use crate::error::{Result, refuse};
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Terminals<'a, T> {
-    /// One row of capacities a step, one row after another.
+    /// The capacities of every step, as a table with one row for each step and one column for each
+    /// vertex, row after row.
     Steps {
-        /// From the source.
+        /// The capacities from the source.
         source: &'a [T],
-        /// To the sink.
+        /// The capacities to the sink.
         sink: &'a [T],
     },
-    /// One step for each of some ascending parameters.
+    /// Capacities that are linear in a parameter, and the ascending parameters, one for each step.
     Linear(Slopes<'a, T>, &'a [T]),
 }
 
 /// At λ, the capacities are `max(0, source + λ·source_slope)` and `max(0, sink − λ·sink_slope)`.
 #[derive(Clone, Copy, Debug)]
 pub struct Slopes<'a, T> {
+    /// Each vertex's capacity from the source at λ = 0, before it is cut off at zero.
     pub(super) source: &'a [T],
+    /// The same to the sink.
     pub(super) sink: &'a [T],
+    /// How fast each capacity from the source rises.
     pub(super) source_slope: &'a [T],
+    /// How fast each capacity to the sink falls.
     pub(super) sink_slope: &'a [T],
 }
 
 impl<'a, T> Slopes<'a, T> {
-    /// Each array has one entry a vertex.
+    /// Takes the capacities at λ = 0, and their slopes. Each array has one entry for each vertex,
+    /// and no slope may be negative.
     pub fn new([source, sink]: [&'a [T]; 2], [source_slope, sink_slope]: [&'a [T]; 2]) -> Self {
         Self { source, sink, source_slope, sink_slope }
     }
@@ -48,11 +56,13 @@ impl<T: Copy> Slopes<'_, T> {
         ]
     }
 
+    /// A vertex's capacities from the source and to the sink at one `parameter`.
     #[inline(always)]
     pub(super) fn at<N: Number + From<T>>(&self, parameter: N, vertex: usize) -> [N; 2] {
         self.lines(parameter, vertex).map(|capacity| capacity.at_least(N::ZERO))
     }
 
+    /// Refuses slopes and `parameters` that are malformed, or whose products could overflow.
     pub(super) fn check<N: Number + From<T>>(
         &self,
         vertices: usize,
@@ -72,7 +82,7 @@ impl<T: Copy> Slopes<'_, T> {
             );
         }
         let reach = parameters.iter().map(|&parameter| real(parameter).abs()).fold(0.0, f64::max);
-        let largest = (N::UNLIMITED.to_f64() / 2_f64.powi(34)).min(super::units::LARGEST);
+        let largest = (N::UNLIMITED.to_f64() / 2_f64.powi(34)).min(LARGEST);
         for (name, bases, slopes) in
             [("source", self.source, self.source_slope), ("sink", self.sink, self.sink_slope)]
         {
@@ -83,7 +93,8 @@ impl<T: Copy> Slopes<'_, T> {
             }
             for (vertex, (&base, &slope)) in bases.iter().zip(slopes).enumerate() {
                 control.tick(vertex)?;
-                let (base, slope) = (real(base), real(slope));
+                let base = real(base);
+                let slope = real(slope);
                 if base.is_nan() {
                     refuse!("{name} holds NaN at vertex {vertex}");
                 } else if !(0.0..f64::INFINITY).contains(&slope) {
@@ -102,6 +113,7 @@ impl<T: Copy> Slopes<'_, T> {
 }
 
 impl<T: Copy> Terminals<'_, T> {
+    /// The number of steps.
     pub(super) fn steps(&self, vertices: usize) -> usize {
         match self {
             Self::Steps { source, .. } => source.len() / vertices,
@@ -109,7 +121,7 @@ impl<T: Copy> Terminals<'_, T> {
         }
     }
 
-    /// The capacities from the source and to the sink.
+    /// A vertex's capacities from the source and to the sink at one `step`.
     #[inline(always)]
     pub(super) fn at<N: Number + From<T>>(
         &self,
@@ -125,6 +137,7 @@ impl<T: Copy> Terminals<'_, T> {
         }
     }
 
+    /// Refuses capacities that do not fit the graph, are negative, or are not monotone.
     pub(super) fn check<N: Number + From<T>>(
         &self,
         vertices: usize,
@@ -149,7 +162,7 @@ impl<T: Copy> Terminals<'_, T> {
                     index.checked_sub(vertices).map_or(capacity, |index| rows[index].into());
                 if capacity.partial_cmp(&N::ZERO).is_none_or(std::cmp::Ordering::is_lt) {
                     refuse!(
-                        "{name} holds {capacity} at vertex {}, but capacities must not be negative",
+                        "{name} holds {capacity} at vertex {}, but capacities must not be negative or NaN",
                         index % vertices
                     );
                 } else if before != capacity && (before < capacity) != rises {
@@ -165,9 +178,35 @@ impl<T: Copy> Terminals<'_, T> {
         Ok(())
     }
 
-    /// Adds what the terminal arcs of a `vertex` cost, if it is on the source side from step `entry`.
+    /// Adds to `totals` what the terminal arcs of some vertices, those in `own`, cost in each cut.
+    /// `entries` has the step at which each vertex of the graph joins the source side.
     #[inline(always)]
     pub(super) fn charge<N: Number + From<T>>(
+        &self,
+        own: Range<usize>,
+        entries: &[u32],
+        totals: &mut Totals<N>,
+        control: &Control,
+    ) -> Result<()> {
+        let vertices = entries.len();
+        let steps = self.steps(vertices);
+        let entry = |vertex: usize| steps.min(entries[vertex] as usize);
+        if steps != 1 {
+            return control
+                .each(own, |vertex| self.charge_vertex(vertex, entry(vertex), vertices, totals));
+        }
+        // A plain sum is much quicker than the tree of totals.
+        let mut sum = N::ZERO;
+        control
+            .each(own, |vertex| sum = sum + self.at::<N>(0, vertex, vertices)[1 - entry(vertex)])?;
+        totals.add(0..1, [sum, N::ZERO]);
+        Ok(())
+    }
+
+    /// A `vertex` pays for its arc from the source before step `entry`, and for its arc to the sink
+    /// from then on.
+    #[inline(always)]
+    fn charge_vertex<N: Number + From<T>>(
         &self,
         vertex: usize,
         entry: usize,
@@ -205,45 +244,5 @@ impl<T: Copy> Terminals<'_, T> {
             }
         };
         totals.finish().enumerate().map(value).collect()
-    }
-}
-
-/// Sums of lines over runs of steps. A tree of partial sums needs no subtraction, which would
-/// lose small values beside large or infinite ones.
-pub(super) struct Totals<N>(Vec<[N; 2]>);
-
-impl<N: Number> Totals<N> {
-    pub fn new(steps: usize) -> Self {
-        Self(vec![[N::ZERO; 2]; 2 * steps])
-    }
-
-    #[inline(always)]
-    fn bump(&mut self, node: usize, line: [N; 2]) {
-        self.0[node] = [self.0[node][0] + line[0], self.0[node][1] + line[1]];
-    }
-
-    #[inline]
-    pub fn add(&mut self, steps: Range<usize>, line: [N; 2]) {
-        let (mut low, mut high) = (steps.start + self.0.len() / 2, steps.end + self.0.len() / 2);
-        while low < high {
-            if low % 2 == 1 {
-                self.bump(low, line);
-            }
-            if high % 2 == 1 {
-                self.bump(high - 1, line);
-            }
-            (low, high) = (low.div_ceil(2), high / 2);
-        }
-    }
-
-    pub fn joined(mut self, other: Self) -> Self {
-        other.0.into_iter().enumerate().for_each(|(node, line)| self.bump(node, line));
-        self
-    }
-
-    fn finish(mut self) -> impl Iterator<Item = [N; 2]> {
-        (2..self.0.len()).for_each(|node| self.bump(node, self.0[node / 2]));
-        let steps = self.0.len() / 2;
-        self.0.into_iter().skip(steps)
     }
 }

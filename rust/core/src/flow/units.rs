@@ -1,12 +1,13 @@
-//! The caller's numbers, and their integer units.
+//! The two types in which the caller's capacities are read, and their conversion to the integers of
+//! a flow.
 
 use std::ops::{Add, Mul, Sub};
 
 use super::network::Capacity;
 use crate::sizes::{Amount, power_of_two_scale};
 
-/// Exact integers (`i128`) or floats.
-pub(crate) trait Number:
+/// A capacity in the caller's units: an exact integer (`i128`) or a float.
+pub(super) trait Number:
     Copy
     + PartialOrd
     + Send
@@ -23,8 +24,9 @@ pub(crate) trait Number:
     fn from_weight(weight: Amount) -> Self;
     fn from_f64(real: f64) -> Self;
     fn to_f64(self) -> f64;
-    /// For a number that is not negative.
+    /// The number as a result. It must not be negative.
     fn amount(self) -> Amount;
+    /// The number in the integer unit of a flow. Integers ignore the `scale`.
     fn units<C: Capacity>(self, scale: Scale) -> C;
 
     #[inline(always)]
@@ -99,27 +101,43 @@ impl Number for f64 {
     }
 }
 
-/// A power of two, in two factors because it may be beyond the range of a float.
+/// A vertex's capacity from the source less that to the sink, kept within `-limit..=limit`.
+#[inline(always)]
+pub(super) fn net_excess<N: Number>([source, sink]: [N; 2], limit: N) -> N {
+    (source - sink).at_most(limit).at_least(N::ZERO - limit)
+}
+
+/// An edge's `weight` in integer units, with a weight above `cap` counted as `cap`.
+#[inline(always)]
+pub(super) fn capped_units<N: Number, C: Capacity>(weight: Amount, cap: N, scale: Scale) -> C {
+    N::from_weight(weight).at_most(cap).units(scale)
+}
+
+/// The power of two by which floats become integers. It is held as two factors, because it may be
+/// beyond the range of a float.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Scale([f64; 2]);
 
 impl Scale {
     pub const ONE: Self = Self([1.0; 2]);
 
-    /// Brings `total` just under `2^bits`.
+    /// The scale that brings `total` just under `2^bits`.
     pub fn fitting(total: f64, bits: i32) -> Self {
         Self([power_of_two_scale(total, 0), 2_f64.powi(bits)])
     }
 
-    /// What is not zero stays so.
+    /// Scales a number. One that is not zero never underflows to zero.
     #[inline(always)]
     pub fn apply(self, real: f64) -> f64 {
-        let scaled = real * self.0[0] * self.0[1];
+        let Self([first, second]) = self;
+        let scaled = real * first * second;
         if scaled == 0.0 { real.at_most(0.5).at_least(-0.5) } else { scaled }
     }
 
+    /// Turns `units` back into the caller's numbers.
     pub fn undo(self, units: f64) -> f64 {
-        units / self.0[1] / self.0[0]
+        let Self([first, second]) = self;
+        units / second / first
     }
 }
 

@@ -1,4 +1,4 @@
-//! A caller's list of weighted edges.
+//! A caller's graph: a list of weighted edges that is checked once and then read in place.
 
 use std::ops::Range;
 
@@ -6,7 +6,7 @@ use crate::control::{Control, STRIDE};
 use crate::error::{Result, ensure_indexable, refuse};
 use crate::sizes::Amount;
 
-/// One weight an edge.
+/// One weight for each edge.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum EdgeWeights<'a> {
@@ -19,14 +19,22 @@ pub enum EdgeWeights<'a> {
 /// A checked graph, read in place. Parallel edges add up, and loops are ignored.
 #[derive(Clone, Copy, Debug)]
 pub struct Graph<'a> {
+    /// The number of vertices, which is at least one.
     pub(crate) vertices: usize,
+    /// Whether an edge leads only from its first end to its second.
     pub(crate) directed: bool,
+    /// The two ends of each edge, which are all below `vertices`.
     ends: &'a [[i64; 2]],
+    /// The weight of each edge, which is neither negative nor NaN.
     weights: EdgeWeights<'a>,
 }
 
 impl<'a> Graph<'a> {
-    /// A `directed` edge leads from its first end to its second.
+    /// Checks a graph, in linear time. A `directed` edge leads from its first end to its second.
+    ///
+    /// # Errors
+    /// [`Input`](crate::Error::Input) if there are no vertices, if an end is not a vertex, or
+    /// unless each edge has one weight that is neither negative nor NaN.
     pub fn new(
         vertices: usize,
         ends: &'a [[i64; 2]],
@@ -54,7 +62,7 @@ impl<'a> Graph<'a> {
                 }
                 if let Some(weight) = reals.get::<usize>(index).filter(|weight| weight.is_nan() || **weight < 0.0) {
                     refuse!(
-                        "graph has the weight {weight} on edge ({a}, {b}), but weights must not be negative"
+                        "graph has the weight {weight} on edge ({a}, {b}), but weights must not be negative or NaN"
                     );
                 }
             }
@@ -63,19 +71,18 @@ impl<'a> Graph<'a> {
         Ok(Self { vertices, directed, ends, weights })
     }
 
+    /// Whether the weights are integers.
     pub(crate) fn is_whole(&self) -> bool {
         matches!(self.weights, EdgeWeights::Whole(_))
-    }
-
-    pub(crate) fn edge_count(&self) -> usize {
-        self.ends.len()
     }
 
     /// The edge of this `index`, unless it is a loop or touches one of two `removed` vertices.
     #[inline(always)]
     pub(crate) fn edge(&self, index: usize, removed: [u32; 2]) -> Option<([u32; 2], Amount)> {
-        let ([a, b], [first, second]) = (self.ends[index], removed);
-        let (a, b) = (a as u32, b as u32);
+        let [a, b] = self.ends[index];
+        let [first, second] = removed;
+        let a = a as u32;
+        let b = b as u32;
         if (a == b) | (a == first) | (a == second) | (b == first) | (b == second) {
             return None;
         }
@@ -86,12 +93,12 @@ impl<'a> Graph<'a> {
         Some(([a, b], weight))
     }
 
-    /// The edges that are no loops.
+    /// The ends and the weight of each edge that is not a loop.
     pub(crate) fn edges(&self) -> Edges<'a> {
         self.edges_without([u32::MAX; 2])
     }
 
-    /// Those of them that touch neither of the `removed` vertices.
+    /// The same, without the edges that touch one of the `removed` vertices.
     pub(crate) fn edges_without(&self, removed: [u32; 2]) -> Edges<'a> {
         Edges { graph: *self, removed, indices: 0..self.ends.len() }
     }
@@ -102,11 +109,15 @@ impl<'a> Graph<'a> {
     }
 }
 
-/// Ends and weights. Cuts pass over these several times, and a `filter` would not be inlined.
+/// An iterator over ends and weights. It is written out because cuts pass over the edges several
+/// times, and a `filter` would not be inlined.
 #[derive(Clone)]
 pub(crate) struct Edges<'a> {
+    /// The graph that is read.
     graph: Graph<'a>,
+    /// The vertices whose edges are skipped.
     removed: [u32; 2],
+    /// The edges that are still to come.
     indices: Range<usize>,
 }
 

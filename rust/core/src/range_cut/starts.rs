@@ -1,15 +1,18 @@
-//! First solutions, and the bounds that come with them.
+//! First solutions, and the lower bounds that come with them.
+//!
+//! One solution looks at the values alone. The other looks at the graph alone, by the isolating
+//! cuts of the multiway cut problem.
 
-use super::instance::{FREE, Instance, Solution};
-use super::tuning::{FREE_CUTS, HUB_DEGREE, SOURCES_BETWEEN_CHECKS};
+use super::instance::{FREE, Labelling, ScaledInstance, Side};
+use super::tuning::{FREE_CUTS, HIGH_DEGREE, SOURCES_BETWEEN_CHECKS};
 use crate::control::Budget;
 use crate::error::Result;
-use crate::flow::{NEVER, SourceSweep};
+use crate::flow::{HaoOrlin, NEVER};
 use crate::sort;
 
 /// Overrides `labels` with the seeds, then gives each empty cluster the free vertex that is
 /// cheapest to cut off from a cluster that can spare it.
-pub(super) fn complete(instance: &Instance, mut labels: Vec<u32>) -> Result<Solution> {
+pub(super) fn complete(instance: &ScaledInstance, mut labels: Vec<u32>) -> Result<Labelling> {
     let problem = instance.problem;
     for (label, &seed) in labels.iter_mut().zip(&problem.seeds).filter(|(_, seed)| **seed != FREE) {
         *label = seed;
@@ -27,15 +30,17 @@ pub(super) fn complete(instance: &Instance, mut labels: Vec<u32>) -> Result<Solu
             let own = labels[vertex] as usize;
             if problem.seeds[vertex] == FREE && counts[own] > 1 {
                 let Some(label) = empty.pop() else { break };
-                (labels[vertex], counts[own]) = (label, counts[own] - 1);
+                labels[vertex] = label;
+                counts[own] -= 1;
             }
         }
     }
     instance.solution(labels)
 }
 
-/// The clusters of the values alone, whose labels ascend, renamed after the seeds that they hold.
-pub(super) fn from_intervals(instance: &Instance, intervals: &[i64]) -> Result<Solution> {
+/// A solution from the best clusters of the values alone, which are `intervals`. Each takes, if it
+/// can, the label of the seeds that it holds most of.
+pub(super) fn from_intervals(instance: &ScaledInstance, intervals: &[i64]) -> Result<Labelling> {
     let problem = instance.problem;
     let mut votes: Vec<(i64, u32)> =
         intervals.iter().copied().zip(problem.seeds.iter().copied()).collect();
@@ -43,51 +48,77 @@ pub(super) fn from_intervals(instance: &Instance, intervals: &[i64]) -> Result<S
     sort::by_key(&mut votes, |&vote| vote, instance.control)?;
     let mut tallies: Vec<_> = votes.chunk_by(PartialEq::eq).collect();
     tallies.sort_by_key(|tally| std::cmp::Reverse(tally.len()));
-    let (mut names, mut is_taken) = (vec![FREE; problem.clusters], vec![false; problem.clusters]);
+    let mut new_labels = vec![FREE; problem.clusters];
+    let mut is_taken = vec![false; problem.clusters];
     for (interval, seed) in tallies.into_iter().map(|tally| tally[0]) {
-        if names[interval as usize] == FREE && !is_taken[seed as usize] {
-            (names[interval as usize], is_taken[seed as usize]) = (seed, true);
+        if new_labels[interval as usize] == FREE && !is_taken[seed as usize] {
+            new_labels[interval as usize] = seed;
+            is_taken[seed as usize] = true;
         }
     }
     let unused = (0..).zip(is_taken).filter(|(_, is_taken)| !is_taken);
-    names
+    new_labels
         .iter_mut()
-        .filter(|name| **name == FREE)
+        .filter(|new_label| **new_label == FREE)
         .zip(unused)
-        .for_each(|(name, (label, _))| *name = label);
-    complete(instance, intervals.iter().map(|&interval| names[interval as usize]).collect())
+        .for_each(|(new_label, (label, _))| *new_label = label);
+    complete(instance, intervals.iter().map(|&interval| new_labels[interval as usize]).collect())
+}
+
+/// The minimum cut between the seeds of one cluster and all other seeds.
+struct IsolatingCut {
+    /// The cluster whose seeds are on the source side.
+    label: u32,
+    /// The weight of the cut.
+    cut: i128,
+    /// [`NEVER`] for each vertex on the sink side.
+    entries: Vec<u32>,
+    /// The work that finding it took.
+    work: usize,
+}
+
+impl IsolatingCut {
+    fn new(instance: &ScaledInstance, label: u32) -> Result<Self> {
+        let mut flow = instance.pinned_flow(|vertex| match instance.problem.seeds[vertex] {
+            FREE => Side::Either,
+            seed if seed == label => Side::Source,
+            _ => Side::Sink,
+        })?;
+        flow.solve()?;
+        let work = flow.work() + instance.size();
+        Ok(Self { label, cut: flow.absorbed(), entries: flow.entries, work })
+    }
 }
 
 /// A solution that looks at the graph alone, and a bound on the cut of every solution.
 ///
 /// The cut is half the sum of the clusters' boundaries. A seeded cluster's boundary is at least
 /// the cut that isolates its seeds, and any other's at least the least cut around free vertices.
-pub(super) fn from_cuts(instance: &Instance, budget: &mut Budget) -> Result<(Solution, i128)> {
-    let (problem, seeds) = (instance.problem, &instance.problem.seeds);
+pub(super) fn from_cuts(
+    instance: &ScaledInstance,
+    budget: &mut Budget,
+) -> Result<(Labelling, i128)> {
+    let problem = instance.problem;
+    let seeds = &instance.problem.seeds;
     let extents = problem.extents(seeds);
     let (seeded, unseeded): (Vec<u32>, Vec<u32>) =
         (0..problem.clusters as u32).partition(|&label| extents[label as usize].count > 0);
     let mut labels = vec![FREE; seeds.len()];
-    let (mut boundaries, mut heaviest) = (0, (-1, seeded.first().copied().unwrap_or(0)));
-    for (wave, group) in seeded.chunks(2).enumerate().filter(|_| seeded.len() > 1) {
-        if wave > 0
+    let mut boundaries = 0;
+    let mut heaviest = (-1, seeded.first().copied().unwrap_or(0));
+    for (batch, group) in seeded.chunks(2).enumerate().filter(|_| seeded.len() > 1) {
+        if batch > 0
             && (budget.is_late()
-                || (2 * wave >= FREE_CUTS.get(budget.control) && budget.is_spent()))
+                || (2 * batch >= FREE_CUTS.get(budget.control) && budget.is_spent()))
         {
             break;
         }
-        let mut isolated: Vec<_> = group.iter().map(|&label| (label, 0, Vec::new(), 0)).collect();
-        instance.control.for_each(isolated.iter_mut(), |(label, cut, entries, work)| {
-            let side = |vertex: usize| {
-                if seeds[vertex] == *label { 1 } else { -i8::from(seeds[vertex] != FREE) }
-            };
-            let mut flow = instance.pinned_flow(side)?;
-            flow.solve()?;
-            (*cut, *work) = (flow.absorbed(), flow.work() + instance.size());
-            *entries = flow.entries;
-            Ok(())
+
+        let mut isolated: Vec<_> = group.iter().map(|_| None).collect();
+        instance.control.for_each(group.iter().zip(&mut isolated), |(&label, slot)| {
+            IsolatingCut::new(instance, label).map(|cut| *slot = Some(cut))
         })?;
-        for (label, cut, entries, work) in isolated {
+        for IsolatingCut { label, cut, entries, work } in isolated.into_iter().flatten() {
             budget.charge(work)?;
             boundaries += cut;
             heaviest = heaviest.max((cut, label));
@@ -98,7 +129,9 @@ pub(super) fn from_cuts(instance: &Instance, budget: &mut Budget) -> Result<(Sol
                 .for_each(|(own, _)| *own = label);
         }
     }
-    labels.iter_mut().filter(|label| **label == FREE).for_each(|label| *label = heaviest.1);
+    // The cluster with the heaviest cut takes the vertices that no cut isolated.
+    let (_, rest) = heaviest;
+    labels.iter_mut().filter(|label| **label == FREE).for_each(|label| *label = rest);
     if let Some(&label) = unseeded.last() {
         let (cut, side) = least_free_cut(instance)?;
         // With one seeded cluster, or none, every boundary is a cut around free vertices.
@@ -109,9 +142,10 @@ pub(super) fn from_cuts(instance: &Instance, budget: &mut Budget) -> Result<(Sol
     Ok((complete(instance, labels)?, (boundaries + 1) / 2))
 }
 
-/// The least cut around some, but not all, vertices, none of them a seed. After a deadline, its
-/// value is given as zero.
-fn least_free_cut(instance: &Instance) -> Result<(i128, Vec<u32>)> {
+/// The weight and the vertices of the least cut around a set that has no seed, and is neither empty
+/// nor everything. If a deadline stops the search, the weight is given as zero, which is still a
+/// lower bound.
+fn least_free_cut(instance: &ScaledInstance) -> Result<(i128, Vec<u32>)> {
     let mut outside: Vec<bool> = instance.problem.seeds.iter().map(|&seed| seed != FREE).collect();
     let free = (0..outside.len()).filter(|&vertex| !outside[vertex]);
     let (mut least, lightest) =
@@ -119,13 +153,13 @@ fn least_free_cut(instance: &Instance) -> Result<(i128, Vec<u32>)> {
     let mut best = vec![lightest as u32];
     outside[0] |= !outside.contains(&true);
     let mut sweep =
-        SourceSweep::new(instance.network.copy(instance.control)?, outside, instance.control);
+        HaoOrlin::new(instance.network.copy(instance.control)?, outside, instance.control);
     // A random order leaves no vertex far from the outside for long.
     let mut order: Vec<u32> = (0..instance.vertices() as u32).collect();
     fastrand::Rng::with_seed(0).shuffle(&mut order);
-    // Every search would pass through a hub, so those go first.
-    let hub_degree = HUB_DEGREE.get(instance.control);
-    order.sort_by_key(|&vertex| instance.network.span(vertex as usize).len() < hub_degree);
+    // Most searches would pass through a vertex of high degree, so those go first.
+    let high_degree = HIGH_DEGREE.get(instance.control);
+    order.sort_by_key(|&vertex| instance.network.span(vertex as usize).len() < high_degree);
     let period = SOURCES_BETWEEN_CHECKS.get(instance.control);
     for (turn, vertex) in order.into_iter().enumerate() {
         if (turn + 1) % period == 0

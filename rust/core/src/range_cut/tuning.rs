@@ -1,4 +1,5 @@
-//! The tuning constants of the range cut. None of them affects what a result may claim.
+//! The tuning constants of the range cut. Apart from the precision of float costs, none of them
+//! affects what a result may claim.
 
 use crate::control::Cutoff;
 
@@ -26,7 +27,7 @@ pub const FREE_EXPANSIONS: Cutoff = Cutoff { usual: 8, lowered: 0 };
 pub const SOURCES_BETWEEN_CHECKS: Cutoff = Cutoff { usual: 64, lowered: 1 };
 
 /// From this many arcs, a vertex is swept first, because most searches would pass through it.
-pub const HUB_DEGREE: Cutoff = Cutoff { usual: 256, lowered: 4 };
+pub const HIGH_DEGREE: Cutoff = Cutoff { usual: 256, lowered: 4 };
 
 /// With more clusters than this, a vertex tries only its neighbours' clusters. That is quicker,
 /// and misses some moves.
@@ -34,3 +35,15 @@ pub const FEW_CLUSTERS: Cutoff = Cutoff { usual: 16, lowered: 2 };
 
 /// The most pairs of a vertex and a cluster for branch and bound, which takes 16 bytes for each.
 pub const MOST_BRANCHING_PAIRS: Cutoff = Cutoff { usual: 1 << 24, lowered: 64 };
+
+/// Float costs are scaled so that their total has this many bits. More bits tell closer costs
+/// apart, and leave less of the 128 for sums over clusters and for pinning vertices.
+pub const COST_BITS: i32 = 92;
+
+/// A float problem whose best cost has fewer units than this is solved again on a finer scale. A
+/// higher value repeats the search more often, for digits that hardly matter.
+pub const PRECISE_COST: i128 = 1 << 70;
+
+/// It is solved again only if the cap is above this many times the objective. A lower factor
+/// repeats the search for a smaller gain in precision.
+pub const RESCALING_GAIN: f64 = 4.0;

@@ -1,19 +1,21 @@
-//! The exact range cut into two clusters, by a search over windows of levels.
+//! The exact range cut into two clusters, by a search over intervals of ranks.
 //!
-//! The *second* cluster lies at or above some level `a`. Either the first lies at or below some
-//! level `b` (they cross or lie apart), or the second does (they nest). That pins all vertices
-//! outside the window, and a minimum cut places the rest. One parametric sweep gives the cuts for
-//! one `b` and every `a`. A wider window cuts no more, so those cuts, with the narrowest ranges,
-//! bound all lower `b` too, and most are never swept.
+//! The *second* cluster lies at or above some rank `low`. Either the first lies at or below some
+//! rank `high` (the ranges cross or lie apart), or the second does (they nest). That pins all
+//! vertices outside the interval from `low` to `high`, and a minimum cut places the rest.
+//!
+//! One parametric *sweep* gives the cuts for one `high` and every `low`. A wider interval pins
+//! fewer vertices, and so its cut is no heavier. Those cuts, added to the narrowest ranges,
+//! therefore bound all lower values of `high` too, and most of those are never swept.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::instance::{Extent, FREE, Instance, Solution};
+use super::instance::{Extent, FREE, Labelling, ScaledInstance, Side};
 use super::tuning::{FREE_SWEEPS, SWEEPS_AT_ONCE, UNINTERRUPTED_ARCS};
 use crate::control::Budget;
 use crate::error::Result;
-use crate::flow::SourceSweep;
+use crate::flow::HaoOrlin;
 use crate::sort;
 
 /// One way in which the two ranges can lie.
@@ -21,46 +23,63 @@ use crate::sort;
 struct Layout {
     /// The label of the first cluster.
     first: u32,
+    /// Whether the second cluster's range lies within the first's.
     is_nested: bool,
     /// Whether seeds keep the first and the second cluster from being empty.
     is_seeded: [bool; 2],
 }
 
-/// The windows with `a` in `lows` and `b` in `highs`.
+/// A set of intervals that is still open: those with `low` in `lows` and `high` in `highs`.
 #[derive(Clone)]
 struct Block {
+    /// How the two ranges lie.
     layout: Layout,
+    /// The lower ends of the intervals.
     lows: RangeInclusive<usize>,
+    /// Their upper ends.
     highs: RangeInclusive<usize>,
-    /// Lower bounds on the cuts, from some first `a` on; none before the first sweep.
-    cuts: Option<Arc<(usize, Vec<i128>)>>,
+    /// Lower bounds on the cuts, once a sweep has given some.
+    cuts: Option<Arc<CutBounds>>,
+    /// No interval of the block costs less than this.
     bound: i128,
 }
 
-struct Windows<'a> {
-    instance: &'a Instance<'a>,
-    /// The vertices by level; those of level `l` begin at `starts[l]`.
+/// Lower bounds on the cuts of a block, from a sweep at a higher `high`.
+struct CutBounds {
+    /// The `low` of the first bound.
+    first_low: usize,
+    /// One bound for each `low` from there on.
+    cuts: Vec<i128>,
+}
+
+/// The instance, with its vertices grouped by rank.
+struct IntervalSearch<'a> {
+    /// The problem.
+    instance: &'a ScaledInstance<'a>,
+    /// The vertices, sorted by rank.
     order: Vec<u32>,
+    /// Where each rank begins in `order`, and where the last one ends.
     starts: Vec<usize>,
 }
 
 /// Improves `best`, and returns a bound that equals its cost unless the budget ends first.
 pub(super) fn search(
-    instance: &Instance,
-    best: &mut Solution,
+    instance: &ScaledInstance,
+    best: &mut Labelling,
     budget: &mut Budget,
 ) -> Result<i128> {
-    let (levels, control) = (&instance.problem.levels, instance.control);
-    let mut order: Vec<u32> = (0..levels.len() as u32).collect();
-    sort::by_key(&mut order, |&vertex| (levels[vertex as usize], vertex), control)?;
-    let mut starts = vec![0; instance.heights.len() + 1];
-    levels.iter().for_each(|&level| starts[level as usize + 1] += 1);
-    (1..starts.len()).for_each(|level| starts[level] += starts[level - 1]);
-    let windows = Windows { instance, order, starts };
-    let mut open = windows.roots();
+    let ranks = &instance.problem.ranks;
+    let control = instance.control;
+    let mut order: Vec<u32> = (0..ranks.len() as u32).collect();
+    sort::by_key(&mut order, |&vertex| (ranks[vertex as usize], vertex), control)?;
+    let mut starts = vec![0; instance.scaled_values.len() + 1];
+    ranks.iter().for_each(|&rank| starts[rank as usize + 1] += 1);
+    (1..starts.len()).for_each(|rank| starts[rank] += starts[rank - 1]);
+    let search = IntervalSearch { instance, order, starts };
+    let mut open = search.roots();
     let mut sweeps = 0;
     loop {
-        open = open.into_iter().filter_map(|block| windows.trim(block, best.cost)).collect();
+        open = open.into_iter().filter_map(|block| search.trim(block, best.cost)).collect();
         open.sort_by_key(|block| std::cmp::Reverse(block.bound));
         let bound = open.last().map_or(best.cost, |block| block.bound);
         instance.report(best.cost, bound);
@@ -70,27 +89,27 @@ pub(super) fn search(
         {
             return Ok(bound);
         }
-        let wave = open.split_off(open.len().saturating_sub(SWEEPS_AT_ONCE));
-        let mut outcomes: Vec<_> = wave.iter().map(|_| None).collect();
+        let batch = open.split_off(open.len().saturating_sub(SWEEPS_AT_ONCE));
+        let mut outcomes: Vec<_> = batch.iter().map(|_| None).collect();
         let cost = best.cost;
-        control.for_each(wave.iter().zip(&mut outcomes), |(block, outcome)| {
-            *outcome = Some(windows.sweep(block, cost)?);
+        control.for_each(batch.iter().zip(&mut outcomes), |(block, outcome)| {
+            *outcome = Some(search.sweep(block, cost)?);
             Ok(())
         })?;
-        for (block, swept) in wave.into_iter().zip(outcomes.into_iter().flatten()) {
+        for (block, swept) in batch.into_iter().zip(outcomes.into_iter().flatten()) {
             sweeps += 1;
             budget.charge(swept.work)?;
             if let Some(labels) = swept.labels {
                 best.keep_better(instance.solution(labels)?);
             }
-            // An abandoned sweep settles no window, so its whole block stays open.
+            // An abandoned sweep settles no interval, so its whole block stays open.
             let Some(cuts) = swept.cuts else {
                 open.push(block);
                 continue;
             };
             let (first, last) = block.highs.clone().into_inner();
             if swept.high > first {
-                let cuts = Some(Arc::new((*block.lows.start(), cuts)));
+                let cuts = Some(Arc::new(CutBounds { first_low: *block.lows.start(), cuts }));
                 open.push(Block { highs: first..=swept.high - 1, cuts, ..block.clone() });
             }
             open.push(Block { highs: swept.high + 1..=last, ..block });
@@ -99,27 +118,33 @@ pub(super) fn search(
 }
 
 /// What one sweep found.
-struct Swept {
+struct SweepOutcome {
+    /// The upper end of the intervals that were swept.
     high: usize,
-    /// A lower bound for each `a` of the block; exact where the window could win. There are none
-    /// if a deadline stopped the sweep.
+    /// A lower bound on the cut for each `low` of the block, which is exact if the interval could
+    /// be the best. There are none if a deadline stopped the sweep.
     cuts: Option<Vec<i128>>,
-    /// The best window's labels, if it beat the cost to beat.
+    /// The best interval's labels, if they cost less than the best solution so far.
     labels: Option<Vec<u32>>,
+    /// The work that the sweep took.
     work: usize,
 }
 
-impl Windows<'_> {
+impl IntervalSearch<'_> {
+    /// The highest rank.
     fn top(&self) -> usize {
         self.starts.len() - 2
     }
 
-    fn at_level(&self, level: usize) -> &[u32] {
-        &self.order[self.starts[level]..self.starts[level + 1]]
+    /// The vertices of one rank.
+    fn at_rank(&self, rank: usize) -> &[u32] {
+        &self.order[self.starts[rank]..self.starts[rank + 1]]
     }
 
+    /// Blocks that together hold every interval that the seeds allow.
     fn roots(&self) -> Vec<Block> {
-        let (problem, top) = (self.instance.problem, self.top());
+        let problem = self.instance.problem;
+        let top = self.top();
         let seeded = problem.extents(&problem.seeds);
         let mut roots = Vec::new();
         // Without seeds, the labels can be swapped.
@@ -134,7 +159,8 @@ impl Windows<'_> {
                 };
                 roots.push(Block { layout, lows, highs, cuts: None, bound: 0 });
             };
-            // The top level is apart, because its sweep may have no vertex pinned to begin with.
+            // The top rank gets a block of its own, because its sweep may have no vertex pinned to
+            // begin with.
             add(true, 0..=last_low, top..=top);
             if top > 0 {
                 add(true, 0..=last_low, other.high as usize..=top - 1);
@@ -146,75 +172,85 @@ impl Windows<'_> {
 
     /// The sum of the two ranges, with `high` raised as far as `low` needs.
     fn ranges(&self, layout: Layout, low: usize, high: usize) -> i128 {
-        let heights = &self.instance.heights;
-        heights[self.top()] + heights[high.max(low - usize::from(!layout.is_nested))] - heights[low]
+        let scaled_values = &self.instance.scaled_values;
+        scaled_values[self.top()] + scaled_values[high.max(low - usize::from(!layout.is_nested))]
+            - scaled_values[low]
     }
 
-    /// The last `a` that leaves every level to some cluster, given `b`.
+    /// The last `low` that leaves every rank to some cluster, given `high`.
     fn last_low(block: &Block, high: usize) -> usize {
         (*block.lows.end()).min(high + usize::from(!block.layout.is_nested))
     }
 
-    /// The part of a block that might beat `cost`, with its bound.
+    /// The part of a block that might cost less than `cost`, with its bound, if there is any.
     fn trim(&self, block: Block, cost: i128) -> Option<Block> {
         let (first, last) = block.highs.clone().into_inner();
-        let cut = |low: usize| block.cuts.as_ref().map_or(0, |cuts| cuts.1[low - cuts.0]);
+        let cut =
+            |low: usize| block.cuts.as_ref().map_or(0, |known| known.cuts[low - known.first_low]);
         let lows = (*block.lows.start()..=Self::last_low(&block, last)).filter(|_| first <= last);
-        let hopeful = lows
+        let promising = lows
             .map(|low| (low, self.ranges(block.layout, low, first) + cut(low)))
             .filter(|&(_, bound)| bound < cost);
-        let (lowest, highest, bound) = hopeful.fold(None, |so_far, (low, bound)| {
+        let (lowest, highest, bound) = promising.fold(None, |so_far, (low, bound)| {
             Some(so_far.map_or((low, low, bound), |(lowest, _, least): (_, _, i128)| {
                 (lowest, low, least.min(bound))
             }))
         })?;
-        // Past some `b`, the ranges alone are too much.
+        // Past some `high`, the ranges alone are too much.
         let room = cost
-            - (lowest..=highest).map(|low| cut(low) - self.instance.heights[low]).min()?
-            - self.instance.heights[self.top()];
-        let last =
-            last.min(self.instance.heights.partition_point(|&height| height < room).max(1) - 1);
+            - (lowest..=highest).map(|low| cut(low) - self.instance.scaled_values[low]).min()?
+            - self.instance.scaled_values[self.top()];
+        let last = last
+            .min(self.instance.scaled_values.partition_point(|&height| height < room).max(1) - 1);
         let first = first.max(lowest - usize::from(!block.layout.is_nested));
         Some(Block { lows: lowest..=highest, highs: first..=last.max(first), bound, ..block })
     }
 
-    fn sweep(&self, block: &Block, cost: i128) -> Result<Swept> {
+    /// Sweeps one `high` of a block: the last if nothing is known of its cuts, else the middle one.
+    fn sweep(&self, block: &Block, cost: i128) -> Result<SweepOutcome> {
         let (first, last) = block.highs.clone().into_inner();
         let high = if block.cuts.is_none() { last } else { first.midpoint(last) };
-        let swept = Swept { high, cuts: None, labels: None, work: 4 * self.instance.size() };
+        let swept = SweepOutcome { high, cuts: None, labels: None, work: 4 * self.instance.size() };
         match block.layout {
             Layout { is_nested: true, is_seeded: [_, false], .. } => {
-                self.sweep_sources(block, swept, cost)
+                self.sweep_hao_orlin(block, swept, cost)
             }
-            _ => self.sweep_pins(block, swept, cost),
+            _ => self.sweep_parametric(block, swept, cost),
         }
     }
 
-    /// Both sides have pinned vertices, and raising `a` pins more to the first.
-    fn sweep_pins(&self, block: &Block, mut swept: Swept, mut cost: i128) -> Result<Swept> {
-        let (instance, layout, high) = (self.instance, block.layout, swept.high);
-        let (seeds, levels) = (&instance.problem.seeds, &instance.problem.levels);
-        let (lowest, highest) = (*block.lows.start(), Self::last_low(block, high));
+    /// The sweep for when both sides have pinned vertices. Raising `low` pins more of them to the
+    /// first cluster, so one parametric flow gives all the cuts.
+    fn sweep_parametric(
+        &self,
+        block: &Block,
+        mut swept: SweepOutcome,
+        mut cost: i128,
+    ) -> Result<SweepOutcome> {
+        let instance = self.instance;
+        let layout = block.layout;
+        let high = swept.high;
+        let seeds = &instance.problem.seeds;
+        let ranks = &instance.problem.ranks;
+        let lowest = *block.lows.start();
+        let highest = Self::last_low(block, high);
         let mut flow =
-            instance.pinned_flow(|vertex| match (seeds[vertex], levels[vertex] as usize) {
-                (FREE, level) if level < lowest || (level > high && layout.is_nested) => 1,
-                (FREE, level) => -i8::from(level > high),
-                (seed, _) => {
-                    if seed == layout.first {
-                        1
-                    } else {
-                        -1
-                    }
-                }
+            instance.pinned_flow(|vertex| match (seeds[vertex], ranks[vertex] as usize) {
+                (FREE, rank) if rank < lowest || (rank > high && layout.is_nested) => Side::Source,
+                (FREE, rank) if rank > high => Side::Sink,
+                (FREE, _) => Side::Either,
+                (seed, _) if seed == layout.first => Side::Source,
+                _ => Side::Sink,
             })?;
         let ranges = (lowest..=highest).map(|low| self.ranges(layout, low, *block.highs.start()));
         let narrowest = ranges.min().unwrap_or(0);
-        let (mut cut, mut best_step) = (0, None);
+        let mut cut = 0;
+        let mut best_step = None;
         let cuts = swept.cuts.insert(Vec::new());
         for (step, low) in (0..).zip(lowest..=highest) {
             // Cuts only grow, so once one is too heavy it stands in for the later ones.
             if narrowest + cut < cost {
-                let newly_pinned = if step == 0 { &[] } else { self.at_level(low - 1) };
+                let newly_pinned = if step == 0 { &[] } else { self.at_rank(low - 1) };
                 for &vertex in newly_pinned.iter().filter(|&&vertex| seeds[vertex as usize] == FREE)
                 {
                     flow.add(vertex, instance.pin(vertex as usize));
@@ -223,7 +259,8 @@ impl Windows<'_> {
                 cut = flow.absorbed();
                 let has_first = layout.is_seeded[0] || low > 0 || high < self.top();
                 if has_first && self.ranges(layout, low, high) + cut < cost {
-                    (cost, best_step) = (self.ranges(layout, low, high) + cut, Some(step));
+                    cost = self.ranges(layout, low, high) + cut;
+                    best_step = Some(step);
                 }
             }
             cuts.push(cut);
@@ -236,29 +273,39 @@ impl Windows<'_> {
         Ok(swept)
     }
 
-    /// Nothing is pinned to the inner cluster, so each vertex takes a turn as its lowest.
-    fn sweep_sources(&self, block: &Block, mut swept: Swept, mut cost: i128) -> Result<Swept> {
-        let (instance, layout, high) = (self.instance, block.layout, swept.high);
-        let (seeds, levels) = (&instance.problem.seeds, &instance.problem.levels);
-        let (lowest, highest) = (*block.lows.start(), Self::last_low(block, high));
-        let is_pinned = |(&seed, &level): (&u32, &u32)| {
-            seed != FREE || !(lowest..=high).contains(&(level as usize))
+    /// The sweep for when nothing is pinned to the inner cluster, which must still not be empty.
+    /// Each vertex takes a turn as its lowest.
+    fn sweep_hao_orlin(
+        &self,
+        block: &Block,
+        mut swept: SweepOutcome,
+        mut cost: i128,
+    ) -> Result<SweepOutcome> {
+        let instance = self.instance;
+        let layout = block.layout;
+        let high = swept.high;
+        let seeds = &instance.problem.seeds;
+        let ranks = &instance.problem.ranks;
+        let lowest = *block.lows.start();
+        let highest = Self::last_low(block, high);
+        let is_pinned = |(&seed, &rank): (&u32, &u32)| {
+            seed != FREE || !(lowest..=high).contains(&(rank as usize))
         };
-        let mut outside: Vec<bool> = seeds.iter().zip(levels).map(is_pinned).collect();
+        let mut outside: Vec<bool> = seeds.iter().zip(ranks).map(is_pinned).collect();
         if !outside.contains(&true) {
             // A cluster with this vertex either is the outer one or ends below the top.
             outside[self.order[0] as usize] = true;
         }
         let mut sweep =
-            SourceSweep::new(instance.network.copy(instance.control)?, outside, instance.control);
+            HaoOrlin::new(instance.network.copy(instance.control)?, outside, instance.control);
         let mut inner = Vec::new();
         let mut cuts = Vec::new();
         let uninterrupted = UNINTERRUPTED_ARCS.get(instance.control);
-        'levels: for low in lowest..=highest {
+        'ranks: for low in lowest..=highest {
             let mut least = i128::MAX / 2;
-            for &vertex in self.at_level(low) {
+            for &vertex in self.at_rank(low) {
                 if sweep.work > uninterrupted && instance.control.is_late(1) {
-                    break 'levels;
+                    break 'ranks;
                 } else if !sweep.is_outside[vertex as usize] {
                     let enough = least.min(cost - self.ranges(layout, low, *block.highs.start()));
                     let (cut, side) = sweep.cut(vertex, enough)?;

@@ -1,59 +1,70 @@
 //! Hochbaum's pseudoflow algorithm (HPF), highest label first.
 //!
-//! Terminal arcs start saturated, which leaves each vertex an excess or a deficit. Vertices form
-//! a *normalized* forest, in which only roots have either. A *strong* tree, one with an excess,
-//! merges into a tree one label lower and pushes its excess to that root, splitting wherever an
-//! arc is too narrow; failing that, it is relabelled. Labels never exceed the residual distance
+//! Terminal arcs start saturated, which leaves each vertex an excess or a deficit. Vertices form a
+//! *normalized* forest, in which only roots have either. A *strong* tree, one with an excess,
+//! merges into a tree one label lower and pushes its excess to that root, splitting wherever an arc
+//! is too narrow. If it cannot merge, it is relabelled. Labels never exceed the residual distance
 //! to a deficit, and never fall from a root towards the leaves.
 //!
-//! An excess that reaches no deficit is *stranded*, and all that it reaches joins the source
-//! side, which is therefore the smallest. More excess can be added at any time: forest and
-//! labels stay valid, so a parametric sweep costs about as much as one cut.
+//! An excess that reaches no deficit is *stranded*, and all that it reaches joins the source side,
+//! which is therefore the smallest. [`stranded`] finds such excess.
+//!
+//! More excess can be added between steps. The flow, the forest and the labels stay valid, so a
+//! parametric sweep goes on from where it was. After every few passes' worth of work, though, a
+//! global relabelling makes the labels exact. It keeps the flow, but rebuilds the forest from
+//! single vertices.
 
 mod stranded;
 
 use super::forest::{Forest, Links, NONE};
 use super::network::{Arc, Capacity, Network};
-use crate::control::{Control, Cutoff};
+use super::tuning;
+use crate::control::Control;
 use crate::error::Result;
 
 /// The entry of a vertex that is still on the sink side.
 pub(crate) const NEVER: u32 = u32::MAX;
 
 /// The label of a vertex on the source side.
-const LIFTED: u32 = u32::MAX;
+const ON_SOURCE_SIDE: u32 = u32::MAX;
 
 /// The label of any other vertex that is known to reach no deficit.
-const CUT_OFF: u32 = u32::MAX - 1;
+const NO_PATH: u32 = u32::MAX - 1;
 
-/// Arcs climbed without progress before the first search for a deficit. Each later search waits
-/// twice as long, so together they cost no more than the climbing.
-const FIRST_PROBE: Cutoff = Cutoff { usual: 128, lowered: 1 };
-
+/// A pseudoflow, with the forest and the labels that lead it to a minimum cut.
 pub(crate) struct Pseudoflow<'a, C> {
-    /// With residual capacities.
+    /// The residual network.
     network: Network<C>,
+    /// Each vertex's excess, which is negative for a deficit.
     excess: Vec<C>,
+    /// A lower bound on each vertex's distance to a deficit, or [`ON_SOURCE_SIDE`] or [`NO_PATH`].
     labels: Vec<u32>,
     /// How many vertices have each label.
     counts: Vec<u32>,
     /// Each vertex's first arc that may lead one label down.
     current: Vec<u32>,
+    /// The trees, and the strong roots that wait for their turn.
     forest: Forest,
     /// The step at which each vertex joined the source side, or [`NEVER`].
     pub entries: Vec<u32>,
+    /// The number of steps solved so far.
     step: u32,
-    /// The total of the deficits, at first and now.
+    /// The total of the deficits at the start.
     first_deficit: C,
+    /// The total of the deficits now.
     deficit: C,
-    /// Vertices that were given excess though they are no roots.
+    /// Vertices with new excess that are not roots, or that reach no deficit.
     unsettled: Vec<u32>,
+    /// Scratch space for searches, which is empty between them.
     stack: Vec<u32>,
-    /// Arcs and vertices visited, in all and when the labels were last made exact.
+    /// The number of arcs and vertices visited.
     work: usize,
+    /// The value of `work` at the latest global relabelling.
     work_at_relabelling: usize,
-    /// Arcs of the vertices relabelled since an excess last met a deficit or was found stranded.
-    climbed: usize,
+    /// The arcs of the vertices relabelled since an excess last met a deficit or was found
+    /// stranded.
+    fruitless_arcs: usize,
+    /// The control of the call.
     control: &'a Control<'a>,
 }
 
@@ -77,10 +88,10 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             stack: Vec::new(),
             work: 0,
             work_at_relabelling: 0,
-            climbed: 0,
+            fruitless_arcs: 0,
             control,
         };
-        this.lift_overflowing()?;
+        this.settle_overflowing()?;
         this.relabel_all()?;
         Ok(this)
     }
@@ -109,11 +120,11 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             self.excess[index] += amount;
             self.deficit -= amount;
             return;
-        } else if self.labels[index] == LIFTED {
+        } else if self.labels[index] == ON_SOURCE_SIDE {
             return;
         }
         if self.forest.links[index].parent == NONE {
-            return self.feed_root(vertex, amount);
+            return self.add_to_root(vertex, amount);
         }
         if self.excess[index] == C::ZERO {
             self.unsettled.push(vertex);
@@ -125,31 +136,35 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
     pub fn solve(&mut self) -> Result<()> {
         self.normalize()?;
         let mut next_check = self.work;
-        let patience = 4 * (self.network.arcs.len() + self.network.vertices()) + 1000;
-        let first_probe = FIRST_PROBE.get(self.control);
-        let mut due = first_probe;
+        let relabelling_period = tuning::PASSES_BETWEEN_RELABELLINGS
+            * (self.network.arcs.len() + self.network.vertices())
+            + tuning::EXTRA_WORK_BETWEEN_RELABELLINGS;
+        let first_probe = tuning::FIRST_PROBE.get(self.control);
+        let mut next_probe = first_probe;
         while let Some(root) = self.forest.dequeue() {
-            let (label, deficit) = (self.labels[root as usize], self.deficit);
-            if label == LIFTED {
+            let label = self.labels[root as usize];
+            let deficit = self.deficit;
+            if label == ON_SOURCE_SIDE {
                 continue;
             }
             let mut is_stranded = self.is_above_gap(label);
-            if !is_stranded && self.climbed >= due {
-                due = 2 * self.climbed;
-                is_stranded = self.is_enclosed(root, self.climbed / 2)?;
+            if !is_stranded && self.fruitless_arcs >= next_probe {
+                next_probe = 2 * self.fruitless_arcs;
+                is_stranded = self.is_enclosed(root, self.fruitless_arcs / 2)?;
             }
             if is_stranded {
-                self.lift(root)?
+                self.move_to_source_side(root)?
             } else {
                 self.process(root, label)
             }
             if is_stranded || self.deficit < deficit {
-                (self.climbed, due) = (0, first_probe);
+                self.fruitless_arcs = 0;
+                next_probe = first_probe;
             }
             if self.work >= next_check {
-                next_check = self.work + (1 << 16);
+                next_check = self.work + tuning::WORK_BETWEEN_CHECKS;
                 self.control.check()?;
-                if self.work > self.work_at_relabelling + patience {
+                if self.work > self.work_at_relabelling + relabelling_period {
                     self.forest.dissolve();
                     self.relabel_all()?;
                 }
@@ -159,14 +174,15 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
         Ok(())
     }
 
-    /// Sets each label to the distance from a deficit. Every vertex must be a tree of its own.
+    /// Global relabelling: sets each label to the distance to a deficit, by breadth-first search.
+    /// Every vertex must be a tree of its own.
     fn relabel_all(&mut self) -> Result<()> {
         let mut queue = std::mem::take(&mut self.stack);
         // Where deficits are many, the search starts from their neighbours.
         let deficits = self.excess.iter().filter(|&&excess| excess < C::ZERO).count();
-        let are_many = deficits > self.labels.len() / 8;
+        let are_many = deficits > self.labels.len() / tuning::VERTICES_PER_DEFICIT;
         for (vertex, label) in
-            self.labels.iter_mut().enumerate().filter(|(_, label)| **label != LIFTED)
+            self.labels.iter_mut().enumerate().filter(|(_, label)| **label != ON_SOURCE_SIDE)
         {
             self.control.tick(vertex)?;
             self.current[vertex] = self.network.span(vertex).start as u32;
@@ -179,11 +195,12 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
                 *label = 1;
                 queue.push(vertex as u32);
             } else {
-                *label = CUT_OFF;
+                *label = NO_PATH;
             }
         }
         self.counts = vec![if are_many { deficits as u32 } else { 0 }];
-        let (mut next, mut end) = (0, queue.len());
+        let mut next = 0;
+        let mut end = queue.len();
         queue.resize(self.labels.len() + 1, 0);
         while let Some(&vertex) = queue[..end].get(next) {
             self.control.tick(next)?;
@@ -191,10 +208,10 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             let label = self.labels[vertex as usize];
             self.counts.resize(label as usize + 1, 0);
             self.counts[label as usize] += 1;
-            // Without a branch, which could not be predicted.
+            // This avoids a branch, because it could not be predicted.
             for arc in self.network.leaving(vertex as usize) {
                 let own = &mut self.labels[arc.head as usize];
-                let is_reached = (*own == CUT_OFF) & (self.network.backwards(arc) > C::ZERO);
+                let is_reached = (*own == NO_PATH) & (self.network.backwards(arc) > C::ZERO);
                 *own = if is_reached { label + 1 } else { *own };
                 queue[end] = arc.head;
                 end += usize::from(is_reached);
@@ -208,23 +225,24 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             self.control.tick(vertex as usize)?;
             match self.labels[vertex as usize] {
                 _ if self.excess[vertex as usize] <= C::ZERO => {}
-                LIFTED => {}
-                CUT_OFF => self.lift(vertex)?,
+                ON_SOURCE_SIDE => {}
+                NO_PATH => self.move_to_source_side(vertex)?,
                 label => self.forest.enqueue(vertex, label),
             }
         }
         Ok(())
     }
 
+    /// Adds excess to a root, and queues the root if that makes it strong.
     #[inline(always)]
-    fn feed_root(&mut self, root: u32, amount: C) {
+    fn add_to_root(&mut self, root: u32, amount: C) {
         let before = self.excess[root as usize];
         self.excess[root as usize] += amount;
         if before <= C::ZERO {
             self.deficit -= amount.min(-before);
             if amount > -before {
                 match self.labels[root as usize] {
-                    CUT_OFF => self.unsettled.push(root),
+                    NO_PATH => self.unsettled.push(root),
                     label => self.forest.enqueue(root, label),
                 }
             }
@@ -246,7 +264,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             self.forest.enqueue(vertex, self.labels[vertex as usize]);
         }
         if self.forest.links[parent as usize].parent == NONE {
-            self.feed_root(parent, amount);
+            self.add_to_root(parent, amount);
             return None;
         }
         self.excess[parent as usize] += amount;
@@ -268,7 +286,8 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
         let mut order: Vec<(u32, u32)> = Vec::new();
         for (index, &first) in unsettled.iter().enumerate() {
             self.control.tick(index)?;
-            let (start, mut vertex) = (order.len(), first);
+            let start = order.len();
+            let mut vertex = first;
             while self.forest.links[vertex as usize].parent != NONE
                 && self.current[vertex as usize] != NONE
             {
@@ -283,8 +302,8 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             self.push(vertex);
         }
         for vertex in unsettled.drain(..) {
-            if self.labels[vertex as usize] == CUT_OFF {
-                self.lift(vertex)?;
+            if self.labels[vertex as usize] == NO_PATH {
+                self.move_to_source_side(vertex)?;
             }
         }
         self.unsettled = unsettled;
@@ -314,7 +333,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
                     break;
                 }
                 self.labels[vertex as usize] = label + 1;
-                self.climbed += self.network.span(vertex as usize).len();
+                self.fruitless_arcs += self.network.span(vertex as usize).len();
                 self.counts[label as usize] -= 1;
                 self.counts[label as usize + 1] += 1;
                 self.current[vertex as usize] = self.network.span(vertex as usize).start as u32;
@@ -322,16 +341,18 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
                     return self.forest.enqueue(root, label + 1);
                 }
                 let links = self.forest.links[vertex as usize];
-                (vertex, next) = (links.parent, links.next);
+                vertex = links.parent;
+                next = links.next;
             }
         }
     }
 
+    /// The next residual arc from `vertex` to a vertex one below its `label`.
     #[inline(always)]
     fn merger_arc(&mut self, vertex: u32, label: u32) -> Option<u32> {
         let lower = label.checked_sub(1)?;
-        let (first, end) =
-            (self.current[vertex as usize] as usize, self.network.span(vertex as usize).end);
+        let first = self.current[vertex as usize] as usize;
+        let end = self.network.span(vertex as usize).end;
         let mut arcs = self.network.arcs[first..end].iter();
         let found = arcs
             .position(|arc| (self.labels[arc.head as usize] == lower) & (arc.capacity > C::ZERO));
@@ -354,8 +375,9 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             if old.parent == NONE {
                 return;
             }
-            (parent, vertex, arc) =
-                (vertex, old.parent, self.network.arcs[old.arc as usize].reverse);
+            parent = vertex;
+            vertex = old.parent;
+            arc = self.network.arcs[old.arc as usize].reverse;
         }
     }
 }

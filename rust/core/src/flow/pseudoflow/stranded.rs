@@ -1,36 +1,39 @@
 //! Finds excess that can reach no deficit, and moves what it reaches to the source side.
 
-use super::{CUT_OFF, LIFTED, NEVER, Pseudoflow};
+use super::{NEVER, NO_PATH, ON_SOURCE_SIDE, Pseudoflow};
 use crate::error::Result;
 use crate::flow::forest::NONE;
 use crate::flow::network::{Arc, Capacity};
+use crate::flow::tuning::MOST_REVISITED_ARCS;
 
 impl<C: Capacity> Pseudoflow<'_, C> {
     /// A vertex with more excess than all its arcs can take is on the source side, and saturating
     /// them may do the same for its neighbours. On images, this settles most vertices at once.
-    pub(super) fn lift_overflowing(&mut self) -> Result<()> {
+    pub(super) fn settle_overflowing(&mut self) -> Result<()> {
         for first in 0..self.labels.len() as u32 {
             self.control.tick(first as usize)?;
             let mut next = Some(first);
             while let Some(vertex) = next.take().or_else(|| self.stack.pop()) {
-                let (index, excess) = (vertex as usize, self.excess[vertex as usize]);
-                if excess <= C::ZERO || self.labels[index] == LIFTED {
+                let index = vertex as usize;
+                let excess = self.excess[vertex as usize];
+                if excess <= C::ZERO || self.labels[index] == ON_SOURCE_SIDE {
                     continue;
                 }
                 let open = self
                     .network
                     .leaving(index)
                     .iter()
-                    .filter(|arc| self.labels[arc.head as usize] != LIFTED);
+                    .filter(|arc| self.labels[arc.head as usize] != ON_SOURCE_SIDE);
                 if excess <= open.fold(C::ZERO, |sum, arc| sum + arc.capacity) {
                     continue;
                 }
-                (self.labels[index], self.entries[index]) = (LIFTED, 0);
+                self.labels[index] = ON_SOURCE_SIDE;
+                self.entries[index] = 0;
                 self.work += 1;
                 self.control.tick(self.work)?;
                 for arc in self.network.span(index) {
                     let Arc { head, capacity, .. } = self.network.arcs[arc];
-                    if self.labels[head as usize] == LIFTED {
+                    if self.labels[head as usize] == ON_SOURCE_SIDE {
                         continue;
                     }
                     let before = self.excess[head as usize];
@@ -38,10 +41,11 @@ impl<C: Capacity> Pseudoflow<'_, C> {
                     self.excess[index] -= capacity;
                     self.excess[head as usize] += capacity;
                     self.deficit -= capacity.min(-before.min(C::ZERO));
-                    // A hub is looked at only in its own turn, or this could take quadratic time.
+                    // A vertex of high degree is looked at only in its own turn, or this could take
+                    // quadratic time.
                     if head < first
                         && before + capacity > C::ZERO
-                        && self.network.span(head as usize).len() <= 32
+                        && self.network.span(head as usize).len() <= MOST_REVISITED_ARCS
                     {
                         self.stack.push(head);
                     }
@@ -51,24 +55,28 @@ impl<C: Capacity> Pseudoflow<'_, C> {
         Ok(())
     }
 
+    /// The gap heuristic: a vertex reaches no deficit if none is left, or if no vertex has the
+    /// label just below its own.
     #[inline(always)]
     pub(super) fn is_above_gap(&self, label: u32) -> bool {
         self.deficit == C::ZERO || (label > 0 && self.counts[label as usize - 1] == 0)
     }
 
-    /// Whether `root` reaches no deficit, as far as a search of `most` arcs can tell.
+    /// Whether a search of at most `most` arcs shows that `root` reaches no deficit.
     pub(super) fn is_enclosed(&mut self, root: u32, most: usize) -> Result<bool> {
-        // Entries serve as marks meanwhile.
+        // During the search, the entries mark the vertices that it has reached.
         self.stack.push(root);
         self.entries[root as usize] = self.step;
-        let (mut next, end) = (0, self.work + most);
+        let mut next = 0;
+        let end = self.work + most;
         while let Some(&vertex) = self.stack.get(next) {
             let degree = self.network.span(vertex as usize).len();
             if self.work + degree > end || self.excess[vertex as usize] < C::ZERO {
                 break;
             }
             self.control.tick(next)?;
-            (next, self.work) = (next + 1, self.work + degree);
+            next += 1;
+            self.work += degree;
             for arc in self.network.leaving(vertex as usize) {
                 if (arc.capacity > C::ZERO) & (self.entries[arc.head as usize] == NEVER) {
                     self.entries[arc.head as usize] = self.step;
@@ -82,8 +90,8 @@ impl<C: Capacity> Pseudoflow<'_, C> {
     }
 
     /// Moves everything that a stranded `root` reaches to the source side, and out of the forest.
-    pub(super) fn lift(&mut self, root: u32) -> Result<()> {
-        self.mark_lifted(root);
+    pub(super) fn move_to_source_side(&mut self, root: u32) -> Result<()> {
+        self.mark_source_side(root);
         while let Some(vertex) = self.stack.pop() {
             self.work += 4;
             self.control.tick(self.work / 4)?;
@@ -95,8 +103,8 @@ impl<C: Capacity> Pseudoflow<'_, C> {
             }
             for arc in self.network.span(vertex as usize) {
                 let arc = self.network.arcs[arc];
-                if arc.capacity > C::ZERO && self.labels[arc.head as usize] != LIFTED {
-                    self.mark_lifted(arc.head);
+                if arc.capacity > C::ZERO && self.labels[arc.head as usize] != ON_SOURCE_SIDE {
+                    self.mark_source_side(arc.head);
                 }
             }
         }
@@ -104,9 +112,9 @@ impl<C: Capacity> Pseudoflow<'_, C> {
     }
 
     #[inline(always)]
-    fn mark_lifted(&mut self, vertex: u32) {
-        let label = std::mem::replace(&mut self.labels[vertex as usize], LIFTED);
-        if label != CUT_OFF {
+    fn mark_source_side(&mut self, vertex: u32) {
+        let label = std::mem::replace(&mut self.labels[vertex as usize], ON_SOURCE_SIDE);
+        if label != NO_PATH {
             self.counts[label as usize] -= 1;
         }
         self.entries[vertex as usize] = self.step;

@@ -1,0 +1,96 @@
+//! The tuning constants of minimum cuts. Only those on precision can change which cut is found.
+
+use crate::control::Cutoff;
+
+// The pseudoflow algorithm.
+
+/// The arcs of relabelled vertices, with no progress, before the first search for a deficit.
+/// Searching earlier finds stranded excess sooner, and more often in vain. Each later search waits
+/// twice as long, so together they cost no more than the relabelling.
+pub const FIRST_PROBE: Cutoff = Cutoff { usual: 128, lowered: 1 };
+
+/// A global relabelling comes after the work of this many passes over the network. It makes the
+/// labels exact, but takes a pass itself and rebuilds the forest.
+pub const PASSES_BETWEEN_RELABELLINGS: usize = 4;
+
+/// Work on top of those passes, so that small networks are not relabelled all the time.
+pub const EXTRA_WORK_BETWEEN_RELABELLINGS: usize = 1000;
+
+/// The work between two checks for cancellation and for a global relabelling, which trades delay
+/// against overhead.
+pub const WORK_BETWEEN_CHECKS: usize = 1 << 16;
+
+/// If more than one vertex in this many has a deficit, a global relabelling finds their neighbours
+/// by one pass in order. That reads more arcs than a search, but reads them faster.
+pub const VERTICES_PER_DEFICIT: usize = 8;
+
+/// The first pass looks again at a vertex with up to this many arcs when it gains excess. A higher
+/// limit settles more vertices early, and risks quadratic time.
+pub const MOST_REVISITED_ARCS: usize = 32;
+
+/// The buckets that are added at a time to the queue of strong roots, which trades memory against
+/// resizing.
+pub const SPARE_BUCKETS: usize = 64;
+
+// Single cuts, and series of steps.
+
+/// Pinned vertices are removed if they are more than one in this many. Removing takes a pass over
+/// the edges, which only a much smaller network repays.
+pub const VERTICES_PER_PINNED: usize = 4;
+
+/// What halving a series of steps costs for each arc and vertex, in changes of one excess. A lower
+/// estimate halves more often, which uses more threads and copies more networks.
+pub const HALVING_COST: Cutoff = Cutoff { usual: 6, lowered: 0 };
+
+/// The pairs of a vertex and a step that are sampled to estimate how many changes a sweep would
+/// make. More of them give a steadier estimate.
+pub const CHANGE_SAMPLES: usize = 256;
+
+/// A sweep drops the vertices on the source side from its list once in this many steps. Doing so
+/// more often shortens the list, and sorts it more often.
+pub const STEPS_BETWEEN_CLEANUPS: usize = 8;
+
+/// The edges that one task of a sum reads, which trades balance against overhead. It also fixes the
+/// order in which floats are added.
+pub const EDGES_PER_TASK: usize = 1 << 17;
+
+/// The most tasks that share the sums of the cuts' values. Each holds a table of all steps.
+pub const MOST_EVALUATION_TASKS: usize = 8;
+
+// Precision.
+
+/// The bits of the total capacity, up to which a series of steps runs in 64-bit integers. Floats
+/// are scaled to this. More bits would be more precise, but the sums could overflow.
+pub const STEP_BITS: i32 = 60;
+
+/// A cut that is this many times smaller than the total capacity is found again on a finer scale. A
+/// lower ratio loses fewer bits, and solves again more often.
+pub const SMALL_CUT_RATIO: f64 = 65536.0;
+
+/// That is done only if capping makes the unit this many times finer. A lower factor solves again
+/// for fewer bits.
+pub const RESCALING_GAIN: f64 = 16.0;
+
+/// Otherwise the steps this many times below the cap are tried alone. A lower ratio skips fewer
+/// steps, and sums the edges more often.
+pub const SMALLER_CUT_RATIO: f64 = 1024.0;
+
+/// The bits to which the search for breakpoints scales its floats. More bits leave less of the 128
+/// for sums over all vertices.
+pub const BREAKPOINT_BITS: i32 = 92;
+
+/// In that search, an excess is capped at about this many times the total of the arcs. More room
+/// keeps the gain linear for longer, and makes the unit coarser.
+pub const EXCESS_HEADROOM: f64 = 65536.0;
+
+/// Breakpoints closer than this fraction of their magnitude count as one. A smaller fraction would
+/// report breakpoints that only rounding tells apart.
+pub const RESOLUTION: f64 = 1e-13;
+
+/// A breakpoint is enclosed this many times more tightly than the resolution. Tighter probes are
+/// more often misled by rounding.
+pub const PROBES_PER_RESOLUTION: f64 = 16.0;
+
+/// An interval is refused if a cut and an edge both have fewer units than this. A lower number
+/// refuses less, and returns fewer correct digits.
+pub const PRECISE_UNITS: f64 = 1e12;
