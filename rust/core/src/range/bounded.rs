@@ -1,8 +1,9 @@
-//! Intervals of bounded length and width.
+//! Partitions into intervals whose length and width are both bounded.
 //!
-//! An interval that lies between two allowed ones is allowed. So where an interval of one
-//! partition lies within one of another, the two can swap their tails. That makes the possible
-//! counts a range, and the least cost convex in the count.
+//! An interval that lies between two allowed ones is allowed. So where an interval of one partition
+//! lies within one of another, the two partitions can swap their tails. That makes the possible
+//! counts a range, and the least cost convex in the count, so Lagrangian relaxation of the count is
+//! exact.
 
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
@@ -13,7 +14,7 @@ use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::space::Line;
 
-/// For each end from 1 on, the first start that makes an interval short and narrow enough.
+/// Each end from 1 on, with the first start that makes an interval short and narrow enough.
 fn earliest_starts(
     line: &Line,
     lengths: Lengths,
@@ -29,42 +30,57 @@ fn earliest_starts(
     })
 }
 
-/// The numbers of intervals that can cover the line, in linear time.
+/// A prefix of the line that allowed intervals can cover exactly.
+struct Reached {
+    /// The number of its values.
+    end: u32,
+    /// The fewest intervals that cover it.
+    fewest: u32,
+    /// The most intervals that cover it.
+    most: u32,
+}
+
+/// The numbers of intervals that can cover the line, or `None` if none can. It takes linear time.
 pub(super) fn counts(
     line: &Line,
     lengths: Lengths,
     width: u64,
     control: &Control,
 ) -> Result<Option<RangeInclusive<usize>>> {
-    // The ends that some partition reaches, with its fewest and its most intervals.
-    // Both rise with the end, so the earliest start gives the one and the latest the other.
-    let mut reached: VecDeque<(u32, u32, u32)> = VecDeque::from([(0, 0, 0)]);
+    // Both counts rise with the end, so the earliest start gives the fewest intervals, and the
+    // latest start the most.
+    let mut reached: VecDeque<Reached> = VecDeque::from([Reached { end: 0, fewest: 0, most: 0 }]);
     // How many of those lie far enough back to start the current interval.
     let mut usable = 0;
     for (end, start) in earliest_starts(line, lengths, width) {
         control.tick(end)?;
         usable += usize::from(
-            reached.get(usable).is_some_and(|next| next.0 as usize + lengths.min <= end),
+            reached.get(usable).is_some_and(|next| next.end as usize + lengths.min <= end),
         );
-        while reached.front().is_some_and(|first| (first.0 as usize) < start) {
+        while reached.front().is_some_and(|first| (first.end as usize) < start) {
             reached.pop_front();
             usable = usable.saturating_sub(1);
         }
         if reached.is_empty() {
             return Ok(None);
         } else if usable > 0 {
-            reached.push_back((end as u32, reached[0].1 + 1, reached[usable - 1].2 + 1));
+            reached.push_back(Reached {
+                end: end as u32,
+                fewest: reached[0].fewest + 1,
+                most: reached[usable - 1].most + 1,
+            });
         }
     }
-    let whole = reached.back().filter(|last| last.0 as usize == line.len());
-    Ok(whole.map(|&(_, fewest, most)| fewest as usize..=most as usize))
+    let whole = reached.back().filter(|last| last.end as usize == line.len());
+    Ok(whole.map(|last| last.fewest as usize..=last.most as usize))
 }
 
-/// The partition into so many `clusters` whose cuts have the least total `cost`. One must exist,
+/// The partition into exactly `clusters` whose cuts have the least total `cost`. One must exist,
 /// and the magnitudes of all costs, times the number of values, must add up to under 2¹²⁶.
 ///
-/// A toll on every cut trades the count against the cost. Each round sets it to the slope between
-/// the best partitions with too few and too many clusters, which ends in O(log) linear passes.
+/// A penalty on every interval, the Lagrange multiplier, trades the count against the cost. Each
+/// round sets it to the slope between the best partitions with too few and too many clusters, which
+/// ends in a logarithmic number of linear passes.
 pub(super) fn cheapest(
     line: &Line,
     clusters: usize,
@@ -79,7 +95,7 @@ pub(super) fn cheapest(
         control.tick(position)?;
         costs.push(if position == 0 || position == line.len() { 0 } else { cost(position) });
     }
-    let pass = |toll| with_toll(line, lengths, width, costs, toll, control);
+    let pass = |penalty| with_penalty(line, lengths, width, costs, penalty, control);
     let total = |cuts: &Boundaries| cuts.iter().map(|&cut| costs[cut]).sum::<i128>();
     let prohibitive = 1 + costs.iter().map(|cost| cost.abs()).sum::<i128>();
     let mut few = pass(prohibitive)?;
@@ -91,7 +107,7 @@ pub(super) fn cheapest(
         let slope = (total(&few) - total(&many)).div_euclid((many.len() - few.len()) as i128);
         let between = pass(slope)?;
         if between.len() <= few.len() {
-            // Both are best at this toll, and so is any splice of the two.
+            // Both are best at this penalty, and so is any splice of the two.
             let extra = clusters + 1 - few.len();
             let mut nested = (1..few.len()).filter(|&index| many[index + extra] <= few[index]);
             let index = nested.next().expect("the last interval of `few` ends the line");
@@ -106,19 +122,24 @@ pub(super) fn cheapest(
     Ok(many)
 }
 
-/// The cheapest partition if each interval costs a `toll` more; of equal ones, the fewest.
-fn with_toll(
+/// The cheapest partition with any count if each interval costs a `penalty` more. Of equally cheap
+/// ones, it has the fewest intervals.
+fn with_penalty(
     line: &Line,
     lengths: Lengths,
     width: u64,
     costs: &[i128],
-    toll: i128,
+    penalty: i128,
     control: &Control,
 ) -> Result<Boundaries> {
+    /// The cheapest partition of the values before some end.
     #[derive(Clone, Copy)]
     struct Prefix {
+        /// Its cost, with the penalties.
         cost: i128,
+        /// The number of its intervals.
         count: u32,
+        /// The number of values that it covers.
         end: u32,
     }
     let mut previous = control.filled(line.len() + 1, 0_u32)?;
@@ -144,7 +165,7 @@ fn with_toll(
         if let Some(best) = usable.front() {
             previous[end] = best.end;
             recent.push_back(Prefix {
-                cost: best.cost + costs[end] + toll,
+                cost: best.cost + costs[end] + penalty,
                 count: best.count + 1,
                 end: end as u32,
             });

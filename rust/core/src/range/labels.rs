@@ -1,4 +1,4 @@
-//! From cuts of the sorted values back to the rows.
+//! Turns the cuts of the sorted values into a label for each row.
 
 use crate::control::Control;
 use crate::error::Result;
@@ -24,16 +24,16 @@ pub(super) fn ascending(line: Line, cuts: &[usize], control: &Control) -> Result
         values.map_keys(control, |key| highs.partition_point(|&high| high < key) as i64)?;
     if room.iter().any(|&room| room != u32::MAX) {
         // The cluster that takes the next copy of each cluster's highest value.
-        let mut takers: Vec<u32> = (0..clusters as u32).collect();
+        let mut next_cluster: Vec<u32> = (0..clusters as u32).collect();
         for (row, label) in labels.iter_mut().enumerate() {
             control.tick(row)?;
             let first = *label as usize;
             if values.key(row) == highs[first] {
-                let taker = takers[first] as usize;
-                *label = taker as i64;
-                if highs[taker] == highs[first] {
-                    room[taker] -= 1;
-                    takers[first] += u32::from(room[taker] == 0);
+                let cluster = next_cluster[first] as usize;
+                *label = cluster as i64;
+                if highs[cluster] == highs[first] {
+                    room[cluster] -= 1;
+                    next_cluster[first] += u32::from(room[cluster] == 0);
                 }
             }
         }

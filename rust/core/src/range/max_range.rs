@@ -1,28 +1,44 @@
 //! The least largest range, and its converse: the fewest clusters within a range.
+//!
+//! A greedy pass decides whether a width is enough, by making each cluster as long as it can be.
+//! [`least_passing`] bisects over the widths with that test, and falls back on Megiddo's selection
+//! if the bisection takes too long. Two clusters without size bounds need only one binary search.
 
 use std::ops::{Range, RangeInclusive};
 
-use super::megiddo::{Test, least_passing};
+use super::megiddo::{Verdict, WidthTest, least_passing};
 use super::request::Lengths;
+use super::tuning::{EXTRA_HALVING_BITS, HALVINGS_PER_BIT};
 use super::{Boundaries, bounded, range_sum, widths};
-use crate::control::{Control, Cutoff};
+use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::sizes::Amount;
 use crate::space::Line;
 
-/// Bisection steps for each bit of the number of values, before Megiddo's selection takes over.
-/// They are much cheaper than its rounds, but only the selection has a worst-case bound.
-const HALVINGS_PER_BIT: Cutoff = Cutoff { usual: 1, lowered: 0 };
-
-/// Whether a width allows one of some `counts` of clusters.
+/// The test of whether clusters of some width can cover the values.
 struct Coverage<'a> {
+    /// The sorted values.
     line: &'a Line<'a>,
+    /// The numbers of clusters that are acceptable.
     counts: RangeInclusive<usize>,
+    /// The bounds on a cluster's count.
     lengths: Lengths,
+    /// The control of the call.
     control: &'a Control<'a>,
-    /// The greedy cuts of the latest width that fell short, and of the latest that covered.
-    /// Each cut moves right as the width grows, so they enclose those of the widths between.
-    known: [(u64, Boundaries); 2],
+    /// The greedy cuts of the latest width that did not cover all values. Each cut moves right as
+    /// the width grows, so no larger width has an earlier one.
+    too_narrow: GreedyCuts,
+    /// Those of the latest width that covered them. No smaller width has a later cut.
+    wide_enough: GreedyCuts,
+}
+
+/// The outcome of an earlier greedy pass, which narrows the searches of later ones.
+#[derive(Default)]
+struct GreedyCuts {
+    /// The width that was tried.
+    width: u64,
+    /// Its cuts, which are empty if no width has been tried yet.
+    cuts: Boundaries,
 }
 
 impl<'a> Coverage<'a> {
@@ -32,19 +48,26 @@ impl<'a> Coverage<'a> {
         lengths: Lengths,
         control: &'a Control,
     ) -> Self {
-        Self { line, counts, lengths, control, known: Default::default() }
+        Self {
+            line,
+            counts,
+            lengths,
+            control,
+            too_narrow: GreedyCuts::default(),
+            wide_enough: GreedyCuts::default(),
+        }
     }
-    /// Makes each cluster as long as it can be, and stops at the end or after the most clusters.
-    /// Without a least length, nothing covers more.
+
+    /// Makes each cluster as long as it can be, and stops at the last value or after the most
+    /// clusters. It ignores the least length, and no other cuts cover more values.
     fn greedy(&self, width: u64) -> Result<Boundaries> {
-        let (mut cuts, mut start) = (vec![0], 0);
+        let mut cuts = vec![0];
+        let mut start = 0;
         while start < self.line.len() && cuts.len() <= *self.counts.end() {
             self.control.tick(cuts.len())?;
-            let [earliest, latest] = [
-                (&self.known[0], width >= self.known[0].0),
-                (&self.known[1], width <= self.known[1].0),
-            ]
-            .map(|((_, known), applies)| known.get(cuts.len()).copied().filter(|_| applies));
+            let cut_of = |known: &GreedyCuts| known.cuts.get(cuts.len()).copied();
+            let earliest = cut_of(&self.too_narrow).filter(|_| width >= self.too_narrow.width);
+            let latest = cut_of(&self.wide_enough).filter(|_| width <= self.wide_enough.width);
             let end = self.line.len().min(start + self.lengths.max);
             start = match (earliest.unwrap_or(0).clamp(start, end), latest) {
                 (first, Some(latest)) => self.line.bisect(start, first..end.min(latest), width),
@@ -55,13 +78,14 @@ impl<'a> Coverage<'a> {
         Ok(cuts)
     }
 
-    /// The least width that allows a count.
+    /// The least width that allows an acceptable number of clusters.
     fn least_width(&mut self) -> Result<u64> {
-        let halvings = HALVINGS_PER_BIT.get(self.control) as u32 * (12 + self.line.len().ilog2());
+        let halvings = HALVINGS_PER_BIT.get(self.control) as u32
+            * (EXTRA_HALVING_BITS + self.line.len().ilog2());
         least_passing(self.line, self, halvings, self.control)
     }
 
-    /// So many `clusters` of at most `width`, with as few cuts through equal values as can be.
+    /// Exactly `clusters` of at most `width`, with as few cuts between equal values as possible.
     fn cuts(&self, clusters: usize, width: u64) -> Result<Boundaries> {
         let line = self.line;
         if self.lengths.min == 1 {
@@ -75,10 +99,11 @@ impl<'a> Coverage<'a> {
     }
 }
 
-impl Test for Coverage<'_> {
-    fn probe(&mut self, width: u64) -> Result<(bool, u64)> {
+impl WidthTest for Coverage<'_> {
+    fn probe(&mut self, width: u64) -> Result<Verdict> {
         self.control.check()?;
-        let (line, cuts) = (self.line, self.greedy(width)?);
+        let line = self.line;
+        let cuts = self.greedy(width)?;
         let may_cover = cuts.last() == Some(&line.len());
         // The greedy cuts stay the same from their widest cluster until some cluster can grow.
         let same = match may_cover {
@@ -88,16 +113,23 @@ impl Test for Coverage<'_> {
                 growing.map(|ends| line.width(ends[0], ends[1]) - 1).min()
             }
         };
-        self.known[usize::from(may_cover)] = (width, cuts);
-        if !may_cover || self.lengths.min == 1 {
-            return Ok((may_cover, same.unwrap_or(width)));
+        let same = same.unwrap_or(width);
+        if !may_cover {
+            self.too_narrow = GreedyCuts { width, cuts };
+            return Ok(Verdict::Fails(same));
         }
-        let possible = bounded::counts(line, self.lengths, width, self.control)?;
-        let (fewest, most) = (self.counts.start(), self.counts.end());
-        Ok((
-            possible.is_some_and(|possible| possible.start() <= most && fewest <= possible.end()),
-            width,
-        ))
+        self.wide_enough = GreedyCuts { width, cuts };
+        if self.lengths.min == 1 {
+            return Ok(Verdict::Passes(same));
+        }
+        let fewest = self.counts.start();
+        let most = self.counts.end();
+        Ok(match bounded::counts(line, self.lengths, width, self.control)? {
+            Some(possible) if possible.start() <= most && fewest <= possible.end() => {
+                Verdict::Passes(width)
+            }
+            _ => Verdict::Fails(width),
+        })
     }
 
     fn starts(&mut self, fails: u64, passes: u64) -> Result<Vec<Range<usize>>> {
@@ -117,6 +149,7 @@ impl Test for Coverage<'_> {
     }
 }
 
+/// The cuts with the least largest range, and that range.
 pub(super) fn solve(
     line: &Line,
     clusters: usize,
@@ -135,9 +168,11 @@ pub(super) fn solve(
     Ok((cuts, line.amount(least)))
 }
 
-/// Each value joins the nearer end, which one binary search finds.
+/// The best two clusters, and their largest width. Each value joins the nearer end of the line, so
+/// one binary search finds the cut.
 fn bipartition(line: &Line) -> (Boundaries, u64) {
-    let (last, keys) = (line.len() - 1, &line.keys);
+    let last = line.len() - 1;
+    let keys = &line.keys;
     let is_low = |&key: &u64| line.between(keys[0], key) <= line.between(key, keys[last]);
     let cut = keys.partition_point(is_low).min(last);
     (vec![0, cut, line.len()], line.width(0, cut - 1).max(line.width(cut, last)))

@@ -1,7 +1,24 @@
-//! Values in groups of least width (Hochbaum, "Algorithms and complexity of range clustering").
+//! Range clustering: values on a line in groups of least range.
 //!
-//! Every problem here has an optimum of intervals of the sorted values. Such a partition is
-//! held as its *cuts*: 0, the first position of each later cluster, and the number of values.
+//! A cluster's *range* is its greatest value minus its least. The source is D. S. Hochbaum,
+//! "Algorithms and complexity of range clustering", sections 2 to 4, 7.1, 7.2 and 7.4.
+//!
+//! Every problem here has an optimum made of runs of the sorted values, so after one sort it is
+//! solved exactly in polynomial time. Such a partition is held as its *cuts*: 0, the first position
+//! of each later cluster, and the number of values. A *width* is a range as an integer that
+//! compares exactly, and a *gap* is the width between two neighbouring values (see [`Line`]).
+//!
+//! The files, in reading order:
+//!
+//! - [`request`] defines the objectives, and checks the count and the size bounds.
+//! - [`max_range`] minimises the largest range by bisection, and finds the fewest clusters.
+//! - [`megiddo`] holds that bisection, and Megiddo's selection, which guards its worst case.
+//! - [`range_sum`] minimises the sum of ranges by cutting at the largest gaps.
+//! - [`discounted_sum`] does so for two clusters of which one counts only in part.
+//! - [`normalized`] is the dynamic program for ranges divided by a function of the count.
+//! - [`bounded`] adds size bounds, by Lagrangian relaxation.
+//! - [`labels`] turns cuts into a label for each row.
+//! - [`tuning`] holds the tuning constants.
 
 mod bounded;
 mod discounted_sum;
@@ -13,6 +30,7 @@ mod range_sum;
 mod request;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 pub use normalized::Normalizer;
 pub use request::RangeObjective;
@@ -24,13 +42,14 @@ use crate::sizes::{Amount, SizeBounds};
 use crate::space::{Line, Values};
 use request::Lengths;
 
+/// The cuts of a partition, ascending: one more than it has clusters.
 type Boundaries = Vec<usize>;
 
 /// A partition whose labels ascend with the values.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Ranges {
-    /// Always optimal.
+    /// The clusters, which are always optimal.
     pub partition: Partition,
     /// Each cluster's least value, as the bits of the values' own type.
     pub low: Vec<u64>,
@@ -38,7 +57,20 @@ pub struct Ranges {
     pub high: Vec<u64>,
 }
 
-/// Groups `values` into exactly `clusters` of the least `objective`.
+/// Groups `values` into exactly `clusters` with the least `objective`, each with a count within the
+/// `bounds`. The labels ascend with the values.
+///
+/// The result is always optimal: exactly for integers, and for sums of floats up to their own
+/// rounding. The largest range is found by bisection, with Megiddo's selection as a guard that
+/// keeps the worst case at O(n log n). The sums take linear time after the sort, or a logarithmic
+/// number of linear passes under size bounds. The normalized objective takes O(nk) memory, and
+/// O(n²k) time at worst.
+///
+/// # Errors
+/// [`Input`](crate::Error::Input) if a value or the objective is not finite, if the count is not
+/// from 1 to the number of values, or if the objective does not go with that count or with bounds.
+/// [`Infeasible`](crate::Error::Infeasible) if the bounds cannot be met.
+/// [`Memory`](crate::Error::Memory) if the work does not fit.
 pub fn min_range(
     values: Values,
     clusters: usize,
@@ -70,9 +102,16 @@ pub fn min_range(
     })
 }
 
-/// Groups `values` into the fewest clusters that are each at most `max_range` wide.
+/// Groups `values` into the fewest clusters that are each at most `max_range` wide, and have a
+/// count within the `bounds`. Labels are numbered by first appearance.
 ///
-/// Labels are numbered by first appearance.
+/// The result is always optimal. It takes one sort, and at most a logarithmic number of linear
+/// passes.
+///
+/// # Errors
+/// [`Input`](crate::Error::Input) if a value is not finite, or if `max_range` is negative or NaN.
+/// [`Infeasible`](crate::Error::Infeasible) if the bounds cannot be met within that range.
+/// [`Memory`](crate::Error::Memory) if the work does not fit.
 pub fn fewest_ranges(
     values: Values,
     max_range: Amount,
@@ -95,6 +134,7 @@ pub fn fewest_ranges(
     Ok(proven(labels, sizes, lengths, Amount::Whole(count as u128), control))
 }
 
+/// The number of values in each cluster.
 fn sizes(cuts: &[usize]) -> impl Iterator<Item = usize> {
     cuts.windows(2).map(|ends| ends[1] - ends[0])
 }
@@ -104,6 +144,7 @@ fn widths(line: &Line, cuts: &[usize]) -> impl Iterator<Item = u64> {
     cuts.windows(2).map(|ends| line.width(ends[0], ends[1] - 1))
 }
 
+/// The result for labels whose `value` is known to be optimal.
 fn proven(
     labels: Vec<i64>,
     sizes: Vec<usize>,

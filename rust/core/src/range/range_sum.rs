@@ -1,10 +1,14 @@
-//! The least sum of ranges: cut at the largest gaps.
+//! The least sum of ranges.
+//!
+//! The sum is the range of all values less the gaps that are cut, so the best cuts lie at the
+//! largest gaps. If those break a size bound, [`bounded::cheapest`] finds the best that do not.
 
 use std::cmp::Reverse;
 
 use super::request::Lengths;
+use super::tuning::{RESCALING_GAIN, SPARE_GAPS};
 use super::{Boundaries, bounded, sizes, widths};
-use crate::control::{Control, STRIDE};
+use crate::control::Control;
 use crate::error::Result;
 use crate::sizes::{Amount, accurate_sum, power_of_two_scale};
 use crate::sort;
@@ -36,7 +40,7 @@ pub(super) fn subdivide(
             let gap = line.gap(position);
             if Some(gap) > least {
                 held.push((Reverse(gap), position as u32));
-                if held.len() == 2 * wanted + STRIDE / 32 {
+                if held.len() == 2 * wanted + SPARE_GAPS {
                     let (Reverse(gap), _) = keep_largest(&mut held)?;
                     least = Some(gap);
                 }
@@ -49,6 +53,7 @@ pub(super) fn subdivide(
     Ok(cuts)
 }
 
+/// The sum of the clusters' ranges.
 fn total(line: &Line, cuts: &[usize]) -> Amount {
     match line.is_real() {
         true => Amount::Real(accurate_sum(widths(line, cuts).map(f64::from_bits))),
@@ -56,6 +61,7 @@ fn total(line: &Line, cuts: &[usize]) -> Amount {
     }
 }
 
+/// The cuts with the least sum of ranges, and that sum.
 pub(super) fn solve(
     line: &Line,
     clusters: usize,
@@ -70,6 +76,7 @@ pub(super) fn solve(
     Ok((cuts, value))
 }
 
+/// The best cuts whose clusters all have one of the allowed `lengths`.
 fn within_lengths(
     line: &Line,
     clusters: usize,
@@ -90,17 +97,20 @@ fn within_lengths(
     // Floats become integers on the finest scale that fits. A gap above the objective is cut
     // anyway, so where such gaps made the scale coarse, they are capped and the search repeats.
     let bits = 122 - (line.len().ilog2() + clusters.ilog2()) as i32;
-    let (mut cap, mut cuts, mut last_sum) = (f64::MAX, Vec::new(), f64::INFINITY);
+    let mut cap = f64::MAX;
+    let mut cuts = Vec::new();
+    let mut last_sum = f64::INFINITY;
     loop {
         let capped = |gap: u64| f64::from_bits(gap).min(cap);
         let sum =
             (1..line.len()).map(|position| capped(line.gap(position))).sum::<f64>().min(f64::MAX);
-        if !cuts.is_empty() && sum > last_sum / 1024.0 {
+        if !cuts.is_empty() && sum > last_sum / RESCALING_GAIN {
             return Ok(cuts);
         }
         let scale = [power_of_two_scale(sum, 0), 2_f64.powi(bits - 3)];
         cuts = best(&|gap| (capped(gap) * scale[0] * scale[1]).ceil() as i128)?;
-        (cap, last_sum) = (cap.min(2.0 * total(line, &cuts).to_f64()), sum);
+        cap = cap.min(2.0 * total(line, &cuts).to_f64());
+        last_sum = sum;
         if cap == 0.0 {
             return Ok(cuts);
         }

@@ -1,4 +1,4 @@
-//! The objective, the count and the size bounds of a call: checked, and explained where they fail.
+//! The objectives, and the checks of the count and the size bounds of a call.
 
 use std::ops::RangeInclusive;
 
@@ -6,24 +6,27 @@ use super::Normalizer;
 use crate::error::{Error, Result, refuse};
 use crate::sizes::{Size, SizeBounds, Weights, Window};
 
-/// What to make of the clusters' ranges.
+/// How the clusters' ranges make up the objective, which is minimised.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum RangeObjective<'a> {
-    /// The largest.
+    /// The largest range.
     Max,
-    /// Their sum.
+    /// The sum of the ranges.
     Sum,
-    /// The sum of two, one of them times this factor.
+    /// For two clusters, one range plus this factor times the other. The factor is above 0 and at
+    /// most 1.
     Discounted(f64),
-    /// The sum of each over a function of its cluster's count.
+    /// The sum of the ranges, each divided by a function of its cluster's count.
     Normalized(Normalizer<'a>),
 }
 
-/// Inclusive bounds on the number of values in a cluster; at least one.
+/// Inclusive bounds on the number of values in a cluster.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Lengths {
+    /// The fewest values, which is at least one.
     pub min: usize,
+    /// The most values.
     pub max: usize,
 }
 
@@ -48,7 +51,8 @@ impl Lengths {
 
     /// The error for `rows` that cannot go into so many `clusters`.
     fn conflict(self, rows: usize, clusters: usize, bounds: SizeBounds) -> Error {
-        let (min, max) = (rows / clusters, rows.div_ceil(clusters));
+        let min = rows / clusters;
+        let max = rows.div_ceil(clusters);
         let remedy = match (self.min > min, self.max < max) {
             (true, true) => format!("min_size={min} and max_size={max}"),
             (true, false) => format!("min_size={min}"),
@@ -60,6 +64,7 @@ impl Lengths {
     }
 }
 
+/// Checks that so many `rows` can go into exactly `clusters` under this objective and these bounds.
 pub(super) fn check(
     rows: usize,
     clusters: usize,
@@ -91,6 +96,7 @@ pub(super) fn check(
     Ok(lengths)
 }
 
+/// Checks that so many `rows` can go into some number of clusters within the bounds.
 pub(super) fn check_any_count(rows: usize, bounds: SizeBounds) -> Result<Lengths> {
     let lengths = Lengths::new(rows, bounds)?;
     if lengths.counts(rows).is_empty() {

@@ -1,10 +1,11 @@
-//! The parts that Python cannot reach alone. It holds the solvers to enumeration.
+//! Tests of the parts that Python cannot reach alone. The Python tests hold the solvers to
+//! enumeration.
 
 use std::ops::Range;
 
 use fastrand::Rng;
 
-use super::megiddo::{Test, least_passing};
+use super::megiddo::{Verdict, WidthTest, least_passing};
 use crate::control::Control;
 use crate::error::Result;
 use crate::space::{Line, Values};
@@ -15,10 +16,10 @@ struct AtLeast {
     calls: u32,
 }
 
-impl Test for AtLeast {
-    fn probe(&mut self, width: u64) -> Result<(bool, u64)> {
+impl WidthTest for AtLeast {
+    fn probe(&mut self, width: u64) -> Result<Verdict> {
         self.calls += 1;
-        Ok((width >= self.threshold, width))
+        Ok(if width >= self.threshold { Verdict::Passes(width) } else { Verdict::Fails(width) })
     }
 
     fn starts(&mut self, _: u64, _: u64) -> Result<Vec<Range<usize>>> {
@@ -28,9 +29,11 @@ impl Test for AtLeast {
 
 #[test]
 fn selection_agrees_with_a_sorted_list_of_all_differences() {
-    let (mut rng, control) = (Rng::with_seed(1), Control::default());
+    let mut rng = Rng::with_seed(1);
+    let control = Control::default();
     for _ in 0..600 {
-        let (rows, top) = (rng.usize(2..90), u64::MAX >> rng.u32(..63));
+        let rows = rng.usize(2..90);
+        let top = u64::MAX >> rng.u32(..63);
         let whole: Vec<u64> = (0..rows).map(|_| rng.u64(..=top) >> rng.u32(..3)).collect();
         let reals: Vec<f64> = whole.iter().map(|&value| value as f64 / 7.0 - 3.0).collect();
         let pairs = || (0..rows).flat_map(|a| (0..rows).map(move |b| (a, b)));
