@@ -1,4 +1,6 @@
-//! A caller's list of nets.
+//! A caller's hypergraph, which is checked once and then read in place.
+//!
+//! A *net* is an edge that joins any number of vertices, and those are its *pins*.
 
 use crate::control::Control;
 use crate::error::{Result, ensure_indexable, ensure_memory, refuse};
@@ -7,14 +9,24 @@ use crate::sizes::Weights;
 /// Checked nets, read in place. A pin that is repeated within a net counts once.
 #[derive(Clone, Debug)]
 pub struct Hypergraph<'a> {
+    /// The number of vertices, which is at least one.
     pub(crate) vertices: usize,
+    /// Where each net begins in `pins`, and where the last one ends.
     starts: &'a [i64],
+    /// The vertices of all nets, one net after another.
     pins: &'a [i64],
+    /// The weight of each net.
     pub(crate) weights: Weights<'a>,
 }
 
 impl<'a> Hypergraph<'a> {
-    /// Net `i` joins the vertices `pins[starts[i]..starts[i + 1]]`, and has weight `i`.
+    /// Checks a hypergraph, in linear time. Net `i` joins the vertices `pins[starts[i]..starts[i +
+    /// 1]]`, and has entry `i` of the `weights`.
+    ///
+    /// # Errors
+    /// [`Input`](crate::Error::Input) if there are no vertices, if a pin is not a vertex, if
+    /// `starts` does not ascend from 0 to the number of pins, or unless each net has one weight.
+    /// [`Memory`](crate::Error::Memory) if there is no room to work on it.
     pub fn new(
         vertices: usize,
         starts: &'a [i64],
@@ -40,11 +52,11 @@ impl<'a> Hypergraph<'a> {
         Ok(Self { vertices, starts, pins, weights })
     }
 
-    /// Calls `visit` on the number of each net of two pins or more, and on the `image` of each of
-    /// its vertices, ascending.
+    /// Calls `visit` for each net of two or more distinct pins. It gets the net's number, and what
+    /// `mapping` gives for each of those pins, ascending.
     pub(crate) fn for_each_net(
         &self,
-        image: &[u32],
+        mapping: &[u32],
         control: &Control,
         mut visit: impl FnMut(usize, &[u32]),
     ) -> Result<()> {
@@ -58,7 +70,7 @@ impl<'a> Hypergraph<'a> {
             pins.sort_unstable();
             pins.dedup();
             if pins.len() > 1 {
-                pins.iter_mut().for_each(|pin| *pin = image[*pin as usize]);
+                pins.iter_mut().for_each(|pin| *pin = mapping[*pin as usize]);
                 pins.sort_unstable();
                 visit(net, &pins);
             }

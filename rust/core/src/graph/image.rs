@@ -1,12 +1,19 @@
-//! The graph of neighbouring pixels.
+//! The similarity graph of an image, which joins neighbouring pixels by Gaussian weights.
 
 use crate::control::Control;
 use crate::error::{Result, ensure_indexable, ensure_memory, refuse};
 
-/// Joins the neighbours of an image of this `shape` (planes, rows, columns), in C order, with the
-/// weight `strength · exp(−Δ² / 2σ²)`. Neighbours differ by one in up to `connectivity` axes.
+/// The ends and the weights of the edges between neighbouring pixels of an image.
 ///
-/// Without a `sigma`, it is the root mean square of all Δ.
+/// The pixels are in C order, and `shape` is the number of planes, rows and columns. Neighbours
+/// differ by one in up to `connectivity` axes. Two whose values differ by Δ get the weight
+/// `strength · exp(−Δ² / 2σ²)`. Without a `sigma`, σ is the root mean square of all Δ. Time and
+/// memory are linear in the pixels.
+///
+/// # Errors
+/// [`Input`](crate::Error::Input) if the image is empty, does not match its shape or holds a value
+/// that is not finite, if `sigma` is not positive, or if `strength` is negative or not finite.
+/// [`Memory`](crate::Error::Memory) if the edges do not fit.
 pub fn image_graph(
     image: &[f64],
     shape: [usize; 3],
@@ -28,7 +35,8 @@ pub fn image_graph(
     }
     ensure_indexable(image.len(), "pixels")?;
     let [planes, rows, columns] = shape.map(|length| length as i64);
-    // Of two opposite steps, the one that leads forwards.
+    // The 27 offsets of a cube are numbered in base three. Those after the centre lead forwards, so
+    // each pair of neighbours is met once.
     let steps = (14..27).map(|code| [code / 9 - 1, code / 3 % 3 - 1, code % 3 - 1]);
     let is_near =
         |step: &[i64; 3]| step.iter().filter(|&&offset| offset != 0).count() <= connectivity;
@@ -36,10 +44,12 @@ pub fn image_graph(
         |step: &[i64; 3]| step.iter().zip(shape).all(|(&offset, length)| offset == 0 || length > 1);
     let steps: Vec<_> = steps.filter(is_near).filter(fits).collect();
     ensure_memory(24 * (steps.len() * image.len()) as u128, "the image's graph")?;
-    let (mut ends, mut open) = (Vec::with_capacity(steps.len() * image.len()), Vec::new());
+    let mut ends = Vec::with_capacity(steps.len() * image.len());
+    let mut open = Vec::new();
     for line in 0..planes * rows {
         // The steps that stay in the image but for their column, each with its length.
-        let (plane, row) = (line / rows, line % rows);
+        let plane = line / rows;
+        let row = line % rows;
         let inside = steps
             .iter()
             .filter(|step| plane + step[0] < planes && (0..rows).contains(&(row + step[1])));
@@ -54,7 +64,7 @@ pub fn image_graph(
             }
         }
     }
-    // Halves cannot overflow.
+    // The difference of two halved values cannot overflow.
     let mut weights = control.tabulate(ends.len(), 2, |edge| {
         let [a, b] = ends[edge].map(|pixel| image[pixel as usize]);
         (0.5 * a - 0.5 * b).abs()
@@ -70,11 +80,12 @@ pub fn image_graph(
     Ok((ends, weights))
 }
 
-/// Of numbers that are not negative, however large or small.
+/// The root mean square of numbers that are not negative, without overflow or underflow.
 fn root_mean_square(numbers: &[f64]) -> f64 {
-    // Eight results at a time do not wait for each other.
+    // Eight separate results let the steps run without waiting for each other.
     fn fold(numbers: &[f64], step: impl Fn(f64, f64) -> f64) -> [f64; 8] {
-        let ((blocks, rest), mut lanes) = (numbers.as_chunks::<8>(), [0.0; 8]);
+        let (blocks, rest) = numbers.as_chunks::<8>();
+        let mut lanes = [0.0; 8];
         for block in blocks {
             lanes = std::array::from_fn(|lane| step(lanes[lane], block[lane]));
         }

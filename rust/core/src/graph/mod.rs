@@ -1,4 +1,10 @@
-//! Weighted edges and connected components.
+//! Graphs and hypergraphs, as the solvers read them.
+//!
+//! - [`Edge`] is one edge between two rows, such as a spanning tree is made of.
+//! - [`edges`] checks a caller's weighted graph, and reads it in place.
+//! - [`hypergraph`] does the same for nets, which join any number of vertices.
+//! - [`image`] builds the graph of an image's neighbouring pixels.
+//! - [`components`] tracks connected components by union-find.
 
 mod components;
 mod edges;
@@ -29,7 +35,7 @@ impl Edge {
         Self { low: a.min(b), high: a.max(b), weight: weight + 0.0 }
     }
 
-    /// The total order of edges: by weight, then by ends.
+    /// A number that orders edges by weight, and then by their ends, so that no two edges tie.
     #[inline]
     pub(crate) fn rank(&self) -> u128 {
         let ends = u64::from(self.low) << 32 | u64::from(self.high);

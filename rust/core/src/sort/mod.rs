@@ -1,6 +1,12 @@
 //! Selection and sorting that can be cancelled and shared among threads.
+//!
+//! The standard library's sorts can do neither, so they only get short slices. [`select`] narrows a
+//! long slice by Floyd and Rivest's method, and [`by_key`] splits it at medians into parts that the
+//! threads sort. [`radix`] is a quicker sort for plain 64-bit keys, and [`tuning`] holds the tuning
+//! constants.
 
 mod radix;
+mod tuning;
 
 pub(crate) use radix::sorted_keys;
 
@@ -9,11 +15,10 @@ use std::mem::take;
 
 use crate::control::{Control, STRIDE};
 use crate::error::Result;
+use tuning::{DIRECT_LENGTH, PIVOT_MARGIN, PIVOT_SAMPLES};
 
-/// The standard library handles slices up to this length in a few milliseconds.
-const DIRECT: usize = 1 << 16;
-
-/// A function and not a closure, so that all callers with one type of key share one compiled sort.
+/// Compares two keys. It is a function and not a closure, so that all callers with one type of key
+/// share one compiled sort.
 #[inline(always)]
 fn order<K: PartialOrd>(a: &K, b: &K) -> Ordering {
     match (a < b, b < a) {
@@ -42,25 +47,24 @@ fn partition<T: Copy>(
     Ok(front)
 }
 
-/// Puts the item of the given `rank` in its sorted place, none larger before, none smaller after.
+/// Puts the item of the given `rank` in its sorted place, with no larger key before it and no
+/// smaller one after it. It takes linear time on average.
 pub(crate) fn select<T: Copy, K: PartialOrd + Copy>(
     mut items: &mut [T],
     mut rank: usize,
     key: impl Fn(&T) -> K,
     control: &Control,
 ) -> Result<()> {
-    while items.len() > DIRECT {
+    while items.len() > DIRECT_LENGTH {
         // Two pivots from a sample enclose the rank, and little else (Floyd and Rivest).
-        const SAMPLE: usize = 2048;
-        const MARGIN: usize = 64;
         let length = items.len();
         let mut rng = fastrand::Rng::with_seed(length as u64);
         let mut sample: Vec<K> =
-            (0..SAMPLE).map(|_| key(&items[rng.u64(..length as u64) as usize])).collect();
+            (0..PIVOT_SAMPLES).map(|_| key(&items[rng.u64(..length as u64) as usize])).collect();
         sample.sort_unstable_by(order);
-        let place = (rank as u64 * SAMPLE as u64 / length as u64) as usize;
-        let low = sample[place.saturating_sub(MARGIN)];
-        let high = sample[(place + MARGIN).min(SAMPLE - 1)];
+        let place = (rank as u64 * PIVOT_SAMPLES as u64 / length as u64) as usize;
+        let low = sample[place.saturating_sub(PIVOT_MARGIN)];
+        let high = sample[(place + PIVOT_MARGIN).min(PIVOT_SAMPLES - 1)];
         let below = partition(items, |item| key(item) < low, control)?;
         let mut upto = below + partition(&mut items[below..], |item| key(item) <= high, control)?;
         let mut middle_is_tied = low == high;
@@ -87,7 +91,7 @@ pub(crate) fn by_key<T: Copy + Send, K: Ord + Copy>(
     key: impl Fn(&T) -> K + Sync,
     control: &Control,
 ) -> Result<()> {
-    if items.len() <= DIRECT {
+    if items.len() <= DIRECT_LENGTH {
         items.sort_unstable_by_key(&key);
         return Ok(());
     }
@@ -95,7 +99,7 @@ pub(crate) fn by_key<T: Copy + Send, K: Ord + Copy>(
         return Ok(());
     }
     let mut parts = vec![items];
-    while parts[0].len() > DIRECT {
+    while parts[0].len() > DIRECT_LENGTH {
         control.for_each(parts.iter_mut(), |part| select(part, part.len() / 2, &key, control))?;
         let halves = take(&mut parts).into_iter().map(|part| part.split_at_mut(part.len() / 2));
         parts = halves.flat_map(<[_; 2]>::from).collect();

@@ -1,45 +1,41 @@
-//! A distribution sort of 64-bit keys, for the tens of millions of values that ranges take.
+//! A most-significant-digit radix sort of 64-bit keys, for tens of millions of values.
 //!
-//! Each level spreads keys over equal cells between their least and their greatest, so it
-//! removes at least four bits from their spread, whatever the distribution.
+//! Each pass spreads keys over equal cells between their least and their greatest, so it removes at
+//! least four bits from their spread, whatever the distribution. The first passes are shared among
+//! the threads. Parts that fit in a cache are then sorted locally, by one thread each.
 
 use std::mem::take;
 
+use super::tuning;
 use crate::control::{Control, STRIDE};
 use crate::error::Result;
 
-/// Keys that one thread counts or scatters in one go.
-const TASK: usize = 1 << 20;
-
-/// Neighbouring cells are scattered together in groups of about this many keys.
-const GROUP: usize = 1 << 13;
-
-/// The most keys that one thread sorts within its cache.
-const LOCAL: usize = 1 << 18;
-
-/// Cells up to this size are left to one insertion sort.
-const TINY: u32 = 24;
-
-/// Equal cells that cover the keys from `low` to `high`.
+/// Cells of equal width that cover a span of keys.
 #[derive(Clone, Copy)]
 struct Cells {
+    /// The least key of the first cell.
     low: u64,
+    /// Each cell is `1 << shift` keys wide.
     shift: u32,
+    /// The number of cells.
     count: usize,
 }
 
 impl Cells {
-    fn new((low, high): (u64, u64), bits: u32) -> Self {
+    /// At most `1 << bits` cells that cover the keys from `low` to `high`.
+    fn new(low: u64, high: u64, bits: u32) -> Self {
         let shift = (u64::BITS - (high - low).leading_zeros()).saturating_sub(bits);
         Self { low, shift, count: ((high - low) >> shift) as usize + 1 }
     }
 
+    /// The cell that holds `key`.
     #[inline(always)]
     fn of(self, key: u64) -> usize {
         ((key - self.low) >> self.shift) as usize
     }
 }
 
+/// The least and the greatest of some keys.
 fn extremes(keys: impl Iterator<Item = u64>) -> (u64, u64) {
     keys.fold((u64::MAX, 0), |(low, high), key| (low.min(key), high.max(key)))
 }
@@ -67,26 +63,30 @@ pub(crate) fn sorted_keys<T: Copy + Sync>(
         return Ok(keys);
     }
     let mut keys = vec![0; items.len()];
-    let mut crowded = distribute(items, key, &mut keys, control)?;
-    while let Some(part) = crowded.pop() {
+    let mut oversized = distribute(items, key, &mut keys, control)?;
+    while let Some(part) = oversized.pop() {
         let copy = control.tabulate(part.len(), 1, |index| part[index])?;
-        crowded.extend(distribute(&copy, |key| key, part, control)?);
+        oversized.extend(distribute(&copy, |key| key, part, control)?);
     }
     Ok(keys)
 }
 
-/// Sorts the keys of `items` into `out`, but for the crowded parts that it returns.
+/// Writes the keys of `items` into `out` in order, except within the parts that it returns. Those
+/// are too large to sort locally, and need another pass.
 fn distribute<'a, T: Copy + Sync>(
     items: &[T],
     key: impl Fn(T) -> u64 + Sync + Copy,
     mut out: &'a mut [u64],
     control: &Control,
 ) -> Result<Vec<&'a mut [u64]>> {
-    let tasks: Vec<&[T]> = items.chunks(TASK.min(items.len().div_ceil(2))).collect();
-    let ends = control
-        .tabulate(tasks.len(), TASK, |task| extremes(tasks[task].iter().map(|&item| key(item))))?;
-    let cells = Cells::new(extremes(ends.into_iter().flat_map(<[u64; 2]>::from)), 16);
-    let counts = control.tabulate(tasks.len(), TASK, |task| {
+    let tasks: Vec<&[T]> =
+        items.chunks(tuning::KEYS_PER_TASK.min(items.len().div_ceil(2))).collect();
+    let ends = control.tabulate(tasks.len(), tuning::KEYS_PER_TASK, |task| {
+        extremes(tasks[task].iter().map(|&item| key(item)))
+    })?;
+    let (low, high) = extremes(ends.into_iter().flat_map(<[u64; 2]>::from));
+    let cells = Cells::new(low, high, tuning::CELL_BITS);
+    let counts = control.tabulate(tasks.len(), tuning::KEYS_PER_TASK, |task| {
         let mut counts = vec![0_u32; cells.count];
         tasks[task].iter().for_each(|&item| counts[cells.of(key(item))] += 1);
         counts
@@ -97,7 +97,7 @@ fn distribute<'a, T: Copy + Sync>(
     let mut filled = 0;
     for cell in 0..cells.count {
         let count: usize = counts.iter().map(|counts| counts[cell] as usize).sum();
-        if cell == 0 || (count > 0 && filled + count > GROUP) {
+        if cell == 0 || (count > 0 && filled + count > tuning::KEYS_PER_GROUP) {
             shares.push(vec![0; tasks.len()]);
             filled = 0;
         }
@@ -125,37 +125,41 @@ fn distribute<'a, T: Copy + Sync>(
         Ok(())
     })?;
     let parts = shares.iter().map(|shares| split_off(&mut out, shares.iter().sum()));
-    let (mut crowded, mut local): (Vec<_>, Vec<_>) = parts.partition(|part| part.len() > LOCAL);
-    control.for_each(local.chunks_mut(4), |parts| {
+    let (mut oversized, mut local): (Vec<_>, Vec<_>) =
+        parts.partition(|part| part.len() > tuning::MOST_LOCAL_KEYS);
+    control.for_each(local.chunks_mut(tuning::GROUPS_PER_TASK), |parts| {
         let mut scratch = Vec::new();
         parts.iter_mut().for_each(|part| sort_locally(part, &mut scratch));
         Ok(())
     })?;
-    crowded.retain(|part| !part.is_sorted());
-    Ok(crowded)
+    oversized.retain(|part| !part.is_sorted());
+    Ok(oversized)
 }
 
+/// Takes the first `count` keys off the front of `rest`.
 fn split_off<'a>(rest: &mut &'a mut [u64], count: usize) -> &'a mut [u64] {
     let (front, back) = take(rest).split_at_mut(count);
     *rest = back;
     front
 }
 
-/// Spreads the keys over a few times as many cells, which leaves few out of order.
+/// Sorts on this thread. It spreads the keys over a few times as many cells, which leaves few out
+/// of order for an insertion sort to finish.
 fn sort_locally(keys: &mut [u64], scratch: &mut Vec<u64>) {
-    if keys.len() <= 256 {
+    if keys.len() <= tuning::MOST_COMPARED_KEYS {
         return keys.sort_unstable();
     }
     let (low, high) = extremes(keys.iter().copied());
     if low == high {
         return;
     }
-    let cells = Cells::new((low, high), keys.len().ilog2() + 2);
+    let cells = Cells::new(low, high, keys.len().ilog2() + tuning::EXTRA_LOCAL_BITS);
     let mut starts = vec![0_u32; cells.count];
     keys.iter().for_each(|&key| starts[cells.of(key)] += 1);
-    let (mut total, mut large) = (0, Vec::new());
+    let mut total = 0;
+    let mut large = Vec::new();
     for start in &mut starts {
-        if *start > TINY {
+        if *start > tuning::MOST_INSERTED_KEYS {
             large.push(total as usize..(total + *start) as usize);
         }
         total += std::mem::replace(start, total);
@@ -177,7 +181,8 @@ fn sort_locally(keys: &mut [u64], scratch: &mut Vec<u64>) {
             keys[place] = keys[place - 1];
             place -= 1;
         }
-        (keys[place], keys[index]) = (key, largest);
+        keys[place] = key;
+        keys[index] = largest;
     }
 }
 
@@ -190,7 +195,8 @@ mod tests {
     #[test]
     fn agrees_with_the_standard_library() {
         let workers = Workers::new(3);
-        let (control, mut rng) = (Control::default().with_workers(&workers), Rng::with_seed(1));
+        let control = Control::default().with_workers(&workers);
+        let mut rng = Rng::with_seed(1);
         let kinds: [fn(&mut Rng, u64) -> u64; 6] = [
             |rng, _| rng.u64(..),
             |rng, _| rng.u64(..3) << 62,
