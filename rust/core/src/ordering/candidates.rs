@@ -125,7 +125,7 @@ fn add_relative_neighbours(view: &RowView, site: u32, chosen: &mut Vec<u32>) {
         .filter(|link| is_open(link, chosen))
         .collect();
     for _ in 0..RELATIVE_NEIGHBOURS {
-        let Some(&(_, next)) = open.iter().min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+        let Some(&(_, next)) = open.iter().min_by(|(a, _), (b, _)| a.total_cmp(b)) else { return };
         chosen.push(next);
         open.retain(|link| is_open(link, &[next]));
     }

@@ -322,7 +322,7 @@ impl<'a> LinKernighan<'a> {
         let sites: Vec<u32> = (0..samples + 1).map(|_| rng.u32(..self.view.len() as u32)).collect();
         let lengths =
             sites.into_iter().map(|site| (self.length(site, self.tour.step(site, true)), site));
-        lengths.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, site)| site)
+        lengths.max_by(|(a, _), (b, _)| a.total_cmp(b)).map_or(0, |(_, site)| site)
     }
 
     /// Makes a double bridge between four nearby or long edges, and repairs the tour around it.

@@ -59,7 +59,8 @@ pub(super) fn sierpinski(space: &Space, rows: &[u32], control: &Control) -> Resu
         sort::by_key(run, |&place| place, control)?;
         let length = run.len();
         tied.extend(
-            run.chunk_by_mut(|a, b| a.0 == b.0).filter(|part| (2..length).contains(&part.len())),
+            run.chunk_by_mut(|(a, _), (b, _)| a == b)
+                .filter(|part| (2..length).contains(&part.len())),
         );
     }
     control.tabulate(places.len(), 1, |position| places[position].1)

@@ -209,7 +209,7 @@ pub(crate) fn solve(
         if sequence.settle(&mut tried, control, |floor, end| floor.max(found.at(end)))? {
             cuts = tried;
             high = Some(distance);
-            feasible_run = feasible_run + 1;
+            feasible_run += 1;
             std::mem::swap(&mut feasible, &mut found);
         } else if ceiling.is_some() && high.is_none() {
             return Ok(None);

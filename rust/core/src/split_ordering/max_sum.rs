@@ -145,8 +145,8 @@ impl<'a> PrefixSums<'a> {
         while before < sum {
             let index = position % self.rows;
             previous = Some(before);
-            before = before + self.between(index, index + 1);
-            position = position + 1;
+            before += self.between(index, index + 1);
+            position += 1;
         }
         (position, previous)
     }

@@ -219,8 +219,8 @@ pub(crate) fn labels<L: From<u32> + Copy + Default + Send + Sync>(
                     starts.get(label).map_or(rest.len(), |start| rest.len().min(start - position));
                 let (own, later) = rest.split_at_mut(length);
                 own.fill(L::from((label % clusters) as u32));
-                position = position + length;
-                label = label + 1;
+                position += length;
+                label += 1;
                 rest = later;
             }
             Ok(())

@@ -20,8 +20,8 @@ pub(super) fn first_where(range: Range<usize>, holds: impl Fn(usize) -> bool) ->
     let mut low = range.start;
     let mut step = 1;
     while low + step <= range.end && !holds(low + step - 1) {
-        low = low + step;
-        step = 2 * step;
+        low += step;
+        step *= 2;
     }
     let mut high = range.end.min(low + step - 1);
     while low < high {
