@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::sequence::{Boundaries, Sequence};
+use super::sequence::{Optimum, Sequence};
 use super::tuning::{MOST_SERIAL_ROWS, PARALLEL_PASSES, SHARED_ENTRIES};
 use crate::control::{Budget, Control};
 use crate::error::{Result, ensure_memory};
@@ -49,14 +49,6 @@ pub(super) enum Threads {
     All,
     /// The calling thread alone.
     Calling,
-}
-
-/// The best cuts, and their value.
-pub(super) struct Optimum {
-    /// The combined cost of the intervals.
-    pub value: f64,
-    /// The cuts that have this value.
-    pub cuts: Boundaries,
 }
 
 /// The best partial solutions with one number of intervals.

@@ -6,7 +6,7 @@
 //! enclose all later ones, so each sweep compares fewer pairs, and a box tree rules out most of
 //! those in bulk.
 
-use super::sequence::{Boundaries, Sequence};
+use super::sequence::{Boundaries, Optimum, Sequence};
 use super::tuning;
 use crate::control::{Budget, Control};
 use crate::error::Result;
@@ -162,7 +162,7 @@ pub(crate) fn solve(
     mut cuts: Boundaries,
     ceiling: Option<f64>,
     budget: &mut Budget,
-) -> Result<Option<(Boundaries, f64)>> {
+) -> Result<Option<Optimum>> {
     let rows = sequence.rows;
     let control = budget.control;
     let skipped = sequence.positions() - rows;
@@ -231,7 +231,7 @@ pub(crate) fn solve(
         };
     }
     let cuts = sequence.spread(cuts, control, |floor, end| floor.max(feasible.at(end)))?;
-    Ok(Some((cuts, low)))
+    Ok(Some(Optimum { value: low, cuts }))
 }
 
 /// The first distance to try: about the diameter of a typical interval. A try at a much larger

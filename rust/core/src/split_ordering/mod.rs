@@ -34,7 +34,7 @@ pub use dp_rp::Combine;
 pub use nets::NetObjective;
 pub(crate) use score::finite;
 pub use score::{Objective, score, widest_pair};
-pub(crate) use sequence::Sequence;
+pub(crate) use sequence::{Optimum, Sequence};
 
 use crate::control::{Budget, Control};
 use crate::error::{Result, ensure_memory, refuse};
@@ -43,7 +43,7 @@ use crate::mst::minimum_spanning_tree;
 use crate::partition::{Partition, ensure_count};
 use crate::sizes::{Amount, SizeBounds, Weights};
 use crate::space::RowView;
-use dp_rp::{Optimum, Threads};
+use dp_rp::Threads;
 use tuning::LABELS_PER_TASK;
 
 /// The rows in a line or a cycle.
@@ -117,7 +117,7 @@ pub fn split_ordering(
     ensure_memory(48 * rows as u128, "splitting the order")?;
     let window = weights.window(bounds)?;
     let Permutation { listed, positions } = order.checked(rows, control)?;
-    let sequence = Sequence::new(&listed, (clusters, order.cyclic), weights, window);
+    let sequence = Sequence::new(&listed, clusters, order.cyclic, weights, window);
     let first =
         sequence.first_cuts(control)?.ok_or_else(|| sequence.infeasible(weights, bounds))?;
     let or_identity =
@@ -142,8 +142,9 @@ pub fn split_ordering(
                 None,
                 &mut Budget::unlimited(control),
             )?;
-            let (cuts, diameter) = best.unwrap_or((Vec::new(), f64::INFINITY));
-            (cuts, finite(Amount::Real(diameter))?)
+            let Optimum { value, cuts } =
+                best.unwrap_or(Optimum { value: f64::INFINITY, cuts: Vec::new() });
+            (cuts, finite(Amount::Real(value))?)
         }
         Objective::SumDiameters(space) => {
             let view = RowView::new(space, or_identity(&listed), control)?;

@@ -13,6 +13,14 @@ use crate::sizes::{Size, SizeBounds, Weights, Window};
 /// The cuts of a partition, ascending: one more than it has intervals.
 pub(crate) type Boundaries = Vec<usize>;
 
+/// The best cuts, and their value.
+pub(crate) struct Optimum {
+    /// The value of the objective.
+    pub value: f64,
+    /// The cuts that have this value.
+    pub cuts: Boundaries,
+}
+
 /// The first index of `range` at which `holds` is true, or the range's end. Once true, it must stay
 /// true. The search gallops, so its cost is logarithmic in the distance from the start.
 #[inline]
@@ -54,7 +62,8 @@ impl Sequence {
     /// `order` gives the row at each position. If it is empty, the rows stand as they are.
     pub fn new(
         order: &[u32],
-        (clusters, cyclic): (usize, bool),
+        clusters: usize,
+        cyclic: bool,
         weights: &Weights,
         mut window: Window,
     ) -> Self {

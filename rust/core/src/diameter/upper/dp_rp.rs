@@ -11,7 +11,7 @@ use crate::ordering::{OrderingMethod, of_sites};
 use crate::sizes::{Weights, Window};
 use crate::sort;
 use crate::space::real_key;
-use crate::split_ordering::{Sequence, labels, max_diameter};
+use crate::split_ordering::{Optimum, Sequence, labels, max_diameter};
 
 /// Whether a cluster may wrap around from the end of an order to its start.
 #[derive(PartialEq)]
@@ -96,10 +96,11 @@ pub(crate) fn along(
         false => Weights::ones(order.len()),
     };
     let window = if instance.is_bounded() { instance.window } else { Window::ANY };
-    let sequence = Sequence::new(order, (clusters, shape == Shape::Cycle), &weights, window);
+    let sequence = Sequence::new(order, clusters, shape == Shape::Cycle, &weights, window);
     let Some(first) = sequence.first_cuts(control)? else { return Ok(None) };
     let view = instance.view.select(order, control)?;
-    let Some((cuts, diameter)) = max_diameter::solve(&view, &sequence, first, ceiling, budget)?
+    let Some(Optimum { value: diameter, cuts }) =
+        max_diameter::solve(&view, &sequence, first, ceiling, budget)?
     else {
         return Ok(None);
     };
