@@ -50,6 +50,32 @@ def test_format_1_still_opens():
     assert [cuts.source_side(step).sum() for step in range(3)] == [0, 1, 2]
 
 
+@pytest.mark.parametrize(
+    "path",
+    [
+        "_batch.solve_many",
+        "_cuts.Cut",
+        "_cuts.Cuts",
+        "_diameter.min_diameter",
+        "_fewest.fewest_clusters",
+        "_flow.min_cut",
+        "_mst.minimum_spanning_tree",
+        "_ordering.ordering",
+        "_packing.pack_bins",
+        "_partition.RangePartition",
+        "_range.min_range",
+        "_range_cut.image_graph",
+        "_restricted.score",
+        "_split.max_split",
+    ],
+)
+def test_a_pickle_may_name_a_former_module(path):
+    module, name = path.split(".")
+    public = getattr(partita, name)
+    assert pickle.loads(f"cpartita.{module}\n{name}\n.".encode()) is public
+    assert pickle.dumps(public, 0).startswith(f"cpartita\n{name}\n".encode())
+
+
 def test_a_newer_format_is_refused():
     graph = Graph([], [])
     with pytest.raises(partita.PartitaError, match="upgrade"):

@@ -4,11 +4,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._network import Network
-from ._objectives import Subject
-from ._problem import Allowance, Problem
+from ._inputs.network import Network
+from ._inputs.objectives import Subject
+from ._inputs.space import Space
 from ._runtime import Settings
-from ._space import Space
+from ._solvers._problem import Allowance, Problem
 
 __all__ = [
     "__version__",

@@ -1,14 +1,19 @@
-"""A reporter that draws a tqdm bar."""
+"""The types of ``progress``, and a reporter that draws a tqdm bar."""
 
 from __future__ import annotations
 
 import atexit
 import os
 import threading
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
     from tqdm import tqdm
+
+#: Called with the phase, the best objective so far and the bound; either may be None.
+Reporter: TypeAlias = Callable[[str, float | None, float | None], object]
+Progress: TypeAlias = bool | Reporter
 
 
 class _Terminal:

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Protocol, Self, TypeAlias
 
 import numpy as np
 
 from . import _core
-from ._arrays import amount, integer
-from ._bar import Bar
 from ._errors import InputError
+from ._inputs.arrays import amount, integer
+from ._progress import Bar, Progress, Reporter
 
 
 class Generator(Protocol):
@@ -22,9 +21,6 @@ class Generator(Protocol):
     def bytes(self, length: int, /) -> bytes: ...
 
 
-#: Called with the phase, the best objective so far and the bound; either may be None.
-Reporter: TypeAlias = Callable[[str, float | None, float | None], object]
-Progress: TypeAlias = bool | Reporter
 RandomState: TypeAlias = int | Generator | None
 #: Threads, seconds left, seed and reporter, as the core takes them.
 Settings: TypeAlias = tuple[int, float | None, int, Reporter | None]

@@ -7,7 +7,6 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from ._arrays import read_only
 from ._errors import PartitaError
 
 #: Raise this when a stored field changes, and migrate older states in ``__setstate__``.
@@ -28,7 +27,9 @@ class Stored:
 
     def _set(self, **fields: Any) -> None:
         for name, value in fields.items():
-            self.__dict__[name] = read_only(value) if isinstance(value, np.ndarray) else value
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+            self.__dict__[name] = value
 
     def __getstate__(self) -> dict[str, Any]:
         return {

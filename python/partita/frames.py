@@ -9,10 +9,10 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
+from ._batch.groups import Grouped
 from ._errors import InputError
-from ._grouped import Grouped
-from ._partition import Partition
-from ._table import Table
+from ._inputs.table import Table
+from ._results.partition import Partition
 
 __all__ = ["assign"]
 

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import as_array, flat, is_sparse, real_array
 from ._errors import InputError, needing
-from ._mst import minimum_spanning_tree
-from ._partition import Partition
-from ._places import is_spherical
+from ._inputs.arrays import as_array, flat, is_sparse, real_array
+from ._inputs.places import is_spherical
+from ._inputs.space import Metric, check_space, is_named, latitude_first
+from ._inputs.sparse import dense_rows
+from ._inputs.values import value_array
+from ._results.partition import Partition
 from ._runtime import Run
-from ._space import Metric, check_space, is_named, latitude_first
-from ._sparse import dense_rows
-from ._values import value_array
+from ._solvers.minimum_spanning_tree import minimum_spanning_tree
 
 with needing("plot", "partita.plot"):
     import matplotlib.pyplot as plt

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 from numpy import ndarray
 
-from . import _core
-from ._arrays import is_sparse
-from ._errors import InputError
-from ._partition import Partition
-from ._problem import Allowance, Problem, failure
-from ._runtime import Run, check_seed
-from ._solvers import Solver
+from .. import _core
+from .._errors import InputError
+from .._inputs.arrays import is_sparse
+from .._results.partition import Partition
+from .._runtime import Run, check_seed
+from .._solvers._problem import Allowance, Problem, failure
+from .registry import Solver
 
 Outcome: TypeAlias = Partition | Exception
 

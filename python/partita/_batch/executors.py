@@ -9,10 +9,10 @@ from itertools import count, islice
 from typing import Any
 from uuid import uuid4
 
-from ._chunks import Outcome, holds_arguments, local_outcomes
-from ._errors import InputError
-from ._runtime import Run, check_seed
-from ._solvers import Solver, find_solver
+from .._errors import InputError
+from .._runtime import Run, check_seed
+from .chunks import Outcome, holds_arguments, local_outcomes
+from .registry import Solver, find_solver
 
 #: The most problems in a chunk, and the most chunks under way: for a list, and for a generator.
 _CHUNK, _UNDER_WAY, _READ_AHEAD = 256, 1024, 32

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
-from ._batch import outcomes_of
-from ._errors import InputError, PartitaError
-from ._partition import Partition
-from ._places import is_longitude_first, is_spherical
-from ._runtime import Run, check_seed
-from ._solvers import find_solver
-from ._table import Table
+from .. import _core
+from .._errors import InputError, PartitaError
+from .._inputs.places import is_longitude_first, is_spherical
+from .._inputs.table import Table
+from .._results.partition import Partition
+from .._runtime import Run, check_seed
+from .outcomes import outcomes_of
+from .registry import find_solver
 
 #: The solvers whose rows the core can take apart by itself.
 _DIVISIBLE = ("max_split", "min_diameter", "fewest_clusters", "min_range", "pack_bins")

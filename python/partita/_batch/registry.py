@@ -6,11 +6,19 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from . import _diameter, _fewest, _packing, _range, _range_cut, _restricted, _split
-from ._arrays import amount
-from ._errors import InputError
-from ._partition import Partition
-from ._problem import Describer
+from .._errors import InputError
+from .._inputs.arrays import amount
+from .._results.partition import Partition
+from .._solvers import (
+    fewest_clusters,
+    max_split,
+    min_diameter,
+    min_range,
+    min_range_cut,
+    pack_bins,
+    split_ordering,
+)
+from .._solvers._problem import Describer
 
 
 class Solver:
@@ -45,13 +53,13 @@ class Solver:
 
 
 _SOLVERS = [
-    Solver(_split.max_split, _split.prepare),
-    Solver(_diameter.min_diameter, _diameter.prepare),
-    Solver(_fewest.fewest_clusters, _fewest.prepare),
-    Solver(_restricted.split_ordering, _restricted.prepare),
-    Solver(_range.min_range, _range.prepare),
-    Solver(_range_cut.min_range_cut, _range_cut.prepare),
-    Solver(_packing.pack_bins, _packing.prepare),
+    Solver(max_split.max_split, max_split.prepare),
+    Solver(min_diameter.min_diameter, min_diameter.prepare),
+    Solver(fewest_clusters.fewest_clusters, fewest_clusters.prepare),
+    Solver(split_ordering.split_ordering, split_ordering.prepare),
+    Solver(min_range.min_range, min_range.prepare),
+    Solver(min_range_cut.min_range_cut, min_range_cut.prepare),
+    Solver(pack_bins.pack_bins, pack_bins.prepare),
 ]
 
 

@@ -2,19 +2,13 @@
 
 from __future__ import annotations
 
-from array import array
 from collections.abc import Callable, Iterable, Mapping
-from copy import copy
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-import numpy as np
-
-from ._arrays import is_sparse, length
-from ._chunks import Outcome, holds_arguments, local_outcomes
-from ._errors import InputError, blamed
-from ._partition import Partition
-from ._runtime import Progress, Run
-from ._solvers import find_solver
+from .._errors import InputError, blamed
+from .._inputs.arrays import is_sparse
+from .._progress import Progress
+from .._results.partition import Partition
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -41,7 +35,7 @@ def solve_many(
     n_jobs: int | None = None,
     progress: Progress = False,
     **options: Any,
-) -> list[Outcome]: ...
+) -> list[Partition | Exception]: ...
 def solve_many(
     solver: Callable[..., Partition],
     problems: Iterable[Any],
@@ -90,55 +84,12 @@ def solve_many(
     yields_keys = isinstance(problems, Mapping) or (dimensions == 2 and hasattr(problems, "keys"))
     if not is_iterable or yields_keys or is_sparse(problems) or isinstance(problems, str | bytes):
         raise InputError(f"problems must be a list of problems, not a {type(problems).__name__}")
+    # This loads on first use, so that a program with no batch starts sooner.
+    from .outcomes import outcomes_of
+
     outcomes = outcomes_of(
         solver, problems, options, executor, on_error == "return", n_jobs, progress
     )
     if on_error == "raise" and outcomes and isinstance(outcomes[-1], Exception):
         raise blamed(outcomes[-1], f"problem {len(outcomes) - 1}")
     return outcomes
-
-
-def outcomes_of(
-    function: object,
-    problems: Iterable[Any],
-    options: dict[str, Any],
-    executor: Executor | None,
-    goes_on: bool,
-    n_jobs: int | None,
-    progress: Progress,
-) -> list[Outcome]:
-    """Each result or exception. Unless it ``goes_on``, the list ends with the first exception."""
-    solver = find_solver(function)
-    solver.ensure_known(options)
-    total = length(problems)
-    if not isinstance(problems, list | tuple | np.ndarray):
-        problems = map(_snapshot, problems)
-    with Run(n_jobs, progress) as run:
-        if run.reporter is not None:
-            run.reporter("problems", 0, total)
-        if executor is None:
-            outcomes = local_outcomes(solver, problems, options, goes_on, run, total)
-        else:
-            from ._remote import Remote
-
-            remote = Remote(executor, solver, options, goes_on, n_jobs or 1)
-            outcomes = remote.outcomes(problems, run, total)
-        if run.reporter is not None:
-            run.reporter("done", len(outcomes), total or len(outcomes))
-    return outcomes
-
-
-def _snapshot(problem: Any) -> Any:
-    """An iterator may fill the same container again before the problem in it is solved."""
-    if isinstance(problem, np.ndarray):
-        return problem.copy()
-    if holds_arguments(problem):
-        return {name: _snapshot(value) for name, value in problem.items()}
-    if type(problem) in (list, tuple):
-        is_nested = len(problem) > 0 and hasattr(problem[0], "__len__")
-        return type(problem)(map(_snapshot, problem) if is_nested else problem)
-    if isinstance(problem, array | dict) and not is_sparse(problem):
-        return copy(problem)
-    # Frames and sparse matrices copy themselves. A function or a random generator stays shared.
-    is_data = hasattr(problem, "__len__") and not callable(problem)
-    return problem.copy() if is_data and hasattr(type(problem), "copy") else problem

@@ -15,10 +15,10 @@ import polars as pl
 
 import partita
 
-from .._bar import Bar
+from .._batch.groups import Grouped
 from .._errors import InputError, PartitaError
-from .._grouped import Grouped
-from .._table import Table
+from .._inputs.table import Table
+from .._progress import Bar
 from . import _files, in_flags
 from ._arguments import number
 from ._report import Report

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._partition import Partition
-from .._table import Table
+from .._inputs.table import Table
+from .._results.partition import Partition
 from ._sheet import counted
 from ._times import spelled
 

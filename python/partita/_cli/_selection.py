@@ -11,7 +11,7 @@ from typing import NamedTuple
 import polars as pl
 
 from .._errors import InputError
-from .._places import is_spherical, place_columns
+from .._inputs.places import is_spherical, place_columns
 from ._numbers import is_numeric, read_numbers
 from ._sheet import Sheet, folded, is_value
 from ._times import duration, is_temporal, read_times

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from . import _core
-from ._columns import (
+from .. import _core
+from .._errors import InputError
+from .columns import (
     NullError,
     column_names,
     columns_of,
@@ -23,7 +24,6 @@ from ._columns import (
     native,
     read_column,
 )
-from ._errors import InputError
 
 #: Every integer up to this magnitude is a float64.
 EXACT_INTEGERS = 2**53
@@ -271,11 +271,6 @@ def own_weights(weights: NDArray[Any]) -> NDArray[Any]:
     if weights.dtype.kind == "u" and int(weights.max(initial=0)) >= 2**63:
         return weights.astype(np.uint64)
     return weights.astype(np.float64 if weights.dtype.kind == "f" else np.int64)
-
-
-def read_only(array: NDArray[Any]) -> NDArray[Any]:
-    array.flags.writeable = False
-    return array
 
 
 def check_name(value: Any, name: str) -> str:

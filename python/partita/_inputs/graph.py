@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import count, ensure_not_negative, own_weights, real_array
-from ._errors import InputError
-from ._stored import Stored
+from .._errors import InputError
+from .._stored import Stored
+from .arrays import count, ensure_not_negative, own_weights, real_array
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)

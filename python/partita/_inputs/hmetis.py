@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from ._errors import InputError
+from .._errors import InputError
 
 _LINE_END = re.compile(r"\r*\n|\r")
 _NUMBERS = re.compile(r"[0-9]{1,18}(\s+[0-9]{1,18})*")

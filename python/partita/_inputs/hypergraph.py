@@ -12,12 +12,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core
-from ._arrays import as_array, count, ensure_not_negative, is_sparse, own_weights, real_array
-from ._columns import column_names
-from ._errors import InputError
-from ._hmetis import read_hmetis
-from ._stored import Stored
+from .. import _core
+from .._errors import InputError
+from .._stored import Stored
+from .arrays import as_array, count, ensure_not_negative, is_sparse, own_weights, real_array
+from .columns import column_names
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -91,6 +90,8 @@ class Hypergraph(Stored):
         weight, 10 if vertex weights follow the nets, or 11 for both. Blank lines, and comments
         from ``%`` on, are skipped. A fault is an `InputError` that names the line.
         """
+        from .hmetis import read_hmetis
+
         nets, n_vertices, net_weights, vertex_weights = read_hmetis(path)
         return cls(nets, n_vertices, net_weights=net_weights, vertex_weights=vertex_weights)
 

@@ -9,8 +9,8 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
-from ._columns import as_arrow
-from ._errors import InputError
+from .._errors import InputError
+from .columns import as_arrow
 
 
 def first_rows(keys: list[nw.Series[Any]]) -> NDArray[np.int64]:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import as_array, is_sequence
-from ._errors import InputError
+from .._errors import InputError
+from .arrays import as_array, is_sequence
 
 
 def label_array(labels: Any, name: str) -> NDArray[Any]:

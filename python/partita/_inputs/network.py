@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import ensure_exact_floats, flat, is_sparse, real_array
-from ._errors import InputError
-from ._graph import Graph
-from ._sparse import canonical_rows
+from .._errors import InputError
+from .arrays import ensure_exact_floats, flat, is_sparse, real_array
+from .graph import Graph
+from .sparse import canonical_rows
 
 
 class Network(NamedTuple):

@@ -9,13 +9,13 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import is_real
-from ._errors import InputError
-from ._hypergraph import Hypergraph
-from ._runtime import Reporter
-from ._sizes import check_weights
-from ._space import Metric, check_complete_space, condensed_rows, count_rows, is_named
-from ._values import check_values
+from .._errors import InputError
+from .._progress import Reporter
+from .arrays import is_real
+from .hypergraph import Hypergraph
+from .sizes import check_weights
+from .space import Metric, check_complete_space, condensed_rows, count_rows, is_named
+from .values import check_values
 
 Name: TypeAlias = Literal[
     "max_diameter", "sum_diameters", "split", "cut", "scaled_cost", "absorption", "max_sum"

@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import amount, ensure_not_negative, flat, length, real_array
-from ._columns import column_names
-from ._errors import InputError
+from .._errors import InputError
+from .arrays import amount, ensure_not_negative, flat, length, real_array
+from .columns import column_names
 
 Weights: TypeAlias = NDArray[np.uint64] | NDArray[np.float64]
 Bounds: TypeAlias = tuple[float | None, float | None]

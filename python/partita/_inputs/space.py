@@ -9,8 +9,10 @@ from typing import Any, Literal, TypeAlias, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
-from ._arrays import (
+from .. import _core
+from .._errors import InputError
+from .._progress import Reporter
+from .arrays import (
     as_array,
     ensure_exact_floats,
     exceeds_floats,
@@ -21,12 +23,10 @@ from ._arrays import (
     position,
     real_array,
 )
-from ._columns import column_names
-from ._errors import InputError
-from ._graph import Graph
-from ._places import is_longitude_first, is_spherical
-from ._runtime import Reporter
-from ._sparse import canonical_rows, dense_rows
+from .columns import column_names
+from .graph import Graph
+from .places import is_longitude_first, is_spherical
+from .sparse import canonical_rows, dense_rows
 
 Metric: TypeAlias = str | Callable[[NDArray[Any], NDArray[Any]], float]
 _Array: TypeAlias = NDArray[Any]

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
-from ._errors import InputError
+from .. import _core
+from .._errors import InputError
 
 
 def canonical_rows(matrix: Any, name: str) -> Any:

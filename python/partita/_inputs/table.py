@@ -11,11 +11,11 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import TIMES, is_real, side_by_side
-from ._columns import NullError, is_column, read_column
-from ._errors import InputError, PartitaError, blamed
-from ._keys import first_rows
-from ._values import value_array
+from .._errors import InputError, PartitaError, blamed
+from .arrays import TIMES, is_real, side_by_side
+from .columns import NullError, is_column, read_column
+from .keys import first_rows
+from .values import value_array
 
 _ROWS = re.compile(r"\brows? (\d+)(?: and (\d+))?")
 

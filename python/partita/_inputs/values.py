@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import TIMES, amount, as_array, flat, position, real_array
-from ._errors import InputError
+from .._errors import InputError
+from .arrays import TIMES, amount, as_array, flat, position, real_array
 
 _SECOND = 10**18
 #: Each of NumPy's units of time in attoseconds, or in months where it has no fixed length.

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import integer
-from ._stored import Stored
+from .._inputs.arrays import integer
+from .._stored import Stored
 
 
-# Pickles name these classes by their module, so they must stay importable from here.
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Cut(Stored):
     """A minimum cut.

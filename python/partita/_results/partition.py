@@ -9,8 +9,8 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import exact_array
-from ._stored import Stored
+from .._inputs.arrays import exact_array
+from .._stored import Stored
 
 #: Labels, sizes, objective and bound, as the core returns them: the arrays are read-only.
 Fields: TypeAlias = tuple[NDArray[np.int64], NDArray[Any] | list[int], float, float]
@@ -78,7 +78,6 @@ class Partition(Stored):
         )
 
 
-# Pickles name this class by its module, so it must stay importable from here.
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class RangePartition(Partition):
     """A `Partition` of values, whose labels ascend with them.

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import TypeVar
 
-from ._errors import InputError
+from .._errors import InputError
 
 _Error = TypeVar("_Error", bound=BaseException)
 

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar
 
-from . import _core
+from .. import _core
+from .._errors import InputError
+from .._progress import Reporter
+from .._results.partition import Partition
+from .._runtime import Run
 from ._advice import advised
-from ._errors import InputError
-from ._partition import Partition
-from ._runtime import Reporter, Run
 
 _Result = TypeVar("_Result", bound=Partition, covariant=True)
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
-from ._errors import InputError, needing
-from ._hypergraph import Hypergraph
-from ._network import check_similarities
+from .. import _core
+from .._errors import InputError, needing
+from .._inputs.hypergraph import Hypergraph
+from .._inputs.network import check_similarities
 
 with needing("spectral", 'method="spectral"'):
     from scipy import linalg, sparse

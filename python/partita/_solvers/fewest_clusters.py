@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import EXACT_INTEGERS, amount, as_array, is_sparse
-from ._errors import InputError
-from ._graph import Graph
-from ._partition import Partition
+from .._errors import InputError
+from .._inputs.arrays import EXACT_INTEGERS, amount, as_array, is_sparse
+from .._inputs.graph import Graph
+from .._inputs.sizes import check_common_bounds, check_weights
+from .._inputs.space import Metric, check_complete_space
+from .._inputs.values import check_values, check_width
+from .._progress import Progress, Reporter
+from .._results.partition import Partition
+from .._runtime import RandomState, Run
 from ._problem import Describer, Problem, solve
-from ._runtime import Progress, RandomState, Reporter, Run
-from ._sizes import check_common_bounds, check_weights
-from ._space import Metric, check_complete_space
-from ._values import check_values, check_width
 
 #: The metrics under which the distance of two values is their difference.
 _PLAIN = ("euclidean", "manhattan", "cityblock", "chebyshev")

@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from . import _core
-from ._advice import advising
-from ._arrays import count
-from ._errors import InputError
-from ._labels import check_labels
-from ._partition import Partition
+from .._errors import InputError
+from .._inputs.arrays import count
+from .._inputs.sizes import check_bounds, check_weights
+from .._inputs.space import Metric, check_space
+from .._progress import Progress, Reporter
+from .._results.partition import Partition
+from .._runtime import RandomState, Run
 from ._problem import Describer, Problem, solve
-from ._runtime import Progress, RandomState, Reporter, Run
-from ._sizes import check_bounds, check_weights
-from ._space import Metric, check_space
 
 
 def max_split(
@@ -104,34 +101,3 @@ def prepare(
         return "max_split", (space, exactly, at_most, checked, bounds), Partition._of
 
     return describe
-
-
-def nearest_outside(
-    X: Any,
-    labels: ArrayLike,
-    *,
-    metric: Metric = "euclidean",
-    n_jobs: int | None = None,
-    progress: Progress = False,
-) -> NDArray[np.float64]:
-    """Each row's distance to the nearest row of another cluster; ``inf`` if there is none.
-
-    This shows how much any split leaks, and its least value is the objective of `max_split`. It
-    takes about n log n time in a few dimensions, and n² otherwise.
-
-    Parameters
-    ----------
-    X, metric, n_jobs, progress
-        As for `minimum_spanning_tree`.
-    labels : array-like, shape (n,)
-        Every distinct label is a cluster.
-
-    Examples
-    --------
-    >>> from partita import nearest_outside
-    >>> nearest_outside([0, 1, 5, 7], ["train", "train", "test", "test"]).tolist()
-    [5.0, 4.0, 4.0, 6.0]
-    """
-    with Run(n_jobs, progress) as run, advising("nearest_outside"):
-        numbers, space = check_labels(labels), check_space(X, metric, run.reporter)
-        return _core.nearest_outside(space, numbers, run.settings())

@@ -6,12 +6,13 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from ._arrays import check_name, count
-from ._partition import Partition
+from .._inputs.arrays import check_name, count
+from .._inputs.sizes import check_common_bounds, check_weights
+from .._inputs.space import Metric, check_complete_space
+from .._progress import Progress, Reporter
+from .._results.partition import Partition
+from .._runtime import RandomState, Run
 from ._problem import Describer, Problem, solve
-from ._runtime import Progress, RandomState, Reporter, Run
-from ._sizes import check_common_bounds, check_weights
-from ._space import Metric, check_complete_space
 
 
 def min_diameter(

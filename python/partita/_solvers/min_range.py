@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import amount, count, is_real
-from ._errors import InputError
-from ._partition import RangePartition
+from .._errors import InputError
+from .._inputs.arrays import amount, count
+from .._inputs.norms import Norm, check_norm
+from .._inputs.sizes import check_common_bounds
+from .._inputs.values import check_values
+from .._progress import Progress, Reporter
+from .._results.partition import RangePartition
+from .._runtime import Run
 from ._problem import Describer, Problem, solve
-from ._runtime import Progress, Reporter, Run
-from ._sizes import check_common_bounds
-from ._values import check_values
 
-Norm: TypeAlias = Literal["linear", "sqrt", "log"] | Callable[[int], float]
 #: ``max``, ``sum`` or a norm's name; gamma; or a norm's table.
 Objective: TypeAlias = str | float | NDArray[np.float64]
 
@@ -110,23 +110,3 @@ def _objective(name: Any, norm: Any, gamma: Any, largest_count: int) -> Objectiv
             raise InputError('gamma goes only with objective="sum"')
         return float(amount(gamma, "gamma"))
     return check_norm(norm, largest_count) if name == "normalized" else name
-
-
-def check_norm(norm: Any, largest_count: int) -> str | NDArray[np.float64]:
-    """A norm's name, or its values from 1 on."""
-    if norm is None:
-        return "linear"
-    if isinstance(norm, str) and norm in ("linear", "sqrt", "log"):
-        return norm
-    if not callable(norm):
-        raise InputError(f"norm={norm!r} is unknown; use linear, sqrt, log or a callable")
-
-    def divisor(size: int) -> float:
-        value = norm(size)
-        if isinstance(value, np.ndarray) and value.size == 1:
-            value = value.item()
-        if not (is_real(value) and 0 < value <= np.finfo(float).max.item()):
-            raise InputError(f"norm({size}) is {value!r}, but must be a positive, finite number")
-        return float(value)
-
-    return np.fromiter(map(divisor, range(1, largest_count + 1)), np.float64)

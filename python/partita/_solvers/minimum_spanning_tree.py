@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from . import _core
+from .. import _core
+from .._inputs.graph import Graph
+from .._inputs.space import Metric, check_space
+from .._progress import Progress
+from .._runtime import Run
 from ._advice import advising
-from ._graph import Graph
-from ._runtime import Progress, Run
-from ._space import Metric, check_space
 
 
 def minimum_spanning_tree(

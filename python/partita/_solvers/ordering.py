@@ -8,14 +8,15 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _core
+from .. import _core
+from .._errors import InputError
+from .._inputs.arrays import check_name, is_sparse
+from .._inputs.graph import Graph
+from .._inputs.hypergraph import Hypergraph
+from .._inputs.space import Metric, check_complete_space, is_named
+from .._progress import Progress
+from .._runtime import RandomState, Run
 from ._advice import advising
-from ._arrays import check_name, is_sparse
-from ._errors import InputError
-from ._graph import Graph
-from ._hypergraph import Hypergraph
-from ._runtime import Progress, RandomState, Run
-from ._space import Metric, check_complete_space, is_named
 
 
 def ordering(

@@ -6,11 +6,12 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from ._arrays import amount, check_name
-from ._partition import Partition
+from .._inputs.arrays import amount, check_name
+from .._inputs.sizes import check_weights
+from .._progress import Progress, Reporter
+from .._results.partition import Partition
+from .._runtime import RandomState, Run
 from ._problem import Describer, Problem, solve
-from ._runtime import Progress, RandomState, Reporter, Run
-from ._sizes import check_weights
 
 
 def pack_bins(

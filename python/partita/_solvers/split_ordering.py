@@ -1,4 +1,4 @@
-"""The best partition into intervals of an order, and the value of any labels."""
+"""The best partition into intervals of an order."""
 
 from __future__ import annotations
 
@@ -7,18 +7,16 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _core
-from ._advice import advising
-from ._arrays import count, flat, real_array
-from ._errors import InputError
-from ._hypergraph import Hypergraph
-from ._labels import check_labels
-from ._objectives import ClusterCost, Name, check_function, check_named
-from ._partition import Partition
+from .._errors import InputError
+from .._inputs.arrays import count, flat, real_array
+from .._inputs.hypergraph import Hypergraph
+from .._inputs.objectives import ClusterCost, Name, check_function, check_named
+from .._inputs.sizes import check_common_bounds, check_weights
+from .._inputs.space import Metric
+from .._progress import Progress, Reporter
+from .._results.partition import Partition
+from .._runtime import Run
 from ._problem import Describer, Problem, solve
-from ._runtime import Progress, Reporter, Run
-from ._sizes import check_common_bounds, check_weights
-from ._space import Metric
 
 
 def split_ordering(
@@ -137,21 +135,3 @@ def _check_order(order: ArrayLike) -> NDArray[np.int64]:
             f"order must be a list of row numbers, not {array.dtype} of shape {array.shape}"
         )
     return flat(array, np.int64)
-
-
-def score(X: Any, labels: ArrayLike, objective: Name, *, metric: Metric = "euclidean") -> float:
-    """The value of any ``labels`` under a named objective of `split_ordering`.
-
-    Every distinct label is a cluster, -1 included. Distances are pruned where that is safe, so in
-    a few dimensions the cost is about that of a sort.
-
-    Examples
-    --------
-    >>> from partita import score
-    >>> score([[0, 0], [3, 4], [10, 0]], ["a", "a", "b"], "max_diameter")
-    5.0
-    """
-    with Run(None, False) as run:
-        subject = check_named(X, objective, metric, None)
-        with advising(objective):
-            return float(_core.score(subject, check_labels(labels), run.settings()))

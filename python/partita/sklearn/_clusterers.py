@@ -9,14 +9,15 @@ from typing import Any, ClassVar, Self
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
 
-from .._arrays import as_array, is_sparse
-from .._diameter import min_diameter
 from .._errors import InputError, blamed
-from .._graph import Graph
-from .._partition import Partition
-from .._runtime import Progress, RandomState
-from .._space import Metric, is_named, latitude_first
-from .._split import max_split
+from .._inputs.arrays import as_array, is_sparse
+from .._inputs.graph import Graph
+from .._inputs.space import Metric, is_named, latitude_first
+from .._progress import Progress
+from .._results.partition import Partition
+from .._runtime import RandomState
+from .._solvers.max_split import max_split
+from .._solvers.min_diameter import min_diameter
 from ._features import check_features
 
 #: The solvers' refusal of a negative distance or coordinate.

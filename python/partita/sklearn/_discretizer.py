@@ -10,11 +10,11 @@ from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.preprocessing import OneHotEncoder
 from sklearn.utils.validation import check_array, check_is_fitted
 
-from .._arrays import as_array, count, ensure_exact_floats, is_sparse
-from .._batch import solve_many
+from .._batch.solve_many import solve_many
 from .._errors import InputError
-from .._range import min_range
-from .._values import check_values, in_one_unit, value_array
+from .._inputs.arrays import as_array, count, ensure_exact_floats, is_sparse
+from .._inputs.values import check_values, in_one_unit, value_array
+from .._solvers.min_range import min_range
 from ._features import check_features, refusing
 
 _KINDS = {"M": "dates", "m": "durations"}

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from sklearn.utils.validation import check_array, validate_data
 
-from .._arrays import TIMES, as_array, is_sparse
 from .._errors import InputError
-from .._values import value_array
+from .._inputs.arrays import TIMES, as_array, is_sparse
+from .._inputs.values import value_array
 
 
 class InputTypeError(InputError, TypeError):

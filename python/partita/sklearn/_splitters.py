@@ -16,15 +16,16 @@ from sklearn.model_selection import BaseCrossValidator
 from sklearn.utils import _safe_indexing, indexable
 
 from .. import _core
-from .._arrays import amount, count, flat, is_sparse
 from .._errors import InfeasibleError, InputError, SearchLimitError
-from .._graph import Graph
-from .._labels import check_labels, label_array
-from .._mst import minimum_spanning_tree
-from .._runtime import Progress, RandomState, Run
-from .._space import Metric, check_space, count_rows
-from .._sparse import canonical_rows
-from .._split import max_split
+from .._inputs.arrays import amount, count, flat, is_sparse
+from .._inputs.graph import Graph
+from .._inputs.labels import check_labels, label_array
+from .._inputs.space import Metric, check_space, count_rows
+from .._inputs.sparse import canonical_rows
+from .._progress import Progress
+from .._runtime import RandomState, Run
+from .._solvers.max_split import max_split
+from .._solvers.minimum_spanning_tree import minimum_spanning_tree
 from ._features import refusing
 
 #: The solvers' name for what they measure on, unless it is a quoted value.

@@ -1,0 +1,57 @@
+"""The graph of an image."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._errors import InputError
+from .._inputs.arrays import amount, count, ensure_exact_floats, flat, real_array
+from .._inputs.graph import Graph
+from .._runtime import Run
+
+
+def image_graph(
+    image: ArrayLike, *, sigma: float | None = None, strength: float = 1.0, connectivity: int = 1
+) -> Graph:
+    """Join neighbouring pixels with the weight ``strength * exp(-Δ² / (2 * sigma²))``.
+
+    Δ is the difference of their values. Vertices are the pixels in C order.
+
+    Parameters
+    ----------
+    image : array-like, 2-D or 3-D
+        One value a pixel. A third axis is depth, not colour.
+    sigma : float, optional
+        By default, the root mean square of all Δ.
+    strength : float, default 1.0
+        The weight between equal pixels, in the unit of the values.
+    connectivity : int, default 1
+        In how many axes at once neighbours may differ: 1 gives 4 neighbours in 2-D, 2 gives 8.
+
+    Examples
+    --------
+    >>> from partita import image_graph
+    >>> graph = image_graph([[0, 0], [0, 2]], sigma=1)
+    >>> graph.edges.tolist(), graph.weights.round(3).tolist()
+    ([[0, 1], [0, 2], [1, 3], [2, 3]], [1.0, 1.0, 0.135, 0.135])
+    """
+    array = real_array(image, "image")
+    if array.ndim not in (2, 3):
+        raise InputError(f"image must have 2 or 3 dimensions, not the shape {array.shape}")
+    reach = count(connectivity, "connectivity", 1)
+    if reach > array.ndim:
+        raise InputError(f"connectivity={reach} must be at most the {array.ndim} axes of image")
+    ensure_exact_floats(array, "image")
+    ends, weights = _core.image_graph(
+        flat(array, np.float64),
+        (1, *array.shape)[-3:],
+        reach,
+        None if sigma is None else amount(sigma, "sigma"),
+        amount(strength, "strength"),
+        Run(None, False).settings(),
+    )
+    return Graph._made(
+        edges=ends.reshape(-1, 2), weights=weights, n_vertices=array.size, directed=False
+    )

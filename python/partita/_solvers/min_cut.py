@@ -1,0 +1,76 @@
+"""A minimum cut."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._errors import InputError
+from .._inputs.arrays import count
+from .._inputs.network import check_network
+from .._inputs.terminals import check_per_vertex, in_one_type
+from .._progress import Progress
+from .._results.cuts import Cut
+from .._runtime import Run
+
+
+def min_cut(
+    graph: Any,
+    source: int | ArrayLike,
+    sink: int | ArrayLike,
+    *,
+    n_jobs: int | None = None,
+    progress: Progress = False,
+) -> Cut:
+    """Separate a source from a sink by arcs of the least total capacity.
+
+    Integer capacities are exact, whatever their size, and ``inf`` is allowed. The method is
+    Hochbaum's pseudoflow algorithm: O(n²m) at worst, and close to linear on images.
+
+    Parameters
+    ----------
+    graph : Graph, sparse matrix or square array
+        Entry ``(i, j)`` of a matrix is the capacity of the arc from ``i`` to ``j``.
+    source, sink : int or array-like of shape (n,)
+        Two vertices; or each vertex's capacity from the source and to the sink.
+    n_jobs, progress
+        As for `minimum_spanning_tree`.
+
+    Returns
+    -------
+    Cut
+        Its ``value``, and as ``source_side`` the smallest source side of any minimum cut.
+
+    References
+    ----------
+    Hochbaum (2008), The pseudoflow algorithm: a new algorithm for the maximum-flow problem.
+
+    Examples
+    --------
+    >>> from partita import Graph, min_cut
+    >>> cut = min_cut(Graph([(0, 1), (1, 2), (2, 3)], [5, 2, 2]), 0, 3)
+    >>> cut.value, cut.source_side.tolist()
+    (2, [True, True, False, False])
+    """
+    with Run(n_jobs, progress) as run:
+        network = check_network(graph)
+        are_vertices = [
+            not hasattr(end, "__len__") or getattr(end, "ndim", 1) == 0 for end in (source, sink)
+        ]
+        if all(are_vertices):
+            first, last = count(source, "source", 0), count(sink, "sink", 0)
+            entries, (value,) = _core.min_cut(network, first, last, run.settings())
+        elif any(are_vertices):
+            raise InputError("source and sink must be two vertex numbers, or two arrays")
+        else:
+            named = {"source": source, "sink": sink}
+            arrays = {name: check_per_vertex(end, name, network) for name, end in named.items()}
+            entries, (value,) = _core.parametric_cut(*in_one_type(network, arrays), run.settings())
+    # Where the value is infinite, every cut is least, and the source alone is the smallest.
+    side = (entries == 0) & (value != math.inf)
+    if all(are_vertices):
+        side[first] = True
+    return Cut._made(value=value, source_side=side)
