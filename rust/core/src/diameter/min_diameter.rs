@@ -16,7 +16,7 @@ use super::tuning;
 use super::upper::dp_rp::{self, Shape};
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_memory, refuse};
-use crate::max_split::{ClusterCount, Request};
+use crate::max_split::{ClusterCount, SizeRequest};
 use crate::ordering::OrderingMethod;
 use crate::packing::{Items, Verdict};
 use crate::partition::{Partition, renumber};
@@ -103,7 +103,7 @@ pub fn min_diameter(
     }
     ensure_memory(200 * space.rows() as u128, "the search")?;
     let all_bounds = [bounds];
-    let request = Request::new(ClusterCount::Exactly(clusters), weights, &all_bounds, control)?;
+    let request = SizeRequest::new(ClusterCount::Exactly(clusters), weights, &all_bounds, control)?;
     let instance = DiameterInstance::new(space, weights, request.window(0), control)?;
     let tree = BoxTree::new(&instance.view, instance.view.sites());
     let first = instance.view.rows.iter().position(|&row| row == 0).unwrap_or(0);
@@ -161,7 +161,7 @@ pub fn min_diameter(
 /// Searches and proves, starting from a `traversal` with as many centres as there are clusters.
 fn search(
     instance: &DiameterInstance,
-    request: &Request,
+    request: &SizeRequest,
     mut traversal: Traversal,
     budget: &mut Budget,
 ) -> Result<Bracket> {
@@ -216,7 +216,11 @@ fn search(
 }
 
 /// Finds clusters within the size bounds by bin packing, whatever their distances.
-fn packed(instance: &DiameterInstance, request: &Request, budget: &mut Budget) -> Result<Solution> {
+fn packed(
+    instance: &DiameterInstance,
+    request: &SizeRequest,
+    budget: &mut Budget,
+) -> Result<Solution> {
     let control = budget.control;
     let items = Items::new(instance.weights.iter().copied().zip(0..), control)?;
     match request.fit(&items, budget)? {

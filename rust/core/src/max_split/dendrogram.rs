@@ -3,6 +3,7 @@
 //! Nodes `0..rows` are the rows, and node `rows + i` is the cluster that edge `i` completes.
 //! At *level* `l`, the first `l` edges have merged their ends.
 
+use super::tuning;
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::{Components, Edge};
@@ -10,17 +11,28 @@ use crate::sizes::{Size, Weights};
 
 const NONE: u32 = u32::MAX;
 
+/// A node, and the label that all rows below it are to get.
+pub(super) struct LabelledNode {
+    /// The node.
+    pub node: u32,
+    /// The label of its rows.
+    pub label: u32,
+}
+
+/// The hierarchy from the single rows up to some level.
 pub(super) struct Dendrogram<'a> {
+    /// The edges of the spanning forest, ascending.
     edges: &'a [Edge],
+    /// The weight of each row.
     weights: &'a Weights<'a>,
-    /// By node: the edge that merges it into its parent, if that was built.
+    /// For each node, the edge that merges it into its parent, or [`NONE`] if that was not built.
     merges: Vec<u32>,
-    /// By edge: the weight of the cluster that it completes.
+    /// For each edge that was merged, the weight of the cluster that it completes.
     sizes: Vec<Size>,
 }
 
 impl<'a> Dendrogram<'a> {
-    /// Merges along the ascending `edges`, up to the first that would weigh more than `limit`.
+    /// Merges along the ascending `edges`, and stops before a cluster would weigh over `limit`.
     pub fn new(
         edges: &'a [Edge],
         weights: &'a Weights,
@@ -31,9 +43,10 @@ impl<'a> Dendrogram<'a> {
         let merges = control.filled(rows + edges.len(), NONE)?;
         let mut this = Self { edges, weights, merges, sizes: Vec::with_capacity(edges.len()) };
         let mut components = Components::new(rows);
+        // For the root of each component, the node of the cluster that the component is.
         let mut nodes = control.tabulate(rows, 1, |row| row as u32)?;
         // Each step misses the cache. Taking it for a block of edges lets the misses overlap.
-        for block in edges.chunks(256) {
+        for block in edges.chunks(tuning::EDGES_PER_BLOCK) {
             control.check()?;
             components.warm(block);
             let join =
@@ -44,6 +57,7 @@ impl<'a> Dendrogram<'a> {
                 *pair = (nodes[kept] as usize, nodes[absorbed] as usize);
                 nodes[kept] = (rows + index) as u32;
             }
+            // Reading the children's sizes ahead of their use brings them into the cache together.
             let built =
                 |node: usize| this.sizes.get(node.wrapping_sub(rows).min(this.height().max(1) - 1));
             let sizes = children.iter().flat_map(|&(first, second)| [built(first), built(second)]);
@@ -66,6 +80,7 @@ impl<'a> Dendrogram<'a> {
         self.sizes.len()
     }
 
+    /// The total weight of the rows below a node.
     pub fn size(&self, node: usize) -> Size {
         match node.checked_sub(self.weights.rows()) {
             Some(edge) => self.sizes[edge],
@@ -81,7 +96,8 @@ impl<'a> Dendrogram<'a> {
             .map(|(node, _)| (self.size(node as usize), node))
     }
 
-    /// Whether a node is a cluster once tied edges merge at once, and not the whole set.
+    /// Whether a node is still a cluster if all edges of one length merge at the same time, and is
+    /// not the set of all rows.
     pub fn is_proper(&self, node: usize) -> bool {
         let rows = self.weights.rows();
         match (node.checked_sub(rows), self.merges[node]) {
@@ -94,12 +110,12 @@ impl<'a> Dendrogram<'a> {
     /// Gives each row the label of the highest of the `labelled` nodes above it.
     pub fn labels(
         &self,
-        labelled: impl Iterator<Item = (u32, u32)>,
+        labelled: impl Iterator<Item = LabelledNode>,
         control: &Control,
     ) -> Result<Vec<u32>> {
         let rows = self.weights.rows();
         let mut labels = control.filled(rows + self.height(), NONE)?;
-        labelled.for_each(|(node, label)| labels[node as usize] = label);
+        labelled.for_each(|LabelledNode { node, label }| labels[node as usize] = label);
         for node in (0..labels.len()).rev() {
             control.tick(node)?;
             let merge = self.merges[node];

@@ -1,37 +1,42 @@
 //! The search for the highest level of the dendrogram that can be packed.
+//!
+//! If a level can be packed then so can every level below it, since its clusters are unions of
+//! theirs. But a packing may also stay undecided, so plain bisection will not do. The search makes
+//! sweeps over the levels that are still open, and allows each packing more work in each round.
 
-use super::dendrogram::Dendrogram;
-use super::request::Request;
-use super::split_at;
-use crate::control::{Budget, Cutoff};
+use super::dendrogram::{Dendrogram, LabelledNode};
+use super::request::SizeRequest;
+use super::{split_at, tuning};
+use crate::control::Budget;
 use crate::error::Result;
 use crate::graph::Edge;
 use crate::packing::{Items, Verdict};
 
-/// The work for each packing in the first round that searches at all.
-const FIRST_WORK: Cutoff = Cutoff { usual: 2_000_000, lowered: 500 };
-
-pub(super) struct Levels<'a> {
+/// What is known so far about which levels can be packed.
+pub(super) struct LevelSearch<'a> {
+    /// The edges of the minimum spanning tree, ascending.
     edges: &'a [Edge],
+    /// The hierarchy that they define.
     tree: &'a Dendrogram<'a>,
-    request: &'a Request<'a>,
-    /// The levels that do not part tied edges, ascending. What packs at one packs at all below.
+    /// The number of clusters and their size bounds.
+    request: &'a SizeRequest<'a>,
+    /// The levels worth trying, ascending: those that merge all edges of one length or none.
     candidates: Vec<u32>,
-    /// The candidates before this one can be packed.
+    /// The candidates before this index can be packed.
     packed: usize,
-    /// The candidates from this one on cannot.
+    /// The candidates from this index on cannot.
     refuted: usize,
-    /// The label of each cluster of the highest packed level, by its node.
-    pub best: Option<Vec<(u32, u32)>>,
+    /// The packing of the highest packed level, as a label for each of its clusters.
+    pub best: Option<Vec<LabelledNode>>,
 }
 
-impl<'a> Levels<'a> {
-    /// No level above `highest` can be packed.
+impl<'a> LevelSearch<'a> {
+    /// The caller must know that no level above `highest` can be packed.
     pub fn new(
         edges: &'a [Edge],
         tree: &'a Dendrogram,
         highest: usize,
-        request: &'a Request,
+        request: &'a SizeRequest,
     ) -> Self {
         let is_candidate =
             |&level: &usize| level == 0 || edges[level - 1].weight < split_at(edges, level);
@@ -45,37 +50,43 @@ impl<'a> Levels<'a> {
         self.candidates[..count].last().map(|&level| split_at(self.edges, level as usize))
     }
 
-    /// No partition has a larger split; `None` if there is no partition.
+    /// A split that no valid partition exceeds, or `None` if it is proven that there is none.
     pub fn bound(&self) -> Option<f64> {
         self.split(self.refuted)
     }
 
     /// Closes in on the answer with the quick tests alone, then with ever longer searches.
-    pub fn search(&mut self, budget: &mut Budget) -> Result<()> {
+    pub fn run(&mut self, budget: &mut Budget) -> Result<()> {
         let mut work = 0;
         while self.packed < self.refuted {
             let refuted = self.refuted;
             let undecided = self.sweep(work, budget)?;
-            // A refutation below the top leaves levels that were never tried.
+            // After a refutation, the new top level may never have been tried. It then gets its turn
+            // with the same work, before the work grows.
             if self.refuted == refuted || undecided.is_some_and(|index| index + 1 == self.refuted) {
                 if budget.is_spent() {
                     break;
                 }
-                work = work.saturating_mul(4).max(FIRST_WORK.get(budget.control) as u64);
+                let first_work = tuning::FIRST_WORK.get(budget.control) as u64;
+                work = work.saturating_mul(tuning::WORK_GROWTH).max(first_work);
             }
         }
         Ok(())
     }
 
-    /// Steps down from the top, which usually packs, in growing steps; after a packing, bisects.
-    /// Returns the highest candidate that stayed undecided.
+    /// Tries some open candidates with so much `work` each. It steps down from the top, which
+    /// usually packs, in growing steps, and bisects once a level has packed. Returns the highest
+    /// candidate that stayed undecided.
     fn sweep(&mut self, work: u64, budget: &mut Budget) -> Result<Option<usize>> {
-        let (mut ceiling, mut step, mut undecided) = (self.refuted, 1, None);
-        let packed = self.packed;
+        // This sweep is done with the candidates from this index on.
+        let mut ceiling = self.refuted;
+        let mut step = 1;
+        let mut undecided = None;
+        let packed_before = self.packed;
         while self.packed < ceiling {
             let open = ceiling - self.packed;
-            let index =
-                ceiling - if self.packed > packed { open.div_ceil(2) } else { step.min(open) };
+            let is_bisecting = self.packed > packed_before;
+            let index = ceiling - if is_bisecting { open.div_ceil(2) } else { step.min(open) };
             // The last open candidate may have all the work: no other can use it.
             let work = if work > 0 && self.packed + 1 == self.refuted { u64::MAX } else { work };
             let items =
@@ -89,12 +100,21 @@ impl<'a> Levels<'a> {
             match budget.within(work, |budget| self.request.fit(&items, budget))? {
                 Verdict::Fits(labels) => {
                     self.packed = index + 1;
-                    self.best = Some(items.names.into_iter().zip(labels).collect());
+                    let nodes = items.names.into_iter().zip(labels);
+                    self.best =
+                        Some(nodes.map(|(node, label)| LabelledNode { node, label }).collect());
                 }
-                Verdict::Impossible => (self.refuted, ceiling, undecided) = (index, index, None),
-                Verdict::Undecided => (ceiling, undecided) = (index, undecided.or(Some(index))),
+                Verdict::Impossible => {
+                    self.refuted = index;
+                    ceiling = index;
+                    undecided = None;
+                }
+                Verdict::Undecided => {
+                    ceiling = index;
+                    undecided = undecided.or(Some(index));
+                }
             }
-            step = step.saturating_mul(8);
+            step = step.saturating_mul(tuning::STEP_GROWTH);
             budget.control.report("packing", self.split(self.packed), self.bound());
         }
         Ok(undecided)

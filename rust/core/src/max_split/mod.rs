@@ -1,19 +1,34 @@
 //! Maximum-split clustering under size bounds (Hansen, Jaumard and Musitu, 1990).
 //!
+//! The *split* of a partition is the least distance between two rows in different clusters. The
+//! problem is to make it large while the total weight of each cluster stays within given bounds.
+//!
 //! Clusters are at least some distance apart exactly if they are unions of the single-linkage
-//! clusters below that distance. So the best split is the highest level of the dendrogram whose
-//! clusters can be packed within the bounds, and a level that cannot be packed bounds it.
+//! clusters below that distance. Those are the clusters of one level of the dendrogram that a
+//! minimum spanning tree defines. Whether they can be united within the bounds is a bin packing
+//! problem. So the best split belongs to the highest level whose clusters can be packed, and a level
+//! that cannot be packed is a proven bound on it.
+//!
+//! The files, in reading order, are:
+//!
+//! - `request.rs` checks the number of clusters and the size bounds, and explains a conflict.
+//! - `dendrogram.rs` builds the hierarchy, with the weight of every cluster.
+//! - `levels.rs` searches for the highest level that can be packed.
+//! - `classes.rs` evens out classes among given clusters, without lowering their split.
+//! - `outside.rs` measures how far each row lies from the other clusters.
+//! - `tuning.rs` holds the tuning constants of all of these.
 
 mod classes;
 mod dendrogram;
 mod levels;
 mod outside;
 mod request;
+mod tuning;
 
 pub use classes::balance_classes;
 pub use outside::nearest_outside;
 pub use request::ClusterCount;
-pub(crate) use request::Request;
+pub(crate) use request::SizeRequest;
 
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result};
@@ -22,13 +37,26 @@ use crate::mst::minimum_spanning_tree;
 use crate::partition::{Partition, renumber};
 use crate::sizes::{Amount, SizeBounds, Weights};
 use crate::space::Space;
-use dendrogram::Dendrogram;
-use levels::Levels;
+use dendrogram::{Dendrogram, LabelledNode};
+use levels::LevelSearch;
 
 /// Maximises the smallest distance between two rows in different clusters.
 ///
 /// `bounds` holds one entry for all clusters, or with [`ClusterCount::Exactly`] one for each.
 ///
+/// Every cluster keeps its size bounds. The objective is that smallest distance, and the bound is
+/// proven: no valid partition has a larger one. The cost is one minimum spanning tree and a few bin
+/// packings. Packing is NP-hard, so the limit of `control` may end the search with a gap, though
+/// most inputs are proven at once.
+///
+/// # Errors
+/// - [`Error::Input`] if the rows cannot fill `count` clusters, if `weights` are not one for each
+///   row, or if the bounds are malformed.
+/// - [`Error::Infeasible`] if it is proven that the size bounds cannot be met.
+/// - [`Error::SearchLimit`] if no clusters within the size bounds were found, nor ruled out.
+/// - [`Error::Memory`] or [`Error::Cancelled`] if the call cannot finish.
+///
+/// # Example
 /// ```
 /// use partita_core::*;
 ///
@@ -50,15 +78,15 @@ pub fn max_split(
 ) -> Result<Partition> {
     let rows = space.rows();
     weights.ensure_rows(rows)?;
-    let request = Request::new(count, weights, bounds, control)?;
+    let request = SizeRequest::new(count, weights, bounds, control)?;
     let edges = minimum_spanning_tree(space, control)?;
     control.report("packing", None, None);
-    let (mut labels, bound) = if count == ClusterCount::Exactly(1) {
-        (vec![0; rows], f64::INFINITY)
+    let Clustering { mut labels, bound } = if count == ClusterCount::Exactly(1) {
+        Clustering { labels: vec![0; rows], bound: f64::INFINITY }
     } else if count == ClusterCount::Any && request.window(0).min == 0 {
         largest_that_fit(&edges, &request, control)?
     } else {
-        packed(&edges, &request, control)?
+        highest_packed_level(&edges, &request, control)?
     };
     if !request.has_own_bounds() {
         renumber(&mut labels, control)?;
@@ -76,35 +104,55 @@ pub fn max_split(
     Partition::new(labels, weights, |cluster| request.window(cluster), values, control)
 }
 
-/// The split of the clusters at `level`, if it does not part tied edges; else of the level below.
+/// Clusters within the size bounds, and what is proven about all such clusters.
+struct Clustering {
+    /// Each row's cluster.
+    labels: Vec<u32>,
+    /// No clusters within the size bounds have a larger split.
+    bound: f64,
+}
+
+/// The split of the clusters at `level`, which is the length of the first edge not yet merged.
 fn split_at(edges: &[Edge], level: usize) -> f64 {
     edges.get(level).map_or(f64::INFINITY, |edge| edge.weight)
 }
 
-/// The paper's third problem, with every cluster as large as it can be.
+/// Solves the paper's third problem, which has an upper size bound and any number of clusters.
+/// No packing is needed: the answer is the largest clusters of the dendrogram that fit.
 fn largest_that_fit(
     edges: &[Edge],
-    request: &Request,
+    request: &SizeRequest,
     control: &Control,
-) -> Result<(Vec<u32>, f64)> {
-    let (weights, max) = (request.weights, request.window(0).max);
+) -> Result<Clustering> {
+    let weights = request.weights;
+    let max = request.window(0).max;
     let rows = weights.rows();
     let tree = Dendrogram::new(edges, weights, weights.total(), control)?;
-    let fitting =
-        (0..rows + edges.len()).filter(|&node| tree.size(node) <= max && tree.is_proper(node));
-    let labels = tree.labels(fitting.map(|node| (node as u32, node as u32)), control)?;
+    let fitting = (0..rows + edges.len())
+        .filter(|&node| tree.size(node) <= max && tree.is_proper(node))
+        .map(|node| LabelledNode { node: node as u32, label: node as u32 });
+    let labels = tree.labels(fitting, control)?;
     let too_heavy = (0..edges.len()).find(|edge| tree.size(rows + edge) > max);
-    Ok((labels, split_at(edges, too_heavy.unwrap_or(edges.len()).min(rows - 2))))
+    // The last edge is never merged, because there must be two clusters.
+    let level = too_heavy.unwrap_or(edges.len()).min(rows - 2);
+    Ok(Clustering { labels, bound: split_at(edges, level) })
 }
 
-/// The paper's first two problems, and all with a lower bound.
-fn packed(edges: &[Edge], request: &Request, control: &Control) -> Result<(Vec<u32>, f64)> {
+/// Solves the paper's first two problems, which limit the number of clusters, and every problem with
+/// a lower size bound.
+fn highest_packed_level(
+    edges: &[Edge],
+    request: &SizeRequest,
+    control: &Control,
+) -> Result<Clustering> {
     let tree = Dendrogram::new(edges, request.weights, request.heaviest_cluster(), control)?;
     let highest = tree.height().min(request.weights.rows() - request.counts.start());
-    let mut levels = Levels::new(edges, &tree, highest, request);
-    levels.search(&mut Budget::new(control))?;
+    let mut levels = LevelSearch::new(edges, &tree, highest, request);
+    levels.run(&mut Budget::new(control))?;
     match (levels.bound(), levels.best) {
-        (Some(bound), Some(best)) => Ok((tree.labels(best.into_iter(), control)?, bound)),
+        (Some(bound), Some(best)) => {
+            Ok(Clustering { labels: tree.labels(best.into_iter(), control)?, bound })
+        }
         (None, _) => Err(request.unpackable(control)),
         (Some(_), None) => Err(Error::undecided()),
     }

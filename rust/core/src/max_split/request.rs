@@ -1,4 +1,6 @@
-//! The count and the size bounds of a call: checked, and explained where they cannot be met.
+//! Checks the number of clusters and the size bounds that a call asks for.
+//!
+//! Where they cannot be met, the error gives the reason and names bounds that would work.
 
 use std::ops::RangeInclusive;
 
@@ -20,17 +22,22 @@ pub enum ClusterCount {
     Any,
 }
 
-pub(crate) struct Request<'a> {
+/// The number of clusters and their size bounds, which are free of any obvious conflict.
+pub(crate) struct SizeRequest<'a> {
+    /// The weight of each row.
     pub weights: &'a Weights<'a>,
+    /// The numbers of clusters that are allowed.
     pub counts: RangeInclusive<usize>,
+    /// Whether the caller asked for exactly one number.
     is_exact: bool,
+    /// The size bounds as the caller gave them, for error messages.
     bounds: &'a [SizeBounds],
-    /// One for all clusters, or one for each.
+    /// The same in integer units: one window for all clusters, or one for each.
     windows: Vec<Window>,
 }
 
-impl<'a> Request<'a> {
-    /// Refuses what is malformed, and what fails whatever the distances are.
+impl<'a> SizeRequest<'a> {
+    /// Refuses malformed arguments, and bounds that the total weight or a single row rules out.
     pub fn new(
         count: ClusterCount,
         weights: &'a Weights,
@@ -47,7 +54,10 @@ impl<'a> Request<'a> {
         };
         let is_exact = matches!(count, ClusterCount::Exactly(_));
         if bounds.len() != 1 && !(is_exact && bounds.len() == *counts.end()) {
-            refuse!("{} size bounds need n_clusters={0}", bounds.len());
+            refuse!(
+                "size bounds were given for {} clusters, which needs n_clusters={0}",
+                bounds.len()
+            );
         }
         let windows = bounds.iter().map(|&bounds| weights.window(bounds)).collect::<Result<_>>()?;
         let request = Self { weights, counts, is_exact, bounds, windows };
@@ -57,10 +67,12 @@ impl<'a> Request<'a> {
         }
     }
 
+    /// Whether each cluster has size bounds of its own, so that its label matters.
     pub fn has_own_bounds(&self) -> bool {
         self.windows.len() > 1
     }
 
+    /// The size bounds of one cluster.
     pub fn window(&self, cluster: usize) -> Window {
         self.windows[cluster % self.windows.len()]
     }
@@ -76,7 +88,7 @@ impl<'a> Request<'a> {
         self.windows.iter().map(|window| window.max.min(window.min + spare)).max().unwrap_or(0)
     }
 
-    /// Whether `items` can be the building blocks of the clusters.
+    /// Decides whether `items` can be grouped into an allowed number of clusters within the bounds.
     pub fn fit(&self, items: &Items, budget: &mut Budget) -> Result<Verdict> {
         if self.is_exact {
             let windows: Vec<_> =
@@ -87,9 +99,11 @@ impl<'a> Request<'a> {
         }
     }
 
+    /// The reason why the bounds cannot be met, if the total weight or the heaviest row shows one.
     fn plain_conflict(&self) -> Option<String> {
         let weights = self.weights;
-        let (fewest, most) = (*self.counts.start(), *self.counts.end());
+        let fewest = *self.counts.start();
+        let most = *self.counts.end();
         let row = weights.heaviest();
         let total = weights.amount(weights.total());
         if self.windows.iter().all(|window| window.max < weights.get(row)) {
@@ -144,7 +158,8 @@ impl<'a> Request<'a> {
                 .clamp(*self.counts.start(), *self.counts.end()),
         };
         let even = even_out(&Items::new(rows, control)?, count, control)?;
-        // Bounds for each cluster are replaced by one pair for all.
+        // Bounds for each cluster are replaced by one pair for all, so the advice must name both.
+        // No size lies in this window, which has that effect.
         let kept = if self.has_own_bounds() { Window { min: Size::MAX, max: 0 } } else { asked };
         Ok(weights.remedy(kept, even))
     }
