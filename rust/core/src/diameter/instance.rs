@@ -1,7 +1,7 @@
 //! The input of both diameter solvers: sites with their weights and size bounds.
 //!
-//! The sites are the rows in *nested order*, in which runs of consecutive sites lie near each other.
-//! That keeps the boxes of a tree over them tight, and makes every nth site an even sample.
+//! The sites are the rows in *nested order*, in which runs of consecutive sites lie near each
+//! other. That keeps the boxes of a tree over them tight, and makes every nth site an even sample.
 
 use super::tuning;
 use crate::colouring::{Colouring, Conflicts, colour_within};

@@ -226,7 +226,7 @@ fn packed(
     match request.fit(&items, budget)? {
         Verdict::Fits(groups) => {
             let mut labels = vec![0; instance.len()];
-            items.names.iter().zip(groups).for_each(|(&site, group)| labels[site as usize] = group);
+            items.ids.iter().zip(groups).for_each(|(&site, group)| labels[site as usize] = group);
             instance.measured(labels, control)
         }
         Verdict::Impossible => Err(request.unpackable(control)),

@@ -71,8 +71,8 @@ impl Grouping<'_> {
         (min.max(1)..=max).contains(&(self.sizes[cluster] as u64))
     }
 
-    /// Moves a block to the cluster `to`, in exchange for an `other` block of that cluster if one is
-    /// given. Keeps the change only if it is valid and better, and returns whether it did.
+    /// Moves a block to the cluster `to`, in exchange for an `other` block of that cluster if one
+    /// is given. Keeps the change only if it is valid and better, and returns whether it did.
     fn try_move(&mut self, block: usize, to: usize, other: Option<usize>) -> bool {
         let from = self.labels[block];
         let change =
@@ -160,16 +160,16 @@ struct Placement {
 /// Changes `labels` so that the classes are spread more evenly, and the split is no smaller.
 ///
 /// Each of the `samples` is a row of the space and a class; several samples may share a row.
-/// Cluster `i` must hold from `windows[i][0]` to `windows[i][1]` samples, and its fair share of each
-/// class is proportional to the mean of those two numbers. If the given labels meet the windows, so
-/// does the result. The evenness is a heuristic's and comes with no bound. The cost is one minimum
-/// spanning tree and a limited number of passes over the samples.
+/// Cluster `i` must hold from `windows[i][0]` to `windows[i][1]` samples, and its fair share of
+/// each class is proportional to the mean of those two numbers. If the given labels meet the
+/// windows, so does the result. The evenness is a heuristic's and comes with no bound. The cost is
+/// one minimum spanning tree and a limited number of passes over the samples.
 ///
 /// # Errors
-/// - [`Error::Input`](crate::Error::Input) if `labels` are not one for each row or skip a number, if
-///   `windows` are not one for each cluster, or if a sample's row or class is out of range.
-/// - [`Error::Memory`](crate::Error::Memory) or [`Error::Cancelled`](crate::Error::Cancelled) if the
-///   call cannot finish.
+/// - [`Error::Input`](crate::Error::Input) if `labels` are not one for each row or skip a number,
+///   if `windows` are not one for each cluster, or if a sample's row or class is out of range.
+/// - [`Error::Memory`](crate::Error::Memory) or [`Error::Cancelled`](crate::Error::Cancelled) if
+///   the call cannot finish.
 pub fn balance_classes(
     space: &Space,
     labels: &[u32],

@@ -61,8 +61,8 @@ impl<'a> LevelSearch<'a> {
         while self.packed < self.refuted {
             let refuted = self.refuted;
             let undecided = self.sweep(work, budget)?;
-            // After a refutation, the new top level may never have been tried. It then gets its turn
-            // with the same work, before the work grows.
+            // After a refutation, the new top level may never have been tried. It then gets its
+            // turn with the same work, before the work grows.
             if self.refuted == refuted || undecided.is_some_and(|index| index + 1 == self.refuted) {
                 if budget.is_spent() {
                     break;
@@ -92,7 +92,7 @@ impl<'a> LevelSearch<'a> {
             let items =
                 Items::new(self.tree.clusters(self.candidates[index] as usize), budget.control)?;
             if work > 0 {
-                budget.charge(100 * items.names.len())?;
+                budget.charge(100 * items.ids.len())?;
                 if budget.is_spent() {
                     break;
                 }
@@ -100,7 +100,7 @@ impl<'a> LevelSearch<'a> {
             match budget.within(work, |budget| self.request.fit(&items, budget))? {
                 Verdict::Fits(labels) => {
                     self.packed = index + 1;
-                    let nodes = items.names.into_iter().zip(labels);
+                    let nodes = items.ids.into_iter().zip(labels);
                     self.best =
                         Some(nodes.map(|(node, label)| LabelledNode { node, label }).collect());
                 }

@@ -6,8 +6,8 @@
 //! Clusters are at least some distance apart exactly if they are unions of the single-linkage
 //! clusters below that distance. Those are the clusters of one level of the dendrogram that a
 //! minimum spanning tree defines. Whether they can be united within the bounds is a bin packing
-//! problem. So the best split belongs to the highest level whose clusters can be packed, and a level
-//! that cannot be packed is a proven bound on it.
+//! problem. So the best split belongs to the highest level whose clusters can be packed, and a
+//! level that cannot be packed is a proven bound on it.
 //!
 //! The files, in reading order, are:
 //!
@@ -138,8 +138,8 @@ fn largest_that_fit(
     Ok(Clustering { labels, bound: split_at(edges, level) })
 }
 
-/// Solves the paper's first two problems, which limit the number of clusters, and every problem with
-/// a lower size bound.
+/// Solves the paper's first two problems, which limit the number of clusters, and every problem
+/// with a lower size bound.
 fn highest_packed_level(
     edges: &[Edge],
     request: &SizeRequest,

@@ -30,8 +30,8 @@ pub const STEP_GROWTH: usize = 8;
 /// The most passes of the local search over all blocks. Later passes take as long, and gain little.
 pub const MOST_PASSES: usize = 60;
 
-/// The swaps that one pass tries, shared among the blocks, on top of [`LEAST_SWAPS_PER_BLOCK`]. More
-/// of them even out the classes better, and take longer.
+/// The swaps that one pass tries, shared among the blocks, on top of [`LEAST_SWAPS_PER_BLOCK`].
+/// More of them even out the classes better, and take longer.
 pub const SWAPS_PER_PASS: usize = 200_000;
 
 /// See [`SWAPS_PER_PASS`].

@@ -1,14 +1,17 @@
 //! The fewest bins of one capacity: bounds and searches close in on it from both sides.
+//!
+//! First-fit decreasing gives a first packing, and the quick bounds a first lower bound. Most
+//! inputs end there. For the others, heuristics and exact searches take turns until the two meet.
 
 use super::bounds::counting::narrow;
 use super::bounds::quick::lower_bound;
-use super::exact::bin_completion::{Aim, Completion};
+use super::exact::bin_completion::{Aim, BinCompletion};
 use super::exact::ccbp::WhenFull;
-use super::exact::{ccbp, martello_toth};
-use super::heuristics::balance::deal;
+use super::exact::{Answer, ccbp, martello_toth};
+use super::heuristics::balance::assign_greedily;
 use super::heuristics::first_fit::first_fit;
 use super::heuristics::{exchange, min_slack};
-use super::items::{Stock, loads};
+use super::items::{Multiset, loads};
 use super::tuning;
 use super::{Assignment, PackingMethod};
 use crate::control::{Budget, Control, Stoppable};
@@ -18,20 +21,25 @@ use crate::sizes::{Size, Window};
 use crate::sort;
 
 /// The best packing and the best bound so far.
-pub(super) struct Bracket<'a> {
+pub(super) struct BinBracket<'a> {
+    /// The items to pack.
     items: &'a [Size],
+    /// The most that one bin can hold.
     capacity: Size,
-    /// If set, the only question is whether so many bins are enough.
+    /// If this is set, the only question is whether so many bins are enough.
     asked: Option<usize>,
+    /// It is proven that at least this many bins are needed.
     pub lower: usize,
+    /// The number of bins of the best packing.
     pub upper: usize,
-    /// Uses the bins `0..upper`.
+    /// The best packing, which uses the bins `0..upper`.
     pub best: Assignment,
+    /// Receives the reports of progress.
     control: &'a Control<'a>,
 }
 
-impl<'a> Bracket<'a> {
-    /// First-fit decreasing and the quick bounds. No item may exceed the capacity.
+impl<'a> BinBracket<'a> {
+    /// Runs first-fit decreasing and the quick bounds. No item may exceed the capacity.
     pub fn new(
         items: &'a [Size],
         capacity: Size,
@@ -40,11 +48,11 @@ impl<'a> Bracket<'a> {
     ) -> Result<Self> {
         let mut bracket =
             Self { items, capacity, asked, lower: 0, upper: usize::MAX, best: vec![], control };
-        bracket.offer(first_fit(items, capacity, control)?)?;
+        bracket.keep_if_better(first_fit(items, capacity, control)?)?;
         if !bracket.is_closed() {
             bracket.raise(lower_bound(
                 items,
-                &Stock::new(items),
+                &Multiset::new(items),
                 capacity,
                 bracket.enough(),
                 control,
@@ -53,41 +61,50 @@ impl<'a> Bracket<'a> {
         Ok(bracket)
     }
 
+    /// Whether the question is answered.
     fn is_closed(&self) -> bool {
         self.lower >= self.enough() || self.upper <= self.fewest_to_try()
     }
 
+    /// The number of bins at which a packing ends the search.
     fn fewest_to_try(&self) -> usize {
         self.asked.unwrap_or(self.lower)
     }
 
-    /// A bound that ends the search; a packing into fewer bins is progress.
+    /// The lower bound that would end the search. Any packing into fewer bins is progress.
     fn enough(&self) -> usize {
         self.asked.map_or(self.upper, |asked| asked + 1)
     }
 
-    fn offer(&mut self, mut assignment: Assignment) -> Result<()> {
+    /// Keeps a valid `assignment` if it uses fewer bins than the best one.
+    fn keep_if_better(&mut self, mut assignment: Assignment) -> Result<()> {
         renumber(&mut assignment, self.control)?;
         let bins = assignment.iter().max().map_or(0, |&last| last as usize + 1);
         if bins < self.upper {
-            (self.upper, self.best) = (bins, assignment);
-            self.raise(0);
+            self.upper = bins;
+            self.best = assignment;
+            self.report();
         }
         Ok(())
     }
 
+    /// Keeps a proven `bound` if it is higher than the best one.
     fn raise(&mut self, bound: usize) {
         self.lower = self.lower.max(bound);
+        self.report();
+    }
+
+    fn report(&self) {
         if self.asked.is_none() {
             self.control.report("packing", Some(self.upper as f64), Some(self.lower as f64));
         }
     }
 
     /// Takes the answer of an exact search for a packing into `bins`.
-    fn settle(&mut self, bins: usize, answer: Option<Assignment>) -> Stoppable<()> {
+    fn record(&mut self, bins: usize, answer: Answer) -> Stoppable<()> {
         match answer {
-            Some(assignment) => self.offer(assignment)?,
-            None => self.raise(bins + 1),
+            Answer::Found(assignment) => self.keep_if_better(assignment)?,
+            Answer::Refuted => self.raise(bins + 1),
         }
         Ok(())
     }
@@ -107,7 +124,7 @@ impl<'a> Bracket<'a> {
         }
     }
 
-    /// Repeats a `step` on so much `work`, or until the bracket closes.
+    /// Repeats a `step` until it has used so much `work`, or the question is answered.
     fn repeat(
         &mut self,
         work: u64,
@@ -123,79 +140,84 @@ impl<'a> Bracket<'a> {
         Ok(())
     }
 
+    /// Tries one bin fewer by Martello and Toth's branch and bound.
     fn branch(&mut self, budget: &mut Budget) -> Stoppable<()> {
         let bins = self.enough() - 1;
-        self.settle(bins, martello_toth::search(self.items, self.capacity, bins, budget)?)
+        self.record(bins, martello_toth::search(self.items, self.capacity, bins, budget)?)
     }
 
+    /// Tries one bin fewer by CCBP.
     fn enumerate(&mut self, when_full: WhenFull, budget: &mut Budget) -> Stoppable<()> {
         let bins = self.enough() - 1;
-        self.settle(bins, ccbp::search(self.items, &self.windows(bins), when_full, budget)?)
+        self.record(bins, ccbp::search(self.items, &self.windows(bins), when_full, budget)?)
     }
 
-    /// Empties the lightest bins into the others, and repairs the overflow.
-    fn squeeze(&mut self, rng: &mut fastrand::Rng, budget: &mut Budget) -> Stoppable<()> {
+    /// Tries one bin fewer by local search. It empties the lightest bins of the best packing into
+    /// the others, and repairs the overflow by exchanges.
+    fn remove_bin(&mut self, rng: &mut fastrand::Rng, budget: &mut Budget) -> Stoppable<()> {
         budget.spend(50 * self.items.len())?;
         let bins = self.enough() - 1;
         let loads = loads(self.items, &self.best, self.upper);
         let mut order: Vec<usize> = (0..self.upper).collect();
         sort::by_key(&mut order, |&bin| (std::cmp::Reverse(loads[bin]), bin), self.control)?;
-        let mut ranks = vec![0; self.upper];
-        (0..).zip(&order).for_each(|(rank, &bin)| ranks[bin] = rank);
-        let mut start: Assignment = self.best.iter().map(|&bin| ranks[bin as usize]).collect();
-        let homeless: Vec<usize> =
+        let mut places = vec![0; self.upper];
+        (0..).zip(&order).for_each(|(place, &bin)| places[bin] = place);
+        let mut start: Assignment = self.best.iter().map(|&bin| places[bin as usize]).collect();
+        let displaced: Vec<usize> =
             (0..start.len()).filter(|&item| start[item] as usize >= bins).collect();
-        let sizes: Vec<Size> = homeless.iter().map(|&item| self.items[item]).collect();
+        let sizes: Vec<Size> = displaced.iter().map(|&item| self.items[item]).collect();
         let room = |&bin: &usize| Window { min: 0, max: self.capacity - loads[bin] };
-        let homes = deal(
+        let new_bins = assign_greedily(
             &sizes,
             &order[..bins].iter().map(room).collect::<Vec<_>>(),
             vec![],
             self.control,
         )?;
-        homeless.into_iter().zip(homes).for_each(|(item, bin)| start[item] = bin);
+        displaced.into_iter().zip(new_bins).for_each(|(item, bin)| start[item] = bin);
         let mut windows = self.windows(bins);
         narrow(&mut windows, self.items.iter().sum());
-        Ok(self.offer(exchange::repair(self.items, &windows, &start, rng, budget)?)?)
+        Ok(self.keep_if_better(exchange::repair(self.items, &windows, &start, rng, budget)?)?)
     }
 
-    /// Gives every search a turn, on more work each round: none is best on all inputs.
+    /// Gives every search a turn, with more work in each round, since none is best on all inputs.
     fn take_turns(&mut self, budget: &mut Budget) -> Result<()> {
         if self.is_closed() || budget.is_spent() {
             return Ok(());
         }
-        let stock = Stock::new(self.items);
+        let multiset = Multiset::new(self.items);
         let mut completion =
-            Completion::new(&stock, Window { min: 0, max: self.capacity }, self.control);
+            BinCompletion::new(&multiset, Window { min: 0, max: self.capacity }, self.control);
         let mut rng = self.control.rng();
-        let mut is_filled = false;
+        let mut has_run_min_slack = false;
         let mut work = tuning::FIRST_WORK.get(self.control) as u64;
         while !(self.is_closed() || budget.is_spent()) {
-            if !is_filled {
+            if !has_run_min_slack {
                 let fill = |budget: &mut Budget| {
-                    min_slack::fill(&stock, self.capacity, self.fewest_to_try(), budget)
+                    min_slack::fill(&multiset, self.capacity, self.fewest_to_try(), budget)
                 };
-                if let Some(assignment) = budget.attempt(4 * work, fill)? {
-                    self.offer(assignment)?;
-                    is_filled = true;
+                if let Some(assignment) = budget.attempt(tuning::MIN_SLACK_TURNS * work, fill)? {
+                    self.keep_if_better(assignment)?;
+                    has_run_min_slack = true;
                 }
             }
-            self.repeat(work, budget, |this, budget| this.squeeze(&mut rng, budget))?;
-            // Profiles are few where the bins are.
-            let share = if self.enough() <= 8 { work } else { work / 16 };
+            self.repeat(work, budget, |this, budget| this.remove_bin(&mut rng, budget))?;
+            let minor_share = work / tuning::MINOR_SEARCH_DIVISOR;
+            let share = if self.enough() <= tuning::PROFILE_BINS { work } else { minor_share };
             self.repeat(share, budget, |this, budget| this.enumerate(WhenFull::Forget, budget))?;
-            self.repeat(work / 16, budget, Self::branch)?;
-            for (aim, work) in [(Aim::Find, 3 * work), (Aim::Refute, 2 * work)] {
-                self.repeat(work, budget, |this, budget| {
+            self.repeat(minor_share, budget, Self::branch)?;
+            for (aim, turns) in
+                [(Aim::Find, tuning::FINDING_TURNS), (Aim::Refute, tuning::REFUTING_TURNS)]
+            {
+                self.repeat(turns * work, budget, |this, budget| {
                     this.raise(completion.relax(this.enough(), budget)?);
                     if this.is_closed() {
                         return Ok(());
                     }
                     let bins = this.fewest_to_try();
-                    this.settle(bins, completion.search(bins, aim, budget)?)
+                    this.record(bins, completion.search(bins, aim, budget)?)
                 })?;
             }
-            work = work.saturating_mul(2).min(u64::MAX / 8);
+            work = work.saturating_mul(tuning::WORK_GROWTH).min(tuning::MOST_WORK);
         }
         Ok(())
     }

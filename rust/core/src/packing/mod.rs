@@ -1,7 +1,25 @@
 //! Bin packing: the fewest bins of one capacity, and given bins with bounds of their own.
 //!
+//! [`pack_bins`] puts items into the fewest bins whose total size, or *load*, stays within a
+//! capacity. The clustering solvers ask a related question: whether items can be divided among a
+//! number of bins so that each load lies in a window. Both problems are NP-hard, and no one method
+//! is best on all inputs. So quick heuristics and bounds come first, and then several searches take
+//! turns with growing work. Everything that decides is computed in integers. The classic methods
+//! are those of Martello and Toth, *Knapsack Problems* (1990), chapter 8.
+//!
 //! Inside this module, *items* are positive sizes in descending order, and an *assignment* gives
-//! each item's bin.
+//! each item's bin. The items of one size form a *kind*. A *pattern*, or *filling*, says how many
+//! items of each kind one bin holds.
+//!
+//! The files, in reading order, are:
+//!
+//! - `items.rs` holds the items, one by one and by kind.
+//! - `fewest_bins.rs` closes in on the fewest bins of one capacity.
+//! - `fit.rs` answers the clustering solvers, through that and `windows.rs`.
+//! - `windows.rs` decides whether items fit into bins with lower and upper bounds.
+//! - `heuristics/` finds packings, `bounds/` rules them out, and `exact/` does both.
+//! - `fillings.rs` enumerates the ways to fill one bin, for all three of those.
+//! - `tuning.rs` holds the tuning constants.
 
 mod bounds;
 mod exact;
@@ -13,6 +31,7 @@ mod items;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod windows;
 
 use std::str::FromStr;
 
@@ -24,7 +43,7 @@ use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_indexable, ensure_memory, refuse};
 use crate::partition::{Partition, renumber};
 use crate::sizes::{Amount, Weights, Window};
-use fewest_bins::Bracket;
+use fewest_bins::BinBracket;
 
 /// Each item's bin.
 type Assignment = Vec<u32>;
@@ -40,7 +59,7 @@ pub enum PackingMethod {
     FirstFitDecreasing,
     /// Martello and Toth's branch and bound.
     BranchAndBound,
-    /// Hansen, Jaumard and Musitu's enumeration of the bins' loads.
+    /// Hansen, Jaumard and Musitu's algorithm CCBP, which enumerates the bins' loads.
     Profiles,
 }
 
@@ -60,7 +79,18 @@ impl FromStr for PackingMethod {
     }
 }
 
-/// Packs the rows into the fewest bins of the given `capacity`; the objective is their number.
+/// Packs the rows into the fewest bins whose total weight is at most `capacity`.
+///
+/// The objective is the number of bins, and the bound is proven under every `method`: no packing
+/// has fewer. First-fit decreasing takes O(n log n) time and always runs. The problem is NP-hard,
+/// so the other methods end when the two numbers meet or when the limit of `control` is reached.
+///
+/// # Errors
+/// - [`Error::Input`] if there are no rows, or if `capacity` is negative or NaN.
+/// - [`Error::Infeasible`] if one row weighs more than `capacity`.
+/// - [`Error::Memory`] if the input is too large, or [`PackingMethod::Profiles`] needs too many
+///   profiles.
+/// - [`Error::Cancelled`] if the call is cancelled.
 pub fn pack_bins(
     weights: &Weights,
     capacity: Amount,
@@ -82,10 +112,10 @@ pub fn pack_bins(
         )));
     }
     let items = Items::new((0..weights.rows()).map(|row| (weights.get(row), row as u32)), control)?;
-    let mut bracket = Bracket::new(&items.sizes, max / items.unit, None, control)?;
+    let mut bracket = BinBracket::new(&items.sizes, max / items.unit, None, control)?;
     bracket.close(method, &mut Budget::new(control))?;
     let mut labels = vec![0; weights.rows()];
-    for (&row, &bin) in items.names.iter().zip(&bracket.best) {
+    for (&row, &bin) in items.ids.iter().zip(&bracket.best) {
         labels[row as usize] = bin;
     }
     renumber(&mut labels, control)?;

@@ -1,10 +1,11 @@
-//! Every bound and every search on its own, against exhaustive enumeration.
+//! Compares every bound and every search, each on its own, with exhaustive enumeration.
 
 use fastrand::Rng;
 
-use super::exact::bin_completion::{Aim, Completion};
+use super::exact::Answer;
+use super::exact::bin_completion::{Aim, BinCompletion};
 use super::exact::ccbp::WhenFull;
-use super::items::Stock;
+use super::items::Multiset;
 use super::*;
 use crate::control::Limit;
 use crate::sizes::Size;
@@ -40,6 +41,13 @@ fn naive_fits(items: &[Size], windows: &[Window], bins: &mut [(Size, usize)]) ->
     })
 }
 
+fn found(answer: Answer) -> Option<Assignment> {
+    match answer {
+        Answer::Found(assignment) => Some(assignment),
+        Answer::Refuted => None,
+    }
+}
+
 fn assert_packs(items: &[Size], assignment: &[u32], windows: &[Window]) {
     assert_eq!(assignment.len(), items.len());
     assert!(assignment.iter().all(|&bin| (bin as usize) < windows.len()));
@@ -64,16 +72,18 @@ fn instance(rng: &mut Rng) -> (Vec<Size>, Size) {
 #[test]
 fn bounds_and_exact_searches_agree_with_enumeration() {
     let control = Control::default().with_limit(Limit::Proof);
-    let (mut rng, budget) = (Rng::with_seed(1), &mut Budget::new(&control));
+    let mut rng = Rng::with_seed(1);
+    let budget = &mut Budget::new(&control);
     let mut beyond_first_fit = 0;
     for _ in 0..4000 {
         let (items, capacity) = instance(&mut rng);
-        let (stock, fewest) = (Stock::new(&items), naive_fewest(&items, capacity));
+        let multiset = Multiset::new(&items);
+        let fewest = naive_fewest(&items, capacity);
         let window = Window { min: 0, max: capacity };
         beyond_first_fit +=
-            usize::from(Bracket::new(&items, capacity, None, &control).unwrap().upper > fewest);
+            usize::from(BinBracket::new(&items, capacity, None, &control).unwrap().upper > fewest);
         assert!(
-            bounds::quick::lower_bound(&items, &stock, capacity, usize::MAX, &control).unwrap()
+            bounds::quick::lower_bound(&items, &multiset, capacity, usize::MAX, &control).unwrap()
                 <= fewest
         );
         assert!(
@@ -83,10 +93,12 @@ fn bounds_and_exact_searches_agree_with_enumeration() {
         let mut rest = items.clone();
         let fixed = bounds::reduction::reduce(&mut rest, capacity, budget).unwrap().len();
         assert_eq!(fixed + if rest.is_empty() { 0 } else { naive_fewest(&rest, capacity) }, fewest);
-        let filled = heuristics::min_slack::fill(&stock, capacity, fewest, budget).unwrap();
+        let filled = heuristics::min_slack::fill(&multiset, capacity, fewest, budget).unwrap();
         assert_packs(&items, &filled, &vec![window; items.len()]);
-        let mut completions =
-            [Completion::new(&stock, window, &control), Completion::new(&stock, window, &control)];
+        let mut completions = [
+            BinCompletion::new(&multiset, window, &control),
+            BinCompletion::new(&multiset, window, &control),
+        ];
         let relaxed = completions[1].relax(usize::MAX, budget).unwrap();
         assert!((fewest - 1..=fewest).contains(&relaxed));
         for bins in [fewest - 1, fewest] {
@@ -99,7 +111,7 @@ fn bounds_and_exact_searches_agree_with_enumeration() {
                 let aim = if rng.bool() { Aim::Find } else { Aim::Refute };
                 answers.push(completion.search(bins, aim, budget).unwrap());
             }
-            for answer in answers {
+            for answer in answers.into_iter().map(found) {
                 assert_eq!(answer.is_some(), bins == fewest, "{items:?} in {bins} of {capacity}");
                 answer.inspect(|assignment| assert_packs(&items, assignment, &windows));
             }
@@ -118,7 +130,7 @@ fn no_budget_yields_a_false_claim() {
         for method in [PackingMethod::Auto, PackingMethod::BranchAndBound, PackingMethod::Profiles]
         {
             let control = Control::default().with_limit(Limit::Work(1 << rng.u32(..20)));
-            let mut bracket = Bracket::new(&items, capacity, None, &control).unwrap();
+            let mut bracket = BinBracket::new(&items, capacity, None, &control).unwrap();
             bracket.close(method, &mut Budget::new(&control)).unwrap();
             assert!(bracket.lower <= fewest);
             assert_packs(
@@ -134,12 +146,14 @@ fn no_budget_yields_a_false_claim() {
 
 /// Sizes with zeros and common factors, and windows around an even share.
 fn windowed(rng: &mut Rng) -> (Vec<Size>, Vec<Window>) {
-    let (top, factor) = ([3, 9, 40][rng.usize(..3)], rng.u128(1..=3));
+    let top = [3, 9, 40][rng.usize(..3)];
+    let factor = rng.u128(1..=3);
     let size = |rng: &mut Rng| rng.u128(..=top) * if rng.u8(..5) == 0 { 1 } else { factor };
     let mut sizes: Vec<Size> = (0..rng.usize(1..=9)).map(|_| size(rng)).collect();
     sizes.sort_by(|a, b| b.cmp(a));
     let bins = rng.usize(1..=4);
-    let (share, are_alike) = (sizes.iter().sum::<Size>() / bins as Size, rng.bool());
+    let share = sizes.iter().sum::<Size>() / bins as Size;
+    let are_alike = rng.bool();
     let mut window = || {
         let centre = if are_alike { share } else { rng.u128(share / 2..=share * 3 / 2) };
         let min = if rng.u8(..4) == 0 { 0 } else { centre.saturating_sub(rng.u128(..=top / 3)) };
@@ -181,7 +195,8 @@ fn verdicts_on_windows_agree_with_enumeration() {
                     seen[2] += 1;
                 }
             };
-        let (count, budget) = (windows.len(), &mut Budget::new(&control));
+        let count = windows.len();
+        let budget = &mut Budget::new(&control);
         hold(
             fit_exactly(&items, &windows, budget).unwrap(),
             fits(&windows),
@@ -198,8 +213,10 @@ fn verdicts_on_windows_agree_with_enumeration() {
 #[test]
 fn completion_and_exchange_meet_lower_bounds() {
     let control = Control::default().with_limit(Limit::Proof);
-    let (mut rng, budget) = (Rng::with_seed(4), &mut Budget::new(&control));
-    let (mut feasible, mut repaired) = (0, 0);
+    let mut rng = Rng::with_seed(4);
+    let budget = &mut Budget::new(&control);
+    let mut feasible = 0;
+    let mut repaired = 0;
     for _ in 0..6000 {
         let (mut items, windows) = windowed(&mut rng);
         items.retain(|&size| size > 0);
@@ -207,15 +224,16 @@ fn completion_and_exchange_meet_lower_bounds() {
         if items.first().is_none_or(|&size| size > window.max) || windows.len() < 2 {
             continue;
         }
-        let (stock, windows) = (Stock::new(&items), vec![window; windows.len()]);
+        let multiset = Multiset::new(&items);
+        let windows = vec![window; windows.len()];
         let expected = naive_fits(&items, &windows, &mut vec![(0, 0); windows.len()]);
-        let mut completion = Completion::new(&stock, window, &control);
+        let mut completion = BinCompletion::new(&multiset, window, &control);
         if rng.bool() {
             completion.relax(usize::MAX, budget).unwrap();
         }
         match completion.search(windows.len(), Aim::Find, budget).unwrap() {
-            Some(assignment) => assert_packs(&items, &assignment, &windows),
-            None => assert!(!expected),
+            Answer::Found(assignment) => assert_packs(&items, &assignment, &windows),
+            Answer::Refuted => assert!(!expected),
         }
         let start = vec![0; items.len()];
         let repair = |budget: &mut Budget| {
@@ -234,14 +252,16 @@ fn completion_and_exchange_meet_lower_bounds() {
 #[test]
 fn truncated_completion_refutes_only_what_is_impossible() {
     let mut rng = Rng::with_seed(5);
-    let (mut found, mut refuted, mut stopped) = (0, 0, 0);
+    let mut found = 0;
+    let mut refuted = 0;
+    let mut stopped = 0;
     for _ in 0..3000 {
         let (items, capacity) = instance(&mut rng);
         let fewest = naive_fewest(&items, capacity);
-        let stock = Stock::new(&items);
+        let multiset = Multiset::new(&items);
         let control = Control::default().with_lowered_cutoffs(Some(rng.u64(..4)));
         let window = Window { min: rng.u128(..2), max: capacity };
-        let mut completion = Completion::new(&stock, window, &control);
+        let mut completion = BinCompletion::new(&multiset, window, &control);
         let budget = &mut Budget::unlimited(&control);
         if rng.bool() {
             budget.attempt(1 << rng.u32(..20), |budget| completion.relax(99, budget)).unwrap();
@@ -251,11 +271,11 @@ fn truncated_completion_refutes_only_what_is_impossible() {
             let aim = if rng.bool() { Aim::Find } else { Aim::Refute };
             let search = |budget: &mut Budget| completion.search(bins, aim, budget);
             match budget.attempt(1 << rng.u32(8..18), search).unwrap() {
-                Some(Some(assignment)) => {
+                Some(Answer::Found(assignment)) => {
                     assert_packs(&items, &assignment, &vec![window; bins]);
                     found += 1;
                 }
-                Some(None) => {
+                Some(Answer::Refuted) => {
                     assert!(bins < fewest, "{items:?} fit in {bins} of {capacity}");
                     refuted += 1;
                 }

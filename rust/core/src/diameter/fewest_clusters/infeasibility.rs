@@ -71,7 +71,8 @@ impl CoverProblem<'_> {
         Err(self.infeasible(components, &reason))
     }
 
-    /// The error for a proven `reason`. It recommends the `min_size` that the present clusters meet.
+    /// The error for a proven `reason`. It recommends the `min_size` that the present clusters
+    /// meet.
     fn infeasible(&self, components: &[Component], reason: &str) -> Error {
         let clusters = components.iter().flat_map(|component| &component.clusters);
         let mut reachable = self.instance.window;

@@ -1,12 +1,23 @@
-//! Quick proofs that items cannot fill a set of windows.
+//! Quick proofs, by counting, that items cannot be packed into bins with given windows.
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::packing::items::{Stock, gcd};
+use crate::packing::items::{Multiset, gcd};
+use crate::packing::tuning;
 use crate::sizes::{Size, Window};
 use crate::sort;
 
-/// Narrows each window by what the others must hold and can hold. False if none is left.
+/// The bins that share one window.
+#[derive(Clone, Copy)]
+struct BinClass {
+    /// The window.
+    window: Window,
+    /// The number of bins.
+    bins: Size,
+}
+
+/// Narrows each window by what the other bins must hold and can hold of the `total`. Returns false
+/// if no loads within the windows add up to the total.
 pub(crate) fn narrow(windows: &mut [Window], total: Size) -> bool {
     let least: Size = windows.iter().map(|window| window.min).sum();
     let most: Size = windows.iter().map(|window| window.max).sum();
@@ -22,53 +33,65 @@ pub(crate) fn narrow(windows: &mut [Window], total: Size) -> bool {
 }
 
 /// Whether some counting argument rules out every assignment within the narrowed `windows`.
-pub(crate) fn is_hopeless(
+pub(crate) fn is_refuted(
     items: &[Size],
-    stock: &Stock,
+    multiset: &Multiset,
     windows: &[Window],
     control: &Control,
 ) -> Result<bool> {
     let mut sorted = windows.to_vec();
     sort::by_key(&mut sorted, |window| (window.max, window.min), control)?;
-    let classes: Vec<(Window, Size)> =
-        sorted.chunk_by(Window::eq).map(|run| (run[0], run.len() as Size)).collect();
-    if cannot_count_out(items, &classes) || cannot_hold(stock, &classes) {
+    let classes: Vec<_> = sorted
+        .chunk_by(Window::eq)
+        .map(|run| BinClass { window: run[0], bins: run.len() as Size })
+        .collect();
+    if refuted_by_cardinality(items, &classes) || refuted_by_bin_sizes(multiset, &classes) {
         return Ok(true);
     }
     control.check()?;
-    if cannot_cover(items, windows, control)? {
+    if refuted_by_covering(items, windows, control)? {
         return Ok(true);
     }
-    let affordable = (1 << 19) / (stock.sizes.len() + classes.len());
+    let affordable = tuning::MODULI_TIMES_KINDS / (multiset.sizes.len() + classes.len());
     if affordable == 0 {
         return Ok(false);
     }
-    // Sizes that most items are multiples of, and some that are small.
-    let mut common: Vec<_> = stock.kinds().collect();
+    // The moduli are numbers that many items are multiples of, and some small numbers.
+    let mut common: Vec<_> = multiset.kinds().collect();
     common.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
-    let mut moduli: Vec<Size> = common.iter().take(8).map(|&(size, _)| size).chain(2..=5).collect();
-    moduli.extend(common.iter().take(64).scan(0, |divisor, &(size, _)| {
-        *divisor = gcd(size, *divisor);
-        Some(*divisor)
-    }));
+    let mut moduli: Vec<Size> = common
+        .iter()
+        .take(tuning::COMMON_SIZE_MODULI)
+        .map(|&(size, _)| size)
+        .chain(tuning::SMALL_MODULI)
+        .collect();
+    moduli.extend(common.iter().take(tuning::COMMON_DIVISOR_SIZES).scan(
+        0,
+        |divisor, &(size, _)| {
+            *divisor = gcd(size, *divisor);
+            Some(*divisor)
+        },
+    ));
     moduli.sort_unstable();
     moduli.dedup();
     let mut moduli = moduli.into_iter().filter(|&modulus| modulus > 1).take(affordable);
-    Ok(moduli.any(|modulus| cannot_divide(stock, &classes, modulus)))
+    Ok(moduli.any(|modulus| refuted_by_divisibility(multiset, &classes, modulus)))
 }
 
-/// Each bin needs so many items, even of the heaviest, and takes only so many, even of the lightest.
-fn cannot_count_out(items: &[Size], classes: &[(Window, Size)]) -> bool {
-    let mut heads = vec![0];
-    heads.extend(items.iter().scan(0, |sum, size| {
+/// Whether the number of items rules out a packing. Each bin needs some number of them even if it
+/// gets the heaviest, and can take only some number even if it gets the lightest.
+fn refuted_by_cardinality(items: &[Size], classes: &[BinClass]) -> bool {
+    let mut prefix_sums = vec![0];
+    prefix_sums.extend(items.iter().scan(0, |sum, size| {
         *sum += size;
         Some(*sum)
     }));
-    let total = heads[items.len()];
-    let (mut needed, mut taken) = (0, 0);
-    for &(window, bins) in classes {
-        let fewest = heads.partition_point(|&sum| sum < window.min);
-        let most = items.len() - heads.partition_point(|&sum| total - sum > window.max);
+    let total = prefix_sums[items.len()];
+    let mut needed = 0;
+    let mut taken = 0;
+    for &BinClass { window, bins } in classes {
+        let fewest = prefix_sums.partition_point(|&sum| sum < window.min);
+        let most = items.len() - prefix_sums.partition_point(|&sum| total - sum > window.max);
         if fewest > most {
             return true;
         }
@@ -78,14 +101,16 @@ fn cannot_count_out(items: &[Size], classes: &[(Window, Size)]) -> bool {
     !(needed..=taken).contains(&(items.len() as Size))
 }
 
-/// The smallest bins can only be filled by the items that fit into them, and the other items
-/// must fit into the other bins. `classes` ascend by their upper bound.
-fn cannot_hold(stock: &Stock, classes: &[(Window, Size)]) -> bool {
-    let total = stock.total();
-    let mut room: Size = classes.iter().map(|(window, bins)| window.max * bins).sum();
-    let mut kinds = stock.kinds().rev().peekable();
-    let (mut fitting, mut wanted) = (0, 0);
-    classes.iter().any(|(window, bins)| {
+/// Whether the sizes of the bins rule out a packing. The smallest bins must reach their lower
+/// bounds with the items that fit into them, and the other items must fit into the other bins. The
+/// `classes` must ascend by their upper bound.
+fn refuted_by_bin_sizes(multiset: &Multiset, classes: &[BinClass]) -> bool {
+    let total = multiset.total();
+    let mut room: Size = classes.iter().map(|class| class.window.max * class.bins).sum();
+    let mut kinds = multiset.kinds().rev().peekable();
+    let mut fitting = 0;
+    let mut wanted = 0;
+    classes.iter().any(|BinClass { window, bins }| {
         while let Some((size, count)) = kinds.next_if(|&(size, _)| size <= window.max) {
             fitting += size * count;
         }
@@ -95,11 +120,13 @@ fn cannot_hold(stock: &Stock, classes: &[(Window, Size)]) -> bool {
     })
 }
 
-/// The heaviest items reach only as many bins as they are; the others must cover the rest.
-fn cannot_cover(items: &[Size], windows: &[Window], control: &Control) -> Result<bool> {
+/// Whether the lower bounds rule out a packing. The k heaviest items lie in at most k bins, so the
+/// other items must meet the lower bounds of all other bins.
+fn refuted_by_covering(items: &[Size], windows: &[Window], control: &Control) -> Result<bool> {
     let mut mins: Vec<Size> = windows.iter().map(|window| window.min).collect();
     sort::by_key(&mut mins, |&min| min, control)?;
-    let (mut wanted, mut left): (Size, Size) = (mins.iter().sum(), items.iter().sum());
+    let mut wanted: Size = mins.iter().sum();
+    let mut left: Size = items.iter().sum();
     Ok(items.iter().zip(mins.iter().rev()).any(|(size, min)| {
         wanted -= min;
         left -= size;
@@ -107,21 +134,26 @@ fn cannot_cover(items: &[Size], windows: &[Window], control: &Control) -> Result
     }))
 }
 
-/// Counts in blocks of `modulus`. Whole blocks must fit, and begun blocks must cover. And a bin
-/// without an *odd* item, one that is no multiple, holds a multiple.
-fn cannot_divide(stock: &Stock, classes: &[(Window, Size)], modulus: Size) -> bool {
-    let (mut whole, mut odd) = (0, 0);
-    for (size, count) in stock.kinds() {
+/// Whether divisibility by `modulus` rules out a packing. Call an item *odd* if it is no multiple.
+///
+/// Measured in multiples, the items rounded down must fit under the upper bounds, and rounded up
+/// they must reach the lower bounds. Also, a bin without an odd item holds a multiple. So its
+/// window must contain one, and shrinks to the multiples that it contains.
+fn refuted_by_divisibility(multiset: &Multiset, classes: &[BinClass], modulus: Size) -> bool {
+    let mut whole = 0;
+    let mut odd = 0;
+    for (size, count) in multiset.kinds() {
         whole += size / modulus * count;
         odd += Size::from(size % modulus != 0) * count;
     }
     let over_bins = |each: &dyn Fn(Window) -> Size| -> Size {
-        classes.iter().map(|&(window, bins)| each(window) * bins).sum()
+        classes.iter().map(|class| each(class.window) * class.bins).sum()
     };
-    // What all bins lose by holding multiples, if the odd items spare those that lose most.
+    // By how much the windows shrink in all, if the odd items go to the bins that would shrink
+    // most.
     let lost = |loss: &dyn Fn(Window) -> Size| -> Size {
         let mut losses: Vec<_> =
-            classes.iter().map(|&(window, bins)| (loss(window), bins)).collect();
+            classes.iter().map(|class| (loss(class.window), class.bins)).collect();
         losses.sort_unstable();
         let mut spare = odd;
         let unspared = losses.into_iter().rev().map(|(loss, bins)| {
@@ -132,7 +164,7 @@ fn cannot_divide(stock: &Stock, classes: &[(Window, Size)], modulus: Size) -> bo
         unspared.sum()
     };
     let gap_above = |window: Window| window.min.next_multiple_of(modulus) - window.min;
-    let total = stock.total();
+    let total = multiset.total();
     whole > over_bins(&|window| window.max / modulus)
         || whole + odd < over_bins(&|window| window.min.div_ceil(modulus))
         || odd < over_bins(&|window| Size::from(window.min + gap_above(window) > window.max))

@@ -1,29 +1,36 @@
 //! Gilmore and Gomory's bound by column generation.
 //!
-//! Give each item any value. If no bin can hold more than some value, the bins number at least
-//! the total value over that. The linear program only suggests values: they are rounded to
-//! integers and the best bin is found exactly, so no floating-point error reaches the bound.
+//! Give each item any value. If no bin can hold more than some value, then the bins number at least
+//! the total value divided by that. The best values are the prices of a linear program that covers
+//! the items with fractional numbers of patterns. Its columns, the patterns, are generated as
+//! needed by a knapsack.
+//!
+//! The linear program only suggests values. They are rounded to integers and the most valuable bin
+//! is found exactly, so no floating-point error reaches the bound.
 
-use super::simplex::{NEGLIGIBLE, Simplex, Variable};
+use super::simplex::{Simplex, Variable};
 use crate::control::{Budget, Stoppable};
-use crate::packing::fillings::{Fillings, Goal};
-use crate::packing::items::{Pattern, Stock};
+use crate::packing::fillings::{Fillings, Totals};
+use crate::packing::items::{Entry, Multiset, Pattern};
+use crate::packing::tuning::{self, LEAST_GAIN, VALUE_OF_ONE_BIN};
 use crate::sizes::Size;
 
-/// The integer value of a price of one bin.
-const SCALE: f64 = (1 << 28) as f64;
+/// The multiples of this number have fractional parts that are evenly spread.
+const INVERSE_GOLDEN_RATIO: f64 = 0.618_033_988_75;
 
 /// Integer values of the kinds, and what they prove.
 #[derive(Clone, Default)]
 pub(crate) struct Certificate {
+    /// The value of one item of each kind.
     pub values: Vec<u32>,
     /// No bin holds more value than this.
     pub best_bin: u64,
-    /// The value of the whole stock.
+    /// The value of all items.
     pub total: u64,
 }
 
 impl Certificate {
+    /// The number of bins that are proven to be needed.
     pub fn bins(&self) -> usize {
         self.total.div_ceil(self.best_bin.max(1)) as usize
     }
@@ -33,26 +40,32 @@ impl Certificate {
         self.total.saturating_sub(self.best_bin.saturating_mul(bins as u64 - 1))
     }
 
+    /// The bound before it is rounded up.
     fn ratio(&self) -> f64 {
         self.total as f64 / self.best_bin.max(1) as f64
     }
 }
 
-/// The linear program of a stock, kept warm while a search takes items out and puts them back.
+/// The linear program. It keeps its basis while a search takes items out and puts them back.
 pub(crate) struct Relaxation {
+    /// The most that one bin can hold.
     capacity: Size,
-    /// The first of these hold one kind each, and form the first basis.
+    /// The patterns so far. The first of them hold one kind each, and form the first basis.
     columns: Vec<Pattern>,
+    /// The number of items in each of those first patterns.
     diagonal: Vec<u32>,
+    /// The present basis.
     simplex: Simplex,
+    /// The knapsack that generates columns.
     fillings: Fillings,
 }
 
 impl Relaxation {
-    pub fn new(stock: &Stock, capacity: Size) -> Self {
+    pub fn new(multiset: &Multiset, capacity: Size) -> Self {
         let diagonal: Vec<u32> =
-            stock.kinds().map(|(size, count)| count.min(capacity / size) as u32).collect();
-        let columns = (0..).zip(&diagonal).map(|(kind, &count)| vec![(kind, count)]).collect();
+            multiset.kinds().map(|(size, count)| count.min(capacity / size) as u32).collect();
+        let columns =
+            (0..).zip(&diagonal).map(|(kind, &count)| vec![Entry { kind, count }]).collect();
         Self {
             capacity,
             columns,
@@ -62,51 +75,62 @@ impl Relaxation {
         }
     }
 
-    /// The patterns of the last solution that `stock` holds, each with its level.
-    pub fn solution<'a>(&'a self, stock: &'a Stock) -> impl Iterator<Item = (&'a Pattern, f64)> {
-        let basics = self.simplex.basis.iter().zip(&self.simplex.levels);
-        basics.filter_map(|(variable, &level)| match *variable {
-            Variable::Column(column) if level > 1e-4 && stock.copies(&self.columns[column]) > 0 => {
-                Some((&self.columns[column], level))
+    /// The patterns of the last solution that `multiset` holds, each with the fractional number of
+    /// bins that it fills.
+    pub fn solution<'a>(
+        &'a self,
+        multiset: &'a Multiset,
+    ) -> impl Iterator<Item = (&'a Pattern, f64)> {
+        let basics = self.simplex.basis.iter().zip(&self.simplex.values);
+        basics.filter_map(|(variable, &amount)| match *variable {
+            Variable::Column(column)
+                if amount > tuning::LEAST_PATTERN_USE
+                    && multiset.copies(&self.columns[column]) > 0 =>
+            {
+                Some((&self.columns[column], amount))
             }
             _ => None,
         })
     }
 
-    /// Solves the program for `stock`, or stops once it proves that more than `bins` are needed.
+    /// Solves the program for `multiset`, or stops once it proves that more than `bins` are needed.
     pub fn solve(
         &mut self,
-        stock: &Stock,
+        multiset: &Multiset,
         bins: usize,
         budget: &mut Budget,
     ) -> Stoppable<Certificate> {
-        let kinds = stock.sizes.len();
-        if self.simplex.pivots > 200 * kinds + 1000 {
+        let kinds = multiset.sizes.len();
+        if self.simplex.pivots
+            > tuning::PIVOTS_PER_KIND_BEFORE_RESET * kinds + tuning::EXTRA_PIVOTS_BEFORE_RESET
+        {
             self.reset();
         }
         budget.spend(12 * self.columns.len())?;
-        // A pattern that the stock no longer holds costs double, so that its subsets replace it.
         let is_held = |pattern: &Pattern| {
-            pattern.iter().all(|&(kind, count)| count <= stock.counts[kind as usize])
+            pattern.iter().all(|&Entry { kind, count }| count <= multiset.counts[kind as usize])
         };
         let mut held: Vec<usize> =
             (0..self.columns.len()).filter(|&column| is_held(&self.columns[column])).collect();
         // Demands that differ a little keep the simplex from stalling on ties.
-        let jitter = |kind: usize| 1e-7 * (1.0 + (kind as f64 * 0.618_033_988_75).fract());
+        let jitter = |kind: usize| {
+            tuning::DEMAND_PERTURBATION * (1.0 + (kind as f64 * INVERSE_GOLDEN_RATIO).fract())
+        };
         let demands: Vec<f64> =
-            (0..kinds).map(|kind| f64::from(stock.counts[kind]) - jitter(kind)).collect();
+            (0..kinds).map(|kind| f64::from(multiset.counts[kind]) - jitter(kind)).collect();
         let columns = &self.columns;
         self.simplex.restart(
             &demands,
-            |column| if is_held(&columns[column]) { 1.0 } else { 2.0 },
+            |column| if is_held(&columns[column]) { 1.0 } else { tuning::STALE_COLUMN_COST },
             budget,
         )?;
-        // Prices by size prove the volume bound, and steady the search for better ones.
+        // The simplex prices swing widely, so they are smoothed towards the best prices so far. At
+        // first those are the sizes, which prove the volume bound.
         let mut centre: Vec<f64> =
-            stock.sizes.iter().map(|&size| size as f64 / self.capacity as f64).collect();
+            multiset.sizes.iter().map(|&size| size as f64 / self.capacity as f64).collect();
         let mut best = Certificate { values: vec![0; kinds], ..Certificate::default() };
-        let mut best_ratio = stock.total() as f64 / self.capacity as f64;
-        let mut steadiness = 0.8;
+        let mut best_ratio = multiset.total() as f64 / self.capacity as f64;
+        let mut stage = 0;
         loop {
             if !self.optimise(&held, budget)? {
                 self.reset();
@@ -114,28 +138,30 @@ impl Relaxation {
             }
             let prices = &self.simplex.prices;
             let cost: f64 = prices.iter().zip(&demands).map(|(price, demand)| price * demand).sum();
+            let smoothing = tuning::PRICE_SMOOTHING[stage];
             let mixed = centre
                 .iter()
                 .zip(prices)
-                .map(|(centre, price)| steadiness * centre + (1.0 - steadiness) * price);
+                .map(|(centre, price)| smoothing * centre + (1.0 - smoothing) * price);
             let mixed: Vec<f64> = mixed.collect();
             let known = self.columns.len();
-            let certificate = self.price(stock, &mixed, budget)?;
+            let certificate = self.price(multiset, &mixed, budget)?;
             held.extend(known..self.columns.len());
             if certificate.ratio() > best_ratio {
-                (best_ratio, centre) = (certificate.ratio(), mixed);
+                best_ratio = certificate.ratio();
+                centre = mixed;
             }
             if certificate.ratio() > best.ratio() {
                 best = certificate;
             }
-            if best.bins() > bins || cost < best.ratio() + 1e-6 {
+            if best.bins() > bins || cost < best.ratio() + tuning::OPTIMALITY_GAP {
                 return Ok(best);
             }
             if self.columns.len() == known {
-                if steadiness == 0.0 {
+                stage += 1;
+                if stage == tuning::PRICE_SMOOTHING.len() {
                     return Ok(best);
                 }
-                steadiness = if steadiness > 0.5 { 0.4 } else { 0.0 };
             }
         }
     }
@@ -144,25 +170,30 @@ impl Relaxation {
     fn reset(&mut self) {
         let kinds = self.diagonal.len();
         self.simplex = Simplex::new(&self.diagonal);
-        self.columns.drain(kinds..kinds.max(self.columns.len().saturating_sub(30 * kinds)));
+        self.columns.drain(
+            kinds
+                ..kinds
+                    .max(self.columns.len().saturating_sub(tuning::COLUMNS_KEPT_PER_KIND * kinds)),
+        );
     }
 
-    /// Pivots until none of the `held` columns gains. False if the arithmetic broke down.
+    /// Pivots until none of the `held` columns gains. Returns false if the arithmetic broke down.
     fn optimise(&mut self, held: &[usize], budget: &mut Budget) -> Stoppable<bool> {
-        for _ in 0..100 * self.diagonal.len() + 100 {
+        for _ in 0..tuning::MOST_PIVOTS_PER_KIND * (self.diagonal.len() + 1) {
             budget.spend(8 * held.len())?;
             let prices = &self.simplex.prices;
-            let least = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);
-            let (row, price) = prices.iter().copied().enumerate().min_by(least).unwrap_or((0, 0.0));
+            let least = |(_, a): &(usize, f64), (_, b): &(usize, f64)| a.total_cmp(b);
+            let (kind, price) =
+                prices.iter().copied().enumerate().min_by(least).unwrap_or((0, 0.0));
             let reduced =
                 held.iter().map(|&column| (column, reduced_cost(&self.columns[column], prices)));
             let (column, cost) = reduced.min_by(least).unwrap_or((0, 0.0));
-            let entered = if price < -NEGLIGIBLE && price < cost {
-                self.simplex.enter(Variable::Surplus, [(row, -1.0)].into_iter(), price, budget)?
-            } else if cost < -NEGLIGIBLE {
+            let entered = if price < -LEAST_GAIN && price < cost {
+                self.simplex.enter(Variable::Surplus, [(kind, -1.0)].into_iter(), price, budget)?
+            } else if cost < -LEAST_GAIN {
                 let entries = self.columns[column]
                     .iter()
-                    .map(|&(kind, count)| (kind as usize, f64::from(count)));
+                    .map(|&Entry { kind, count }| (kind as usize, f64::from(count)));
                 self.simplex.enter(Variable::Column(column), entries, cost, budget)?
             } else {
                 return Ok(true);
@@ -177,43 +208,48 @@ impl Relaxation {
     /// Finds the most valuable bin at these prices, and keeps the useful columns met on the way.
     fn price(
         &mut self,
-        stock: &Stock,
+        multiset: &Multiset,
         prices: &[f64],
         budget: &mut Budget,
     ) -> Stoppable<Certificate> {
+        // Any values give a valid bound, so prices may be clamped to keep them within 32 bits.
         let values: Vec<u32> =
-            prices.iter().map(|price| (price.clamp(0.0, 2.0) * SCALE) as u32).collect();
+            prices.iter().map(|price| (price.clamp(0.0, 2.0) * VALUE_OF_ONE_BIN) as u32).collect();
         let total = values
             .iter()
-            .zip(&stock.counts)
+            .zip(&multiset.counts)
             .map(|(&value, &count)| u64::from(value) * u64::from(count))
             .sum();
         self.fillings.prepare(
-            stock,
+            multiset,
             self.capacity,
             |kind| Some(values[kind]).filter(|&value| value > 0),
             budget,
         )?;
         // Only a bin worth nearly one is of use, as a column or in the bound.
-        let mut best_bin = (SCALE * (1.0 - 1e-7)) as u64;
+        let mut best_bin = (VALUE_OF_ONE_BIN * (1.0 - tuning::PRICING_TOLERANCE)) as u64;
         let mut found = Vec::new();
         self.fillings.walk(
-            Goal { load: 0, value: best_bin + 1 },
+            Totals { load: 0, value: best_bin + 1 },
             budget,
             |pattern, reached, goal| {
                 best_bin = reached.value;
                 goal.value = best_bin + 1;
-                if reduced_cost(pattern, &self.simplex.prices) < -10.0 * NEGLIGIBLE {
+                if reduced_cost(pattern, &self.simplex.prices) < -tuning::LEAST_COLUMN_GAIN {
                     found.push(pattern.to_vec());
                 }
                 true
             },
         )?;
-        self.columns.extend(found.into_iter().rev().take(8));
+        self.columns.extend(found.into_iter().rev().take(tuning::COLUMNS_PER_PRICING));
         Ok(Certificate { values, best_bin, total })
     }
 }
 
-fn reduced_cost(pattern: &[(u32, u32)], prices: &[f64]) -> f64 {
-    1.0 - pattern.iter().map(|&(kind, count)| prices[kind as usize] * f64::from(count)).sum::<f64>()
+/// The cost of one bin less the price of its items. A pattern gains if this is negative.
+fn reduced_cost(pattern: &[Entry], prices: &[f64]) -> f64 {
+    1.0 - pattern
+        .iter()
+        .map(|&Entry { kind, count }| prices[kind as usize] * f64::from(count))
+        .sum::<f64>()
 }

@@ -1,11 +1,14 @@
 //! Martello and Toth's reduction by dominance, and the bound L3 that repeats it.
+//!
+//! One filling of an item's bin *dominates* another if any packing with the other can be changed to
+//! have this one, without more bins. A filling that dominates all others can be fixed at once.
 
 use super::quick::martello_toth_bound;
 use crate::control::{Budget, Stoppable};
 use crate::sizes::Size;
 
-/// The companions that some optimal packing gives an item with this much `room` beside it,
-/// as ascending indices into the descending `others`, if one choice dominates all.
+/// The items that share a bin with an item that leaves so much `room`, if one choice of up to two
+/// dominates all others. They are given as ascending indices into the descending `others`.
 fn dominant_companions(
     others: &[Size],
     room: Size,
@@ -25,15 +28,19 @@ fn dominant_companions(
         return Ok(None);
     }
     budget.spend(2 * fitting.len())?;
-    let (mut first, mut second) = (0, fitting.len() - 1);
-    let (mut best_load, mut best) = (0, (0, 0));
+    // Two pointers find the pair that fills the room best.
+    let mut first = 0;
+    let mut second = fitting.len() - 1;
+    let mut best_load = 0;
+    let mut best_pair = [0, 0];
     while first < second {
         let load = fitting[first] + fitting[second];
         if load > room {
             first += 1;
         } else {
             if load > best_load {
-                (best_load, best) = (load, (first, second));
+                best_load = load;
+                best_pair = [first, second];
             }
             second -= 1;
         }
@@ -42,10 +49,11 @@ fn dominant_companions(
         return Ok(Some(vec![largest]));
     }
     // The best pair dominates if it has the largest item, and no two above its smaller one fit.
-    let above = fitting.partition_point(|&size| size > fitting[best.1]);
-    let dominates = fitting[best.0] == fitting[0]
+    let [larger, smaller] = best_pair;
+    let above = fitting.partition_point(|&size| size > fitting[smaller]);
+    let dominates = fitting[larger] == fitting[0]
         && (above < 2 || fitting[above - 1] + fitting[above - 2] > room);
-    Ok(dominates.then(|| vec![largest + best.0, largest + best.1]))
+    Ok(dominates.then(|| vec![largest + larger, largest + smaller]))
 }
 
 /// Removes from the descending `items` the bins that some optimal packing has, and returns the
@@ -75,14 +83,16 @@ pub(crate) fn reduce(
     Ok(bins)
 }
 
-/// L3: reduces, bounds the rest, drops the lightest item and repeats, `rounds` times at most.
+/// The bound L3. Each of at most so many `rounds` reduces the items, bounds the rest by L2, and
+/// then drops the lightest item, which may allow further reductions.
 pub(crate) fn reduction_bound(
     mut items: Vec<Size>,
     capacity: Size,
     rounds: usize,
     budget: &mut Budget,
 ) -> Stoppable<usize> {
-    let (mut fixed, mut bound) = (0, 0);
+    let mut fixed = 0;
+    let mut bound = 0;
     for _ in 0..rounds {
         fixed += reduce(&mut items, capacity, budget)?.len();
         bound =

@@ -4,6 +4,7 @@
 //! bins. No profile is expanded twice, so a fixed number of bins and bounded sizes take
 //! polynomial time. The walk is depth first, which stops at the first packing.
 
+use super::Answer;
 use super::memo::Memo;
 use crate::control::{Budget, Stoppable};
 use crate::error::Error;
@@ -14,40 +15,56 @@ use crate::sizes::{Size, Window};
 /// What to do when no more profiles can be remembered.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum WhenFull {
+    /// Fail with a memory error.
     Refuse,
     /// Go on, at the risk of repeating work.
     Forget,
 }
 
-/// An assignment within the `windows`, or `None` if there is none.
+/// All that matters about a bin for the items still to come. Greater ones are tried first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct BinState {
+    /// What it still needs to reach its lower bound.
+    deficit: Size,
+    /// What it can still take.
+    room: Size,
+}
+
+impl BinState {
+    #[inline]
+    fn new(window: Window, load: Size) -> Self {
+        Self { deficit: window.min.saturating_sub(load), room: window.max - load }
+    }
+}
+
+/// Decides whether the items can be packed into one bin for each of the `windows`.
 pub(crate) fn search(
     items: &[Size],
     windows: &[Window],
     when_full: WhenFull,
     budget: &mut Budget,
-) -> Stoppable<Option<Assignment>> {
+) -> Stoppable<Answer> {
     budget.spend(2 * items.len())?;
     let mut left: Size = items.iter().sum();
     let mut loads = vec![0; windows.len()];
     let mut dead_ends =
         DeadEnds::new(windows, when_full, Memo::new(tuning::MEMO_BYTES.get(budget.control)));
     let mut path: Assignment = Vec::with_capacity(items.len());
-    // The rank of the bin that the next item last tried.
+    // The state of the bin that the next item last tried. Bins with equal states are
+    // interchangeable, so only one of them is tried.
     let mut tried = None;
     loop {
         budget.spend(20 + 12 * windows.len())?;
         let rest = &items[path.len()..];
-        // Alike bins with equal loads have one rank, so only one of them is tried.
-        let rank = |bin: usize, load: Size| {
-            (windows[bin].min.saturating_sub(load), windows[bin].max - load)
-        };
         let is_open = tried.is_some()
             || (may_finish(rest, left, windows, &loads) && !dead_ends.contains(&loads, budget)?);
         if is_open {
-            let Some(&size) = rest.first() else { return Ok(Some(path)) };
+            let Some(&size) = rest.first() else { return Ok(Answer::Found(path)) };
             let untried = (0..windows.len())
-                .map(|bin| (rank(bin, loads[bin]), bin))
-                .filter(|&(rank, _)| rank.1 >= size && tried.is_none_or(|tried| rank < tried));
+                .map(|bin| (BinState::new(windows[bin], loads[bin]), bin))
+                .filter(|&(state, _)| {
+                    state.room >= size && tried.is_none_or(|tried| state < tried)
+                });
             if let Some((_, bin)) = untried.max() {
                 loads[bin] += size;
                 left -= size;
@@ -57,20 +74,23 @@ pub(crate) fn search(
             }
             dead_ends.insert(&loads, budget)?;
         }
-        let Some(bin) = path.pop().map(|bin| bin as usize) else { return Ok(None) };
+        let Some(bin) = path.pop().map(|bin| bin as usize) else { return Ok(Answer::Refuted) };
         loads[bin] -= items[path.len()];
         left += items[path.len()];
-        tried = Some(rank(bin, loads[bin]));
+        tried = Some(BinState::new(windows[bin], loads[bin]));
     }
 }
 
 /// Whether the `rest` of the items, of total size `left`, could still fill the bins.
 fn may_finish(rest: &[Size], left: Size, windows: &[Window], loads: &[Size]) -> bool {
-    let (heaviest, lightest) =
-        (rest.first().copied().unwrap_or(0), rest.last().copied().unwrap_or(1));
-    let (mut wanted, mut usable, mut fewest) = (0, 0, 0);
-    for (window, &load) in windows.iter().zip(loads) {
-        let (deficit, room) = (window.min.saturating_sub(load), window.max - load);
+    let heaviest = rest.first().copied().unwrap_or(0);
+    let lightest = rest.last().copied().unwrap_or(1);
+    // The size that the bins still need, the size that they can still use, and the items they need.
+    let mut wanted = 0;
+    let mut usable = 0;
+    let mut fewest = 0;
+    for (&window, &load) in windows.iter().zip(loads) {
+        let BinState { deficit, room } = BinState::new(window, load);
         if room >= lightest {
             usable += if room < 2 * lightest { room.min(heaviest) } else { room };
         } else if deficit > 0 {
@@ -86,34 +106,37 @@ fn may_finish(rest: &[Size], left: Size, windows: &[Window], loads: &[Size]) -> 
 
 /// The profiles that lead to no packing. Their totals tell how many items they have placed.
 struct DeadEnds<'a> {
+    /// The window of each bin.
     windows: &'a [Window],
+    /// What to do when `seen` is full.
     when_full: WhenFull,
-    /// Bytes for one number of a key.
+    /// The number of bytes that one number takes in an encoded profile.
     width: usize,
+    /// The encoded profiles.
     seen: Memo,
-    states: Vec<(Size, Size)>,
-    key: Vec<u8>,
+    /// Scratch space for sorting the bins' states.
+    states: Vec<BinState>,
+    /// The profile that was encoded last.
+    encoded: Vec<u8>,
 }
 
 impl<'a> DeadEnds<'a> {
     fn new(windows: &'a [Window], when_full: WhenFull, seen: Memo) -> Self {
         let largest = windows.iter().map(|window| window.max).max().unwrap_or(0);
         let width = largest.max(1).ilog2() as usize / 8 + 1;
-        Self { windows, when_full, width, seen, states: vec![], key: vec![] }
+        Self { windows, when_full, width, seen, states: vec![], encoded: vec![] }
     }
 
-    /// A bin's future depends only on what it lacks and on the room that it has.
+    /// Encodes the profile of some `loads`, in a way that does not depend on the order of the bins.
     fn encode(&mut self, loads: &[Size], budget: &mut Budget) -> Stoppable<()> {
         budget.spend(150 + 30 * loads.len())?;
-        let state = |(window, &load): (&Window, &Size)| {
-            (window.max - load, window.min.saturating_sub(load))
-        };
+        let state = |(&window, &load): (&Window, &Size)| BinState::new(window, load);
         self.states.clear();
         self.states.extend(self.windows.iter().zip(loads).map(state));
         self.states.sort_unstable();
-        self.key.clear();
-        for number in self.states.iter().flat_map(|&(room, deficit)| [room, deficit]) {
-            self.key.extend(&number.to_le_bytes()[..self.width]);
+        self.encoded.clear();
+        for number in self.states.iter().flat_map(|state| [state.room, state.deficit]) {
+            self.encoded.extend(&number.to_le_bytes()[..self.width]);
         }
         Ok(())
     }
@@ -123,12 +146,12 @@ impl<'a> DeadEnds<'a> {
             return Ok(false);
         }
         self.encode(loads, budget)?;
-        Ok(self.seen.contains(&self.key[..]))
+        Ok(self.seen.contains(&self.encoded[..]))
     }
 
     fn insert(&mut self, loads: &[Size], budget: &mut Budget) -> Stoppable<()> {
         self.encode(loads, budget)?;
-        if !self.seen.insert(&self.key) && self.when_full == WhenFull::Refuse {
+        if !self.seen.insert(&self.encoded) && self.when_full == WhenFull::Refuse {
             return Err(Error::Memory(format!(
                 "method=\"profiles\" needs more than {} profiles, which is more than the {} MiB \
                  that it may take; use method=\"auto\"",

@@ -1,4 +1,7 @@
-//! Local search that deals the items of two bins anew, by an exact subset sum over some of them.
+//! Local search that redistributes the items of two bins at a time.
+//!
+//! One exchange takes some items out of both bins, and finds the best way to put them back. That is
+//! a subset sum problem, which is solved by meeting in the middle (Horowitz and Sahni, 1974).
 
 use fastrand::Rng;
 
@@ -8,15 +11,29 @@ use crate::packing::items::loads;
 use crate::packing::tuning;
 use crate::sizes::{Size, Window};
 
+/// Some of the items that an exchange has taken out.
+#[derive(Clone, Copy)]
+struct SubsetSum {
+    /// Their total size.
+    sum: Size,
+    /// A bit for each of them, by its index among the items that were taken out.
+    members: u32,
+}
+
 /// Items in bins, with no promise about the loads.
-pub(crate) struct Bins<'a> {
+pub(super) struct Bins<'a> {
+    /// The size of each item.
     items: &'a [Size],
+    /// The items of each bin.
     members: Vec<Vec<u32>>,
+    /// The load of each bin.
     pub loads: Vec<Size>,
-    pool: Vec<u32>,
-    /// The ascending subset sums of each half of the pool, with their members as bits.
-    sums: [Vec<(Size, u32)>; 2],
-    scratch: Vec<(Size, u32)>,
+    /// The items that the latest exchange took out.
+    taken_out: Vec<u32>,
+    /// For each half of those, all its subsets by ascending sum.
+    sums: [Vec<SubsetSum>; 2],
+    /// Scratch space for building those lists.
+    scratch: Vec<SubsetSum>,
 }
 
 impl<'a> Bins<'a> {
@@ -32,9 +49,17 @@ impl<'a> Bins<'a> {
             members[bin as usize].push(item);
         }
         let loads = loads(items, assignment, count);
-        Ok(Self { items, members, loads, pool: vec![], sums: [vec![], vec![]], scratch: vec![] })
+        Ok(Self {
+            items,
+            members,
+            loads,
+            taken_out: vec![],
+            sums: [vec![], vec![]],
+            scratch: vec![],
+        })
     }
 
+    /// The number of items in a bin.
     pub fn count(&self, bin: usize) -> usize {
         self.members[bin].len()
     }
@@ -54,7 +79,8 @@ impl<'a> Bins<'a> {
         &mut self,
         pair: [usize; 2],
         width: usize,
-        (target, cost): (Size, impl Fn(Size) -> Size),
+        target: Size,
+        cost: impl Fn(Size) -> Size,
         rng: &mut Rng,
         budget: &mut Budget,
     ) -> Stoppable<()> {
@@ -62,37 +88,40 @@ impl<'a> Bins<'a> {
         let from_first = first.min((width / 2).max(width.saturating_sub(second)));
         let from_second = second.min(width - from_first);
         budget.spend(200 + (40 << (from_first + from_second).div_ceil(2)))?;
-        self.pool.clear();
+        self.taken_out.clear();
         for (bin, count) in pair.into_iter().zip([from_first, from_second]) {
             for _ in 0..count {
                 let index = rng.u32(..self.members[bin].len() as u32);
                 let item = self.members[bin].swap_remove(index as usize);
                 self.loads[bin] -= self.items[item as usize];
-                self.pool.push(item);
+                self.taken_out.push(item);
             }
         }
         self.list_sums();
         let base = self.loads[pair[0]];
         let [lefts, rights] = &self.sums;
-        let (mut best, mut chosen) = ((Size::MAX, 0), 0);
+        let mut least_cost = Size::MAX;
+        let mut least_tie_break = 0;
+        // The items that go to the first bin.
+        let mut chosen = 0;
         let mut above = rights.len();
-        for &(left, left_members) in lefts {
-            while above > 0 && base + left + rights[above - 1].0 >= target {
+        for left in lefts {
+            while above > 0 && base + left.sum + rights[above - 1].sum >= target {
                 above -= 1;
             }
-            for &(right, right_members) in
-                &rights[above.saturating_sub(1)..rights.len().min(above + 1)]
-            {
-                let cost = cost(base + left + right);
-                if cost <= best.0 {
-                    let ticket = (cost, rng.u32(..));
-                    if ticket <= best {
-                        (best, chosen) = (ticket, left_members | right_members);
+            for right in &rights[above.saturating_sub(1)..rights.len().min(above + 1)] {
+                let cost = cost(base + left.sum + right.sum);
+                if cost <= least_cost {
+                    let tie_break = rng.u32(..);
+                    if cost < least_cost || tie_break <= least_tie_break {
+                        least_cost = cost;
+                        least_tie_break = tie_break;
+                        chosen = left.members | right.members;
                     }
                 }
             }
         }
-        for (bit, &item) in self.pool.iter().enumerate() {
+        for (bit, &item) in self.taken_out.iter().enumerate() {
             let bin = pair[usize::from(chosen >> bit & 1 == 0)];
             self.members[bin].push(item);
             self.loads[bin] += self.items[item as usize];
@@ -100,30 +129,32 @@ impl<'a> Bins<'a> {
         Ok(())
     }
 
+    /// Lists the subsets of each half of the items that were taken out.
     fn list_sums(&mut self) {
         for sums in &mut self.sums {
             sums.clear();
-            sums.push((0, 0));
+            sums.push(SubsetSum { sum: 0, members: 0 });
         }
-        for (bit, &item) in self.pool.iter().enumerate() {
-            let (sums, size) = (&mut self.sums[bit % 2], self.items[item as usize]);
+        for (bit, &item) in self.taken_out.iter().enumerate() {
+            let sums = &mut self.sums[bit % 2];
+            let size = self.items[item as usize];
             // Merges the sums without the item and the sums with it.
             self.scratch.clear();
             let mut without = 0;
-            for &(sum, members) in sums.iter() {
-                while without < sums.len() && sums[without].0 <= sum + size {
+            for &SubsetSum { sum, members } in sums.iter() {
+                while without < sums.len() && sums[without].sum <= sum + size {
                     self.scratch.push(sums[without]);
                     without += 1;
                 }
-                self.scratch.push((sum + size, members | 1 << bit));
+                self.scratch.push(SubsetSum { sum: sum + size, members: members | 1 << bit });
             }
             std::mem::swap(sums, &mut self.scratch);
         }
     }
 }
 
-/// Exchanges items from `start` until every load is in its window. It proves nothing, and only
-/// the budget ends a failure. There must be two bins or more.
+/// Exchanges items, beginning with the assignment `start`, until every load is in its window. If
+/// that is impossible, the search runs until the budget ends. There must be two bins or more.
 pub(crate) fn repair(
     items: &[Size],
     windows: &[Window],
@@ -133,56 +164,60 @@ pub(crate) fn repair(
 ) -> Stoppable<Assignment> {
     let mut bins = Bins::new(items, start, windows.len(), budget)?;
     let violation = |bins: &Bins, bin: usize| windows[bin].violation(bins.loads[bin]);
-    let mut faulty: Vec<usize> =
+    let mut violated: Vec<usize> =
         (0..windows.len()).filter(|&bin| violation(&bins, bin) > 0).collect();
     let other_than = |bin: usize, rng: &mut Rng| {
         (bin + 1 + rng.u32(..windows.len() as u32 - 1) as usize) % windows.len()
     };
-    while !faulty.is_empty() {
-        let index = rng.u32(..faulty.len() as u32) as usize;
-        if violation(&bins, faulty[index]) == 0 {
-            faulty.swap_remove(index);
+    while !violated.is_empty() {
+        let index = rng.u32(..violated.len() as u32) as usize;
+        if violation(&bins, violated[index]) == 0 {
+            violated.swap_remove(index);
             continue;
         }
-        // A window much narrower than an item is hit only by luck, so a hit must be kept.
-        let Window { min, max } = windows[faulty[index]];
-        let is_tight = 64 * (max - min) < items[items.len() / 2];
-        let (mut first, mut second) =
-            (faulty[index], faulty[rng.u32(..faulty.len() as u32) as usize]);
+        // A window much narrower than an item is met only by luck, so a bin that meets it should
+        // stay as it is.
+        let Window { min, max } = windows[violated[index]];
+        let median = items[items.len() / 2];
+        let is_tight = tuning::TIGHT_WINDOW_RATIO * (max - min) < median;
+        let mut first = violated[index];
+        let mut second = violated[rng.u32(..violated.len() as u32) as usize];
         if !is_tight && rng.bool() {
-            // Stirring sound bins gathers their slack and gives the faulty ones new partners.
+            // Exchanges between valid bins move their slack around, which opens up new repairs.
             first = other_than(first, rng);
         }
-        if !is_tight || first == second || rng.u8(..4) == 0 {
+        if !is_tight || first == second || rng.u8(..tuning::RANDOM_PARTNER_ODDS) == 0 {
             second = other_than(first, rng);
         }
         let before = [first, second].map(|bin| violation(&bins, bin));
         let total = bins.loads[first] + bins.loads[second];
-        let (own, other) = (windows[first], windows[second]);
+        let own = windows[first];
+        let other = windows[second];
         // The two violations add up to their least anywhere between these two loads.
         let ends = [
             own.min.max(total.saturating_sub(other.max)),
             own.max.min(total.saturating_sub(other.min)),
         ];
         let cost = |load: Size| {
-            let (own, other) = (own.violation(load), other.violation(total - load));
+            let own = own.violation(load);
+            let other = other.violation(total - load);
             match is_tight {
+                // The number of violated bins comes first: every size is far below 2¹⁰⁰.
                 true => (Size::from(own > 0) + Size::from(other > 0)) << 100 | (own + other),
                 false => own + other,
             }
         };
-        // Wide exchanges cost more, and come as much less often unless precision is needed.
-        let narrowest = if is_tight {
-            (items[items.len() / 2] / (max - min + 1)).max(1).ilog2() as usize
-        } else {
-            0
-        };
-        let width = tuning::WIDEST_EXCHANGE
-            .min(narrowest.max(10) + 2 * rng.u32(..).trailing_zeros() as usize);
-        bins.exchange([first, second], width, (ends[usize::from(rng.bool())], cost), rng, budget)?;
+        // A tight window needs enough subsets for one of them to hit it. Beyond that, two more
+        // items double the cost of an exchange, so they are drawn half as often.
+        let needed = if is_tight { (median / (max - min + 1)).max(1).ilog2() as usize } else { 0 };
+        let narrowest = needed.max(tuning::NARROWEST_REPAIR_EXCHANGE);
+        let width =
+            tuning::WIDEST_EXCHANGE.min(narrowest + 2 * rng.u32(..).trailing_zeros() as usize);
+        let target = ends[usize::from(rng.bool())];
+        bins.exchange([first, second], width, target, cost, rng, budget)?;
         for (bin, before) in [first, second].into_iter().zip(before) {
             if before == 0 && violation(&bins, bin) > 0 {
-                faulty.push(bin);
+                violated.push(bin);
             }
         }
     }

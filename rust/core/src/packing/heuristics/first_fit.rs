@@ -1,4 +1,5 @@
-//! First-fit decreasing in O(n log n).
+//! First-fit decreasing in O(n log n) time, with a tournament tree that finds the first bin with
+//! room.
 
 use crate::control::Control;
 use crate::error::Result;

@@ -2,22 +2,24 @@
 
 use crate::control::{Budget, Halt, Stoppable};
 use crate::packing::Assignment;
-use crate::packing::fillings::{Fillings, Goal, with_item};
-use crate::packing::items::Stock;
+use crate::packing::fillings::{Fillings, Totals, with_item};
+use crate::packing::items::Multiset;
 use crate::packing::tuning;
 use crate::sizes::Size;
 
-/// A packing that aims at `bins`: a bin is full enough once it wastes only its share of the slack.
+/// A packing that aims at so many `bins`, but may use more. A bin counts as full once it holds its
+/// even share of the items that are left. Each pattern is repeated as often as the items allow.
 pub(crate) fn fill(
-    stock: &Stock,
+    multiset: &Multiset,
     capacity: Size,
     bins: usize,
     budget: &mut Budget,
 ) -> Stoppable<Assignment> {
-    let mut left = stock.clone();
-    let mut total = stock.total();
+    let mut left = multiset.clone();
+    let mut total = multiset.total();
     let mut fillings = Fillings::default();
-    let (mut packed, mut used) = (Vec::new(), 0);
+    let mut packed = Vec::new();
+    let mut used = 0;
     while let Some(heaviest) = left.counts.iter().position(|&count| count > 0) {
         let size = left.sizes[heaviest];
         let enough = total.div_ceil(bins.saturating_sub(used).max(1) as Size).min(capacity);
@@ -26,7 +28,7 @@ pub(crate) fn fill(
         left.counts[heaviest] += 1;
         let mut best = Vec::new();
         budget.attempt(tuning::SUBSET_SUM_WORK.get(budget.control) as u64, |budget| {
-            fillings.walk(Goal::default(), budget, |pattern, reached, goal| {
+            fillings.walk(Totals::default(), budget, |pattern, reached, goal| {
                 pattern.clone_into(&mut best);
                 goal.load = reached.load + 1;
                 size + reached.load < enough
@@ -42,5 +44,5 @@ pub(crate) fn fill(
         used += copies as usize;
         packed.push((pattern, copies));
     }
-    Ok(stock.assign(packed.iter().map(|(pattern, copies)| (pattern, *copies))))
+    Ok(multiset.assign(packed.iter().map(|(pattern, copies)| (pattern, *copies))))
 }
