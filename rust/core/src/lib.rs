@@ -125,12 +125,14 @@ mod control;
 mod diameter;
 mod error;
 mod flow;
+mod folds;
 mod graph;
 mod max_split;
 mod mst;
 mod ordering;
 mod packing;
 mod partition;
+mod partitioning;
 mod range;
 mod range_cut;
 mod sizes;
@@ -142,10 +144,9 @@ pub use control::{Control, Limit, Status, Watcher, Workers};
 pub use diameter::{DiameterMethod, fewest_clusters, min_diameter};
 pub use error::{Error, Result, ensure_memory};
 pub use flow::{AnyTerminals, Cuts, Slopes, Terminals, cut_breakpoints, min_cut, parametric_cut};
+pub use folds::{FoldRequest, Folds, balance_classes, make_folds};
 pub use graph::{Edge, EdgeWeights, Graph, Hypergraph, image_graph};
-pub use max_split::{ClusterCount, balance_classes, max_split, nearest_outside};
-#[doc(hidden)]
-pub use mst::blocks;
+pub use max_split::{ClusterCount, max_split, max_split_refined, nearest_outside};
 pub use mst::minimum_spanning_tree;
 pub use ordering::{OrderingMethod, ordering};
 pub use packing::{PackingMethod, pack_bins};
@@ -157,3 +158,5 @@ pub use space::{Metric, Numbers, Space, SparseTable, Table, Values};
 pub use split_ordering::{
     ClusterCost, Combine, NetObjective, Objective, Order, score, split_ordering, widest_pair,
 };
+#[doc(hidden)]
+pub use {max_split::refinement::neighbour_count, mst::blocks};

@@ -4,11 +4,14 @@ use crate::control::Control;
 use crate::error::{Result, refuse};
 use crate::sizes::{Amount, Size, Sizes, Weights, Window};
 
+/// The label of a row that is in no cluster. A result shows it as -1.
+pub(crate) const DROPPED: u32 = u32::MAX;
+
 /// Clusters, the value that they have, and a bound that no other clusters beat.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Partition {
-    /// Each row's cluster. No cluster is empty.
+    /// Each row's cluster, or -1 for a row that `make_folds` has dropped. No cluster is empty.
     pub labels: Vec<i64>,
     /// Each cluster's total weight.
     pub sizes: Sizes,
@@ -30,11 +33,11 @@ impl Partition {
         values: (Amount, Amount),
         control: &Control,
     ) -> Result<Self> {
-        let count = labels.iter().max().map_or(0, |&last| last as usize + 1);
+        let count = labels.iter().map(|label| label.wrapping_add(1)).max().unwrap_or(0) as usize;
         let loads = weights.loads(&labels, count, control)?;
         ensure_within(&loads, window);
         let sizes = weights.sizes(&labels, loads);
-        let labels = control.tabulate(labels.len(), 1, |row| labels[row].into())?;
+        let labels = control.tabulate(labels.len(), 1, |row| (labels[row] as i32).into())?;
         Ok(Self::reported(labels, sizes, values, control))
     }
 

@@ -9,7 +9,7 @@ use crate::error::{Result, ensure_memory, refuse};
 pub(crate) type Size = u128;
 
 /// A size within this fraction of a bound is on it, unless the weights are whole.
-const TOLERANCE: f64 = 1e-9;
+pub(crate) const TOLERANCE: f64 = 1e-9;
 
 /// The power of two that brings `magnitude` just under `2^exponent`, as far as floats allow.
 pub(crate) fn power_of_two_scale(magnitude: f64, exponent: i32) -> f64 {
@@ -217,6 +217,11 @@ impl<'a> Weights<'a> {
         self.reals.is_none()
     }
 
+    /// Whether they are all whole numbers, be it as floats.
+    pub(crate) fn have_unit_one(&self) -> bool {
+        self.scale == [1.0; 2]
+    }
+
     pub(crate) fn total(&self) -> Size {
         self.total
     }
@@ -308,7 +313,7 @@ impl<'a> Weights<'a> {
         Ok(window)
     }
 
-    /// The size of each of `count` clusters, in units.
+    /// The size of each of `count` clusters, in units. Rows with another label count nowhere.
     pub(crate) fn loads(
         &self,
         labels: &[u32],
@@ -318,7 +323,9 @@ impl<'a> Weights<'a> {
         let mut loads = control.filled(count, 0)?;
         for (row, &label) in labels.iter().enumerate() {
             control.tick(row)?;
-            loads[label as usize] += self.get(row);
+            if let Some(load) = loads.get_mut(label as usize) {
+                *load += self.get(row);
+            }
         }
         Ok(loads)
     }
@@ -329,10 +336,11 @@ impl<'a> Weights<'a> {
             None => Sizes::Whole(loads),
             Some(reals) if self.rounded > 0 => {
                 let mut sums = vec![0.0; loads.len()];
-                labels
-                    .iter()
-                    .zip(reals)
-                    .for_each(|(&label, weight)| sums[label as usize] += weight);
+                for (&label, weight) in labels.iter().zip(reals) {
+                    if let Some(sum) = sums.get_mut(label as usize) {
+                        *sum += weight;
+                    }
+                }
                 Sizes::Real(sums)
             }
             Some(_) => {

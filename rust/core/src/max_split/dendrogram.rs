@@ -12,7 +12,7 @@ use crate::sizes::{Size, Weights};
 const NONE: u32 = u32::MAX;
 
 /// A node, and the label that all rows below it are to get.
-pub(super) struct LabelledNode {
+pub(crate) struct LabelledNode {
     /// The node.
     pub node: u32,
     /// The label of its rows.
@@ -20,7 +20,7 @@ pub(super) struct LabelledNode {
 }
 
 /// The hierarchy from the single rows up to some level.
-pub(super) struct Dendrogram<'a> {
+pub(crate) struct Dendrogram<'a> {
     /// The edges of the spanning forest, ascending.
     edges: &'a [Edge],
     /// The weight of each row.

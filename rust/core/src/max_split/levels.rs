@@ -4,45 +4,38 @@
 //! theirs. But a packing may also stay undecided, so plain bisection will not do. The search makes
 //! sweeps over the levels that are still open, and allows each packing more work in each round.
 
-use super::dendrogram::{Dendrogram, LabelledNode};
-use super::request::SizeRequest;
 use super::{split_at, tuning};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::graph::Edge;
-use crate::packing::{Items, Verdict};
+use crate::packing::Verdict;
 
 /// What is known so far about which levels can be packed.
-pub(super) struct LevelSearch<'a> {
+pub(crate) struct LevelSearch<'a, Packing> {
     /// The edges of the minimum spanning tree, ascending.
     edges: &'a [Edge],
-    /// The hierarchy that they define.
-    tree: &'a Dendrogram<'a>,
-    /// The number of clusters and their size bounds.
-    request: &'a SizeRequest<'a>,
+    /// Decides whether the clusters of a level can be packed.
+    fit: Fit<'a, Packing>,
     /// The levels worth trying, ascending: those that merge all edges of one length or none.
     candidates: Vec<u32>,
     /// The candidates before this index can be packed.
     packed: usize,
     /// The candidates from this index on cannot.
     refuted: usize,
-    /// The packing of the highest packed level, as a label for each of its clusters.
-    pub best: Option<Vec<LabelledNode>>,
+    /// The packing of the highest packed level.
+    pub best: Option<Packing>,
 }
 
-impl<'a> LevelSearch<'a> {
+type Fit<'a, Packing> = &'a dyn Fn(usize, &mut Budget) -> Result<Verdict<Packing>>;
+
+impl<'a, Packing> LevelSearch<'a, Packing> {
     /// The caller must know that no level above `highest` can be packed.
-    pub fn new(
-        edges: &'a [Edge],
-        tree: &'a Dendrogram,
-        highest: usize,
-        request: &'a SizeRequest,
-    ) -> Self {
+    pub fn new(edges: &'a [Edge], highest: usize, fit: Fit<'a, Packing>) -> Self {
         let is_candidate =
             |&level: &usize| level == 0 || edges[level - 1].weight < split_at(edges, level);
         let candidates: Vec<u32> =
             (0..=highest).filter(is_candidate).map(|level| level as u32).collect();
-        Self { edges, tree, request, packed: 0, refuted: candidates.len(), candidates, best: None }
+        Self { edges, fit, packed: 0, refuted: candidates.len(), candidates, best: None }
     }
 
     /// The split of the last of the first `count` candidates.
@@ -89,20 +82,17 @@ impl<'a> LevelSearch<'a> {
             let index = ceiling - if is_bisecting { open.div_ceil(2) } else { step.min(open) };
             // The last open candidate may have all the work: no other can use it.
             let work = if work > 0 && self.packed + 1 == self.refuted { u64::MAX } else { work };
-            let items =
-                Items::new(self.tree.clusters(self.candidates[index] as usize), budget.control)?;
+            let level = self.candidates[index] as usize;
             if work > 0 {
-                budget.charge(100 * items.ids.len())?;
+                budget.charge(100 * (self.edges.len() + 1 - level))?;
                 if budget.is_spent() {
                     break;
                 }
             }
-            match budget.within(work, |budget| self.request.fit(&items, budget))? {
-                Verdict::Fits(labels) => {
+            match budget.within(work, |budget| (self.fit)(level, budget))? {
+                Verdict::Fits(packing) => {
                     self.packed = index + 1;
-                    let nodes = items.ids.into_iter().zip(labels);
-                    self.best =
-                        Some(nodes.map(|(node, label)| LabelledNode { node, label }).collect());
+                    self.best = Some(packing);
                 }
                 Verdict::Impossible => {
                     self.refuted = index;

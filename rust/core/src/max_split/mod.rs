@@ -14,18 +14,19 @@
 //! - `request.rs` checks the number of clusters and the size bounds, and explains a conflict.
 //! - `dendrogram.rs` builds the hierarchy, with the weight of every cluster.
 //! - `levels.rs` searches for the highest level that can be packed.
-//! - `classes.rs` evens out classes among given clusters, without lowering their split.
+//! - `refinement.rs` chooses, among the packings of that level, one that keeps near rows together.
 //! - `outside.rs` measures how far each row lies from the other clusters.
 //! - `tuning.rs` holds the tuning constants of all of these.
 
-mod classes;
 mod dendrogram;
 mod levels;
 mod outside;
+pub(crate) mod refinement;
 mod request;
 mod tuning;
 
-pub use classes::balance_classes;
+pub(crate) use dendrogram::Dendrogram;
+pub(crate) use levels::LevelSearch;
 pub use outside::nearest_outside;
 pub use request::ClusterCount;
 pub(crate) use request::SizeRequest;
@@ -33,12 +34,14 @@ pub(crate) use request::SizeRequest;
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result};
 use crate::graph::Edge;
-use crate::mst::minimum_spanning_tree;
+use crate::mst::NearGraph;
+use crate::packing::Items;
 use crate::partition::{Partition, renumber};
-use crate::sizes::{Amount, SizeBounds, Weights};
+use crate::partitioning::{Demands, Limits, real};
+use crate::sizes::{Amount, Size, SizeBounds, Weights, Window};
 use crate::space::Space;
-use dendrogram::{Dendrogram, LabelledNode};
-use levels::LevelSearch;
+use dendrogram::LabelledNode;
+use refinement::{Blocks, Goal};
 
 /// Maximises the smallest distance between two rows in different clusters.
 ///
@@ -76,32 +79,122 @@ pub fn max_split(
     bounds: &[SizeBounds],
     control: &Control,
 ) -> Result<Partition> {
+    solve(space, count, weights, bounds, false, control)
+}
+
+/// [`max_split`], which then chooses among the optimal answers one whose rows lie far from the
+/// other clusters, so that the clusters look like regions.
+///
+/// The sizes stay between the least and the greatest of the plain answer, give or take one per cent
+/// of their mean. It takes a fixed amount of work more, whatever the limit of `control`.
+///
+/// # Errors
+/// Those of [`max_split`].
+pub fn max_split_refined(
+    space: &Space,
+    count: ClusterCount,
+    weights: &Weights,
+    bounds: &[SizeBounds],
+    control: &Control,
+) -> Result<Partition> {
+    solve(space, count, weights, bounds, true, control)
+}
+
+fn solve(
+    space: &Space,
+    count: ClusterCount,
+    weights: &Weights,
+    bounds: &[SizeBounds],
+    refines: bool,
+    control: &Control,
+) -> Result<Partition> {
     let rows = space.rows();
     weights.ensure_rows(rows)?;
     let request = SizeRequest::new(count, weights, bounds, control)?;
-    let edges = minimum_spanning_tree(space, control)?;
+    let needs_packing = count != ClusterCount::Any || request.window(0).min > 0;
+    let refines = refines && needs_packing && count != ClusterCount::Exactly(1);
+    let near = NearGraph::new(
+        space,
+        if refines { refinement::neighbour_count(space) } else { 0 },
+        control,
+    )?;
+    let edges = &near.tree;
     control.report("packing", None, None);
     let Clustering { mut labels, bound } = if count == ClusterCount::Exactly(1) {
         Clustering { labels: vec![0; rows], bound: f64::INFINITY }
-    } else if count == ClusterCount::Any && request.window(0).min == 0 {
-        largest_that_fit(&edges, &request, control)?
+    } else if !needs_packing {
+        largest_that_fit(edges, &request, control)?
     } else {
-        highest_packed_level(&edges, &request, control)?
+        highest_packed_level(edges, &request, control)?
     };
+    if refines {
+        refine(&mut labels, &near, &request, control)?;
+    }
     if !request.has_own_bounds() {
         renumber(&mut labels, control)?;
     }
-    // The shortest pair between two clusters is always an edge of the tree.
-    let mut split = f64::INFINITY;
+    let split = split_at(edges, uncut_edges(edges, &labels, control)?);
+    let values = (Amount::Real(split), Amount::Real(bound));
+    Partition::new(labels, weights, |cluster| request.window(cluster), values, control)
+}
+
+/// How many of a spanning tree's ascending `edges` come before the first between two clusters,
+/// which is always a shortest pair between clusters.
+pub(crate) fn uncut_edges(edges: &[Edge], labels: &[u32], control: &Control) -> Result<usize> {
     for (index, edge) in edges.iter().enumerate() {
         control.tick(index)?;
         if labels[edge.low as usize] != labels[edge.high as usize] {
-            split = edge.weight;
-            break;
+            return Ok(index);
         }
     }
-    let values = (Amount::Real(split), Amount::Real(bound));
-    Partition::new(labels, weights, |cluster| request.window(cluster), values, control)
+    Ok(edges.len())
+}
+
+/// The ascending `edges` that are shorter than a `distance`.
+pub(crate) fn shorter_than(edges: &[Edge], distance: f64) -> &[Edge] {
+    &edges[..edges.partition_point(|edge| edge.weight < distance)]
+}
+
+/// Refines valid `labels`, and keeps their sizes about as even as they are.
+fn refine(
+    labels: &mut Vec<u32>,
+    near: &NearGraph,
+    request: &SizeRequest,
+    control: &Control,
+) -> Result<()> {
+    let split = split_at(&near.tree, uncut_edges(&near.tree, labels, control)?);
+    let blocks = Blocks::linked(labels.len(), [shorter_than(&near.tree, split)], control)?;
+    let demands = Demands::new(request.weights.loads(&blocks.of_row, blocks.count, control)?, &[]);
+    let block_labels = blocks.gather(labels);
+    let clusters = block_labels.iter().max().map_or(0, |&last| last as usize + 1);
+    if blocks.count == clusters {
+        return Ok(());
+    }
+    let loads = demands.contract(&block_labels, clusters).sizes;
+    let slack = request.weights.total() / (100 * clusters as Size);
+    let least =
+        loads.iter().min().map_or(0, |&least| least.saturating_sub(slack).max(least.min(1)));
+    let greatest = loads.iter().max().map_or(0, |greatest| greatest + slack);
+    let window = |cluster: usize| {
+        let asked = request.window(cluster);
+        Window { min: asked.min.max(least), max: asked.max.min(greatest) }
+    };
+    let mean = real(request.weights.total()) / clusters as f64;
+    let target = |&load: &Size| if request.has_own_bounds() { real(load) } else { mean };
+    let limits = Limits::new(
+        1,
+        (0..clusters).map(window).collect(),
+        loads.iter().map(target).collect(),
+        labels.len(),
+    );
+    refinement::refine(
+        labels,
+        blocks,
+        demands,
+        &limits,
+        Goal::NearPairs(near),
+        &mut Budget::unlimited(control),
+    )
 }
 
 /// Clusters within the size bounds, and what is proven about all such clusters.
@@ -113,7 +206,7 @@ struct Clustering {
 }
 
 /// The split of the clusters at `level`, which is the length of the first edge not yet merged.
-fn split_at(edges: &[Edge], level: usize) -> f64 {
+pub(crate) fn split_at(edges: &[Edge], level: usize) -> f64 {
     edges.get(level).map_or(f64::INFINITY, |edge| edge.weight)
 }
 
@@ -147,11 +240,16 @@ fn highest_packed_level(
 ) -> Result<Clustering> {
     let tree = Dendrogram::new(edges, request.weights, request.heaviest_cluster(), control)?;
     let highest = tree.height().min(request.weights.rows() - request.counts.start());
-    let mut levels = LevelSearch::new(edges, &tree, highest, request);
+    let fit = |level: usize, budget: &mut Budget| {
+        let items = Items::new(tree.clusters(level), control)?;
+        Ok(request.fit(&items, budget)?.map(|labels| items.ids.into_iter().zip(labels)))
+    };
+    let mut levels = LevelSearch::new(edges, highest, &fit);
     levels.run(&mut Budget::new(control))?;
     match (levels.bound(), levels.best) {
         (Some(bound), Some(best)) => {
-            Ok(Clustering { labels: tree.labels(best.into_iter(), control)?, bound })
+            let labelled = best.map(|(node, label)| LabelledNode { node, label });
+            Ok(Clustering { labels: tree.labels(labelled, control)?, bound })
         }
         (None, _) => Err(request.unpackable(control)),
         (Some(_), None) => Err(Error::undecided()),

@@ -1,9 +1,9 @@
 //! How far each row lies from the other clusters.
 
 use crate::control::Control;
-use crate::error::{Result, ensure_memory, refuse};
+use crate::error::{Result, ensure_memory};
 use crate::partition::checked_members;
-use crate::space::{Kind, RowView, Space, near};
+use crate::space::{Space, near};
 
 /// Each row's distance to the nearest row with another label; infinite if there is none.
 ///
@@ -17,31 +17,6 @@ use crate::space::{Kind, RowView, Space, near};
 ///   the call cannot finish.
 pub fn nearest_outside(space: &Space, labels: &[u32], control: &Control) -> Result<Vec<f64>> {
     ensure_memory(64 * space.rows() as u128, "measuring the rows")?;
-    let clusters = checked_members(labels, space.rows(), control)?.len();
-    let mut distances = control.filled(space.rows(), f64::INFINITY)?;
-    control.report("measuring", None, None);
-    if let Kind::PairList(pair_list) = &space.kind {
-        for (index, edge) in pair_list.edges().enumerate() {
-            control.tick(index)?;
-            let ends = [edge.low, edge.high].map(|end| end as usize);
-            if labels[ends[0]] != labels[ends[1]] {
-                ends.into_iter().for_each(|end| distances[end] = distances[end].min(edge.weight));
-            }
-        }
-        return Ok(distances);
-    } else if clusters == 1 {
-        return Ok(distances);
-    }
-    let view = RowView::of_all(space, control)?.nested(control)?;
-    let labels = control.tabulate(view.len(), 4, |site| labels[view.rows[site] as usize])?;
-    let by_site = near::distances_outside(&view, labels, control)?;
-    for (&row, distance) in view.rows.iter().zip(by_site) {
-        if distance.is_infinite() {
-            refuse!(
-                "the distance from row {row} of X to the other clusters overflows float64; rescale X"
-            );
-        }
-        distances[row as usize] = distance;
-    }
-    Ok(distances)
+    checked_members(labels, space.rows(), control)?;
+    near::rows_outside(space, labels, control)
 }

@@ -1,4 +1,4 @@
-//! The tuning constants of `max_split` and `balance_classes`. None of them affects what a result
+//! The tuning constants of `max_split` and its refinement. None of them affects what a result
 //! may claim.
 //!
 //! Work is counted in the units of a [`Budget`](crate::control::Budget), about a nanosecond each.
@@ -25,18 +25,55 @@ pub const WORK_GROWTH: u64 = 4;
 /// packs sooner, and leave more levels to bisect.
 pub const STEP_GROWTH: usize = 8;
 
-// `balance_classes`.
+// Refinement.
 
-/// The most passes of the local search over all blocks. Later passes take as long, and gain little.
-pub const MOST_PASSES: usize = 60;
+/// The fewest and the most nearest rows of each row that refinement looks at. More of them give
+/// smoother borders, and take longer to find.
+pub const NEIGHBOURS: [usize; 2] = [4, 32];
 
-/// The swaps that one pass tries, shared among the blocks, on top of [`LEAST_SWAPS_PER_BLOCK`].
-/// More of them even out the classes better, and take longer.
-pub const SWAPS_PER_PASS: usize = 200_000;
+/// The most in wide rows, where each one lets more pairs through the tiles.
+pub const WIDE_NEIGHBOURS: usize = 6;
 
-/// See [`SWAPS_PER_PASS`].
-pub const LEAST_SWAPS_PER_BLOCK: usize = 4;
+/// Rows count as wide beyond this many coordinates.
+pub const NARROW_AXES: usize = 3;
 
-/// A move must lower the chi-square by more than this. With less, rounding errors could pass for
-/// gains and keep the search going.
-pub const LEAST_GAIN: f64 = 1e-12;
+/// A small input gets one neighbour for every so many rows, so that batches of them stay quick.
+pub const ROWS_PER_NEIGHBOUR: usize = 50;
+
+/// A large input gets about this many neighbours in all, which bounds the time to find them.
+pub const NEAR_PAIRS: usize = 160_000;
+
+/// The pairs that one task sorts out, which trades overhead against even load.
+pub const PAIRS_PER_TASK: usize = 1 << 15;
+
+/// The number of steps in which a pair's weight falls with the rank of its distance.
+pub const DISTANCE_RANKS: usize = 63;
+
+/// What the nearest pairs weigh more than the farthest. More keeps near pairs together, at the
+/// price of longer borders.
+pub const HEAVIEST_PAIR: f32 = 128.0;
+
+/// The weight that each row shares out among its leaking pairs. It sets their precision.
+pub const LEAK_WEIGHT: u32 = 256;
+
+/// The work of refinement without a threshold, on all threads together.
+pub const REFINING_WORK: Cutoff = Cutoff { usual: 60_000_000, lowered: 100_000 };
+
+/// A small input gets the cube of its rows over this, so that batches of them stay quick.
+pub const SMALL_WORK_DIVISOR: u64 = 50;
+
+/// The work of evening out the sizes afterwards is that of refinement over this.
+pub const EVENING_WORK_DIVISOR: u64 = 8;
+
+/// With over twice this many blocks, small ones are merged along the spanning tree until about so
+/// many are left. That is much quicker than coarsening, and leaves slightly rougher borders.
+pub const MOST_BLOCKS: Cutoff = Cutoff { usual: 6000, lowered: 4 };
+
+/// But each cluster keeps about this many blocks, so that it can still be shaped.
+pub const BLOCKS_PER_CLUSTER: Cutoff = Cutoff { usual: 200, lowered: 1 };
+
+/// The share of the time that is left which refinement with a threshold takes.
+pub const LEAK_SHARE: f64 = 0.97;
+
+/// Its most work without a deadline, for each unit of the graph's size. It keeps small calls short.
+pub const LEAK_WORK_PER_SIZE: u64 = 30_000;

@@ -5,11 +5,12 @@
 //! very pairs that one pass over all rows finds.
 
 use super::all_pairs::repeats::Repeats;
-use super::near_graph::{keep_nearest, keep_shortest};
+use super::near_graph::keep_nearest;
 use super::{Method, NearGraph, kruskal};
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::Edge;
+use crate::space::near::{ClosePairs, keep_shortest};
 use crate::space::{Kind, PairList, Space};
 
 /// How to share a pass.
@@ -61,4 +62,41 @@ pub fn merge(
     pairs.extend(tree);
     keep_shortest(&mut pairs, control)?;
     Ok(pairs)
+}
+
+/// The pairs of a `space` that are nearer than `below`, or nothing if they are too many to list.
+pub fn close_pairs(space: &Space, below: f64, control: &Control) -> Result<Option<Vec<Edge>>> {
+    let close = ClosePairs::new(space, below, control)?;
+    Ok(close.is_complete.then_some(close.pairs))
+}
+
+/// The most such pairs that are listed for so many `rows`.
+pub fn most_close_pairs(rows: usize, control: &Control) -> usize {
+    ClosePairs::most(rows, control)
+}
+
+/// Gives a `space` the merged pairs of its [`plan`] together with the plan's repeats, so that
+/// solvers make no pass of their own.
+pub fn set_near_pairs(
+    space: &mut Space,
+    ends: &[[i64; 2]],
+    distances: &[f64],
+    control: &Control,
+) -> Result<()> {
+    space.known.near =
+        Some(PairList::new(space.rows(), ends, distances, control)?.edges().collect());
+    Ok(())
+}
+
+/// Gives a `space` all its pairs that are nearer than `below`, likewise.
+pub fn set_close_pairs(
+    space: &mut Space,
+    below: f64,
+    ends: &[[i64; 2]],
+    distances: &[f64],
+    control: &Control,
+) -> Result<()> {
+    let pairs = PairList::new(space.rows(), ends, distances, control)?.edges().collect();
+    space.known.close = Some((below, pairs));
+    Ok(())
 }

@@ -6,7 +6,7 @@ use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
 use crate::sort;
-use crate::space::near::{self, Neighbours};
+use crate::space::near::{self, keep_shortest};
 use crate::space::{Kind, Numbers, RowView, Space, Table};
 
 /// A sparse graph that stands for all distances of a space.
@@ -27,7 +27,20 @@ impl NearGraph {
         let mut pairs = Vec::new();
         let wanted = (1..tuning::KEPT_NEIGHBOURS).contains(&count).then_some(&mut pairs);
         let tree = match Method::choose(space, control)? {
-            Method::Tiles => return Self::by_tiles(space, count, control)?.checked(control),
+            Method::Tiles => {
+                let mut graph = match &space.known.near {
+                    Some(known) => Self {
+                        tree: kruskal::forest(space.rows(), known.iter().copied(), control)?,
+                        pairs: known.clone(),
+                    },
+                    None => Self::by_tiles(space, count, control)?,
+                };
+                // The same pairs in the same order, wherever they were found.
+                graph.pairs.extend(&graph.tree);
+                graph.pairs.truncate(if count > 0 { usize::MAX } else { 0 });
+                keep_shortest(&mut graph.pairs, control)?;
+                return graph.checked(control);
+            }
             Method::Kruskal(list) => {
                 let tree = kruskal::forest(space.rows(), list.edges(), control)?;
                 let pairs = thinned(space.rows(), list.edges(), count, control)?;
@@ -40,12 +53,15 @@ impl NearGraph {
                 boruvka::points::of_points(points, norm, wanted, control)
             }
             Method::Sphere(sphere) => boruvka::points::of_sphere(sphere, wanted, control),
-            Method::Matrix(matrix) => all_pairs::matrix::tree(matrix, control),
+            Method::Matrix(matrix) => {
+                pairs = near::nearest_in_matrix(matrix, count, control)?.pairs();
+                all_pairs::matrix::tree(matrix, control)
+            }
         }?;
         if count > 0 && pairs.is_empty() {
             let view = RowView::of_all(space, control)?.nested(control)?;
-            let nearest = near::nearest(&view, count, f64::INFINITY, control)?;
-            pairs = pairs_of(&nearest, |site| view.rows[site as usize]);
+            pairs = near::nearest(&view, count, f64::INFINITY, control)?.pairs();
+            view.restore_rows(&mut pairs);
         }
         Self { tree, pairs }.checked(control)
     }
@@ -82,23 +98,9 @@ impl NearGraph {
 
     pub(super) fn of_all_pairs(space: &Space, count: usize, control: &Control) -> Result<Self> {
         let (tree, nearest) = all_pairs::tiled::tree(space, count, control)?;
-        let pairs = nearest.map_or(Vec::new(), |nearest| pairs_of(&nearest, |row| row));
+        let pairs = nearest.map_or(Vec::new(), |nearest| nearest.pairs());
         Ok(Self { tree, pairs })
     }
-}
-
-/// Each pair that stands in one list or in both, once, between the rows that `row_of` gives.
-fn pairs_of(lists: &Neighbours, row_of: impl Fn(u32) -> u32) -> Vec<Edge> {
-    let mut pairs = Vec::new();
-    for own in 0..lists.len() as u32 {
-        for neighbour in lists.of(own) {
-            let is_mutual = || lists.of(neighbour.other).iter().any(|back| back.other == own);
-            if own < neighbour.other || !is_mutual() {
-                pairs.push(Edge::new(row_of(own), row_of(neighbour.other), neighbour.distance));
-            }
-        }
-    }
-    pairs
 }
 
 /// The listed pairs, each once. If they are many, only those among the `count` nearest of one of
@@ -119,13 +121,6 @@ fn thinned(
         keep_nearest(&mut pairs, rows, count, control)?;
     }
     Ok(pairs)
-}
-
-/// Keeps the shortest of all `pairs` with the same ends, and sorts them by their ends.
-pub(crate) fn keep_shortest(pairs: &mut Vec<Edge>, control: &Control) -> Result<()> {
-    sort::by_key(pairs, |pair| pair.rank().rotate_left(64), control)?;
-    pairs.dedup_by_key(|pair| (pair.low, pair.high));
-    Ok(())
 }
 
 /// Keeps those of some distinct `pairs` that are among the `count` nearest of one of their rows.

@@ -19,13 +19,24 @@ use crate::sort;
 
 /// Whether items can be grouped as asked. The quick tests run even on a spent budget.
 #[derive(Debug, PartialEq)]
-pub(crate) enum Verdict {
+pub(crate) enum Verdict<Groups = Vec<u32>> {
     /// They can, and this is the group of each of [`Items::ids`]. No group is empty.
-    Fits(Vec<u32>),
+    Fits(Groups),
     /// It is proven that they cannot.
     Impossible,
     /// The budget ran out first.
     Undecided,
+}
+
+impl<Groups> Verdict<Groups> {
+    /// The same verdict, with the groups in another form.
+    pub fn map<Other>(self, convert: impl FnOnce(Groups) -> Other) -> Verdict<Other> {
+        match self {
+            Self::Fits(groups) => Verdict::Fits(convert(groups)),
+            Self::Impossible => Verdict::Impossible,
+            Self::Undecided => Verdict::Undecided,
+        }
+    }
 }
 
 impl From<Answer> for Verdict {

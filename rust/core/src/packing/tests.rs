@@ -176,7 +176,7 @@ fn verdicts_on_windows_agree_with_enumeration() {
         let fits =
             |windows: &[Window]| naive_fits(&sizes, windows, &mut vec![(0, 0); windows.len()]);
         let mut hold =
-            |verdict,
+            |verdict: Verdict,
              expected: bool,
              windows: &[Window],
              counts: std::ops::RangeInclusive<usize>| match verdict {

@@ -48,6 +48,7 @@ pub use table::{Numbers, Table};
 
 use crate::control::Control;
 use crate::error::{Result, ensure_indexable, refuse};
+use crate::graph::Edge;
 
 /// The direct float64 distance, which decides every comparison and is what results report.
 pub(crate) trait Distances: Sync {
@@ -76,6 +77,16 @@ pub(crate) enum Kind<'a> {
 pub struct Space<'a> {
     pub(crate) kind: Kind<'a>,
     rows: usize,
+    pub(crate) known: KnownPairs,
+}
+
+/// What passes over all pairs have found elsewhere, so that they need not be made here.
+#[derive(Default)]
+pub(crate) struct KnownPairs {
+    /// The pairs of the spanning tree, and of each row with its nearest rows.
+    pub near: Option<Vec<Edge>>,
+    /// A distance, and all pairs that are nearer.
+    pub close: Option<(f64, Vec<Edge>)>,
 }
 
 impl<'a> Space<'a> {
@@ -84,7 +95,7 @@ impl<'a> Space<'a> {
             refuse!("X has no rows");
         }
         ensure_indexable(rows, "rows of X")?;
-        Ok(Self { kind: kind()?, rows })
+        Ok(Self { kind: kind()?, rows, known: KnownPairs::default() })
     }
 
     /// The rows of a dense table, read in place.

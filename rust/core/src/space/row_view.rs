@@ -7,6 +7,7 @@ use super::kernels::{self, Corners, SEQUENTIAL};
 use super::{Distances, Kind, Metric, Norm, Space, Sphere};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
+use crate::graph::Edge;
 
 /// Beyond this many columns, boxes prune too little to pay for a copy of the rows.
 const WIDEST: usize = 64;
@@ -111,6 +112,14 @@ impl<'a> RowView<'a> {
     /// The row of each of some `sites`.
     pub fn rows_of(&self, sites: &[u32]) -> Vec<u32> {
         sites.iter().map(|&site| self.rows[site as usize]).collect()
+    }
+
+    /// Turns `pairs` of sites into pairs of rows.
+    pub fn restore_rows(&self, pairs: &mut [Edge]) {
+        for pair in pairs {
+            *pair =
+                Edge::new(self.rows[pair.low as usize], self.rows[pair.high as usize], pair.weight);
+        }
     }
 
     pub fn sites(&self) -> Vec<u32> {

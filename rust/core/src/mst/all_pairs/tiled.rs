@@ -27,7 +27,8 @@ pub(crate) fn tree(
     let rows: Vec<u32> = (0..space.rows() as u32).collect();
     ensure_memory((rows.len() * 48 * count) as u128, "the search for near pairs")?;
     let tiles = Tiles::new(space, &rows, Side::Near, control)?;
-    let lists = (count > 0).then(|| NearestLists::new(&tiles, rows.len(), count, f64::INFINITY));
+    let limit = |distance: f64| tiles.limit(distance);
+    let lists = (count > 0).then(|| NearestLists::new(&limit, rows.len(), count, f64::INFINITY));
     let pass = Pass { tiles: &tiles, lists: lists.as_ref(), pairs_done: AtomicUsize::new(0) };
     let star = super::star(space, control)?;
     star.iter().for_each(|edge| pass.offer(edge));

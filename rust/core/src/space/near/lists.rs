@@ -3,7 +3,6 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use super::Tiles;
 use crate::control::locked;
 use crate::graph::Edge;
 
@@ -62,6 +61,26 @@ impl Neighbours {
         Self { starts, entries }
     }
 
+    /// Each pair that stands in the list of one of its ends or of both, once.
+    pub fn pairs(&self) -> Vec<Edge> {
+        let mut pairs = Vec::new();
+        for own in 0..self.len() as u32 {
+            for neighbour in self.of(own) {
+                let back = self.of(neighbour.other);
+                let is_mutual = || {
+                    back.last().is_some_and(|last| {
+                        neighbour.distance <= last.distance
+                            && back.iter().rev().any(|back| back.other == own)
+                    })
+                };
+                if own < neighbour.other || !is_mutual() {
+                    pairs.push(Edge::new(own, neighbour.other, neighbour.distance));
+                }
+            }
+        }
+        pairs
+    }
+
     /// The number of lists.
     pub fn len(&self) -> usize {
         self.starts.len() - 1
@@ -73,11 +92,12 @@ impl Neighbours {
     }
 }
 
-/// The nearest neighbours so far of each index of some [`Tiles`], which all threads may add to.
+/// The nearest neighbours so far of each index, which all threads may add to.
 ///
 /// A list ends up with the first few in [`Neighbour::rank`], in whatever order they are offered.
 pub(crate) struct NearestLists<'a> {
-    tiles: &'a Tiles<'a>,
+    /// Gives the limit for the pairs within a distance.
+    limit_at: &'a (dyn Fn(f64) -> f32 + Sync),
     /// The most neighbours in a list.
     count: usize,
     /// No neighbour is farther than this.
@@ -90,10 +110,15 @@ pub(crate) struct NearestLists<'a> {
 
 impl<'a> NearestLists<'a> {
     /// So many `lists` of up to `count` neighbours, which must be positive.
-    pub fn new(tiles: &'a Tiles, lists: usize, count: usize, within: f64) -> Self {
-        let limit = tiles.limit(within).to_bits();
+    pub fn new(
+        limit_at: &'a (dyn Fn(f64) -> f32 + Sync),
+        lists: usize,
+        count: usize,
+        within: f64,
+    ) -> Self {
+        let limit = limit_at(within).to_bits();
         Self {
-            tiles,
+            limit_at,
             count,
             within,
             lists: (0..lists).map(|_| Mutex::default()).collect(),
@@ -109,7 +134,7 @@ impl<'a> NearestLists<'a> {
     /// Offers a `neighbour` to the list of `index`.
     #[inline]
     pub fn offer(&self, index: u32, neighbour: Neighbour) {
-        if self.tiles.limit(neighbour.distance) > self.limit(index)
+        if (self.limit_at)(neighbour.distance) > self.limit(index)
             || neighbour.distance > self.within
         {
             return;
@@ -120,7 +145,7 @@ impl<'a> NearestLists<'a> {
             list.truncate(self.count - 1);
             list.insert(place, neighbour);
             if let Some(last) = list.get(self.count - 1) {
-                let limit = self.tiles.limit(last.distance);
+                let limit = (self.limit_at)(last.distance);
                 self.limits[index as usize].store(limit.to_bits(), Relaxed);
             }
         }

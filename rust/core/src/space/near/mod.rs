@@ -7,6 +7,9 @@
 //! - `within`: all pairs within a distance;
 //! - `farthest`: the opposite question, for the pair that sets a diameter.
 //!
+//! They are asked of the sites of a view. `rows` asks them of a whole space, which may also be a
+//! list of pairs.
+//!
 //! In few dimensions, a [`BoxTree`](super::boxtree::BoxTree) skips most pairs. Otherwise every
 //! pair has to be looked at, and `tiles` does that in bulk: a cheap, proven lower bound rules out
 //! nearly all pairs, and the direct distance decides about the rest. So no answer depends on the
@@ -16,6 +19,7 @@ mod farthest;
 mod lists;
 mod nearest;
 mod outside;
+mod rows;
 #[cfg(test)]
 pub(crate) mod tests;
 mod tiles;
@@ -24,8 +28,9 @@ mod within;
 
 pub(crate) use farthest::FarPairs;
 pub(crate) use lists::{NearestLists, Neighbour, Neighbours};
-pub(crate) use nearest::nearest;
-pub(crate) use outside::distances_outside;
+pub(crate) use nearest::{nearest, nearest_in_matrix};
+use outside::distances_outside;
+pub(crate) use rows::{ClosePairs, keep_shortest, rows_outside};
 pub(crate) use tiles::{NO_LIMIT, STRIP, Side, Tiles};
 pub(crate) use within::pairs_within;
 

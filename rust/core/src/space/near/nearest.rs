@@ -3,8 +3,8 @@
 use super::{NearestLists, Neighbour, Neighbours, Side, Tiles, suits_a_tree, tile_order};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
-use crate::space::RowView;
 use crate::space::boxtree::{BoxTree, Nearest};
+use crate::space::{Distances, Matrix, RowView};
 
 /// Sites whose lists one task of a tree search makes.
 const TASK: usize = 256;
@@ -73,7 +73,8 @@ fn by_tiles(view: &RowView, count: usize, within: f64, control: &Control) -> Res
     let sites = tile_order(view);
     let rows = view.rows_of(&sites);
     let tiles = Tiles::new(view.space, &rows, Side::Near, control)?;
-    let lists = NearestLists::new(&tiles, sites.len(), count, within);
+    let limit = |distance: f64| tiles.limit(distance);
+    let lists = NearestLists::new(&limit, sites.len(), count, within);
     tiles.for_each_strip(control, &|scanner, block, strip| {
         scanner.set_limits(|across| lists.limit(block[across]));
         for pair in scanner.scan(strip, |down| lists.limit(strip[down])) {
@@ -92,4 +93,38 @@ fn by_tiles(view: &RowView, count: usize, within: f64, control: &Control) -> Res
     let mut indices = vec![0; sites.len()];
     (0..).zip(&sites).for_each(|(index, &site)| indices[site as usize] = index);
     Ok(lists.finish(indices.into_iter()))
+}
+
+/// The `count` nearest rows of each row of a matrix, which is read in storage order. Of two
+/// mirrored entries, the one above the diagonal stands for the distance.
+pub(crate) fn nearest_in_matrix(
+    matrix: &Matrix,
+    count: usize,
+    control: &Control,
+) -> Result<Neighbours> {
+    if count == 0 {
+        return Ok(Neighbours::new());
+    }
+    let rows: Vec<u32> = (0..matrix.rows() as u32).collect();
+    let limit = |distance: f64| (distance as f32).next_up();
+    let lists = NearestLists::new(&limit, rows.len(), count, f64::INFINITY);
+    let ceiling = |&row: &u32| f64::from(lists.limit(row));
+    control.for_each(rows.chunks(TASK), |task| {
+        let mut ceilings = Vec::new();
+        for &row in task {
+            // The ceilings fall quickly at first, and then hardly at all.
+            if row % 64 == 0 || (row < 64 && row.is_power_of_two()) || ceilings.is_empty() {
+                control.check()?;
+                ceilings = rows.iter().map(ceiling).collect();
+            }
+            matrix.scan(row as usize, ceiling(&row), &ceilings, |column, distance| {
+                if column > row as usize {
+                    lists.offer(row, Neighbour { other: column as u32, distance });
+                    lists.offer(column as u32, Neighbour { other: row, distance });
+                }
+            });
+        }
+        Ok(())
+    })?;
+    Ok(lists.finish(rows.iter().copied()))
 }

@@ -35,3 +35,10 @@ pub const ORIGIN_SAMPLE: usize = 31;
 
 /// With fewer sites, the farthest pair is found sooner without preparing tiles.
 pub const FARTHEST_SITES: Cutoff = Cutoff { usual: 64, lowered: 3 };
+
+/// The pairs under a threshold are listed in full up to this many, and [`CLOSE_PAIRS_PER_ROW`]
+/// more. Each takes about a hundred bytes in the searches that use them.
+pub const CLOSE_PAIRS: Cutoff = Cutoff { usual: 10_000_000, lowered: 20 };
+
+/// See [`CLOSE_PAIRS`]. Beyond, each row keeps only this many.
+pub const CLOSE_PAIRS_PER_ROW: Cutoff = Cutoff { usual: 32, lowered: 2 };

@@ -1,0 +1,95 @@
+//! The folds of the largest split, with no row dropped.
+
+use super::fitting::fit;
+use super::request::FoldProblem;
+use crate::control::{Budget, Control};
+use crate::error::{Error, Result};
+use crate::graph::{Components, Edge};
+use crate::max_split::refinement::Blocks;
+use crate::max_split::{Dendrogram, LevelSearch};
+use crate::partitioning::{Demands, Limits, Loads, deal, real};
+use crate::sizes::Weights;
+
+/// Each row's fold, and a split that no valid folds exceed, given the rows' spanning `tree`.
+pub(super) fn solve(
+    problem: &FoldProblem,
+    tree: &[Edge],
+    budget: &mut Budget,
+) -> Result<(Vec<u32>, f64)> {
+    let control = budget.control;
+    control.report("packing", None, None);
+    let groups = &problem.groups;
+    // The shortest pair between two sets of groups is still an edge of the rows' tree.
+    let mut joined = Components::new(groups.count);
+    let mut edges = Vec::new();
+    control.each(tree.iter(), |edge| {
+        let [a, b] = [edge.low, edge.high].map(|row| groups.of_row[row as usize]);
+        edges.extend(joined.join(a, b).map(|_| Edge::new(a, b, edge.weight)));
+    })?;
+    let demands = problem.demands.contract(&groups.of_row, groups.count);
+    let limits = problem.shares.limits(&demands.totals());
+    let heaviest = (0..limits.parts).map(|fold| limits.size_window(fold).max).max().unwrap_or(0);
+    let sizes = Weights::of(demands.sizes.clone());
+    let highest = Dendrogram::new(&edges, &sizes, heaviest, control)?
+        .height()
+        .min(groups.count - limits.parts);
+    let fit_level = |level: usize, budget: &mut Budget| {
+        let blocks = Blocks::linked(groups.count, [&edges[..level]], control)?;
+        let verdict = fit(&demands.contract(&blocks.of_row, blocks.count), &limits, budget)?;
+        Ok(verdict.map(|labels| blocks.spread(&labels)))
+    };
+    let mut levels = LevelSearch::new(&edges, highest, &fit_level);
+    levels.run(budget)?;
+    let what = problem.shares.to_string();
+    let subject = if groups.count < groups.of_row.len() { "groups" } else { "rows" };
+    match (levels.bound(), levels.best) {
+        (Some(bound), Some(labels)) => Ok((groups.spread(&labels), bound)),
+        (None, _) => {
+            let largest = problem.weights.amount(demands.sizes.iter().copied().max().unwrap_or(0));
+            let unit = if problem.weights.are_ones() { "rows" } else { "in weight" };
+            let remedy = remedy(problem, &demands, &limits, control)?;
+            Err(Error::Infeasible(format!(
+                "the {subject}, of up to {largest} {unit}, do not fit {what}; {remedy} would work"
+            )))
+        }
+        (Some(_), None) => Err(Error::SearchLimit(format!(
+            "no way to fit the {subject} within {what} was found, and none was ruled out; raise \
+             time_limit, or pass {}",
+            remedy(problem, &demands, &limits, control)?
+        ))),
+    }
+}
+
+/// Tolerances that the groups meet when each, the largest first, joins the fold that lacks it most.
+fn remedy(
+    problem: &FoldProblem,
+    demands: &Demands,
+    limits: &Limits,
+    control: &Control,
+) -> Result<String> {
+    let mut largest_first: Vec<u32> = (0..demands.len() as u32).collect();
+    largest_first.sort_by_key(|&group| std::cmp::Reverse(demands.sizes[group as usize]));
+    // Each fold begins with one group, so that none stays empty.
+    let mut folds: Vec<usize> = (0..limits.parts).collect();
+    let target = |fold: usize| limits.targets[fold * limits.measures];
+    folds.sort_by(|&a, &b| target(b).total_cmp(&target(a)));
+    let mut labels = vec![0; demands.len()];
+    for (&group, fold) in largest_first.iter().zip(folds) {
+        labels[group as usize] = fold as u32;
+    }
+    let rest = &largest_first[limits.parts..];
+    let budget = &mut Budget::unlimited(control);
+    deal(demands, limits, &mut labels, rest, &mut control.rng(), budget)?;
+    let loads = Loads::new(demands, limits.parts, &labels);
+    let mut wider = problem.shares.clone();
+    for (index, (&load, &target)) in loads.amounts.iter().zip(&limits.targets).enumerate() {
+        let stray = match &mut wider.class_balance {
+            Some(class_balance) if index % limits.measures > 0 => class_balance,
+            _ => &mut wider.balance,
+        };
+        if limits.windows[index].violation(load) > 0 {
+            *stray = stray.max((1000.0 * (real(load) - target).abs() / target).ceil() / 1000.0);
+        }
+    }
+    Ok(wider.to_string())
+}

@@ -1,0 +1,205 @@
+//! Folds for cross-validation that leak as little as they can.
+//!
+//! A model that is tested on rows near its training rows looks better than it is. So the folds
+//! should lie far apart, and still hold about their share of the rows and of each class. There are
+//! two problems, both NP-hard, and each result has a proven bound:
+//!
+//! - By default, the *split* (the least distance between two folds) is made as large as it can be.
+//!   That is `max_split`, with groups of rows joined beforehand and maybe with limits on classes.
+//! - With `min_split`, the split is given, and as little weight as possible is dropped to reach it.
+//!   That is a balanced vertex separator of the graph of the pairs that are nearer.
+//!
+//! Either way, very many answers tie, and refinement chooses one in which few rows lie near
+//! another fold. The files, in reading order, are:
+//!
+//! - `request.rs` holds the arguments, and checks them.
+//! - `shares.rs` turns shares and tolerances into windows.
+//! - `largest_split.rs` solves the first problem, and `fitting.rs` packs its blocks into the folds.
+//! - `dropping/` solves the second.
+//! - `stratifying.rs` evens out the classes.
+
+mod dropping;
+mod fitting;
+mod largest_split;
+mod request;
+mod shares;
+mod stratifying;
+mod tuning;
+
+pub use request::FoldRequest;
+pub use stratifying::balance_classes;
+
+use crate::control::{Budget, Control};
+use crate::error::Result;
+use crate::graph::Edge;
+use crate::max_split::refinement::{self, Blocks, Goal};
+use crate::max_split::{shorter_than, split_at, uncut_edges};
+use crate::mst::NearGraph;
+use crate::partition::{DROPPED, Partition};
+use crate::partitioning::Loads;
+use crate::sizes::{Amount, Size, Weights};
+use crate::space::Space;
+use crate::space::near::ClosePairs;
+use request::FoldProblem;
+
+/// What [`make_folds`] returns.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Folds {
+    /// A dropped row has the label -1. The objective and the bound are about the split, or with
+    /// `min_split` about the dropped weight.
+    pub partition: Partition,
+    /// The least distance between two kept rows of different folds.
+    pub split: f64,
+}
+
+/// Divides the rows into folds that lie as far apart as possible.
+///
+/// Every limit of the `request` holds, and the bound is proven. The cost is one minimum spanning
+/// tree and a few packings; with `min_split` or `leak_below`, also one search for near pairs and a
+/// local search until the limit of `control`.
+///
+/// # Errors
+/// - [`Error::Input`](crate::Error::Input) if the request is malformed.
+/// - [`Error::Infeasible`](crate::Error::Infeasible) if it is proven that its limits cannot be met.
+/// - [`Error::SearchLimit`](crate::Error::SearchLimit) if no folds were found, nor ruled out.
+/// - [`Error::Memory`](crate::Error::Memory) or [`Error::Cancelled`](crate::Error::Cancelled) if
+///   the call cannot finish.
+///
+/// # Example
+/// ```
+/// use partita_core::*;
+///
+/// let control = Control::default();
+/// let values = Table::new(Numbers::F64(&[0.0, 1.0, 3.0, 5.0, 6.0]), 1)?;
+/// let space = Space::dense(values, Metric::Euclidean, &control)?;
+/// let mut request = FoldRequest::new(&[1.0, 1.0]);
+/// request.min_split = Some(3.0);
+/// let folds = make_folds(&space, &Weights::ones(5), &request, &control)?;
+/// assert_eq!(folds.partition.labels, [0, 0, -1, 1, 1]);
+/// assert_eq!((folds.split, folds.partition.bound), (4.0, Amount::Whole(1)));
+/// # Ok::<(), Error>(())
+/// ```
+pub fn make_folds(
+    space: &Space,
+    weights: &Weights,
+    request: &FoldRequest,
+    control: &Control,
+) -> Result<Folds> {
+    let problem = FoldProblem::new(space, weights, request, control)?;
+    let wants_neighbours = request.refine && request.leak_below.is_none();
+    let near = NearGraph::new(
+        space,
+        if wants_neighbours { refinement::neighbour_count(space) } else { 0 },
+        control,
+    )?;
+    let leak_below = request.leak_below.filter(|_| request.refine);
+    let mut close = LazyPairs { problem: &problem, reach: leak_below.unwrap_or(0.0), pairs: None };
+    let budget = &mut Budget::new(control);
+
+    let (mut labels, bound) = match request.min_split {
+        None => {
+            let (labels, bound) = largest_split::solve(&problem, &near.tree, budget)?;
+            (labels, Bound::Split(bound))
+        }
+        Some(min_split) => {
+            close.reach = close.reach.max(min_split * tuning::REACH_BEYOND_MIN_SPLIT);
+            let share = if leak_below.is_some() { tuning::DROPPING_SHARE } else { 1.0 };
+            let (labels, bound) =
+                dropping::solve(&problem, &near.tree, min_split, &mut close, share, budget)?;
+            (labels, Bound::Dropped(bound))
+        }
+    };
+
+    let has_dropped = labels.contains(&DROPPED);
+    let tree_split =
+        |labels: &[u32]| Ok(split_at(&near.tree, uncut_edges(&near.tree, labels, control)?));
+    let kept_split = request.min_split.map_or_else(|| tree_split(&labels), Ok)?;
+    let blocks = match has_dropped {
+        true => dropping::blocks(&problem, &labels, kept_split, close.get(control)?, control)?,
+        false => Blocks::linked(
+            labels.len(),
+            [shorter_than(&near.tree, kept_split), &problem.group_links],
+            control,
+        )?,
+    };
+    let demands = problem.demands.contract(&blocks.of_row, blocks.count);
+    let limits = problem.shares.limits(&demands.totals());
+    let mut wanted = limits.clone();
+    if demands.measures > 1 {
+        let mut block_labels = blocks.gather(&labels);
+        stratifying::even_classes(&demands, &limits, &mut block_labels, control)?;
+        if request.class_balance.is_none() {
+            stratifying::hold_classes(
+                &mut wanted,
+                &Loads::new(&demands, limits.parts, &block_labels),
+            );
+        }
+        labels = blocks.spread(&block_labels);
+    }
+    if request.refine {
+        let goal = match leak_below {
+            Some(distance) => Goal::Leaks(shorter_than(&close.get(control)?.pairs, distance)),
+            None => Goal::NearPairs(&near),
+        };
+        refinement::refine(&mut labels, blocks, demands, &wanted, goal, budget)?;
+    }
+
+    // As with the sizes, a loud failure is better than an answer that breaks a limit.
+    let split = if has_dropped {
+        dropping::split(&problem, &labels, close.get(control)?, control)?
+    } else {
+        tree_split(&labels)?
+    };
+    assert!(split >= kept_split, "two folds are nearer than their split");
+    problem.assert_valid(&labels, &limits);
+    if problem.shares.are_equal() {
+        renumber_kept(&mut labels, limits.parts);
+    }
+    let values = match bound {
+        Bound::Split(bound) => (Amount::Real(split), Amount::Real(bound)),
+        Bound::Dropped(bound) => dropping::reported(weights, &labels, bound),
+    };
+    let partition =
+        Partition::new(labels, weights, |fold| limits.size_window(fold), values, control)?;
+    Ok(Folds { partition, split })
+}
+
+/// What is proven about all valid folds.
+enum Bound {
+    /// None have a larger split.
+    Split(f64),
+    /// None drop less weight.
+    Dropped(Size),
+}
+
+/// The pairs that are nearer than `reach`, which are searched for when they are first needed.
+struct LazyPairs<'a> {
+    problem: &'a FoldProblem<'a>,
+    reach: f64,
+    pairs: Option<ClosePairs>,
+}
+
+impl LazyPairs<'_> {
+    fn get(&mut self, control: &Control) -> Result<&ClosePairs> {
+        let pairs = match self.pairs.take() {
+            Some(pairs) => pairs,
+            None => ClosePairs::new(self.problem.space, self.reach, control)?,
+        };
+        Ok(self.pairs.insert(pairs))
+    }
+}
+
+/// Whether a pair links two kept rows.
+fn is_kept(pair: &Edge, labels: &[u32]) -> bool {
+    labels[pair.low as usize] != DROPPED && labels[pair.high as usize] != DROPPED
+}
+
+/// Numbers the folds by first appearance.
+fn renumber_kept(labels: &mut [u32], parts: usize) {
+    let numbered = Blocks {
+        of_row: labels.iter().map(|&label| label.min(parts as u32 - 1)).collect(),
+        count: parts,
+    };
+    labels.copy_from_slice(&numbered.without_dropped(labels).of_row);
+}

@@ -1,0 +1,251 @@
+//! Chooses, among the very many partitions with one split, one whose rows lie far from the other
+//! clusters.
+//!
+//! Rows that lie nearer than the split are linked into *blocks*, and any grouping of whole blocks
+//! has at least that split. So the choice is a balanced partition of the graph of near pairs
+//! between blocks. It starts from a valid packing, and keeps that if it finds nothing better.
+
+use super::tuning;
+use crate::control::{Budget, Control};
+use crate::error::Result;
+use crate::graph::{Components, Edge};
+use crate::mst::NearGraph;
+use crate::partition::DROPPED;
+use crate::partitioning::{self, Adjacency, Demands, Effort, Level, Limits, Nets};
+use crate::sizes::Size;
+use crate::space::Space;
+use crate::space::near::Neighbours;
+
+/// Sets of rows that stay together.
+pub(crate) struct Blocks {
+    /// Each row's block, or [`DROPPED`].
+    pub of_row: Vec<u32>,
+    pub count: usize,
+}
+
+impl Blocks {
+    /// The blocks that some `pairs` link, among so many `rows`.
+    pub fn linked<'a>(
+        rows: usize,
+        pairs: impl IntoIterator<Item = &'a [Edge]>,
+        control: &Control,
+    ) -> Result<Self> {
+        let mut components = Components::new(rows);
+        for run in pairs.into_iter().flat_map(|pairs| pairs.chunks(tuning::EDGES_PER_BLOCK)) {
+            control.check()?;
+            components.warm(run);
+            run.iter().for_each(|pair| _ = components.join(pair.low, pair.high));
+        }
+        let (of_row, count) = components.number(control)?;
+        Ok(Self { of_row, count })
+    }
+
+    /// The same without the rows whose label is [`DROPPED`].
+    pub fn without_dropped(mut self, labels: &[u32]) -> Self {
+        let mut numbers = vec![DROPPED; self.count];
+        self.count = 0;
+        for (block, &label) in self.of_row.iter_mut().zip(labels) {
+            let number = &mut numbers[*block as usize];
+            if label != DROPPED && *number == DROPPED {
+                *number = self.count as u32;
+                self.count += 1;
+            }
+            *block = if label == DROPPED { DROPPED } else { *number };
+        }
+        self
+    }
+
+    /// Each block's label, given each row's.
+    pub fn gather(&self, labels: &[u32]) -> Vec<u32> {
+        let mut gathered = vec![0; self.count];
+        for (&block, &label) in
+            self.of_row.iter().zip(labels).filter(|(block, _)| **block != DROPPED)
+        {
+            gathered[block as usize] = label;
+        }
+        gathered
+    }
+
+    /// Each row's label, given each block's.
+    pub fn spread(&self, labels: &[u32]) -> Vec<u32> {
+        self.of_row
+            .iter()
+            .map(|&block| labels.get(block as usize).copied().unwrap_or(DROPPED))
+            .collect()
+    }
+
+    /// The blocks of a pair's two rows, if those are two different ones.
+    #[inline]
+    fn between(&self, pair: &Edge) -> Option<[u32; 2]> {
+        let [a, b] = [pair.low, pair.high].map(|row| self.of_row[row as usize]);
+        (a != b && a != DROPPED && b != DROPPED).then_some([a, b])
+    }
+
+    /// The level whose cost is the weight of the near pairs between parts. Nearer pairs weigh more.
+    fn pair_level(&self, near: &NearGraph, demands: Demands, control: &Control) -> Result<Level> {
+        let all = near
+            .pairs
+            .chunks(tuning::PAIRS_PER_TASK)
+            .chain(near.tree.chunks(tuning::PAIRS_PER_TASK));
+        let runs: Vec<_> = all.collect();
+        let found =
+            control.map(runs.len(), 4 * runs.first().map_or(0, |run| run.len()), |run| {
+                let between = |pair: &Edge| Some((self.between(pair)?, pair.weight));
+                Ok(runs[run].iter().filter_map(between).collect::<Vec<_>>())
+            })?;
+        // Weights go by the rank of a distance, so that they mean the same under every metric.
+        let count: usize = found.iter().map(Vec::len).sum();
+        let step = count.div_ceil(tuning::DISTANCE_RANKS).max(1);
+        let mut sample: Vec<f64> =
+            found.iter().flatten().step_by(step).map(|&(_, distance)| distance).collect();
+        sample.sort_unstable_by(f64::total_cmp);
+        let power = partitioning::knob("POW", 2.0) as f32;
+        let base = partitioning::knob("BASE", 8.0) as u32;
+        let weights: Vec<u32> = (0..=sample.len())
+            .map(|rank| {
+                base + (tuning::HEAVIEST_PAIR
+                    * (1.0 - rank as f32 / sample.len().max(1) as f32).powf(power))
+                    as u32
+            })
+            .collect();
+        let mut edges = Vec::with_capacity(count);
+        control.each(found.iter().flatten(), |&([a, b], distance)| {
+            edges.push([a, b, weights[sample.partition_point(|&other| other < distance)]]);
+        })?;
+        Ok(Level { graph: Adjacency::new(self.count, &edges, control)?, nets: None, demands })
+    }
+
+    /// The level whose cost is the number of rows that one of the `pairs` links to another part.
+    pub fn leak_level(&self, pairs: &[Edge], demands: Demands, control: &Control) -> Result<Level> {
+        let between = pairs.iter().copied().filter(|pair| self.between(pair).is_some());
+        let near = Neighbours::of_pairs(self.of_row.len(), between.clone());
+        // A row with few pairs is cheap to keep whole, so its pairs are the first to be merged.
+        let share = |row: u32| tuning::LEAK_WEIGHT / near.of(row).len() as u32;
+        let edge = |pair: Edge| {
+            let [a, b] = self.between(&pair)?;
+            Some([a, b, 1 + share(pair.low) + share(pair.high)])
+        };
+        let edges: Vec<_> = between.filter_map(edge).collect();
+        let rows: Vec<u32> =
+            (0..near.len() as u32).filter(|&row| !near.of(row).is_empty()).collect();
+        let read = |net: usize, pins: &mut Vec<u32>| {
+            pins.extend(near.of(rows[net]).iter().map(|own| self.of_row[own.other as usize]));
+            (self.of_row[rows[net] as usize], 1)
+        };
+        Ok(Level {
+            graph: Adjacency::new(self.count, &edges, control)?,
+            nets: Some(Nets::new(self.count, rows.len(), read, control)?),
+            demands,
+        })
+    }
+
+    /// Merges small blocks along the ascending edges of a `tree`, up to the `heaviest` size. Returns
+    /// the merged block of each.
+    fn merge_small(
+        &mut self,
+        tree: &[Edge],
+        sizes: &[Size],
+        heaviest: Size,
+        control: &Control,
+    ) -> Result<Vec<u32>> {
+        let mut sizes = sizes.to_vec();
+        let mut merged = Components::new(self.count);
+        control.each(tree.iter().filter_map(|edge| self.between(edge)), |ends| {
+            let [a, b] = ends.map(|block| merged.root(block) as usize);
+            let size = sizes[a] + sizes[b];
+            // A very small block would otherwise be left alone among full ones.
+            let fits = size <= heaviest
+                || (size <= 2 * heaviest && sizes[a].min(sizes[b]) <= heaviest / 8);
+            if fits && let Some((kept, _)) = merged.join(a as u32, b as u32) {
+                sizes[kept] = size;
+            }
+        })?;
+        let (merged_of, count) = merged.number(control)?;
+        *self = Self { of_row: self.spread(&merged_of), count };
+        Ok(merged_of)
+    }
+}
+
+/// What refinement lowers.
+#[derive(Clone, Copy)]
+pub(crate) enum Goal<'a> {
+    /// The weight of the near pairs between clusters.
+    NearPairs(&'a NearGraph),
+    /// The number of rows that one of these pairs links to another cluster.
+    Leaks(&'a [Edge]),
+}
+
+/// How many nearest rows of each row refinement wants to know.
+pub fn neighbour_count(space: &Space) -> usize {
+    let [fewest, most] = tuning::NEIGHBOURS;
+    let most = partitioning::knob("KMAX", most as f64) as usize;
+    let is_wide = space.axes().is_none_or(|axes| axes > tuning::NARROW_AXES);
+    let affordable =
+        usize::min(space.rows() / tuning::ROWS_PER_NEIGHBOUR, tuning::NEAR_PAIRS / space.rows());
+    affordable.clamp(fewest, if is_wide { tuning::WIDE_NEIGHBOURS } else { most })
+}
+
+/// Changes valid `labels` by moving whole `blocks`, which have these `demands`, within the `limits`.
+pub(crate) fn refine(
+    labels: &mut Vec<u32>,
+    mut blocks: Blocks,
+    mut demands: Demands,
+    limits: &Limits,
+    goal: Goal,
+    budget: &mut Budget,
+) -> Result<()> {
+    let control = budget.control;
+    control.report("refining", None, None);
+    let rows = labels.len() as u64;
+    let usual_work = u64::min(
+        rows.saturating_pow(3) / tuning::SMALL_WORK_DIVISOR,
+        tuning::REFINING_WORK.get(control) as u64,
+    );
+    let usual_work = (usual_work as f64 * partitioning::knob("WORK", 1.0)) as u64;
+    let mut start = blocks.gather(labels);
+    let (level, effort) = match goal {
+        Goal::NearPairs(near) => {
+            let enough = tuning::MOST_BLOCKS
+                .get(control)
+                .max(tuning::BLOCKS_PER_CLUSTER.get(control) * limits.parts);
+            let narrowest = (0..limits.parts)
+                .map(|part| limits.size_window(part))
+                .map(|own| own.max - own.min)
+                .min();
+            let heaviest = (demands.sizes.iter().sum::<Size>() / enough as Size)
+                .min(narrowest.unwrap_or(0) / 4);
+            if blocks.count > 2 * enough && heaviest > 1 {
+                let merged_of =
+                    blocks.merge_small(&near.tree, &demands.sizes, heaviest, control)?;
+                start = Blocks { of_row: merged_of.clone(), count: blocks.count }.gather(&start);
+                demands = demands.contract(&merged_of, blocks.count);
+            }
+            (blocks.pair_level(near, demands, control)?, Effort::Fixed(usual_work))
+        }
+        Goal::Leaks(pairs) => {
+            let level = blocks.leak_level(pairs, demands, control)?;
+            let most = tuning::LEAK_WORK_PER_SIZE * level.size() as u64;
+            (level, Effort::Share { share: tuning::LEAK_SHARE, most })
+        }
+    };
+    let mut best = partitioning::improve(&level, limits, &start, effort, budget)?;
+    if best.violation == 0.0 {
+        let work = usual_work / tuning::EVENING_WORK_DIVISOR + 100 * level.vertices() as u64;
+        partitioning::even_out(&level, limits, &mut best.labels, work, budget)?;
+        // No window keeps a cluster of weightless rows from being emptied.
+        if fills_all(&best.labels, limits.parts) {
+            *labels = blocks.spread(&best.labels);
+        }
+    }
+    Ok(())
+}
+
+/// Whether the `labels` use every one of so many `parts`.
+pub(crate) fn fills_all(labels: &[u32], parts: usize) -> bool {
+    let mut is_used = vec![false; parts];
+    labels
+        .iter()
+        .filter(|&&label| label != DROPPED)
+        .for_each(|&label| is_used[label as usize] = true);
+    is_used.into_iter().all(|own| own)
+}

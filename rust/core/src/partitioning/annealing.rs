@@ -1,0 +1,256 @@
+//! Simulated annealing on one level.
+//!
+//! Each vertex in turn is offered the part of a random neighbour. A load outside its window has a
+//! price, which rises while any load is outside and falls otherwise. A vertex that only this price
+//! keeps from moving waits for one that wants to go the other way, and the two are swapped.
+
+use fastrand::Rng;
+
+use super::{Level, Limits, Loads, Outcome, tuning};
+use crate::control::Budget;
+use crate::error::Result;
+
+/// What a partition costs. The methods add what they take to `work`.
+pub(super) trait Cost {
+    fn total(&self, labels: &[u32]) -> i64;
+
+    /// How the total would change if a `vertex` moved `to` another part.
+    fn change(&self, labels: &[u32], vertex: usize, to: u32, work: &mut usize) -> i64;
+
+    /// Makes that move.
+    fn apply(&mut self, labels: &mut [u32], vertex: usize, to: u32, work: &mut usize);
+}
+
+/// The best partition that about so much `work` finds from some `labels`. It starts at a `heat`,
+/// as in [`tuning::HEAT`].
+pub(super) fn anneal(
+    level: &Level,
+    limits: &Limits,
+    labels: Vec<u32>,
+    heat: f64,
+    work: u64,
+    rng: &mut Rng,
+    budget: &mut Budget,
+) -> Result<Outcome> {
+    match &level.nets {
+        Some(nets) => {
+            Annealer::new(level, limits, nets.under(&labels), labels, rng).run(heat, work, budget)
+        }
+        None => Annealer::new(level, limits, &level.graph, labels, rng).run(heat, work, budget),
+    }
+}
+
+/// The number of slots for waiting vertices. With many parts, several pairs of them share one.
+const SLOTS: usize = 256;
+
+struct Annealer<'a, C> {
+    level: &'a Level,
+    limits: &'a Limits,
+    cost: C,
+    labels: Vec<u32>,
+    loads: Loads<'a>,
+    /// The present total of the cost.
+    total: i64,
+    temperature: f64,
+    /// The price of a violation of one row.
+    penalty: f64,
+    /// The parts that broke a window at the end of the latest sweep.
+    violated: Vec<u32>,
+    /// For pairs of parts, the latest vertex that wanted to go from one to the other.
+    waiting: [u32; SLOTS],
+    rng: Rng,
+    /// The work that is not charged yet.
+    work: usize,
+}
+
+impl<'a, C: Cost> Annealer<'a, C> {
+    fn new(level: &'a Level, limits: &'a Limits, cost: C, labels: Vec<u32>, rng: &mut Rng) -> Self {
+        Self {
+            level,
+            limits,
+            total: cost.total(&labels),
+            cost,
+            loads: Loads::new(&level.demands, limits.parts, &labels),
+            labels,
+            temperature: 0.0,
+            penalty: 0.0,
+            violated: Vec::new(),
+            waiting: [0; SLOTS],
+            rng: rng.fork(),
+            work: 2 * level.size(),
+        }
+    }
+
+    /// The median rise of the cost in a sample of moves that raise it.
+    fn typical_change(&mut self) -> f64 {
+        let count = self.labels.len();
+        let mut changes = Vec::new();
+        for _ in 0..(2 * count).min(2000) {
+            let vertex = self.rng.u32(..count as u32) as usize;
+            if let Some(to) = self.neighbours_part(vertex).filter(|&to| to != self.labels[vertex]) {
+                let change = self.cost.change(&self.labels, vertex, to, &mut self.work);
+                changes.extend((change > 0).then_some(change));
+            }
+            if changes.len() == 31 {
+                break;
+            }
+        }
+        changes.sort_unstable();
+        changes.get(changes.len() / 2).map_or(1.0, |&change| change as f64)
+    }
+
+    #[inline(always)]
+    fn neighbours_part(&mut self, vertex: usize) -> Option<u32> {
+        let links = self.level.graph.of(vertex);
+        let pick = (u64::from(self.rng.u32(..)) * links.len() as u64) >> 32;
+        links.get(pick as usize).map(|link| self.labels[link.head as usize])
+    }
+
+    fn run(mut self, heat: f64, work: u64, budget: &mut Budget) -> Result<Outcome> {
+        let typical = self.typical_change();
+        let rows_per_vertex = self.limits.rows() / self.labels.len() as f64;
+        let least_penalty = 0.01 * typical / rows_per_vertex;
+        self.penalty = tuning::knob("PEN", 0.5) * typical / rows_per_vertex;
+        let cooling = tuning::knob("COOL", tuning::COOLING);
+        let mut best = Outcome {
+            violation: self.survey(),
+            cost: self.total as u128,
+            labels: self.labels.clone(),
+        };
+        let began = budget.used();
+        let mut late_sweeps = 0;
+        while !best.is_perfect() && !budget.is_late() {
+            let progress = (budget.used() - began) as f64 / work.max(1) as f64;
+            let is_frozen = progress > 1.0 - tuning::FREEZING_SHARE;
+            self.temperature =
+                if is_frozen { 0.0 } else { heat * typical * cooling.powf(progress) };
+            // A few more sweeps are worth it, if they may be what makes the loads valid.
+            late_sweeps += usize::from(progress >= 1.0);
+            if late_sweeps > if best.violation > 0.0 { 12 } else { 0 } {
+                break;
+            }
+            let began_sweep = budget.used();
+            self.sweep(budget)?;
+            let violation = self.survey();
+            if (violation, self.total as u128) < (best.violation, best.cost) {
+                best.violation = violation;
+                best.cost = self.total as u128;
+                best.labels.copy_from_slice(&self.labels);
+            }
+            // With few sweeps in all, the price has to adapt in larger steps.
+            let pace =
+                (40.0 * (budget.used() - began_sweep) as f64 / work.max(1) as f64).clamp(1.0, 4.0);
+            let step = tuning::PENALTY_STEP.powf(if is_frozen { 4.0 } else { pace });
+            self.penalty =
+                (if violation > 0.0 { self.penalty * step } else { self.penalty / step })
+                    .clamp(least_penalty, 1e12 * least_penalty);
+        }
+        Ok(best)
+    }
+
+    /// Notes the parts that break a window, and returns the total violation.
+    fn survey(&mut self) -> f64 {
+        self.violated.clear();
+        let mut total = 0.0;
+        for part in 0..self.limits.parts {
+            let violation = self.loads.violation_of(self.limits, part);
+            self.violated.extend((violation > 0.0).then_some(part as u32));
+            total += violation;
+        }
+        self.work += 100 + 4 * self.limits.windows.len();
+        total
+    }
+
+    fn sweep(&mut self, budget: &mut Budget) -> Result<()> {
+        let count = self.labels.len();
+        // Jumps to a part that is no neighbour serve the balance, and are seldom of use.
+        let mut next_jump =
+            if self.violated.is_empty() { usize::MAX } else { self.rng.usize(..16) };
+        let first = self.rng.usize(..count);
+        for (turn, vertex) in (first..count).chain(0..first).enumerate() {
+            let from = self.labels[vertex];
+            match self.neighbours_part(vertex) {
+                None => self.place_loner(vertex),
+                Some(to) if to != from => self.offer(vertex, to),
+                Some(_) if turn >= next_jump => {
+                    next_jump = turn + 16;
+                    let needy = self.violated[self.rng.usize(..self.violated.len())];
+                    let to = if needy == from {
+                        self.rng.u32(..self.limits.parts as u32)
+                    } else {
+                        needy
+                    };
+                    if to != from && self.loads.violation_shift(self.limits, vertex, from, to) < 0.0
+                    {
+                        self.offer(vertex, to);
+                    }
+                }
+                Some(_) => {}
+            }
+            self.work += 5;
+            if self.work > 50_000 {
+                budget.charge(std::mem::take(&mut self.work))?;
+            }
+        }
+        budget.charge(std::mem::take(&mut self.work))
+    }
+
+    /// Moves a vertex without neighbours to where it balances best, which makes room for others.
+    fn place_loner(&mut self, vertex: usize) {
+        let from = self.labels[vertex];
+        let to = self.rng.u32(..self.limits.parts as u32);
+        if to != from {
+            self.work += 20;
+            let violation = self.loads.violation_shift(self.limits, vertex, from, to);
+            if violation < 0.0
+                || (violation == 0.0
+                    && self.loads.unevenness_shift(self.limits, vertex, from, to) < 0.0)
+            {
+                self.make(vertex, to, 0);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn make(&mut self, vertex: usize, to: u32, change: i64) {
+        self.loads.shift(vertex, self.labels[vertex], to);
+        self.cost.apply(&mut self.labels, vertex, to, &mut self.work);
+        self.total += change;
+    }
+
+    /// Moves a `vertex` if the temperature allows it, alone or in a swap.
+    #[inline]
+    fn offer(&mut self, vertex: usize, to: u32) {
+        let from = self.labels[vertex];
+        self.work += 40;
+        let change = self.cost.change(&self.labels, vertex, to, &mut self.work);
+        let price = self.penalty * self.loads.violation_shift(self.limits, vertex, from, to);
+        let rise = change as f64 + price;
+        let is_hopeless = (change as f64).min(rise) > 10.0 * self.temperature;
+        let allowance = if rise <= 0.0 || is_hopeless {
+            0.0
+        } else {
+            -self.temperature * f64::from((1.0 - self.rng.f32()).ln())
+        };
+        if rise <= allowance {
+            return self.make(vertex, to, change);
+        } else if change as f64 > allowance {
+            return;
+        }
+        let slot = |from: u32, to: u32| (from as usize * 37 + to as usize) % SLOTS;
+        self.waiting[slot(from, to)] = vertex as u32;
+        let partner = self.waiting[slot(to, from)] as usize;
+        if self.labels[partner] != to {
+            return;
+        }
+        self.make(vertex, to, change);
+        let other = self.cost.change(&self.labels, partner, from, &mut self.work);
+        let other_price = self.penalty * self.loads.violation_shift(self.limits, partner, to, from);
+        if rise + other as f64 + other_price <= allowance {
+            self.make(partner, from, other);
+        } else {
+            self.make(vertex, from, -change);
+        }
+        self.work += 40;
+    }
+}

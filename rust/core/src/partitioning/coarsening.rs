@@ -1,0 +1,79 @@
+//! Groups the vertices of a level with the neighbours that they are most heavily joined to.
+
+use fastrand::Rng;
+
+use super::{Level, tuning};
+use crate::control::Control;
+use crate::error::Result;
+use crate::graph::Components;
+
+/// Each vertex's group, and the number of groups, which is not much below the `fewest`.
+///
+/// Only vertices of one of the `kinds` are grouped, if there are any kinds.
+pub(super) fn group(
+    level: &Level,
+    kinds: &[u64],
+    fewest: usize,
+    rng: &mut Rng,
+    control: &Control,
+) -> Result<(Vec<u32>, usize)> {
+    let count = level.vertices();
+    let wanted = fewest.max(count / tuning::SHRINKAGE);
+    let mut bulks = level.demands.bulks();
+    // Groups stay light, so that the loads can still be balanced with them.
+    let heaviest = f64::min(1.5 / fewest as f64, tuning::knob("HEAVY", 12.0) / wanted as f64);
+    let mut leaders: Vec<u32> = (0..count as u32).collect();
+    let mut is_grouped = vec![false; count];
+    let mut order = leaders.clone();
+    // Shuffling short runs keeps the reads of the graph near each other.
+    order.chunks_mut(4096).for_each(|run| rng.shuffle(run));
+    order.rotate_left(rng.usize(..count));
+    let mut attachments = vec![0_u64; count];
+    let mut touched = Vec::new();
+    let mut groups = Components::new(count);
+    let mut left = count;
+    // The group that takes the next vertex without neighbours.
+    let mut loner: Option<usize> = None;
+    for (turn, vertex) in order.into_iter().map(|vertex| vertex as usize).enumerate() {
+        control.tick(turn << 3 | 7)?;
+        if left <= wanted {
+            break;
+        } else if is_grouped[vertex] {
+            continue;
+        }
+        let may_join = |leader: usize| {
+            bulks[leader] + bulks[vertex] <= heaviest && kinds.get(leader) == kinds.get(vertex)
+        };
+        for link in level.graph.of(vertex) {
+            let leader = leaders[link.head as usize] as usize;
+            touched.extend((attachments[leader] == 0).then_some(leader));
+            attachments[leader] += u64::from(link.weight).max(1);
+        }
+        let mut best = None;
+        let mut best_rating = 0.0;
+        for leader in touched.drain(..) {
+            let attachment = std::mem::take(&mut attachments[leader]) as f64;
+            let rating = attachment * attachment / bulks[leader];
+            if rating > best_rating && may_join(leader) {
+                best = Some(leader);
+                best_rating = rating;
+            }
+        }
+        if level.graph.of(vertex).is_empty() {
+            // Such groups stay smaller still, since they are what fills the parts up.
+            best = loner.filter(|&leader| {
+                may_join(leader) && bulks[leader] + bulks[vertex] <= heaviest / 2.0
+            });
+            loner = best.or(Some(vertex));
+        }
+        if let Some(leader) = best {
+            leaders[vertex] = leader as u32;
+            bulks[leader] += bulks[vertex];
+            is_grouped[vertex] = true;
+            is_grouped[leader] = true;
+            groups.join(vertex as u32, leader as u32);
+            left -= 1;
+        }
+    }
+    groups.number(control)
+}

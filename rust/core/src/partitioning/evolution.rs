@@ -1,0 +1,115 @@
+//! Many attempts: first from scratch, and then from the best results so far.
+
+use fastrand::Rng;
+
+use super::tuning;
+use crate::control::{Budget, Limit};
+use crate::error::Result;
+
+/// A partition, and how good it is.
+#[derive(Clone)]
+pub(crate) struct Outcome {
+    /// How far its loads lie outside their windows, in rows. It is valid if this is zero.
+    pub violation: f64,
+    pub cost: u128,
+    pub labels: Vec<u32>,
+}
+
+impl Outcome {
+    pub fn is_better(&self, other: &Self) -> bool {
+        (self.violation, self.cost) < (other.violation, other.cost)
+    }
+
+    pub fn is_perfect(&self) -> bool {
+        self.violation == 0.0 && self.cost == 0
+    }
+}
+
+/// The labels of two partitions to build on, the better one first.
+pub(crate) type Parents<'a> = Option<[&'a [u32]; 2]>;
+
+/// Makes one partition from some parents and about so much work.
+type Attempt<'a> = &'a (dyn Fn(Parents, u64, &mut Rng, &mut Budget) -> Result<Outcome> + Sync);
+
+/// How long a search goes on.
+#[derive(Clone, Copy)]
+pub(crate) enum Effort {
+    /// For this much work, whatever the caller's limit.
+    Fixed(u64),
+    /// For a `share` of what is left of the caller's limit. Without a deadline, it is at `most`
+    /// this much work.
+    Share { share: f64, most: u64 },
+}
+
+/// The best of a `first` outcome and of those of many attempts, on a graph of this `size`.
+pub(crate) fn evolve(
+    first: Outcome,
+    size: usize,
+    effort: Effort,
+    budget: &mut Budget,
+    attempt: Attempt,
+) -> Result<Outcome> {
+    let control = budget.control;
+    let at_once = tuning::ATTEMPTS_AT_ONCE as u64;
+    let seconds = budget.seconds_left();
+    // Attempts that run side by side count once against the caller's limit.
+    let (total, time_share) = match (effort, seconds) {
+        (Effort::Fixed(work), _) => (work, None),
+        (Effort::Share { share, .. }, Some(seconds)) => {
+            ((seconds * share * 1e9 * at_once as f64) as u64, Some(share))
+        }
+        (Effort::Share { most, .. }, None) if matches!(control.limit(), Limit::Proof) => {
+            (most, None)
+        }
+        (Effort::Share { share, most }, None) => {
+            (most.min((budget.left() as f64 * share * at_once as f64) as u64), None)
+        }
+    };
+    let width = if total < tuning::PARALLEL_WORK.get(control) as u64 { 1 } else { at_once };
+    let [least, most] = tuning::ATTEMPT_WORK.map(|work| work * size as u64);
+    let least = (least as f64 * tuning::knob("LEAST", 1.0)) as u64;
+    let work = (total / tuning::knob("PA", tuning::PLANNED_ATTEMPTS as f64) as u64)
+        .clamp(least.min(most), most)
+        .min(total / width);
+    let mut rng = Rng::with_seed(control.rng().u64(..) ^ budget.used());
+    let mut population = vec![first];
+    let mut used = 0;
+    for wave in 0..tuning::MOST_ATTEMPTS / width as usize {
+        let by_time = time_share.zip(seconds.zip(budget.seconds_left()));
+        let progress = by_time
+            .map_or(used as f64 / total.max(1) as f64, |(share, (before, now))| {
+                (before - now) / (share * before).max(1e-9)
+            });
+        // The next wave is not begun if most of it would come too late.
+        if population[0].is_perfect() || (wave > 0 && progress * (1.0 + 0.7 / wave as f64) >= 1.0) {
+            break;
+        }
+        let progress = progress.max((wave * width as usize) as f64 / tuning::MOST_ATTEMPTS as f64);
+        // Where nothing valid has come of fresh starts, the first outcome is the one to improve.
+        let is_fresh = wave == 0 || progress < tuning::knob("FS", tuning::FRESH_SHARE);
+        let seed = rng.u64(..);
+        let outcomes = control.map(width as usize, usize::MAX, |task| {
+            let mut rng = Rng::with_seed(seed ^ task as u64);
+            let pair = [0, 1].map(|_| rng.usize(..population.len()));
+            let better = if task == 0 { 0 } else { pair[0].min(pair[1]) };
+            let parents = (!is_fresh)
+                .then(|| [better, pair[0].max(pair[1])].map(|index| &population[index].labels[..]));
+            let mut own = if time_share.is_some() {
+                budget.fork(u64::MAX)
+            } else {
+                Budget::unlimited(control)
+            };
+            Ok((attempt(parents, work, &mut rng, &mut own)?, own.used()))
+        })?;
+        for (outcome, own) in outcomes {
+            used += own.max(1);
+            budget.charge((own / width) as usize)?;
+            let place = population.partition_point(|other| other.is_better(&outcome));
+            if population.get(place).is_none_or(|other| outcome.is_better(other)) {
+                population.insert(place, outcome);
+                population.truncate(tuning::POPULATION);
+            }
+        }
+    }
+    Ok(population.swap_remove(0))
+}

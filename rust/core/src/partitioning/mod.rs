@@ -1,0 +1,57 @@
+//! Balanced partitioning of graphs, which chooses good folds among all that have the same split.
+//!
+//! Vertices have sizes, and maybe counts of classes. Each *part* has a window for its size and for
+//! each class. The cost of a partition is the weight of the edges between parts, or else that of
+//! the *nets* (sets of vertices) that reach into more than one part. The problem is NP-hard, and
+//! nothing here proves anything.
+//!
+//! The method is multilevel (Hendrickson and Leland, 1995). Neighbours are merged, level by level,
+//! until few vertices are left. Parts are grown on that graph, and then carried back through the
+//! levels, on each of which simulated annealing moves and swaps vertices. Later attempts merge only
+//! what two good partitions agree on, which combines them (Sanders and Schulz, 2012).
+//!
+//! - `balance` holds the sizes, the windows and the loads of the parts.
+//! - `adjacency` and `nets` are the two costs, and `level` joins them with the sizes.
+//! - `coarsening`, `growing` and `annealing` are the steps of one attempt in `multilevel`.
+//! - `evolution` runs many attempts, and keeps the best.
+//! - `evening` uses the moves that cost nothing to bring the loads near their targets.
+
+mod adjacency;
+mod annealing;
+mod balance;
+mod coarsening;
+mod evening;
+mod evolution;
+mod growing;
+mod level;
+mod multilevel;
+mod nets;
+#[cfg(test)]
+mod tests;
+mod tuning;
+
+pub(crate) use adjacency::Adjacency;
+pub(crate) use balance::{Demands, Limits, Loads, real};
+pub(crate) use evening::{deal, even_by_swaps, even_out};
+pub(crate) use evolution::{Effort, Outcome, Parents, evolve};
+pub(crate) use level::Level;
+pub(crate) use multilevel::attempt;
+pub(crate) use nets::Nets;
+pub(crate) use tuning::knob;
+
+use crate::control::Budget;
+use crate::error::Result;
+
+/// The best partition that is found, which is no worse than the `start`.
+pub(crate) fn improve(
+    level: &Level,
+    limits: &Limits,
+    start: &[u32],
+    effort: Effort,
+    budget: &mut Budget,
+) -> Result<Outcome> {
+    let first = level.outcome(limits, start.to_vec());
+    evolve(first, level.size(), effort, budget, &|parents, work, rng, budget| {
+        attempt(level, limits, Some(start), parents, work, rng, budget)
+    })
+}

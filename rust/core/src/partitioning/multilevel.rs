@@ -1,0 +1,109 @@
+//! One attempt: down through coarser levels, and back up.
+
+use fastrand::Rng;
+
+use super::annealing::anneal;
+use super::balance::real;
+use super::growing::{FREE, grow};
+use super::{Level, Limits, Outcome, Parents, coarsening, tuning};
+use crate::control::Budget;
+use crate::error::Result;
+
+/// A partition of the `finest` level from about so much `work`. It may break the `limits`.
+///
+/// With `parents`, it starts from the first, and keeps together what both of them do. Otherwise it
+/// starts afresh, but may take the parts of the heaviest vertices from a valid `packing`.
+pub(crate) fn attempt(
+    finest: &Level,
+    limits: &Limits,
+    packing: Option<&[u32]>,
+    parents: Parents,
+    work: u64,
+    rng: &mut Rng,
+    budget: &mut Budget,
+) -> Result<Outcome> {
+    let control = budget.control;
+    let began = budget.used();
+    // Each vertex's first label, and the kind of vertices that it may be merged with.
+    let (mut labels, mut kinds) = match parents {
+        Some([first, second]) => {
+            let kind = |(&a, &b): (&u32, &u32)| u64::from(a) << 32 | u64::from(b);
+            (first.to_vec(), first.iter().zip(second).map(kind).collect())
+        }
+        None => (anchors(finest, limits, packing, rng), Vec::new()),
+    };
+    let fewest = (tuning::COARSEST_PER_PART.get(control) as f64 * tuning::knob("CP", 1.0)) as usize
+        * limits.parts;
+    let mut coarser: Vec<(Vec<u32>, Level)> = Vec::new();
+    loop {
+        let level = coarser.last().map_or(finest, |(_, level)| level);
+        if level.vertices() <= fewest {
+            break;
+        }
+        let (group_of, groups) = coarsening::group(level, &kinds, fewest, rng, control)?;
+        budget.charge(level.size() * if level.nets.is_some() { 20 } else { 10 })?;
+        if 10 * groups > 9 * level.vertices() {
+            break;
+        }
+        let mut coarse_labels = vec![FREE; groups];
+        let mut coarse_kinds = vec![0; groups.min(kinds.len())];
+        for (vertex, &group) in group_of.iter().enumerate() {
+            coarse_labels[group as usize] = coarse_labels[group as usize].min(labels[vertex]);
+            if let Some(&kind) = kinds.get(vertex) {
+                coarse_kinds[group as usize] = kind;
+            }
+        }
+        labels = coarse_labels;
+        kinds = coarse_kinds;
+        let next = level.contract(&group_of, groups, control)?;
+        coarser.push((group_of, next));
+    }
+
+    // Merged vertices cannot meet a window as closely as the finest ones can.
+    let slack = rng.f64() * tuning::knob("SLACK", 1.0);
+    let limits_at = |level: &Level| {
+        limits.widened(slack * (1.0 / level.vertices() as f64 - 1.0 / finest.vertices() as f64))
+    };
+    let left = |budget: &Budget| work.saturating_sub(budget.used() - began).max(work / 8);
+    let coarsest = coarser.last().map_or(finest, |(_, level)| level);
+    let share = if coarser.is_empty() { 1.0 } else { tuning::knob("CS", tuning::COARSEST_SHARE) };
+    let coarsest_work = (left(budget) as f64 * share) as u64;
+    let tries = (coarsest_work
+        / (tuning::knob("WPT", tuning::WORK_PER_TRY as f64) as u64 * coarsest.size() as u64))
+        .clamp(1, 16);
+    let coarsest_limits = limits_at(coarsest);
+    let heats = [tuning::knob("H0", tuning::HEAT[0]), tuning::knob("H1", tuning::HEAT[1])];
+    let mut best: Option<Outcome> = None;
+    for _ in 0..if parents.is_some() { 1 } else { tries } {
+        let (first, heat) = match parents {
+            Some(_) => (labels.clone(), heats[1]),
+            None => (grow(coarsest, &coarsest_limits, labels.clone(), rng), heats[0]),
+        };
+        budget.charge(12 * coarsest.size())?;
+        let found =
+            anneal(coarsest, &coarsest_limits, first, heat, coarsest_work / tries, rng, budget)?;
+        best = Some(best.filter(|best| !found.is_better(best)).unwrap_or(found));
+    }
+    let mut best = best.expect("there is at least one try");
+    while let Some((group_of, _)) = coarser.pop() {
+        let level = coarser.last().map_or(finest, |(_, level)| level);
+        let labels = group_of.iter().map(|&group| best.labels[group as usize]).collect();
+        // Finer levels are larger, and get a larger share of what is left.
+        let finer = coarser.len() as f64;
+        let share = 0.3 / (1.3_f64.powf(finer + 1.0) - 1.0);
+        let work = (left(budget) as f64 * share) as u64;
+        best = anneal(level, &limits_at(level), labels, heats[1], work, rng, budget)?;
+    }
+    Ok(best)
+}
+
+/// The labels of a `packing` for the vertices above a random size, and [`FREE`] for the others.
+///
+/// Where the heavy vertices fit together in few ways, growing parts around them finds valid loads.
+fn anchors(level: &Level, limits: &Limits, packing: Option<&[u32]>, rng: &mut Rng) -> Vec<u32> {
+    let Some(packing) = packing else { return vec![FREE; level.vertices()] };
+    let mean = limits.targets.iter().step_by(limits.measures).sum::<f64>() / limits.parts as f64;
+    let least = mean * [0.5, 0.5, 0.3, 0.15][rng.usize(..4)];
+    let anchor = |(&size, &label)| if real(size) > least { label } else { FREE };
+    level.demands.sizes.iter().zip(packing).map(anchor).collect()
+}
