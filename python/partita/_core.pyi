@@ -1,14 +1,23 @@
 from collections.abc import Callable
-from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._inputs.network import Network
-from ._inputs.objectives import Subject
-from ._inputs.space import Space
-from ._runtime import Settings
-from ._solvers._problem import Allowance, Problem
+from ._records import (
+    Answer,
+    Breakpoints,
+    CutSeries,
+    EdgeList,
+    GroupLabels,
+    ObjectiveInput,
+    Pair,
+    Problem,
+    SearchSettings,
+    Settings,
+    Space,
+    Terminals,
+)
 
 __all__ = [
     "__version__",
@@ -31,20 +40,14 @@ __all__ = [
 
 __version__: str
 
-_CutFields: TypeAlias = tuple[NDArray[np.uint32], list[float]]
-
 def ensure_memory(bytes: int, work: str) -> None: ...
 def usable_cores() -> int: ...
-def minimum_spanning_tree(
-    space: Space, settings: Settings
-) -> tuple[NDArray[np.int64], NDArray[Any], int]: ...
-def min_cut(graph: Network, source: int, sink: int, settings: Settings) -> _CutFields: ...
-def parametric_cut(
-    graph: Network, arrays: list[NDArray[Any]], settings: Settings
-) -> _CutFields: ...
+def minimum_spanning_tree(space: Space, settings: Settings) -> EdgeList: ...
+def min_cut(graph: Network, source: int, sink: int, settings: Settings) -> CutSeries: ...
+def parametric_cut(graph: Network, terminals: Terminals, settings: Settings) -> CutSeries: ...
 def cut_breakpoints(
-    graph: Network, arrays: list[NDArray[Any]], interval: list[float], settings: Settings
-) -> tuple[NDArray[Any], _CutFields]: ...
+    graph: Network, terminals: Terminals, interval: list[float], settings: Settings
+) -> Breakpoints: ...
 def image_graph(
     image: NDArray[np.float64],
     shape: tuple[int, ...],
@@ -52,20 +55,20 @@ def image_graph(
     sigma: float | None,
     strength: float,
     settings: Settings,
-) -> tuple[NDArray[np.int64], NDArray[np.float64]]: ...
+) -> EdgeList: ...
 def ordering(space: Space, method: str, settings: Settings) -> NDArray[np.int64]: ...
-def score(goal: Subject, labels: NDArray[np.uint32], settings: Settings) -> float: ...
-def solve(description: Problem[Any], settings: Settings) -> Any: ...
+def score(objective: ObjectiveInput, labels: NDArray[np.uint32], settings: Settings) -> float: ...
+def solve(problem: Problem, settings: Settings) -> Answer: ...
 def solve_many(
-    descriptions: list[Problem[Any]],
-    allowances: list[Allowance],
-    goes_on: bool,
-    chore: Callable[[], None],
+    problems: list[Problem],
+    searches: list[SearchSettings],
+    continue_on_error: bool,
+    while_solving: Callable[[], None],
     settings: Settings,
-) -> list[Any]: ...
+) -> list[Answer | BaseException]: ...
 def solve_groups(
-    description: Problem[Any], starts: NDArray[np.int64], allowance: Allowance, settings: Settings
-) -> tuple[NDArray[np.int64], tuple[int, Exception] | None]: ...
+    problem: Problem, starts: NDArray[np.int64], search: SearchSettings, settings: Settings
+) -> GroupLabels: ...
 def nearest_outside(
     space: Space, labels: NDArray[np.uint32], settings: Settings
 ) -> NDArray[np.float64]: ...
@@ -73,12 +76,10 @@ def balance_classes(
     space: Space,
     labels: NDArray[np.uint32],
     samples: NDArray[np.uint32],
-    windows: list[tuple[int, int]],
+    size_bounds: list[tuple[int, int]],
     settings: Settings,
 ) -> NDArray[np.uint32]: ...
-def widest_pair(
-    space: Space, labels: NDArray[np.uint32], settings: Settings
-) -> tuple[float, list[int]]: ...
+def widest_pair(space: Space, labels: NDArray[np.uint32], settings: Settings) -> Pair: ...
 def override_for_tests(
     *, work: int | None = None, deadline: int | None = None, lowering: int | None = None
 ) -> None: ...

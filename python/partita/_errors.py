@@ -20,17 +20,17 @@ class SearchLimitError(PartitaError, RuntimeError):
     """The search ended with no solution found and none ruled out."""
 
 
-def blamed(error: Exception, culprit: str) -> Exception:
+def with_context(error: Exception, context: str) -> Exception:
     """The same error, saying which of many problems it comes from."""
     if isinstance(error, PartitaError) or type(error) is MemoryError:
-        error.args = (f"{culprit}: {error}",)
+        error.args = (f"{context}: {error}",)
     else:
-        error.add_note(f"This was raised for {culprit}.")
+        error.add_note(f"This was raised for {context}.")
     return error
 
 
 @contextmanager
-def needing(extra: str, feature: str) -> Iterator[None]:
+def requires_extra(extra: str, feature: str) -> Iterator[None]:
     """Says how to install an ``extra`` if an import fails."""
     try:
         yield

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import time
 from functools import lru_cache
-from typing import Protocol, Self, TypeAlias
+from typing import TYPE_CHECKING, Protocol, Self, TypeAlias
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from . import _core
 from ._errors import InputError
 from ._inputs.arrays import amount, integer
 from ._progress import Bar, Progress, Reporter
+
+if TYPE_CHECKING:
+    from ._records import Settings
 
 
 class Generator(Protocol):
@@ -22,8 +25,6 @@ class Generator(Protocol):
 
 
 RandomState: TypeAlias = int | Generator | None
-#: Threads, seconds left, seed and reporter, as the core takes them.
-Settings: TypeAlias = tuple[int, float | None, int, Reporter | None]
 
 _MOST_THREADS = 1024
 
@@ -54,19 +55,27 @@ class Run:
 
     def settings(self) -> Settings:
         left = None if self._deadline is None else self._deadline - time.monotonic()
-        return self.threads, left, self._seed, self.reporter
+        return {
+            "threads": self.threads,
+            "time_limit": left,
+            "seed": self._seed,
+            "progress": self.reporter,
+        }
 
-    def counting(self, before: int, total: int | None, *, ends: bool = False) -> Settings:
-        """The settings for a batch that follows so many problems, and maybe ``ends`` the call."""
+    def batch_settings(self, solved: int, total: int | None, *, is_last: bool = False) -> Settings:
+        """The settings for a chunk of a batch, whose progress counts on from ``solved`` problems.
+
+        Only a chunk that ``is_last`` reports the end of the call.
+        """
         reporter = self.reporter
         if reporter is None:
             return self.settings()
 
         def report(phase: str, done: float | None, _: float | None) -> None:
-            reporter(phase if ends else "problems", before + int(done or 0), total)
+            reporter(phase if is_last else "problems", solved + int(done or 0), total)
 
         report("problems", 0, None)
-        return self.threads, None, 0, report
+        return {"threads": self.threads, "time_limit": None, "seed": 0, "progress": report}
 
     def __enter__(self) -> Self:
         return self
@@ -106,6 +115,8 @@ def _threads(n_jobs: int | None) -> int:
 
 
 def check_seed(random_state: RandomState) -> int:
+    if type(random_state) is int and 0 <= random_state < 2**64:
+        return random_state
     if random_state is None:
         return int.from_bytes(os.urandom(8))
     if hasattr(random_state, "bytes"):

@@ -19,11 +19,11 @@ class Stored:
     __dataclass_fields__: ClassVar[dict[str, dataclasses.Field[Any]]]
 
     @classmethod
-    def _made(cls, **fields: Any) -> Self:
+    def _from_fields(cls, **fields: Any) -> Self:
         """An instance of fields that need no check and no copy."""
-        made = cls.__new__(cls)
-        made._set(**fields)
-        return made
+        instance = cls.__new__(cls)
+        instance._set(**fields)
+        return instance
 
     def _set(self, **fields: Any) -> None:
         for name, value in fields.items():

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._errors import InputError, needing
+from ._errors import InputError, requires_extra
 from ._inputs.arrays import as_array, flat, is_sparse, real_array
 from ._inputs.places import is_spherical
 from ._inputs.space import Metric, check_space, is_named, latitude_first
@@ -18,7 +18,7 @@ from ._results.partition import Partition
 from ._runtime import Run
 from ._solvers.minimum_spanning_tree import minimum_spanning_tree
 
-with needing("plot", "partita.plot"):
+with requires_extra("plot", "partita.plot"):
     import matplotlib.pyplot as plt
     from matplotlib.axes import Axes
 
@@ -39,6 +39,12 @@ _METRICS = (
 )
 
 
+class _MarkedPair(NamedTuple):
+    metric: Metric
+    caption: str
+    rows: list[int]
+
+
 def clusters(
     X: Any, result: Partition, *, metric: Metric | None = None, ax: Axes | None = None
 ) -> Axes:
@@ -53,7 +59,8 @@ def clusters(
     points = dense_rows(X, "X") if is_sparse(X) else as_array(X, "X")
     _ensure_match(points.shape[:1], result, "X")
     pair = _pair(X, points, result, metric)
-    metric, ax = metric if pair is None else pair[0], _axes(ax, result)
+    metric = metric if pair is None else pair.metric
+    ax = _axes(ax, result)
     plane = latitude_first(points, X, metric).reshape(len(points), -1).astype(float)
     if plane.shape[1] == 1:
         plane = np.column_stack([plane, result.labels])
@@ -72,8 +79,10 @@ def clusters(
     size = np.clip(8000 / len(plane), 1, 30)
     ax.scatter(plane[:, 0], plane[:, 1], size, _colours(result)[result.labels], linewidths=0)
     if pair is not None:
-        ends = plane[pair[2]]
-        ax.plot(ends[:, 0], ends[:, 1], "ko-", markerfacecolor="none", markersize=10, label=pair[1])
+        ends = plane[pair.rows]
+        ax.plot(
+            ends[:, 0], ends[:, 1], "ko-", markerfacecolor="none", markersize=10, label=pair.caption
+        )
         is_high = ends[:, 1].mean() > (plane[:, 1].min() + plane[:, 1].max()) / 2
         ax.legend(loc="lower right" if is_high else "upper right")
     return ax
@@ -107,12 +116,15 @@ def ranges(values: ArrayLike, result: Partition, *, ax: Axes | None = None) -> A
 
 def segmentation(image: ArrayLike, result: Partition, *, ax: Axes | None = None) -> Axes:
     """Draw an image in grey, tinted and outlined by cluster. Of a volume, the middle slice."""
-    pixels, labels = real_array(image, "image"), _labels(result)
+    pixels = real_array(image, "image")
+    labels = _labels(result)
     if pixels.ndim not in (2, 3) or pixels.size != labels.size:
         raise InputError(f"image has shape {pixels.shape}, but the labels have {labels.shape}")
-    labels, ax = labels.reshape(pixels.shape), _axes(ax, result)
+    labels = labels.reshape(pixels.shape)
+    ax = _axes(ax, result)
     if pixels.ndim == 3:
-        pixels, labels = pixels[len(pixels) // 2], labels[len(labels) // 2]
+        pixels = pixels[len(pixels) // 2]
+        labels = labels[len(labels) // 2]
     tint = _colours(result)[labels]
     tint[..., 3] = 0.3
     is_border = np.zeros(labels.shape, bool)
@@ -159,17 +171,18 @@ def _colours(result: Partition) -> NDArray[np.float64]:
 
 def _pair(
     X: Any, points: NDArray[Any], result: Partition, metric: Metric | None
-) -> tuple[Metric, str, list[int]] | None:
-    """The metric, the caption and the two rows of the pair to mark. ``points`` is ``X`` as read."""
-    labels, is_count = flat(result.labels, np.uint32), isinstance(result.objective, int)
+) -> _MarkedPair | None:
+    """The pair to mark, if any metric gives the objective. ``points`` is ``X`` as read."""
+    labels = flat(result.labels, np.uint32)
+    is_count = isinstance(result.objective, int)
     for name in _METRICS if metric is None else [metric]:
         rows = latitude_first(points, X, name)
         try:
-            width, ends = _core.widest_pair(
+            widest = _core.widest_pair(
                 check_space(rows, name, None), labels, Run(None, False).settings()
             )
-            if is_count or width == result.objective:
-                return name, f"widest pair: {width:.6g}", ends
+            if is_count or widest["distance"] == result.objective:
+                return _MarkedPair(name, f"widest pair: {widest['distance']:.6g}", widest["rows"])
             tree = minimum_spanning_tree(rows, metric=name)
         except InputError:
             if metric is None and name != _METRICS[0]:
@@ -177,5 +190,6 @@ def _pair(
             raise
         for edge in np.flatnonzero(np.not_equal(*labels[tree.edges.T]))[:1]:
             if tree.weights[edge] == result.objective:
-                return name, f"closest pair: {result.objective:.6g}", tree.edges[edge].tolist()
+                caption = f"closest pair: {result.objective:.6g}"
+                return _MarkedPair(name, caption, tree.edges[edge].tolist())
     return None

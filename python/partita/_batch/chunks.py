@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from numpy import ndarray
 
@@ -11,21 +11,25 @@ from .. import _core
 from .._errors import InputError
 from .._inputs.arrays import is_sparse
 from .._results.partition import Partition
-from .._runtime import Run, check_seed
-from .._solvers._problem import Allowance, Problem, failure
+from .._runtime import Run
+from .._solvers._problem import with_advice
 from .registry import Solver
+
+if TYPE_CHECKING:
+    from .._records import Answer, Problem, SearchSettings
 
 Outcome: TypeAlias = Partition | Exception
 
 #: A chunk ends at so many problems or numbers, but not before each thread has a few problems.
-_PROBLEMS, _NUMBERS = 384, 2**24
+_MOST_PROBLEMS = 384
+_MOST_NUMBERS = 2**24
 
 
 class _Chunk(NamedTuple):
     #: The problems that pass their checks.
-    checked: list[Problem[Partition]]
-    allowances: list[Allowance]
-    #: The places and errors of those that do not.
+    checked: list[Problem]
+    searches: list[SearchSettings]
+    #: The indices and errors of those that do not.
     refusals: list[tuple[int, Exception]]
 
 
@@ -43,22 +47,22 @@ def local_outcomes(
     solver: Solver,
     problems: Iterable[Any],
     options: Mapping[str, Any],
-    goes_on: bool,
+    continue_on_error: bool,
     run: Run,
     total: int | None,
 ) -> list[Outcome]:
     outcomes: list[Outcome] = []
-    chunks = _chunks(solver, problems, options, goes_on, run.threads)
+    chunks = _chunks(solver, problems, options, continue_on_error, run.threads)
     done = 0
     ahead: list[_Chunk | Exception | None] = []
-    solved: list[tuple[_Chunk, list[Any]]] = []
+    solved: list[tuple[_Chunk, list[Answer | BaseException]]] = []
 
-    def gather() -> None:
+    def collect_solved() -> None:
         if solved:
-            outcomes.extend(_outcomes(*solved.pop(), goes_on))
+            outcomes.extend(_outcomes(*solved.pop(), continue_on_error))
 
-    def read_ahead() -> None:
-        gather()
+    def check_next_chunk() -> None:
+        collect_solved()
         try:
             ahead.append(next(chunks, None))
         except Exception as error:
@@ -67,76 +71,90 @@ def local_outcomes(
 
     while True:
         if not ahead:
-            read_ahead()
+            check_next_chunk()
         if (chunk := ahead.pop()) is None:
             break
         if isinstance(chunk, Exception):
             raise chunk
-        settings = run.counting(done, total)
-        answers = _core.solve_many(chunk.checked, chunk.allowances, goes_on, read_ahead, settings)
+        settings = run.batch_settings(done, total)
+        answers = _core.solve_many(
+            chunk.checked, chunk.searches, continue_on_error, check_next_chunk, settings
+        )
         solved.append((chunk, answers))
         done += len(chunk.checked) + len(chunk.refusals)
-        errors = [answer for answer in answers if type(answer) is not tuple]
+        errors = [answer for answer in answers if isinstance(answer, BaseException)]
         for error in errors:
             # Ctrl-C may have struck in a function of the caller's.
             if not isinstance(error, Exception):
                 raise error
-        if errors and not goes_on:
+        if errors and not continue_on_error:
             break
-    gather()
+    collect_solved()
     return outcomes
 
 
-def _outcomes(chunk: _Chunk, answers: list[Any], goes_on: bool) -> list[Outcome]:
+def _outcomes(chunk: _Chunk, answers: list[Any], continue_on_error: bool) -> list[Outcome]:
     outcomes = [
-        problem[2](answer) if type(answer) is tuple else failure(answer, problem)
+        with_advice(answer, problem)
+        if isinstance(answer, Exception)
+        else problem["to_result"](answer)
         for problem, answer in zip(chunk.checked, answers, strict=False)
     ]
     has_failed = bool(outcomes) and isinstance(outcomes[-1], Exception)
-    for index, error in chunk.refusals if goes_on or not has_failed else ():
+    for index, error in chunk.refusals if continue_on_error or not has_failed else ():
         outcomes.insert(index, error)
     return outcomes
 
 
 def _chunks(
-    solver: Solver, problems: Iterable[Any], options: Mapping[str, Any], goes_on: bool, threads: int
+    solver: Solver,
+    problems: Iterable[Any],
+    options: Mapping[str, Any],
+    continue_on_error: bool,
+    threads: int,
 ) -> Iterator[_Chunk]:
-    remaining, shared, most = iter(problems), None, max(_PROBLEMS, 32 * threads)
+    remaining = iter(problems)
+    most = max(_MOST_PROBLEMS, 32 * threads)
+    # Problems that have no arguments of their own share one check of the options.
+    shared = None
     while True:
-        checked: list[Problem[Partition]] = []
-        allowances, refusals, numbers = [], [], 0
+        checked: list[Problem] = []
+        searches: list[SearchSettings] = []
+        refusals: list[tuple[int, Exception]] = []
+        numbers = 0
         for index, problem in enumerate(remaining):
             try:
                 if holds_arguments(problem):
                     own = {**options, **problem}
-                    if solver.first not in own:
+                    if solver.data_name not in own:
                         raise InputError(
-                            f"{solver.name} needs {solver.first}; a problem that is a dict "
-                            f"holds arguments by name, as in {{{solver.first!r}: ...}}"
+                            f"{solver.name} needs {solver.data_name}; a problem that is a dict "
+                            f"holds arguments by name, as in {{{solver.data_name!r}: ...}}"
                         )
-                    problem = own.pop(solver.first)
-                    describe, seconds, state = solver.prepare(own)
+                    problem = own.pop(solver.data_name)
+                    prepared = solver.prepare(own)
                 else:
-                    describe, seconds, state = shared = shared or solver.prepare(options)
-                seed = state if type(state) is int and 0 <= state < 2**64 else check_seed(state)
-                checked.append(describe(problem, None))
-                allowances.append((seconds, seed))
-                numbers += problem.size if type(problem) is ndarray else _size(checked[-1][1][0])
+                    prepared = shared = shared or solver.prepare(options)
+                search = prepared.search_settings()
+                record = prepared.describe(problem, None)
+                checked.append(record)
+                searches.append(search)
+                numbers += problem.size if type(problem) is ndarray else _size(record["data"])
             except Exception as error:
                 refusals.append((index, error))
-                if not goes_on:
+                if not continue_on_error:
                     break
-            if index + 1 == most or (numbers > _NUMBERS and index >= 2 * threads):
+            if index + 1 == most or (numbers > _MOST_NUMBERS and index >= 2 * threads):
                 break
         if not (checked or refusals):
             return
-        yield _Chunk(checked, allowances, refusals)
-        if refusals and not goes_on:
+        yield _Chunk(checked, searches, refusals)
+        if refusals and not continue_on_error:
             return
 
 
-def _size(described: Any) -> int:
-    """About how many numbers the description of a first argument holds."""
-    if type(described) is tuple:
-        return _size(described[1])
-    return getattr(described, "size", 0)
+def _size(data: object) -> int:
+    """How many numbers an array holds, or all the arrays in a record."""
+    if type(data) is dict:
+        return sum(_size(field) for field in data.values() if type(field) in (dict, ndarray))
+    return getattr(data, "size", 0)

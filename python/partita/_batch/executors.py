@@ -14,8 +14,11 @@ from .._runtime import Run, check_seed
 from .chunks import Outcome, holds_arguments, local_outcomes
 from .registry import Solver, find_solver
 
-#: The most problems in a chunk, and the most chunks under way: for a list, and for a generator.
-_CHUNK, _UNDER_WAY, _READ_AHEAD = 256, 1024, 32
+#: The most problems in a chunk.
+_CHUNK = 256
+#: The most chunks under way for a list, and for a generator, whose problems take new memory.
+_UNDER_WAY = 1024
+_READ_AHEAD = 32
 
 
 def _solve_chunk(
@@ -23,7 +26,7 @@ def _solve_chunk(
     function: object,
     problems: list[Any],
     options: dict[str, Any],
-    goes_on: bool,
+    continue_on_error: bool,
     n_jobs: int,
 ) -> list[Outcome]:
     """The unique ``token`` keeps an executor from answering with the result of another task.
@@ -31,29 +34,32 @@ def _solve_chunk(
     Dask names a task by a hash of its arguments, which is the same for a matrix and its transpose.
     """
     return local_outcomes(
-        find_solver(function), problems, options, goes_on, Run(n_jobs, False), None
+        find_solver(function), problems, options, continue_on_error, Run(n_jobs, False), None
     )
 
 
-class Remote:
+class ExecutorBatch:
     def __init__(
         self,
         executor: Executor,
         solver: Solver,
         options: dict[str, Any],
-        goes_on: bool,
+        continue_on_error: bool,
         n_jobs: int,
     ) -> None:
         if not callable(getattr(executor, "submit", None)):
             raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
         # A Dask client has an executor, but is none itself.
         self._executor = getattr(executor, "get_executor", lambda: executor)()
-        self._solver, self._goes_on, self._n_jobs = solver, goes_on, n_jobs
+        self._solver = solver
+        self._continue_on_error = continue_on_error
+        self._n_jobs = n_jobs
         self._options = {name: value for name, value in options.items() if name != "random_state"}
         self._state = options.get("random_state", 0)
 
     def outcomes(self, problems: Iterable[Any], run: Run, total: int | None) -> list[Outcome]:
-        chunks, outcomes = self._chunks(iter(problems), total), list[Outcome]()
+        chunks = self._chunks(iter(problems), total)
+        outcomes = list[Outcome]()
         pending: deque[tuple[list[Any], Future[list[Outcome]]]] = deque()
 
         def report() -> None:
@@ -67,7 +73,7 @@ class Remote:
                 if not pending:
                     return outcomes
                 outcomes += self._collect(*pending.popleft(), report)
-                if not self._goes_on and isinstance(outcomes[-1], Exception):
+                if not self._continue_on_error and isinstance(outcomes[-1], Exception):
                     return outcomes
         finally:
             # A broken pool is failing its futures, and in Python 3.11 a cancelled one stops it
@@ -87,7 +93,7 @@ class Remote:
 
     def _seeded(self, problem: Any) -> Any:
         """Draws any seed here, since a copy of a generator would give every chunk the same."""
-        own = problem if holds_arguments(problem) else {self._solver.first: problem}
+        own = problem if holds_arguments(problem) else {self._solver.data_name: problem}
         state = own.get("random_state", self._state)
         if state is None or hasattr(state, "bytes"):
             state = check_seed(state)
@@ -97,7 +103,13 @@ class Remote:
         return {**own, "random_state": state}
 
     def _submit(self, chunk: list[Any]) -> Future[list[Outcome]]:
-        arguments = self._solver.function, chunk, self._options, self._goes_on, self._n_jobs
+        arguments = (
+            self._solver.function,
+            chunk,
+            self._options,
+            self._continue_on_error,
+            self._n_jobs,
+        )
         try:
             future: Future[list[Outcome]] = self._executor.submit(
                 _solve_chunk, uuid4().hex, *arguments
@@ -115,12 +127,12 @@ class Remote:
             return future.result()
         # To submit the problems again would undo a cancellation.
         if len(chunk) == 1 or isinstance(error, CancelledError):
-            return [error] * (len(chunk) if self._goes_on else 1)
+            return [error] * (len(chunk) if self._continue_on_error else 1)
         # One problem that cannot be sent must not cost the others their results.
         outcomes: list[Outcome] = []
         for problem in chunk:
             outcomes += self._collect([problem], self._submit([problem]), report)
-            if not self._goes_on and isinstance(outcomes[-1], Exception):
+            if not self._continue_on_error and isinstance(outcomes[-1], Exception):
                 break
         return outcomes
 

@@ -13,46 +13,50 @@ from .._errors import InputError, PartitaError
 from .._inputs.places import is_longitude_first, is_spherical
 from .._inputs.table import Table
 from .._results.partition import Partition
-from .._runtime import Run, check_seed
+from .._runtime import Run
 from .outcomes import outcomes_of
 from .registry import find_solver
 
-#: The solvers whose rows the core can take apart by itself.
-_DIVISIBLE = ("max_split", "min_diameter", "fewest_clusters", "min_range", "pack_bins")
+#: The solvers for which the core can take each group's rows from one array.
+_GROUPED_IN_CORE = ("max_split", "min_diameter", "fewest_clusters", "min_range", "pack_bins")
 
 
 class Grouped:
+    """One solver, applied to some columns in each group of a table."""
+
     def __init__(
         self, table: Table, function: object, columns: Any, weights: Any, options: dict[str, Any]
     ) -> None:
-        self._table, self._solver = table, find_solver(function)
+        self._table = table
+        self._solver = find_solver(function)
         self._options = options = dict(options)
         self._executor = options.pop("executor", None)
-        self._n_jobs, self._progress = options.pop("n_jobs", None), options.pop("progress", False)
+        self._n_jobs = options.pop("n_jobs", None)
+        self._progress = options.pop("progress", False)
         self._solver.ensure_known(options | ({} if weights is None else {"weights": weights}))
         self._solver.ensure_complete(options)
         names = table.names(columns)
         if is_spherical(options.get("metric")) and is_longitude_first(names):
             names.reverse()
-        if not names or (len(names) > 1 and self._solver.first != "X"):
-            wanted = "a column or more" if self._solver.first == "X" else "one column"
+        if not names or (len(names) > 1 and self._solver.data_name != "X"):
+            wanted = "a column or more" if self._solver.data_name == "X" else "one column"
             raise InputError(f"{self._solver.name} takes {wanted}, not {names}")
         if weights is not None and len(table.names(weights)) != 1:
             raise InputError("weights must be the name of one column")
         #: The solver's first argument, and the weights, for all groups one after another.
-        self.first = table.matrix(names)
+        self.data = table.matrix(names)
         self._weights = (
             {}
             if weights is None
             else {"weights": table.column(table.names(weights)[0], is_weight=True)}
         )
-        takes_times = self._solver.first != "X" or self._solver.name == "fewest_clusters"
-        if self.first.dtype.kind in "mM" and not takes_times:
-            self.first = self.first.view(np.int64)
+        takes_times = self._solver.data_name != "X" or self._solver.name == "fewest_clusters"
+        if self.data.dtype.kind in "mM" and not takes_times:
+            self.data = self.data.view(np.int64)
 
     def results(self) -> list[Partition]:
         """Each group's result."""
-        arrays = {self._solver.first: self.first} | self._weights
+        arrays = {self._solver.data_name: self.data} | self._weights
         problems = [
             {name: array[start:end] for name, array in arrays.items()}
             for start, end in pairwise(self._table.starts.tolist())
@@ -66,33 +70,33 @@ class Grouped:
                     )
                 ]
             except PartitaError as error:
-                raise self._table.blamed(error, 0) from None
+                raise self._table.error_in_group(error, 0) from None
         outcomes = outcomes_of(
             self._solver.function,
             problems,
             self._options,
             self._executor,
-            False,
-            self._n_jobs,
-            self._progress,
+            continue_on_error=False,
+            n_jobs=self._n_jobs,
+            progress=self._progress,
         )
         if outcomes and isinstance(outcomes[-1], Exception):
-            raise self._table.blamed(outcomes[-1], len(outcomes) - 1)
+            raise self._table.error_in_group(outcomes[-1], len(outcomes) - 1)
         return [outcome for outcome in outcomes if isinstance(outcome, Partition)]
 
     def labels(self) -> NDArray[np.int64]:
         """Each row's label, without the cost of a result for each group where that can be."""
-        labels = self._divided() if self._is_divisible() else None
+        labels = self._labels_from_core() if self._can_group_in_core() else None
         if labels is None:
             labels = np.concatenate(
                 [np.empty(0, np.int64), *(each.labels for each in self.results())]
             )
-        return self._table.scattered(labels)
+        return self._table.in_frame_order(labels)
 
-    def _is_divisible(self) -> bool:
+    def _can_group_in_core(self) -> bool:
         options = self._solver.defaults | self._options
         return (
-            self._solver.name in _DIVISIBLE
+            self._solver.name in _GROUPED_IN_CORE
             and self._executor is None
             and len(self._table.starts) > 2
             and type(options.get("random_state", 0)) is int
@@ -100,19 +104,18 @@ class Grouped:
             and not any(map(callable, self._options.values()))
         )
 
-    def _divided(self) -> NDArray[np.int64] | None:
-        describe, seconds, state = self._solver.prepare(self._options | self._weights)
+    def _labels_from_core(self) -> NDArray[np.int64] | None:
+        prepared = self._solver.prepare(self._options | self._weights)
         try:
-            problem = describe(self.first, None)
+            problem = prepared.describe(self.data, None)
         except InputError:
-            # What fails for the whole table may hold in each group, or else be blamed on one.
+            # What fails for the whole table may hold in each group. If not, solving
+            # the groups one by one lets the error name its group.
             return None
         starts = self._table.starts
         with Run(self._n_jobs, self._progress) as run:
-            settings = run.counting(0, len(starts) - 1, ends=True)
-            labels, failure = _core.solve_groups(
-                problem, starts, (seconds, check_seed(state)), settings
-            )
-        if failure is not None:
-            raise self._table.blamed(failure[1], failure[0])
-        return labels
+            settings = run.batch_settings(0, len(starts) - 1, is_last=True)
+            answer = _core.solve_groups(problem, starts, prepared.search_settings(), settings)
+        if (failure := answer["failure"]) is not None:
+            raise self._table.error_in_group(failure["error"], failure["group"])
+        return answer["labels"]

@@ -24,11 +24,11 @@ def outcomes_of(
     problems: Iterable[Any],
     options: dict[str, Any],
     executor: Executor | None,
-    goes_on: bool,
+    continue_on_error: bool,
     n_jobs: int | None,
     progress: Progress,
 ) -> list[Outcome]:
-    """Each result or exception. Unless it ``goes_on``, the list ends with the first exception."""
+    """Each result or exception. Without ``continue_on_error``, the first exception is last."""
     solver = find_solver(function)
     solver.ensure_known(options)
     total = length(problems)
@@ -38,12 +38,12 @@ def outcomes_of(
         if run.reporter is not None:
             run.reporter("problems", 0, total)
         if executor is None:
-            outcomes = local_outcomes(solver, problems, options, goes_on, run, total)
+            outcomes = local_outcomes(solver, problems, options, continue_on_error, run, total)
         else:
-            from .executors import Remote
+            from .executors import ExecutorBatch
 
-            remote = Remote(executor, solver, options, goes_on, n_jobs or 1)
-            outcomes = remote.outcomes(problems, run, total)
+            batch = ExecutorBatch(executor, solver, options, continue_on_error, n_jobs or 1)
+            outcomes = batch.outcomes(problems, run, total)
         if run.reporter is not None:
             run.reporter("done", len(outcomes), total or len(outcomes))
     return outcomes

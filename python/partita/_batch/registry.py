@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._errors import InputError
 from .._inputs.arrays import amount
 from .._results.partition import Partition
+from .._runtime import RandomState, check_seed
 from .._solvers import (
     fewest_clusters,
     max_split,
@@ -18,38 +19,57 @@ from .._solvers import (
     pack_bins,
     split_ordering,
 )
-from .._solvers._problem import Describer
+
+if TYPE_CHECKING:
+    from .._records import Describer, SearchSettings
+
+
+class Prepared(NamedTuple):
+    """A solver with all its arguments but the first."""
+
+    describe: Describer
+    time_limit: float | None
+    random_state: RandomState
+
+    def search_settings(self) -> SearchSettings:
+        """The settings for one problem. A generator gives each call another seed."""
+        return {"time_limit": self.time_limit, "seed": check_seed(self.random_state)}
 
 
 class Solver:
     def __init__(
-        self, function: Callable[..., Partition], prepare: Callable[..., Describer[Any]]
+        self, function: Callable[..., Partition], prepare: Callable[..., Describer]
     ) -> None:
-        self.function, self.name, self._prepare = function, function.__name__, prepare
+        self.function = function
+        self.name = function.__name__
+        self._prepare = prepare
         first, *others = inspect.signature(function).parameters.values()
-        #: The name of the first argument.
-        self.first = first.name
+        #: The name of the first argument, which holds the data.
+        self.data_name = first.name
         self.defaults = {other.name: other.default for other in others}
         del self.defaults["n_jobs"], self.defaults["progress"]
 
     def ensure_known(self, options: Mapping[Any, Any]) -> None:
         if unknown := [name for name in options if name not in self.defaults]:
-            known = ", ".join([self.first, *self.defaults])
-            raise InputError(f"{unknown[0]!r} is no option of {self.name} here; it takes {known}")
+            known = ", ".join([self.data_name, *self.defaults])
+            raise InputError(
+                f"{unknown[0]!r} is not an option of {self.name} here; it takes {known}"
+            )
 
     def ensure_complete(self, options: Mapping[str, Any]) -> None:
         for name, default in self.defaults.items():
             if default is inspect.Parameter.empty and name not in options:
                 raise InputError(f"{self.name} needs {name}")
 
-    def prepare(self, options: Mapping[str, Any]) -> tuple[Describer[Partition], float | None, Any]:
-        """Checks all arguments but the first. Also gives ``time_limit`` and ``random_state``."""
+    def prepare(self, options: Mapping[str, Any]) -> Prepared:
+        """Checks all arguments but the first."""
         self.ensure_known(options)
         self.ensure_complete(options)
         arguments = {**self.defaults, **options}
-        seconds, state = arguments.pop("time_limit", None), arguments.pop("random_state", 0)
-        seconds = None if seconds is None else amount(seconds, "time_limit")
-        return self._prepare(**arguments), seconds, state
+        time_limit = arguments.pop("time_limit", None)
+        time_limit = None if time_limit is None else amount(time_limit, "time_limit")
+        random_state = arguments.pop("random_state", 0)
+        return Prepared(self._prepare(**arguments), time_limit, random_state)
 
 
 _SOLVERS = [

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-from .._errors import InputError, blamed
+from .._errors import InputError, with_context
 from .._inputs.arrays import is_sparse
 from .._progress import Progress
 from .._results.partition import Partition
@@ -91,5 +91,5 @@ def solve_many(
         solver, problems, options, executor, on_error == "return", n_jobs, progress
     )
     if on_error == "raise" and outcomes and isinstance(outcomes[-1], Exception):
-        raise blamed(outcomes[-1], f"problem {len(outcomes) - 1}")
+        raise with_context(outcomes[-1], f"problem {len(outcomes) - 1}")
     return outcomes

@@ -8,7 +8,7 @@ import re
 import sys
 from collections.abc import Sequence
 
-from .._errors import InfeasibleError, InputError, SearchLimitError, needing
+from .._errors import InfeasibleError, InputError, SearchLimitError, requires_extra
 from ._arguments import parse
 
 _STATUSES: dict[type[BaseException], int] = {
@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         gc.disable()
     try:
         arguments = parse(argv)
-        with needing("cli", "the command"):
+        with requires_extra("cli", "the command"):
             from ._command import run
         run(arguments)
         if argv is None:

@@ -48,7 +48,8 @@ def run(arguments: Namespace) -> None:
         from . import _picture
 
         _files.ensure_writable(arguments.plot, _picture.EXTENSIONS)
-    sheet, writes_table = _files.read(arguments), arguments.output is not None or not arguments.json
+    sheet = _files.read(arguments)
+    writes_table = arguments.output is not None or not arguments.json
     if writes_table and sheet.matches(arguments.name) and not arguments.replace:
         raise InputError(
             f"the table has a column {arguments.name!r} already; pass --replace to overwrite it, "
@@ -61,7 +62,7 @@ def run(arguments: Namespace) -> None:
         report, X = _solved(sheet, selection, arguments)
     except PartitaError as error:
         raise type(error)(in_flags(str(error))) from error
-    labels = report.table.scattered(report.whole().labels)
+    labels = report.table.in_frame_order(report.whole().labels)
     outputs: list[tuple[Path | None, Iterable[bytes]]] = []
     if arguments.plot is not None:
         picture = _picture.drawn(
@@ -104,7 +105,7 @@ def _solved(sheet: Sheet, selection: Selection, arguments: Namespace) -> tuple[R
         results = grouped.results()
     return Report(
         table, results, given.get("objective", arguments.command), unit, tick
-    ), grouped.first
+    ), grouped.data
 
 
 def _diameter(text: str, unit: str | None) -> float | np.timedelta64:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import polars as pl
 
-from .._errors import InputError, needing
+from .._errors import InputError, requires_extra
 from . import _text
 from ._numbers import as_stored
 from ._selection import listed
@@ -34,14 +34,14 @@ def read(arguments: Namespace) -> Sheet:
         if data.startswith(magic):
             raise InputError(f"the file is {what}")
     if data.startswith(b"PK\x03\x04"):
-        with needing("cli", "xlsx"):
+        with requires_extra("cli", "xlsx"):
             from . import _workbook
         return _workbook.read(data, wanted, arguments)
     if not (data.startswith(b"PAR1") and b"\0" in data) and not arguments.file.lower().endswith(
         ".parquet"
     ):
         return _text.read(data, wanted, arguments)
-    with needing("cli", "Parquet"):
+    with requires_extra("cli", "Parquet"):
         from . import _parquet
     return _parquet.read(data)
 
@@ -107,7 +107,8 @@ def labelled(
 ) -> Iterable[bytes]:
     """The table with its new column, in the format of the output."""
     path: Path | None = arguments.output
-    extension, is_in_place = _extension(arguments), _is_in_place(sheet, arguments)
+    extension = _extension(arguments)
+    is_in_place = _is_in_place(sheet, arguments)
     replaced = next(iter(sheet.matches(arguments.name)), None)
     if sheet.parquet and extension == ".parquet":
         from . import _parquet
@@ -117,7 +118,8 @@ def labelled(
         from . import _workbook
 
         return [_workbook.amended(sheet, arguments.name, labels, replaced)]
-    names, cells = list(sheet.names), list(sheet.cells)
+    names = list(sheet.names)
+    cells = list(sheet.cells)
     if extension in (".parquet", ".xlsx") and not sheet.parquet:
         cells = [
             sheet.typed[at] if at in sheet.typed else as_stored(own, values.get(at))
@@ -132,7 +134,7 @@ def labelled(
         pl.DataFrame(dict(zip(names, cells, strict=True))).write_parquet(out)
         return [out.getvalue()]
     if extension == ".xlsx":
-        with needing("cli", "xlsx"):
+        with requires_extra("cli", "xlsx"):
             from . import _workbook
         if sheet.workbook:
             sheet.notes.append(f"{path} holds only the values of the sheet that was read.")

@@ -51,7 +51,8 @@ def is_numeric(sheet: Sheet, column: int) -> bool:
 
 def read_numbers(sheet: Sheet, column: int, mark: str | None) -> pl.Series:
     """A column of text as integers or floats; ``mark`` is the decimal mark, if that was named."""
-    cells, known = sheet.cells[column], sheet.partly_typed.get(column)
+    cells = sheet.cells[column]
+    known = sheet.partly_typed.get(column)
     if known is not None:
         cells = cells.set(known.is_not_null(), "0")
         return known.fill_null(_read(sheet, column, cells, mark).cast(pl.Float64))
@@ -94,7 +95,8 @@ def _parsed(cells: pl.Series) -> pl.Series:
 
 def _mark(sheet: Sheet, column: int, cells: pl.Series) -> str:
     """The decimal mark, by the column's own cells, or else by those of the others."""
-    own, doubtful = _evidence(cells), cells.str.contains(_DOUBTFUL)
+    own = _evidence(cells)
+    doubtful = cells.str.contains(_DOUBTFUL)
     if any(own.values()) or not doubtful.any():
         return max(own, key=own.__getitem__)
     others = [
@@ -141,7 +143,8 @@ def _keeps_digits(cells: pl.Series, numbers: pl.Series) -> bool:
 
     # A float holds any 15 digits, unless it is tiny.
     is_open = (cells.str.len_bytes() > 15) | (numbers.abs() < 1e-300)
-    numbers, given = numbers.filter(is_open).abs(), digits(cells.filter(is_open))
+    numbers = numbers.filter(is_open).abs()
+    given = digits(cells.filter(is_open))
     differs = given != digits(numbers.cast(pl.String))
     return all(
         f"{number:.{len(own) - 1}e}".partition("e")[0].replace(".", "") == own

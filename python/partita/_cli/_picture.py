@@ -32,12 +32,14 @@ def drawn(
 
 
 def _figure(report: Report, X: NDArray[Any], columns: list[str], metric: str | None) -> Figure:
-    results, starts = report.results[:_PANELS], report.table.starts
+    results = report.results[:_PANELS]
+    starts = report.table.starts
     across = math.ceil(len(results) ** 0.5)
     down = math.ceil(len(results) / across)
     figure = Figure((1.5 + 5.5 * across, 0.5 + 4.5 * down), layout="constrained")
     for index, result in enumerate(results):
-        ax, own = figure.add_subplot(down, across, index + 1), X[starts[index] : starts[index + 1]]
+        ax = figure.add_subplot(down, across, index + 1)
+        own = X[starts[index] : starts[index + 1]]
         if metric is None or own.dtype.kind in "mM":
             plot.ranges(own, result, ax=ax)
         else:

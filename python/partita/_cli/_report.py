@@ -41,7 +41,7 @@ class Report(NamedTuple):
     def whole(self) -> Partition:
         """All groups as one result, with their labels one after another."""
         combine = _OBJECTIVES[self.objective][1]
-        return Partition._made(
+        return Partition._from_fields(
             labels=np.concatenate([result.labels for result in self.results]),
             sizes=np.concatenate([result.sizes for result in self.results]),
             objective=combine(result.objective for result in self.results),
@@ -52,7 +52,8 @@ class Report(NamedTuple):
         return self.table.group_name(self.table.row(self.table.starts[index]))
 
     def summary(self, columns: list[str]) -> list[str]:
-        whole, title = self.whole(), _OBJECTIVES[self.objective][0]
+        whole = self.whole()
+        title = _OBJECTIVES[self.objective][0]
         groups = f" in {counted(len(self.results), 'group')}" * bool(self.table.key(0))
         lines = [f"{counted(len(whole.labels), 'row')}{groups}, measured on {', '.join(columns)}."]
         if not groups:

@@ -40,7 +40,8 @@ def listed(names: str | None) -> list[str]:
 def select(sheet: Sheet, arguments: Namespace) -> Selection:
     if not len(sheet.lines):
         raise InputError(f"the table has no rows{sheet.other_sheets}")
-    by, weights = _found(sheet, arguments.by, "--by"), _found(sheet, arguments.weights, "--weights")
+    by = _found(sheet, arguments.by, "--by")
+    weights = _found(sheet, arguments.weights, "--weights")
     if len(weights) > 1:
         raise InputError("--weights takes one column")
     columns = _found(sheet, arguments.columns, "--columns") or _usable(

@@ -106,17 +106,16 @@ class Sheet:
             for at, name in enumerate(self.names)
             if name.strip() or not is_blank(self.cells[at]).all()
         ]
-        self.names, self.cells = [self.names[at] for at in kept], [self.cells[at] for at in kept]
+        self.names = [self.names[at] for at in kept]
+        self.cells = [self.cells[at] for at in kept]
         empty = pl.repeat(True, len(self.lines), eager=True)
         for cells in self.cells:
             empty = empty & is_blank(cells) if empty.any() else empty
         if empty.any():
             if inner := int(empty.head(len(empty) - ((~empty).reverse().arg_max() or 0)).sum()):
                 self.notes.append(f"Skipped {counted(inner, 'empty row')}.")
-            self.cells, self.lines = (
-                [cells.filter(~empty) for cells in self.cells],
-                self.lines.filter(~empty),
-            )
+            self.cells = [cells.filter(~empty) for cells in self.cells]
+            self.lines = self.lines.filter(~empty)
         return kept
 
 
@@ -146,7 +145,8 @@ def find_header(head: Sequence[Record], wanted: Sequence[str], line: int | None)
     names = set(map(folded, wanted))
     header = records[0]
     for record in records[1:20]:
-        own, best = filled(record[1]), filled(header[1])
+        own = filled(record[1])
+        best = filled(header[1])
         if names and names <= set(map(folded, best)) and len(best) >= len(own):
             break
         has_values = any(map(is_value, own))

@@ -149,7 +149,8 @@ def _separator(text: str, mark: str | None) -> str:
 
 def _unpadded(text: str, start: int, separator: str) -> Iterator[str]:
     """The lines from an offset on, without spaces around quoted cells."""
-    pad, own = "[ ]*" if separator != " " else "", re.escape(separator)
+    pad = "[ ]*" if separator != " " else ""
+    own = re.escape(separator)
     end = rf"{pad}(?={own}|[\r\n]|\Z)"
     # Cell by cell, so that no quote inside a cell is taken for the start of one. A padded quote
     # opens no cell of several lines: a stray one would swallow rows.
@@ -157,7 +158,8 @@ def _unpadded(text: str, start: int, separator: str) -> Iterator[str]:
     record = re.compile(rf"(?:{cell.pattern}|{own})*(?:\r*\n|\r|\Z)")
     while line := _LINE.match(text, start):
         if '"' in line[0] and (whole := record.match(text, start)):
-            line, is_padded = whole, ' "' in whole[0] or '" ' in whole[0]
+            line = whole
+            is_padded = ' "' in whole[0] or '" ' in whole[0]
             unpadded = cell.sub(r"\1\2\3", whole[0]) if is_padded else whole[0]
             yield from (match[0] for match in _LINE.finditer(unpadded))
         else:
@@ -239,7 +241,9 @@ def _any(data: bytes, first: int, separator: str, width: int) -> tuple[list[pl.S
 
 def written(names: list[str] | None, cells: list[pl.Series], dialect: Dialect) -> Iterator[bytes]:
     """The table in pieces."""
-    separator, newline, head = dialect.separator, dialect.newline, io.StringIO()
+    separator = dialect.separator
+    newline = dialect.newline
+    head = io.StringIO()
     if names is not None:
         # The writer quotes a line break only if it is in its own line ending.
         csv.writer(head, delimiter=separator, lineterminator="\r\n").writerow(names)
@@ -255,7 +259,8 @@ def written(names: list[str] | None, cells: list[pl.Series], dialect: Dialect) -
             out = io.BytesIO()
             out.write(before.encode())
             rows.write_csv(out, include_header=False, separator=separator, line_terminator=newline)
-            data, before = out.getvalue(), ""
+            data = out.getvalue()
+            before = ""
             yield data if dialect.encoding == "utf-8" else data.decode().encode(dialect.encoding)
     except (pl.exceptions.PolarsError, UnicodeError) as error:
         raise InputError(

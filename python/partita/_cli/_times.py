@@ -62,7 +62,9 @@ def read_times(sheet: Sheet, column: int, order: str | None) -> pl.Series:
     def whole(name: str) -> pl.Series:
         return parts[name].cast(pl.Int64).fill_null(0)
 
-    is_dated, has_zone, hour = parts["a"].is_not_null(), parts["zone"].is_not_null(), whole("hour")
+    is_dated = parts["a"].is_not_null()
+    has_zone = parts["zone"].is_not_null()
+    hour = whole("hour")
     ensure_none(~is_dated & parts["hour"].is_null(), "is not a date or a time")
     ensure_none(~is_dated & is_dated.any(), "has no date, but other cells have one")
     ensure_none(~has_zone & has_zone.any(), "has no time zone, but other cells have one")
@@ -98,7 +100,8 @@ def _days(sheet: Sheet, column: int, parts: pl.DataFrame, order: str | None) -> 
     is_open = ~year_first & first.is_not_null() & second.is_not_null()
     if order not in ("dmy", "mdy") and is_open.any():
         is_short = is_open & (c.str.len_bytes() < 4)
-        by_day, by_month = (is_open & (first > 12)).any(), (is_open & (second > 12)).any()
+        by_day = (is_open & (first > 12)).any()
+        by_month = (is_open & (second > 12)).any()
         doubtful = is_open & (first != second) & (parts["gap"] != ".") & (not (by_day or by_month))
         if (doubtful | is_short).any():
             raise sheet.fault(
@@ -141,10 +144,8 @@ def _ticks_a_day(cells: pl.Series) -> int:
 
 def duration(text: str) -> np.timedelta64 | None:
     """A duration such as ``5min`` or ``1h 30min``, if it is one."""
-    terms, units = (
-        _TERM.findall(text.lower()),
-        {name: size for names, size in _UNITS.items() for name in names.split()},
-    )
+    terms = _TERM.findall(text.lower())
+    units = {name: size for names, size in _UNITS.items() for name in names.split()}
     if not terms or _TERM.sub("", text.lower()) or any(unit not in units for _, unit in terms):
         return None
     total = int(sum(Fraction(count) * units[unit] for count, unit in terms))

@@ -163,20 +163,22 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
     samples = {type(entry): entry for entry in entries}.values()
     if not all(map(is_real, samples)):
         index = next(index for index, entry in enumerate(entries) if not is_real(entry))
-        mend = (
+        advice = (
             "drop the times, or convert them to numbers in a unit that suits the other values"
             if isinstance(entries[index], TIMES)
             else "drop that row or column, or fill in a number"
         )
         raise InputError(
             f"{name} holds {entries[index]!r} at {position(index, array.shape)}, which is not a "
-            f"number; {mend}"
+            f"number; {advice}"
         )
     if not (entries and all(isinstance(entry, numbers.Integral) for entry in samples)):
         try:
             floats = array.astype(np.float64)
         except (OverflowError, ValueError) as error:
-            raise InputError(f"{name} holds a number that is no float64: {error}") from error
+            raise InputError(
+                f"{name} holds a number that does not fit a float64: {error}"
+            ) from error
         large = np.flatnonzero(np.abs(floats) >= EXACT_INTEGERS).tolist()
         rounded = next((index for index in large if _is_rounded(entries[index])), None)
         if rounded is None:
@@ -184,12 +186,18 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
         if not all(map(is_whole, entries)):
             raise _rounding(name, rounded, array.shape)
     whole = list(map(int, entries))
-    low, high = min(whole), max(whole)
+    low = min(whole)
+    high = max(whole)
     if low < -(2**63) or high >= (2**63 if low < 0 else 2**64):
         raise InputError(
             f"{name} holds integers beyond 64 bits; convert it to floats to accept the rounding"
         )
     return np.array(whole, np.int64 if high < 2**63 else np.uint64).reshape(array.shape)
+
+
+def unwrapped(value: Any) -> Any:
+    """What a caller's function returned, with an array of one entry as that entry."""
+    return value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
 
 
 def is_whole(value: Any) -> bool:
@@ -280,6 +288,12 @@ def check_name(value: Any, name: str) -> str:
     return value
 
 
+def check_flag(value: Any, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def length(items: object) -> int | None:
     """``len``, where there is one. Some arrays and matrices claim one and then refuse."""
     try:
@@ -322,5 +336,5 @@ def amount(value: Any, name: str) -> int | float:
         if number >= 0:
             return number if number < 2**127 else float(number)
     except (OverflowError, ValueError) as error:
-        raise InputError(f"{name} is no float64: {error}") from error
+        raise InputError(f"{name} does not fit a float64: {error}") from error
     raise InputError(f"{name} is {value}, but must be a number that is not negative")

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
 from .._stored import Stored
-from .arrays import count, ensure_not_negative, own_weights, real_array
+from .arrays import check_flag, count, ensure_not_negative, own_weights, real_array
+
+if TYPE_CHECKING:
+    from .._records import EdgeList
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -47,7 +50,8 @@ class Graph(Stored):
         n_vertices: int | None = None,
         directed: bool = False,
     ) -> None:
-        ends, values = real_array(edges, "edges"), real_array(weights, "weights")
+        ends = real_array(edges, "edges")
+        values = real_array(weights, "weights")
         if ends.shape == (0,):
             ends = ends.reshape(0, 2)
         if ends.ndim != 2 or ends.shape[1] != 2:
@@ -55,10 +59,9 @@ class Graph(Stored):
         if values.shape != (len(ends),):
             raise InputError(
                 f"weights has shape {values.shape}, but there are {len(ends)} edges; "
-                "give one weight an edge"
+                "give one weight for each edge"
             )
-        if not isinstance(directed, bool | np.bool_):
-            raise InputError(f"directed must be True or False, not {directed!r}")
+        directed = check_flag(directed, "directed")
         ensure_not_negative(values, "weights")
         limit = 2**62 if n_vertices is None else count(n_vertices, "n_vertices", 0)
         numbers = ends.astype(np.float64) if ends.dtype.kind in "bf" else ends
@@ -77,7 +80,16 @@ class Graph(Stored):
             edges=ends,
             weights=own_weights(values),
             n_vertices=int(largest) + 1 if n_vertices is None else limit,
-            directed=bool(directed),
+            directed=directed,
+        )
+
+    @classmethod
+    def _from_edge_list(cls, graph: EdgeList) -> Self:
+        return cls._from_fields(
+            edges=graph["ends"].reshape(-1, 2),
+            weights=graph["weights"],
+            n_vertices=graph["n_vertices"],
+            directed=False,
         )
 
     def __repr__(self) -> str:

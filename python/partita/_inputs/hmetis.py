@@ -33,7 +33,8 @@ class _Lines:
     """The lines that hold numbers."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._line = path, 0
+        self._path = path
+        self._line = 0
         data = path.read_bytes()
         marked = (encoding for mark, encoding in _MARKS.items() if data.startswith(mark))
         # Only comments can hold anything but ASCII, so their encoding does not matter.
@@ -69,7 +70,9 @@ def read_hmetis(path: str | os.PathLike[str]) -> Netlist:
             "the header must hold the numbers of nets and vertices, then optionally 1, 10 or 11"
         )
     n_nets, n_vertices, flags = [*header, 0][:3]
-    nets, net_weights, vertex_weights = [], [], []
+    nets = []
+    net_weights = []
+    vertex_weights = []
     for net in range(1, n_nets + 1):
         pins = lines.take(f"net {net} of {n_nets}")
         if flags % 10:

@@ -133,7 +133,9 @@ def _weights(weights: ArrayLike | None, length: int, kind: str) -> NDArray[Any]:
         return np.broadcast_to(np.int64(1), length)
     array = real_array(weights, name)
     if array.shape != (length,):
-        raise InputError(f"{name} has shape {array.shape}, not ({length},); give one a {kind}")
+        raise InputError(
+            f"{name} has shape {array.shape}, not ({length},); give one weight for each {kind}"
+        )
     ensure_not_negative(array, name)
     if np.isinf(array).any():
         raise InputError(f"{name} holds inf at row {array.argmax()}; weights must be finite")

@@ -15,7 +15,8 @@ from .columns import as_arrow
 
 def first_rows(keys: list[nw.Series[Any]]) -> NDArray[np.int64]:
     """For each row, the first with the same keys."""
-    columns, rows = [key.to_native() for key in keys], len(keys[0])
+    columns = [key.to_native() for key in keys]
+    rows = len(keys[0])
     try:
         if keys[0].implementation.is_polars():
             return _polars_first_rows(columns)

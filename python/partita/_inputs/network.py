@@ -76,16 +76,16 @@ def _entries(
         raise InputError(f"{name} must be a Graph or a square matrix, not of shape {matrix.shape}")
     if is_sparse(matrix):
         entries = canonical_rows(matrix, name).tocoo(copy=False)
-        tails, heads, weights = entries.row, entries.col, real_array(entries.data, name)
+        tails = entries.row
+        heads = entries.col
+        weights = real_array(entries.data, name)
     else:
         tails, heads = matrix.nonzero()
         weights = matrix[tails, heads]
     kept = (tails != heads) & (weights != 0)
-    tails, heads, weights = (
-        tails[kept].astype(np.int64),
-        heads[kept].astype(np.int64),
-        weights[kept],
-    )
+    tails = tails[kept].astype(np.int64)
+    heads = heads[kept].astype(np.int64)
+    weights = weights[kept]
     if not weights.min(initial=0) >= 0:
         index = int((weights >= 0).argmin())
         raise InputError(

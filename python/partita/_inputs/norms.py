@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .arrays import is_real
+from .arrays import is_real, unwrapped
 
 Norm: TypeAlias = Literal["linear", "sqrt", "log"] | Callable[[int], float]
 
@@ -24,9 +24,7 @@ def check_norm(norm: Any, largest_count: int) -> str | NDArray[np.float64]:
         raise InputError(f"norm={norm!r} is unknown; use linear, sqrt, log or a callable")
 
     def divisor(size: int) -> float:
-        value = norm(size)
-        if isinstance(value, np.ndarray) and value.size == 1:
-            value = value.item()
+        value = unwrapped(norm(size))
         if not (is_real(value) and 0 < value <= np.finfo(float).max.item()):
             raise InputError(f"norm({size}) is {value!r}, but must be a positive, finite number")
         return float(value)

@@ -4,32 +4,33 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._progress import Reporter
-from .arrays import is_real
+from .arrays import is_real, unwrapped
 from .hypergraph import Hypergraph
 from .sizes import check_weights
 from .space import Metric, check_complete_space, condensed_rows, count_rows, is_named
 from .values import check_values
 
+if TYPE_CHECKING:
+    from .._records import ObjectiveInput
+
 Name: TypeAlias = Literal[
     "max_diameter", "sum_diameters", "split", "cut", "scaled_cost", "absorption", "max_sum"
 ]
 ClusterCost: TypeAlias = Callable[[NDArray[np.int64]], float]
-#: A name, or how a function's values combine; and what it measures.
-Subject: TypeAlias = tuple[str, Any]
 
-_OF_ROWS = ("max_diameter", "sum_diameters", "split")
+_OF_DISTANCES = ("max_diameter", "sum_diameters", "split")
 _OF_NETS = ("cut", "scaled_cost", "absorption")
 
 
-def check_named(X: Any, name: Any, metric: Metric, reporter: Reporter | None) -> Subject:
-    names = (*_OF_ROWS, *_OF_NETS, "max_sum")
+def check_named(X: Any, name: Any, metric: Metric, reporter: Reporter | None) -> ObjectiveInput:
+    names = (*_OF_DISTANCES, *_OF_NETS, "max_sum")
     if not isinstance(name, str) or name not in names:
         raise InputError(f"objective={name!r} is unknown; use one of {', '.join(names)}")
     if isinstance(X, Hypergraph):
@@ -37,28 +38,40 @@ def check_named(X: Any, name: Any, metric: Metric, reporter: Reporter | None) ->
             raise InputError(
                 f"X is a Hypergraph, so objective must be one of {', '.join(_OF_NETS)}"
             )
-        return name, (X.n_vertices, X._starts, X._pins, check_weights(X.net_weights))
+        return {
+            "kind": "nets",
+            "name": name,
+            "n_vertices": X.n_vertices,
+            "starts": X._starts,
+            "pins": X._pins,
+            "net_weights": check_weights(X.net_weights),
+        }
     if name in _OF_NETS:
         raise InputError(f"objective={name!r} needs a Hypergraph as X")
-    if name in _OF_ROWS:
-        return name, check_complete_space(X, metric, reporter)
+    if name in _OF_DISTANCES:
+        return {
+            "kind": "distances",
+            "name": name,
+            "space": check_complete_space(X, metric, reporter),
+        }
     if not is_named(metric, "euclidean"):
         raise InputError('objective="max_sum" takes loads as X, and no metric')
     loads = check_values(X, "X")
     if loads.dtype.kind == "M":
         raise InputError("X holds dates, which cannot be added; loads are numbers or timedeltas")
-    return name, loads.wide
+    return {"kind": "loads", "loads": loads.wide}
 
 
-def check_function(X: Any, function: ClusterCost, combine: str, metric: Metric) -> Subject:
+def check_function(X: Any, function: ClusterCost, combine: str, metric: Metric) -> ObjectiveInput:
     def cost(rows: NDArray[np.int64]) -> float:
-        value: Any = function(rows)
-        if isinstance(value, np.ndarray) and value.size == 1:
-            value = value.item()
+        value = unwrapped(function(rows))
         if not is_real(value) or math.inf > abs(value) > np.finfo(float).max.item():
-            raise InputError(f"objective gave {value!r}, but must give a float64")
+            raise InputError(
+                f"objective returned {value!r}, but must return a number that fits a float64"
+            )
         return float(value)
 
     rows = X.n_vertices if isinstance(X, Hypergraph) else count_rows(X)
     is_condensed = is_named(metric, "precomputed") and np.ndim(X) == 1
-    return combine, (condensed_rows(rows) if is_condensed else rows, cost)
+    n_rows = condensed_rows(rows) if is_condensed else rows
+    return {"kind": "function", "n_rows": n_rows, "cost": cost, "combine": combine}

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Set
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .arrays import amount, ensure_not_negative, flat, length, real_array
 from .columns import column_names
 
-Weights: TypeAlias = NDArray[np.uint64] | NDArray[np.float64]
-Bounds: TypeAlias = tuple[float | None, float | None]
+if TYPE_CHECKING:
+    from .._records import Bounds, Weights
 
 
 def check_weights(weights: ArrayLike) -> Weights:
@@ -25,21 +25,24 @@ def check_weights(weights: ArrayLike) -> Weights:
 
 
 def check_common_bounds(min_size: Any, max_size: Any) -> Bounds:
-    return (
-        None if min_size is None else amount(min_size, "min_size"),
-        None if max_size is None else amount(max_size, "max_size"),
-    )
+    return {
+        "min_size": None if min_size is None else amount(min_size, "min_size"),
+        "max_size": None if max_size is None else amount(max_size, "max_size"),
+    }
 
 
 def check_bounds(min_size: Any, max_size: Any, n_clusters: int | None) -> list[Bounds]:
     """One pair for all clusters, or one for each."""
-    lows = _each(min_size, "min_size", n_clusters)
-    highs = _each(max_size, "max_size", n_clusters)
-    count = max(len(lows), len(highs))
-    return list(zip(lows * (count // len(lows)), highs * (count // len(highs)), strict=True))
+    lows = _per_cluster(min_size, "min_size", n_clusters)
+    highs = _per_cluster(max_size, "max_size", n_clusters)
+    if len(lows) < len(highs):
+        lows *= len(highs)
+    elif len(highs) < len(lows):
+        highs *= len(lows)
+    return [{"min_size": low, "max_size": high} for low, high in zip(lows, highs, strict=True)]
 
 
-def _each(bound: Any, name: str, n_clusters: int | None) -> list[float | None]:
+def _per_cluster(bound: Any, name: str, n_clusters: int | None) -> list[float | None]:
     if bound is None:
         return [None]
     is_sequence = length(bound) is not None and not isinstance(bound, str | bytes | Mapping | Set)
@@ -51,7 +54,8 @@ def _each(bound: Any, name: str, n_clusters: int | None) -> list[float | None]:
         raise InputError(f"{name} can be a sequence only together with n_clusters")
     if len(bound) != n_clusters:
         raise InputError(
-            f"{name} has {len(bound)} entries, but n_clusters={n_clusters}; give one a cluster"
+            f"{name} has {len(bound)} entries, but n_clusters={n_clusters}; "
+            "give one for each cluster"
         )
     entries = bound.to_pylist() if hasattr(bound, "to_pylist") else bound
     return [

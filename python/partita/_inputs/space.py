@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, Literal, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,20 +22,18 @@ from .arrays import (
     is_whole,
     position,
     real_array,
+    unwrapped,
 )
 from .columns import column_names
 from .graph import Graph
 from .places import is_longitude_first, is_spherical
 from .sparse import canonical_rows, dense_rows
 
+if TYPE_CHECKING:
+    from .._records import Space
+
 Metric: TypeAlias = str | Callable[[NDArray[Any], NDArray[Any]], float]
 _Array: TypeAlias = NDArray[Any]
-Space: TypeAlias = (
-    tuple[Literal["dense"], _Array, int, str]  # numbers, columns, metric
-    | tuple[Literal["sparse"], _Array, _Array, _Array, int, str]  # CSR arrays, columns, metric
-    | tuple[Literal["matrix"], _Array, int, bool]  # numbers, rows, whether condensed
-    | tuple[Literal["network"], _Array, _Array, int]  # ends, distances, rows
-)
 
 #: The types that the core reads in place, by kind and width. All others become float64.
 _NATIVE = {
@@ -66,7 +64,12 @@ def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
         and X.flags.aligned
         and X.flags.c_contiguous
     ):
-        return "dense", X.ravel(), X.shape[1], cast("str", metric)
+        return {
+            "kind": "dense",
+            "numbers": X.ravel(),
+            "n_columns": X.shape[1],
+            "metric": cast("str", metric),
+        }
     if not (callable(metric) or (isinstance(metric, str) and metric.isascii())):
         raise InputError(f"metric must be a name or a callable, not {metric!r}")
     if metric == "precomputed":
@@ -84,11 +87,16 @@ def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
         raise InputError("X has no rows")
     table = array.reshape(len(array), 1) if array.ndim == 1 else array
     if not isinstance(metric, str):
-        return _measured(table, metric, reporter)
+        return _callable_distances(table, metric, reporter)
     if metric in _SHIFT_INVARIANT and exceeds_floats(table):
         # Large integers, such as times in nanoseconds, often lie close together.
         table = table.astype(np.uint64) - table.min(axis=0).astype(np.uint64)
-    return "dense", _numbers(table), table.shape[1], metric
+    return {
+        "kind": "dense",
+        "numbers": _numbers(table),
+        "n_columns": table.shape[1],
+        "metric": metric,
+    }
 
 
 def latitude_first(array: _Array, X: Any, metric: object) -> _Array:
@@ -149,21 +157,41 @@ def _sparse_rows(X: Any, metric: str) -> Space:
         raise InputError(f"X has {X.shape[1]} columns, more than 2**32; drop the unused ones")
     rows = canonical_rows(X, "X")
     stored = slice(rows.nnz)
-    starts, columns = flat(rows.indptr, np.int64), flat(rows.indices[stored], np.uint32)
-    return "sparse", starts, columns, _floats(rows.data[stored]), X.shape[1], metric
+    return {
+        "kind": "sparse",
+        "starts": flat(rows.indptr, np.int64),
+        "columns": flat(rows.indices[stored], np.uint32),
+        "numbers": _floats(rows.data[stored]),
+        "n_columns": X.shape[1],
+        "metric": metric,
+    }
+
+
+def _matrix(distances: _Array, n_rows: int, *, condensed: bool) -> Space:
+    return {"kind": "matrix", "distances": distances, "n_rows": n_rows, "condensed": condensed}
+
+
+def _graph(ends: _Array, distances: _Array, n_rows: int) -> Space:
+    return {
+        "kind": "graph",
+        "ends": flat(ends, np.int64),
+        "distances": _floats(distances),
+        "n_rows": n_rows,
+    }
 
 
 def _precomputed(X: Any) -> Space:
     if isinstance(X, Graph):
-        return "network", flat(X.edges, np.int64), _floats(X.weights), X.n_vertices
+        return _graph(X.edges, X.weights, X.n_vertices)
     if is_sparse(X):
         return _sparse_distances(X)
     array = real_array(X, "X")
     if array.ndim == 1:
-        return "matrix", _numbers(array), condensed_rows(len(array)), True
+        return _matrix(_numbers(array), condensed_rows(len(array)), condensed=True)
     _ensure_square(array.shape)
     # The matrix is symmetric, so its transpose serves without a copy.
-    return "matrix", _numbers(array.T if array.flags.f_contiguous else array), len(array), False
+    array = array.T if array.flags.f_contiguous else array
+    return _matrix(_numbers(array), len(array), condensed=False)
 
 
 def count_rows(X: Any, name: str = "X") -> int:
@@ -194,10 +222,12 @@ def _sparse_distances(X: Any) -> Space:
     _ensure_square(X.shape)
     entries = canonical_rows(X, "X").tocoo(copy=False)
     ends = np.column_stack([entries.row, entries.col])
-    return "network", flat(ends, np.int64), _floats(entries.data), X.shape[0]
+    return _graph(ends, entries.data, X.shape[0])
 
 
-def _measured(table: _Array, metric: Callable[..., Any], reporter: Reporter | None) -> Space:
+def _callable_distances(
+    table: _Array, metric: Callable[..., Any], reporter: Reporter | None
+) -> Space:
     """The condensed matrix of a callable metric."""
     count = len(table)
     _core.ensure_memory(4 * count * (count - 1), f"a callable metric on {count} rows")
@@ -217,9 +247,7 @@ def _measured(table: _Array, metric: Callable[..., Any], reporter: Reporter | No
         if reporter is not None:
             reporter("distances", None, None)
         for second in range(first + 1, count):
-            value = metric(row, rows[second])
-            if isinstance(value, np.ndarray) and value.size == 1:
-                value = value.item()
+            value = unwrapped(metric(row, rows[second]))
             if not (is_real(value) and 0 <= value < math.inf):
                 raise InputError(
                     f"metric gave {value!r} for rows {first} and {second}; "
@@ -227,4 +255,4 @@ def _measured(table: _Array, metric: Callable[..., Any], reporter: Reporter | No
                 )
             distances[filled] = value
             filled += 1
-    return "matrix", distances, count, True
+    return _matrix(distances, count, condensed=True)

@@ -11,7 +11,7 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, PartitaError, blamed
+from .._errors import InputError, PartitaError, with_context
 from .arrays import TIMES, is_real, side_by_side
 from .columns import NullError, is_column, read_column
 from .keys import first_rows
@@ -31,7 +31,8 @@ class Table:
             raise InputError(
                 f"df must be a pandas, Polars or PyArrow table, and not lazy: {error}"
             ) from error
-        self._keys, self._place = [] if by is None else self.names(by), place
+        self._keys = [] if by is None else self.names(by)
+        self._place = place
         rows = len(self.frame)
         #: The row at each place, unless the groups are in order as they stand.
         self.order: NDArray[np.int64] | None = None
@@ -41,7 +42,8 @@ class Table:
             firsts = first_rows(keys)
             if (firsts[1:] < firsts[:-1]).any():
                 packed = np.sort(firsts << 31 | np.arange(rows))
-                firsts, self.order = packed >> 31, packed & (2**31 - 1)
+                firsts = packed >> 31
+                self.order = packed & (2**31 - 1)
             self.starts = np.concatenate(
                 [[0], np.flatnonzero(firsts[1:] != firsts[:-1]) + 1, [rows]]
             )
@@ -93,10 +95,12 @@ class Table:
             return arrays[0]
         for name, array in zip(names, arrays, strict=True):
             if array.dtype.kind in "mM":
-                raise InputError(f"column {name!r} holds times, which go with no other column")
+                raise InputError(
+                    f"column {name!r} holds times, which cannot be measured with other columns"
+                )
         return side_by_side(arrays)
 
-    def scattered(self, gathered: NDArray[np.int64]) -> NDArray[np.int64]:
+    def in_frame_order(self, gathered: NDArray[np.int64]) -> NDArray[np.int64]:
         if self.order is None:
             return gathered
         by_row = np.empty_like(gathered)
@@ -115,7 +119,7 @@ class Table:
     def group_name(self, row: int) -> str:
         return "group " + ", ".join(f"{name}={value!r}" for name, value in self.key(row).items())
 
-    def blamed(self, error: Exception, group: int) -> Exception:
+    def error_in_group(self, error: Exception, group: int) -> Exception:
         """A group's error, with its name, and its row numbers as the frame's."""
         start, end = self.starts[group : group + 2].tolist()
 
@@ -127,7 +131,7 @@ class Table:
 
         if isinstance(error, PartitaError):
             error.args = (_ROWS.sub(renamed, str(error)),)
-        return blamed(error, self.group_name(self.row(start))) if self._keys else error
+        return with_context(error, self.group_name(self.row(start))) if self._keys else error
 
     def _refusal(self, name: Any, row: int, fault: str) -> InputError:
         group = f", in {self.group_name(row)}" if self._keys else ""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,13 +11,16 @@ from .._errors import InputError
 from .arrays import ensure_exact_floats, flat, real_array
 from .network import Network
 
+if TYPE_CHECKING:
+    from .._records import Terminals
+
 
 def check_per_vertex(value: ArrayLike, name: str, network: Network) -> NDArray[Any]:
     array = real_array(value, name)
     if array.shape not in ((), (network.n_vertices,)):
         raise InputError(
             f"{name} has shape {array.shape}, but the graph has {network.n_vertices} vertices; "
-            "give one number a vertex, in C order"
+            "give one number for each vertex, in C order"
         )
     return np.broadcast_to(array, network.n_vertices)
 
@@ -34,10 +37,8 @@ def check_steps(named: dict[str, ArrayLike], network: Network) -> dict[str, NDAr
     return {"source": source, "sink": sink}
 
 
-def in_one_type(
-    network: Network, arrays: dict[str, NDArray[Any]]
-) -> tuple[Network, list[NDArray[Any]]]:
-    """Everything as integers if it all is, and else as floats."""
+def in_one_type(network: Network, arrays: dict[str, NDArray[Any]]) -> tuple[Network, Terminals]:
+    """The graph and the arrays as integers if they all are, and otherwise as floats."""
     if network.is_whole and all(array.dtype.kind != "f" for array in arrays.values()):
         for name, array in arrays.items():
             if array.dtype.kind == "u" and int(array.max(initial=0)) >= 2**63:
@@ -45,7 +46,18 @@ def in_one_type(
                     f"{name} holds integers beyond int64; convert it to floats to accept "
                     "the rounding"
                 )
-        return network, [flat(array, np.int64) for array in arrays.values()]
+        return network, _terminals(arrays, np.int64)
     for name, array in arrays.items():
         ensure_exact_floats(array, name)
-    return network.with_floats(), [flat(array, np.float64) for array in arrays.values()]
+    return network.with_floats(), _terminals(arrays, np.float64)
+
+
+def _terminals(arrays: dict[str, NDArray[Any]], dtype: type[np.generic]) -> Terminals:
+    converted = {name: flat(array, dtype) for name, array in arrays.items()}
+    return {
+        "source": converted["source"],
+        "sink": converted["sink"],
+        "source_slope": converted.get("source_slope"),
+        "sink_slope": converted.get("sink_slope"),
+        "parameters": converted.get("parameters"),
+    }

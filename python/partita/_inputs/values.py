@@ -80,7 +80,7 @@ def _times(array: NDArray[Any], name: str) -> NDArray[Any]:
         if not isinstance(entry, TIMES) or kind(entry) != kind(entries[0]):
             raise InputError(
                 f"{name} holds {entry!r} at {position(index, array.shape)}, which is not a time "
-                "like the first; drop it or convert it"
+                "of the same kind as the first entry; drop it or convert it"
             )
     try:
         times = [_time(entry) for entry in entries]
@@ -131,10 +131,13 @@ def check_width(width: Any, name: str, dtype: np.dtype[Any]) -> int | float:
             f'np.timedelta64(5, "m"), not {width!r}'
         )
     if type(width) is dt.timedelta:
-        ticks, unit, step = width // dt.timedelta(microseconds=1), "us", 1
+        ticks = width // dt.timedelta(microseconds=1)
+        unit = "us"
+        step = 1
     else:
         width = _time(width)
-        ticks, (unit, step) = int(width.astype(np.int64)), np.datetime_data(width.dtype)
+        ticks = int(width.astype(np.int64))
+        unit, step = np.datetime_data(width.dtype)
     if ticks < 0:
         raise InputError(f"{name} is {width}, but must be a timedelta that is not negative")
     own_unit, own_step = np.datetime_data(dtype)

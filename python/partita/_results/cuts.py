@@ -58,7 +58,8 @@ class Cuts(Stored):
         At a breakpoint, that is the cut before the change. For an interval,
         ``i = len(parameters)`` gives the cut after the last breakpoint.
         """
-        step, count = integer(i, "i"), len(self)
+        step = integer(i, "i")
+        count = len(self)
         if not -count <= step < count + self._has_end:
             raise IndexError(f"i={step} is out of range for {count} parameters")
         step += count * (step < 0)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from .._inputs.arrays import exact_array
 from .._stored import Stored
 
-#: Labels, sizes, objective and bound, as the core returns them: the arrays are read-only.
-Fields: TypeAlias = tuple[NDArray[np.int64], NDArray[Any] | list[int], float, float]
+if TYPE_CHECKING:
+    from .._records import Answer
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -38,13 +38,13 @@ class Partition(Stored):
     bound: float
 
     @classmethod
-    def _of(cls, fields: Fields) -> Self:
-        made = object.__new__(cls)
-        own = made.__dict__
-        own["labels"], own["sizes"], own["objective"], own["bound"] = fields
-        if type(fields[1]) is list:
-            made._set(sizes=exact_array(fields[1]))
-        return made
+    def _from_answer(cls, answer: Answer) -> Self:
+        # This skips `_set`, which takes longer than a small problem.
+        result = object.__new__(cls)
+        result.__dict__.update(answer)
+        if type(sizes := answer["sizes"]) is list:
+            result._set(sizes=exact_array(sizes))
+        return result
 
     @property
     def n_clusters(self) -> int:

@@ -37,10 +37,10 @@ _REPLACEMENTS = {
 }
 
 
-def advised(error: _Error, goal: str) -> _Error:
-    """The same error, with advice that suits the solver or objective called ``goal``."""
+def advised(error: _Error, name: str) -> _Error:
+    """The same error, with advice that suits the solver or objective called ``name``."""
     if isinstance(error, InputError):
-        for general, own in _REPLACEMENTS.get(goal, {}).items():
+        for general, own in _REPLACEMENTS.get(name, {}).items():
             error.args = (str(error).replace(general, own),)
     return error
 
@@ -48,12 +48,12 @@ def advised(error: _Error, goal: str) -> _Error:
 class advising:
     """Applies `advised` to an error that leaves the block."""
 
-    def __init__(self, goal: str) -> None:
-        self._goal = goal
+    def __init__(self, name: str) -> None:
+        self._name = name
 
     def __enter__(self) -> None:
         pass
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         if error is not None:
-            advised(error, self._goal)
+            advised(error, self._name)

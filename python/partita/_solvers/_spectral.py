@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from .._errors import InputError, needing
+from .._errors import InputError, requires_extra
 from .._inputs.hypergraph import Hypergraph
 from .._inputs.network import check_similarities
 
-with needing("spectral", 'method="spectral"'):
+with requires_extra("spectral", 'method="spectral"'):
     from scipy import linalg, sparse
     from scipy.sparse.csgraph import connected_components
     from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh, splu
@@ -30,13 +30,15 @@ def spectral_order(X: Any) -> NDArray[np.int64]:
     stars = sparse.bmat([[None, pins.T], [pins, None]]) if pins.shape[0] else pins.T @ pins
     owners = connected_components(stars, directed=False)[1]
     order, nets = (np.argsort(part, kind="stable") for part in np.split(owners, [n_vertices]))
-    pins, weights = pins[nets][:, order], weights[nets]
+    pins = pins[nets][:, order]
+    weights = weights[nets]
     vertex_ends, net_ends = (
         np.cumsum([0, *np.bincount(part, minlength=owners.max() + 1)])
         for part in np.split(owners, [n_vertices])
     )
     for index in np.flatnonzero(np.diff(vertex_ends) > 2):
-        own, own_nets = slice(*vertex_ends[index : index + 2]), slice(*net_ends[index : index + 2])
+        own = slice(*vertex_ends[index : index + 2])
+        own_nets = slice(*net_ends[index : index + 2])
         vector = _fiedler(pins[own_nets, own], weights[own_nets] / weights[own_nets].max())
         order[own] = order[own][np.argsort(vector if vector[0] <= 0 else -vector, kind="stable")]
     return order.astype(np.int64)
@@ -45,9 +47,15 @@ def spectral_order(X: Any) -> NDArray[np.int64]:
 def _nets(X: Any) -> tuple[Any, NDArray[np.float64]]:
     """Which vertices each net joins, and the weight of each pair in it: w / (pins - 1)."""
     if isinstance(X, Hypergraph):
-        pins, starts, weights, n_vertices = X._pins, X._starts, X.net_weights, X.n_vertices
+        pins = X._pins
+        starts = X._starts
+        weights = X.net_weights
+        n_vertices = X.n_vertices
     else:
-        pins, weights, n_vertices, _ = check_similarities(X, "X")
+        network = check_similarities(X, "X")
+        pins = network.ends
+        weights = network.weights
+        n_vertices = network.n_vertices
         starts = np.arange(0, len(pins) + 1, 2)
         if not np.isfinite(weights).all():
             raise InputError("X has an infinite weight, but the spectral order needs finite ones")
@@ -65,7 +73,8 @@ def _nets(X: Any) -> tuple[Any, NDArray[np.float64]]:
 
 def _fiedler(pins: Any, weights: NDArray[np.float64]) -> Any:
     """The second eigenvector of the Laplacian of a connected hypergraph."""
-    count, sizes = pins.shape[1], np.diff(pins.indptr)
+    count = pins.shape[1]
+    sizes = np.diff(pins.indptr)
     weighted = sparse.diags(weights) @ pins
     degrees = weighted.T @ sizes
     if count <= _DENSE:
@@ -90,7 +99,8 @@ def _fiedler(pins: Any, weights: NDArray[np.float64]) -> Any:
     except ArpackNoConvergence:
         pass
     # A net is a star here; eliminating its centre gives its clique, so large nets stay sparse.
-    small, large = np.flatnonzero(sizes <= 8), np.flatnonzero(sizes > 8)
+    small = np.flatnonzero(sizes <= 8)
+    large = np.flatnonzero(sizes > 8)
     near = sparse.diags(degrees * (1 + 1e-13) + 1e-15) - pins[small].T @ weighted[small]
     centres = sparse.diags(weights[large], shape=(len(large),) * 2)
     whole = sparse.bmat([[near, -weighted[large].T], [-weighted[large], centres]], format="csc")

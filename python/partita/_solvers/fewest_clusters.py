@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from datetime import timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,10 +18,13 @@ from .._inputs.values import check_values, check_width
 from .._progress import Progress, Reporter
 from .._results.partition import Partition
 from .._runtime import RandomState, Run
-from ._problem import Describer, Problem, solve
+from ._problem import solve
+
+if TYPE_CHECKING:
+    from .._records import Describer, Problem
 
 #: The metrics under which the distance of two values is their difference.
-_PLAIN = ("euclidean", "manhattan", "cityblock", "chebyshev")
+_DIFFERENCE_METRICS = ("euclidean", "manhattan", "cityblock", "chebyshev")
 
 
 def fewest_clusters(
@@ -85,34 +88,45 @@ def fewest_clusters(
 
 def prepare(
     max_diameter: Any, min_size: Any, max_size: Any, weights: Any, metric: Any
-) -> Describer[Partition]:
-    bounds, is_plain = (
-        check_common_bounds(min_size, max_size),
-        isinstance(metric, str) and metric in _PLAIN,
-    )
-    checked = None if weights is None else check_weights(weights)
+) -> Describer:
+    bounds = check_common_bounds(min_size, max_size)
+    measures_differences = isinstance(metric, str) and metric in _DIFFERENCE_METRICS
+    weights = None if weights is None else check_weights(weights)
 
-    def describe(X: Any, reporter: Reporter | None) -> Problem[Partition]:
+    def describe(X: Any, reporter: Reporter | None) -> Problem:
         limit = max_diameter
-        if is_plain and not (is_sparse(X) or isinstance(X, Graph)):
+        if measures_differences and not (is_sparse(X) or isinstance(X, Graph)):
             X = as_array(X, "X")
             if X.ndim == 1 or X.shape[1:] == (1,):
                 values = check_values(X, "X")
-                X, limit = values.wide, check_width(max_diameter, "max_diameter", values.dtype)
-                if checked is None:
-                    return "fewest_ranges", (X, limit, bounds), Partition._of
+                X = values.wide
+                limit = check_width(max_diameter, "max_diameter", values.dtype)
+                if weights is None:
+                    return {
+                        "solver": "fewest_ranges",
+                        "data": X,
+                        "max_range": limit,
+                        "bounds": bounds,
+                        "to_result": Partition._from_answer,
+                    }
                 if X.dtype.kind != "f" and len(X):
-                    X, limit = _in_steps(X, limit)
+                    X, limit = _compressed(X, limit)
         limit = amount(limit, "max_diameter")
         # An integer may round upwards, which would let a pair through that is too far apart.
-        below = float(limit) if float(limit) <= limit else math.nextafter(float(limit), 0)
-        space = check_complete_space(X, metric, reporter)
-        return "fewest_clusters", (space, below, checked, bounds), Partition._of
+        rounded_down = float(limit) if float(limit) <= limit else math.nextafter(float(limit), 0)
+        return {
+            "solver": "fewest_clusters",
+            "data": check_complete_space(X, metric, reporter),
+            "max_diameter": rounded_down,
+            "weights": weights,
+            "bounds": bounds,
+            "to_result": Partition._from_answer,
+        }
 
     return describe
 
 
-def _in_steps(values: NDArray[Any], limit: float) -> tuple[NDArray[Any], float]:
+def _compressed(values: NDArray[Any], limit: float) -> tuple[NDArray[Any], float]:
     """Integers and their limit, made small enough for floats with the same pairs within it."""
     distinct, places = np.unique(values, return_inverse=True)
     gaps = np.diff(distinct.view(np.uint64))
@@ -124,6 +138,7 @@ def _in_steps(values: NDArray[Any], limit: float) -> tuple[NDArray[Any], float]:
     steps = [gap // step if gap <= width else width // step + 1 for gap in gaps.tolist()]
     if sum(steps) > EXACT_INTEGERS:
         raise InputError(
-            "with weights, X must span at most 2**53 of its smallest steps; use a coarser unit"
+            "with weights, the values of X can span at most 2**53 times the unit that divides "
+            "their differences; round them to a coarser unit"
         )
     return np.cumsum([0, *steps])[places], width // step

@@ -40,18 +40,18 @@ def image_graph(
     array = real_array(image, "image")
     if array.ndim not in (2, 3):
         raise InputError(f"image must have 2 or 3 dimensions, not the shape {array.shape}")
-    reach = count(connectivity, "connectivity", 1)
-    if reach > array.ndim:
-        raise InputError(f"connectivity={reach} must be at most the {array.ndim} axes of image")
+    connectivity = count(connectivity, "connectivity", 1)
+    if connectivity > array.ndim:
+        raise InputError(
+            f"connectivity={connectivity} must be at most the {array.ndim} axes of image"
+        )
     ensure_exact_floats(array, "image")
-    ends, weights = _core.image_graph(
+    edge_list = _core.image_graph(
         flat(array, np.float64),
         (1, *array.shape)[-3:],
-        reach,
+        connectivity,
         None if sigma is None else amount(sigma, "sigma"),
         amount(strength, "strength"),
         Run(None, False).settings(),
     )
-    return Graph._made(
-        edges=ends.reshape(-1, 2), weights=weights, n_vertices=array.size, directed=False
-    )
+    return Graph._from_edge_list(edge_list)

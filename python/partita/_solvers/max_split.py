@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
@@ -13,7 +13,10 @@ from .._inputs.space import Metric, check_space
 from .._progress import Progress, Reporter
 from .._results.partition import Partition
 from .._runtime import RandomState, Run
-from ._problem import Describer, Problem, solve
+from ._problem import solve
+
+if TYPE_CHECKING:
+    from .._records import Describer, Problem
 
 
 def max_split(
@@ -88,16 +91,23 @@ def max_split(
 
 def prepare(
     n_clusters: Any, max_clusters: Any, min_size: Any, max_size: Any, weights: Any, metric: Any
-) -> Describer[Partition]:
+) -> Describer:
     if n_clusters is not None and max_clusters is not None:
         raise InputError("n_clusters and max_clusters exclude each other; pass one of them")
-    exactly = None if n_clusters is None else count(n_clusters, "n_clusters", 1)
-    at_most = None if max_clusters is None else count(max_clusters, "max_clusters", 2)
-    bounds = check_bounds(min_size, max_size, exactly)
-    checked = None if weights is None else check_weights(weights)
+    n_clusters = None if n_clusters is None else count(n_clusters, "n_clusters", 1)
+    max_clusters = None if max_clusters is None else count(max_clusters, "max_clusters", 2)
+    bounds = check_bounds(min_size, max_size, n_clusters)
+    weights = None if weights is None else check_weights(weights)
 
-    def describe(X: Any, reporter: Reporter | None) -> Problem[Partition]:
-        space = check_space(X, metric, reporter)
-        return "max_split", (space, exactly, at_most, checked, bounds), Partition._of
+    def describe(X: Any, reporter: Reporter | None) -> Problem:
+        return {
+            "solver": "max_split",
+            "data": check_space(X, metric, reporter),
+            "n_clusters": n_clusters,
+            "max_clusters": max_clusters,
+            "weights": weights,
+            "bounds": bounds,
+            "to_result": Partition._from_answer,
+        }
 
     return describe

@@ -61,16 +61,18 @@ def min_cut(
             not hasattr(end, "__len__") or getattr(end, "ndim", 1) == 0 for end in (source, sink)
         ]
         if all(are_vertices):
-            first, last = count(source, "source", 0), count(sink, "sink", 0)
-            entries, (value,) = _core.min_cut(network, first, last, run.settings())
+            source_vertex = count(source, "source", 0)
+            sink_vertex = count(sink, "sink", 0)
+            cuts = _core.min_cut(network, source_vertex, sink_vertex, run.settings())
         elif any(are_vertices):
             raise InputError("source and sink must be two vertex numbers, or two arrays")
         else:
             named = {"source": source, "sink": sink}
             arrays = {name: check_per_vertex(end, name, network) for name, end in named.items()}
-            entries, (value,) = _core.parametric_cut(*in_one_type(network, arrays), run.settings())
+            cuts = _core.parametric_cut(*in_one_type(network, arrays), run.settings())
+    (value,) = cuts["values"]
     # Where the value is infinite, every cut is least, and the source alone is the smallest.
-    side = (entries == 0) & (value != math.inf)
+    side = (cuts["entries"] == 0) & (value != math.inf)
     if all(are_vertices):
-        side[first] = True
-    return Cut._made(value=value, source_side=side)
+        side[source_vertex] = True
+    return Cut._from_fields(value=value, source_side=side)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -12,7 +12,10 @@ from .._inputs.space import Metric, check_complete_space
 from .._progress import Progress, Reporter
 from .._results.partition import Partition
 from .._runtime import RandomState, Run
-from ._problem import Describer, Problem, solve
+from ._problem import solve
+
+if TYPE_CHECKING:
+    from .._records import Describer, Problem
 
 
 def min_diameter(
@@ -81,13 +84,21 @@ def min_diameter(
 
 def prepare(
     n_clusters: Any, min_size: Any, max_size: Any, weights: Any, metric: Any, method: Any
-) -> Describer[Partition]:
-    clusters, bounds = count(n_clusters, "n_clusters", 1), check_common_bounds(min_size, max_size)
+) -> Describer:
+    n_clusters = count(n_clusters, "n_clusters", 1)
+    bounds = check_common_bounds(min_size, max_size)
     check_name(method, "method")
-    checked = None if weights is None else check_weights(weights)
+    weights = None if weights is None else check_weights(weights)
 
-    def describe(X: Any, reporter: Reporter | None) -> Problem[Partition]:
-        space = check_complete_space(X, metric, reporter)
-        return "min_diameter", (space, clusters, checked, bounds, method), Partition._of
+    def describe(X: Any, reporter: Reporter | None) -> Problem:
+        return {
+            "solver": "min_diameter",
+            "data": check_complete_space(X, metric, reporter),
+            "n_clusters": n_clusters,
+            "weights": weights,
+            "bounds": bounds,
+            "method": method,
+            "to_result": Partition._from_answer,
+        }
 
     return describe

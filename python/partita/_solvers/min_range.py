@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal, TypeAlias
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from .._errors import InputError
 from .._inputs.arrays import amount, count
@@ -15,10 +12,10 @@ from .._inputs.values import check_values
 from .._progress import Progress, Reporter
 from .._results.partition import RangePartition
 from .._runtime import Run
-from ._problem import Describer, Problem, solve
+from ._problem import solve
 
-#: ``max``, ``sum`` or a norm's name; gamma; or a norm's table.
-Objective: TypeAlias = str | float | NDArray[np.float64]
+if TYPE_CHECKING:
+    from .._records import Answer, Describer, Problem, RangeAnswer
 
 
 def min_range(
@@ -77,36 +74,45 @@ def min_range(
     ([1, 9, 30], [4, 12, 33])
     """
     with Run(n_jobs, progress) as run:
-        return solve(prepare(n_clusters, objective, norm, gamma, min_size, max_size), values, run)
+        describe = prepare(n_clusters, objective, norm, gamma, min_size, max_size)
+        return cast("RangePartition", solve(describe, values, run))
 
 
 def prepare(
     n_clusters: Any, objective: Any, norm: Any, gamma: Any, min_size: Any, max_size: Any
-) -> Describer[RangePartition]:
-    clusters, bounds = count(n_clusters, "n_clusters", 1), check_common_bounds(min_size, max_size)
+) -> Describer:
+    n_clusters = count(n_clusters, "n_clusters", 1)
+    bounds = check_common_bounds(min_size, max_size)
 
-    def describe(values: Any, _: Reporter | None) -> Problem[RangePartition]:
+    def describe(values: Any, _: Reporter | None) -> Problem:
         checked = check_values(values, "values")
-        goal = _objective(objective, norm, gamma, len(checked.wide) - clusters + 1)
+        _check_objective(objective, norm, gamma)
+        largest_count = len(checked.wide) - n_clusters + 1
 
-        def finish(answer: Any) -> RangePartition:
-            fields, low, high = answer
-            result = RangePartition._of(fields)
-            result._set(low=checked.restore(low), high=checked.restore(high))
+        def to_result(answer: Answer) -> RangePartition:
+            ends = cast("RangeAnswer", answer)
+            result = RangePartition._from_answer(answer)
+            result._set(low=checked.restore(ends["low"]), high=checked.restore(ends["high"]))
             return result
 
-        return "min_range", (checked.wide, clusters, goal, bounds), finish
+        return {
+            "solver": "min_range",
+            "data": checked.wide,
+            "n_clusters": n_clusters,
+            "objective": objective,
+            "norm": check_norm(norm, largest_count) if objective == "normalized" else None,
+            "gamma": None if gamma is None else float(amount(gamma, "gamma")),
+            "bounds": bounds,
+            "to_result": to_result,
+        }
 
     return describe
 
 
-def _objective(name: Any, norm: Any, gamma: Any, largest_count: int) -> Objective:
+def _check_objective(name: Any, norm: Any, gamma: Any) -> None:
     if not isinstance(name, str) or name not in ("max", "sum", "normalized"):
         raise InputError(f"objective={name!r} is unknown; use max, sum or normalized")
     if norm is not None and name != "normalized":
-        raise InputError('norm goes only with objective="normalized"')
-    if gamma is not None:
-        if name != "sum":
-            raise InputError('gamma goes only with objective="sum"')
-        return float(amount(gamma, "gamma"))
-    return check_norm(norm, largest_count) if name == "normalized" else name
+        raise InputError('norm applies only to objective="normalized"')
+    if gamma is not None and name != "sum":
+        raise InputError('gamma applies only to objective="sum"')

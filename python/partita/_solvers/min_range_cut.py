@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
-from .._inputs.arrays import count, flat, real_array
+from .._inputs.arrays import check_flag, count, flat, real_array
 from .._inputs.network import check_similarities
 from .._inputs.norms import Norm, check_norm
 from .._inputs.values import check_values, value_array
 from .._progress import Progress, Reporter
 from .._results.partition import Partition
 from .._runtime import RandomState, Run
-from ._problem import Describer, Problem, solve
+from ._problem import solve
+
+if TYPE_CHECKING:
+    from .._records import Answer, Describer, Problem
 
 
 def min_range_cut(
@@ -74,26 +77,34 @@ def min_range_cut(
         return solve(prepare(graph, n_clusters, normalized, norm, seeds), values, run)
 
 
-def prepare(
-    graph: Any, n_clusters: Any, normalized: Any, norm: Any, seeds: Any
-) -> Describer[Partition]:
-    clusters, network = count(n_clusters, "n_clusters", 1), check_similarities(graph)
-    if not isinstance(normalized, bool | np.bool_):
-        raise InputError(f"normalized must be True or False, not {normalized!r}")
+def prepare(graph: Any, n_clusters: Any, normalized: Any, norm: Any, seeds: Any) -> Describer:
+    n_clusters = count(n_clusters, "n_clusters", 1)
+    network = check_similarities(graph)
+    normalized = check_flag(normalized, "normalized")
     if norm is not None and not normalized:
-        raise InputError("norm goes only with normalized=True")
+        raise InputError("norm applies only with normalized=True")
 
-    def describe(values: Any, _: Reporter | None) -> Problem[Partition]:
+    def describe(values: Any, _: Reporter | None) -> Problem:
         array = value_array(values, "values")
         if array.ndim == 0:
             raise InputError("values must be an array, not one number")
-        wide, pins = check_values(array.ravel(), "values").wide, _check_seeds(seeds, array.shape)
-        divisor = check_norm(norm, len(wide) - clusters + 1) if normalized else None
+        flat_values = check_values(array.ravel(), "values").wide
+        flat_seeds = _check_seeds(seeds, array.shape)
+        largest_count = len(flat_values) - n_clusters + 1
 
-        def finish(fields: Any) -> Partition:
-            return Partition._of((fields[0].reshape(array.shape), *fields[1:]))
+        def to_result(answer: Answer) -> Partition:
+            answer["labels"] = answer["labels"].reshape(array.shape)
+            return Partition._from_answer(answer)
 
-        return "min_range_cut", (wide, network, clusters, divisor, pins), finish
+        return {
+            "solver": "min_range_cut",
+            "data": flat_values,
+            "graph": network,
+            "n_clusters": n_clusters,
+            "norm": check_norm(norm, largest_count) if normalized else None,
+            "seeds": flat_seeds,
+            "to_result": to_result,
+        }
 
     return describe
 
@@ -110,5 +121,8 @@ def _check_seeds(seeds: ArrayLike | None, shape: tuple[int, ...]) -> NDArray[np.
         labels = flat(array, np.int64)
     if (changed := (labels != array.ravel())).any():
         vertex = int(changed.argmax())
-        raise InputError(f"seeds holds {array.flat[vertex]} at vertex {vertex}, which is no label")
+        raise InputError(
+            f"seeds holds {array.flat[vertex]} at vertex {vertex}, which is not a label; "
+            "use whole numbers, and -1 for a free vertex"
+        )
     return labels

@@ -56,5 +56,4 @@ def minimum_spanning_tree(
     """
     with Run(n_jobs, progress) as run, advising("minimum_spanning_tree"):
         space = check_space(X, metric, run.reporter)
-        ends, weights, rows = _core.minimum_spanning_tree(space, run.settings())
-    return Graph._made(edges=ends.reshape(-1, 2), weights=weights, n_vertices=rows, directed=False)
+        return Graph._from_edge_list(_core.minimum_spanning_tree(space, run.settings()))

@@ -42,5 +42,6 @@ def nearest_outside(
     [5.0, 4.0, 4.0, 6.0]
     """
     with Run(n_jobs, progress) as run, advising("nearest_outside"):
-        numbers, space = check_labels(labels), check_space(X, metric, run.reporter)
+        numbers = check_labels(labels)
+        space = check_space(X, metric, run.reporter)
         return _core.nearest_outside(space, numbers, run.settings())

@@ -75,7 +75,9 @@ def ordering(
     with Run(n_jobs, progress, time_limit, random_state) as run, advising("ordering"):
         check_name(method, "method")
         if time_limit == math.inf:
-            raise InputError("an ordering is never proven, so time_limit must be finite")
+            raise InputError(
+                "time_limit must be finite, because an ordering is never proven optimal"
+            )
         if method == "spectral":
             from ._spectral import spectral_order
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -11,7 +11,10 @@ from .._inputs.sizes import check_weights
 from .._progress import Progress, Reporter
 from .._results.partition import Partition
 from .._runtime import RandomState, Run
-from ._problem import Describer, Problem, solve
+from ._problem import solve
+
+if TYPE_CHECKING:
+    from .._records import Describer, Problem
 
 
 def pack_bins(
@@ -66,11 +69,17 @@ def pack_bins(
         return solve(prepare(capacity, method), weights, run)
 
 
-def prepare(capacity: Any, method: Any) -> Describer[Partition]:
+def prepare(capacity: Any, method: Any) -> Describer:
     check_name(method, "method")
-    limit = amount(capacity, "capacity")
+    capacity = amount(capacity, "capacity")
 
-    def describe(weights: Any, _: Reporter | None) -> Problem[Partition]:
-        return "pack_bins", (check_weights(weights), limit, method), Partition._of
+    def describe(weights: Any, _: Reporter | None) -> Problem:
+        return {
+            "solver": "pack_bins",
+            "data": check_weights(weights),
+            "capacity": capacity,
+            "method": method,
+            "to_result": Partition._from_answer,
+        }
 
     return describe

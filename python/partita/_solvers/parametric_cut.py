@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._errors import InputError
@@ -80,7 +80,7 @@ def parametric_cut(
             raise InputError("parameters and interval exclude each other; pass one of them")
         if parameters is None and interval is None:
             arrays = check_steps(named, network)
-            steps = np.arange(len(arrays["source"]))
+            steps: NDArray[Any] = np.arange(len(arrays["source"]))
         else:
             arrays = {name: check_per_vertex(value, name, network) for name, value in named.items()}
         if parameters is not None:
@@ -88,16 +88,18 @@ def parametric_cut(
             if steps.ndim != 1:
                 raise InputError(f"parameters must be a sequence, not of shape {steps.shape}")
         if interval is None:
-            entries, values = _core.parametric_cut(*in_one_type(network, arrays), run.settings())
+            cuts = _core.parametric_cut(*in_one_type(network, arrays), run.settings())
         else:
             ends = real_array(interval, "interval")
             if ends.shape != (2,):
                 raise InputError(f"interval must be (low, high), not {interval!r}")
             floats = in_one_type(network.with_floats(), arrays)
-            steps, (entries, values) = _core.cut_breakpoints(*floats, ends.tolist(), run.settings())
-    return Cuts._made(
+            breakpoints = _core.cut_breakpoints(*floats, ends.tolist(), run.settings())
+            steps = breakpoints["parameters"]
+            cuts = breakpoints["cuts"]
+    return Cuts._from_fields(
         parameters=steps,
-        values=exact_array(values),
-        _entries=entries,
+        values=exact_array(cuts["values"]),
+        _entries=cuts["entries"],
         _has_end=interval is not None,
     )

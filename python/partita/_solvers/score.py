@@ -27,6 +27,6 @@ def score(X: Any, labels: ArrayLike, objective: Name, *, metric: Metric = "eucli
     5.0
     """
     with Run(None, False) as run:
-        subject = check_named(X, objective, metric, None)
+        objective_input = check_named(X, objective, metric, None)
         with advising(objective):
-            return float(_core.score(subject, check_labels(labels), run.settings()))
+            return float(_core.score(objective_input, check_labels(labels), run.settings()))

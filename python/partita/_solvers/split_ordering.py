@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
-from .._inputs.arrays import count, flat, real_array
+from .._inputs.arrays import check_flag, count, flat, real_array
 from .._inputs.hypergraph import Hypergraph
 from .._inputs.objectives import ClusterCost, Name, check_function, check_named
 from .._inputs.sizes import check_common_bounds, check_weights
@@ -16,7 +16,10 @@ from .._inputs.space import Metric
 from .._progress import Progress, Reporter
 from .._results.partition import Partition
 from .._runtime import Run
-from ._problem import Describer, Problem, solve
+from ._problem import solve
+
+if TYPE_CHECKING:
+    from .._records import Describer, Problem
 
 
 def split_ordering(
@@ -101,10 +104,10 @@ def prepare(
     max_size: Any,
     weights: Any,
     metric: Any,
-) -> Describer[Partition]:
-    clusters, bounds = count(n_clusters, "n_clusters", 1), check_common_bounds(min_size, max_size)
-    if not isinstance(cyclic, bool | np.bool_):
-        raise InputError(f"cyclic must be True or False, not {cyclic!r}")
+) -> Describer:
+    n_clusters = count(n_clusters, "n_clusters", 1)
+    bounds = check_common_bounds(min_size, max_size)
+    cyclic = check_flag(cyclic, "cyclic")
     if not isinstance(combine, str) or combine not in ("sum", "max"):
         raise InputError(f"combine={combine!r} is unknown; use sum or max")
     if (
@@ -112,18 +115,26 @@ def prepare(
         and isinstance(objective, str)
         and objective not in ("max_diameter", "max_sum")
     ):
-        raise InputError("combine goes only with a callable objective")
-    rows = None if order is None else _check_order(order)
-    checked = None if weights is None else check_weights(weights)
+        raise InputError("combine applies only to a callable objective; leave it out")
+    order = None if order is None else _check_order(order)
+    weights = None if weights is None else check_weights(weights)
 
-    def describe(X: Any, reporter: Reporter | None) -> Problem[Partition]:
+    def describe(X: Any, reporter: Reporter | None) -> Problem:
         if callable(objective):
-            goal = check_function(X, objective, combine, metric)
+            data = check_function(X, objective, combine, metric)
         else:
-            goal = check_named(X, objective, metric, reporter)
-        has_own = weights is None and isinstance(X, Hypergraph)
-        sizes = check_weights(X.vertex_weights) if has_own else checked
-        return "split_ordering", (goal, clusters, rows, bool(cyclic), sizes, bounds), Partition._of
+            data = check_named(X, objective, metric, reporter)
+        uses_vertex_weights = weights is None and isinstance(X, Hypergraph)
+        return {
+            "solver": "split_ordering",
+            "data": data,
+            "n_clusters": n_clusters,
+            "order": order,
+            "cyclic": cyclic,
+            "weights": check_weights(X.vertex_weights) if uses_vertex_weights else weights,
+            "bounds": bounds,
+            "to_result": Partition._from_answer,
+        }
 
     return describe
 

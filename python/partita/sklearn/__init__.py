@@ -1,8 +1,8 @@
 """Estimators and splitters for scikit-learn. They need the ``sklearn`` extra."""
 
-from .._errors import needing
+from .._errors import requires_extra
 
-with needing("sklearn", "partita.sklearn"):
+with requires_extra("sklearn", "partita.sklearn"):
     from ._clusterers import MaxSplitClustering, MinDiameterClustering
     from ._discretizer import RangeDiscretizer
     from ._splitters import MaxSplitKFold, train_test_split

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
 
-from .._errors import InputError, blamed
+from .._errors import InputError, with_context
 from .._inputs.arrays import as_array, is_sparse
 from .._inputs.graph import Graph
 from .._inputs.space import Metric, is_named, latitude_first
@@ -40,10 +40,13 @@ class _Clusterer(ClusterMixin, BaseEstimator):
         except InputError as error:
             if self._is_positive_only() and _NEGATIVE.search(str(error)):
                 # scikit-learn's conventions ask for these words.
-                blamed(error, "Negative values in data")
+                with_context(error, "Negative values in data")
             raise
-        self.labels_, self.sizes_ = result.labels.copy(), result.sizes.copy()
-        self.objective_, self.bound_, self.optimal_ = result.objective, result.bound, result.optimal
+        self.labels_ = result.labels.copy()
+        self.sizes_ = result.sizes.copy()
+        self.objective_ = result.objective
+        self.bound_ = result.bound
+        self.optimal_ = result.optimal
         return self
 
     def _features(self, X: Any) -> Any:
@@ -98,10 +101,15 @@ class MaxSplitClustering(_Clusterer):
         n_jobs: int | None = None,
         progress: Progress = False,
     ) -> None:
-        self.n_clusters, self.max_clusters = n_clusters, max_clusters
-        self.min_size, self.max_size, self.metric = min_size, max_size, metric
-        self.time_limit, self.random_state = time_limit, random_state
-        self.n_jobs, self.progress = n_jobs, progress
+        self.n_clusters = n_clusters
+        self.max_clusters = max_clusters
+        self.min_size = min_size
+        self.max_size = max_size
+        self.metric = metric
+        self.time_limit = time_limit
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.progress = progress
 
 
 class MinDiameterClustering(_Clusterer):
@@ -130,7 +138,12 @@ class MinDiameterClustering(_Clusterer):
         n_jobs: int | None = None,
         progress: Progress = False,
     ) -> None:
-        self.n_clusters, self.min_size, self.max_size = n_clusters, min_size, max_size
-        self.metric, self.method = metric, method
-        self.time_limit, self.random_state = time_limit, random_state
-        self.n_jobs, self.progress = n_jobs, progress
+        self.n_clusters = n_clusters
+        self.min_size = min_size
+        self.max_size = max_size
+        self.metric = metric
+        self.method = method
+        self.time_limit = time_limit
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.progress = progress

@@ -15,7 +15,7 @@ from .._errors import InputError
 from .._inputs.arrays import as_array, count, ensure_exact_floats, is_sparse
 from .._inputs.values import check_values, in_one_unit, value_array
 from .._solvers.min_range import min_range
-from ._features import check_features, refusing
+from ._features import as_input_error, check_features
 
 _KINDS = {"M": "dates", "m": "durations"}
 
@@ -54,7 +54,9 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         objective: Literal["max", "sum", "normalized"] = "max",
         encode: Literal["ordinal", "onehot", "onehot-dense"] = "ordinal",
     ) -> None:
-        self.n_bins, self.objective, self.encode = n_bins, objective, encode
+        self.n_bins = n_bins
+        self.objective = objective
+        self.encode = encode
 
     def fit(self, X: Any, y: object = None) -> Self:
         """Find the bins of each feature. ``y`` is ignored."""
@@ -94,7 +96,7 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         """The middle of each bin."""
         check_is_fitted(self)
         X = X if is_sparse(X) else as_array(X, "X")
-        with refusing("X"):
+        with as_input_error("X"):
             bins = check_array(
                 X if self.encode == "ordinal" else self._encoder().inverse_transform(X)
             )
@@ -135,7 +137,8 @@ def _middles(low: NDArray[Any], high: NDArray[Any]) -> NDArray[Any]:
     if low.dtype.kind == "f":
         return np.asarray(low / 2 + high / 2)
     # Times stay whole, and round upwards. Halving first keeps their sum from overflowing.
-    first, second = low.view(np.int64), high.view(np.int64)
+    first = low.view(np.int64)
+    second = high.view(np.int64)
     return np.asarray((first >> 1) + (second >> 1) + ((first | second) & 1)).view(low.dtype)
 
 
@@ -152,7 +155,8 @@ def _bins(edges: NDArray[Any], values: NDArray[Any]) -> NDArray[np.intp]:
 
 def _edges(low: NDArray[Any], high: NDArray[Any]) -> NDArray[Any]:
     dtype = low.dtype.newbyteorder("=") if low.dtype.kind in "mM" else np.dtype(float)
-    low, high = low.astype(dtype), high.astype(dtype)
+    low = low.astype(dtype)
+    high = high.astype(dtype)
     middles = _middles(high[:-1], low[1:])
     # A value on an edge goes to the bin above, so an edge must clear the bin below.
     inner = np.unique(np.where(middles > high[:-1], np.minimum(middles, low[1:]), low[1:]))

@@ -20,7 +20,7 @@ class InputTypeError(InputError, TypeError):
 
 
 @contextmanager
-def refusing(name: str) -> Iterator[None]:
+def as_input_error(name: str) -> Iterator[None]:
     """Turns scikit-learn's complaints about an argument into this library's."""
     try:
         yield
@@ -39,7 +39,7 @@ def check_features(estimator: Any, X: Any, *, reset: bool, accept_sparse: bool) 
     features = X if is_sparse(X) else as_array(X, "X")
     if features.dtype.kind == "O" and _holds(features, TIMES):
         features = value_array(features, "X")
-    with refusing("X"):
+    with as_input_error("X"):
         # A change of columns is the likelier cause, so it is reported before any value.
         if features.ndim == 2:
             validate_data(estimator, X, reset=reset, skip_check_array=True)

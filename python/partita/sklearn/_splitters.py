@@ -26,7 +26,7 @@ from .._progress import Progress
 from .._runtime import RandomState, Run
 from .._solvers.max_split import max_split
 from .._solvers.minimum_spanning_tree import minimum_spanning_tree
-from ._features import refusing
+from ._features import as_input_error
 
 #: The solvers' name for what they measure on, unless it is a quoted value.
 _X = re.compile(r"(?<!')\bX\b(?!')")
@@ -76,10 +76,15 @@ class MaxSplitKFold(BaseCrossValidator):
         if not isinstance(stratify, bool | np.bool_):
             raise InputError("stratify must be True or False; the classes are the y of split")
         _fraction(balance, "balance")
-        self.n_splits, self.balance = count(n_splits, "n_splits", 2), balance
-        self.metric, self.distances, self.stratify = metric, distances, stratify
-        self.time_limit, self.random_state = time_limit, random_state
-        self.n_jobs, self.progress = n_jobs, progress
+        self.n_splits = count(n_splits, "n_splits", 2)
+        self.balance = balance
+        self.metric = metric
+        self.distances = distances
+        self.stratify = stratify
+        self.time_limit = time_limit
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.progress = progress
 
     def split(
         self, X: Any, y: ArrayLike | None = None, groups: ArrayLike | None = None
@@ -107,29 +112,33 @@ class MaxSplitKFold(BaseCrossValidator):
         name: str,
         shares: list[Fraction],
         groups: Any,
-        kinds: NDArray[np.uint32] | None,
+        classes: NDArray[np.uint32] | None,
     ) -> NDArray[Any]:
         """Each row's part, for parts of about so many rows. The caller calls ``X`` by ``name``."""
-        rows, stray = count_rows(X), _fraction(self.balance, "balance")
-        windows = [
-            (max(1, math.floor(share * (1 - stray))), min(rows, math.ceil(share * (1 + stray))))
+        rows = count_rows(X)
+        deviation = _fraction(self.balance, "balance")
+        size_bounds = [
+            (
+                max(1, math.floor(share * (1 - deviation))),
+                min(rows, math.ceil(share * (1 + deviation))),
+            )
             for share in shares
         ]
-        owners = (
+        group_of_row = (
             np.arange(rows, dtype=np.uint32) if groups is None else _labels(groups, "groups", rows)
         )
-        sizes = np.bincount(owners)
+        sizes = np.bincount(group_of_row)
         if len(sizes) < len(shares):
             raise InputError(f"there are {len(sizes)} groups, too few for {len(shares)} parts")
         tree = self._tree(X, name)
         # The shortest pair between two sets of groups is still an edge of the rows' tree.
-        graph = Graph(owners[tree.edges], tree.weights, len(sizes))
+        graph = Graph(group_of_row[tree.edges], tree.weights, len(sizes))
         try:
             labels = max_split(
                 graph,
                 len(shares),
-                min_size=[window[0] for window in windows],
-                max_size=[window[1] for window in windows],
+                min_size=[least for least, _ in size_bounds],
+                max_size=[most for _, most in size_bounds],
                 weights=sizes,
                 metric="precomputed",
                 time_limit=self.time_limit,
@@ -147,16 +156,14 @@ class MaxSplitKFold(BaseCrossValidator):
                 f"no way to fit the groups within balance={self.balance} was found, and none was "
                 f"ruled out; raise time_limit, or pass balance={_enough_balance(sizes, shares)}"
             ) from None
-        if kinds is None:
-            return labels[owners]
+        if classes is None:
+            return labels[group_of_row]
         with Run(self.n_jobs, self.progress, None, self.random_state) as run:
-            space, samples = (
-                check_space(graph, "precomputed", None),
-                np.column_stack([owners, kinds]),
-            )
+            space = check_space(graph, "precomputed", None)
+            samples = np.column_stack([group_of_row, classes])
             return _core.balance_classes(
-                space, flat(labels, np.uint32), samples.ravel(), windows, run.settings()
-            )[owners]
+                space, flat(labels, np.uint32), samples.ravel(), size_bounds, run.settings()
+            )[group_of_row]
 
     def _tree(self, X: Any, name: str) -> Graph:
         """The minimum spanning tree of what the splitter measures on."""
@@ -249,7 +256,7 @@ def train_test_split(
     sides = [np.flatnonzero(labels == side) for side in (0, 1)]
     parts = []
     for index, array in enumerate(arrays):
-        with refusing(f"arrays[{index}]"):
+        with as_input_error(f"arrays[{index}]"):
             # A format that pads its entries with zeros must not hand those on as stored ones.
             (whole,) = (
                 [canonical_rows(array, f"arrays[{index}]")]
@@ -269,8 +276,8 @@ def _enough_balance(sizes: NDArray[Any], shares: list[Fraction]) -> float:
     heapq.heapify(excesses)
     for size in descending[len(targets) :]:
         heapq.heapreplace(excesses, (excesses[0][0] + size, excesses[0][1]))
-    stray: float = max(abs(excess) / share for excess, share in excesses)
-    return math.ceil(1000 * stray) / 1000
+    deviation: float = max(abs(excess) / share for excess, share in excesses)
+    return math.ceil(1000 * deviation) / 1000
 
 
 def _fraction(value: Any, name: str) -> Fraction:

@@ -1,147 +1,152 @@
-//! Runs problems: one, many, or one for each group of a table.
+//! Solves many problems at once, or one for each group of a table.
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use partita_core::Control;
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use crate::callback::call;
-use crate::partition::fields;
-use crate::problem::{Answer, Job, Rows, parse};
+use crate::partition::Answer;
+use crate::problem::Job;
+use crate::rows::Rows;
 use crate::runtime::{Settings, guarded, limit, run};
+use crate::solve::parse;
 
-/// The seconds and the seed of one problem among many.
-type Allowance = (Option<f64>, u64);
+/// The settings that each problem of a batch has for itself.
+#[derive(Clone, Copy, FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct SearchSettings {
+    /// Seconds from the start of this problem, or `None` for the work budget.
+    time_limit: Option<f64>,
+    seed: u64,
+}
 
-/// Solves problems in a batch, and may skip those after one that failed.
+/// Remembers the first problem that failed, so that those after it can be skipped.
 struct Batch {
-    goes_on: bool,
+    continue_on_error: bool,
     first_failure: AtomicUsize,
 }
 
 impl Batch {
-    fn new(goes_on: bool) -> Self {
-        Self { goes_on, first_failure: AtomicUsize::new(usize::MAX) }
+    fn new(continue_on_error: bool) -> Self {
+        Self { continue_on_error, first_failure: AtomicUsize::new(usize::MAX) }
     }
 
+    fn skips(&self, index: usize) -> bool {
+        !self.continue_on_error && index > self.first_failure.load(Relaxed)
+    }
+
+    /// The outcome of the problem at `index`, or `None` if it is skipped.
     fn solve(
         &self,
         index: usize,
-        (job, rows): (&Job, &Rows),
-        (seconds, seed): Allowance,
+        job: &Job,
+        rows: &Rows,
+        search: SearchSettings,
         control: Control,
     ) -> Option<Result<Answer, Box<PyErr>>> {
-        if !self.goes_on && index > self.first_failure.load(Relaxed) {
+        if self.skips(index) {
             return None;
         }
-        let control = control.with_limit(limit(seconds)).with_seed(seed);
+        let control = control.with_limit(limit(search.time_limit)).with_seed(search.seed);
         let answer = guarded(|| (job.solve)(rows, &control)).map_err(Box::new);
         Some(answer.inspect_err(|_| _ = self.first_failure.fetch_min(index, Relaxed)))
     }
 }
 
-#[pyfunction]
-pub fn solve<'py>(
-    description: &Bound<'py, PyAny>,
-    settings: Settings,
-) -> PyResult<Bound<'py, PyAny>> {
-    let (py, problem) = (description.py(), parse(description)?);
-    let job = problem.job()?;
-    let answer = run(py, settings, |control| (job.solve)(&None, control));
-    fields(py, answer.map_err(|error| problem.failure(py).unwrap_or(error))?)
-}
-
-/// Each problem's fields or exception. Unless it `goes_on`, the list ends with the first exception.
+/// Each problem's answer or exception. Without `continue_on_error`, the first exception is last.
 ///
-/// The `chore` is called once meanwhile, so that work in Python keeps no helper waiting;
-/// but not while Python shuts down.
+/// This thread calls `while_solving` once, after the helpers have started, so that work in Python
+/// keeps none of them waiting. It does not while Python shuts down.
 #[pyfunction]
 pub fn solve_many<'py>(
     py: Python<'py>,
-    descriptions: Vec<Bound<'py, PyAny>>,
-    allowances: Vec<Allowance>,
-    goes_on: bool,
-    chore: Py<PyAny>,
+    problems: Vec<Bound<'py, PyAny>>,
+    searches: Vec<SearchSettings>,
+    continue_on_error: bool,
+    while_solving: Py<PyAny>,
     settings: Settings,
 ) -> PyResult<Vec<Bound<'py, PyAny>>> {
-    let problems = descriptions.iter().map(parse).collect::<PyResult<Vec<_>>>()?;
+    let problems = problems.iter().map(parse).collect::<PyResult<Vec<_>>>()?;
     let jobs = problems.iter().map(|problem| problem.job()).collect::<PyResult<Vec<_>>>()?;
-    let (sizes, batch) = (jobs.iter().map(|job| job.size).collect::<Vec<_>>(), Batch::new(goes_on));
-    let failure = OnceLock::new();
-    let chore = || {
-        let outcome = Python::try_attach(|py| call(&chore, &PyTuple::empty(py)).map(drop));
-        outcome.is_none_or(|outcome| outcome.map_err(|error| failure.set(error)).is_ok())
+    let sizes: Vec<_> = jobs.iter().map(|job| job.size).collect();
+    let batch = Batch::new(continue_on_error);
+    let callback_error = OnceLock::new();
+    let while_solving = || {
+        let outcome = Python::try_attach(|py| call(&while_solving, &PyTuple::empty(py)).map(drop));
+        outcome.is_none_or(|outcome| outcome.map_err(|error| callback_error.set(error)).is_ok())
     };
-    let answers = run(py, settings, |control| {
-        control.solve_all(&sizes, chore, |index, own| {
-            batch.solve(index, (&jobs[index], &None), allowances[index], own)
+    let outcomes = run(py, settings, |control| {
+        control.solve_all(&sizes, while_solving, |index, control| {
+            batch.solve(index, &jobs[index], &Rows::All, searches[index], control)
         })
     });
-    let answers = failure.into_inner().map_or(answers, Err)?;
-    let count =
-        if goes_on { usize::MAX } else { batch.first_failure.into_inner().saturating_add(1) };
-    let outcomes =
-        answers.into_iter().flatten().zip(&problems).take(count).map(|(answer, problem)| {
-            match answer {
-                Ok(answer) => fields(py, answer),
-                Err(error) => Ok(problem
-                    .failure(py)
-                    .unwrap_or(*error)
-                    .into_value(py)
-                    .into_bound(py)
-                    .into_any()),
+    let outcomes = callback_error.into_inner().map_or(outcomes, Err)?;
+    (outcomes.into_iter().flatten().enumerate())
+        .take_while(|&(index, _)| !batch.skips(index))
+        .map(|(index, outcome)| match outcome {
+            Ok(answer) => answer.into_bound_py_any(py),
+            Err(error) => {
+                problems[index].callback_error(py).unwrap_or(*error).into_bound_py_any(py)
             }
-        });
-    outcomes.collect()
+        })
+        .collect()
 }
 
-/// All labels, and the first group that failed with its exception.
-type Grouped<'py> = (Bound<'py, PyArray1<i64>>, Option<(usize, Bound<'py, PyAny>)>);
+#[derive(IntoPyObject)]
+pub struct GroupLabels<'py> {
+    labels: Bound<'py, PyArray1<i64>>,
+    /// The first group that failed.
+    failure: Option<GroupFailure>,
+}
+
+#[derive(IntoPyObject)]
+struct GroupFailure {
+    group: usize,
+    error: PyErr,
+}
 
 /// Solves the rows from each of the `starts` to the next on their own.
 #[pyfunction]
 pub fn solve_groups<'py>(
-    description: &Bound<'py, PyAny>,
+    py: Python<'py>,
+    problem: &Bound<'py, PyAny>,
     starts: PyReadonlyArray1<'py, i64>,
-    allowance: Allowance,
+    search: SearchSettings,
     settings: Settings,
-) -> PyResult<Grouped<'py>> {
-    let (py, problem, starts) = (description.py(), parse(description)?, starts.as_slice()?);
-    let (job, batch, rows) =
-        (problem.job()?, Batch::new(false), starts.last().map_or(0, |&rows| rows as usize));
+) -> PyResult<GroupLabels<'py>> {
+    let problem = parse(problem)?;
+    let job = problem.job()?;
+    let starts = starts.as_slice()?;
+    let n_rows = starts.last().map_or(0, |&end| end as usize);
+    let lengths = || starts.windows(2).map(|ends| (ends[1] - ends[0]) as usize);
+    let batch = Batch::new(false);
     let (labels, failure) = run(py, settings, |control| {
-        let sizes: Vec<_> = starts
-            .windows(2)
-            .map(|ends| (ends[1] - ends[0]) as usize * (job.size / rows))
-            .collect();
-        let mut labels = vec![0; rows];
+        let sizes: Vec<_> = lengths().map(|length| length * (job.size / n_rows)).collect();
+        let mut labels = vec![0; n_rows];
         let mut rest = &mut labels[..];
-        let parts: Vec<_> = starts
-            .windows(2)
-            .map(|ends| Mutex::new(rest.split_off_mut(..(ends[1] - ends[0]) as usize)))
-            .collect();
-        let failures = control.solve_all(
-            &sizes,
-            || true,
-            |group, own| {
-                let rows = Some(starts[group] as usize..starts[group + 1] as usize);
-                let answer = batch.solve(group, (&job, &rows), allowance, own)?;
-                let mut part = parts[group].lock().ok()?;
-                answer
-                    .map(|answer| part.take().map(|part| part.copy_from_slice(&answer.0.labels)))
-                    .err()
-            },
-        )?;
-        drop(parts);
-        Ok((
-            labels,
-            failures.into_iter().enumerate().find_map(|(group, error)| Some((group, error?))),
-        ))
+        let labels_by_group: Vec<_> =
+            lengths().map(|length| Mutex::new(rest.split_off_mut(..length))).collect();
+        let solve_group = |group: usize, control: Control<'_>| {
+            let rows = Rows::Group(starts[group] as usize..starts[group + 1] as usize);
+            match batch.solve(group, &job, &rows, search, control)? {
+                Ok(answer) => {
+                    let own_labels = labels_by_group[group].lock().ok()?.take()?;
+                    own_labels.copy_from_slice(&answer.partition.labels);
+                    None
+                }
+                Err(error) => Some(error),
+            }
+        };
+        let errors = control.solve_all(&sizes, || true, solve_group)?;
+        let failure = (errors.into_iter().enumerate())
+            .find_map(|(group, error)| Some(GroupFailure { group, error: *error? }));
+        drop(labels_by_group);
+        Ok((labels, failure))
     })?;
-    let failure =
-        failure.map(|(group, error)| (group, error.into_value(py).into_bound(py).into_any()));
-    Ok((labels.into_pyarray(py), failure))
+    Ok(GroupLabels { labels: labels.into_pyarray(py), failure })
 }

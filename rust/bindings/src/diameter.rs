@@ -4,55 +4,76 @@ use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 
 use crate::problem::{Job, Problem};
+use crate::rows::Rows;
 use crate::runtime::{Settings, run};
-use crate::sizes::{Bounds, WeightArray, weigher};
+use crate::sizes::{Bounds, WeightArray, weights_reader};
 use crate::space::SpaceArrays;
 
-/// `X`, `n_clusters`, `weights`, the bounds and `method`.
 #[derive(FromPyObject)]
-pub struct MinDiameter<'py>(SpaceArrays<'py>, usize, Option<WeightArray<'py>>, Bounds, String);
+#[pyo3(from_item_all)]
+pub struct MinDiameter<'py> {
+    data: SpaceArrays<'py>,
+    n_clusters: usize,
+    weights: Option<WeightArray<'py>>,
+    bounds: Bounds,
+    method: String,
+}
 
 impl Problem for MinDiameter<'_> {
     fn job(&self) -> PyResult<Job<'_>> {
-        let Self(arrays, clusters, weights, bounds, method) = self;
-        let (read, weigh) = (arrays.reader()?, weigher(weights)?);
-        Job::new(arrays.size(), move |rows, control| {
-            let (method, space) = (method.parse()?, read(rows, control)?);
-            let weights = weigh(rows, space.rows(), control)?;
-            partita_core::min_diameter(
-                &space,
-                *clusters,
-                &weights,
-                (*bounds).into(),
-                method,
-                control,
-            )
-        })
+        let Self { data, n_clusters, weights, bounds, method } = self;
+        let read_space = data.reader()?;
+        let read_weights = weights_reader(weights)?;
+        let bounds = (*bounds).into();
+        Ok(Job::new(data.size(), move |rows, control| {
+            let method = method.parse()?;
+            let space = read_space(rows, control)?;
+            let weights = read_weights(rows, space.rows(), control)?;
+            partita_core::min_diameter(&space, *n_clusters, &weights, bounds, method, control)
+        }))
     }
 }
 
-/// `X`, `max_diameter`, `weights` and the bounds.
 #[derive(FromPyObject)]
-pub struct FewestClusters<'py>(SpaceArrays<'py>, f64, Option<WeightArray<'py>>, Bounds);
+#[pyo3(from_item_all)]
+pub struct FewestClusters<'py> {
+    data: SpaceArrays<'py>,
+    max_diameter: f64,
+    weights: Option<WeightArray<'py>>,
+    bounds: Bounds,
+}
 
 impl Problem for FewestClusters<'_> {
     fn job(&self) -> PyResult<Job<'_>> {
-        let Self(arrays, diameter, weights, bounds) = self;
-        let (read, weigh) = (arrays.reader()?, weigher(weights)?);
-        Job::new(arrays.size(), move |rows, control| {
-            let space = read(rows, control)?;
-            let weights = weigh(rows, space.rows(), control)?;
-            partita_core::fewest_clusters(&space, *diameter, &weights, (*bounds).into(), control)
-        })
+        let Self { data, max_diameter, weights, bounds } = self;
+        let read_space = data.reader()?;
+        let read_weights = weights_reader(weights)?;
+        let bounds = (*bounds).into();
+        Ok(Job::new(data.size(), move |rows, control| {
+            let space = read_space(rows, control)?;
+            let weights = read_weights(rows, space.rows(), control)?;
+            partita_core::fewest_clusters(&space, *max_diameter, &weights, bounds, control)
+        }))
     }
+}
+
+#[derive(IntoPyObject)]
+pub struct Pair {
+    distance: f64,
+    rows: [u32; 2],
 }
 
 #[pyfunction]
 pub fn widest_pair(
+    py: Python,
     space: SpaceArrays,
     labels: PyReadonlyArray1<u32>,
     settings: Settings,
-) -> PyResult<(f64, [u32; 2])> {
-    let (py, read, labels) = (labels.py(), space.reader()?, labels.as_slice()?);
-    run(py, settings, |control| partita_core::widest_pair(&read(&None, control)?, labels, control))
+) -> PyResult<Pair> {
+    let read_space = space.reader()?;
+    let labels = labels.as_slice()?;
+    let (distance, rows) = run(py, settings, |control| {
+        partita_core::widest_pair(&read_space(&Rows::All, control)?, labels, control)
+    })?;
+    Ok(Pair { distance, rows })
 }

@@ -2,35 +2,72 @@
 
 use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1};
 use partita_core::{AnyTerminals, Cuts, Slopes, Terminals};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 
 use crate::graph::GraphArrays;
 use crate::runtime::{Settings, run};
 use crate::sizes::Number;
 
-/// Each vertex's first step on the source side, and each step's value.
-type CutFields<'py> = (Bound<'py, PyArray1<u32>>, Vec<Number>);
-
-fn fields(py: Python, cuts: Cuts) -> CutFields {
-    (cuts.entries.into_pyarray(py), cuts.values.into_iter().map(Number).collect())
+#[derive(IntoPyObject)]
+pub struct CutSeries<'py> {
+    /// Each vertex's first step on the source side.
+    entries: Bound<'py, PyArray1<u32>>,
+    /// The value of each step's cut.
+    values: Vec<Number>,
 }
 
-/// Source and sink; or those, their slopes, and the parameters.
-#[derive(FromPyObject)]
-pub enum TerminalArrays<'py> {
-    Whole(Vec<PyReadonlyArray1<'py, i64>>),
-    Real(Vec<PyReadonlyArray1<'py, f64>>),
-}
-
-fn terminals<'a, T: Element>(arrays: &'a [PyReadonlyArray1<T>]) -> PyResult<Terminals<'a, T>> {
-    let slices = arrays.iter().map(|array| array.as_slice()).collect::<Result<Vec<_>, _>>()?;
-    match slices[..] {
-        [source, sink] => Ok(Terminals::Steps { source, sink }),
-        [source, sink, rising, falling, parameters] => {
-            Ok(Terminals::Linear(Slopes::new([source, sink], [rising, falling]), parameters))
+impl<'py> CutSeries<'py> {
+    fn new(py: Python<'py>, cuts: Cuts) -> Self {
+        Self {
+            entries: cuts.entries.into_pyarray(py),
+            values: cuts.values.into_iter().map(Number).collect(),
         }
-        _ => Err(pyo3::exceptions::PyTypeError::new_err("two arrays or five")),
     }
+}
+
+#[derive(IntoPyObject)]
+pub struct Breakpoints<'py> {
+    parameters: Bound<'py, PyArray1<f64>>,
+    cuts: CutSeries<'py>,
+}
+
+/// Each vertex's capacities. Without slopes, `source` and `sink` hold one row a step.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct TerminalArrays<'py, T: Element> {
+    source: PyReadonlyArray1<'py, T>,
+    sink: PyReadonlyArray1<'py, T>,
+    source_slope: Option<PyReadonlyArray1<'py, T>>,
+    sink_slope: Option<PyReadonlyArray1<'py, T>>,
+    parameters: Option<PyReadonlyArray1<'py, T>>,
+}
+
+impl<T: Element> TerminalArrays<'_, T> {
+    fn slopes(&self) -> PyResult<Slopes<'_, T>> {
+        let (Some(source_slope), Some(sink_slope)) = (&self.source_slope, &self.sink_slope) else {
+            return Err(PyTypeError::new_err("the slopes are missing"));
+        };
+        Ok(Slopes::new(
+            [self.source.as_slice()?, self.sink.as_slice()?],
+            [source_slope.as_slice()?, sink_slope.as_slice()?],
+        ))
+    }
+
+    fn terminals(&self) -> PyResult<Terminals<'_, T>> {
+        Ok(match &self.parameters {
+            Some(parameters) => Terminals::Linear(self.slopes()?, parameters.as_slice()?),
+            None => {
+                Terminals::Steps { source: self.source.as_slice()?, sink: self.sink.as_slice()? }
+            }
+        })
+    }
+}
+
+#[derive(FromPyObject)]
+pub enum AnyTerminalArrays<'py> {
+    Whole(TerminalArrays<'py, i64>),
+    Real(TerminalArrays<'py, f64>),
 }
 
 #[pyfunction]
@@ -40,47 +77,44 @@ pub fn min_cut<'py>(
     source: usize,
     sink: usize,
     settings: Settings,
-) -> PyResult<CutFields<'py>> {
-    let read = graph.reader()?;
-    Ok(fields(
-        py,
-        run(py, settings, |control| partita_core::min_cut(read(control)?, source, sink, control))?,
-    ))
+) -> PyResult<CutSeries<'py>> {
+    let read_graph = graph.reader()?;
+    let cuts = run(py, settings, |control| {
+        partita_core::min_cut(read_graph(control)?, source, sink, control)
+    })?;
+    Ok(CutSeries::new(py, cuts))
 }
 
 #[pyfunction]
 pub fn parametric_cut<'py>(
     py: Python<'py>,
     graph: GraphArrays<'py>,
-    arrays: TerminalArrays<'py>,
+    terminals: AnyTerminalArrays<'py>,
     settings: Settings,
-) -> PyResult<CutFields<'py>> {
-    let read = graph.reader()?;
-    let terminals = match &arrays {
-        TerminalArrays::Whole(arrays) => AnyTerminals::Whole(terminals(arrays)?),
-        TerminalArrays::Real(arrays) => AnyTerminals::Real(terminals(arrays)?),
+) -> PyResult<CutSeries<'py>> {
+    let read_graph = graph.reader()?;
+    let terminals = match &terminals {
+        AnyTerminalArrays::Whole(arrays) => AnyTerminals::Whole(arrays.terminals()?),
+        AnyTerminalArrays::Real(arrays) => AnyTerminals::Real(arrays.terminals()?),
     };
-    Ok(fields(
-        py,
-        run(py, settings, |control| {
-            partita_core::parametric_cut(read(control)?, terminals, control)
-        })?,
-    ))
+    let cuts = run(py, settings, |control| {
+        partita_core::parametric_cut(read_graph(control)?, terminals, control)
+    })?;
+    Ok(CutSeries::new(py, cuts))
 }
 
 #[pyfunction]
 pub fn cut_breakpoints<'py>(
     py: Python<'py>,
     graph: GraphArrays<'py>,
-    arrays: [PyReadonlyArray1<'py, f64>; 4],
+    terminals: TerminalArrays<'py, f64>,
     interval: [f64; 2],
     settings: Settings,
-) -> PyResult<(Bound<'py, PyArray1<f64>>, CutFields<'py>)> {
-    let read = graph.reader()?;
-    let [source, sink, rising, falling] = arrays.each_ref().map(|array| array.as_slice());
-    let slopes = Slopes::new([source?, sink?], [rising?, falling?]);
+) -> PyResult<Breakpoints<'py>> {
+    let read_graph = graph.reader()?;
+    let slopes = terminals.slopes()?;
     let (parameters, cuts) = run(py, settings, |control| {
-        partita_core::cut_breakpoints(read(control)?, slopes, interval, control)
+        partita_core::cut_breakpoints(read_graph(control)?, slopes, interval, control)
     })?;
-    Ok((parameters.into_pyarray(py), fields(py, cuts)))
+    Ok(Breakpoints { parameters: parameters.into_pyarray(py), cuts: CutSeries::new(py, cuts) })
 }

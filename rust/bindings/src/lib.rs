@@ -1,24 +1,45 @@
-//! The extension module `partita._core`: conversion only. Its types are in `_core.pyi`.
+//! The extension module `partita._core`: conversion only.
+//!
+//! Python passes records, which are dicts with fixed keys, and gets records back. Their Python
+//! types are in `partita/_records.py`, and those of the functions are in `partita/_core.pyi`.
+//!
+//! The files are listed in layers, and each uses only those before it.
 
+// The process, and the way into the core and back.
 #[cfg(target_os = "linux")]
 mod allocator;
 mod callback;
+mod testing;
+
+mod runtime;
+
+// Arguments and results that several problems share.
+mod rows;
+
+mod sizes;
+mod space;
+mod values;
+
+mod graph;
+mod partition;
+
+mod problem;
+
+// One file for each module of the core that Python calls.
 mod diameter;
 mod flow;
-mod graph;
+mod max_split;
 mod mst;
+mod ordering;
 mod packing;
-mod partition;
-mod problem;
 mod range;
 mod range_cut;
-mod restricted;
-mod runtime;
-mod sizes;
+mod split_ordering;
+
+// Runs any problem, alone or among many.
 mod solve;
-mod space;
-mod split;
-mod testing;
+
+mod batch;
 
 use pyo3::prelude::*;
 
@@ -27,20 +48,21 @@ use pyo3::prelude::*;
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     callback::prepare(module.py())?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_function(wrap_pyfunction!(batch::solve_groups, module)?)?;
+    module.add_function(wrap_pyfunction!(batch::solve_many, module)?)?;
     module.add_function(wrap_pyfunction!(diameter::widest_pair, module)?)?;
     module.add_function(wrap_pyfunction!(flow::cut_breakpoints, module)?)?;
     module.add_function(wrap_pyfunction!(flow::min_cut, module)?)?;
     module.add_function(wrap_pyfunction!(flow::parametric_cut, module)?)?;
     module.add_function(wrap_pyfunction!(graph::image_graph, module)?)?;
+    module.add_function(wrap_pyfunction!(max_split::balance_classes, module)?)?;
+    module.add_function(wrap_pyfunction!(max_split::nearest_outside, module)?)?;
     module.add_function(wrap_pyfunction!(mst::minimum_spanning_tree, module)?)?;
-    module.add_function(wrap_pyfunction!(restricted::ordering, module)?)?;
-    module.add_function(wrap_pyfunction!(restricted::score, module)?)?;
+    module.add_function(wrap_pyfunction!(ordering::ordering, module)?)?;
     module.add_function(wrap_pyfunction!(runtime::ensure_memory, module)?)?;
     module.add_function(wrap_pyfunction!(runtime::usable_cores, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
-    module.add_function(wrap_pyfunction!(solve::solve_groups, module)?)?;
-    module.add_function(wrap_pyfunction!(solve::solve_many, module)?)?;
+    module.add_function(wrap_pyfunction!(split_ordering::score, module)?)?;
     module.add_function(wrap_pyfunction!(testing::override_for_tests, module)?)?;
-    module.add_function(wrap_pyfunction!(split::balance_classes, module)?)?;
-    module.add_function(wrap_pyfunction!(split::nearest_outside, module)?)
+    Ok(())
 }

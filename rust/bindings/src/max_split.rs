@@ -5,65 +5,73 @@ use partita_core::ClusterCount;
 use pyo3::prelude::*;
 
 use crate::problem::{Job, Problem};
+use crate::rows::Rows;
 use crate::runtime::{Settings, run};
-use crate::sizes::{Bounds, WeightArray, weigher};
+use crate::sizes::{Bounds, WeightArray, weights_reader};
 use crate::space::SpaceArrays;
 
-/// `X`, `n_clusters`, `max_clusters`, `weights` and the bounds.
 #[derive(FromPyObject)]
-pub struct MaxSplit<'py>(
-    SpaceArrays<'py>,
-    Option<usize>,
-    Option<usize>,
-    Option<WeightArray<'py>>,
-    Vec<Bounds>,
-);
+#[pyo3(from_item_all)]
+pub struct MaxSplit<'py> {
+    data: SpaceArrays<'py>,
+    n_clusters: Option<usize>,
+    max_clusters: Option<usize>,
+    weights: Option<WeightArray<'py>>,
+    /// One entry for all clusters, or one for each.
+    bounds: Vec<Bounds>,
+}
 
 impl Problem for MaxSplit<'_> {
     fn job(&self) -> PyResult<Job<'_>> {
-        let Self(arrays, exactly, at_most, weights, bounds) = self;
-        let count = exactly.map(ClusterCount::Exactly).or(at_most.map(ClusterCount::AtMost));
+        let Self { data, n_clusters, max_clusters, weights, bounds } = self;
+        let count = match (*n_clusters, *max_clusters) {
+            (Some(count), _) => ClusterCount::Exactly(count),
+            (None, Some(count)) => ClusterCount::AtMost(count),
+            (None, None) => ClusterCount::Any,
+        };
+        let read_space = data.reader()?;
+        let read_weights = weights_reader(weights)?;
         let bounds: Vec<_> = bounds.iter().map(|&bounds| bounds.into()).collect();
-        let (read, weigh) = (arrays.reader()?, weigher(weights)?);
-        Job::new(arrays.size(), move |rows, control| {
-            let space = read(rows, control)?;
-            let weights = weigh(rows, space.rows(), control)?;
-            partita_core::max_split(
-                &space,
-                count.unwrap_or(ClusterCount::Any),
-                &weights,
-                &bounds,
-                control,
-            )
-        })
+        Ok(Job::new(data.size(), move |rows, control| {
+            let space = read_space(rows, control)?;
+            let weights = read_weights(rows, space.rows(), control)?;
+            partita_core::max_split(&space, count, &weights, &bounds, control)
+        }))
     }
 }
 
 #[pyfunction]
 pub fn nearest_outside<'py>(
+    py: Python<'py>,
     space: SpaceArrays<'py>,
     labels: PyReadonlyArray1<'py, u32>,
     settings: Settings,
 ) -> PyResult<Bound<'py, PyArray1<f64>>> {
-    let (py, read, labels) = (labels.py(), space.reader()?, labels.as_slice()?);
+    let read_space = space.reader()?;
+    let labels = labels.as_slice()?;
     let distances = run(py, settings, |control| {
-        partita_core::nearest_outside(&read(&None, control)?, labels, control)
+        partita_core::nearest_outside(&read_space(&Rows::All, control)?, labels, control)
     })?;
     Ok(distances.into_pyarray(py))
 }
 
+/// `samples` holds a row and a class for each sample, and `size_bounds` the least and the most
+/// samples for each cluster.
 #[pyfunction]
 pub fn balance_classes<'py>(
+    py: Python<'py>,
     space: SpaceArrays<'py>,
     labels: PyReadonlyArray1<'py, u32>,
     samples: PyReadonlyArray1<'py, u32>,
-    windows: Vec<[u64; 2]>,
+    size_bounds: Vec<[u64; 2]>,
     settings: Settings,
 ) -> PyResult<Bound<'py, PyArray1<u32>>> {
-    let (py, read) = (labels.py(), space.reader()?);
-    let (labels, samples) = (labels.as_slice()?, samples.as_slice()?.as_chunks().0);
+    let read_space = space.reader()?;
+    let labels = labels.as_slice()?;
+    let (samples, _) = samples.as_slice()?.as_chunks();
     let labels = run(py, settings, |control| {
-        partita_core::balance_classes(&read(&None, control)?, labels, samples, &windows, control)
+        let space = read_space(&Rows::All, control)?;
+        partita_core::balance_classes(&space, labels, samples, &size_bounds, control)
     })?;
     Ok(labels.into_pyarray(py))
 }

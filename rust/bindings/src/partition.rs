@@ -1,12 +1,57 @@
-//! The fields of a `partita.Partition`.
+//! A solver's answer, as the fields of a `partita.Partition`.
 
 use numpy::{Element, IntoPyArray, PyArrayMethods};
-use partita_core::Sizes;
-use pyo3::IntoPyObjectExt;
+use partita_core::{Partition, Ranges, Sizes};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use pyo3::{IntoPyObjectExt, intern};
 
-use crate::problem::Answer;
 use crate::sizes::Number;
+
+/// What a job returns.
+pub struct Answer {
+    pub partition: Partition,
+    /// Only `min_range` has these.
+    ends: Option<Ends>,
+}
+
+/// Each cluster's least and greatest value, as the bits of the values' own type.
+struct Ends {
+    low: Vec<u64>,
+    high: Vec<u64>,
+}
+
+impl From<Partition> for Answer {
+    fn from(partition: Partition) -> Self {
+        Self { partition, ends: None }
+    }
+}
+
+impl From<Ranges> for Answer {
+    fn from(Ranges { partition, low, high, .. }: Ranges) -> Self {
+        Self { partition, ends: Some(Ends { low, high }) }
+    }
+}
+
+impl<'py> IntoPyObject<'py> for Answer {
+    type Target = PyDict;
+    type Output = Bound<'py, PyDict>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        let Self { partition, ends } = self;
+        let record = PyDict::new(py);
+        record.set_item(intern!(py, "labels"), read_only(py, partition.labels)?)?;
+        record.set_item(intern!(py, "sizes"), exact_sizes(py, partition.sizes)?)?;
+        record.set_item(intern!(py, "objective"), Number(partition.objective))?;
+        record.set_item(intern!(py, "bound"), Number(partition.bound))?;
+        if let Some(Ends { low, high }) = ends {
+            record.set_item(intern!(py, "low"), low.into_pyarray(py))?;
+            record.set_item(intern!(py, "high"), high.into_pyarray(py))?;
+        }
+        Ok(record)
+    }
+}
 
 fn read_only<T: Element>(py: Python, items: Vec<T>) -> PyResult<Bound<PyAny>> {
     let array = items.into_pyarray(py);
@@ -14,28 +59,15 @@ fn read_only<T: Element>(py: Python, items: Vec<T>) -> PyResult<Bound<PyAny>> {
     Ok(array.into_any())
 }
 
-/// Labels, sizes, objective and bound; then the low and the high ends, if there are any.
-pub fn fields(py: Python, Answer(partition, ends): Answer) -> PyResult<Bound<PyAny>> {
-    let sizes = match partition.sizes {
-        Sizes::Real(sizes) => read_only(py, sizes)?,
+/// An array, or a list of Python ints if a size is beyond `i64`.
+fn exact_sizes(py: Python, sizes: Sizes) -> PyResult<Bound<PyAny>> {
+    match sizes {
+        Sizes::Real(sizes) => read_only(py, sizes),
         Sizes::Whole(sizes) => {
             match sizes.iter().map(|&size| i64::try_from(size)).collect::<Result<Vec<_>, _>>() {
-                Ok(sizes) => read_only(py, sizes)?,
-                // A list of Python ints keeps larger sizes exact.
-                Err(_) => sizes.into_bound_py_any(py)?,
+                Ok(sizes) => read_only(py, sizes),
+                Err(_) => sizes.into_bound_py_any(py),
             }
         }
-    };
-    let fields = (
-        read_only(py, partition.labels)?,
-        sizes,
-        Number(partition.objective),
-        Number(partition.bound),
-    );
-    match ends {
-        Some([low, high]) => {
-            (fields, low.into_pyarray(py), high.into_pyarray(py)).into_bound_py_any(py)
-        }
-        None => fields.into_bound_py_any(py),
     }
 }

@@ -1,105 +1,57 @@
 //! `min_range`, and `fewest_clusters` for values.
 
-use numpy::{PyReadonlyArray1, PyUntypedArrayMethods};
-use partita_core::{Normalizer, RangeObjective, Values};
+use partita_core::RangeObjective;
 use pyo3::prelude::*;
 
-use crate::problem::{Answer, Job, Problem, Rows, part};
+use crate::problem::{Job, Problem};
 use crate::sizes::{Bounds, Number};
+use crate::values::{Norm, ValueArray};
 
 #[derive(FromPyObject)]
-pub enum ValueArray<'py> {
-    Real(PyReadonlyArray1<'py, f64>),
-    Signed(PyReadonlyArray1<'py, i64>),
-    Unsigned(PyReadonlyArray1<'py, u64>),
+#[pyo3(from_item_all)]
+pub struct MinRange<'py> {
+    data: ValueArray<'py>,
+    n_clusters: usize,
+    objective: String,
+    /// Present if the objective is `normalized`.
+    norm: Option<Norm<'py>>,
+    /// Present only if the objective is `sum`.
+    gamma: Option<f64>,
+    bounds: Bounds,
 }
-
-impl ValueArray<'_> {
-    pub fn len(&self) -> usize {
-        match self {
-            Self::Real(array) => array.len(),
-            Self::Signed(array) => array.len(),
-            Self::Unsigned(array) => array.len(),
-        }
-    }
-
-    /// Gives the values of some rows.
-    pub fn reader<'a>(&'a self) -> PyResult<impl Fn(&Rows) -> Values<'a> + use<'a>> {
-        let all = match self {
-            Self::Real(array) => Values::Real(array.as_slice()?),
-            Self::Signed(array) => Values::Signed(array.as_slice()?),
-            Self::Unsigned(array) => Values::Unsigned(array.as_slice()?),
-        };
-        Ok(move |rows: &Rows| match all {
-            Values::Real(all) => Values::Real(part(all, rows, 1)),
-            Values::Signed(all) => Values::Signed(part(all, rows, 1)),
-            Values::Unsigned(all) => Values::Unsigned(part(all, rows, 1)),
-            _ => all,
-        })
-    }
-}
-
-/// A norm's name, or its table.
-#[derive(FromPyObject)]
-pub enum Norm<'py> {
-    Named(String),
-    Table(PyReadonlyArray1<'py, f64>),
-}
-
-impl Norm<'_> {
-    pub fn read(&self) -> PyResult<Normalizer<'_>> {
-        Ok(match self {
-            Self::Named(name) if name == "sqrt" => Normalizer::Sqrt,
-            Self::Named(name) if name == "log" => Normalizer::Log,
-            Self::Named(_) => Normalizer::Linear,
-            Self::Table(table) => Normalizer::Table(table.as_slice()?),
-        })
-    }
-}
-
-/// `max`, `sum` or a norm; or gamma.
-#[derive(FromPyObject)]
-pub enum Objective<'py> {
-    Norm(Norm<'py>),
-    Gamma(f64),
-}
-
-impl Objective<'_> {
-    fn read(&self) -> PyResult<RangeObjective<'_>> {
-        Ok(match self {
-            Self::Norm(Norm::Named(name)) if name == "max" => RangeObjective::Max,
-            Self::Norm(Norm::Named(name)) if name == "sum" => RangeObjective::Sum,
-            Self::Norm(norm) => RangeObjective::Normalized(norm.read()?),
-            Self::Gamma(gamma) => RangeObjective::Discounted(*gamma),
-        })
-    }
-}
-
-/// `values`, `n_clusters`, the objective and the bounds.
-#[derive(FromPyObject)]
-pub struct MinRange<'py>(ValueArray<'py>, usize, Objective<'py>, Bounds);
 
 impl Problem for MinRange<'_> {
     fn job(&self) -> PyResult<Job<'_>> {
-        let &Self(ref array, clusters, ref objective, bounds) = self;
-        let (values, objective) = (array.reader()?, objective.read()?);
-        Job::new(array.len(), move |rows, control| {
-            let ranges =
-                partita_core::min_range(values(rows), clusters, objective, bounds.into(), control)?;
-            Ok(Answer(ranges.partition, Some([ranges.low, ranges.high])))
-        })
+        let Self { data, n_clusters, objective, norm, gamma, bounds } = self;
+        let objective = match (norm, gamma) {
+            (Some(norm), _) => RangeObjective::Normalized(norm.read()?),
+            (None, Some(gamma)) => RangeObjective::Discounted(*gamma),
+            (None, None) if objective == "sum" => RangeObjective::Sum,
+            (None, None) => RangeObjective::Max,
+        };
+        let read_values = data.reader()?;
+        let bounds = (*bounds).into();
+        Ok(Job::new(data.len(), move |rows, control| {
+            partita_core::min_range(read_values(rows), *n_clusters, objective, bounds, control)
+        }))
     }
 }
 
-/// The values, the largest range and the bounds.
 #[derive(FromPyObject)]
-pub struct FewestRanges<'py>(ValueArray<'py>, Number, Bounds);
+#[pyo3(from_item_all)]
+pub struct FewestRanges<'py> {
+    data: ValueArray<'py>,
+    max_range: Number,
+    bounds: Bounds,
+}
 
 impl Problem for FewestRanges<'_> {
     fn job(&self) -> PyResult<Job<'_>> {
-        let (values, &Self(_, Number(range), bounds)) = (self.0.reader()?, self);
-        Job::new(self.0.len(), move |rows, control| {
-            partita_core::fewest_ranges(values(rows), range, bounds.into(), control)
-        })
+        let Self { data, max_range: Number(max_range), bounds } = self;
+        let read_values = data.reader()?;
+        let bounds = (*bounds).into();
+        Ok(Job::new(data.len(), move |rows, control| {
+            partita_core::fewest_ranges(read_values(rows), *max_range, bounds, control)
+        }))
     }
 }

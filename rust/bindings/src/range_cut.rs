@@ -5,32 +5,30 @@ use pyo3::prelude::*;
 
 use crate::graph::GraphArrays;
 use crate::problem::{Job, Problem};
-use crate::range::{Norm, ValueArray};
+use crate::values::{Norm, ValueArray};
 
-/// `values`, `graph`, `n_clusters`, `norm` and `seeds`.
 #[derive(FromPyObject)]
-pub struct MinRangeCut<'py>(
-    ValueArray<'py>,
-    GraphArrays<'py>,
-    usize,
-    Option<Norm<'py>>,
-    PyReadonlyArray1<'py, i64>,
-);
+#[pyo3(from_item_all)]
+pub struct MinRangeCut<'py> {
+    data: ValueArray<'py>,
+    graph: GraphArrays<'py>,
+    n_clusters: usize,
+    /// Present if the ranges are normalized.
+    norm: Option<Norm<'py>>,
+    /// Empty if no vertex is pinned.
+    seeds: PyReadonlyArray1<'py, i64>,
+}
 
 impl Problem for MinRangeCut<'_> {
     fn job(&self) -> PyResult<Job<'_>> {
-        let Self(values, graph, clusters, norm, seeds) = self;
-        let (size, values, read) = (values.len(), values.reader()?, graph.reader()?);
-        let (norm, seeds) = (norm.as_ref().map(Norm::read).transpose()?, seeds.as_slice()?);
-        Job::new(size, move |rows, control| {
-            partita_core::min_range_cut(
-                values(rows),
-                read(control)?,
-                *clusters,
-                norm,
-                seeds,
-                control,
-            )
-        })
+        let Self { data, graph, n_clusters, norm, seeds } = self;
+        let read_values = data.reader()?;
+        let read_graph = graph.reader()?;
+        let norm = norm.as_ref().map(Norm::read).transpose()?;
+        let seeds = seeds.as_slice()?;
+        Ok(Job::new(data.len(), move |rows, control| {
+            let graph = read_graph(control)?;
+            partita_core::min_range_cut(read_values(rows), graph, *n_clusters, norm, seeds, control)
+        }))
     }
 }

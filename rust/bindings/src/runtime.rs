@@ -17,9 +17,16 @@ import_exception!(partita._errors, InputError);
 import_exception!(partita._errors, InfeasibleError);
 import_exception!(partita._errors, SearchLimitError);
 
-/// Threads, seconds left (`None` for the work budget), seed, and a progress callback.
+/// How one call runs.
 #[derive(FromPyObject)]
-pub struct Settings(usize, Option<f64>, u64, Option<Py<PyAny>>);
+#[pyo3(from_item_all)]
+pub struct Settings {
+    threads: usize,
+    /// Seconds from now, or `None` for the work budget.
+    time_limit: Option<f64>,
+    seed: u64,
+    progress: Option<Py<PyAny>>,
+}
 
 pub fn exception(error: Error) -> PyErr {
     match error {
@@ -107,7 +114,7 @@ pub fn run<T: Send>(
     settings: Settings,
     solve: impl FnOnce(&Control) -> partita_core::Result<T> + Send,
 ) -> PyResult<T> {
-    let Settings(threads, seconds, seed, progress) = settings;
+    let Settings { threads, time_limit, seed, progress } = settings;
     let report = |py: Python, status: Status| {
         py.check_signals()?;
         match &progress {
@@ -126,7 +133,7 @@ pub fn run<T: Send>(
     };
     let pool = borrow_pool(py, threads);
     let control = Control::default().with_workers(&pool.workers).with_watcher(&watcher);
-    let control = control.with_limit(limit(seconds)).with_seed(seed);
+    let control = control.with_limit(limit(time_limit)).with_seed(seed);
     let control = control.with_lowered_cutoffs(overrides().lowering);
     let outcome = py.detach(|| guarded(|| solve(&control)));
     let mut status = control.status();

@@ -1,4 +1,4 @@
-//! Weights and size bounds, as `partita._sizes` makes them.
+//! Weights and size bounds, as `partita._inputs.sizes` makes them.
 
 use numpy::PyReadonlyArray1;
 use partita_core::{Amount, Control, Result, SizeBounds, Weights};
@@ -6,7 +6,7 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
 
-use crate::problem::{Rows, part};
+use crate::rows::Rows;
 
 /// A Python float, or an int that is not negative.
 #[derive(Clone, Copy)]
@@ -36,13 +36,17 @@ impl<'py> IntoPyObject<'py> for Number {
     }
 }
 
-/// `min_size` and `max_size`.
+/// Inclusive bounds on a cluster's total weight.
 #[derive(Clone, Copy, FromPyObject)]
-pub struct Bounds(Option<Number>, Option<Number>);
+#[pyo3(from_item_all)]
+pub struct Bounds {
+    min_size: Option<Number>,
+    max_size: Option<Number>,
+}
 
 impl From<Bounds> for SizeBounds {
-    fn from(Bounds(min, max): Bounds) -> Self {
-        Self::new(min.map(|number| number.0), max.map(|number| number.0))
+    fn from(Bounds { min_size, max_size }: Bounds) -> Self {
+        Self::new(min_size.map(|Number(size)| size), max_size.map(|Number(size)| size))
     }
 }
 
@@ -52,7 +56,7 @@ pub enum WeightArray<'py> {
     Real(PyReadonlyArray1<'py, f64>),
 }
 
-/// The same without a tie to the GIL.
+/// A [`WeightArray`] without a tie to the GIL.
 #[derive(Clone, Copy)]
 pub enum WeightSlice<'a> {
     Whole(&'a [u64]),
@@ -78,14 +82,15 @@ impl<'a> WeightSlice<'a> {
 
     pub fn read(self, rows: &Rows, control: &Control) -> Result<Weights<'a>> {
         match self {
-            Self::Whole(weights) => Weights::whole(part(weights, rows, 1), control),
-            Self::Real(weights) => Weights::real(part(weights, rows, 1), control),
+            Self::Whole(weights) => Weights::whole(rows.of(weights, 1), control),
+            Self::Real(weights) => Weights::real(rows.of(weights, 1), control),
         }
     }
 }
 
-/// Reads optional weights for some rows and their count, without the GIL.
-pub fn weigher<'a>(
+/// A function that checks the weights of some rows without the GIL. It also takes the count of
+/// those rows, each of which weighs 1 if there are no `weights`.
+pub fn weights_reader<'a>(
     weights: &'a Option<WeightArray>,
 ) -> PyResult<impl Fn(&Rows, usize, &Control) -> Result<Weights<'a>> + use<'a>> {
     let weights = weights.as_ref().map(WeightArray::slice).transpose()?;

@@ -1,12 +1,12 @@
-//! The descriptions of `X` that `partita._space` makes.
+//! The descriptions of `X` that `partita._inputs.space` makes.
 
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
 use partita_core::{Control, Metric, Numbers, Result, Space, SparseTable, Table};
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
 
-use crate::problem::{Rows, part};
+use crate::rows::Rows;
 
 macro_rules! number_array {
     ($($variant:ident: $element:ty),*) => {
@@ -15,27 +15,31 @@ macro_rules! number_array {
             $($variant(PyReadonlyArray1<'py, $element>)),*
         }
 
-        impl<'py> NumberArray<'py> {
-            fn new(array: &Bound<'py, PyAny>) -> PyResult<Self> {
+        impl<'py> FromPyObject<'_, 'py> for NumberArray<'py> {
+            type Error = PyErr;
+
+            fn extract(array: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
                 $(if let Ok(array) = array.cast::<PyArray1<$element>>() {
                     return Ok(Self::$variant(array.try_readonly()?));
                 })*
                 Err(PyTypeError::new_err("not a flat array of a supported type"))
             }
+        }
 
+        impl NumberArray<'_> {
             fn len(&self) -> usize {
                 match self {
                     $(Self::$variant(array) => array.len()),*
                 }
             }
 
-            /// Gives some rows of `width` numbers each.
+            /// A function that gives some rows of `width` numbers each.
             fn reader<'a>(&'a self, width: usize) -> PyResult<impl Fn(&Rows) -> Numbers<'a> + use<'a>> {
                 let all = match self {
                     $(Self::$variant(array) => Numbers::$variant(array.as_slice()?)),*
                 };
                 Ok(move |rows: &Rows| match all {
-                    $(Numbers::$variant(all) => Numbers::$variant(part(all, rows, width)),)*
+                    $(Numbers::$variant(all) => Numbers::$variant(rows.of(all, width)),)*
                     _ => all,
                 })
             }
@@ -44,80 +48,116 @@ macro_rules! number_array {
 }
 number_array!(F64: f64, F32: f32, I32: i32, I16: i16, U16: u16, I8: i8, U8: u8);
 
-type Array<'py, T> = PyReadonlyArray1<'py, T>;
+/// A metric, or the error for an unknown name, which belongs to its own problem in a batch.
+pub struct ParsedMetric(Result<Metric>);
+
+impl FromPyObject<'_, '_> for ParsedMetric {
+    type Error = PyErr;
+
+    fn extract(name: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        Ok(Self(name.extract::<&str>()?.parse()))
+    }
+}
 
 /// The borrowed arrays of one `X`.
 pub enum SpaceArrays<'py> {
-    Dense(NumberArray<'py>, usize, Result<Metric>),
-    Sparse(Array<'py, i64>, Array<'py, u32>, Array<'py, f64>, usize, Result<Metric>),
-    Matrix(NumberArray<'py>, usize, bool),
-    Network(Array<'py, i64>, Array<'py, f64>, usize),
+    Dense(DenseRows<'py>),
+    Sparse(SparseRows<'py>),
+    Matrix(DistanceMatrix<'py>),
+    Graph(DistanceGraph<'py>),
 }
 
-/// Checks the rows, which is too slow to do with the GIL held. Only dense ones have groups.
-type Reader<'a> = Box<dyn Fn(&Rows, &Control) -> Result<Space<'a>> + Sync + 'a>;
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct DenseRows<'py> {
+    numbers: NumberArray<'py>,
+    n_columns: usize,
+    metric: ParsedMetric,
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct SparseRows<'py> {
+    starts: PyReadonlyArray1<'py, i64>,
+    columns: PyReadonlyArray1<'py, u32>,
+    numbers: PyReadonlyArray1<'py, f64>,
+    n_columns: usize,
+    metric: ParsedMetric,
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct DistanceMatrix<'py> {
+    distances: NumberArray<'py>,
+    n_rows: usize,
+    condensed: bool,
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct DistanceGraph<'py> {
+    ends: PyReadonlyArray1<'py, i64>,
+    distances: PyReadonlyArray1<'py, f64>,
+    n_rows: usize,
+}
 
 impl<'py> FromPyObject<'_, 'py> for SpaceArrays<'py> {
     type Error = PyErr;
 
-    fn extract(description: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        let description = description.cast::<PyTuple>()?;
-        let item = |index: usize| description.get_item(index);
-        let metric = |index| PyResult::Ok(item(index)?.extract::<&str>()?.parse());
-        Ok(match item(0)?.extract::<&str>()? {
-            "dense" => Self::Dense(NumberArray::new(&item(1)?)?, item(2)?.extract()?, metric(3)?),
-            "matrix" => {
-                Self::Matrix(NumberArray::new(&item(1)?)?, item(2)?.extract()?, item(3)?.extract()?)
-            }
-            "network" => {
-                Self::Network(item(1)?.extract()?, item(2)?.extract()?, item(3)?.extract()?)
-            }
-            _ => Self::Sparse(
-                item(1)?.extract()?,
-                item(2)?.extract()?,
-                item(3)?.extract()?,
-                item(4)?.extract()?,
-                metric(5)?,
-            ),
+    fn extract(record: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        Ok(match record.get_item(intern!(record.py(), "kind"))?.extract::<&str>()? {
+            "dense" => Self::Dense(record.extract()?),
+            "sparse" => Self::Sparse(record.extract()?),
+            "matrix" => Self::Matrix(record.extract()?),
+            "graph" => Self::Graph(record.extract()?),
+            kind => return Err(PyValueError::new_err(format!("{kind} is no kind of space"))),
         })
     }
 }
+
+type SpaceReader<'a> = Box<dyn Fn(&Rows, &Control) -> Result<Space<'a>> + Sync + 'a>;
 
 impl SpaceArrays<'_> {
     /// How many numbers it holds.
     pub fn size(&self) -> usize {
         match self {
-            Self::Dense(array, ..) | Self::Matrix(array, ..) => array.len(),
-            Self::Sparse(_, _, values, ..) | Self::Network(_, values, _) => values.len(),
+            Self::Dense(rows) => rows.numbers.len(),
+            Self::Sparse(rows) => rows.numbers.len(),
+            Self::Matrix(matrix) => matrix.distances.len(),
+            Self::Graph(graph) => graph.distances.len(),
         }
     }
 
-    pub fn reader(&self) -> PyResult<Reader<'_>> {
-        Ok(match *self {
-            Self::Dense(ref array, columns, ref metric) => {
-                let numbers = array.reader(columns)?;
+    /// A function that checks the rows, which is too slow to do with the GIL held.
+    ///
+    /// Only dense rows can be divided into groups; the other kinds always give all their rows.
+    pub fn reader(&self) -> PyResult<SpaceReader<'_>> {
+        Ok(match self {
+            Self::Dense(DenseRows { numbers, n_columns, metric: ParsedMetric(metric) }) => {
+                let read_numbers = numbers.reader(*n_columns)?;
                 Box::new(move |rows, control| {
-                    Space::dense(Table::new(numbers(rows), columns)?, metric.clone()?, control)
+                    let table = Table::new(read_numbers(rows), *n_columns)?;
+                    Space::dense(table, metric.clone()?, control)
                 })
             }
-            Self::Sparse(ref starts, ref indices, ref values, columns, ref metric) => {
-                let (starts, indices, values) =
-                    (starts.as_slice()?, indices.as_slice()?, values.as_slice()?);
+            Self::Sparse(SparseRows { starts, columns, numbers, n_columns, metric }) => {
+                let ParsedMetric(metric) = metric;
+                let starts = starts.as_slice()?;
+                let columns = columns.as_slice()?;
+                let numbers = numbers.as_slice()?;
                 Box::new(move |_, control| {
-                    Space::sparse(
-                        SparseTable::new(starts, indices, values, columns)?,
-                        metric.clone()?,
-                        control,
-                    )
+                    let table = SparseTable::new(starts, columns, numbers, *n_columns)?;
+                    Space::sparse(table, metric.clone()?, control)
                 })
             }
-            Self::Matrix(ref array, rows, condensed) => {
-                let numbers = array.reader(0)?(&None);
-                Box::new(move |_, control| Space::matrix(numbers, rows, condensed, control))
+            Self::Matrix(DistanceMatrix { distances, n_rows, condensed }) => {
+                let distances = distances.reader(1)?(&Rows::All);
+                Box::new(move |_, control| Space::matrix(distances, *n_rows, *condensed, control))
             }
-            Self::Network(ref ends, ref distances, rows) => {
-                let (pairs, distances) = (ends.as_slice()?.as_chunks().0, distances.as_slice()?);
-                Box::new(move |_, control| Space::network(rows, pairs, distances, control))
+            Self::Graph(DistanceGraph { ends, distances, n_rows }) => {
+                let (ends, _) = ends.as_slice()?.as_chunks();
+                let distances = distances.as_slice()?;
+                Box::new(move |_, control| Space::network(*n_rows, ends, distances, control))
             }
         })
     }

@@ -1,173 +1,194 @@
-//! `ordering`, `split_ordering` and `score`.
+//! `split_ordering` and `score`.
 
 use std::sync::OnceLock;
 
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use numpy::{IntoPyArray, PyReadonlyArray1};
 use partita_core::{Combine, Control, Error, Hypergraph, NetObjective, Objective, Order, Result};
+use pyo3::exceptions::PyValueError;
+use pyo3::intern;
 use pyo3::prelude::*;
 
 use crate::callback::call;
 use crate::problem::{Job, Problem};
-use crate::range::ValueArray;
+use crate::rows::Rows;
 use crate::runtime::{Settings, run};
-use crate::sizes::{Bounds, Number, WeightArray, weigher};
+use crate::sizes::{Bounds, Number, WeightArray, weights_reader};
 use crate::space::SpaceArrays;
+use crate::values::ValueArray;
 
-/// The borrowed arrays that an objective measures.
-enum Subject<'py> {
-    Rows(SpaceArrays<'py>),
-    Nets(usize, PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, i64>, WeightArray<'py>),
-    Loads(ValueArray<'py>),
-    Function(usize, Py<PyAny>, OnceLock<PyErr>),
+/// An objective, with the borrowed input that it measures.
+pub enum ObjectiveInput<'py> {
+    Distances(OfDistances<'py>),
+    Nets(OfNets<'py>),
+    Loads(OfLoads<'py>),
+    Function { function: CostFunction, error: OnceLock<PyErr> },
 }
 
-/// An objective's name and subject, as `partita._objectives` describes them.
-pub struct Goal<'py>(String, Subject<'py>);
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct OfDistances<'py> {
+    name: String,
+    space: SpaceArrays<'py>,
+}
 
-/// Checks the rows, and hands the objective to a solver.
-type Reader<'a, T> =
-    Box<dyn Fn(&Control, &dyn Fn(Objective) -> Result<T>) -> Result<T> + Sync + 'a>;
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct OfNets<'py> {
+    name: String,
+    n_vertices: usize,
+    starts: PyReadonlyArray1<'py, i64>,
+    pins: PyReadonlyArray1<'py, i64>,
+    net_weights: WeightArray<'py>,
+}
 
-impl<'py> FromPyObject<'_, 'py> for Goal<'py> {
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct OfLoads<'py> {
+    loads: ValueArray<'py>,
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct CostFunction {
+    n_rows: usize,
+    cost: Py<PyAny>,
+    combine: String,
+}
+
+impl<'py> FromPyObject<'_, 'py> for ObjectiveInput<'py> {
     type Error = PyErr;
 
-    fn extract(description: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
-        let (name, subject): (String, Bound<PyAny>) = description.extract()?;
-        let subject = match &*name {
-            "cut" | "scaled_cost" | "absorption" => {
-                let (vertices, starts, pins, weights) = subject.extract()?;
-                Subject::Nets(vertices, starts, pins, weights)
-            }
-            "max_sum" => Subject::Loads(subject.extract()?),
-            "sum" | "max" => {
-                let (rows, function) = subject.extract()?;
-                Subject::Function(rows, function, OnceLock::new())
-            }
-            _ => Subject::Rows(subject.extract()?),
-        };
-        Ok(Self(name, subject))
+    fn extract(record: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
+        Ok(match record.get_item(intern!(record.py(), "kind"))?.extract::<&str>()? {
+            "distances" => Self::Distances(record.extract()?),
+            "nets" => Self::Nets(record.extract()?),
+            "loads" => Self::Loads(record.extract()?),
+            "function" => Self::Function { function: record.extract()?, error: OnceLock::new() },
+            kind => return Err(PyValueError::new_err(format!("{kind} is no kind of objective"))),
+        })
     }
 }
 
-impl Goal<'_> {
+/// Checks the input without the GIL, and lends the core's objective to a solver.
+type Lender<'a, T> =
+    Box<dyn Fn(&Control, &dyn Fn(Objective) -> Result<T>) -> Result<T> + Sync + 'a>;
+
+impl ObjectiveInput<'_> {
     fn size(&self) -> usize {
-        match &self.1 {
-            Subject::Rows(arrays) => arrays.size(),
-            Subject::Loads(loads) => loads.len(),
-            &Subject::Nets(rows, ..) | &Subject::Function(rows, ..) => rows,
+        match self {
+            Self::Distances(input) => input.space.size(),
+            Self::Nets(input) => input.n_vertices,
+            Self::Loads(input) => input.loads.len(),
+            Self::Function { function, .. } => function.n_rows,
         }
     }
 
-    fn reader<T>(&self) -> PyResult<Reader<'_, T>> {
-        let name = &*self.0;
-        Ok(match &self.1 {
-            Subject::Rows(arrays) => {
-                let read = arrays.reader()?;
+    fn lender<T>(&self) -> PyResult<Lender<'_, T>> {
+        Ok(match self {
+            Self::Distances(OfDistances { name, space }) => {
+                let read_space = space.reader()?;
                 Box::new(move |control, solve| {
-                    let space = &read(&None, control)?;
-                    solve(match name {
+                    let space = &read_space(&Rows::All, control)?;
+                    solve(match name.as_str() {
                         "split" => Objective::Split(space),
                         "sum_diameters" => Objective::SumDiameters(space),
                         _ => Objective::MaxDiameter(space),
                     })
                 })
             }
-            &Subject::Nets(vertices, ref starts, ref pins, ref weights) => {
-                let (starts, pins, weights) =
-                    (starts.as_slice()?, pins.as_slice()?, weights.slice()?);
-                let objective = match name {
+            Self::Nets(OfNets { name, n_vertices, starts, pins, net_weights }) => {
+                let starts = starts.as_slice()?;
+                let pins = pins.as_slice()?;
+                let net_weights = net_weights.slice()?;
+                let objective = match name.as_str() {
                     "cut" => NetObjective::Cut,
                     "scaled_cost" => NetObjective::ScaledCost,
                     _ => NetObjective::Absorption,
                 };
                 Box::new(move |control, solve| {
-                    let graph =
-                        Hypergraph::new(vertices, starts, pins, weights.read(&None, control)?)?;
+                    let net_weights = net_weights.read(&Rows::All, control)?;
+                    let graph = Hypergraph::new(*n_vertices, starts, pins, net_weights)?;
                     solve(Objective::Nets(&graph, objective))
                 })
             }
-            Subject::Loads(loads) => {
-                let loads = loads.reader()?(&None);
+            Self::Loads(OfLoads { loads }) => {
+                let loads = loads.reader()?(&Rows::All);
                 Box::new(move |_, solve| solve(Objective::MaxSum(loads)))
             }
-            Subject::Function(rows, function, failure) => Box::new(move |_, solve| {
-                let cost = |rows: &[u32]| {
-                    let rows: Vec<i64> = rows.iter().map(|&row| row.into()).collect();
-                    let cost = Python::try_attach(|py| {
-                        call(function, &(rows.into_pyarray(py),).into_pyobject(py)?)?.extract()
-                    });
-                    // There is no interpreter to attach to while Python shuts down.
-                    let cost = cost.ok_or(Error::Cancelled)?;
-                    cost.map_err(|error| drop(failure.set(error))).map_err(|()| Error::Cancelled)
-                };
-                solve(Objective::Custom(
-                    *rows,
-                    &cost,
-                    if name == "max" { Combine::Max } else { Combine::Sum },
-                ))
+            Self::Function { function, error } => Box::new(move |_, solve| {
+                let cost = |rows: &[u32]| function.cost_of(rows, error);
+                let combine = if function.combine == "max" { Combine::Max } else { Combine::Sum };
+                solve(Objective::Custom(function.n_rows, &cost, combine))
             }),
         })
     }
 }
 
-/// The objective, `n_clusters`, `order`, `cyclic`, `weights` and the bounds.
+impl CostFunction {
+    /// If the function raises, this keeps the exception in `first_error` and cancels the solver.
+    fn cost_of(&self, rows: &[u32], first_error: &OnceLock<PyErr>) -> Result<f64> {
+        let rows: Vec<i64> = rows.iter().map(|&row| row.into()).collect();
+        let cost = Python::try_attach(|py| {
+            call(&self.cost, &(rows.into_pyarray(py),).into_pyobject(py)?)?.extract()
+        });
+        // There is no interpreter to attach to while Python shuts down.
+        cost.ok_or(Error::Cancelled)?.map_err(|error| {
+            _ = first_error.set(error);
+            Error::Cancelled
+        })
+    }
+}
+
 #[derive(FromPyObject)]
-pub struct SplitOrdering<'py>(
-    Goal<'py>,
-    usize,
-    Option<PyReadonlyArray1<'py, i64>>,
-    bool,
-    Option<WeightArray<'py>>,
-    Bounds,
-);
+#[pyo3(from_item_all)]
+pub struct SplitOrdering<'py> {
+    data: ObjectiveInput<'py>,
+    n_clusters: usize,
+    order: Option<PyReadonlyArray1<'py, i64>>,
+    cyclic: bool,
+    weights: Option<WeightArray<'py>>,
+    bounds: Bounds,
+}
 
 impl Problem for SplitOrdering<'_> {
     fn job(&self) -> PyResult<Job<'_>> {
-        let Self(goal, clusters, rows, cyclic, weights, bounds) = self;
-        let order = Order::new(rows.as_ref().map(|rows| rows.as_slice()).transpose()?, *cyclic);
-        let (read, weigh) = (goal.reader()?, weigher(weights)?);
-        Job::new(goal.size(), move |_, control| {
-            read(control, &|objective| {
-                let weights = weigh(&None, objective.rows(), control)?;
+        let Self { data, n_clusters, order, cyclic, weights, bounds } = self;
+        let order = Order::new(order.as_ref().map(|rows| rows.as_slice()).transpose()?, *cyclic);
+        let with_objective = data.lender()?;
+        let read_weights = weights_reader(weights)?;
+        let bounds = (*bounds).into();
+        Ok(Job::new(data.size(), move |_, control| {
+            with_objective(control, &|objective| {
+                let weights = read_weights(&Rows::All, objective.rows(), control)?;
                 partita_core::split_ordering(
                     objective,
-                    *clusters,
+                    *n_clusters,
                     order,
                     &weights,
-                    (*bounds).into(),
+                    bounds,
                     control,
                 )
             })
-        })
+        }))
     }
 
-    fn failure(&self, py: Python) -> Option<PyErr> {
-        let Subject::Function(.., failure) = &self.0.1 else { return None };
-        failure.get().map(|error| error.clone_ref(py))
+    fn callback_error(&self, py: Python) -> Option<PyErr> {
+        let ObjectiveInput::Function { error, .. } = &self.data else { return None };
+        error.get().map(|error| error.clone_ref(py))
     }
 }
 
 #[pyfunction]
-pub fn score(goal: Goal, labels: PyReadonlyArray1<u32>, settings: Settings) -> PyResult<Number> {
-    let (read, py, labels) = (goal.reader()?, labels.py(), labels.as_slice()?);
+pub fn score(
+    py: Python,
+    objective: ObjectiveInput,
+    labels: PyReadonlyArray1<u32>,
+    settings: Settings,
+) -> PyResult<Number> {
+    let with_objective = objective.lender()?;
+    let labels = labels.as_slice()?;
     run(py, settings, |control| {
-        read(control, &|objective| partita_core::score(objective, labels, control))
+        with_objective(control, &|objective| partita_core::score(objective, labels, control))
     })
     .map(Number)
-}
-
-#[pyfunction]
-pub fn ordering<'py>(
-    py: Python<'py>,
-    space: SpaceArrays<'py>,
-    method: &str,
-    settings: Settings,
-) -> PyResult<Bound<'py, PyArray1<i64>>> {
-    let read = space.reader()?;
-    let rows = run(py, settings, |control| {
-        let method = method.parse()?;
-        let rows = partita_core::ordering(&read(&None, control)?, method, control)?;
-        Ok(rows.into_iter().map(i64::from).collect::<Vec<_>>())
-    })?;
-    Ok(rows.into_pyarray(py))
 }

@@ -43,7 +43,8 @@ def _spliced(data: bytes, column: Column, labels: pl.Series, notes: list[str]) -
     footer = layout.footer_of(data)
     if layout.ENCRYPTION in footer:
         raise ValueError("its encryption would be lost")
-    groups, schema = footer[layout.ROW_GROUPS].items, footer[layout.SCHEMA].items
+    groups = footer[layout.ROW_GROUPS].items
+    schema = footer[layout.SCHEMA].items
     chunks = [[Chunk(data, own) for own in group[layout.CHUNKS].items] for group in groups]
     layout.ensure_described(data, [chunk for own in chunks for chunk in own])
     new = _labels_file(column.name, labels, groups)
@@ -67,7 +68,8 @@ def _labels_file(name: str, labels: pl.Series, groups: list[Struct]) -> bytes:
     """A file of the labels alone, with the same row groups, compression and page indexes."""
     table = labels.cast(pl.Int64).alias(name).to_frame().to_arrow()
     chunks = [chunk for group in groups for chunk in group[layout.CHUNKS].items]
-    out, start = io.BytesIO(), 0
+    out = io.BytesIO()
+    start = 0
     with pq.ParquetWriter(
         out,
         table.schema,
@@ -82,12 +84,17 @@ def _labels_file(name: str, labels: pl.Series, groups: list[Struct]) -> bytes:
 
 def _extent(schema: list[Struct], position: int) -> tuple[slice, slice]:
     """A column's elements in the flattened schema, and its leaves; empty beyond the last column."""
-    element, leaf = 1, 0
+    element = 1
+    leaf = 0
     for _ in range(position + 1):
-        first_element, first_leaf, pending = element, leaf, 1
+        first_element = element
+        first_leaf = leaf
+        pending = 1
         while pending and element < len(schema):
             children = schema[element].get(layout.CHILD_COUNT, 0)
-            element, leaf, pending = element + 1, leaf + (not children), pending + children - 1
+            element = element + 1
+            leaf = leaf + (not children)
+            pending = pending + children - 1
     return slice(first_element, element), slice(first_leaf, leaf)
 
 
@@ -121,7 +128,8 @@ def _verify(source: Source, data: bytes, column: Column, labels: pl.Series) -> N
 
 def _is_same(first: pa.ChunkedArray, second: pa.ChunkedArray) -> bool:
     def serialized(cells: pa.ChunkedArray) -> pa.Buffer:
-        table, out = pa.table([cells], names=["cells"]), pa.BufferOutputStream()
+        table = pa.table([cells], names=["cells"])
+        out = pa.BufferOutputStream()
         with pa.ipc.new_stream(out, table.schema) as writer:
             writer.write_table(table)
         return out.getvalue()

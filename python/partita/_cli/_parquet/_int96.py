@@ -10,7 +10,8 @@ import pyarrow.parquet as pq
 from . import _layout as layout
 from ._thrift import I32
 
-_INT96, _FIXED_BYTES = 3, 7
+_INT96 = 3
+_FIXED_BYTES = 7
 _JULIAN_DAY_OF_1970 = 2_440_588
 _MICROSECONDS_A_DAY = 86_400 * 10**6
 

@@ -8,22 +8,46 @@ from ._thrift import I32, Reader, Struct, encoded
 
 MAGIC = b"PAR1"
 # FileMetaData
-SCHEMA, ROW_GROUPS, KEY_VALUES, COLUMN_ORDERS, ENCRYPTION = 2, 4, 5, 7, 8
+SCHEMA = 2
+ROW_GROUPS = 4
+KEY_VALUES = 5
+COLUMN_ORDERS = 7
+ENCRYPTION = 8
 # KeyValue
-KEY, VALUE = 1, 2
+KEY = 1
+VALUE = 2
 # SchemaElement
-TYPE, TYPE_LENGTH, CHILD_COUNT = 1, 2, 5
+TYPE = 1
+TYPE_LENGTH = 2
+CHILD_COUNT = 5
 # RowGroup
-CHUNKS, GROUP_SIZE, ROW_COUNT, SORTING, GROUP_START, GROUP_LENGTH = 1, 2, 3, 4, 5, 6
+CHUNKS = 1
+GROUP_SIZE = 2
+ROW_COUNT = 3
+SORTING = 4
+GROUP_START = 5
+GROUP_LENGTH = 6
 # SortingColumn
 SORTED_LEAF = 1
 # ColumnChunk
-OTHER_FILE, CHUNK_START, DETAILS = 1, 2, 3
-OFFSET_INDEX, OFFSET_INDEX_LENGTH, COLUMN_INDEX = 4, 5, 6
+OTHER_FILE = 1
+CHUNK_START = 2
+DETAILS = 3
+OFFSET_INDEX = 4
+OFFSET_INDEX_LENGTH = 5
+COLUMN_INDEX = 6
 # ColumnMetaData, which has a TYPE too
-CODEC, SIZE, LENGTH, DATA_PAGE, INDEX_PAGE, DICTIONARY_PAGE, BLOOM_FILTER = 4, 6, 7, 9, 10, 11, 14
+CODEC = 4
+SIZE = 6
+LENGTH = 7
+DATA_PAGE = 9
+INDEX_PAGE = 10
+DICTIONARY_PAGE = 11
+BLOOM_FILTER = 14
 # OffsetIndex, PageLocation and BloomFilterHeader
-PAGES, PAGE_START, FILTER_LENGTH = 1, 1, 1
+PAGES = 1
+PAGE_START = 1
+FILTER_LENGTH = 1
 
 
 def footer_start(data: bytes) -> int:
@@ -95,11 +119,13 @@ def _repeats_footer(gap: bytes) -> bool:
 
 def assembled(footer: Struct, groups: list[list[Chunk]]) -> bytes:
     """A file of these chunks for the footer's row groups. It updates the offsets in them all."""
-    out, shifts = bytearray(MAGIC), []
+    out = bytearray(MAGIC)
+    shifts = []
     for group, chunks in zip(footer[ROW_GROUPS].items, groups, strict=True):
         start = len(out)
         for chunk in chunks:
-            pages, details = chunk.pages(), chunk.fields[DETAILS]
+            pages = chunk.pages()
+            details = chunk.fields[DETAILS]
             shifts.append(shift := len(out) - pages.start)
             for page in filter(details.get, (DATA_PAGE, INDEX_PAGE, DICTIONARY_PAGE)):
                 details[page] += shift

@@ -40,7 +40,8 @@ def _arrow(value: bytes, column: Column, data: bytes) -> bytes:
         schema = pa.ipc.read_schema(pa.py_buffer(base64.b64decode(value)))
     except pa.ArrowException:
         return _polars(value, column, data)
-    field, metadata = pa.field(column.name, pa.int64()), schema.metadata
+    field = pa.field(column.name, pa.int64())
+    metadata = schema.metadata
     schema = schema.append(field) if column.replaced is None else schema.set(column.position, field)
     if metadata:
         schema = schema.with_metadata(
@@ -74,7 +75,8 @@ def _enter(entries: list[Any], entry: dict[str, Any], column: Column, trailing: 
 
 
 def _pandas(document: dict[str, Any], column: Column) -> list[str]:
-    levels, indexes = document.get("column_indexes", []), document["index_columns"]
+    levels = document.get("column_indexes", [])
+    indexes = document["index_columns"]
     # With several levels of column labels, a label is the text of a tuple.
     is_tuple = len(levels) > 1 and column.replaced not in indexes
     entry = {

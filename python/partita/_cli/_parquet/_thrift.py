@@ -32,10 +32,12 @@ class Items:
 
 class Reader:
     def __init__(self, data: bytes, at: int) -> None:
-        self._data, self.at = data, at
+        self._data = data
+        self.at = at
 
     def struct(self) -> Struct:
-        fields, number = Struct(), 0
+        fields = Struct()
+        number = 0
         while head := self._take(1)[0]:
             step, kind = divmod(head, 16)
             number = number + step if step else self._value(I16)
@@ -52,7 +54,8 @@ class Reader:
     def _varint(self) -> int:
         value = shift = 0
         while (byte := self._take(1)[0]) > 127:
-            value, shift = value | (byte & 127) << shift, shift + 7
+            value = value | (byte & 127) << shift
+            shift = shift + 7
         return value | byte << shift
 
     def _value(self, kind: int) -> Any:
@@ -81,9 +84,12 @@ def encoded(value: Any, kind: int = STRUCT) -> bytes:
         return head + b"".join(encoded(item, value.kind) for item in value.items)
     if kind != STRUCT:
         return bytes(value or b"")
-    out, last = bytearray(), 0
+    out = bytearray()
+    last = 0
     for number in sorted(value):
-        own, step, last = value.kinds[number], number - last, number
+        own = value.kinds[number]
+        step = number - last
+        last = number
         out += bytes([step * 16 + own]) if 0 < step < 16 else bytes([own]) + encoded(number, I16)
         out += encoded(value[number], own)
     return bytes(out) + b"\0"

@@ -47,7 +47,8 @@ def amended(sheet: Sheet, name: str, labels: pl.Series, replaced: int | None) ->
 
 def _amended(sheet: Sheet, name: str, labels: pl.Series, replaced: int | None) -> bytes:
     source: Source = sheet.workbook
-    package, worksheet = source.package, source.worksheet
+    package = source.package
+    worksheet = source.worksheet
     if package.related("", "digital-signature/origin"):
         raise ValueError("its digital signature would be lost")
     part = package.sheets[source.title]
@@ -222,7 +223,8 @@ def _widened_dimension(tag: bytes, column: int, line: int) -> bytes:
 
 
 def _edited(worksheet: Worksheet, edits: Iterator[Edit]) -> bytes:
-    pieces, copied = [], 0
+    pieces = []
+    copied = 0
     for start, end, new in sorted(edits, key=lambda edit: edit[:2]):
         pieces += [worksheet.data[copied:start], new]
         copied = end

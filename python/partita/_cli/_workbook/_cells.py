@@ -14,7 +14,8 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_I
 from ._package import Package
 from ._worksheet import Formula, Stored, Worksheet, address
 
-_is_date, _is_duration = cache(is_date_format), cache(is_timedelta_format)
+_is_date = cache(is_date_format)
+_is_duration = cache(is_timedelta_format)
 #: A serial number of 15 digits misses its time by up to a hundredth of a millisecond.
 _NOISE = 0.01
 
@@ -30,7 +31,8 @@ class Values:
     """Reads the cells of a workbook, and notes where a value is not quite what is stored."""
 
     def __init__(self, package: Package) -> None:
-        self._strings, self._formats = package.shared_strings(), package.number_formats()
+        self._strings = package.shared_strings()
+        self._formats = package.number_formats()
         self._epoch = MAC_EPOCH if package.counts_from_1904 else WINDOWS_EPOCH
         self.notes: dict[str, str] = {}
 

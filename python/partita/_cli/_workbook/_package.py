@@ -33,7 +33,8 @@ class Package:
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         self._entries = {_key(entry.filename): entry for entry in self._archive.infolist()}
         self.main = next(iter(self.related("", "officeDocument").values()), "xl/workbook.xml")
-        book, parts = self.tree(self.main), self.related(self.main, "worksheet")
+        book = self.tree(self.main)
+        parts = self.related(self.main, "worksheet")
         #: The part of each worksheet, by its title. Chart sheets are left out.
         self.sheets = {
             unescaped(sheet.attrib["name"]): parts[value]
@@ -109,7 +110,8 @@ class Package:
         """The archive with some parts replaced, or removed by ``None``, and the rest copied."""
         if len(self._entries) < len(self._archive.infolist()):
             raise ValueError("it has two parts of the same name, one of which would be lost")
-        changed, out = {_key(part): data for part, data in changes.items()}, io.BytesIO()
+        changed = {_key(part): data for part, data in changes.items()}
+        out = io.BytesIO()
         with zipfile.ZipFile(out, "w") as archive:
             archive.comment = self._archive.comment
             for key, entry in self._entries.items():

@@ -70,7 +70,8 @@ def _chosen(
     package: Package, name: str | None
 ) -> tuple[str, Worksheet, dict[tuple[int, int], Cell], list[str]]:
     """The named sheet, or else the first that holds anything."""
-    titles, values = list(package.sheets), Values(package)
+    titles = list(package.sheets)
+    values = Values(package)
     named = [title for title in titles if name is None or folded(name) == folded(title)]
     for title in [name] if name in titles else named:
         worksheet = Worksheet(package.read(package.sheets[title]))

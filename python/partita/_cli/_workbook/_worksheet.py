@@ -11,7 +11,8 @@ from openpyxl.utils import column_index_from_string, get_column_letter, range_bo
 
 from ._escapes import unescaped
 
-LAST_ROW, LAST_COLUMN = 2**20, 2**14
+LAST_ROW = 2**20
+LAST_COLUMN = 2**14
 #: Any tag. Its first group is the prefix of the name, with its colon.
 _TAG = re.compile(rb"""</?([^\s:/>]+:|)(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
 
@@ -86,13 +87,16 @@ class Worksheet:
     def _scan(self) -> None:
         parser = expat.ParserCreate("utf-8" if self.wide_encoding else None)
         # The names of the open elements, and the text since the last start tag.
-        path, texts = [""], list[str]()
+        path = [""]
+        texts = list[str]()
         line = column = 0
-        row, cell = Row(0, {}), Stored(0, "n", "0", False)
+        row = Row(0, {})
+        cell = Stored(0, "n", "0", False)
 
         def start(name: str, attributes: dict[str, str]) -> None:
             nonlocal line, column, row, cell
-            name, parent = name.rpartition(":")[2], path[-1]
+            name = name.rpartition(":")[2]
+            parent = path[-1]
             path.append(name)
             texts.clear()
             if parent == "c":
@@ -106,11 +110,13 @@ class Worksheet:
                 column = column_index_from_string(letters) if letters else column + 1
                 if column in row.cells:
                     raise ValueError(f"it has two cells at {address(line, column)}")
-                kind, style = attributes.pop("t", "n"), attributes.pop("s", "") or "0"
+                kind = attributes.pop("t", "n")
+                style = attributes.pop("s", "") or "0"
                 cell = Stored(parser.CurrentByteIndex, kind, style, bool(attributes))
                 row.cells[column] = cell
             elif name == "row":
-                line, column = int(float(attributes.get("r", line + 1))), 0
+                line = int(float(attributes.get("r", line + 1)))
+                column = 0
                 if line in self.rows or not 0 < line <= LAST_ROW:
                     raise ValueError(f"its row {line} is repeated or out of range")
                 row = self.rows[line] = Row(parser.CurrentByteIndex, attributes)
@@ -131,7 +137,8 @@ class Worksheet:
                 text = "".join(texts)
                 cell.text = (unescaped(text) if cell.kind == "str" else text.strip()) or None
             elif name == "t" and (path[-1] == "is" or path[-2:] == ["is", "r"]):
-                cell.kind, cell.text = "inlineStr", (cell.text or "") + unescaped("".join(texts))
+                cell.kind = "inlineStr"
+                cell.text = (cell.text or "") + unescaped("".join(texts))
             elif name == "f" and path[-1] == "c" and cell.formula:
                 cell.formula.text = "".join(texts)
             elif name == "sheetData":
@@ -141,8 +148,10 @@ class Worksheet:
             raise ValueError("a sheet has a document type declaration, which the format forbids")
 
         parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = start, end
-        parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = texts.append, refuse
+        parser.StartElementHandler = start
+        parser.EndElementHandler = end
+        parser.CharacterDataHandler = texts.append
+        parser.StartDoctypeDeclHandler = refuse
         parser.Parse(self.data, True)
 
     def tag(self, start: int) -> re.Match[bytes]:

@@ -1,0 +1,288 @@
+"""The records that pass between Python and the extension, `partita._core`.
+
+A record is a dict with fixed keys, which costs little more than a tuple. Each has a struct with
+the same fields in ``rust/bindings``. Arrays are flat and in C order. Only type checkers import
+this module.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, Literal, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._inputs.network import Network
+from ._progress import Reporter
+from ._results.partition import Partition
+
+#: The types of coordinates and distances that the core reads in place.
+Numbers: TypeAlias = NDArray[
+    np.float64 | np.float32 | np.int32 | np.int16 | np.uint16 | np.int8 | np.uint8
+]
+Values: TypeAlias = NDArray[np.float64 | np.int64 | np.uint64]
+Weights: TypeAlias = NDArray[np.float64 | np.uint64]
+#: A norm's name, or its value for each count from 1 on.
+NormValues: TypeAlias = str | NDArray[np.float64]
+
+
+# Settings
+
+
+class SearchSettings(TypedDict):
+    """What each problem of a batch has for itself."""
+
+    #: Seconds from the start of the search, or None for the work budget.
+    time_limit: float | None
+    seed: int
+
+
+class Settings(SearchSettings):
+    """How one call runs."""
+
+    threads: int
+    progress: Reporter | None
+
+
+class Bounds(TypedDict):
+    min_size: float | None
+    max_size: float | None
+
+
+# The kinds of ``X``
+
+
+class DenseRows(TypedDict):
+    kind: Literal["dense"]
+    numbers: Numbers
+    n_columns: int
+    metric: str
+
+
+class SparseRows(TypedDict):
+    """Rows in the CSR format."""
+
+    kind: Literal["sparse"]
+    starts: NDArray[np.int64]
+    columns: NDArray[np.uint32]
+    numbers: NDArray[np.float64]
+    n_columns: int
+    metric: str
+
+
+class DistanceMatrix(TypedDict):
+    kind: Literal["matrix"]
+    distances: Numbers
+    n_rows: int
+    condensed: bool
+
+
+class DistanceGraph(TypedDict):
+    """Distances for some pairs only."""
+
+    kind: Literal["graph"]
+    #: The two rows of each pair in turn.
+    ends: NDArray[np.int64]
+    distances: NDArray[np.float64]
+    n_rows: int
+
+
+Space: TypeAlias = DenseRows | SparseRows | DistanceMatrix | DistanceGraph
+
+
+# The objectives of `split_ordering` and `score`, with what they measure
+
+
+class OfDistances(TypedDict):
+    kind: Literal["distances"]
+    name: str
+    space: Space
+
+
+class OfNets(TypedDict):
+    kind: Literal["nets"]
+    name: str
+    n_vertices: int
+    #: Net ``i`` is ``pins[starts[i] : starts[i + 1]]``.
+    starts: NDArray[np.int64]
+    pins: NDArray[np.int64]
+    net_weights: Weights
+
+
+class OfLoads(TypedDict):
+    kind: Literal["loads"]
+    loads: Values
+
+
+class CostFunction(TypedDict):
+    kind: Literal["function"]
+    n_rows: int
+    cost: Callable[[NDArray[np.int64]], float]
+    combine: str
+
+
+ObjectiveInput: TypeAlias = OfDistances | OfNets | OfLoads | CostFunction
+
+
+# Problems. In each, ``data`` is the solver's first argument.
+
+
+class _Problem(TypedDict):
+    #: Makes the caller's result of the core's answer. The core does not read this.
+    to_result: Callable[[Answer], Partition]
+
+
+class MaxSplit(_Problem):
+    solver: Literal["max_split"]
+    data: Space
+    n_clusters: int | None
+    max_clusters: int | None
+    weights: Weights | None
+    #: One entry for all clusters, or one for each.
+    bounds: list[Bounds]
+
+
+class MinDiameter(_Problem):
+    solver: Literal["min_diameter"]
+    data: Space
+    n_clusters: int
+    weights: Weights | None
+    bounds: Bounds
+    method: str
+
+
+class FewestClusters(_Problem):
+    solver: Literal["fewest_clusters"]
+    data: Space
+    max_diameter: float
+    weights: Weights | None
+    bounds: Bounds
+
+
+class FewestRanges(_Problem):
+    """`fewest_clusters` for values without weights."""
+
+    solver: Literal["fewest_ranges"]
+    data: Values
+    max_range: float
+    bounds: Bounds
+
+
+class MinRange(_Problem):
+    solver: Literal["min_range"]
+    data: Values
+    n_clusters: int
+    objective: str
+    norm: NormValues | None
+    gamma: float | None
+    bounds: Bounds
+
+
+class MinRangeCut(_Problem):
+    solver: Literal["min_range_cut"]
+    data: Values
+    graph: Network
+    n_clusters: int
+    #: None unless the ranges are normalized.
+    norm: NormValues | None
+    #: Empty if no vertex is pinned.
+    seeds: NDArray[np.int64]
+
+
+class PackBins(_Problem):
+    solver: Literal["pack_bins"]
+    data: Weights
+    capacity: float
+    method: str
+
+
+class SplitOrdering(_Problem):
+    solver: Literal["split_ordering"]
+    data: ObjectiveInput
+    n_clusters: int
+    order: NDArray[np.int64] | None
+    cyclic: bool
+    weights: Weights | None
+    bounds: Bounds
+
+
+Problem: TypeAlias = (
+    MaxSplit
+    | MinDiameter
+    | FewestClusters
+    | FewestRanges
+    | MinRange
+    | MinRangeCut
+    | PackBins
+    | SplitOrdering
+)
+#: Checks a solver's first argument. Each solver's ``prepare`` makes one from the other arguments.
+Describer: TypeAlias = Callable[[Any, Reporter | None], Problem]
+
+
+class Terminals(TypedDict):
+    """Each vertex's capacities in a cut: all int64, or all float64.
+
+    Without slopes, ``source`` and ``sink`` hold one row a step.
+    """
+
+    source: NDArray[np.int64 | np.float64]
+    sink: NDArray[np.int64 | np.float64]
+    source_slope: NDArray[np.int64 | np.float64] | None
+    sink_slope: NDArray[np.int64 | np.float64] | None
+    parameters: NDArray[np.int64 | np.float64] | None
+
+
+# Answers
+
+
+class Answer(TypedDict):
+    """The fields of a `Partition`, with read-only arrays."""
+
+    labels: NDArray[np.int64]
+    #: A list if a size is beyond int64.
+    sizes: NDArray[np.int64 | np.float64] | list[int]
+    objective: float
+    bound: float
+
+
+class RangeAnswer(Answer):
+    """With each cluster's least and greatest value, as the bits of the values' own type."""
+
+    low: NDArray[np.uint64]
+    high: NDArray[np.uint64]
+
+
+class GroupFailure(TypedDict):
+    group: int
+    error: Exception
+
+
+class GroupLabels(TypedDict):
+    labels: NDArray[np.int64]
+    #: The first group that failed.
+    failure: GroupFailure | None
+
+
+class EdgeList(TypedDict):
+    #: The two ends of each edge in turn.
+    ends: NDArray[np.int64]
+    weights: NDArray[np.float64]
+    n_vertices: int
+
+
+class CutSeries(TypedDict):
+    #: Each vertex's first step on the source side.
+    entries: NDArray[np.uint32]
+    values: list[float]
+
+
+class Breakpoints(TypedDict):
+    parameters: NDArray[np.float64]
+    cuts: CutSeries
+
+
+class Pair(TypedDict):
+    distance: float
+    rows: list[int]
