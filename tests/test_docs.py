@@ -13,10 +13,17 @@ import pytest
 import partita
 
 ROOT = Path(__file__).parent.parent
-MODULES = (partita, partita.frames, partita.sklearn)
-TEXTS = {
-    name: inspect.getdoc(getattr(module, name)) for module in MODULES for name in module.__all__
-} | {
+MODULES = (partita, partita.frames, partita.plot, partita.sklearn)
+PUBLIC = {name: getattr(module, name) for module in MODULES for name in module.__all__}
+METHODS = {
+    f"{name}.{method}": function
+    for name, owner in PUBLIC.items()
+    if inspect.isclass(owner)
+    for method, function in inspect.getmembers(owner, inspect.isroutine)
+    if not method.startswith("_")
+    and (getattr(function, "__module__", None) or "").startswith("partita")
+}
+TEXTS = {name: inspect.getdoc(value) for name, value in (PUBLIC | METHODS).items()} | {
     path.name: path.read_text(encoding="utf-8").replace("```", "")
     for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
 }

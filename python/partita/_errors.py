@@ -5,19 +5,91 @@ from contextlib import contextmanager
 
 
 class PartitaError(Exception):
-    """The base of every error that partita raises, other than ``MemoryError``."""
+    """The base of every error that partita raises, other than ``MemoryError``.
+
+    See Also
+    --------
+    InputError : An argument is malformed.
+    InfeasibleError : It is proven that there is no solution.
+    SearchLimitError : No solution was found, and none ruled out.
+
+    Examples
+    --------
+    >>> import partita
+    >>> try:
+    ...     partita.max_split([0, 1], 3)
+    ... except partita.PartitaError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
 
 class InputError(PartitaError, ValueError):
-    """An argument is malformed. The message names it, the row, and how to mend it."""
+    """An argument is malformed.
+
+    The message names the argument, the row, and how to mend it. This is also a ``ValueError``.
+
+    See Also
+    --------
+    PartitaError : The base of this library's errors.
+    InfeasibleError : It is proven that there is no solution.
+
+    Examples
+    --------
+    >>> import partita
+    >>> try:
+    ...     partita.max_split([0, 1], 0)
+    ... except partita.InputError as error:
+    ...     print(error)
+    n_clusters=0 must be 1 or more
+    """
 
 
 class InfeasibleError(PartitaError, ValueError):
-    """It is proven that no partition meets the limits. The message says what would work."""
+    """It is proven that no partition meets the limits.
+
+    The message says what would work. This is also a ``ValueError``.
+
+    See Also
+    --------
+    PartitaError : The base of this library's errors.
+    SearchLimitError : No solution was found, and none ruled out.
+
+    Examples
+    --------
+    >>> import partita
+    >>> try:
+    ...     partita.min_range([1, 2, 3], 2, max_size=1)
+    ... except partita.InfeasibleError as error:
+    ...     print(str(error).split("; ")[-1])
+    max_size=2 would work
+    """
 
 
 class SearchLimitError(PartitaError, RuntimeError):
-    """The search ended with no solution found and none ruled out."""
+    """The search ended with no solution found and none ruled out.
+
+    A longer ``time_limit``, looser size bounds or another method may find one. This is also a
+    ``RuntimeError``.
+
+    See Also
+    --------
+    PartitaError : The base of this library's errors.
+    InfeasibleError : It is proven that there is no solution.
+
+    Examples
+    --------
+    If a heuristic finds no clusters within the size bounds, the full search still may:
+
+    >>> import partita
+    >>> problem = dict(X=[0, 1, 2, 3], n_clusters=2, weights=[1, 1, 3, 3], max_size=4)
+    >>> try:
+    ...     result = partita.min_diameter(**problem, method="dp_rp")
+    ... except partita.SearchLimitError:
+    ...     result = partita.min_diameter(**problem)
+    >>> result.sizes.tolist()
+    [4, 4]
+    """
 
 
 def with_context(error: Exception, context: str) -> Exception:

@@ -37,9 +37,10 @@ def assign(
     Parameters
     ----------
     df : pandas, Polars or PyArrow table
-        It is not changed.
+        The rows to cluster. It is not changed.
     solver : function
-        As for `partita.solve_many`.
+        One of partita's `max_split`, `min_diameter`, `fewest_clusters`, `split_ordering`,
+        `min_range`, `min_range_cut` or `pack_bins`.
     columns : name or list of names
         The solver's first argument: numbers, or one column of times. No cell may be empty.
         On the sphere, columns named like longitude and latitude are put in order.
@@ -50,7 +51,26 @@ def assign(
     name : str, default "cluster"
         The new column, which must not exist yet.
     **options
-        The solver's other arguments, and ``executor``. ``time_limit`` is for each group.
+        The solver's other arguments, and an ``executor`` on which to run the groups. ``time_limit``
+        is for each group.
+
+    Returns
+    -------
+    pandas, Polars or PyArrow table
+        A table of the same class as ``df``, with the labels as its last column.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, a column is missing or has an empty cell, or ``name`` is taken.
+    InfeasibleError
+        If it is proven that a group has no solution. The message names the group.
+    SearchLimitError
+        If a group's search ends with no partition found and none ruled out.
+
+    See Also
+    --------
+    partita.solve_many : Many problems in one call, with their objectives and bounds.
 
     Examples
     --------

@@ -50,9 +50,42 @@ def clusters(
 ) -> Axes:
     """Draw the rows in the colours of their clusters, and mark the pair that sets the objective.
 
-    That is the widest pair within a cluster, or the closest between two. Rows of more than two
-    columns are projected on their principal plane. ``metric`` is the solver's; by default it is
-    the named one that gives the objective. With a count as objective, the widest pair is marked.
+    That is the widest pair within a cluster, or the closest between two. With a count as objective,
+    the widest pair is marked. Rows of more than two columns are projected on their principal plane.
+
+    Parameters
+    ----------
+    X : array-like or sparse matrix
+        The points (n, d) or values (n,) that were clustered.
+    result : Partition
+        A solver's result for ``X``.
+    metric : str or callable, optional
+        The metric that the solver used, such as ``"euclidean"`` or ``"great_circle"``, but not
+        ``"precomputed"``. By default, the named metrics are tried until one gives the objective.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with the count, the objective and the gap as their title.
+
+    Raises
+    ------
+    InputError
+        If ``X`` does not hold coordinates, or does not have the rows of ``result``.
+
+    See Also
+    --------
+    ranges : Draw clusters of values.
+    segmentation : Draw the clusters of an image.
+
+    Examples
+    --------
+    >>> from partita import min_diameter, plot
+    >>> X = [[0, 0], [3, 4], [20, 0]]
+    >>> plot.clusters(X, min_diameter(X, 2)).get_title()
+    '2 clusters, objective 5, proven optimal'
     """
     if is_named(metric, "precomputed"):
         raise InputError("clusters draws coordinates; pass those as X, without a metric")
@@ -89,7 +122,39 @@ def clusters(
 
 
 def ranges(values: ArrayLike, result: Partition, *, ax: Axes | None = None) -> Axes:
-    """Draw a histogram of the values, with each cluster's range shaded behind it."""
+    """Draw a histogram of the values, with each cluster's range shaded behind it.
+
+    Parameters
+    ----------
+    values : array-like, shape (n,)
+        The numbers or times that were clustered.
+    result : Partition
+        A solver's result for ``values``.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with the count, the objective and the gap as their title.
+
+    Raises
+    ------
+    InputError
+        If ``values`` does not have the rows of ``result``, or is too large to draw.
+
+    See Also
+    --------
+    partita.min_range : Clusters of least range, for values on a line.
+    clusters : Draw points by cluster.
+
+    Examples
+    --------
+    >>> from partita import min_range, plot
+    >>> values = [1, 2, 7, 9]
+    >>> plot.ranges(values, min_range(values, 2)).get_title()
+    '2 clusters, objective 2, proven optimal'
+    """
     array = value_array(values, "values").ravel()
     _ensure_match(array.shape, result, "values")
     ax = _axes(ax, result)
@@ -115,7 +180,40 @@ def ranges(values: ArrayLike, result: Partition, *, ax: Axes | None = None) -> A
 
 
 def segmentation(image: ArrayLike, result: Partition, *, ax: Axes | None = None) -> Axes:
-    """Draw an image in grey, tinted and outlined by cluster. Of a volume, the middle slice."""
+    """Draw an image in grey, tinted and outlined by cluster.
+
+    Parameters
+    ----------
+    image : array-like, 2-D or 3-D
+        One value for each pixel. Of a volume, the middle slice is drawn.
+    result : Partition
+        A solver's result, with one label for each pixel.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on; by default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes, with the count, the objective and the gap as their title.
+
+    Raises
+    ------
+    InputError
+        If ``image`` is not 2-D or 3-D, or does not have one pixel for each label.
+
+    See Also
+    --------
+    partita.min_range_cut : Clusters of values that also follow a graph.
+    clusters : Draw points by cluster.
+
+    Examples
+    --------
+    >>> from partita import image_graph, min_range_cut, plot
+    >>> image = [[0, 0, 90], [0, 0, 90]]
+    >>> result = min_range_cut(image, image_graph(image, sigma=1))
+    >>> plot.segmentation(image, result).get_title()
+    '2 clusters, objective 0, proven optimal'
+    """
     pixels = real_array(image, "image")
     labels = _labels(result)
     if pixels.ndim not in (2, 3) or pixels.size != labels.size:

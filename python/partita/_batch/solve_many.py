@@ -46,7 +46,9 @@ def solve_many(
     progress: Progress = False,
     **options: Any,
 ) -> list[Any]:
-    """Solve many problems on all cores. Each result equals that of the single call.
+    """Solve many problems on all cores.
+
+    Each result equals that of the single call.
 
     Parameters
     ----------
@@ -62,12 +64,33 @@ def solve_many(
         Whether the first problem that fails raises, with its index in the message, or each
         leaves its exception in its place.
     n_jobs : int, optional
-        As for `minimum_spanning_tree`. With an ``executor``, the threads for each chunk, by
-        default one.
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on. With an ``executor``, it
+        is the threads for each chunk, and None means one.
     progress : bool or callable, default False
-        A callable gets ``("problems", done, total)``; ``total`` is None for a generator.
+        True shows a bar. A function is called now and then with ``("problems", done, total)``,
+        where ``total`` is None for a generator.
     **options
         The solver's other arguments. ``time_limit`` is for each problem.
+
+    Returns
+    -------
+    list of Partition
+        One result for each problem, in order. With ``on_error="return"``, a problem that failed has
+        its exception in its place.
+
+    Raises
+    ------
+    InputError
+        If ``solver`` or an option's name is unknown, or a problem is malformed.
+    InfeasibleError
+        If it is proven that a problem has no solution.
+    SearchLimitError
+        If a problem's search ends with no partition found and none ruled out.
+
+    See Also
+    --------
+    partita.frames.assign : Clusters as a new column of a table.
 
     Examples
     --------

@@ -18,18 +18,31 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Graph(Stored):
-    """A weighted graph. Its arguments are copied, and exposed as read-only attributes.
+    """Vertices joined by weighted edges.
+
+    The arguments are copied, and exposed as read-only attributes.
 
     Parameters
     ----------
     edges : array-like of int, shape (m, 2)
         The two ends of each edge, counted from 0. Parallel edges are allowed.
     weights : array-like, shape (m,)
-        One number an edge, not negative. Integers stay exact.
+        Each edge's weight, which is not negative. Integers stay exact.
     n_vertices : int, optional
-        By default, one more than the largest end.
+        The number of vertices; by default, one more than the largest end.
     directed : bool, default False
         Whether an edge leads only from its first end to its second.
+
+    Raises
+    ------
+    InputError
+        If an end is not a vertex, a weight is negative or NaN, or the shapes do not match.
+
+    See Also
+    --------
+    Hypergraph : Vertices joined by nets of any size.
+    minimum_spanning_tree : The shortest edges that connect all rows.
+    min_cut : One minimum cut.
 
     Examples
     --------

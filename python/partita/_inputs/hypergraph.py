@@ -21,7 +21,9 @@ from .columns import column_names
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Hypergraph(Stored):
-    """Vertices joined by nets of any size. Its arguments are exposed as read-only attributes.
+    """Vertices joined by nets of any size.
+
+    The arguments are copied, and exposed as read-only attributes.
 
     Parameters
     ----------
@@ -29,10 +31,22 @@ class Hypergraph(Stored):
         The vertices of each net, counted from 0. A vertex repeated in a net counts once, and
         nets of fewer than two vertices count for nothing.
     n_vertices : int, optional
-        By default, the length of ``vertex_weights``, or else one more than the largest vertex.
+        The number of vertices; by default, the length of ``vertex_weights``, or else one more than
+        the largest vertex.
     net_weights, vertex_weights : array-like, optional
-        Finite and not negative; 1 by default. ``vertex_weights`` are the default ``weights`` of
-        `split_ordering`.
+        The weight of each net and of each vertex, finite and not negative; 1 by default.
+        ``vertex_weights`` are the default ``weights`` of `split_ordering`.
+
+    Raises
+    ------
+    InputError
+        If a net holds what is not a vertex, or the weights are malformed.
+
+    See Also
+    --------
+    Graph : Vertices joined by weighted edges.
+    ordering : An order in which near rows follow each other.
+    split_ordering : The best intervals of a given order.
 
     Examples
     --------
@@ -87,8 +101,42 @@ class Hypergraph(Stored):
         """Read a file in the hMETIS format, whose vertices count from 1.
 
         The header holds the numbers of nets and vertices, and optionally 1 if nets begin with a
-        weight, 10 if vertex weights follow the nets, or 11 for both. Blank lines, and comments
-        from ``%`` on, are skipped. A fault is an `InputError` that names the line.
+        weight, 10 if vertex weights follow the nets, or 11 for both. Blank lines, and comments from
+        ``%`` on, are skipped.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to read.
+
+        Returns
+        -------
+        Hypergraph
+            The nets and weights of the file, with vertices counted from 0.
+
+        Raises
+        ------
+        InputError
+            If the file is malformed. The message names the line.
+        OSError
+            If the file cannot be read.
+
+        See Also
+        --------
+        Hypergraph : Vertices joined by nets of any size.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> from tempfile import TemporaryDirectory
+        >>> from partita import Hypergraph
+        >>> with TemporaryDirectory() as folder:
+        ...     path = Path(folder, "netlist.hgr")
+        ...     with path.open("w") as file:
+        ...         print("2 4", "1 2 3", "3 4", sep="\\n", file=file)
+        ...     netlist = Hypergraph.read_hmetis(path)
+        >>> [net.tolist() for net in netlist.nets]
+        [[0, 1, 2], [2, 3]]
         """
         from .hmetis import read_hmetis
 

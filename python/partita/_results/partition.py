@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Partition(Stored):
-    """Clusters, the value that they have, and a proven bound. Solvers make these.
+    """Clusters, the value that they have, and a proven bound.
+
+    Solvers make these. They are frozen, compare by value, and can be pickled.
 
     Attributes
     ----------
@@ -30,6 +32,24 @@ class Partition(Stored):
         The value that these labels have.
     bound : float or int
         No partition that meets the constraints does better than this.
+    n_clusters : int
+        The number of clusters.
+    optimal : bool
+        Whether ``bound`` equals ``objective``, which proves that no partition does better.
+    gap : float
+        The difference of ``objective`` and ``bound`` over the larger; 1 if that is infinite.
+
+    See Also
+    --------
+    RangePartition : The result of `min_range`, with each cluster's ends.
+    score : The value of any labels under an objective.
+
+    Examples
+    --------
+    >>> from partita import max_split
+    >>> result = max_split([0, 1, 9], 2)
+    >>> result.labels.tolist(), result.objective, result.bound, result.optimal
+    ([0, 0, 1], 8.0, 8.0, True)
     """
 
     labels: NDArray[np.int64]
@@ -65,7 +85,24 @@ class Partition(Stored):
         return 1.0 if larger == math.inf else abs(self.objective - self.bound) / larger
 
     def clusters(self) -> list[NDArray[np.intp]]:
-        """Each cluster's row indices, ascending."""
+        """List the rows of each cluster.
+
+        Returns
+        -------
+        list of ndarray
+            For each label in turn, its row indices, ascending. Labels of several dimensions are
+            counted in C order.
+
+        See Also
+        --------
+        Partition : Its ``labels`` give the same clusters row by row.
+
+        Examples
+        --------
+        >>> from partita import max_split
+        >>> [rows.tolist() for rows in max_split([0, 9, 1], 2).clusters()]
+        [[0, 2], [1]]
+        """
         labels = self.labels.ravel()
         return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
 
@@ -82,10 +119,24 @@ class Partition(Stored):
 class RangePartition(Partition):
     """A `Partition` of values, whose labels ascend with them.
 
+    `min_range` makes these. They have every attribute of a `Partition`, and two more.
+
     Attributes
     ----------
     low, high : ndarray, shape (n_clusters,)
         Each cluster's least and greatest value, in the dtype of the values.
+
+    See Also
+    --------
+    min_range : Clusters of least range, for values on a line.
+    Partition : The result of a solver.
+
+    Examples
+    --------
+    >>> from partita import min_range
+    >>> result = min_range([9, 1, 2, 7], 2)
+    >>> result.low.tolist(), result.high.tolist()
+    ([1, 7], [2, 9])
     """
 
     low: NDArray[Any]

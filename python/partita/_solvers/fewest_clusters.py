@@ -48,26 +48,60 @@ def fewest_clusters(
 
     Parameters
     ----------
-    X, metric
-        As for `min_diameter`. Values of shape (n,) may also be times.
+    X : array-like or sparse matrix
+        Points of shape (n, d), as an array, a data frame or sparse rows; or values of shape (n,),
+        which may be times. With ``metric="precomputed"``: a dense, symmetric square matrix of
+        distances or a condensed vector, which need not obey the triangle inequality.
     max_diameter : number or timedelta
-        The inclusive limit; a timedelta where ``X`` holds times.
-    min_size, max_size, weights
-        As for `min_diameter`.
-    time_limit, random_state, n_jobs, progress
-        As for `max_split`.
+        The largest distance allowed within a cluster, inclusive; a timedelta where ``X`` holds
+        times.
+    min_size, max_size : number, optional
+        Inclusive bounds on a cluster's size, which is the total weight of its rows. Whole weights
+        compare exactly with any bound; with other weights, a size within one part in 10⁹ of a bound
+        counts as on it.
+    weights : array-like, shape (n,), optional
+        Each row's weight, which is not negative; 1 by default.
+    metric : str or callable, default "euclidean"
+        The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
+        (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
+        ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
+        function of two rows, which is slow and takes quadratic memory.
+    time_limit : float, optional
+        Seconds from the start of the call until the search stops, or ``math.inf`` to search until
+        proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
+        counted work, about a second at most, so that the answer repeats. The polynomial part of the
+        work always runs to its end.
+    random_state : int, Generator or None, default 0
+        The seed of the heuristics. None takes a fresh seed for each call.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
 
     Returns
     -------
     Partition
-        ``objective`` is the number of clusters.
+        ``objective`` is the number of clusters. No partition within the limits has fewer than
+        ``bound``, and ``optimal`` says whether ``objective`` has reached it.
 
     Raises
     ------
+    InputError
+        If an argument is malformed, such as an ``X`` that holds NaN.
     InfeasibleError
         If it is proven that the size bounds cannot be met within ``max_diameter``.
     SearchLimitError
-        If no clusters within ``min_size`` are found, and none are ruled out.
+        If no clusters that reach ``min_size`` are found, and none are ruled out.
+    MemoryError
+        If the work would not fit in memory.
+
+    See Also
+    --------
+    min_diameter : Clusters of least diameter, for a given count.
+    pack_bins : The fewest bins for given weights.
 
     References
     ----------

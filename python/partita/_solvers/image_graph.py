@@ -30,6 +30,23 @@ def image_graph(
     connectivity : int, default 1
         In how many axes at once neighbours may differ: 1 gives 4 neighbours in 2-D, 2 gives 8.
 
+    Returns
+    -------
+    Graph
+        An undirected graph, with one edge for each pair of neighbours.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, such as an ``image`` that is not 2-D or 3-D.
+    MemoryError
+        If the work would not fit in memory.
+
+    See Also
+    --------
+    min_range_cut : Clusters of values that also follow a graph.
+    min_cut : One minimum cut.
+
     Examples
     --------
     >>> from partita import image_graph

@@ -40,37 +40,65 @@ def max_split(
 
     Parameters
     ----------
-    X, metric
-        As for `minimum_spanning_tree`.
+    X : array-like, sparse matrix or Graph
+        Points of shape (n, d), as an array, a data frame or sparse rows; or values of shape (n,).
+        With ``metric="precomputed"``: a symmetric square matrix of distances, a condensed vector,
+        or a sparse matrix or `Graph` whose missing pairs are infinitely far.
     n_clusters : int, optional
-        Exactly this many clusters. Among optimal answers, even sizes are preferred.
+        The exact number of clusters. Among optimal answers, even sizes are preferred.
     max_clusters : int, optional
-        From 2 to this many. With neither count there are at least 2: without ``min_size``, the
-        largest single-linkage clusters that fit.
+        In place of ``n_clusters``: from 2 to this many clusters. With neither count there are at
+        least 2; without ``min_size``, they are the largest single-linkage clusters that fit.
     min_size, max_size : number or sequence, optional
-        Inclusive bounds on a cluster's total weight. With ``n_clusters``, either may hold one
-        bound a cluster; label ``i`` then meets bound ``i``.
+        Inclusive bounds on a cluster's size, which is the total weight of its rows. Whole weights
+        compare exactly with any bound; with other weights, a size within one part in 10⁹ of a bound
+        counts as on it. With ``n_clusters``, either may hold one bound for each cluster; label
+        ``i`` then meets bound ``i``.
     weights : array-like, shape (n,), optional
-        One number a row, not negative; 1 by default.
+        Each row's weight, which is not negative; 1 by default.
+    metric : str or callable, default "euclidean"
+        The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
+        (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
+        ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
+        function of two rows, which is slow and takes quadratic memory.
     time_limit : float, optional
-        Seconds until the search gives up, or ``math.inf``. By default it gives up after a fixed
-        amount of work, so that the answer repeats.
+        Seconds from the start of the call until the search stops, or ``math.inf`` to search until
+        proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
+        counted work, about a second at most, so that the answer repeats. The polynomial part of the
+        work always runs to its end.
     random_state : int, Generator or None, default 0
-        Seeds the packing heuristics.
-    n_jobs, progress
-        As for `minimum_spanning_tree`.
+        The seed of the heuristics. None takes a fresh seed for each call.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
 
     Returns
     -------
     Partition
-        ``objective`` is the smallest distance between clusters, or ``inf`` if there is none.
+        ``objective`` is the split: the smallest distance between clusters, or ``inf`` if there is
+        none. No partition within the size bounds has a split above ``bound``, and ``optimal`` says
+        whether ``objective`` has reached it.
 
     Raises
     ------
+    InputError
+        If an argument is malformed, such as an ``X`` that holds NaN.
     InfeasibleError
-        If it is proven that no partition meets the bounds.
+        If it is proven that no partition meets the size bounds.
     SearchLimitError
         If the search ends with no partition found and none ruled out.
+    MemoryError
+        If the work would not fit in memory.
+
+    See Also
+    --------
+    nearest_outside : Each row's distance to another cluster.
+    min_diameter : Clusters of least diameter, for a given count.
+    partita.sklearn.MaxSplitKFold : Folds for cross-validation, made by this function.
 
     References
     ----------

@@ -33,16 +33,33 @@ def min_cut(
     Parameters
     ----------
     graph : Graph, sparse matrix or square array
-        Entry ``(i, j)`` of a matrix is the capacity of the arc from ``i`` to ``j``.
+        The capacities, which are not negative. Entry ``(i, j)`` of a matrix is the arc from ``i``
+        to ``j``. An edge of an undirected `Graph` has its capacity in both directions.
     source, sink : int or array-like of shape (n,)
         Two vertices; or each vertex's capacity from the source and to the sink.
-    n_jobs, progress
-        As for `minimum_spanning_tree`.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
 
     Returns
     -------
     Cut
         Its ``value``, and as ``source_side`` the smallest source side of any minimum cut.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, such as a ``source`` that is also the ``sink``.
+    MemoryError
+        If the work would not fit in memory.
+
+    See Also
+    --------
+    parametric_cut : A series of nested minimum cuts.
+    Cut : The result of `min_cut`.
 
     References
     ----------

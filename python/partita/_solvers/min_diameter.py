@@ -40,33 +40,66 @@ def min_diameter(
 
     Parameters
     ----------
-    X, metric
-        As for `minimum_spanning_tree`, but a precomputed ``X`` must be dense or condensed. It
-        need not obey the triangle inequality.
+    X : array-like or sparse matrix
+        Points of shape (n, d), as an array, a data frame or sparse rows; or values of shape (n,).
+        With ``metric="precomputed"``: a dense, symmetric square matrix of distances or a condensed
+        vector, which need not obey the triangle inequality.
     n_clusters : int
-        Exactly this many clusters.
+        The exact number of clusters, from 1 to the number of rows.
     min_size, max_size : number, optional
-        Inclusive bounds on a cluster's total weight.
+        Inclusive bounds on a cluster's size, which is the total weight of its rows. Whole weights
+        compare exactly with any bound; with other weights, a size within one part in 10⁹ of a bound
+        counts as on it.
     weights : array-like, shape (n,), optional
-        One number a row, not negative; 1 by default.
+        Each row's weight, which is not negative; 1 by default.
+    metric : str or callable, default "euclidean"
+        The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
+        (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
+        ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
+        function of two rows, which is slow and takes quadratic memory.
     method : str, default "auto"
-        ``auto`` searches for better clusters and for a proof. The others are heuristics with the
-        farthest-first bound: ``dp_rp`` takes the best `split_ordering` of the orderings that suit
-        the input; ``complete`` (linkage), ``divisive`` and ``farthest_first`` take no size bounds.
-    time_limit, random_state, n_jobs, progress
-        As for `max_split`.
+        ``auto`` searches for better clusters and for a proof. The others are heuristics, which
+        report the farthest-first bound. ``dp_rp`` takes the best split into intervals of the
+        orderings that suit the input. ``complete`` (linkage), ``divisive`` and ``farthest_first``
+        take no size bounds.
+    time_limit : float, optional
+        Seconds from the start of the call until the search stops, or ``math.inf`` to search until
+        proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
+        counted work, about a second at most, so that the answer repeats. The polynomial part of the
+        work always runs to its end.
+    random_state : int, Generator or None, default 0
+        The seed of the heuristics. None takes a fresh seed for each call.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
 
     Returns
     -------
     Partition
-        ``objective`` is the exact diameter of the widest cluster.
+        ``objective`` is the exact diameter of the widest cluster. No partition within the size
+        bounds has a diameter below ``bound``, and ``optimal`` says whether ``objective`` has
+        reached it.
 
     Raises
     ------
+    InputError
+        If an argument is malformed, such as an ``X`` that holds NaN.
     InfeasibleError
-        If it is proven that no partition meets the bounds.
+        If it is proven that no partition meets the size bounds.
     SearchLimitError
         If the search ends with no partition found and none ruled out.
+    MemoryError
+        If the work would not fit in memory.
+
+    See Also
+    --------
+    fewest_clusters : The fewest clusters within a given diameter.
+    min_range : Clusters of least range, for values on a line.
+    max_split : Clusters that lie as far apart as possible.
 
     References
     ----------

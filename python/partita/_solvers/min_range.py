@@ -32,33 +32,55 @@ def min_range(
 ) -> RangePartition:
     """Group values into clusters of least range, a cluster's range being its max minus its min.
 
-    The result is always optimal. ``max`` and ``sum`` cost about one sort. ``normalized`` takes
-    O(nk) memory and O(n²k) time at worst, though pruning usually leaves little of that.
+    The result is always optimal. ``max`` and ``sum`` cost about one sort: ``max`` bisects on the
+    range, with Megiddo's selection as its guard against the worst case, and ``sum`` cuts at the
+    largest gaps. ``normalized`` is a dynamic program of O(nk) memory and O(n²k) time at worst,
+    though pruning usually leaves little of that.
 
     Parameters
     ----------
     values : array-like, shape (n,)
         Numbers or times, in any order. Integers and times are solved exactly.
     n_clusters : int
-        Exactly this many clusters. Equal values share one unless the count, the sizes or the
+        The exact number of clusters. Equal values share one unless the count, the sizes or the
         optimum need otherwise.
     objective : {"max", "sum", "normalized"}, default "max"
         The largest range, the sum of ranges, or the sum of each range over ``norm(count)``.
     norm : {"linear", "sqrt", "log"} or callable, optional
-        For ``normalized``; ``linear`` by default, and ``log`` is log(1 + count). A callable is
-        called once with each possible count, and must be positive and never fall.
+        For ``normalized``, the function of a cluster's count that divides its range: ``linear`` by
+        default, and ``log`` is log(1 + count). A callable is called once with each possible count,
+        and must be positive and never fall.
     gamma : float in (0, 1], optional
         For ``sum`` and two clusters: either one's range counts only ``gamma`` times.
     min_size, max_size : number, optional
         Inclusive bounds on a cluster's count, for ``max``, and for ``sum`` without ``gamma``.
-    n_jobs, progress
-        As for `minimum_spanning_tree`.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
 
     Returns
     -------
-    Partition
-        Labels ascend with the values. ``low`` and ``high`` hold each cluster's ends, in the
-        dtype of ``values``. For times, ``objective`` is in the dtype's own unit.
+    RangePartition
+        Labels ascend with the values. ``low`` and ``high`` hold each cluster's ends, in the dtype
+        of ``values``. For times, ``objective`` is in the dtype's own unit.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, or does not apply to the ``objective``.
+    InfeasibleError
+        If no partition meets the size bounds.
+    MemoryError
+        If the work would not fit in memory.
+
+    See Also
+    --------
+    fewest_clusters : The fewest clusters within a given diameter.
+    min_range_cut : Clusters of values that also follow a graph.
+    partita.sklearn.RangeDiscretizer : These clusters as the bins of a transformer.
 
     References
     ----------

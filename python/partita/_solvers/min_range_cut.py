@@ -36,31 +36,63 @@ def min_range_cut(
 ) -> Partition:
     """Minimise the sum of the clusters' ranges plus the weight of the edges between clusters.
 
-    Two plain clusters are solved exactly, by a few parametric cuts. More clusters, or normalized
-    ranges, are NP-hard: small graphs are proven, and large ones get a good partition and a bound.
-    Without ``seeds``, the optimum on a photograph cuts off about one pixel.
+    Two plain clusters are solved by parametric cuts, in polynomial time. That usually ends with a
+    proof, but leaves a gap if the work budget or ``time_limit`` runs out first. More clusters, or
+    normalized ranges, are NP-hard: small graphs are proven, and large ones get a good partition and
+    a bound. Without ``seeds``, the optimum on a photograph cuts off about one pixel.
 
     Parameters
     ----------
     values : array-like of any shape
-        One number or time a vertex, in C order.
+        One number or time for each vertex, in C order.
     graph : Graph, or symmetric sparse matrix or array
-        Similarities, in the unit of the values. See `image_graph`.
+        The undirected similarities between vertices, in the unit of the values. `image_graph` makes
+        them for an image.
     n_clusters : int, default 2
-        Exactly this many clusters.
+        The exact number of clusters.
     normalized : bool, default False
         Whether each range is divided by ``norm(count)``.
-    norm : optional
-        As for `min_range`.
+    norm : {"linear", "sqrt", "log"} or callable, optional
+        With ``normalized=True``, the function of a cluster's count that divides its range:
+        ``linear`` by default, and ``log`` is log(1 + count). A callable is called once with each
+        possible count, and must be positive and never fall.
     seeds : array-like of int, shaped like ``values``, optional
         The label to which each vertex is pinned, or -1 to leave it free.
-    time_limit, random_state, n_jobs, progress
-        As for `max_split`.
+    time_limit : float, optional
+        Seconds from the start of the call until the search stops, or ``math.inf`` to search until
+        proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
+        counted work, about a second at most, so that the answer repeats. The polynomial part of the
+        work always runs to its end.
+    random_state : int, Generator or None, default 0
+        The seed of the heuristics. None takes a fresh seed for each call.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
 
     Returns
     -------
     Partition
-        ``labels`` has the shape of ``values``; ``clusters()`` counts vertices in C order.
+        ``labels`` has the shape of ``values``, and ``clusters()`` counts vertices in C order. No
+        partition that keeps the seeds does better than ``bound``, and ``optimal`` says whether
+        ``objective`` has reached it.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, such as a matrix that is not symmetric.
+    InfeasibleError
+        If ``seeds`` leaves too few free vertices for the labels that have no seed.
+    MemoryError
+        If the work would not fit in memory.
+
+    See Also
+    --------
+    image_graph : The graph of an image's neighbouring pixels.
+    min_range : Clusters of least range, for values on a line.
+    min_cut : One minimum cut.
 
     References
     ----------

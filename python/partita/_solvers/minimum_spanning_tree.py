@@ -27,21 +27,38 @@ def minimum_spanning_tree(
     Parameters
     ----------
     X : array-like, sparse matrix or Graph
-        Points ``(n, d)`` or values ``(n,)``. With ``metric="precomputed"``: a square matrix,
-        a condensed vector, or a sparse matrix or `Graph` whose missing pairs are infinitely far.
+        Points of shape (n, d), as an array, a data frame or sparse rows; or values of shape (n,).
+        With ``metric="precomputed"``: a symmetric square matrix of distances, a condensed vector,
+        or a sparse matrix or `Graph` whose missing pairs are infinitely far.
     metric : str or callable, default "euclidean"
-        ``euclidean``, ``sqeuclidean``, ``manhattan`` (``cityblock``), ``chebyshev``, ``cosine``,
-        ``correlation``, ``hamming``, ``jaccard`` (``tanimoto``), ``haversine``, ``great_circle``,
-        ``precomputed``, or a function of two rows.
+        The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
+        (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
+        ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
+        function of two rows, which is slow and takes quadratic memory.
     n_jobs : int, optional
-        Threads; all usable cores by default. Negative values count as in joblib.
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
     progress : bool or callable, default False
-        True for a bar, or a function of ``(phase, best, bound)``.
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
 
     Returns
     -------
     Graph
         The edges in ascending order of weight; a forest if ``X`` is a disconnected graph.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, such as an ``X`` that holds NaN.
+    MemoryError
+        If the work would not fit in memory.
+
+    See Also
+    --------
+    max_split : Clusters that lie as far apart as possible.
+    Graph : Vertices joined by weighted edges.
 
     References
     ----------

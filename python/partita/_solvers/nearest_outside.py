@@ -23,17 +23,49 @@ def nearest_outside(
     n_jobs: int | None = None,
     progress: Progress = False,
 ) -> NDArray[np.float64]:
-    """Each row's distance to the nearest row of another cluster; ``inf`` if there is none.
+    """Measure each row's distance to the nearest row of another cluster.
 
-    This shows how much any split leaks, and its least value is the objective of `max_split`. It
-    takes about n log n time in a few dimensions, and n² otherwise.
+    This shows how near the parts of any split come to each other, and its least value is the
+    objective of `max_split`. It takes about O(n log n) time in a few dimensions, and O(n²)
+    otherwise.
 
     Parameters
     ----------
-    X, metric, n_jobs, progress
-        As for `minimum_spanning_tree`.
+    X : array-like, sparse matrix or Graph
+        Points of shape (n, d), as an array, a data frame or sparse rows; or values of shape (n,).
+        With ``metric="precomputed"``: a symmetric square matrix of distances, a condensed vector,
+        or a sparse matrix or `Graph` whose missing pairs are infinitely far.
     labels : array-like, shape (n,)
-        Every distinct label is a cluster.
+        Each row's cluster. Every distinct label is a cluster, -1 included.
+    metric : str or callable, default "euclidean"
+        The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
+        (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
+        ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
+        function of two rows, which is slow and takes quadratic memory.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
+
+    Returns
+    -------
+    ndarray of float64, shape (n,)
+        The distances; ``inf`` for a row that has none to another cluster.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, or ``labels`` does not have one entry for each row.
+    MemoryError
+        If the work would not fit in memory.
+
+    See Also
+    --------
+    max_split : Clusters that lie as far apart as possible.
+    score : The value of any labels under an objective.
 
     Examples
     --------

@@ -44,23 +44,53 @@ def ordering(
 
     Parameters
     ----------
-    X, metric
-        As for `min_diameter`. For ``spectral``, a `Hypergraph`, or similarities as a `Graph` or a
-        symmetric matrix.
+    X : array-like, sparse matrix, Graph or Hypergraph
+        Points of shape (n, d), as an array, a data frame or sparse rows; or values of shape (n,).
+        With ``metric="precomputed"``: a dense, symmetric square matrix of distances or a condensed
+        vector, which need not obey the triangle inequality. For ``spectral``: a `Hypergraph`, or
+        similarities as a `Graph`, a symmetric sparse matrix, or a dense one with
+        ``metric="precomputed"``.
     method : str, default "lin_kernighan"
         ``lin_kernighan`` and ``three_opt`` give short tours. ``three_opt_linear`` gives a short
         path between the two rows that are farthest apart. ``sierpinski`` follows a closed
         space-filling curve, and ``sierpinski_three_opt`` shortens that tour. ``pca`` follows the
         principal axis, and ``spectral`` the Fiedler vector, which needs SciPy.
+    metric : str or callable, default "euclidean"
+        The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
+        (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
+        ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
+        function of two rows, which is slow and takes quadratic memory.
     time_limit : float, optional
-        Seconds for which ``lin_kernighan`` goes on shortening its tour; they must be finite.
-    random_state, n_jobs, progress
-        As for `max_split`.
+        Seconds for which ``lin_kernighan`` goes on shortening its tour; they must be finite. With
+        None, the default, it stops after a fixed amount of counted work, so that the order repeats.
+    random_state : int, Generator or None, default 0
+        The seed of the heuristics. None takes a fresh seed for each call.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
 
     Returns
     -------
     ndarray of int64, shape (n,)
         A permutation of the rows.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, or ``X`` does not suit the ``method``.
+    ModuleNotFoundError
+        If ``spectral`` is asked for and SciPy is not installed.
+    MemoryError
+        If the work would not fit in memory.
+
+    See Also
+    --------
+    split_ordering : The best intervals of a given order.
+    min_diameter : Clusters of least diameter, for a given count.
 
     References
     ----------

@@ -35,25 +35,47 @@ def pack_bins(
     Parameters
     ----------
     weights : array-like, shape (n,)
-        One number an item, not negative.
+        Each item's weight, which is not negative.
     capacity : number
-        The most that a bin may hold.
+        The most that a bin may hold. Whole weights compare exactly with any capacity; with other
+        weights, a load within one part in 10⁹ of it still fits.
     method : str, default "auto"
         ``auto`` takes turns among all bounds and searches. ``first_fit_decreasing`` does not
-        search. ``branch_and_bound`` is Martello and Toth's. ``profiles`` enumerates the loads of
-        the bins, and raises ``MemoryError`` when there are too many.
-    time_limit, random_state, n_jobs, progress
-        As for `max_split`.
+        search. ``branch_and_bound`` is Martello and Toth's. ``profiles`` enumerates the sets of
+        loads that the bins can have (CCBP).
+    time_limit : float, optional
+        Seconds from the start of the call until the search stops, or ``math.inf`` to search until
+        proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
+        counted work, about a second at most, so that the answer repeats. The polynomial part of the
+        work always runs to its end.
+    random_state : int, Generator or None, default 0
+        The seed of the heuristics. None takes a fresh seed for each call.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
 
     Returns
     -------
     Partition
-        ``objective`` is the number of bins, and ``sizes`` are their loads.
+        ``objective`` is the number of bins, and ``sizes`` are their loads. No packing has fewer
+        bins than ``bound``, and ``optimal`` says whether ``objective`` has reached it.
 
     Raises
     ------
+    InputError
+        If an argument is malformed, such as a negative weight.
     InfeasibleError
         If an item is heavier than ``capacity``.
+    MemoryError
+        If ``profiles`` meets too many sets of loads.
+
+    See Also
+    --------
+    fewest_clusters : The fewest clusters within a given diameter.
+    split_ordering : The best intervals of a given order.
 
     References
     ----------

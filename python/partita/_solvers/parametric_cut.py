@@ -31,30 +31,49 @@ def parametric_cut(
 ) -> Cuts:
     """Find the minimum cuts as source capacities rise and sink capacities fall.
 
-    At parameter λ the capacities are ``max(0, source + λ * source_slope)`` and
-    ``max(0, sink - λ * sink_slope)``. The cuts are nested, and a sweep of q steps costs about
-    one cut plus O(qn), because the pseudoflow carries over from step to step.
+    At parameter λ the capacities are ``max(0, source + λ * source_slope)`` and ``max(0, sink - λ *
+    sink_slope)``. The cuts are nested, and the flow of Hochbaum's pseudoflow algorithm (HPF)
+    carries over from step to step, so a sweep of q steps usually costs about one cut plus O(qn).
+    HPF's forest carries over too, except that each global relabelling rebuilds it.
 
     Parameters
     ----------
-    graph
-        As for `min_cut`.
+    graph : Graph, sparse matrix or square array
+        The capacities, which are not negative. Entry ``(i, j)`` of a matrix is the arc from ``i``
+        to ``j``. An edge of an undirected `Graph` has its capacity in both directions.
     source, sink : array-like, shape (n,) or (q, n)
         Each vertex's capacities at λ = 0. With neither ``parameters`` nor ``interval``: one row a
         step, where ``source`` never falls and ``sink`` never rises.
     parameters : array-like, shape (q,), optional
         The values of λ, ascending.
-    interval : (low, high), optional
-        In place of ``parameters``: find every λ in it at which the cut changes.
+    interval : (float, float), optional
+        In place of ``parameters``: the least and the greatest λ, between which every change of the
+        cut is found.
     source_slope, sink_slope : number or array-like of shape (n,), default 0
-        Not negative.
-    n_jobs, progress
-        As for `minimum_spanning_tree`.
+        How fast each source capacity rises with λ, and each sink capacity falls; not negative.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
 
     Returns
     -------
     Cuts
-        With ``parameters``, ``values`` and ``source_side(i)``.
+        Its ``parameters``, each cut's capacity in ``values``, and each cut as ``source_side(i)``.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, such as ``parameters`` that do not ascend.
+    MemoryError
+        If the work would not fit in memory.
+
+    See Also
+    --------
+    min_cut : One minimum cut.
+    Cuts : The result of `parametric_cut`.
 
     References
     ----------

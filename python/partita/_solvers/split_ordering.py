@@ -45,34 +45,68 @@ def split_ordering(
 
     Parameters
     ----------
-    X, metric
-        As for `min_diameter`; or a `Hypergraph`; or for ``max_sum``, one load a row.
+    X : array-like, sparse matrix or Hypergraph
+        What the objective measures. For distances: points of shape (n, d), as an array, a data
+        frame or sparse rows; or values of shape (n,). With ``metric="precomputed"``: a dense,
+        symmetric square matrix of distances or a condensed vector, which need not obey the triangle
+        inequality. For nets: a `Hypergraph`. For ``max_sum``: one load for each row.
     n_clusters : int
-        Exactly this many intervals.
+        The exact number of intervals.
     order : array-like of int, shape (n,), optional
         A permutation, as from `ordering`. By default, the rows as they stand.
     cyclic : bool, default False
         Whether an interval may run from the end of the order on into its beginning.
     objective : str or callable, default "max_diameter"
-        Of distances: ``max_diameter``, ``sum_diameters``, or ``split`` (maximised). Of a
-        `Hypergraph`: ``cut``, ``scaled_cost``, or ``absorption`` (maximised). Of loads:
-        ``max_sum``. A callable gets a cluster's row indices, in order, and returns its cost.
+        Of distances: ``max_diameter`` and ``sum_diameters``, the largest and the sum of the
+        clusters' diameters; or ``split``, the least distance between clusters. Of nets: ``cut``,
+        the weight of the nets that each cluster cuts, summed over the clusters; ``scaled_cost``,
+        the same with each term divided by the cluster's count and the sum by n(k - 1); or
+        ``absorption``, the weighted sum of (pins inside - 1) / (pins - 1) over each cluster's nets.
+        Of loads: ``max_sum``, the largest total. ``split`` and ``absorption`` are maximised, and
+        the others minimised. A callable gets a cluster's row indices, in order, and returns its
+        cost.
     combine : {"sum", "max"}, default "sum"
         How a callable's costs make up the objective.
-    min_size, max_size, weights
-        As for `min_diameter`.
-    n_jobs, progress
-        As for `minimum_spanning_tree`.
+    min_size, max_size : number, optional
+        Inclusive bounds on a cluster's size, which is the total weight of its rows. Whole weights
+        compare exactly with any bound; with other weights, a size within one part in 10⁹ of a bound
+        counts as on it.
+    weights : array-like, shape (n,), optional
+        Each row's weight, which is not negative. By default 1, or the ``vertex_weights`` of a
+        `Hypergraph`.
+    metric : str or callable, default "euclidean"
+        The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
+        (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
+        ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
+        function of two rows, which is slow and takes quadratic memory.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
 
     Returns
     -------
     Partition
-        Clusters are numbered along the order, from the one that holds its first row.
+        The optimum among the splits of this order. Clusters are numbered along the order, from the
+        one that holds its first row.
 
     Raises
     ------
+    InputError
+        If an argument is malformed, or ``X`` does not suit the ``objective``.
     InfeasibleError
         If no intervals of the order meet the size bounds.
+    MemoryError
+        If the work would not fit in memory.
+
+    See Also
+    --------
+    ordering : An order in which near rows follow each other.
+    score : The value of any labels under an objective.
+    min_diameter : Clusters of least diameter, for a given count.
 
     References
     ----------

@@ -30,9 +30,44 @@ class _Clusterer(ClusterMixin, BaseEstimator):
     metric: Metric
 
     def fit(self, X: Any, y: object = None, weights: ArrayLike | None = None) -> Self:
-        """Cluster the rows of ``X``, whose ``weights`` count against the size bounds.
+        """Cluster the rows of ``X``.
 
-        ``y`` is ignored. Sets ``labels_``, ``sizes_``, ``objective_``, ``bound_`` and ``optimal_``.
+        Parameters
+        ----------
+        X : array-like, sparse matrix or Graph
+            Points of shape (n_samples, n_features). With ``metric="precomputed"``: a symmetric
+            square matrix of distances or a condensed vector, and for `MaxSplitClustering` also a
+            sparse matrix or `partita.Graph` whose missing pairs are infinitely far.
+        y : object, optional
+            Ignored; it is here for scikit-learn's pipelines.
+        weights : array-like, shape (n_samples,), optional
+            Each row's weight, which counts against the size bounds; 1 by default.
+
+        Returns
+        -------
+        self
+            The estimator, with ``labels_``, ``sizes_``, ``objective_``, ``bound_`` and
+            ``optimal_``.
+
+        Raises
+        ------
+        InputError
+            If an argument, or a parameter of the estimator, is malformed.
+        InfeasibleError
+            If it is proven that no partition meets the size bounds.
+        SearchLimitError
+            If the search ends with no partition found and none ruled out.
+
+        See Also
+        --------
+        fit_predict : Cluster the rows, and return their labels.
+
+        Examples
+        --------
+        >>> from partita.sklearn import MaxSplitClustering
+        >>> model = MaxSplitClustering(max_size=3).fit([[0], [1], [9]], weights=[3, 1, 1])
+        >>> model.labels_.tolist(), model.sizes_.tolist()
+        ([0, 1, 1], [3, 2])
         """
         features = self._features(X)
         try:
@@ -73,9 +108,60 @@ class _Clusterer(ClusterMixin, BaseEstimator):
 
 
 class MaxSplitClustering(_Clusterer):
-    """Clusters as far apart as possible. The parameters are those of `partita.max_split`.
+    """Clusters that lie as far apart as possible.
 
-    To use ``max_clusters``, pass ``n_clusters=None``.
+    This estimator maximises the smallest distance between two rows in different clusters, within
+    the size bounds. Its parameters are checked by `fit`.
+
+    Parameters
+    ----------
+    n_clusters : int or None, default 2
+        The exact number of clusters. Pass None to use ``max_clusters``, or no count.
+    max_clusters : int, optional
+        In place of ``n_clusters``: from 2 to this many clusters. With neither count there are at
+        least 2; without ``min_size``, they are the largest single-linkage clusters that fit.
+    min_size, max_size : number or sequence, optional
+        Inclusive bounds on a cluster's size, which is the total weight of its rows. Whole weights
+        compare exactly with any bound; with other weights, a size within one part in 10⁹ of a bound
+        counts as on it. With ``n_clusters``, either may hold one bound for each cluster; label
+        ``i`` then meets bound ``i``.
+    metric : str or callable, default "euclidean"
+        The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
+        (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
+        ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
+        function of two rows, which is slow and takes quadratic memory.
+    time_limit : float, optional
+        Seconds from the start of the call until the search stops, or ``math.inf`` to search until
+        proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
+        counted work, about a second at most, so that the answer repeats. The polynomial part of the
+        work always runs to its end.
+    random_state : int, Generator or None, default 0
+        The seed of the heuristics. None takes a fresh seed for each call.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
+
+    Attributes
+    ----------
+    labels_ : ndarray of int64, shape (n_samples,)
+        Each row's cluster.
+    sizes_ : ndarray, shape (n_clusters,)
+        Each cluster's total weight.
+    objective_ : float
+        The smallest distance between clusters.
+    bound_ : float
+        No partition within the size bounds does better than this.
+    optimal_ : bool
+        Whether ``objective_`` is proven to be the best.
+
+    See Also
+    --------
+    partita.max_split : The same as a function.
+    MinDiameterClustering : Clusters of least diameter.
 
     Examples
     --------
@@ -113,7 +199,61 @@ class MaxSplitClustering(_Clusterer):
 
 
 class MinDiameterClustering(_Clusterer):
-    """Clusters of least diameter. The parameters are those of `partita.min_diameter`.
+    """Clusters of least diameter.
+
+    This estimator minimises the largest distance between two rows in one cluster, within the size
+    bounds. Its parameters are checked by `fit`.
+
+    Parameters
+    ----------
+    n_clusters : int, default 2
+        The exact number of clusters.
+    min_size, max_size : number, optional
+        Inclusive bounds on a cluster's size, which is the total weight of its rows. Whole weights
+        compare exactly with any bound; with other weights, a size within one part in 10⁹ of a bound
+        counts as on it.
+    metric : str or callable, default "euclidean"
+        The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
+        (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
+        ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
+        function of two rows, which is slow and takes quadratic memory.
+    method : str, default "auto"
+        ``auto`` searches for better clusters and for a proof. The others are heuristics, which
+        report the farthest-first bound. ``dp_rp`` takes the best split into intervals of the
+        orderings that suit the input. ``complete`` (linkage), ``divisive`` and ``farthest_first``
+        take no size bounds.
+    time_limit : float, optional
+        Seconds from the start of the call until the search stops, or ``math.inf`` to search until
+        proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
+        counted work, about a second at most, so that the answer repeats. The polynomial part of the
+        work always runs to its end.
+    random_state : int, Generator or None, default 0
+        The seed of the heuristics. None takes a fresh seed for each call.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
+
+    Attributes
+    ----------
+    labels_ : ndarray of int64, shape (n_samples,)
+        Each row's cluster.
+    sizes_ : ndarray, shape (n_clusters,)
+        Each cluster's total weight.
+    objective_ : float
+        The diameter of the widest cluster.
+    bound_ : float
+        No partition within the size bounds does better than this.
+    optimal_ : bool
+        Whether ``objective_`` is proven to be the best.
+
+    See Also
+    --------
+    partita.min_diameter : The same as a function.
+    MaxSplitClustering : Clusters that lie as far apart as possible.
 
     Examples
     --------

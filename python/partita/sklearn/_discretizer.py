@@ -21,23 +21,38 @@ _KINDS = {"M": "dates", "m": "durations"}
 
 
 class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
-    """Bin each feature by `partita.min_range`, in the manner of ``KBinsDiscretizer``.
+    """Bins of least range for each feature, in the manner of ``KBinsDiscretizer``.
+
+    The features are all numbers or all times. The parameters are checked by `fit`.
 
     Parameters
     ----------
     n_bins : int or array-like of shape (n_features,), default 5
-        A feature with fewer distinct values gets one bin for each.
+        The number of bins, for all features or for each. A feature with fewer distinct values gets
+        one bin for each.
     objective : {"max", "sum", "normalized"}, default "max"
+        What to minimise: the largest range of a bin, the sum of the ranges, or the sum of each
+        range over its bin's count.
     encode : {"ordinal", "onehot", "onehot-dense"}, default "ordinal"
+        What `transform` returns: each bin's number, or one column for each bin, as a sparse matrix
+        or as a dense array.
 
     Attributes
     ----------
     bin_edges_ : ndarray of ndarrays, shape (n_features,)
         The least value, the middle of each gap between bins, and the greatest value. New values
         beyond the ends go to the outer bins. If all features are times, so are the edges.
-    n_bins_, objective_, bound_, optimal_ : ndarray, shape (n_features,)
+    n_bins_ : ndarray, shape (n_features,)
+        The number of bins that each feature got.
+    objective_, bound_, optimal_ : ndarray, shape (n_features,)
+        For each feature: the objective's value, its proven bound, and whether they are equal.
     labels_ : ndarray, shape (n_samples, n_features)
         The clusters of the training data. ``normalized`` may part equal values, which a bin cannot.
+
+    See Also
+    --------
+    partita.min_range : The clusters of one feature.
+    sklearn.preprocessing.KBinsDiscretizer : Bins of equal width, of equal count, or by k-means.
 
     Examples
     --------
@@ -59,7 +74,36 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self.encode = encode
 
     def fit(self, X: Any, y: object = None) -> Self:
-        """Find the bins of each feature. ``y`` is ignored."""
+        """Find the bins of each feature.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_samples, n_features)
+            Finite numbers, or times.
+        y : object, optional
+            Ignored; it is here for scikit-learn's pipelines.
+
+        Returns
+        -------
+        self
+            The transformer, with ``bin_edges_`` and its other fitted attributes.
+
+        Raises
+        ------
+        InputError
+            If ``X``, or a parameter of the transformer, is malformed.
+
+        See Also
+        --------
+        transform : Put values into the bins.
+
+        Examples
+        --------
+        >>> from partita.sklearn import RangeDiscretizer
+        >>> model = RangeDiscretizer(2).fit([[1], [2], [8], [9]])
+        >>> model.bin_edges_[0].tolist()
+        [1.0, 5.0, 9.0]
+        """
         if self.encode not in ("ordinal", "onehot", "onehot-dense"):
             raise InputError(
                 f"encode={self.encode!r} is unknown; use ordinal, onehot or onehot-dense"
@@ -84,7 +128,38 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: Any) -> Any:
-        """Each value's bin, as ``encode`` says."""
+        """Put each value into its bin.
+
+        Parameters
+        ----------
+        X : array-like, shape (n_samples, n_features)
+            Values of the features that were fitted. One on an edge goes to the bin above, and one
+            beyond the ends goes to the outer bin.
+
+        Returns
+        -------
+        ndarray or sparse matrix
+            Each value's bin number, as a float; or under a one-hot ``encode``, one column for each
+            bin.
+
+        Raises
+        ------
+        InputError
+            If ``X`` is malformed, or its features are not those that were fitted.
+        sklearn.exceptions.NotFittedError
+            If `fit` has not been called.
+
+        See Also
+        --------
+        inverse_transform : Turn bins back into values.
+
+        Examples
+        --------
+        >>> from partita.sklearn import RangeDiscretizer
+        >>> model = RangeDiscretizer(2).fit([[1], [2], [8], [9]])
+        >>> model.transform([[0], [5]]).tolist()
+        [[0.0], [1.0]]
+        """
         check_is_fitted(self)
         numbers = self._numbers(X, reset=False)
         bins = np.empty(numbers.shape, np.float32 if numbers.dtype == np.float32 else np.float64)
@@ -93,7 +168,36 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return bins if self.encode == "ordinal" else self._encoder(bins.dtype).transform(bins)
 
     def inverse_transform(self, X: Any) -> NDArray[Any]:
-        """The middle of each bin."""
+        """Turn each bin into the value at its middle.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix
+            Bins, in the encoding that `transform` returns.
+
+        Returns
+        -------
+        ndarray, shape (n_samples, n_features)
+            The middle between the two edges of each bin.
+
+        Raises
+        ------
+        InputError
+            If ``X`` does not hold a bin for each feature.
+        sklearn.exceptions.NotFittedError
+            If `fit` has not been called.
+
+        See Also
+        --------
+        transform : Put values into the bins.
+
+        Examples
+        --------
+        >>> from partita.sklearn import RangeDiscretizer
+        >>> model = RangeDiscretizer(2).fit([[1], [2], [8], [9]])
+        >>> model.inverse_transform([[0], [1]]).tolist()
+        [[3.0], [7.0]]
+        """
         check_is_fitted(self)
         X = X if is_sparse(X) else as_array(X, "X")
         with as_input_error("X"):
@@ -111,7 +215,37 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         )
 
     def get_feature_names_out(self, input_features: Any = None) -> Any:
-        """The names of the features, or under a one-hot encoding those of their bins."""
+        """Name the columns that `transform` returns.
+
+        Parameters
+        ----------
+        input_features : array-like of str, optional
+            The names of the features; by default, those seen by `fit`, or else ``x0``, ``x1`` and
+            so on.
+
+        Returns
+        -------
+        ndarray of str
+            The names of the features, or under a one-hot encoding those of their bins.
+
+        Raises
+        ------
+        ValueError
+            If ``input_features`` does not match the features that were fitted.
+        sklearn.exceptions.NotFittedError
+            If `fit` has not been called.
+
+        See Also
+        --------
+        transform : Put values into the bins.
+
+        Examples
+        --------
+        >>> from partita.sklearn import RangeDiscretizer
+        >>> model = RangeDiscretizer(2, encode="onehot").fit([[1], [2], [8], [9]])
+        >>> model.get_feature_names_out(["age"]).tolist()
+        ['age_0', 'age_1']
+        """
         names = super().get_feature_names_out(input_features)
         return names if self.encode == "ordinal" else self._encoder().get_feature_names_out(names)
 

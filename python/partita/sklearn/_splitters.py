@@ -38,17 +38,45 @@ class MaxSplitKFold(BaseCrossValidator):
     Parameters
     ----------
     n_splits : int, default 5
+        The number of folds, at least 2.
     balance : float, default 0.05
         How far a fold's size may stray from its share, as a fraction of that share, rounded
         outwards to whole rows.
-    metric
-        As for `partita.max_split`.
-    distances : optional
-        An ``X`` to measure on in place of the model's features, with the same rows.
+    metric : str or callable, default "euclidean"
+        The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
+        (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
+        ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
+        function of two rows, which is slow and takes quadratic memory.
+    distances : array-like, sparse matrix or Graph, optional
+        What to measure on in place of the model's features, with the same rows: other points; or
+        with ``metric="precomputed"``, a symmetric square matrix, a condensed vector, or a sparse
+        matrix or `partita.Graph` whose missing pairs are infinitely far.
     stratify : bool, default False
         Whether to even out the classes of ``y``, as far as that leaves the folds as far apart.
-    time_limit, random_state, n_jobs, progress
-        As for `partita.max_split`.
+    time_limit : float, optional
+        Seconds for the search that follows the spanning tree, or ``math.inf`` to search until
+        proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
+        counted work, about a second at most, so that the answer repeats.
+    random_state : int, Generator or None, default 0
+        The seed of the heuristics. None takes a fresh seed for each call.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
+
+    Raises
+    ------
+    InputError
+        If ``n_splits``, ``balance`` or ``stratify`` is malformed. `split` checks the others.
+
+    See Also
+    --------
+    train_test_split : A training and a test part that lie as far apart as possible.
+    partita.max_split : The solver behind these folds.
+    partita.nearest_outside : Each row's distance to another cluster.
 
     Examples
     --------
@@ -89,7 +117,45 @@ class MaxSplitKFold(BaseCrossValidator):
     def split(
         self, X: Any, y: ArrayLike | None = None, groups: ArrayLike | None = None
     ) -> Iterator[tuple[NDArray[np.intp], NDArray[np.intp]]]:
-        """Yield the training and test rows of each fold. Rows of one group share a fold."""
+        """Yield the training and test rows of each fold.
+
+        Parameters
+        ----------
+        X : array-like or sparse matrix
+            The rows to split. They are measured on, unless the splitter has ``distances``.
+        y : array-like, shape (n_samples,), optional
+            The classes, which ``stratify=True`` needs. Otherwise it is ignored.
+        groups : array-like, shape (n_samples,), optional
+            Each row's group. Rows of one group share a fold.
+
+        Yields
+        ------
+        train : ndarray of int
+            The rows outside the fold, ascending.
+        test : ndarray of int
+            The rows of the fold, ascending.
+
+        Raises
+        ------
+        InputError
+            If an argument is malformed, or there are fewer rows or groups than folds.
+        InfeasibleError
+            If it is proven that the groups cannot meet ``balance``. The message names a ``balance``
+            that they meet.
+        SearchLimitError
+            If no way to meet ``balance`` is found, and none is ruled out.
+
+        See Also
+        --------
+        train_test_split : A training and a test part that lie as far apart as possible.
+
+        Examples
+        --------
+        >>> from partita.sklearn import MaxSplitKFold
+        >>> folds = MaxSplitKFold(2).split([[0], [9], [1], [8]], groups=["a", "a", "b", "b"])
+        >>> sorted(test.tolist() for _, test in folds)
+        [[0, 1], [2, 3]]
+        """
         if self.stratify and y is None:
             raise InputError("stratify=True needs y")
         rows = count_rows(X)
@@ -103,7 +169,28 @@ class MaxSplitKFold(BaseCrossValidator):
             yield np.flatnonzero(labels != fold), np.flatnonzero(labels == fold)
 
     def get_n_splits(self, X: object = None, y: object = None, groups: object = None) -> int:
-        """The number of folds."""
+        """Give the number of folds.
+
+        Parameters
+        ----------
+        X, y, groups : object, optional
+            Ignored; they are here for scikit-learn's interface.
+
+        Returns
+        -------
+        int
+            The splitter's ``n_splits``.
+
+        See Also
+        --------
+        split : The rows of each fold.
+
+        Examples
+        --------
+        >>> from partita.sklearn import MaxSplitKFold
+        >>> MaxSplitKFold(3).get_n_splits()
+        3
+        """
         return self.n_splits
 
     def _parts(
@@ -204,21 +291,60 @@ def train_test_split(
 
     Parameters
     ----------
-    *arrays
-        All with the same rows. The first is measured on, unless there are ``distances``.
+    *arrays : array-like, data frame or sparse matrix
+        The data to split, all with the same rows. The first is measured on, unless there are
+        ``distances``.
     test_size : float or int, default 0.25
         The test part's share: a fraction of the rows, or their number.
-    groups : array-like, optional
-        Rows of one group stay on one side.
-    stratify : array-like, optional
+    balance : float, default 0.05
+        How far a part's size may stray from its share, as a fraction of that share, rounded
+        outwards to whole rows.
+    metric : str or callable, default "euclidean"
+        The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
+        (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
+        ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
+        function of two rows, which is slow and takes quadratic memory.
+    distances : array-like, sparse matrix or Graph, optional
+        What to measure on in place of the first array, with the same rows: other points; or with
+        ``metric="precomputed"``, a symmetric square matrix, a condensed vector, or a sparse matrix
+        or `partita.Graph` whose missing pairs are infinitely far.
+    groups : array-like, shape (n,), optional
+        Each row's group. Rows of one group stay on one side.
+    stratify : array-like, shape (n,), optional
         Classes to even out, as far as that leaves the two parts as far apart.
-    balance, metric, distances, time_limit, random_state, n_jobs, progress
-        As for `MaxSplitKFold`.
+    time_limit : float, optional
+        Seconds for the search that follows the spanning tree, or ``math.inf`` to search until
+        proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
+        counted work, about a second at most, so that the answer repeats.
+    random_state : int, Generator or None, default 0
+        The seed of the heuristics. None takes a fresh seed for each call.
+    n_jobs : int, optional
+        The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
+        ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
+    progress : bool or callable, default False
+        True shows a bar. A function is called now and then with ``(phase, best, bound)``, where
+        ``best`` and ``bound`` are None until they are known.
 
     Returns
     -------
     list
         The training and the test part of each array, with rows in their order.
+
+    Raises
+    ------
+    InputError
+        If an argument is malformed, or the arrays differ in their rows.
+    InfeasibleError
+        If it is proven that the groups cannot meet ``balance``. The message names a ``balance``
+        that they meet.
+    SearchLimitError
+        If no way to meet ``balance`` is found, and none is ruled out.
+
+    See Also
+    --------
+    MaxSplitKFold : K folds that lie as far apart as possible.
+    partita.nearest_outside : Each row's distance to another cluster.
 
     Examples
     --------
