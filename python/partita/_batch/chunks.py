@@ -135,7 +135,7 @@ def _chunks(
                     prepared = solver.prepare(own)
                 else:
                     prepared = shared = shared or solver.prepare(options)
-                search = prepared.search_settings()
+                search = prepared.fixed_search or prepared.search_settings()
                 record = prepared.describe(problem, None)
                 checked.append(record)
                 searches.append(search)
@@ -155,6 +155,12 @@ def _chunks(
 
 def _size(data: object) -> int:
     """How many numbers an array holds, or all the arrays in a record."""
-    if type(data) is dict:
-        return sum(_size(field) for field in data.values() if type(field) in (dict, ndarray))
-    return getattr(data, "size", 0)
+    if type(data) is not dict:
+        return getattr(data, "size", 0)
+    size = 0
+    for field in data.values():
+        if type(field) is ndarray:
+            size += field.size
+        elif type(field) is dict:
+            size += _size(field)
+    return size

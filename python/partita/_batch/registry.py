@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from .._errors import InputError
 from .._inputs.arrays import amount
@@ -24,16 +24,22 @@ if TYPE_CHECKING:
     from .._records import Describer, SearchSettings
 
 
-class Prepared(NamedTuple):
+class Prepared:
     """A solver with all its arguments but the first."""
 
-    describe: Describer
-    time_limit: float | None
-    random_state: RandomState
+    def __init__(
+        self, describe: Describer, time_limit: float | None, random_state: RandomState
+    ) -> None:
+        self.describe = describe
+        self._time_limit = time_limit
+        self._random_state = random_state
+        is_fixed = type(random_state) is int and random_state >= 0
+        #: The settings that all problems share, if the seed is fixed.
+        self.fixed_search = self.search_settings() if is_fixed else None
 
     def search_settings(self) -> SearchSettings:
         """The settings for one problem. A generator gives each call another seed."""
-        return {"time_limit": self.time_limit, "seed": check_seed(self.random_state)}
+        return {"time_limit": self._time_limit, "seed": check_seed(self._random_state)}
 
 
 class Solver:
@@ -52,9 +58,7 @@ class Solver:
     def ensure_known(self, options: Mapping[Any, Any]) -> None:
         if unknown := [name for name in options if name not in self.defaults]:
             known = ", ".join([self.data_name, *self.defaults])
-            raise InputError(
-                f"{unknown[0]!r} is not an option of {self.name} here; it takes {known}"
-            )
+            raise InputError(f"{unknown[0]!r} is no option of {self.name} here; it takes {known}")
 
     def ensure_complete(self, options: Mapping[str, Any]) -> None:
         for name, default in self.defaults.items():

@@ -72,7 +72,7 @@ class Graph(Stored):
         if values.shape != (len(ends),):
             raise InputError(
                 f"weights has shape {values.shape}, but there are {len(ends)} edges; "
-                "give one weight for each edge"
+                "give one weight an edge"
             )
         directed = check_flag(directed, "directed")
         ensure_not_negative(values, "weights")

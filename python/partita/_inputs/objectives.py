@@ -66,9 +66,7 @@ def check_function(X: Any, function: ClusterCost, combine: str, metric: Metric) 
     def cost(rows: NDArray[np.int64]) -> float:
         value = unwrapped(function(rows))
         if not is_real(value) or math.inf > abs(value) > np.finfo(float).max.item():
-            raise InputError(
-                f"objective returned {value!r}, but must return a number that fits a float64"
-            )
+            raise InputError(f"objective gave {value!r}, but must give a float64")
         return float(value)
 
     rows = X.n_vertices if isinstance(X, Hypergraph) else count_rows(X)

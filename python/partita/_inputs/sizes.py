@@ -33,6 +33,8 @@ def check_common_bounds(min_size: Any, max_size: Any) -> Bounds:
 
 def check_bounds(min_size: Any, max_size: Any, n_clusters: int | None) -> list[Bounds]:
     """One pair for all clusters, or one for each."""
+    if min_size is None and max_size is None:
+        return [{"min_size": None, "max_size": None}]
     lows = _per_cluster(min_size, "min_size", n_clusters)
     highs = _per_cluster(max_size, "max_size", n_clusters)
     if len(lows) < len(highs):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,21 +55,17 @@ _NARROW = 16
 
 def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
     # The usual input needs none of the checks below, which take longer than a small problem.
-    is_usual = type(X) is np.ndarray and type(metric) is str and metric in _SHIFT_INVARIANT
-    if (
-        is_usual
-        and X.ndim == 2
-        and X.dtype == _FLOAT
-        and X.size
-        and X.flags.aligned
-        and X.flags.c_contiguous
-    ):
-        return {
-            "kind": "dense",
-            "numbers": X.ravel(),
-            "n_columns": X.shape[1],
-            "metric": cast("str", metric),
-        }
+    if type(X) is np.ndarray and type(metric) is str and metric in _SHIFT_INVARIANT:
+        shape = X.shape
+        flags = X.flags
+        if (
+            len(shape) == 2
+            and X.dtype == _FLOAT
+            and X.size
+            and flags.aligned
+            and flags.c_contiguous
+        ):
+            return {"kind": "dense", "numbers": X.ravel(), "n_columns": shape[1], "metric": metric}
     if not (callable(metric) or (isinstance(metric, str) and metric.isascii())):
         raise InputError(f"metric must be a name or a callable, not {metric!r}")
     if metric == "precomputed":

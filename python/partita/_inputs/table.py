@@ -95,9 +95,7 @@ class Table:
             return arrays[0]
         for name, array in zip(names, arrays, strict=True):
             if array.dtype.kind in "mM":
-                raise InputError(
-                    f"column {name!r} holds times, which cannot be measured with other columns"
-                )
+                raise InputError(f"column {name!r} holds times, which go with no other column")
         return side_by_side(arrays)
 
     def in_frame_order(self, gathered: NDArray[np.int64]) -> NDArray[np.int64]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._errors import InputError
 from .arrays import TIMES, amount, as_array, flat, position, real_array
 
+_FLOAT = np.dtype(np.float64)
 _SECOND = 10**18
 #: Each of NumPy's units of time in attoseconds, or in months where it has no fixed length.
 _FIXED_UNITS = {
@@ -45,6 +46,11 @@ def value_array(values: Any, name: str) -> NDArray[Any]:
 
 
 def check_values(values: Any, name: str) -> Values:
+    # The usual input needs none of the checks below, which take longer than a small problem.
+    if type(values) is np.ndarray and values.ndim == 1 and values.dtype is _FLOAT:
+        flags = values.flags
+        if flags.aligned and flags.c_contiguous:
+            return Values(values.view(), _FLOAT)
     array = value_array(values, name)
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]

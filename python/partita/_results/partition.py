@@ -59,9 +59,9 @@ class Partition(Stored):
 
     @classmethod
     def _from_answer(cls, answer: Answer) -> Self:
-        # This skips `_set`, which takes longer than a small problem.
+        # The record itself becomes the attributes, since a copy would slow a small problem.
         result = object.__new__(cls)
-        result.__dict__.update(answer)
+        object.__setattr__(result, "__dict__", answer)
         if type(sizes := answer["sizes"]) is list:
             result._set(sizes=exact_array(sizes))
         return result

@@ -135,6 +135,6 @@ def _check_objective(name: Any, norm: Any, gamma: Any) -> None:
     if not isinstance(name, str) or name not in ("max", "sum", "normalized"):
         raise InputError(f"objective={name!r} is unknown; use max, sum or normalized")
     if norm is not None and name != "normalized":
-        raise InputError('norm applies only to objective="normalized"')
+        raise InputError('norm goes only with objective="normalized"')
     if gamma is not None and name != "sum":
-        raise InputError('gamma applies only to objective="sum"')
+        raise InputError('gamma goes only with objective="sum"')

@@ -114,7 +114,7 @@ def prepare(graph: Any, n_clusters: Any, normalized: Any, norm: Any, seeds: Any)
     network = check_similarities(graph)
     normalized = check_flag(normalized, "normalized")
     if norm is not None and not normalized:
-        raise InputError("norm applies only with normalized=True")
+        raise InputError("norm goes only with normalized=True")
 
     def describe(values: Any, _: Reporter | None) -> Problem:
         array = value_array(values, "values")

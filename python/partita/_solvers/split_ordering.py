@@ -149,7 +149,7 @@ def prepare(
         and isinstance(objective, str)
         and objective not in ("max_diameter", "max_sum")
     ):
-        raise InputError("combine applies only to a callable objective; leave it out")
+        raise InputError("combine goes only with a callable objective; leave it out")
     order = None if order is None else _check_order(order)
     weights = None if weights is None else check_weights(weights)
 
