@@ -29,6 +29,7 @@ __all__ = [
     "minimum_spanning_tree",
     "nearest_outside",
     "ordering",
+    "override_for_tests",
     "parametric_cut",
     "score",
     "solve",

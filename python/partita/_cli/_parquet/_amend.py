@@ -92,9 +92,9 @@ def _extent(schema: list[Struct], position: int) -> tuple[slice, slice]:
         pending = 1
         while pending and element < len(schema):
             children = schema[element].get(layout.CHILD_COUNT, 0)
-            element = element + 1
-            leaf = leaf + (not children)
-            pending = pending + children - 1
+            element += 1
+            leaf += not children
+            pending += children - 1
     return slice(first_element, element), slice(first_leaf, leaf)
 
 

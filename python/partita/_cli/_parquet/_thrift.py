@@ -54,8 +54,8 @@ class Reader:
     def _varint(self) -> int:
         value = shift = 0
         while (byte := self._take(1)[0]) > 127:
-            value = value | (byte & 127) << shift
-            shift = shift + 7
+            value |= (byte & 127) << shift
+            shift += 7
         return value | byte << shift
 
     def _value(self, kind: int) -> Any:
