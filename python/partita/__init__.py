@@ -8,9 +8,11 @@ from ._errors import InfeasibleError, InputError, PartitaError, SearchLimitError
 from ._inputs.graph import Graph
 from ._inputs.hypergraph import Hypergraph
 from ._results.cuts import Cut, Cuts
+from ._results.folds import Folds
 from ._results.partition import Partition, RangePartition
 from ._solvers.fewest_clusters import fewest_clusters
 from ._solvers.image_graph import image_graph
+from ._solvers.make_folds import make_folds
 from ._solvers.max_split import max_split
 from ._solvers.min_cut import min_cut
 from ._solvers.min_diameter import min_diameter
@@ -27,6 +29,7 @@ from ._solvers.split_ordering import split_ordering
 __all__ = [
     "Cut",
     "Cuts",
+    "Folds",
     "Graph",
     "Hypergraph",
     "InfeasibleError",
@@ -38,6 +41,7 @@ __all__ = [
     "__version__",
     "fewest_clusters",
     "image_graph",
+    "make_folds",
     "max_split",
     "min_cut",
     "min_diameter",

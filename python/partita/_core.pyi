@@ -21,7 +21,6 @@ from ._records import (
 
 __all__ = [
     "__version__",
-    "balance_classes",
     "cut_breakpoints",
     "ensure_memory",
     "image_graph",
@@ -73,13 +72,6 @@ def solve_groups(
 def nearest_outside(
     space: Space, labels: NDArray[np.uint32], settings: Settings
 ) -> NDArray[np.float64]: ...
-def balance_classes(
-    space: Space,
-    labels: NDArray[np.uint32],
-    samples: NDArray[np.uint32],
-    size_bounds: list[tuple[int, int]],
-    settings: Settings,
-) -> NDArray[np.uint32]: ...
 def widest_pair(space: Space, labels: NDArray[np.uint32], settings: Settings) -> Pair: ...
 def override_for_tests(
     *, work: int | None = None, deadline: int | None = None, lowering: int | None = None

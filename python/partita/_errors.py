@@ -1,7 +1,11 @@
 """The library's own exceptions."""
 
+import os
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from types import FrameType
 
 
 class PartitaError(Exception):
@@ -99,6 +103,17 @@ def with_context(error: Exception, context: str) -> Exception:
     else:
         error.add_note(f"This was raised for {context}.")
     return error
+
+
+def warn(message: str) -> None:
+    """Warns at the caller's own line, however deep in this package the cause lies."""
+    package = os.path.dirname(__file__) + os.sep
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, UserWarning, stacklevel=level)
 
 
 @contextmanager

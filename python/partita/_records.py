@@ -141,6 +141,21 @@ class MaxSplit(_Problem):
     weights: Weights | None
     #: One entry for all clusters, or one for each.
     bounds: list[Bounds]
+    refine: bool
+
+
+class MakeFolds(_Problem):
+    solver: Literal["make_folds"]
+    data: Space
+    weights: Weights | None
+    shares: list[float]
+    balance: float
+    groups: NDArray[np.uint32] | None
+    classes: NDArray[np.uint32] | None
+    class_balance: float | None
+    min_split: float | None
+    leak_below: float | None
+    refine: bool
 
 
 class MinDiameter(_Problem):
@@ -209,6 +224,7 @@ class SplitOrdering(_Problem):
 
 Problem: TypeAlias = (
     MaxSplit
+    | MakeFolds
     | MinDiameter
     | FewestClusters
     | FewestRanges

@@ -39,8 +39,8 @@ def assign(
     df : pandas, Polars or PyArrow table
         The rows to cluster. It is not changed.
     solver : function
-        One of partita's `max_split`, `min_diameter`, `fewest_clusters`, `split_ordering`,
-        `min_range`, `min_range_cut` or `pack_bins`.
+        One of partita's `make_folds`, `max_split`, `min_diameter`, `fewest_clusters`,
+        `split_ordering`, `min_range`, `min_range_cut` or `pack_bins`.
     columns : name or list of names
         The solver's first argument: numbers, or one column of times. No cell may be empty.
         On the sphere, columns named like longitude and latitude are put in order.
@@ -52,7 +52,8 @@ def assign(
         The new column, which must not exist yet.
     **options
         The solver's other arguments, and an ``executor`` on which to run the groups. ``time_limit``
-        is for each group.
+        is for each group. For `make_folds`, ``groups`` and ``stratify`` may name a column, and a
+        dropped row gets the label -1.
 
     Returns
     -------

@@ -43,20 +43,24 @@ class Grouped:
             raise InputError(f"{self._solver.name} takes {wanted}, not {names}")
         if weights is not None and len(table.names(weights)) != 1:
             raise InputError("weights must be the name of one column")
-        #: The solver's first argument, and the weights, for all groups one after another.
+        #: The solver's first argument, for all groups one after another.
         self.data = table.matrix(names)
-        self._weights = (
+        #: Its other arguments that have an entry for each row, in the same order.
+        self._by_row = (
             {}
             if weights is None
             else {"weights": table.column(table.names(weights)[0], is_weight=True)}
         )
+        for name in ("groups", "stratify"):
+            if options.get(name) is not None:
+                self._by_row[name] = table.labels(options.pop(name), name)
         takes_times = self._solver.data_name != "X" or self._solver.name == "fewest_clusters"
         if self.data.dtype.kind in "mM" and not takes_times:
             self.data = self.data.view(np.int64)
 
     def results(self) -> list[Partition]:
         """Each group's result."""
-        arrays = {self._solver.data_name: self.data} | self._weights
+        arrays = {self._solver.data_name: self.data} | self._by_row
         problems = [
             {name: array[start:end] for name, array in arrays.items()}
             for start, end in pairwise(self._table.starts.tolist())
@@ -105,7 +109,7 @@ class Grouped:
         )
 
     def _labels_from_core(self) -> NDArray[np.int64] | None:
-        prepared = self._solver.prepare(self._options | self._weights)
+        prepared = self._solver.prepare(self._options | self._by_row)
         try:
             problem = prepared.describe(self.data, None)
         except InputError:

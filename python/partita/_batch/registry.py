@@ -12,6 +12,7 @@ from .._results.partition import Partition
 from .._runtime import RandomState, check_seed
 from .._solvers import (
     fewest_clusters,
+    make_folds,
     max_split,
     min_diameter,
     min_range,
@@ -78,6 +79,7 @@ class Solver:
 
 _SOLVERS = [
     Solver(max_split.max_split, max_split.prepare),
+    Solver(make_folds.make_folds, make_folds.prepare),
     Solver(min_diameter.min_diameter, min_diameter.prepare),
     Solver(fewest_clusters.fewest_clusters, fewest_clusters.prepare),
     Solver(split_ordering.split_ordering, split_ordering.prepare),

@@ -53,7 +53,7 @@ def solve_many(
     Parameters
     ----------
     solver : function
-        `max_split`, `min_diameter`, `fewest_clusters`, `split_ordering`, `min_range`,
+        `make_folds`, `max_split`, `min_diameter`, `fewest_clusters`, `split_ordering`, `min_range`,
         `min_range_cut` or `pack_bins`.
     problems : iterable
         Each is the solver's first argument, or a dict of arguments that overrides ``options``.

@@ -80,6 +80,12 @@ def _add_problem(command: argparse.ArgumentParser, name: str) -> None:
         )
     if name == "max-split":
         add("--max-clusters", type=int, metavar="N", help="from 2 to so many, in place of -k")
+        add(
+            "--no-refine",
+            dest="refine",
+            action="store_false",
+            help="skip the choice, among equally good answers, of one that looks like regions",
+        )
     add("--min-size", type=number, metavar="S", help="the least size of a cluster")
     add("--max-size", type=number, metavar="S", help="the greatest size of a cluster")
     if name == "min-range":

@@ -33,6 +33,7 @@ _OPTIONS = (
     "max_size",
     "objective",
     "metric",
+    "refine",
     "time_limit",
 )
 _UNITS = {"great_circle": "km", "haversine": "radians"}

@@ -33,6 +33,23 @@ def check_labels(labels: Any, name: str = "labels") -> NDArray[np.uint32]:
     raise InputError(f"{name} holds {array[missing][0]} at row {missing.argmax()}; fill it in")
 
 
+def check_column_of_labels(labels: Any, name: str) -> NDArray[np.uint32]:
+    """The same for labels that may also come as a table of one column."""
+    array = label_array(labels, name)
+    return check_labels(array[:, 0] if array.shape[1:] == (1,) else array, name)
+
+
+def check_classes(classes: Any, name: str) -> NDArray[np.uint32]:
+    """One class a row, numbered from 0. With several labels a row, each combination is a class."""
+    array = label_array(classes, name)
+    if array.dtype.kind == "f" and (np.isfinite(array) & (array != np.floor(array))).any():
+        raise InputError("stratify needs classes, but got continuous values; bin them first")
+    if array.ndim == 2 and array.size:
+        numbered = np.column_stack([check_labels(column, name) for column in array.T])
+        array = np.unique(numbered, axis=0, return_inverse=True)[1].ravel()
+    return check_labels(array, name)
+
+
 def _numbered(labels: NDArray[Any]) -> NDArray[Any]:
     distinct, numbers = np.unique(labels, return_inverse=True)
     if labels.dtype.kind != "O" or (distinct[:-1] < distinct[1:]).all():

@@ -199,6 +199,12 @@ def count_rows(X: Any, name: str = "X") -> int:
         raise InputError(f"{name} must have rows, but is a {type(X).__name__}") from error
 
 
+def rows_of(space: Space) -> int:
+    if space["kind"] == "dense":
+        return len(space["numbers"]) // max(1, space["n_columns"])
+    return len(space["starts"]) - 1 if space["kind"] == "sparse" else space["n_rows"]
+
+
 def condensed_rows(entries: int) -> int:
     rows = (1 + math.isqrt(1 + 8 * entries)) // 2
     if rows * (rows - 1) // 2 != entries:

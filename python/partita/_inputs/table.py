@@ -15,6 +15,7 @@ from .._errors import InputError, PartitaError, with_context
 from .arrays import TIMES, is_real, side_by_side
 from .columns import NullError, is_column, read_column
 from .keys import first_rows
+from .labels import label_array
 from .values import value_array
 
 _ROWS = re.compile(r"\brows? (\d+)(?: and (\d+))?")
@@ -86,6 +87,23 @@ class Table:
             raise self._refusal(name, int(np.isfinite(array).argmin()), "is not a finite number")
         if is_weight and array.min(initial=0) < 0:
             raise self._refusal(name, int((array < 0).argmax()), "is negative")
+        return array if self.order is None else array[self.order]
+
+    def labels(self, labels: Any, argument: str) -> NDArray[Any]:
+        """A column of labels, or else one label for each row of the frame, gathered."""
+        if isinstance(labels, str | Real) or (
+            isinstance(labels, tuple) and self.names(labels) == [labels]
+        ):
+            series = self._series(labels)
+            if series.null_count():
+                raise self._refusal(labels, int(series.is_null().to_numpy().argmax()), "is empty")
+            labels = series.to_native()
+        array = label_array(labels, argument)
+        if array.shape[:1] != (len(self.frame),):
+            raise InputError(
+                f"{argument} must name a column, or hold a label for each of the "
+                f"{len(self.frame)} rows"
+            )
         return array if self.order is None else array[self.order]
 
     def matrix(self, names: list[Any]) -> NDArray[Any]:

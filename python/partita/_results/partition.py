@@ -104,14 +104,19 @@ class Partition(Stored):
         [[0, 2], [1]]
         """
         labels = self.labels.ravel()
-        return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+        # The rows of no cluster, whose label is -1, come first.
+        ends = np.cumsum(np.bincount(labels + 1))
+        return np.split(np.argsort(labels, kind="stable"), ends[:-1])[1:]
 
     def __repr__(self) -> str:
-        sizes = [_short(size) for size in self.sizes[:8].tolist()] + ["..."] * (self.n_clusters > 8)
-        proof = "" if self.optimal else f", bound={_short(self.bound)}, gap={self.gap:.2g}"
+        return f"Partition({self._summary()})"
+
+    def _summary(self) -> str:
+        sizes = [short(size) for size in self.sizes[:8].tolist()] + ["..."] * (self.n_clusters > 8)
+        proof = "" if self.optimal else f", bound={short(self.bound)}, gap={self.gap:.2g}"
         return (
-            f"Partition(n_clusters={self.n_clusters}, objective={_short(self.objective)}, "
-            f"optimal={self.optimal}{proof}, sizes=[{', '.join(sizes)}])"
+            f"n_clusters={self.n_clusters}, objective={short(self.objective)}, "
+            f"optimal={self.optimal}{proof}, sizes=[{', '.join(sizes)}]"
         )
 
 
@@ -143,5 +148,5 @@ class RangePartition(Partition):
     high: NDArray[Any]
 
 
-def _short(number: float) -> str:
+def short(number: float) -> str:
     return str(number) if isinstance(number, int) else f"{number:.6g}"

@@ -22,6 +22,7 @@ _LONGER = _ALL_PAIRS | {
 #: For each solver, or objective of ``split_ordering``, the words to replace and their replacements.
 _REPLACEMENTS = {
     "max_split": _SHORTER,
+    "make_folds": _SHORTER,
     "minimum_spanning_tree": _SHORTER,
     "nearest_outside": _SHORTER,
     "split": _SHORTER | _ALL_PAIRS,

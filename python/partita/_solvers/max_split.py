@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
-from .._inputs.arrays import count
+from .._inputs.arrays import check_flag, count
 from .._inputs.sizes import check_bounds, check_weights
 from .._inputs.space import Metric, check_space
 from .._progress import Progress, Reporter
@@ -28,6 +28,7 @@ def max_split(
     max_size: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     metric: Metric = "euclidean",
+    refine: bool = True,
     time_limit: float | None = None,
     random_state: RandomState = 0,
     n_jobs: int | None = None,
@@ -62,6 +63,10 @@ def max_split(
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
         radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
         function of two rows, which is slow and takes quadratic memory.
+    refine : bool, default True
+        Whether to choose, among the very many answers with the same split, one whose rows lie far
+        from the other clusters, so that the clusters look like regions. It applies with a count or
+        with ``min_size``. Sizes stay as even as without it, give or take 1 % of their mean.
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
@@ -96,9 +101,9 @@ def max_split(
 
     See Also
     --------
+    make_folds : Folds for cross-validation, with groups, classes and a least distance.
     nearest_outside : Each row's distance to another cluster.
     min_diameter : Clusters of least diameter, for a given count.
-    partita.sklearn.MaxSplitKFold : Folds for cross-validation, made by this function.
 
     References
     ----------
@@ -114,11 +119,18 @@ def max_split(
     [0, 0, 0, 1, 1, 1, 0]
     """
     with Run(n_jobs, progress, time_limit, random_state) as run:
-        return solve(prepare(n_clusters, max_clusters, min_size, max_size, weights, metric), X, run)
+        describe = prepare(n_clusters, max_clusters, min_size, max_size, weights, metric, refine)
+        return solve(describe, X, run)
 
 
 def prepare(
-    n_clusters: Any, max_clusters: Any, min_size: Any, max_size: Any, weights: Any, metric: Any
+    n_clusters: Any,
+    max_clusters: Any,
+    min_size: Any,
+    max_size: Any,
+    weights: Any,
+    metric: Any,
+    refine: Any,
 ) -> Describer:
     if n_clusters is not None and max_clusters is not None:
         raise InputError("n_clusters and max_clusters exclude each other; pass one of them")
@@ -126,6 +138,7 @@ def prepare(
     max_clusters = None if max_clusters is None else count(max_clusters, "max_clusters", 2)
     bounds = check_bounds(min_size, max_size, n_clusters)
     weights = None if weights is None else check_weights(weights)
+    refine = check_flag(refine, "refine")
 
     def describe(X: Any, reporter: Reporter | None) -> Problem:
         return {
@@ -135,6 +148,7 @@ def prepare(
             "max_clusters": max_clusters,
             "weights": weights,
             "bounds": bounds,
+            "refine": refine,
             "to_result": Partition._from_answer,
         }
 

@@ -131,6 +131,10 @@ class MaxSplitClustering(_Clusterer):
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
         radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
         function of two rows, which is slow and takes quadratic memory.
+    refine : bool, default True
+        Whether to choose, among the very many answers with the same split, one whose rows lie far
+        from the other clusters, so that the clusters look like regions. It applies with a count or
+        with ``min_size``. Sizes stay as even as without it, give or take 1 % of their mean.
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
@@ -173,6 +177,8 @@ class MaxSplitClustering(_Clusterer):
 
     _solver = max_split
     _takes_missing_pairs = True
+    # An estimator that was pickled without this parameter gets its default.
+    refine = True
 
     def __init__(
         self,
@@ -182,6 +188,7 @@ class MaxSplitClustering(_Clusterer):
         min_size: ArrayLike | None = None,
         max_size: ArrayLike | None = None,
         metric: Metric = "euclidean",
+        refine: bool = True,
         time_limit: float | None = None,
         random_state: RandomState = 0,
         n_jobs: int | None = None,
@@ -192,6 +199,7 @@ class MaxSplitClustering(_Clusterer):
         self.min_size = min_size
         self.max_size = max_size
         self.metric = metric
+        self.refine = refine
         self.time_limit = time_limit
         self.random_state = random_state
         self.n_jobs = n_jobs

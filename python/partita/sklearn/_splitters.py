@@ -1,31 +1,29 @@
-"""Folds that lie as far apart as possible."""
+"""Folds that lie as far apart as possible, in the forms that scikit-learn has."""
 
 from __future__ import annotations
 
-import heapq
-import math
 import numbers
 import re
 from collections.abc import Iterator
-from fractions import Fraction
-from typing import Any, ClassVar
+from contextlib import contextmanager
+from typing import Any, ClassVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.model_selection import BaseCrossValidator
 from sklearn.utils import _safe_indexing, indexable
 
-from .. import _core
-from .._errors import InfeasibleError, InputError, SearchLimitError
-from .._inputs.arrays import amount, count, flat, is_sparse
+from .._errors import InputError
+from .._inputs.arrays import as_array, count, is_sparse
 from .._inputs.graph import Graph
-from .._inputs.labels import check_labels, label_array
-from .._inputs.space import Metric, check_space, count_rows
+from .._inputs.labels import check_classes
+from .._inputs.space import Metric, condensed_rows, count_rows, is_named
 from .._inputs.sparse import canonical_rows
 from .._progress import Progress
+from .._results.folds import Folds
 from .._runtime import RandomState, Run
-from .._solvers.max_split import max_split
-from .._solvers.minimum_spanning_tree import minimum_spanning_tree
+from .._solvers._problem import solve
+from .._solvers.make_folds import check_fraction, prepare
 from ._features import as_input_error
 
 #: The solvers' name for what they measure on, unless it is a quoted value.
@@ -54,10 +52,23 @@ class MaxSplitKFold(BaseCrossValidator):
         matrix or `partita.Graph` whose missing pairs are infinitely far.
     stratify : bool, default False
         Whether to even out the classes of ``y``, as far as that leaves the folds as far apart.
+    class_balance : float, optional
+        A hard limit for ``stratify``: each class's count in each fold strays at most this fraction
+        from its share, rounded outwards. The split comes down as far as that needs.
+    min_split : float, optional
+        In place of the largest split: no two kept rows of different folds are nearer than this, and
+        as few rows as possible are dropped to get there. Shares are then of what is kept.
+    leak_below : float, optional
+        What refinement minimises: the number of rows that have a row of another fold nearer than
+        this. Without it, refinement keeps near neighbours together and needs no threshold.
+    refine : bool, default True
+        Whether to choose, among the very many answers that are equally good, one whose rows lie far
+        from the other folds. It never worsens the split, and breaks no limit.
     time_limit : float, optional
-        Seconds for the search that follows the spanning tree, or ``math.inf`` to search until
+        Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
-        counted work, about a second at most, so that the answer repeats.
+        counted work, about a second at most, so that the answer repeats. The polynomial part of the
+        work always runs to its end.
     random_state : int, Generator or None, default 0
         The seed of the heuristics. None takes a fresh seed for each call.
     n_jobs : int, optional
@@ -75,7 +86,7 @@ class MaxSplitKFold(BaseCrossValidator):
     See Also
     --------
     train_test_split : A training and a test part that lie as far apart as possible.
-    partita.max_split : The solver behind these folds.
+    partita.make_folds : The solver behind these folds, whose result also holds their proof.
     partita.nearest_outside : Each row's distance to another cluster.
 
     Examples
@@ -87,6 +98,11 @@ class MaxSplitKFold(BaseCrossValidator):
     """
 
     __metadata_request__split: ClassVar[dict[str, bool]] = {"groups": True}
+    # A splitter that was pickled without these parameters gets their defaults.
+    class_balance: float | None = None
+    min_split: float | None = None
+    leak_below: float | None = None
+    refine = True
 
     def __init__(
         self,
@@ -96,6 +112,10 @@ class MaxSplitKFold(BaseCrossValidator):
         metric: Metric = "euclidean",
         distances: Any = None,
         stratify: bool = False,
+        class_balance: float | None = None,
+        min_split: float | None = None,
+        leak_below: float | None = None,
+        refine: bool = True,
         time_limit: float | None = None,
         random_state: RandomState = 0,
         n_jobs: int | None = None,
@@ -103,12 +123,16 @@ class MaxSplitKFold(BaseCrossValidator):
     ) -> None:
         if not isinstance(stratify, bool | np.bool_):
             raise InputError("stratify must be True or False; the classes are the y of split")
-        _fraction(balance, "balance")
+        check_fraction(balance, "balance")
         self.n_splits = count(n_splits, "n_splits", 2)
         self.balance = balance
         self.metric = metric
         self.distances = distances
         self.stratify = stratify
+        self.class_balance = class_balance
+        self.min_split = min_split
+        self.leak_below = leak_below
+        self.refine = refine
         self.time_limit = time_limit
         self.random_state = random_state
         self.n_jobs = n_jobs
@@ -131,7 +155,7 @@ class MaxSplitKFold(BaseCrossValidator):
         Yields
         ------
         train : ndarray of int
-            The rows outside the fold, ascending.
+            The rows of the other folds, ascending. A dropped row is on neither side.
         test : ndarray of int
             The rows of the fold, ascending.
 
@@ -140,10 +164,9 @@ class MaxSplitKFold(BaseCrossValidator):
         InputError
             If an argument is malformed, or there are fewer rows or groups than folds.
         InfeasibleError
-            If it is proven that the groups cannot meet ``balance``. The message names a ``balance``
-            that they meet.
+            If it is proven that the limits cannot be met. The message says what would work.
         SearchLimitError
-            If no way to meet ``balance`` is found, and none is ruled out.
+            If no way to meet the limits is found, and none is ruled out.
 
         See Also
         --------
@@ -162,11 +185,7 @@ class MaxSplitKFold(BaseCrossValidator):
         if self.n_splits > rows:
             raise InputError(f"n_splits={self.n_splits} is more than the {rows} rows of X")
         classes = _classes(y, "y", rows) if self.stratify else None
-        labels = self._parts(
-            X, "X", [Fraction(rows, self.n_splits)] * self.n_splits, groups, classes
-        )
-        for fold in range(self.n_splits):
-            yield np.flatnonzero(labels != fold), np.flatnonzero(labels == fold)
+        yield from self._folds(X, "X", self.n_splits, groups, classes).splits()
 
     def get_n_splits(self, X: object = None, y: object = None, groups: object = None) -> int:
         """Give the number of folds.
@@ -193,84 +212,43 @@ class MaxSplitKFold(BaseCrossValidator):
         """
         return self.n_splits
 
-    def _parts(
-        self,
-        X: Any,
-        name: str,
-        shares: list[Fraction],
-        groups: Any,
-        classes: NDArray[np.uint32] | None,
-    ) -> NDArray[Any]:
-        """Each row's part, for parts of about so many rows. The caller calls ``X`` by ``name``."""
-        rows = count_rows(X)
-        deviation = _fraction(self.balance, "balance")
-        size_bounds = [
-            (
-                max(1, math.floor(share * (1 - deviation))),
-                min(rows, math.ceil(share * (1 + deviation))),
-            )
-            for share in shares
-        ]
-        group_of_row = (
-            np.arange(rows, dtype=np.uint32) if groups is None else _labels(groups, "groups", rows)
-        )
-        sizes = np.bincount(group_of_row)
-        if len(sizes) < len(shares):
-            raise InputError(f"there are {len(sizes)} groups, too few for {len(shares)} parts")
-        tree = self._tree(X, name)
-        # The shortest pair between two sets of groups is still an edge of the rows' tree.
-        graph = Graph(group_of_row[tree.edges], tree.weights, len(sizes))
-        try:
-            labels = max_split(
-                graph,
-                len(shares),
-                min_size=[least for least, _ in size_bounds],
-                max_size=[most for _, most in size_bounds],
-                weights=sizes,
-                metric="precomputed",
-                time_limit=self.time_limit,
-                random_state=self.random_state,
-                n_jobs=self.n_jobs,
-                progress=self.progress,
-            ).labels
-        except InfeasibleError:
-            raise InfeasibleError(
-                f"the groups, of up to {sizes.max()} rows, do not fit balance={self.balance}; "
-                f"balance={_enough_balance(sizes, shares)} would work"
-            ) from None
-        except SearchLimitError:
-            raise SearchLimitError(
-                f"no way to fit the groups within balance={self.balance} was found, and none was "
-                f"ruled out; raise time_limit, or pass balance={_enough_balance(sizes, shares)}"
-            ) from None
-        if classes is None:
-            return labels[group_of_row]
-        with Run(self.n_jobs, self.progress, None, self.random_state) as run:
-            space = check_space(graph, "precomputed", None)
-            samples = np.column_stack([group_of_row, classes])
-            return _core.balance_classes(
-                space, flat(labels, np.uint32), samples.ravel(), size_bounds, run.settings()
-            )[group_of_row]
-
-    def _tree(self, X: Any, name: str) -> Graph:
-        """The minimum spanning tree of what the splitter measures on."""
+    def _folds(self, X: Any, name: str, parts: Any, groups: Any, classes: Any) -> Folds:
+        """The folds of the rows of ``X``, which the caller calls by ``name``."""
         source, own = (X, name) if self.distances is None else (self.distances, "distances")
-        try:
-            tree = minimum_spanning_tree(
-                source, metric=self.metric, n_jobs=self.n_jobs, progress=self.progress
-            )
-        except InputError as error:
-            error.args = (_X.sub(own, str(error)),)
-            raise
-        if tree.n_vertices == count_rows(X):
-            return tree
+        describe = prepare(
+            parts=parts,
+            balance=self.balance,
+            groups=groups,
+            stratify=classes,
+            class_balance=self.class_balance,
+            min_split=self.min_split,
+            leak_below=self.leak_below,
+            weights=None,
+            metric=self.metric,
+            refine=self.refine,
+        )
+        self._ensure_same_rows(X, name, source, own)
+        with (
+            Run(self.n_jobs, self.progress, self.time_limit, self.random_state) as run,
+            _calling_x(own),
+        ):
+            return cast("Folds", solve(describe, source, run))
+
+    def _ensure_same_rows(self, X: Any, name: str, source: Any, own: str) -> None:
+        with _calling_x(own):
+            is_dense = not (is_sparse(source) or isinstance(source, Graph))
+            may_be_condensed = is_dense and is_named(self.metric, "precomputed")
+            is_condensed = may_be_condensed and as_array(source, "X").ndim == 1
+            rows = condensed_rows(len(source)) if is_condensed else count_rows(source)
+        if rows == count_rows(X):
+            return
         if self.distances is None:
             raise InputError(
                 f"{name} is a condensed matrix, which has no rows to split; pass it as distances"
             )
         raise InputError(
-            f"distances has {tree.n_vertices} rows, but {name} has {count_rows(X)}; in a nested "
-            f"search, measure on columns of {name} instead"
+            f"distances has {rows} rows, but {name} has {count_rows(X)}; in a nested search, "
+            f"measure on columns of {name} instead"
         )
 
 
@@ -282,6 +260,10 @@ def train_test_split(
     distances: Any = None,
     groups: ArrayLike | None = None,
     stratify: ArrayLike | None = None,
+    class_balance: float | None = None,
+    min_split: float | None = None,
+    leak_below: float | None = None,
+    refine: bool = True,
     time_limit: float | None = None,
     random_state: RandomState = 0,
     n_jobs: int | None = None,
@@ -313,10 +295,23 @@ def train_test_split(
         Each row's group. Rows of one group stay on one side.
     stratify : array-like, shape (n,), optional
         Classes to even out, as far as that leaves the two parts as far apart.
+    class_balance : float, optional
+        A hard limit for ``stratify``: each class's count in each part strays at most this fraction
+        from its share, rounded outwards. The split comes down as far as that needs.
+    min_split : float, optional
+        In place of the largest split: no two kept rows of different parts are nearer than this, and
+        as few rows as possible are dropped to get there. Shares are then of what is kept.
+    leak_below : float, optional
+        What refinement minimises: the number of rows that have a row of another part nearer than
+        this. Without it, refinement keeps near neighbours together and needs no threshold.
+    refine : bool, default True
+        Whether to choose, among the very many answers that are equally good, one whose rows lie far
+        from the other parts. It never worsens the split, and breaks no limit.
     time_limit : float, optional
-        Seconds for the search that follows the spanning tree, or ``math.inf`` to search until
+        Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
-        counted work, about a second at most, so that the answer repeats.
+        counted work, about a second at most, so that the answer repeats. The polynomial part of the
+        work always runs to its end.
     random_state : int, Generator or None, default 0
         The seed of the heuristics. None takes a fresh seed for each call.
     n_jobs : int, optional
@@ -329,17 +324,17 @@ def train_test_split(
     Returns
     -------
     list
-        The training and the test part of each array, with rows in their order.
+        The training and the test part of each array, with rows in their order. A dropped row is in
+        neither.
 
     Raises
     ------
     InputError
         If an argument is malformed, or the arrays differ in their rows.
     InfeasibleError
-        If it is proven that the groups cannot meet ``balance``. The message names a ``balance``
-        that they meet.
+        If it is proven that the limits cannot be met. The message says what would work.
     SearchLimitError
-        If no way to meet ``balance`` is found, and none is ruled out.
+        If no way to meet the limits is found, and none is ruled out.
 
     See Also
     --------
@@ -363,7 +358,7 @@ def train_test_split(
     rows = lengths[0]
     if set(lengths) != {rows}:
         raise InputError(f"the arrays must have the same rows, but have {lengths}")
-    share = _fraction(test_size, "test_size") * (
+    share = check_fraction(test_size, "test_size") * (
         1 if isinstance(test_size, numbers.Integral) else rows
     )
     if not 0 < share < rows:
@@ -372,14 +367,19 @@ def train_test_split(
         balance=balance,
         metric=metric,
         distances=distances,
+        class_balance=class_balance,
+        min_split=min_split,
+        leak_below=leak_below,
+        refine=refine,
         time_limit=time_limit,
         random_state=random_state,
         n_jobs=n_jobs,
         progress=progress,
     )
     classes = None if stratify is None else _classes(stratify, "stratify", rows)
-    labels = splitter._parts(arrays[0], "arrays[0]", [rows - share, share], groups, classes)
-    sides = [np.flatnonzero(labels == side) for side in (0, 1)]
+    sides = splitter._folds(
+        arrays[0], "arrays[0]", [rows - share, share], groups, classes
+    ).clusters()
     parts = []
     for index, array in enumerate(arrays):
         with as_input_error(f"arrays[{index}]"):
@@ -393,41 +393,18 @@ def train_test_split(
     return parts
 
 
-def _enough_balance(sizes: NDArray[Any], shares: list[Fraction]) -> float:
-    """A ``balance`` that the groups meet when each, largest first, joins the emptiest part."""
-    descending = sorted(sizes.tolist(), reverse=True)
-    targets = sorted(map(float, shares), reverse=True)
-    # Each part begins with one group, so that none stays empty.
-    excesses = [(size - share, share) for size, share in zip(descending, targets, strict=False)]
-    heapq.heapify(excesses)
-    for size in descending[len(targets) :]:
-        heapq.heapreplace(excesses, (excesses[0][0] + size, excesses[0][1]))
-    deviation: float = max(abs(excess) / share for excess, share in excesses)
-    return math.ceil(1000 * deviation) / 1000
-
-
-def _fraction(value: Any, name: str) -> Fraction:
-    """The fraction that a float was meant to be, so that 0.05 of 100 rows is 5."""
-    number = amount(value, name)
-    if number == math.inf:
-        raise InputError(f"{name} must be finite")
-    return Fraction(number).limit_denominator(10**9)
-
-
-def _labels(labels: Any, name: str, rows: int) -> NDArray[np.uint32]:
-    array = label_array(labels, name)
-    numbered = check_labels(array[:, 0] if array.shape[1:] == (1,) else array, name)
-    if len(numbered) != rows:
-        raise InputError(f"{name} has {len(numbered)} entries, but there are {rows} rows")
-    return numbered
+@contextmanager
+def _calling_x(name: str) -> Iterator[None]:
+    """Puts the caller's ``name`` for what is measured on into an error that leaves the block."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (_X.sub(name, str(error)),)
+        raise
 
 
 def _classes(y: Any, name: str, rows: int) -> NDArray[np.uint32]:
-    array = label_array(y, name)
-    if array.dtype.kind == "f" and (np.isfinite(array) & (array != np.floor(array))).any():
-        raise InputError("stratify needs classes, but got continuous values; bin them first")
-    if array.ndim == 2 and array.size:
-        # Each combination of several labels is a class.
-        numbered = np.column_stack([check_labels(column, name) for column in array.T])
-        array = np.unique(numbered, axis=0, return_inverse=True)[1].ravel()
-    return _labels(array, name, rows)
+    classes = check_classes(y, name)
+    if len(classes) != rows:
+        raise InputError(f"{name} has {len(classes)} entries, but there are {rows} rows")
+    return classes

@@ -28,6 +28,7 @@ mod problem;
 // One file for each module of the core that Python calls.
 mod diameter;
 mod flow;
+mod folds;
 mod max_split;
 mod mst;
 mod ordering;
@@ -55,7 +56,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(flow::min_cut, module)?)?;
     module.add_function(wrap_pyfunction!(flow::parametric_cut, module)?)?;
     module.add_function(wrap_pyfunction!(graph::image_graph, module)?)?;
-    module.add_function(wrap_pyfunction!(max_split::balance_classes, module)?)?;
     module.add_function(wrap_pyfunction!(max_split::nearest_outside, module)?)?;
     module.add_function(wrap_pyfunction!(mst::minimum_spanning_tree, module)?)?;
     module.add_function(wrap_pyfunction!(ordering::ordering, module)?)?;

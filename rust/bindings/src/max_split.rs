@@ -1,4 +1,4 @@
-//! `max_split`, and what goes with its folds.
+//! `max_split`, and the distances that check its answer.
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use partita_core::ClusterCount;
@@ -19,11 +19,12 @@ pub struct MaxSplit<'py> {
     weights: Option<WeightArray<'py>>,
     /// One entry for all clusters, or one for each.
     bounds: Vec<Bounds>,
+    refine: bool,
 }
 
 impl Problem for MaxSplit<'_> {
     fn job(&self) -> PyResult<Job<'_>> {
-        let Self { data, n_clusters, max_clusters, weights, bounds } = self;
+        let Self { data, n_clusters, max_clusters, weights, bounds, refine } = self;
         let count = match (*n_clusters, *max_clusters) {
             (Some(count), _) => ClusterCount::Exactly(count),
             (None, Some(count)) => ClusterCount::AtMost(count),
@@ -32,10 +33,11 @@ impl Problem for MaxSplit<'_> {
         let read_space = data.reader()?;
         let read_weights = weights_reader(weights)?;
         let bounds: Vec<_> = bounds.iter().map(|&bounds| bounds.into()).collect();
+        let solve = if *refine { partita_core::max_split_refined } else { partita_core::max_split };
         Ok(Job::new(data.size(), move |rows, control| {
             let space = read_space(rows, control)?;
             let weights = read_weights(rows, space.rows(), control)?;
-            partita_core::max_split(&space, count, &weights, &bounds, control)
+            solve(&space, count, &weights, &bounds, control)
         }))
     }
 }
@@ -53,25 +55,4 @@ pub fn nearest_outside<'py>(
         partita_core::nearest_outside(&read_space(&Rows::All, control)?, labels, control)
     })?;
     Ok(distances.into_pyarray(py))
-}
-
-/// `samples` holds a row and a class for each sample, and `size_bounds` the least and the most
-/// samples for each cluster.
-#[pyfunction]
-pub fn balance_classes<'py>(
-    py: Python<'py>,
-    space: SpaceArrays<'py>,
-    labels: PyReadonlyArray1<'py, u32>,
-    samples: PyReadonlyArray1<'py, u32>,
-    size_bounds: Vec<[u64; 2]>,
-    settings: Settings,
-) -> PyResult<Bound<'py, PyArray1<u32>>> {
-    let read_space = space.reader()?;
-    let labels = labels.as_slice()?;
-    let (samples, _) = samples.as_slice()?.as_chunks();
-    let labels = run(py, settings, |control| {
-        let space = read_space(&Rows::All, control)?;
-        partita_core::balance_classes(&space, labels, samples, &size_bounds, control)
-    })?;
-    Ok(labels.into_pyarray(py))
 }

@@ -1,7 +1,7 @@
 //! A solver's answer, as the fields of a `partita.Partition`.
 
 use numpy::{Element, IntoPyArray, PyArrayMethods};
-use partita_core::{Partition, Ranges, Sizes};
+use partita_core::{Folds, Partition, Ranges, Sizes};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pyo3::{IntoPyObjectExt, intern};
@@ -13,6 +13,8 @@ pub struct Answer {
     pub partition: Partition,
     /// Only `min_range` has these.
     ends: Option<Ends>,
+    /// Only `make_folds` has this.
+    split: Option<f64>,
 }
 
 /// Each cluster's least and greatest value, as the bits of the values' own type.
@@ -23,13 +25,19 @@ struct Ends {
 
 impl From<Partition> for Answer {
     fn from(partition: Partition) -> Self {
-        Self { partition, ends: None }
+        Self { partition, ends: None, split: None }
     }
 }
 
 impl From<Ranges> for Answer {
     fn from(Ranges { partition, low, high, .. }: Ranges) -> Self {
-        Self { partition, ends: Some(Ends { low, high }) }
+        Self { partition, ends: Some(Ends { low, high }), split: None }
+    }
+}
+
+impl From<Folds> for Answer {
+    fn from(Folds { partition, split, .. }: Folds) -> Self {
+        Self { partition, ends: None, split: Some(split) }
     }
 }
 
@@ -39,7 +47,7 @@ impl<'py> IntoPyObject<'py> for Answer {
     type Error = PyErr;
 
     fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
-        let Self { partition, ends } = self;
+        let Self { partition, ends, split } = self;
         let record = PyDict::new(py);
         record.set_item(intern!(py, "labels"), read_only(py, partition.labels)?)?;
         record.set_item(intern!(py, "sizes"), exact_sizes(py, partition.sizes)?)?;
@@ -48,6 +56,9 @@ impl<'py> IntoPyObject<'py> for Answer {
         if let Some(Ends { low, high }) = ends {
             record.set_item(intern!(py, "low"), low.into_pyarray(py))?;
             record.set_item(intern!(py, "high"), high.into_pyarray(py))?;
+        }
+        if let Some(split) = split {
+            record.set_item(intern!(py, "split"), split)?;
         }
         Ok(record)
     }

@@ -8,12 +8,13 @@ use crate::partition::Answer;
 use crate::problem::Problem;
 use crate::rows::Rows;
 use crate::runtime::{Settings, run};
-use crate::{diameter, max_split, packing, range, range_cut, split_ordering};
+use crate::{diameter, folds, max_split, packing, range, range_cut, split_ordering};
 
 /// Borrows the arguments of the solver that the record names.
 pub fn parse<'py>(record: &Bound<'py, PyAny>) -> PyResult<Box<dyn Problem + 'py>> {
     Ok(match record.get_item(intern!(record.py(), "solver"))?.extract::<&str>()? {
         "max_split" => Box::new(record.extract::<max_split::MaxSplit>()?),
+        "make_folds" => Box::new(record.extract::<folds::MakeFolds>()?),
         "pack_bins" => Box::new(record.extract::<packing::PackBins>()?),
         "min_range" => Box::new(record.extract::<range::MinRange>()?),
         "fewest_ranges" => Box::new(record.extract::<range::FewestRanges>()?),
