@@ -8,16 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
+from .._errors import InputError
 from .._inputs.labels import check_labels
-from .._inputs.space import Metric, check_space
+from .._inputs.space import Metric, check_space, rows_of
 from .._progress import Progress
+from .._results.partition import Partition
 from .._runtime import Run
 from ._advice import advising
+
+#: The core's label for a row that belongs to no cluster.
+DROPPED = 2**32 - 1
 
 
 def nearest_outside(
     X: Any,
-    labels: ArrayLike,
+    labels: ArrayLike | Partition,
     *,
     metric: Metric = "euclidean",
     n_jobs: int | None = None,
@@ -35,8 +40,10 @@ def nearest_outside(
         Points of shape (n, d), as an array, a data frame or sparse rows; or values of shape (n,).
         With ``metric="precomputed"``: a symmetric square matrix of distances, a condensed vector,
         or a sparse matrix or `Graph` whose missing pairs are infinitely far.
-    labels : array-like, shape (n,)
-        Each row's cluster. Every distinct label is a cluster, -1 included.
+    labels : array-like of shape (n,), or Partition
+        Each row's cluster, or a solver's result. In an array every distinct label is a cluster, -1
+        included, so ``folds.labels`` makes one more cluster of the dropped rows. Pass the `Folds`
+        themselves to leave those rows out: no distance is then measured to them.
     metric : str or callable, default "euclidean"
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
@@ -53,7 +60,7 @@ def nearest_outside(
     Returns
     -------
     ndarray of float64, shape (n,)
-        The distances; ``inf`` for a row that has none to another cluster.
+        The distances; ``inf`` for a row that has none to another cluster, and for a dropped row.
 
     Raises
     ------
@@ -72,8 +79,30 @@ def nearest_outside(
     >>> from partita import nearest_outside
     >>> nearest_outside([0, 1, 5, 7], ["train", "train", "test", "test"]).tolist()
     [5.0, 4.0, 4.0, 6.0]
+    >>> from partita import make_folds
+    >>> X = [0, 1, 3, 5, 6]
+    >>> nearest_outside(X, make_folds(X, 2, min_split=4)).tolist()
+    [5.0, 4.0, inf, 4.0, 5.0]
     """
     with Run(n_jobs, progress) as run, advising("nearest_outside"):
-        numbers = check_labels(labels)
+        numbers = cluster_numbers(labels, "labels")
         space = check_space(X, metric, run.reporter)
+        ensure_one_a_row(numbers, rows_of(space), "labels")
         return _core.nearest_outside(space, numbers, run.settings())
+
+
+def cluster_numbers(labels: Any, name: str) -> NDArray[np.uint32]:
+    """Each row's cluster as a number. Only a result has rows that are `DROPPED`."""
+    if not isinstance(labels, Partition):
+        return check_labels(labels, name)
+    numbers = check_labels(labels.labels, name)
+    numbers[labels.labels < 0] = DROPPED
+    return numbers
+
+
+def ensure_one_a_row(numbers: NDArray[np.uint32], rows: int, name: str) -> None:
+    # The core has the better message for an ``X`` without rows or columns.
+    if rows and len(numbers) != rows:
+        raise InputError(
+            f"{name} has {len(numbers)} entries, but X has {rows} rows; give one label a row"
+        )

@@ -52,7 +52,7 @@ pub fn nearest_outside<'py>(
     let read_space = space.reader()?;
     let labels = labels.as_slice()?;
     let distances = run(py, settings, |control| {
-        partita_core::nearest_outside(&read_space(&Rows::All, control)?, labels, control)
+        partita_core::blocks::rows_outside(&read_space(&Rows::All, control)?, labels, control)
     })?;
     Ok(distances.into_pyarray(py))
 }

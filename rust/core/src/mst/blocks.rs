@@ -8,9 +8,9 @@ use super::all_pairs::repeats::Repeats;
 use super::near_graph::keep_nearest;
 use super::{Method, NearGraph, kruskal};
 use crate::control::Control;
-use crate::error::Result;
+use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
-use crate::space::near::{ClosePairs, keep_shortest};
+use crate::space::near::{self, ClosePairs, keep_shortest};
 use crate::space::{Kind, PairList, Space};
 
 /// How to share a pass.
@@ -62,6 +62,17 @@ pub fn merge(
     pairs.extend(tree);
     keep_shortest(&mut pairs, control)?;
     Ok(pairs)
+}
+
+/// As [`nearest_outside`](crate::nearest_outside), but the `labels` may be any numbers, as they are
+/// in a block. A row with the label `u32::MAX` is dropped, and counts nowhere.
+pub fn rows_outside(space: &Space, labels: &[u32], control: &Control) -> Result<Vec<f64>> {
+    let rows = space.rows();
+    if labels.len() != rows {
+        refuse!("labels has {} entries, but X has {rows} rows", labels.len());
+    }
+    ensure_memory(64 * rows as u128, "measuring the rows")?;
+    near::rows_outside(space, labels, control)
 }
 
 /// The pairs of a `space` that are nearer than `below`, or nothing if they are too many to list.

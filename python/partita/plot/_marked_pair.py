@@ -1,0 +1,83 @@
+"""Finds the pair of rows that sets a diameter or a split, and with it the metric."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _core
+from .._errors import InputError
+from .._inputs.arrays import flat
+from .._inputs.space import Metric, check_space, latitude_first
+from .._results.folds import Folds
+from .._results.partition import Partition
+from .._runtime import Run
+from .._solvers.minimum_spanning_tree import minimum_spanning_tree
+from .._solvers.nearest_outside import nearest_outside
+
+#: Tried in turn when no metric is named.
+_METRICS = (
+    "euclidean",
+    "great_circle",
+    "haversine",
+    "manhattan",
+    "chebyshev",
+    "sqeuclidean",
+    "cosine",
+    "correlation",
+    "jaccard",
+    "hamming",
+)
+
+
+class MarkedPair(NamedTuple):
+    metric: Metric
+    caption: str
+    rows: list[int]
+
+
+def marked_pair(
+    X: Any, points: NDArray[Any], result: Partition, metric: Metric | None
+) -> MarkedPair | None:
+    """The pair to mark, if any metric gives the objective. ``points`` is ``X`` as read."""
+    for name in _METRICS if metric is None else [metric]:
+        rows = latitude_first(points, X, name)
+        try:
+            if isinstance(result, Folds):
+                pair = _closest(rows, result, name, result.split)
+            else:
+                pair = _widest(rows, result, name) or _closest(rows, result, name, result.objective)
+        except InputError:
+            if metric is None and name != _METRICS[0]:
+                continue
+            raise
+        if pair is not None:
+            return pair
+    return None
+
+
+def _widest(points: NDArray[Any], result: Partition, metric: Metric) -> MarkedPair | None:
+    widest = _core.widest_pair(
+        check_space(points, metric, None),
+        flat(result.labels, np.uint32),
+        Run(None, False).settings(),
+    )
+    is_count = isinstance(result.objective, int)
+    if is_count or widest["distance"] == result.objective:
+        return MarkedPair(metric, f"widest pair: {widest['distance']:.6g}", widest["rows"])
+    return None
+
+
+def _closest(
+    points: NDArray[Any], result: Partition, metric: Metric, split: float
+) -> MarkedPair | None:
+    distances = nearest_outside(points, result, metric=metric)
+    if distances.min() != split or split == np.inf:
+        return None
+    # The closest pair between two clusters is an edge of the tree of any rows that include it.
+    rows = np.flatnonzero(distances == split)
+    edges = rows[minimum_spanning_tree(points[rows], metric=metric).edges]
+    first = np.not_equal(*result.labels[edges.T]).argmax()
+    return MarkedPair(metric, f"closest pair: {split:.6g}", edges[first].tolist())
