@@ -17,10 +17,11 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client
 from scipy import sparse
 
 import partita
+from dask_cluster import local_cluster
 from partita import Graph, InfeasibleError, InputError, max_split, min_range, solve_many
 
 RNG = np.random.default_rng(0)
@@ -45,13 +46,6 @@ MIXED = [
     {"X": [1, 2, 3], "max_size": 1},
     [0, 7],
 ]
-
-
-def local_cluster(n_workers):
-    # Even without a dashboard, a scheduler serves HTTP, by default on a port that may be taken.
-    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": scheduler}
-    return LocalCluster(n_workers=n_workers, threads_per_worker=1, **options)
 
 
 @pytest.fixture(scope="module", params=["threads", "processes", "dask"])

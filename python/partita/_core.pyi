@@ -6,10 +6,12 @@ from numpy.typing import NDArray
 from ._inputs.network import Network
 from ._records import (
     Answer,
+    BlockPlan,
     Breakpoints,
     CutSeries,
     EdgeList,
     GroupLabels,
+    MakeFolds,
     ObjectiveInput,
     Pair,
     Problem,
@@ -21,15 +23,20 @@ from ._records import (
 
 __all__ = [
     "__version__",
+    "close_pairs",
     "cut_breakpoints",
     "ensure_memory",
     "image_graph",
+    "merge_near_pairs",
     "min_cut",
     "minimum_spanning_tree",
+    "near_pairs",
     "nearest_outside",
     "ordering",
     "override_for_tests",
+    "pairs_for_folds",
     "parametric_cut",
+    "plan_blocks",
     "score",
     "solve",
     "solve_groups",
@@ -43,6 +50,11 @@ __version__: str
 def ensure_memory(bytes: int, work: str) -> None: ...
 def usable_cores() -> int: ...
 def minimum_spanning_tree(space: Space, settings: Settings) -> EdgeList: ...
+def plan_blocks(space: Space, settings: Settings) -> BlockPlan | None: ...
+def near_pairs(space: Space, n_neighbours: int, settings: Settings) -> EdgeList: ...
+def merge_near_pairs(pairs: EdgeList, n_neighbours: int, settings: Settings) -> EdgeList: ...
+def close_pairs(space: Space, below: float, settings: Settings) -> EdgeList | None: ...
+def pairs_for_folds(problem: MakeFolds) -> tuple[bool, float]: ...
 def min_cut(graph: Network, source: int, sink: int, settings: Settings) -> CutSeries: ...
 def parametric_cut(graph: Network, terminals: Terminals, settings: Settings) -> CutSeries: ...
 def cut_breakpoints(

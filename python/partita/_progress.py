@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import os
 import threading
+import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -45,20 +46,47 @@ class _Terminal:
 _TERMINAL = _Terminal()
 
 
+class _Pace:
+    """Tells the time that a pass has left from its pace since it was first seen."""
+
+    def __init__(self, phase: str, share: float) -> None:
+        self._phase = phase
+        self._first_share = self._share = share
+        self._first_time = time.monotonic()
+
+    def continues(self, phase: str, share: float) -> bool:
+        # Threads may report slightly out of order, but a new pass begins near zero.
+        return phase == self._phase and share >= self._share / 2
+
+    def seconds_left(self, share: float) -> float | None:
+        self._share = share
+        if share <= self._first_share:
+            return None
+        return (time.monotonic() - self._first_time) * (1 - share) / (share - self._first_share)
+
+
 class Bar:
-    """Shows the phase, the best value and the bound; or for a batch, how many problems are done."""
+    """Shows the phase, the best value and the bound; or for a batch, how many problems are done.
+
+    Unlike a caller's own reporter, it also takes the share that is done of a pass over all pairs.
+    """
 
     def __init__(self, **options: Any) -> None:
         self._options = options
         self._bar: tqdm[Any] | None = None
         self._counts = False
+        self._pace: _Pace | None = None
 
-    def __call__(self, phase: str, best: float | None, bound: float | None) -> None:
+    def __call__(
+        self, phase: str, best: float | None, bound: float | None, share: float | None = None
+    ) -> None:
         with _TERMINAL.lock:
             if _TERMINAL.is_open():
-                self._draw(phase, best, bound)
+                self._draw(phase, best, bound, share)
 
-    def _draw(self, phase: str, best: float | None, bound: float | None) -> None:
+    def _draw(
+        self, phase: str, best: float | None, bound: float | None, share: float | None
+    ) -> None:
         if self._bar is None:
             from tqdm.auto import tqdm
 
@@ -73,6 +101,14 @@ class Bar:
             return
         known = {"best": best, "bound": bound}.items()
         values = ", ".join(f"{name}={value:.6g}" for name, value in known if value is not None)
+        if share is None or share == 1:
+            self._pace = None
+        else:
+            if self._pace is None or not self._pace.continues(phase, share):
+                self._pace = _Pace(phase, share)
+            left = self._pace.seconds_left(share)
+            phase += f" {int(100 * share)}%"
+            phase += "" if left is None else f", {self._bar.format_interval(left)} left"
         self._bar.set_description_str(phase, refresh=False)
         self._bar.set_postfix_str(values, refresh=False)
         self._bar.update(0)
@@ -84,3 +120,11 @@ class Bar:
                 if not _TERMINAL.is_open():
                     self._bar.disable = True
                 self._bar.close()
+
+
+def report_share(reporter: Reporter | None, phase: str, share: float | None) -> None:
+    """Reports a phase without an objective. Only a `Bar` is told the ``share`` that is done."""
+    if type(reporter) is Bar:
+        reporter(phase, None, None, share)
+    elif reporter is not None:
+        reporter(phase, None, None)

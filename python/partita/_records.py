@@ -43,6 +43,8 @@ class Settings(SearchSettings):
 
     threads: int
     progress: Reporter | None
+    #: Whether ``progress`` takes the share of a pass that is done as a fourth argument.
+    reports_share: bool
 
 
 class Bounds(TypedDict):
@@ -88,7 +90,21 @@ class DistanceGraph(TypedDict):
     n_rows: int
 
 
-Space: TypeAlias = DenseRows | SparseRows | DistanceMatrix | DistanceGraph
+class SearchedRows(TypedDict):
+    """Rows whose passes over all pairs were made on an executor."""
+
+    kind: Literal["searched"]
+    space: FeatureRows
+    n_rows: int
+    #: The pairs of the spanning tree, and of each row with its nearest rows.
+    near: EdgeList
+    #: All pairs that are nearer than ``below``, if they were listed.
+    close: EdgeList | None
+    below: float
+
+
+FeatureRows: TypeAlias = DenseRows | SparseRows
+Space: TypeAlias = FeatureRows | DistanceMatrix | DistanceGraph | SearchedRows
 
 
 # The objectives of `split_ordering` and `score`, with what they measure
@@ -286,6 +302,19 @@ class EdgeList(TypedDict):
     ends: NDArray[np.int64]
     weights: NDArray[np.float64]
     n_vertices: int
+
+
+class BlockPlan(TypedDict):
+    """How to share a pass over all pairs."""
+
+    #: The rows whose pairs the spanning tree needs, ascending.
+    rows: NDArray[np.uint32]
+    #: The edges that join all other rows to an equal one of those.
+    repeats: EdgeList
+    #: How many nearest rows of each row refinement wants.
+    n_neighbours: int
+    #: The most pairs below a threshold that a solver lists.
+    most_close_pairs: int
 
 
 class CutSeries(TypedDict):

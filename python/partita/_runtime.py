@@ -42,6 +42,7 @@ class Run:
         self._deadline = None
         if time_limit is not None:
             self._deadline = time.monotonic() + amount(time_limit, "time_limit")
+        self.n_jobs = n_jobs
         self.threads = _threads(n_jobs)
         self._seed = check_seed(random_state)
         self._bar: Bar | None = None
@@ -60,6 +61,7 @@ class Run:
             "time_limit": left,
             "seed": self._seed,
             "progress": self.reporter,
+            "reports_share": type(self.reporter) is Bar,
         }
 
     def batch_settings(self, solved: int, total: int | None, *, is_last: bool = False) -> Settings:
@@ -75,7 +77,13 @@ class Run:
             reporter(phase if is_last else "problems", solved + int(done or 0), total)
 
         report("problems", 0, None)
-        return {"threads": self.threads, "time_limit": None, "seed": 0, "progress": report}
+        return {
+            "threads": self.threads,
+            "time_limit": None,
+            "seed": 0,
+            "progress": report,
+            "reports_share": False,
+        }
 
     def __enter__(self) -> Self:
         return self

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
 from itertools import count, islice
 from typing import Any
-from uuid import uuid4
 
-from .._errors import InputError
+from .._executors import abandon, check_executor, error_of, has_ended, submit
 from .._runtime import Run, check_seed
 from .chunks import Outcome, holds_arguments, local_outcomes
 from .registry import Solver, find_solver
@@ -22,17 +21,12 @@ _READ_AHEAD = 32
 
 
 def _solve_chunk(
-    token: str,
     function: object,
     problems: list[Any],
     options: dict[str, Any],
     continue_on_error: bool,
     n_jobs: int,
 ) -> list[Outcome]:
-    """The unique ``token`` keeps an executor from answering with the result of another task.
-
-    Dask names a task by a hash of its arguments, which is the same for a matrix and its transpose.
-    """
     return local_outcomes(
         find_solver(function), problems, options, continue_on_error, Run(n_jobs, False), None
     )
@@ -47,10 +41,7 @@ class ExecutorBatch:
         continue_on_error: bool,
         n_jobs: int,
     ) -> None:
-        if not callable(getattr(executor, "submit", None)):
-            raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}")
-        # A Dask client has an executor, but is none itself.
-        self._executor = getattr(executor, "get_executor", lambda: executor)()
+        self._executor = check_executor(executor)
         self._solver = solver
         self._continue_on_error = continue_on_error
         self._n_jobs = n_jobs
@@ -76,11 +67,7 @@ class ExecutorBatch:
                 if not self._continue_on_error and isinstance(outcomes[-1], Exception):
                     return outcomes
         finally:
-            # A broken pool is failing its futures, and in Python 3.11 a cancelled one stops it
-            # before it has ended its processes.
-            if not (outcomes and isinstance(outcomes[-1], BrokenExecutor)):
-                for _, future in pending:
-                    future.cancel()
+            abandon((future for _, future in pending), outcomes[-1] if outcomes else None)
 
     def _chunks(self, problems: Iterator[Any], total: int | None) -> Iterator[list[Any]]:
         for turn in count():
@@ -103,21 +90,15 @@ class ExecutorBatch:
         return {**own, "random_state": state}
 
     def _submit(self, chunk: list[Any]) -> Future[list[Outcome]]:
-        arguments = (
+        return submit(
+            self._executor,
+            _solve_chunk,
             self._solver.function,
             chunk,
             self._options,
             self._continue_on_error,
             self._n_jobs,
         )
-        try:
-            future: Future[list[Outcome]] = self._executor.submit(
-                _solve_chunk, uuid4().hex, *arguments
-            )
-        except Exception as error:
-            future = Future()
-            future.set_exception(error)
-        return future
 
     def _collect(
         self, chunk: list[Any], future: Future[list[Outcome]], report: Callable[[], None]
@@ -143,13 +124,8 @@ class ExecutorBatch:
         try:
             while True:
                 report()
-                try:
-                    # Unlike `concurrent.futures.wait`, this notices any cancellation.
-                    return future.exception(timeout=0.1)
-                except CancelledError:
-                    return CancelledError("the executor cancelled this problem")
-                except TimeoutError:
-                    pass
+                if has_ended(future, 0.1):
+                    return error_of(future, "this problem")
         except BaseException:
             future.cancel()
             raise

@@ -55,6 +55,8 @@ class Solver:
         self.data_name = first.name
         self.defaults = {other.name: other.default for other in others}
         del self.defaults["n_jobs"], self.defaults["progress"]
+        # In a batch, an executor gets whole problems.
+        self.defaults.pop("executor", None)
 
     def ensure_known(self, options: Mapping[Any, Any]) -> None:
         if unknown := [name for name in options if name not in self.defaults]:

@@ -11,13 +11,20 @@ from .._runtime import Run
 from ._advice import advised
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from .._records import Describer, Problem
 
 
-def solve(describe: Describer, data: Any, run: Run) -> Partition:
+def solve(describe: Describer, data: Any, run: Run, executor: Executor | None = None) -> Partition:
     """Checks and solves ``data``, which is a solver's first argument."""
     problem = describe(data, run.reporter)
     try:
+        if executor is not None:
+            from .._blocks.passes import with_pairs
+
+            assert problem["solver"] == "max_split" or problem["solver"] == "make_folds"
+            problem["data"] = with_pairs(problem, executor, run)
         answer = _core.solve(problem, run.settings())
     except InputError as error:
         with_advice(error, problem)

@@ -20,6 +20,8 @@ from .._runtime import RandomState, Run
 from ._problem import solve
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from .._records import Answer, Describer, Problem
 
 
@@ -38,6 +40,7 @@ def make_folds(
     refine: bool = True,
     time_limit: float | None = None,
     random_state: RandomState = 0,
+    executor: Executor | None = None,
     n_jobs: int | None = None,
     progress: Progress = False,
 ) -> Folds:
@@ -91,6 +94,10 @@ def make_folds(
         work always runs to its end.
     random_state : int, Generator or None, default 0
         Another seed gives other folds wherever there is a choice. None takes a fresh seed.
+    executor : concurrent.futures.Executor, optional
+        Runs the pass over all pairs in blocks, such as on a Dask cluster, with the same result.
+        ``n_jobs`` then also counts the threads of each task, on its worker. Few dimensions, the
+        sphere, given distances and a callable metric are handled in this process all the same.
     n_jobs : int, optional
         The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
         ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
@@ -149,7 +156,7 @@ def make_folds(
             metric=metric,
             refine=refine,
         )
-        return cast("Folds", solve(describe, X, run))
+        return cast("Folds", solve(describe, X, run, executor))
 
 
 def prepare(

@@ -16,6 +16,8 @@ from .._runtime import RandomState, Run
 from ._problem import solve
 
 if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
     from .._records import Describer, Problem
 
 
@@ -31,6 +33,7 @@ def max_split(
     refine: bool = True,
     time_limit: float | None = None,
     random_state: RandomState = 0,
+    executor: Executor | None = None,
     n_jobs: int | None = None,
     progress: Progress = False,
 ) -> Partition:
@@ -74,6 +77,10 @@ def max_split(
         work always runs to its end.
     random_state : int, Generator or None, default 0
         The seed of the heuristics. None takes a fresh seed for each call.
+    executor : concurrent.futures.Executor, optional
+        Runs the pass over all pairs in blocks, such as on a Dask cluster, with the same result.
+        ``n_jobs`` then also counts the threads of each task, on its worker. Few dimensions, the
+        sphere, given distances and a callable metric are handled in this process all the same.
     n_jobs : int, optional
         The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
         ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
@@ -120,7 +127,7 @@ def max_split(
     """
     with Run(n_jobs, progress, time_limit, random_state) as run:
         describe = prepare(n_clusters, max_clusters, min_size, max_size, weights, metric, refine)
-        return solve(describe, X, run)
+        return solve(describe, X, run, executor)
 
 
 def prepare(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .. import _core
 from .._inputs.graph import Graph
@@ -11,11 +11,15 @@ from .._progress import Progress
 from .._runtime import Run
 from ._advice import advising
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 
 def minimum_spanning_tree(
     X: Any,
     *,
     metric: Metric = "euclidean",
+    executor: Executor | None = None,
     n_jobs: int | None = None,
     progress: Progress = False,
 ) -> Graph:
@@ -36,6 +40,10 @@ def minimum_spanning_tree(
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
         radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
         function of two rows, which is slow and takes quadratic memory.
+    executor : concurrent.futures.Executor, optional
+        Runs the pass over all pairs in blocks, such as on a Dask cluster, with the same result.
+        ``n_jobs`` then also counts the threads of each task, on its worker. Few dimensions, the
+        sphere, given distances and a callable metric are handled in this process all the same.
     n_jobs : int, optional
         The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
         ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
@@ -73,4 +81,8 @@ def minimum_spanning_tree(
     """
     with Run(n_jobs, progress) as run, advising("minimum_spanning_tree"):
         space = check_space(X, metric, run.reporter)
+        if executor is not None:
+            from .._blocks.passes import with_tree
+
+            space = with_tree(space, executor, run)
         return Graph._from_edge_list(_core.minimum_spanning_tree(space, run.settings()))

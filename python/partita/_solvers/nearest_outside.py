@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +16,9 @@ from .._results.partition import Partition
 from .._runtime import Run
 from ._advice import advising
 
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
 #: The core's label for a row that belongs to no cluster.
 DROPPED = 2**32 - 1
 
@@ -25,6 +28,7 @@ def nearest_outside(
     labels: ArrayLike | Partition,
     *,
     metric: Metric = "euclidean",
+    executor: Executor | None = None,
     n_jobs: int | None = None,
     progress: Progress = False,
 ) -> NDArray[np.float64]:
@@ -50,6 +54,10 @@ def nearest_outside(
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
         radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
         function of two rows, which is slow and takes quadratic memory.
+    executor : concurrent.futures.Executor, optional
+        Runs the pass over all pairs in blocks, such as on a Dask cluster, with the same result.
+        ``n_jobs`` then also counts the threads of each task, on its worker. Few dimensions, the
+        sphere, given distances and a callable metric are handled in this process all the same.
     n_jobs : int, optional
         The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
         ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
@@ -88,6 +96,12 @@ def nearest_outside(
         numbers = cluster_numbers(labels, "labels")
         space = check_space(X, metric, run.reporter)
         ensure_one_a_row(numbers, rows_of(space), "labels")
+        if executor is not None:
+            from .._blocks.passes import distances_outside
+
+            kept = np.flatnonzero(numbers != DROPPED)
+            if (distances := distances_outside(space, numbers, kept, executor, run)) is not None:
+                return distances
         return _core.nearest_outside(space, numbers, run.settings())
 
 

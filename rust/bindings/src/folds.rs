@@ -23,8 +23,8 @@ pub struct MakeFolds<'py> {
     refine: bool,
 }
 
-impl Problem for MakeFolds<'_> {
-    fn job(&self) -> PyResult<Job<'_>> {
+impl MakeFolds<'_> {
+    fn request(&self) -> PyResult<FoldRequest<'_>> {
         let mut request = FoldRequest::new(&self.shares);
         request.balance = self.balance;
         request.groups = self.groups.as_ref().map_or(Ok(&[][..]), |own| own.as_slice())?;
@@ -33,6 +33,13 @@ impl Problem for MakeFolds<'_> {
         request.min_split = self.min_split;
         request.leak_below = self.leak_below;
         request.refine = self.refine;
+        Ok(request)
+    }
+}
+
+impl Problem for MakeFolds<'_> {
+    fn job(&self) -> PyResult<Job<'_>> {
+        let request = self.request()?;
         let read_space = self.data.reader()?;
         let read_weights = weights_reader(&self.weights)?;
         Ok(Job::new(self.data.size(), move |rows, control| {
@@ -41,4 +48,11 @@ impl Problem for MakeFolds<'_> {
             partita_core::make_folds(&space, &weights, &request, control)
         }))
     }
+}
+
+/// Whether the folds need each row's nearest rows, and below which distance they need all pairs.
+#[pyfunction]
+pub fn pairs_for_folds(problem: MakeFolds) -> PyResult<(bool, f64)> {
+    let request = problem.request()?;
+    Ok((request.wants_neighbours(), request.reach()))
 }

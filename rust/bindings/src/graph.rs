@@ -1,7 +1,7 @@
 //! Graphs on their way into the core and out of it, and `image_graph`.
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
-use partita_core::{Control, EdgeWeights, Graph, Result};
+use partita_core::{Control, Edge, EdgeWeights, Graph, Result};
 use pyo3::prelude::*;
 
 use crate::runtime::{Settings, run};
@@ -48,6 +48,11 @@ impl<'py> EdgeList<'py> {
             weights: weights.into_pyarray(py),
             n_vertices,
         }
+    }
+
+    pub fn of_edges(py: Python<'py>, edges: &[Edge], n_vertices: usize) -> Self {
+        let ends = edges.iter().map(|edge| [edge.low, edge.high].map(i64::from)).collect();
+        Self::new(py, ends, edges.iter().map(|edge| edge.weight).collect(), n_vertices)
     }
 }
 

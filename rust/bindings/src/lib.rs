@@ -26,6 +26,7 @@ mod partition;
 mod problem;
 
 // One file for each module of the core that Python calls.
+mod blocks;
 mod diameter;
 mod flow;
 mod folds;
@@ -51,10 +52,15 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(batch::solve_groups, module)?)?;
     module.add_function(wrap_pyfunction!(batch::solve_many, module)?)?;
+    module.add_function(wrap_pyfunction!(blocks::close_pairs, module)?)?;
+    module.add_function(wrap_pyfunction!(blocks::merge_near_pairs, module)?)?;
+    module.add_function(wrap_pyfunction!(blocks::near_pairs, module)?)?;
+    module.add_function(wrap_pyfunction!(blocks::plan_blocks, module)?)?;
     module.add_function(wrap_pyfunction!(diameter::widest_pair, module)?)?;
     module.add_function(wrap_pyfunction!(flow::cut_breakpoints, module)?)?;
     module.add_function(wrap_pyfunction!(flow::min_cut, module)?)?;
     module.add_function(wrap_pyfunction!(flow::parametric_cut, module)?)?;
+    module.add_function(wrap_pyfunction!(folds::pairs_for_folds, module)?)?;
     module.add_function(wrap_pyfunction!(graph::image_graph, module)?)?;
     module.add_function(wrap_pyfunction!(max_split::nearest_outside, module)?)?;
     module.add_function(wrap_pyfunction!(mst::minimum_spanning_tree, module)?)?;

@@ -14,12 +14,9 @@ pub fn minimum_spanning_tree<'py>(
     settings: Settings,
 ) -> PyResult<EdgeList<'py>> {
     let read_space = space.reader()?;
-    let (ends, weights, n_vertices) = run(py, settings, |control| {
+    let (edges, n_vertices) = run(py, settings, |control| {
         let space = read_space(&Rows::All, control)?;
-        let edges = partita_core::minimum_spanning_tree(&space, control)?;
-        let ends = edges.iter().map(|edge| [edge.low, edge.high].map(i64::from)).collect();
-        let weights = edges.iter().map(|edge| edge.weight).collect();
-        Ok((ends, weights, space.rows()))
+        Ok((partita_core::minimum_spanning_tree(&space, control)?, space.rows()))
     })?;
-    Ok(EdgeList::new(py, ends, weights, n_vertices))
+    Ok(EdgeList::of_edges(py, &edges, n_vertices))
 }

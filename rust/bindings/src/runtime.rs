@@ -26,6 +26,8 @@ pub struct Settings {
     time_limit: Option<f64>,
     seed: u64,
     progress: Option<Py<PyAny>>,
+    /// Whether `progress` takes the share of a pass that is done as a fourth argument.
+    reports_share: bool,
 }
 
 pub fn exception(error: Error) -> PyErr {
@@ -114,12 +116,16 @@ pub fn run<T: Send>(
     settings: Settings,
     solve: impl FnOnce(&Control) -> partita_core::Result<T> + Send,
 ) -> PyResult<T> {
-    let Settings { threads, time_limit, seed, progress } = settings;
+    let Settings { threads, time_limit, seed, progress, reports_share } = settings;
     let report = |py: Python, status: Status| {
         py.check_signals()?;
         match &progress {
             Some(progress) => {
-                let arguments = (status.phase, status.best, status.bound).into_pyobject(py)?;
+                let Status { phase, best, bound, share, .. } = status;
+                let arguments = match reports_share {
+                    true => (phase, best, bound, share).into_pyobject(py)?,
+                    false => (phase, best, bound).into_pyobject(py)?,
+                };
                 call(progress, &arguments).map(drop)
             }
             None => Ok(()),
@@ -143,6 +149,7 @@ pub fn run<T: Send>(
     }
     let answer = outcome?;
     status.phase = "done";
+    status.share = None;
     report(py, status)?;
     Ok(answer)
 }

@@ -1,7 +1,7 @@
 //! The descriptions of `X` that `partita._inputs.space` makes.
 
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
-use partita_core::{Control, Metric, Numbers, Result, Space, SparseTable, Table};
+use partita_core::{Control, Metric, Numbers, Result, Space, SparseTable, Table, blocks};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -65,6 +65,7 @@ pub enum SpaceArrays<'py> {
     Sparse(SparseRows<'py>),
     Matrix(DistanceMatrix<'py>),
     Graph(DistanceGraph<'py>),
+    Searched(Box<SearchedRows<'py>>),
 }
 
 #[derive(FromPyObject)]
@@ -101,6 +102,32 @@ pub struct DistanceGraph<'py> {
     n_rows: usize,
 }
 
+/// Rows whose passes over all pairs were made on an executor.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct SearchedRows<'py> {
+    space: SpaceArrays<'py>,
+    near: PairArrays<'py>,
+    /// All pairs that are nearer than `below`, if they were listed.
+    close: Option<PairArrays<'py>>,
+    below: f64,
+}
+
+/// An `EdgeList` on its way back into the core.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct PairArrays<'py> {
+    ends: PyReadonlyArray1<'py, i64>,
+    weights: PyReadonlyArray1<'py, f64>,
+    pub n_vertices: usize,
+}
+
+impl PairArrays<'_> {
+    pub fn slices(&self) -> PyResult<(&[[i64; 2]], &[f64])> {
+        Ok((self.ends.as_slice()?.as_chunks().0, self.weights.as_slice()?))
+    }
+}
+
 impl<'py> FromPyObject<'_, 'py> for SpaceArrays<'py> {
     type Error = PyErr;
 
@@ -110,6 +137,7 @@ impl<'py> FromPyObject<'_, 'py> for SpaceArrays<'py> {
             "sparse" => Self::Sparse(record.extract()?),
             "matrix" => Self::Matrix(record.extract()?),
             "graph" => Self::Graph(record.extract()?),
+            "searched" => Self::Searched(Box::new(record.extract()?)),
             kind => return Err(PyValueError::new_err(format!("{kind} is no kind of space"))),
         })
     }
@@ -125,6 +153,7 @@ impl SpaceArrays<'_> {
             Self::Sparse(rows) => rows.numbers.len(),
             Self::Matrix(matrix) => matrix.distances.len(),
             Self::Graph(graph) => graph.distances.len(),
+            Self::Searched(rows) => rows.space.size(),
         }
     }
 
@@ -158,6 +187,20 @@ impl SpaceArrays<'_> {
                 let (ends, _) = ends.as_slice()?.as_chunks();
                 let distances = distances.as_slice()?;
                 Box::new(move |_, control| Space::network(*n_rows, ends, distances, control))
+            }
+            Self::Searched(searched) => {
+                let read_space = searched.space.reader()?;
+                let (ends, distances) = searched.near.slices()?;
+                let close = searched.close.as_ref().map(PairArrays::slices).transpose()?;
+                let below = searched.below;
+                Box::new(move |rows, control| {
+                    let mut space = read_space(rows, control)?;
+                    blocks::set_near_pairs(&mut space, ends, distances, control)?;
+                    if let Some((ends, distances)) = close {
+                        blocks::set_close_pairs(&mut space, below, ends, distances, control)?;
+                    }
+                    Ok(space)
+                })
             }
         })
     }

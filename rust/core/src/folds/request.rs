@@ -1,6 +1,7 @@
 //! The arguments of `make_folds`, as given and as checked.
 
 use super::shares::Shares;
+use super::tuning;
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
@@ -49,6 +50,19 @@ impl<'a> FoldRequest<'a> {
             leak_below: None,
             refine: true,
         }
+    }
+
+    /// Whether refinement needs each row's nearest rows.
+    #[doc(hidden)]
+    pub fn wants_neighbours(&self) -> bool {
+        self.refine && self.leak_below.is_none()
+    }
+
+    /// The distance below which all pairs may have to be listed; zero if none have to.
+    #[doc(hidden)]
+    pub fn reach(&self) -> f64 {
+        let for_leaks = self.leak_below.filter(|_| self.refine).unwrap_or(0.0);
+        for_leaks.max(self.min_split.unwrap_or(0.0) * tuning::REACH_BEYOND_MIN_SPLIT)
     }
 }
 

@@ -1,8 +1,8 @@
 //! The pass over all pairs in pieces, for the Python package's `executor`. Not for other use.
 //!
-//! The rows of a [`plan`] are cut into blocks, and [`of_block`] solves the rows of every two
-//! blocks, in ascending order, on any machine. [`merge`] reduces the union of those pairs to the
-//! very pairs that one pass over all rows finds.
+//! The rows of a [`plan`] are dealt to overlapping blocks, so that every two rows share one.
+//! [`of_block`] solves the rows of a block, in ascending order, on any machine. [`merge`] reduces
+//! the union of those pairs to the very pairs that one pass over all rows finds.
 
 use super::all_pairs::repeats::Repeats;
 use super::near_graph::keep_nearest;
