@@ -76,9 +76,6 @@ def make_folds(
     leak_below : float, optional
         What refinement minimises: the number of rows that have a row of another fold nearer than
         this. Without it, refinement keeps near neighbours together and needs no threshold.
-    refine : bool, default True
-        Whether to choose, among the very many answers that are equally good, one whose rows lie far
-        from the other folds. It never worsens the objective, and breaks no limit.
     weights : array-like, shape (n,), optional
         Each row's weight, which is not negative; 1 by default.
     metric : str or callable, default "euclidean"
@@ -87,6 +84,9 @@ def make_folds(
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
         radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
         function of two rows, which is slow and takes quadratic memory.
+    refine : bool, default True
+        Whether to choose, among the very many answers that are equally good, one whose rows lie far
+        from the other folds. It never worsens the objective, and breaks no limit.
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
