@@ -121,9 +121,9 @@ def max_split(
     >>> from partita import max_split
     >>> result = max_split([0, 1, 2, 10, 14, 15, 40], 2, max_size=4)
     >>> result
-    Partition(n_clusters=2, objective=8, optimal=True, sizes=[4, 3])
+    Partition(n_clusters=2, objective=8, optimal=True, sizes=[3, 4])
     >>> result.labels.tolist()
-    [0, 0, 0, 1, 1, 1, 0]
+    [0, 0, 0, 1, 1, 1, 1]
     """
     with Run(n_jobs, progress, time_limit, random_state) as run:
         describe = prepare(n_clusters, max_clusters, min_size, max_size, weights, metric, refine)

@@ -188,6 +188,8 @@ fn shift_borders(
     open.iter().for_each(|&vertex| is_open[vertex] = true);
     // Moves that leave the unevenness as it is pass a surplus on, to where it may find a lack.
     let mut level_moves = 0;
+    // A vertex that only the loads held back gets another turn when those have changed.
+    let mut waiting = Vec::new();
     while !open.is_empty() && budget.used() < end && level_moves < 64 * limits.parts {
         let vertex = open.swap_remove(rng.usize(..open.len()));
         is_open[vertex] = false;
@@ -202,16 +204,18 @@ fn shift_borders(
             }
             work += 20;
             let unevenness = loads.unevenness_shift(limits, vertex, from, to);
-            if unevenness > NOISE
-                || loads.violation_shift(limits, vertex, from, to) > 0.0
-                || cost.change(labels, vertex, to, &mut work) > 0
-            {
+            if unevenness > NOISE || loads.violation_shift(limits, vertex, from, to) > 0.0 {
+                waiting.push(vertex);
+                continue;
+            } else if cost.change(labels, vertex, to, &mut work) > 0 {
                 continue;
             }
             level_moves = if unevenness < -NOISE { 0 } else { level_moves + 1 };
             loads.shift(vertex, from, to);
             cost.apply(labels, vertex, to, &mut work);
-            for other in links.iter().map(|link| link.head as usize).chain([vertex]) {
+            let retried = if open.len() < waiting.len() { 0 } else { waiting.len() };
+            let neighbours = links.iter().map(|link| link.head as usize).chain([vertex]);
+            for other in neighbours.chain(waiting.drain(retried..)) {
                 open.extend((!std::mem::replace(&mut is_open[other], true)).then_some(other));
             }
             break;
