@@ -46,7 +46,32 @@ struct DropSearch<'a> {
 
 /// A weight that all valid folds drop at least, from one look at the graph.
 pub(super) fn first_bound(conflicts: &Conflicts) -> Size {
+    if has_too_few_cliques(conflicts) {
+        return Size::MAX;
+    }
     DropSearch::new(conflicts).excess().bound
+}
+
+/// Whether fewer cliques than folds cover the rows. The kept rows of a clique share one fold, so
+/// some fold would then stay empty.
+fn has_too_few_cliques(conflicts: &Conflicts) -> bool {
+    let mut clique_of: Vec<usize> = Vec::with_capacity(conflicts.rows);
+    let mut sizes: Vec<usize> = Vec::new();
+    for row in 0..conflicts.rows {
+        let mut strangers = sizes.clone();
+        let links = conflicts.graph.of(row).iter();
+        for &clique in links.filter_map(|link| clique_of.get(link.head as usize)) {
+            strangers[clique] -= 1;
+        }
+        let clique = strangers.iter().position(|&count| count == 0).unwrap_or(sizes.len());
+        if clique + 1 == conflicts.shares.parts() {
+            return false;
+        }
+        sizes.resize(sizes.len().max(clique + 1), 0);
+        sizes[clique] += 1;
+        clique_of.push(clique);
+    }
+    true
 }
 
 /// Raises the bound of the `bracket` and improves its folds, until the two meet. If there are no
