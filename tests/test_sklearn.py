@@ -9,7 +9,8 @@ import sklearn
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.sparse import coo_array
-from sklearn.datasets import load_iris
+from sklearn.base import clone
+from sklearn.datasets import load_breast_cancer, load_iris
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, cross_val_score, cross_validate
 from sklearn.utils.estimator_checks import (
@@ -24,6 +25,7 @@ from partita import (
     Hypergraph,
     InfeasibleError,
     InputError,
+    make_folds,
     min_diameter,
     min_range,
     score,
@@ -78,6 +80,21 @@ def test_stored_estimators_still_open():
     assert nets == Hypergraph([(0, 1), (2,)], net_weights=[2, 3])
 
 
+def test_stored_estimators_get_the_new_defaults():
+    """An earlier release pickled these, without the parameters that came later."""
+    stored = (Path(__file__).parent / "stored/format_1_estimators.pickle").read_bytes()
+    assert b"refine" not in stored
+    clusterer, splitter, _, other, _ = pickle.loads(stored)
+    for model in (clusterer, other):
+        fresh = clone(model)
+        assert repr(model) == repr(fresh)
+        assert np.array_equal(model.fit_predict(X[:3]), fresh.fit_predict(X[:3]))
+    assert clusterer.get_params()["refine"] is True
+    fresh = MaxSplitKFold(3)
+    assert repr(splitter) == repr(fresh)
+    assert np.array_equal(folds_of(splitter, X), folds_of(fresh, X))
+
+
 @pytest.mark.parametrize("objective", ["max", "sum"])
 def test_bins_are_the_optimal_ranges(objective):
     data = np.column_stack([X, Y, 1 + np.finfo(float).eps * Y, np.zeros(150)])
@@ -113,6 +130,7 @@ def folds_of(splitter, *arguments):
     return labels
 
 
+@pytest.mark.filterwarnings("ignore:.*class_balance")
 @given(spaces(7), st.data(), st.booleans())
 def test_folds_against_all_assignments(space, data, stratify):
     source, metric, matrix = space
@@ -181,6 +199,45 @@ def test_train_and_test(test_size):
         == score(X, df.index.isin(plain.index), "split")
         > 0
     )
+
+
+@pytest.mark.parametrize(("test_size", "rows"), [(0.9999, 10_000), (0.999, 3000), (0.57, 100)])
+def test_a_whole_share_is_not_rounded_outwards(test_size, rows):
+    wanted = round(rows * (1 - test_size))
+    for size in (wanted - 1, wanted + 1):
+        # Parts of this size would lie farther apart.
+        values = np.arange(rows) + 9 * (np.arange(rows) >= size)
+        assert len(train_test_split(values, test_size=test_size, balance=0)[0]) == wanted
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"refine": False}, {"min_split": 0.4}, {"leak_below": 0.5}, {"class_balance": 0.1}],
+    ids=" ".join,
+)
+def test_the_splitters_give_the_folds_of_make_folds(options):
+    points, rows = X[::5], np.arange(30)
+    classes = Y[::5] if "class_balance" in options else None
+    folds = make_folds(points, 3, stratify=classes, **options)
+    splitter = MaxSplitKFold(3, stratify=classes is not None, **options)
+    np.testing.assert_equal(list(splitter.split(points, classes)), folds.splits())
+    sides = make_folds(points, [4, 1], stratify=classes, **options).clusters()
+    parts = train_test_split(rows, distances=points, test_size=0.2, stratify=classes, **options)
+    np.testing.assert_equal(parts, sides)
+
+
+def test_a_dropped_row_is_on_neither_side():
+    parts = train_test_split([0, 1, 3, 5, 6], list("abcde"), test_size=0.5, min_split=4)
+    assert sorted(parts[2:]) == [["a", "b"], ["d", "e"]]
+
+
+def test_a_test_set_of_one_class_draws_a_warning_whose_advice_works():
+    points, classes = load_breast_cancer(return_X_y=True)
+    with pytest.warns(UserWarning, match="class_balance") as seen:
+        train_test_split(points, test_size=0.2, stratify=classes)
+    assert seen[0].filename == __file__
+    parts = train_test_split(points, classes, test_size=0.2, stratify=classes, class_balance=0.05)
+    assert np.bincount(parts[3]) == pytest.approx([42.4, 71.4], rel=0.07)
 
 
 @pytest.mark.parametrize(

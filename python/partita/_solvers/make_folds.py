@@ -93,7 +93,8 @@ def make_folds(
         counted work, about a second at most, so that the answer repeats. The polynomial part of the
         work always runs to its end.
     random_state : int, Generator or None, default 0
-        Another seed gives other folds wherever there is a choice. None takes a fresh seed.
+        With ``refine``, another seed gives other folds wherever there is a choice. None takes a
+        fresh seed.
     executor : concurrent.futures.Executor, optional
         Runs the pass over all pairs in blocks, such as on a Dask cluster, with the same result.
         ``n_jobs`` then also counts the threads of each task, on its worker. Few dimensions, the
@@ -191,11 +192,12 @@ def prepare(
                 raise InputError(f"{name} has {len(labels)} entries, but there are {rows} rows")
         if isinstance(parts, int) and parts > rows > 0:
             raise InputError(f"parts={parts} is more than the {rows} rows of X")
+        shares = [1.0] * min(parts, rows) if isinstance(parts, int) else parts
         return {
             "solver": "make_folds",
             "data": space,
             "weights": weights,
-            "shares": [1.0] * min(parts, rows) if isinstance(parts, int) else parts,
+            "shares": shares,
             "balance": balance,
             "groups": groups,
             "classes": classes,
@@ -203,7 +205,9 @@ def prepare(
             "min_split": min_split,
             "leak_below": leak_below,
             "refine": refine,
-            "to_result": Folds._from_answer if classes is None else partial(_stratified, classes),
+            "to_result": (
+                Folds._from_answer if classes is None else partial(_stratified, classes, shares)
+            ),
         }
 
     return describe
@@ -233,7 +237,7 @@ def _check_parts(parts: Any) -> int | list[float]:
     return [check_fraction(share, f"parts[{index}]") for index, share in enumerate(shares)]
 
 
-def _stratified(classes: NDArray[np.uint32], answer: Answer) -> Folds:
+def _stratified(classes: NDArray[np.uint32], shares: list[float], answer: Answer) -> Folds:
     """The result, with a warning if a fold lacks a class."""
     folds = Folds._from_answer(answer)
     is_kept = folds.labels >= 0
@@ -243,14 +247,20 @@ def _stratified(classes: NDArray[np.uint32], answer: Answer) -> Folds:
     if len(lacking):
         fold = lacking[0]
         missing = np.setdiff1d(np.arange(kinds), present[present // kinds == fold] % kinds)
-        members = np.flatnonzero(classes == missing[0])
-        advice = (
-            "no class_balance can put it into every fold, so merge it with another class"
-            if len(members) < folds.n_clusters
-            else "a class_balance, the smaller the stricter, limits how far each class may stray"
-        )
+        is_member = classes == missing[0]
+        total, kept = np.count_nonzero(is_member), np.count_nonzero(is_member & is_kept)
+        dropped = f", {total - kept} of them dropped" if kept < total else ""
+        advice = _class_advice(kept / sum(share / min(shares) for share in shares))
         warn(
-            f"fold {fold} has no row of the class of row {members[0]}, which has {len(members)} "
-            f"in all; {advice}"
+            f"fold {fold} has no row of the class of row {is_member.argmax()}, which has {total} "
+            f"in all{dropped}; {advice}"
         )
     return folds
+
+
+def _class_advice(least_share: float) -> str:
+    """How to get a class into every fold, given its share of the smallest one, in rows."""
+    if least_share < 1 - 1e-12:
+        return "that is too few for class_balance to put one into every fold, so merge rare classes"
+    loosest = max(0, math.floor(100 * (1 - 1 / least_share))) / 100
+    return f"class_balance={loosest:g} or less asks for one in every fold"

@@ -6,6 +6,7 @@ import numbers
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from fractions import Fraction
 from typing import Any, ClassVar, cast
 
 import numpy as np
@@ -358,9 +359,9 @@ def train_test_split(
     rows = lengths[0]
     if set(lengths) != {rows}:
         raise InputError(f"the arrays must have the same rows, but have {lengths}")
-    share = check_fraction(test_size, "test_size") * (
-        1 if isinstance(test_size, numbers.Integral) else rows
-    )
+    # The fraction that a float was meant to be, so that 0.9999 of 10,000 rows leaves exactly one.
+    share = Fraction(check_fraction(test_size, "test_size")).limit_denominator(10**9)
+    share *= 1 if isinstance(test_size, numbers.Integral) else rows
     if not 0 < share < rows:
         raise InputError(f"test_size={test_size} must leave some of the {rows} rows on each side")
     splitter = MaxSplitKFold(
@@ -378,7 +379,7 @@ def train_test_split(
     )
     classes = None if stratify is None else _classes(stratify, "stratify", rows)
     sides = splitter._folds(
-        arrays[0], "arrays[0]", [rows - share, share], groups, classes
+        arrays[0], "arrays[0]", [float(rows - share), float(share)], groups, classes
     ).clusters()
     parts = []
     for index, array in enumerate(arrays):
