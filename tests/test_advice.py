@@ -28,6 +28,7 @@ DIAMETERS = [
 ]
 SPLITS = [
     lambda X: partita.max_split(X, 2, **GIVEN),
+    lambda X: partita.make_folds(X, 2, **GIVEN),
     lambda X: partita.minimum_spanning_tree(X, **GIVEN),
     lambda X: partita.nearest_outside(X, [0, 1], **GIVEN),
     lambda X: partita.split_ordering(X, 2, objective="split", **GIVEN),
@@ -96,6 +97,7 @@ def test_the_balance_that_is_advised_works(seed):
         lambda balance: [
             own for _, own in MaxSplitKFold(n_splits, balance=balance).split(X, None, groups)
         ],
+        lambda balance: partita.make_folds(X, n_splits, groups=groups, balance=balance).clusters(),
         lambda balance: train_test_split(X, groups=groups, test_size=test_size, balance=balance),
     ):
         with pytest.raises(InfeasibleError, match=r"do not fit balance=0\.05") as refusal:

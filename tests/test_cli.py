@@ -103,6 +103,13 @@ def spawn(*arguments, **options):
     return subprocess.run([COMMAND, *arguments], capture_output=True, timeout=120, **options)
 
 
+def test_max_split_refines_unless_told_not_to(file):
+    name = file(saved([["day"], *([day] for day in range(40))]))
+    assert solved("max-split", name, "-k", 2)["labels"] == [0] * 20 + [1] * 20
+    plain = partita.max_split(range(40), 2, refine=False).labels.tolist()
+    assert solved("max-split", name, "-k", 2, "--no-refine")["labels"] == plain != sorted(plain)
+
+
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_answer(file, form):
     objective = float(np.sqrt(1.25**2 + 1.5**2))

@@ -108,6 +108,26 @@ SIZES = {"min_size": None, "max_size": None}
 ROWS = {"X": POINTS, "weights": None, "metric": "euclidean", **SIZES}
 THREADS = {"n_jobs": 1, "progress": False}
 SEARCH = {"time_limit": None, "random_state": 0, **THREADS}
+FOLDS = {
+    "X": POINTS,
+    "parts": 2,
+    "balance": 0.05,
+    "groups": None,
+    "stratify": [0, 1, 0, 1, 0],
+    "class_balance": None,
+    "min_split": None,
+    "leak_below": None,
+    "weights": None,
+    "metric": "euclidean",
+    "refine": True,
+    **SEARCH,
+}
+
+pytestmark = pytest.mark.filterwarnings("ignore:fold .* has no row of the class")
+
+
+def dropping(**arguments):
+    return partita.make_folds(**arguments)
 
 
 def split(X, groups, **options):
@@ -120,7 +140,9 @@ def drawn(function):
 
 #: Each function with good arguments, of which a few are then replaced.
 CALLS = {
-    partita.max_split: {"n_clusters": 2, "max_clusters": None, **ROWS, **SEARCH},
+    partita.max_split: {"n_clusters": 2, "max_clusters": None, "refine": True, **ROWS, **SEARCH},
+    partita.make_folds: FOLDS,
+    dropping: FOLDS | {"min_split": 4.5, "leak_below": 6},
     partita.min_diameter: {"n_clusters": 2, "method": "auto", **ROWS, **SEARCH},
     partita.fewest_clusters: {"max_diameter": 2, **ROWS, **SEARCH},
     partita.split_ordering: {
@@ -215,13 +237,13 @@ def check(function, arguments):
         result = call(*first, **arguments)
     except (PartitaError, MemoryError) as error:
         result = error
-    assert "internal error" not in str(result)
+    assert not (isinstance(result, Exception) and "internal error" in str(result))
     if isinstance(result, Partition):
-        assert np.array_equal(np.unique(result.labels), range(result.n_clusters))
-        is_maximised = function is partita.max_split or str(arguments.get("objective")) in (
-            "split",
-            "absorption",
-        )
+        drops = arguments.get("min_split") is not None
+        labels = result.labels[result.labels != -1] if drops else result.labels
+        assert np.array_equal(np.unique(labels), range(result.n_clusters))
+        separates = function in (partita.max_split, partita.make_folds, dropping) and not drops
+        is_maximised = separates or str(arguments.get("objective")) in ("split", "absorption")
         assert (
             result.objective <= result.bound if is_maximised else result.bound <= result.objective
         )
@@ -247,7 +269,7 @@ def test_each_argument_in_turn(function):
             check(function, CALLS[function] | {name: value})
 
 
-@pytest.mark.parametrize("function", list(CALLS)[:16], ids=lambda function: function.__name__)
+@pytest.mark.parametrize("function", list(CALLS)[:18], ids=lambda function: function.__name__)
 @given(data=st.data())
 def test_several_at_once(function, data):
     arguments = dict(CALLS[function])

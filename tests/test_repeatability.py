@@ -11,6 +11,7 @@ from partita import (
     SearchLimitError,
     fewest_clusters,
     image_graph,
+    make_folds,
     max_split,
     min_diameter,
     min_range,
@@ -54,6 +55,10 @@ def searches(rng, rows):
         partial(fewest_clusters, X, limit),
         partial(fewest_clusters, X, limit, max_size=rows // 5),
         partial(max_split, rng.random(len(weights)), rows // 3, **folds),
+        partial(max_split, X, 4, max_size=rows // 3),
+        partial(make_folds, X, 3, leak_below=limit / 2),
+        partial(make_folds, X, [2, 1], min_split=limit / 3, leak_below=limit / 2),
+        partial(make_folds, X, 3, stratify=np.arange(rows) % 2, class_balance=0),
         partial(pack_bins, weights, 10**6),
         partial(min_range_cut, image, image_graph(image), 2),
         partial(min_range_cut, image, image_graph(image), 3),
@@ -72,16 +77,17 @@ def normal(*shape):
     return np.random.default_rng(3).normal(size=shape)
 
 
-def noise(side):
+def noise(side, strength=3):
     image = np.random.default_rng(3).integers(256, size=(side, side))
-    return image, image_graph(image, strength=3)
+    return image, image_graph(image, strength=strength)
 
 
 def tight_folds():
-    weights = planted_packing(np.random.default_rng(3), 150, 10**9)
+    """Parting the twins gives exact halves; whether whole twins can is number partitioning."""
+    weights = np.random.default_rng(3).integers(2**60, 2**61, 56)
     X = np.repeat(np.arange(len(weights)), 2)
     halves = np.column_stack([weights // 2, weights - weights // 2]).ravel()
-    return partial(max_split, X, 150, weights=halves, max_size=10**9 + 10**3)
+    return partial(max_split, X, 2, weights=halves, max_size=sum(weights.tolist()) // 2 + 2**10)
 
 
 OPEN_PROBLEMS = {
@@ -94,7 +100,8 @@ OPEN_PROBLEMS = {
         pack_bins, planted_packing(np.random.default_rng(3), 300, 10**9), 10**9
     ),
     "folds": tight_folds,
-    "three regions": lambda: partial(min_range_cut, *noise(25), 3),
+    "dropped rows": lambda: partial(make_folds, normal(500, 3), min_split=0.6),
+    "three regions": lambda: partial(min_range_cut, *noise(25, strength=0.3), 3),
 }
 
 
@@ -110,6 +117,7 @@ def test_the_polynomial_solvers_repeat(rows, lowering, columns):
     image, graph = noise(int(rows**0.5))
     with overridden(lowering=lowering):
         repeated(partial(minimum_spanning_tree, X))
+        repeated(partial(make_folds, X))
         repeated(partial(nearest_outside, X, np.arange(rows) % 3))
         repeated(partial(min_range, X.ravel(), 9))
         repeated(partial(min_range, X[:, 0], 9, objective="normalized"))

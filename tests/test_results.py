@@ -18,6 +18,7 @@ def stored_values():
         partita.min_range(np.array([0, 1, 5], "M8[s]"), 2),
         partita.min_cut([[0, 3], [0, 0]], 0, 1),
         partita.parametric_cut([[0, 1], [0, 0]], 0, [2, 7], interval=(0, 9), source_slope=1),
+        partita.make_folds([0, 1, 3, 5, 6], 2, min_split=4),
     ]
 
 

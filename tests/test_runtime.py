@@ -51,6 +51,7 @@ ENDLESS = {
     "fewest": "partita.fewest_clusters(rng.random((3000, 4)), 0.4, time_limit=np.inf)",
     "tour": "partita.ordering(rng.random((3000, 2)), time_limit=9999, n_jobs=JOBS)",
     "program": "partita.split_ordering(range(10**5), 9, objective='sum_diameters', cyclic=True)",
+    "folds": "partita.make_folds(rng.random((900, 3)), min_split=0.2, time_limit=np.inf)",
     "bins": "partita.pack_bins(w, half, time_limit=np.inf)",
     "range cut": "partita.min_range_cut(image, partita.image_graph(image, strength=0.003), 6, "
     "time_limit=np.inf, n_jobs=JOBS)",
@@ -79,7 +80,7 @@ def test_ctrl_c_stops_a_call_that_would_take_hours(phase, jobs):
     assert run(script) == "4.0"
 
 
-@pytest.mark.parametrize("phase", ["diameter", "fewest", "bins", "range cut"])
+@pytest.mark.parametrize("phase", ["diameter", "fewest", "folds", "bins", "range cut"])
 def test_a_deadline_ends_such_a_call_with_a_gap(phase):
     script = f"""
         JOBS = 2{HARD_INPUTS}
@@ -162,6 +163,7 @@ def test_kinds_of_random_state(state):
     "call",
     [
         "max_split(bits, 2)",
+        "make_folds(bits)",
         "minimum_spanning_tree(bits, metric='jaccard')",
         "minimum_spanning_tree(bits[:40_000], metric=lambda a, b: 0)",
         "min_diameter(bits, 2)",

@@ -29,6 +29,7 @@ POINTS = [RNG.random((rows, 2)) for rows in RNG.integers(6, 40, 30)]
 VALUES = [points[:, 0] for points in POINTS]
 CALLS = {
     "max_split": (POINTS, {"n_clusters": 3, "min_size": 2}),
+    "make_folds": (POINTS, {"parts": [2, 1], "min_split": 0.15, "leak_below": 0.3}),
     "min_diameter": (POINTS, {"n_clusters": 3, "min_size": 2, "random_state": 5}),
     "fewest_clusters": (POINTS + VALUES, {"max_diameter": 0.4}),
     "split_ordering": (POINTS, {"n_clusters": 2, "objective": len, "combine": "max"}),
