@@ -62,6 +62,7 @@ impl FromPyObject<'_, '_> for ParsedMetric {
 /// The borrowed arrays of one `X`.
 pub enum SpaceArrays<'py> {
     Dense(DenseRows<'py>),
+    Bits(BitRows<'py>),
     Sparse(SparseRows<'py>),
     Matrix(DistanceMatrix<'py>),
     Graph(DistanceGraph<'py>),
@@ -73,6 +74,15 @@ pub enum SpaceArrays<'py> {
 pub struct DenseRows<'py> {
     numbers: NumberArray<'py>,
     n_columns: usize,
+    metric: ParsedMetric,
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct BitRows<'py> {
+    packed: PyReadonlyArray1<'py, u8>,
+    n_bytes: usize,
+    n_bits: usize,
     metric: ParsedMetric,
 }
 
@@ -134,6 +144,7 @@ impl<'py> FromPyObject<'_, 'py> for SpaceArrays<'py> {
     fn extract(record: Borrowed<'_, 'py, PyAny>) -> PyResult<Self> {
         Ok(match record.get_item(intern!(record.py(), "kind"))?.extract::<&str>()? {
             "dense" => Self::Dense(record.extract()?),
+            "bits" => Self::Bits(record.extract()?),
             "sparse" => Self::Sparse(record.extract()?),
             "matrix" => Self::Matrix(record.extract()?),
             "graph" => Self::Graph(record.extract()?),
@@ -150,6 +161,7 @@ impl SpaceArrays<'_> {
     pub fn size(&self) -> usize {
         match self {
             Self::Dense(rows) => rows.numbers.len(),
+            Self::Bits(rows) => rows.packed.len(),
             Self::Sparse(rows) => rows.numbers.len(),
             Self::Matrix(matrix) => matrix.distances.len(),
             Self::Graph(graph) => graph.distances.len(),
@@ -159,7 +171,7 @@ impl SpaceArrays<'_> {
 
     /// A function that checks the rows, which is too slow to do with the GIL held.
     ///
-    /// Only dense rows can be divided into groups; the other kinds always give all their rows.
+    /// Only dense rows and bits can be divided into groups; the other kinds give all their rows.
     pub fn reader(&self) -> PyResult<SpaceReader<'_>> {
         Ok(match self {
             Self::Dense(DenseRows { numbers, n_columns, metric: ParsedMetric(metric) }) => {
@@ -167,6 +179,13 @@ impl SpaceArrays<'_> {
                 Box::new(move |rows, control| {
                     let table = Table::new(read_numbers(rows), *n_columns)?;
                     Space::dense(table, metric.clone()?, control)
+                })
+            }
+            Self::Bits(BitRows { packed, n_bytes, n_bits, metric: ParsedMetric(metric) }) => {
+                let packed = packed.as_slice()?;
+                Box::new(move |rows, control| {
+                    let own = rows.of(packed, *n_bytes);
+                    Space::bits(own, *n_bytes, *n_bits, metric.clone()?, control)
                 })
             }
             Self::Sparse(SparseRows { starts, columns, numbers, n_columns, metric }) => {

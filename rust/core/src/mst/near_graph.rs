@@ -26,7 +26,7 @@ impl NearGraph {
         // Borůvka's algorithm finds a few neighbours anyway.
         let mut pairs = Vec::new();
         let wanted = (1..tuning::KEPT_NEIGHBOURS).contains(&count).then_some(&mut pairs);
-        let tree = match Method::choose(space, control)? {
+        let mut tree = match Method::choose(space, control)? {
             Method::Tiles => {
                 let mut graph = match &space.known.near {
                     Some(known) => Self {
@@ -58,6 +58,9 @@ impl NearGraph {
                 all_pairs::matrix::tree(matrix, control)
             }
         }?;
+        if space.has_missing_pairs() {
+            tree.retain(|edge| edge.weight.is_finite());
+        }
         if count > 0 && pairs.is_empty() {
             let view = RowView::of_all(space, control)?.nested(control)?;
             pairs = near::nearest(&view, count, f64::INFINITY, control)?.pairs();

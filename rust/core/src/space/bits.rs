@@ -4,7 +4,7 @@ use super::metric::not_binary;
 use super::table::{typed, wide};
 use super::{Distances, Metric, Numbers, SparseRows, Table, kernels};
 use crate::control::{Control, Cutoff, STRIDE};
-use crate::error::{Error, Result, ensure_memory};
+use crate::error::{Error, Result, ensure_memory, refuse};
 
 /// Sparse rows of up to this many words are packed. Wider ones are smaller as they are.
 const MOST_SPARSE_WORDS: Cutoff = Cutoff { usual: 128, lowered: 1 };
@@ -50,6 +50,50 @@ impl BitRows {
             Ok(())
         })?;
         Self::new(words, columns, metric, control).map(Some)
+    }
+
+    /// Copies rows that are packed already, as [`Space::bits`](super::Space::bits) describes them.
+    pub fn from_packed(
+        bytes: &[u8],
+        width: usize,
+        columns: usize,
+        metric: Metric,
+        control: &Control,
+    ) -> Result<Self> {
+        if !matches!(metric, Metric::Hamming | Metric::Jaccard) {
+            refuse!("packed bits are measured by hamming, jaccard or tanimoto");
+        }
+        if columns == 0 || columns.div_ceil(8) > width || columns > u32::MAX as usize {
+            refuse!("X has rows of {width} bytes, which cannot hold {columns} bits");
+        }
+        let words_a_row = columns.div_ceil(64);
+        let rows = bytes.len() / width;
+        ensure_memory((rows * (4 + 8 * words_a_row)) as u128, "reading the rows")?;
+        let mut words = control.filled(rows * words_a_row, 0)?;
+        let mut used_in_last = 0_u64;
+        let mut has_surplus = false;
+        control.each(bytes.chunks(width).zip(words.chunks_mut(words_a_row)), |(row, packed)| {
+            let (own, surplus) = row.split_at(width.min(8 * words_a_row));
+            let (whole, rest) = own.as_chunks::<8>();
+            packed.iter_mut().zip(whole).for_each(|(word, &part)| *word = u64::from_le_bytes(part));
+            if let Some(last) = packed.get_mut(whole.len()) {
+                *last = rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
+            }
+            used_in_last |= packed[words_a_row - 1];
+            has_surplus |= surplus.iter().any(|&byte| byte != 0);
+        })?;
+        let room = (columns - 64 * (words_a_row - 1)) as u32;
+        if has_surplus || used_in_last.count_ones() > room {
+            refuse!("X has more than {columns} bits in use");
+        }
+        // As in all other bit rows, the padding is to be the high end of the last word.
+        if u64::BITS - used_in_last.leading_zeros() > room {
+            let places: Vec<u32> = (0..64).filter(|place| used_in_last >> place & 1 == 1).collect();
+            control.each(words.iter_mut().skip(words_a_row - 1).step_by(words_a_row), |last| {
+                *last = places.iter().fold(0, |word, place| word << 1 | *last >> place & 1);
+            })?;
+        }
+        Self::new(words, columns, metric, control)
     }
 
     /// Packs sparse fingerprints, unless they have so many columns that this would waste memory.

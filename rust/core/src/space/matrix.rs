@@ -10,12 +10,13 @@ pub(crate) struct Matrix<'a> {
     entries: Numbers<'a>,
     rows: usize,
     condensed: bool,
+    has_infinity: bool,
 }
 
 pub(super) fn not_a_distance(a: usize, b: usize, value: f64) -> Error {
     Error::Input(format!(
-        "X gives {value} as the distance between rows {a} and {b}; distances must be finite \
-         and not negative (a sparse matrix or a Graph can leave pairs out)"
+        "X gives {value} as the distance between rows {a} and {b}; a distance must be a \
+         number that is not negative, or inf for a pair that is too far apart to matter"
     ))
 }
 
@@ -30,7 +31,7 @@ impl<'a> Matrix<'a> {
         if entries.len() != expected {
             refuse!("X has {} distances where {rows} rows need {expected}", entries.len());
         }
-        let matrix = Self { entries, rows, condensed };
+        let mut matrix = Self { entries, rows, condensed, has_infinity: false };
         let (rounding, last_digits) = match entries {
             Numbers::F64(_) => (1e-6, 8.0 * f64::EPSILON),
             Numbers::F32(_) => (1e-4, 8.0 * f64::from(f32::EPSILON)),
@@ -39,14 +40,19 @@ impl<'a> Matrix<'a> {
         // Cancellation leaves errors in proportion to the data, not to the entry it yields.
         let [small, typical, median] = matrix.quantiles();
         let noise = (rounding * typical).max(last_digits * median);
-        entries.ensure_all(
-            control,
-            |value| (value >= -noise) & (value < f64::INFINITY),
-            |index, value| {
-                let (a, b) = matrix.locate(index);
-                Err(not_a_distance(a, b, value))
-            },
-        )?;
+        let fault = |index, value| {
+            let (a, b) = matrix.locate(index);
+            Err(not_a_distance(a, b, value))
+        };
+        // Only a matrix that has an infinite or a bad entry is read twice.
+        let is_finite = |value: f64| (value >= -noise) & (value < f64::INFINITY);
+        match entries.ensure_all(control, is_finite, fault) {
+            Err(Error::Input(_)) => {
+                entries.ensure_all(control, |value| value >= -noise, fault)?;
+                matrix.has_infinity = true;
+            }
+            other => other?,
+        }
         if !condensed {
             // A root of a cancelled sum of squares makes the diagonal the noisiest place.
             if let Some(row) = (0..rows).find(|row| entries.get(row * (rows + 1)) > 10.0 * noise) {
@@ -60,6 +66,10 @@ impl<'a> Matrix<'a> {
             typed!(entries, all => ensure_symmetric(all, rows, rounding, noise, control))?;
         }
         Ok(matrix)
+    }
+
+    pub fn has_infinity(&self) -> bool {
+        self.has_infinity
     }
 
     /// The lower quartile and the median of a sample of the positive entries, first without their
@@ -128,7 +138,10 @@ fn ensure_symmetric<T: Copy + Into<f64> + Sync>(
             for a in top..rows.min(top + TILE) {
                 for b in left..rows.min(left + TILE) {
                     let (upper, lower) = (wide(entries[a * rows + b]), wide(entries[b * rows + a]));
-                    if upper != lower && (upper - lower).abs() > noise.max(rounding * upper) {
+                    if upper != lower
+                        && (upper.is_infinite()
+                            || (upper - lower).abs() > noise.max(rounding * upper))
+                    {
                         refuse!(
                             "X is not symmetric: X[{a}, {b}] is {upper} but X[{b}, {a}] is \
                              {lower}; pass np.minimum(X, X.T) or (X + X.T) / 2"

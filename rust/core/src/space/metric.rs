@@ -53,7 +53,8 @@ impl FromStr for Metric {
         match NAMES.iter().find(|(known, _)| *known == name) {
             Some(&(_, metric)) => Ok(metric),
             None => refuse!(
-                "metric={name:?} is unknown; use one of {}, precomputed, or a callable",
+                "metric={name:?} is unknown; use one of {}, precomputed, precomputed_lower, or \
+                 a callable",
                 NAMES.map(|(known, _)| known).join(", ")
             ),
         }

@@ -54,7 +54,7 @@ use crate::graph::Edge;
 pub(crate) trait Distances: Sync {
     fn rows(&self) -> usize;
 
-    /// Symmetric, never negative, never NaN; infinite only by overflow.
+    /// Symmetric, never negative, never NaN; infinite only by overflow or for a missing pair.
     fn distance(&self, a: usize, b: usize) -> f64;
 
     /// Loads some rows into the cache, without waiting for any one of them.
@@ -122,7 +122,27 @@ impl<'a> Space<'a> {
         })
     }
 
-    /// A square matrix of distances, or its upper triangle row by row if `condensed`.
+    /// Rows of `bits` bits, each packed into `width` of the `bytes`, under the Hamming or the
+    /// Jaccard distance.
+    ///
+    /// The bits may be in any order that all rows share. The rest of a row must be zero, and lie in
+    /// or after the last 8 bytes that the bits need.
+    pub fn bits(
+        bytes: &[u8],
+        width: usize,
+        bits: usize,
+        metric: Metric,
+        control: &Control,
+    ) -> Result<Self> {
+        control.report("reading", None, None);
+        let rows = Table::new(Numbers::U8(bytes), width)?.rows;
+        Self::checked(rows, || {
+            Ok(Kind::Bits(BitRows::from_packed(bytes, width, bits, metric, control)?))
+        })
+    }
+
+    /// A square matrix of distances, or its upper triangle row by row if `condensed`. An infinite
+    /// entry stands for a pair that is too far apart for any limit.
     pub fn matrix(
         entries: Numbers<'a>,
         rows: usize,
@@ -144,17 +164,32 @@ impl<'a> Space<'a> {
         Self::checked(rows, || Ok(Kind::PairList(PairList::new(rows, pairs, distances, control)?)))
     }
 
+    /// The same as an indexed `list`, which gives the distance of any two rows: that of one of
+    /// these `pairs` from [`PairList::within`], or else infinity.
+    pub(crate) fn indexed(rows: usize, list: &PairList<'a>, pairs: &[Edge]) -> Self {
+        Self { kind: Kind::PairList(list.indexed(rows, pairs)), rows, known: KnownPairs::default() }
+    }
+
+    /// Whether an infinite distance stands for a missing pair, rather than for an overflow.
+    pub(crate) fn has_missing_pairs(&self) -> bool {
+        match &self.kind {
+            Kind::Matrix(matrix) => matrix.has_infinity(),
+            kind => matches!(kind, Kind::PairList(_)),
+        }
+    }
+
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.rows
     }
 
-    /// Refuses a list of pairs, for the solvers that need every distance.
+    /// Refuses a list of pairs without an index, for the solvers that need every distance.
     pub(crate) fn ensure_complete(&self) -> Result<()> {
-        if matches!(self.kind, Kind::PairList(_)) {
+        if matches!(&self.kind, Kind::PairList(list) if !list.is_indexed()) {
             refuse!(
-                "X gives distances for some pairs only, which suits max_split and \
-                 minimum_spanning_tree alone; pass a dense or a condensed matrix"
+                "X gives distances for some pairs only, which suits max_split, make_folds, \
+                 fewest_clusters, nearest_outside and minimum_spanning_tree alone; pass a dense or \
+                 a condensed matrix"
             );
         }
         Ok(())
@@ -180,7 +215,7 @@ impl<'a> Space<'a> {
     }
 }
 
-/// For the pairs that no coordinates have ruled out. A [`RowView`] refuses a pair list beforehand.
+/// For the pairs that no coordinates have ruled out. A pair list needs its index for this.
 impl Distances for Space<'_> {
     fn rows(&self) -> usize {
         self.rows
@@ -196,7 +231,7 @@ impl Distances for Space<'_> {
             ),
             Kind::Sparse(rows) => rows.distance(a, b),
             Kind::Matrix(matrix) => matrix.distance(a, b),
-            Kind::PairList(_) => unreachable!("a pair list is read edge by edge"),
+            Kind::PairList(list) => list.distance(a, b),
         }
     }
 
@@ -212,7 +247,8 @@ impl Distances for Space<'_> {
             Kind::Sphere(sphere) => sphere.cost(),
             Kind::Bits(bits) => 2 * bits.cost(),
             Kind::Sparse(rows) => 8 * rows.cost(),
-            Kind::Matrix(_) | Kind::PairList(_) => 1,
+            Kind::Matrix(_) => 1,
+            Kind::PairList(_) => 24,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! An order of sites in which every aligned run of a power of two is compact.
 
-use super::RowView;
 use super::kernels::{BLOCK, SEQUENTIAL};
+use super::{Kind, RowView};
 use crate::control::Control;
 use crate::error::Result;
 use crate::sort;
@@ -17,7 +17,11 @@ type Keyed = (f64, u32);
 
 impl<'a> RowView<'a> {
     /// Some `sites` in nested order: a k-d tree's, or in high dimension one between far pivots.
+    /// The sites of a pair list keep their order, since most have no distance to any pivot.
     pub fn nest(&self, sites: &[u32], control: &Control) -> Result<Vec<u32>> {
+        if matches!(self.space.kind, Kind::PairList(_)) {
+            return Ok(sites.to_vec());
+        }
         let mut keyed = control.tabulate(sites.len(), 1, |index| (0.0, sites[index]))?;
         let (mut large, mut small) = (vec![&mut keyed[..]], Vec::new());
         loop {

@@ -30,7 +30,8 @@ pub(super) fn solve(
     control: &Control,
 ) -> Result<Boundaries> {
     let mut kept = 0;
-    let mut too_many = sequence.rows - sequence.clusters + 1;
+    // Infinite distances leave a forest, which has fewer chords.
+    let mut too_many = chords.len().min(sequence.rows - sequence.clusters) + 1;
     while too_many - kept > 1 {
         let count = kept.midpoint(too_many);
         match cuts_sparing(&chords[..count], sequence, control)? {

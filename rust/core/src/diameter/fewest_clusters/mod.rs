@@ -7,10 +7,12 @@
 //!
 //! - `components.rs` finds the components, with their first clusters and bounds.
 //! - `infeasibility.rs` proves that `min_size` cannot be met, and says why.
+//! - `listed.rs` serves inputs in which some pairs have no distance.
 //! - `rounds.rs` improves the components.
 
 mod components;
 mod infeasibility;
+mod listed;
 mod rounds;
 
 use super::instance::DiameterInstance;
@@ -76,6 +78,9 @@ fn total_bound(components: &[Component]) -> usize {
 /// ends when the two meet or when the limit of `control` is reached. A greedy pass and at most two
 /// searches for near pairs come first, whatever the limit.
 ///
+/// A pair that is missing or infinite in the `space` is too far for any `max_diameter`. A list of
+/// pairs is so covered by cliques, in memory linear in the pairs.
+///
 /// # Errors
 /// - [`Error::Input`] if `max_diameter` is negative or NaN, if `weights` are not one for each row,
 ///   or if the bounds are malformed.
@@ -102,9 +107,16 @@ pub fn fewest_clusters(
             "{bounds} cannot be met: row {row} weighs {weight}; max_size must be at least that"
         )));
     }
+    let max_diameter =
+        if space.has_missing_pairs() { max_diameter.min(f64::MAX) } else { max_diameter };
+    let (indexed, listed) = listed::pairs_within(space, max_diameter, control)?.unzip();
+    let space = indexed.as_ref().unwrap_or(space);
     let instance = DiameterInstance::new(space, weights, window, control)?;
     let limit = instance.view.threshold(max_diameter);
-    let near = near_lists(&instance.view, max_diameter, control)?;
+    let near = match listed {
+        Some(_) => listed,
+        None => near_lists(&instance.view, max_diameter, control)?,
+    };
     let problem = CoverProblem { instance, limit, near, weights, bounds };
     let mut components = problem.components(control)?;
     let mut budget = Budget::new(control);

@@ -11,7 +11,7 @@ use crate::colouring::Colouring;
 use crate::control::{Budget, Limit, locked};
 use crate::diameter::lower::subset::Decision;
 use crate::diameter::tuning;
-use crate::diameter::upper::regrouping::{Clusters, neighbourhoods, regroup};
+use crate::diameter::upper::regrouping::{Clusters, regroup};
 use crate::error::{Error, Result};
 use crate::partition::members;
 use crate::sizes::Size;
@@ -85,6 +85,7 @@ impl CoverProblem<'_> {
             Ok(())
         })?;
         let mut tasks = Vec::new();
+        let mut cluster_of = Vec::new();
         for (index, component) in open.iter_mut().enumerate() {
             if !self.is_open(component) {
                 continue;
@@ -96,7 +97,7 @@ impl CoverProblem<'_> {
             let growth = (work_per_cluster / tuning::NEIGHBOURHOOD_GROWTH_WORK).isqrt() as usize;
             let size = (rng.usize(least..=2 * least) + growth).min(tuning::LARGEST_NEIGHBOURHOOD);
             let clusters = std::mem::take(&mut component.clusters);
-            let groups = neighbourhoods(&self.instance, clusters, size, rng, budget)?;
+            let groups = self.neighbourhoods(clusters, size, &mut cluster_of, rng, budget)?;
             let bound = if groups.len() == 1 { component.bound } else { 1 };
             for clusters in groups {
                 tasks.push(Neighbourhood { component: index, clusters, bound, seed: rng.u64(..) });

@@ -31,7 +31,7 @@ pub(crate) fn rows_outside(space: &Space, labels: &[u32], control: &Control) -> 
     let view = RowView::new(space, rows, control)?.nested(control)?;
     let labels = control.tabulate(view.len(), 4, |site| labels[view.rows[site] as usize])?;
     for (&row, distance) in view.rows.iter().zip(distances_outside(&view, labels, control)?) {
-        if distance.is_infinite() {
+        if distance.is_infinite() && !space.has_missing_pairs() {
             refuse!(
                 "the distance from row {row} of X to the other clusters overflows float64; rescale X"
             );
