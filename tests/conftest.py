@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -26,3 +27,15 @@ def either_cutoffs(request):
     """Runs a test twice: as usual, and with small inputs on the paths of large ones."""
     with overridden(lowering=request.param):
         yield
+
+
+@pytest.fixture
+def file(tmp_path, monkeypatch):
+    """Works in an empty folder, and gives a function that writes a file there."""
+    monkeypatch.chdir(tmp_path)
+
+    def file(content, name="in.csv"):
+        Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return name
+
+    return file

@@ -51,6 +51,10 @@ def test_no_advice_leads_to_missing_pairs_where_all_are_needed(call):
     with pytest.raises(InputError, match="-1 as the distance") as refusal:
         call([[0, -1], [-1, 0]])
     assert "sparse" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("call", DIAMETERS[1:])
+def test_no_advice_leads_to_toarray(call):
     with pytest.raises(InputError, match="would put the missing pairs at distance 0"):
         call(sparse.csr_array(ONE_WAY))
 

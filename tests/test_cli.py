@@ -82,17 +82,6 @@ def invoke(*arguments):
     return SimpleNamespace(status=status, out=out.buffer.getvalue().decode(), err=err.getvalue())
 
 
-@pytest.fixture
-def file(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def file(content, name="in.csv"):
-        Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return name
-
-    return file
-
-
 def solved(*arguments):
     done = invoke(*arguments, "--json")
     assert done.status == 0, done.err

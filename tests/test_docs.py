@@ -30,7 +30,7 @@ TEXTS = {name: inspect.getdoc(value) for name, value in (PUBLIC | METHODS).items
 
 
 @pytest.mark.parametrize("name", [name for name, text in TEXTS.items() if ">>>" in text])
-def test_examples(name):
+def test_examples(name, file):
     examples = doctest.DocTestParser().get_doctest(TEXTS[name], {}, name, name, 0)
     assert doctest.DocTestRunner().run(examples).failed == 0
 
@@ -58,15 +58,21 @@ def test_the_molecule_example_shows_which_folds_leak(tmp_path, monkeypatch):
     assert [round(distances.min(), 2) for distances in leaks.values()] == [0, 0, 0.46]
 
 
-def test_the_console_example(tmp_path):
-    text = (ROOT / "docs/command-line.md").read_text(encoding="utf-8")
-    (console,) = re.findall(r"```console\n(.*?)```", text, re.DOTALL)
-    _, shown, table, command, output = re.split(r"^\$ (.*)\n", console, flags=re.MULTILINE)
-    (tmp_path / shown.removeprefix("cat ")).write_text(table)
-    done = subprocess.run(
-        [sys.executable, "-m", *command.split()], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert done.stdout + done.stderr == output
+@pytest.mark.parametrize("name", ["command-line.md", "inputs.md"])
+def test_console_examples(name, file):
+    # The page's Python may write files that its commands read.
+    test_examples(name, file)
+    text = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    console = "".join(re.findall(r"```console\n(.*?)```", text, re.DOTALL))
+    _, *steps = re.split(r"^\$ (.*)\n", console, flags=re.MULTILINE)
+    assert steps
+    for command, output in zip(steps[::2], steps[1::2], strict=True):
+        if command.startswith("cat "):
+            file(output, command.removeprefix("cat "))
+        else:
+            line = [sys.executable, "-m", *command.split()]
+            done = subprocess.run(line, capture_output=True, text=True)
+            assert done.stdout + done.stderr == output
 
 
 def test_the_overview_is_drawn(tmp_path, monkeypatch):

@@ -271,3 +271,12 @@ def test_in_a_batch_an_executor_gets_whole_problems():
     assert (out["cluster"].tolist(), executor.tasks) == (expected.labels.tolist(), 2)
     with pytest.raises(InputError, match="'executor' is no option"):
         partita.solve_many(max_split, [{"X": WIDE, "executor": executor}])
+
+
+def test_packed_bits_are_sent_in_blocks():
+    bits = WIDE[:, :21] > 0
+    executor = Inline()
+    with overridden(lowering=0):
+        packed = partita.Bits(np.packbits(bits, axis=1), 21)
+        assert answers(packed, "hamming", executor=executor) == answers(bits, "hamming")
+    assert executor.tasks > 0

@@ -5,6 +5,7 @@ import sys as _sys
 from ._batch import solve_many
 from ._core import __version__
 from ._errors import InfeasibleError, InputError, PartitaError, SearchLimitError
+from ._inputs.bits import Bits
 from ._inputs.graph import Graph
 from ._inputs.hypergraph import Hypergraph
 from ._results.cuts import Cut, Cuts
@@ -27,6 +28,7 @@ from ._solvers.score import score
 from ._solvers.split_ordering import split_ordering
 
 __all__ = [
+    "Bits",
     "Cut",
     "Cuts",
     "Folds",

@@ -8,12 +8,13 @@ this module.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Any, Literal, NotRequired, TypeAlias, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._inputs.network import Network
+from ._inputs.scale import Scale
 from ._progress import Reporter
 from ._results.partition import Partition
 
@@ -62,6 +63,16 @@ class DenseRows(TypedDict):
     metric: str
 
 
+class BitRows(TypedDict):
+    """Rows of ``n_bytes`` each, which hold ``n_bits`` bits in any order and zeros for the rest."""
+
+    kind: Literal["bits"]
+    packed: NDArray[np.uint8]
+    n_bytes: int
+    n_bits: int
+    metric: str
+
+
 class SparseRows(TypedDict):
     """Rows in the CSR format."""
 
@@ -103,7 +114,7 @@ class SearchedRows(TypedDict):
     below: float
 
 
-FeatureRows: TypeAlias = DenseRows | SparseRows
+FeatureRows: TypeAlias = DenseRows | BitRows | SparseRows
 Space: TypeAlias = FeatureRows | DistanceMatrix | DistanceGraph | SearchedRows
 
 
@@ -147,6 +158,8 @@ ObjectiveInput: TypeAlias = OfDistances | OfNets | OfLoads | CostFunction
 class _Problem(TypedDict):
     #: Makes the caller's result of the core's answer. The core does not read this.
     to_result: Callable[[Answer], Partition]
+    #: Where distances go to the core in steps, the size of one. Nor does it read this.
+    scale: NotRequired[Scale]
 
 
 class MaxSplit(_Problem):

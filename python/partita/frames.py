@@ -42,7 +42,8 @@ def assign(
         One of partita's `make_folds`, `max_split`, `min_diameter`, `fewest_clusters`,
         `split_ordering`, `min_range`, `min_range_cut` or `pack_bins`.
     columns : name or list of names
-        The solver's first argument: numbers, or one column of times. No cell may be empty.
+        The solver's first argument: columns of numbers or of vectors; or one column of times, of
+        RDKit's bit vectors, or under a callable metric of any objects. No cell may be empty.
         On the sphere, columns named like longitude and latitude are put in order.
     by : name or list of names, optional
         Each group is solved on its own, with labels from 0. Rows with a missing key form a group.

@@ -11,22 +11,34 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import InputError, PartitaError
 from .._inputs.places import is_longitude_first, is_spherical
+from .._inputs.precomputed import is_precomputed
+from .._inputs.scale import measures_differences
 from .._inputs.table import Table
 from .._results.partition import Partition
 from .._runtime import Run
+from .._solvers._problem import with_advice
 from .outcomes import outcomes_of
 from .registry import find_solver
 
 #: The solvers for which the core can take each group's rows from one array.
 _GROUPED_IN_CORE = ("max_split", "min_diameter", "fewest_clusters", "min_range", "pack_bins")
+_LIMITED_BY_TIMEDELTAS = ("fewest_clusters", "make_folds")
 
 
 class Grouped:
     """One solver, applied to some columns in each group of a table."""
 
     def __init__(
-        self, table: Table, function: object, columns: Any, weights: Any, options: dict[str, Any]
+        self,
+        table: Table,
+        function: object,
+        columns: Any,
+        weights: Any,
+        options: dict[str, Any],
+        parts: list[Any] | None = None,
     ) -> None:
+        """In place of ``columns``, ``parts`` may give each group's first argument."""
+        self._parts = parts
         self._table = table
         self._solver = find_solver(function)
         self._options = options = dict(options)
@@ -35,16 +47,10 @@ class Grouped:
         self._progress = options.pop("progress", False)
         self._solver.ensure_known(options | ({} if weights is None else {"weights": weights}))
         self._solver.ensure_complete(options)
-        names = table.names(columns)
-        if is_spherical(options.get("metric")) and is_longitude_first(names):
-            names.reverse()
-        if not names or (len(names) > 1 and self._solver.data_name != "X"):
-            wanted = "a column or more" if self._solver.data_name == "X" else "one column"
-            raise InputError(f"{self._solver.name} takes {wanted}, not {names}")
         if weights is not None and len(table.names(weights)) != 1:
             raise InputError("weights must be the name of one column")
         #: The solver's first argument, for all groups one after another.
-        self.data = table.matrix(names)
+        self.data: Any = self._read(columns) if parts is None else None
         #: Its other arguments that have an entry for each row, in the same order.
         self._by_row = (
             {}
@@ -54,16 +60,30 @@ class Grouped:
         for name in ("groups", "stratify"):
             if options.get(name) is not None:
                 self._by_row[name] = table.labels(options.pop(name), name)
-        takes_times = self._solver.data_name != "X" or self._solver.name == "fewest_clusters"
-        if self.data.dtype.kind in "mM" and not takes_times:
-            self.data = self.data.view(np.int64)
+
+    def _read(self, columns: Any) -> Any:
+        solver = self._solver
+        names = self._table.names(columns)
+        metric = self._options.get("metric", "euclidean")
+        if is_spherical(metric) and is_longitude_first(names):
+            names.reverse()
+        if not names or (len(names) > 1 and solver.data_name != "X"):
+            wanted = "a column or more" if solver.data_name == "X" else "one column"
+            raise InputError(f"{solver.name} takes {wanted}, not {names}")
+        data = self._table.matrix(names, takes_objects=callable(metric))
+        takes_times = solver.data_name != "X" or solver.name in _LIMITED_BY_TIMEDELTAS
+        takes_times |= measures_differences(metric) and solver.name != "split_ordering"
+        has_times = isinstance(data, np.ndarray) and data.dtype.kind in "mM"
+        return data.view(np.int64) if has_times and not takes_times else data
 
     def results(self) -> list[Partition]:
         """Each group's result."""
-        arrays = {self._solver.data_name: self.data} | self._by_row
+        spans = list(pairwise(self._table.starts.tolist()))
+        parts = self._parts or [self.data[start:end] for start, end in spans]
         problems = [
-            {name: array[start:end] for name, array in arrays.items()}
-            for start, end in pairwise(self._table.starts.tolist())
+            {self._solver.data_name: part}
+            | {name: array[start:end] for name, array in self._by_row.items()}
+            for part, (start, end) in zip(parts, spans, strict=True)
         ]
         if len(problems) == 1 and self._executor is None:
             # The solver's own progress says more than a count of one.
@@ -104,7 +124,7 @@ class Grouped:
             and self._executor is None
             and len(self._table.starts) > 2
             and type(options.get("random_state", 0)) is int
-            and options.get("metric") != "precomputed"
+            and not is_precomputed(options.get("metric"))
             and not any(map(callable, self._options.values()))
         )
 
@@ -121,5 +141,7 @@ class Grouped:
             settings = run.batch_settings(0, len(starts) - 1, is_last=True)
             answer = _core.solve_groups(problem, starts, prepared.search_settings(), settings)
         if (failure := answer["failure"]) is not None:
-            raise self._table.error_in_group(failure["error"], failure["group"])
+            raise self._table.error_in_group(
+                with_advice(failure["error"], problem), failure["group"]
+            )
         return answer["labels"]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._inputs.arrays import is_sparse, length
+from .._inputs.bits import Bits
 from .._progress import Progress
 from .._runtime import Run
 from .chunks import Outcome, holds_arguments, local_outcomes
@@ -53,6 +54,8 @@ def _snapshot(problem: Any) -> Any:
     """An iterator may fill the same container again before the problem in it is solved."""
     if isinstance(problem, np.ndarray):
         return problem.copy()
+    if isinstance(problem, Bits):
+        return Bits(problem.packed.copy(), problem.n_bits)
     if holds_arguments(problem):
         return {name: _snapshot(value) for name, value in problem.items()}
     if type(problem) in (list, tuple):

@@ -19,6 +19,8 @@ def block_of(space: FeatureRows, rows: NDArray[np.int64]) -> FeatureRows:
     """A copy of some rows."""
     if space["kind"] == "dense":
         return {**space, "numbers": space["numbers"].reshape(-1, space["n_columns"])[rows].ravel()}
+    if space["kind"] == "bits":
+        return {**space, "packed": space["packed"].reshape(-1, space["n_bytes"])[rows].ravel()}
     firsts = space["starts"][rows]
     lengths = space["starts"][rows + 1] - firsts
     starts = np.concatenate([[0], np.cumsum(lengths)])

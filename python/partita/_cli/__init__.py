@@ -20,8 +20,10 @@ _STATUSES: dict[type[BaseException], int] = {
     ModuleNotFoundError: 2,
 }
 _ARGUMENTS = re.compile(
-    r"\b(n_clusters|max_clusters|min_size|max_size|max_diameter|time_limit|metric)\b(=?)"
+    r"\b(n_clusters|max_clusters|min_size|max_size|max_diameter|time_limit|metric|min_split"
+    r"|leak_below|class_balance|stratify|balance(?==)|parts(?==))\b(=?)"
 )
+_BITS = re.compile(r"pass (partita\.)?Bits\(X\)")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -63,7 +65,8 @@ def in_flags(message: str) -> str:
     """A message of the library, in the words of the command line."""
 
     def flag(match: re.Match[str]) -> str:
-        name = "-k" if match[1] == "n_clusters" else "--" + match[1].replace("_", "-")
+        name = "-k" if match[1] in ("n_clusters", "parts") else "--" + match[1].replace("_", "-")
         return name + " " * len(match[2])
 
+    message = _BITS.sub("pass --bits", message)
     return re.sub(r"\bX\b(?!['=])", "the table", _ARGUMENTS.sub(flag, message))

@@ -16,8 +16,7 @@ import polars as pl
 from .._errors import InputError, requires_extra
 from . import _text
 from ._numbers import as_stored
-from ._selection import listed
-from ._sheet import Dialect, Sheet
+from ._sheet import Dialect, HeaderFinder, Sheet
 from ._times import is_on_calendar
 
 EXTENSIONS = (".csv", ".tsv", ".txt", ".parquet", ".xlsx", ".xlsm")
@@ -27,20 +26,22 @@ _UNREADABLE = {
 }
 
 
-def read(arguments: Namespace) -> Sheet:
-    data = sys.stdin.buffer.read() if arguments.file == "-" else Path(arguments.file).read_bytes()
-    wanted = listed(arguments.columns)
+def load(file: str) -> bytes:
+    return sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
+
+
+def parse(data: bytes, find_header: HeaderFinder, arguments: Namespace) -> Sheet:
     for magic, what in _UNREADABLE.items():
         if data.startswith(magic):
             raise InputError(f"the file is {what}")
     if data.startswith(b"PK\x03\x04"):
         with requires_extra("cli", "xlsx"):
             from . import _workbook
-        return _workbook.read(data, wanted, arguments)
+        return _workbook.read(data, find_header, arguments)
     if not (data.startswith(b"PAR1") and b"\0" in data) and not arguments.file.lower().endswith(
         ".parquet"
     ):
-        return _text.read(data, wanted, arguments)
+        return _text.read(data, find_header, arguments)
     with requires_extra("cli", "Parquet"):
         from . import _parquet
     return _parquet.read(data)
@@ -92,6 +93,11 @@ def ensure_convertible(sheet: Sheet, arguments: Namespace) -> None:
             f"column {sheet.names[at]!r} would be lost ({reason}); use -o with .parquet"
         )
     for name, cells in zip(sheet.names, sheet.cells, strict=True):
+        if cells.dtype.is_nested() and extension != ".xlsx":
+            raise InputError(
+                f"column {name!r} holds lists or records, which cannot be written as text; use -o "
+                "with .parquet, or --json"
+            )
         if cells.dtype in (pl.Date, pl.Datetime) and not is_on_calendar(cells):
             raise InputError(
                 f"column {name!r} has dates too far away to be written out; use -o with .parquet"

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import re
+from fractions import Fraction
+
 import polars as pl
 
+from .._inputs.scale import Decimals
 from ._sheet import Sheet
 
 _OTHER = {".": ",", ",": "."}
@@ -63,7 +67,9 @@ def _read(sheet: Sheet, column: int, cells: pl.Series, mark: str | None) -> pl.S
     plain = _parsed(cells)
     is_plain = not plain.null_count() and plain.is_finite().all()
     if is_plain and (
-        plain.dtype.is_integer() or mark == "." or (mark is None and _evidence(sample(cells))["."])
+        plain.dtype.is_integer()
+        or mark == "."
+        or (mark is None and (_evidence(sample(cells))["."] or _suggests_point(sheet)))
     ):
         return plain
     cells = _cleaned(cells)
@@ -99,23 +105,55 @@ def _mark(sheet: Sheet, column: int, cells: pl.Series) -> str:
     doubtful = cells.str.contains(_DOUBTFUL)
     if any(own.values()) or not doubtful.any():
         return max(own, key=own.__getitem__)
-    others = [
-        _evidence(sample(other))
-        for index, other in enumerate(sheet.cells)
-        if other.dtype == pl.String and is_numeric(sheet, index)
-        if index not in sheet.typed and index not in sheet.partly_typed
-    ]
-    marks = [mark for mark in ".," if any(counts[mark] for counts in others)]
+    marks = _marks_in(sheet)
     if len(marks) == 1:
         return marks[0]
-    has_semicolons = sheet.dialect is not None and sheet.dialect.separator == ";"
-    if not (marks or has_semicolons or cells.filter(doubtful).str.contains(",").any()):
+    if not (marks or _has_semicolons(sheet) or cells.filter(doubtful).str.contains(",").any()):
         return "."
     raise sheet.fault(
         column,
         doubtful,
         "could have a decimal mark or a thousands separator; pass --decimal . or --decimal ,",
     )
+
+
+def _marks_in(sheet: Sheet) -> list[str]:
+    """The decimal marks for which some column of text has evidence."""
+    others = [
+        _evidence(sample(other))
+        for index, other in enumerate(sheet.cells)
+        if other.dtype == pl.String and is_numeric(sheet, index)
+        if index not in sheet.typed and index not in sheet.partly_typed
+    ]
+    return [mark for mark in ".," if any(counts[mark] for counts in others)]
+
+
+def _has_semicolons(sheet: Sheet) -> bool:
+    return sheet.dialect is not None and sheet.dialect.separator == ";"
+
+
+def _suggests_point(sheet: Sheet) -> bool:
+    """Whether `_mark` would choose the point for any column without commas."""
+    marks = _marks_in(sheet)
+    return marks == ["."] or not (marks or _has_semicolons(sheet))
+
+
+def as_decimals(cells: pl.Series, numbers: pl.Series) -> Decimals | None:
+    """The exact values of ``cells``, which were read as these floats, if 64 bits hold them."""
+    floats = numbers.to_numpy()
+    if (decimals := Decimals.of_parsed(floats)) is not None:
+        return decimals
+    # More digits than a float holds, as in seconds since 1970 to the microsecond.
+    first = re.fullmatch(r"-?[0-9]+[.,]([0-9]{1,18})", (cells[0] or "").strip())
+    if first is None:
+        return None
+    pattern = rf"^\s*-?[0-9]{{1,{max(1, 18 - len(first[1]))}}}[.,][0-9]{{{len(first[1])}}}\s*$"
+    if not (cells.head(_SAMPLE).str.contains(pattern).all() and cells.str.contains(pattern).all()):
+        return None
+    steps = cells.str.replace_all(r"[.,\s]", "").cast(pl.Int64, strict=False)
+    if steps.null_count():
+        return None
+    return Decimals(floats, steps.to_numpy(), Fraction(1, 10 ** len(first[1])))
 
 
 def as_stored(cells: pl.Series, numbers: pl.Series | None) -> pl.Series:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+import unicodedata
 from argparse import Namespace
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
@@ -16,17 +17,25 @@ from ._numbers import is_numeric, read_numbers
 from ._sheet import Sheet, folded, is_value
 from ._times import duration, is_temporal, read_times
 
+_LABELS = ("groups", "stratify", "folds")
 _TOTAL = re.compile(r"(grand |sub)?(total|totals|totale?|totaal|sum|summe|gesamt)\W*")
 
 
 class Selection(NamedTuple):
     #: The columns below, as numbers, times or keys.
     frame: pl.DataFrame
+    #: Empty where the distances are given.
     columns: list[str]
     weights: str | None
     by: list[str]
     #: The same values, by the sheet's numbers for them.
     values: dict[int, pl.Series]
+    #: The columns of ``groups``, ``stratify`` and ``folds``, as far as they are given.
+    labels: dict[str, str]
+    #: The sheet's number for the column of ``--id``, or -1.
+    id_column: int
+    #: The sheet's numbers for the columns that hold no distances or coordinates.
+    taken: list[int]
 
 
 def listed(names: str | None) -> list[str]:
@@ -37,20 +46,29 @@ def listed(names: str | None) -> list[str]:
     return [name for name in parts if name.strip()]
 
 
+def named_in_flags(arguments: Namespace) -> list[str]:
+    """Some names that the header must hold."""
+    flags = (getattr(arguments, flag, None) for flag in ("id", *_LABELS))
+    return listed(arguments.columns) or [name for name in flags if name is not None]
+
+
 def select(sheet: Sheet, arguments: Namespace) -> Selection:
     if not len(sheet.lines):
         raise InputError(f"the table has no rows{sheet.other_sheets}")
-    by = _found(sheet, arguments.by, "--by")
-    weights = _found(sheet, arguments.weights, "--weights")
-    if len(weights) > 1:
-        raise InputError("--weights takes one column")
-    columns = _found(sheet, arguments.columns, "--columns") or _usable(
-        sheet, by + weights, arguments
-    )
+    by = found(sheet, arguments.by, "--by")
+    weights = _one(sheet, arguments, "weights")
+    ids = _one(sheet, arguments, "id")
+    labels = {flag: at for flag in _LABELS for at in _one(sheet, arguments, flag)}
+    taken = [*by, *weights, *labels.values(), *sheet.matches(arguments.name)]
+    columns = []
+    if arguments.metric != "precomputed":
+        columns = found(sheet, arguments.columns, "--columns") or _usable(sheet, taken, arguments)
     if is_spherical(arguments.metric):
         places = place_columns([sheet.names[at] for at in columns], arguments.columns is None)
         columns = [columns[at] for at in places]
-    names = {index: sheet.names[index].strip() for index in columns + weights + by}
+    names = {
+        index: sheet.names[index].strip() for index in [*columns, *weights, *by, *labels.values()]
+    }
     if len(set(names.values())) < len(names):
         raise InputError(f"several of the columns {list(names.values())} share a name; rename one")
     if arguments.command == "min-range" and len(columns) > 1:
@@ -58,7 +76,7 @@ def select(sheet: Sheet, arguments: Namespace) -> Selection:
             f"min-range takes one column; choose among {[names[at] for at in columns]} with "
             "--columns"
         )
-    with ThreadPoolExecutor(min(4, len(columns + weights))) as pool:
+    with ThreadPoolExecutor(min(4, len(columns + weights)) or 1) as pool:
         read = pool.map(lambda index: _values(sheet, index, arguments), columns + weights)
         values = dict(zip(columns + weights, read, strict=True))
     _ensure_no_total(sheet, values)
@@ -66,12 +84,33 @@ def select(sheet: Sheet, arguments: Namespace) -> Selection:
         if values[index].dtype.is_numeric() and (values[index] < 0).any():
             raise sheet.fault(index, values[index] < 0, "is negative, which a weight cannot be")
     keys = {index: _keys(sheet.cells[index]) for index in by}
-    frame = pl.DataFrame({names[index]: own for index, own in (keys | values).items()})
+    keys |= {index: _labels(sheet, index, flag) for flag, index in labels.items()}
+    # Where no column is used, the frame still needs the rows.
+    frame = pl.DataFrame(
+        {names[index]: own for index, own in (keys | values).items()} or {"line": sheet.lines}
+    )
     measured, weighed, grouped = ([names[index] for index in own] for own in (columns, weights, by))
-    return Selection(frame, measured, weighed[0] if weighed else None, grouped, values)
+    return Selection(
+        frame=frame,
+        columns=measured,
+        weights=weighed[0] if weighed else None,
+        by=grouped,
+        values=values,
+        labels={flag: names[index] for flag, index in labels.items()},
+        id_column=ids[0] if ids else -1,
+        taken=taken,
+    )
 
 
-def _found(sheet: Sheet, names: str | None, flag: str) -> list[int]:
+def _one(sheet: Sheet, arguments: Namespace, flag: str) -> list[int]:
+    """The column of a flag, if that was given."""
+    columns = found(sheet, getattr(arguments, flag, None), f"--{flag}")
+    if len(columns) > 1:
+        raise InputError(f"--{flag} takes one column")
+    return columns
+
+
+def found(sheet: Sheet, names: str | None, flag: str) -> list[int]:
     if names is None:
         return []
     columns = []
@@ -92,17 +131,22 @@ def _found(sheet: Sheet, names: str | None, flag: str) -> list[int]:
 
 
 def _usable(sheet: Sheet, taken: list[int], arguments: Namespace) -> list[int]:
-    """The numeric columns; or those of times, if a duration is given or there are no others."""
-    taken = taken + sheet.matches(arguments.name)
+    """The numeric columns; or those of times, if a duration is given or there are no others.
+
+    Columns of vectors come last, except in folds and leaks, where they come first.
+    """
     named = (
         at
         for at, name in enumerate(sheet.names)
         if name.strip() and not name.startswith("__index_level_")
     )
     free = [index for index in named if index not in taken]
-    wants_times = duration(getattr(arguments, "max_diameter", "")) is not None
-    columns = [index for index in free if not wants_times and is_numeric(sheet, index)]
-    columns = columns or [index for index in free if is_temporal(sheet, index)]
+    limits = (getattr(arguments, own, None) for own in ("max_diameter", "min_split", "leak_below"))
+    wants_times = any(duration(limit or "") is not None for limit in limits)
+    vectors = [index for index in free if not wants_times and _holds_vectors(sheet.cells[index])]
+    columns = vectors if arguments.command in ("folds", "leaks") else []
+    columns = columns or [index for index in free if not wants_times and is_numeric(sheet, index)]
+    columns = columns or [index for index in free if is_temporal(sheet, index)] or vectors
     if not columns:
         kind = "dates or times" if wants_times else "numbers"
         raise InputError(
@@ -117,7 +161,46 @@ def _usable(sheet: Sheet, taken: list[int], arguments: Namespace) -> list[int]:
         )
     if unused := [sheet.names[index].strip() for index in free if index not in columns]:
         sheet.notes.append(f"Not measured: {', '.join(unused[:12])}{', ...' * (len(unused) > 12)}.")
+    if vectors and vectors != columns:
+        sheet.notes.append(f"--columns {sheet.names[vectors[0]]} would measure its vectors.")
     return columns
+
+
+def _holds_vectors(cells: pl.Series) -> bool:
+    if not isinstance(cells.dtype, pl.List | pl.Array):
+        return False
+    return cells.dtype.inner.is_numeric() or cells.dtype.inner == pl.Boolean
+
+
+def _labels(sheet: Sheet, column: int, flag: str) -> pl.Series:
+    """Groups, classes or folds. Only a fold may be missing."""
+    cells = sheet.cells[column]
+    if cells.dtype.is_nested():
+        raise InputError(f"--{flag}: column {sheet.names[column]!r} holds lists or records")
+    keys = _keys(cells.cast(pl.String) if cells.dtype in (pl.Categorical, pl.Enum) else cells)
+    is_missing = keys.is_null() | keys.is_nan() if keys.dtype.is_float() else keys.is_null()
+    if flag != "folds" and is_missing.any():
+        raise sheet.fault(column, is_missing, "is no label; fill it in, or delete the row")
+    if flag == "stratify" and keys.dtype == pl.String and keys.str.contains(r"^[-+\d.,eE]+$").all():
+        numbers = keys.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+        is_fraction = (numbers != numbers.floor()).fill_null(False)
+        # A few values such as 0.5 and 1.5 can be classes, but measurements are not.
+        if is_fraction.any() and 2 * keys.n_unique() > len(keys):
+            raise sheet.fault(column, is_fraction, "is no class; bin continuous values first")
+    return keys
+
+
+def plain_name(name: str) -> str:
+    return unicodedata.normalize("NFC", name.strip())
+
+
+def as_names(sheet: Sheet, column: int) -> pl.Series:
+    """A column of names as text, each as `plain_name` has it, and null where it is empty."""
+    cells = sheet.cells[column]
+    if cells.dtype.is_nested() or cells.dtype == pl.Binary:
+        raise InputError(f"column {sheet.names[column]!r} holds {cells.dtype}, not names")
+    text = cells.cast(pl.String)
+    return _keys(text.str.strip_suffix(".0") if cells.dtype.is_float() else text)
 
 
 def _values(sheet: Sheet, column: int, arguments: Namespace) -> pl.Series:

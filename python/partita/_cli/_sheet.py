@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -27,6 +27,8 @@ MOMENT = (
 
 #: The number of a line, and its cells.
 Record = tuple[int, list[str]]
+#: Picks the header among the first records, or None if there is none.
+HeaderFinder = Callable[[Sequence[Record]], Record | None]
 
 
 class Dialect(NamedTuple):
@@ -118,6 +120,12 @@ class Sheet:
             self.lines = self.lines.filter(~empty)
         return kept
 
+    def drop_empty_margin(self) -> None:
+        """Drops the empty columns at both ends, which only had a number for a name."""
+        for end in (0, -1):
+            while self.dialect and len(self.cells) > 1 and self.cells[end].is_null().all():
+                del self.cells[end], self.names[end]
+
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
@@ -163,6 +171,11 @@ def find_header(head: Sequence[Record], wanted: Sequence[str], line: int | None)
     # A header that names only some of the columns can look like a title.
     above = (own for own in records if own[0] <= header[0] and names <= set(map(folded, own[1])))
     return [header, *above][-1]
+
+
+def numbered_header(line: int, records: Sequence[Record]) -> Record:
+    """A header for ``records`` that have none, in the place of a title's last ``line``."""
+    return line, [str(at + 1) for at in range(max(len(cells) for _, cells in records))]
 
 
 def _is_title(upper: Record, lower: Record, names: set[str]) -> bool:

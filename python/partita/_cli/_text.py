@@ -15,7 +15,7 @@ import numpy as np
 import polars as pl
 
 from .._errors import InputError
-from ._sheet import Dialect, Record, Sheet, filled, find_header, is_value, title_note
+from ._sheet import Dialect, HeaderFinder, Record, Sheet, filled, is_value, title_note
 from ._times import with_printable_zone
 
 #: The mark of UTF-32 begins with that of UTF-16.
@@ -25,7 +25,7 @@ _HEAD = 2**20
 _SEPARATORS = "\t;,|"
 
 
-def read(data: bytes, wanted: list[str], arguments: Namespace) -> Sheet:
+def read(data: bytes, find_header: HeaderFinder, arguments: Namespace) -> Sheet:
     encoding, notes = _encoding(data, arguments.encoding)
     try:
         data = (
@@ -51,7 +51,7 @@ def read(data: bytes, wanted: list[str], arguments: Namespace) -> Sheet:
         or _separator(body, arguments.decimal)
     )
     head = list(islice(_records(body, start, first, separator), 100 + (arguments.header_line or 0)))
-    header = find_header(head, wanted, arguments.header_line)
+    header = find_header(head)
     rest = [line for line, _ in head if header is None or line > header[0]]
     if not rest:
         raise InputError("the table has no rows")
@@ -106,6 +106,12 @@ def _encoding(data: bytes, named: str | None) -> tuple[str, list[str]]:
         return encoding, [
             f"The file is not UTF-8, and was read as {encoding}; --encoding names another."
         ]
+
+
+def is_spaced(data: bytes) -> bool:
+    """Whether only spaces can separate the cells. Names such as sp|P01308| may hold bars."""
+    head = data[:_HEAD]
+    return b" " in head and not re.search(rb"[\t;,]|^[^ \n]*\|[^ \n]*$", head, re.MULTILINE)
 
 
 def _named_separator(name: str | None) -> str | None:

@@ -28,6 +28,26 @@ from .columns import (
 #: Every integer up to this magnitude is a float64.
 EXACT_INTEGERS = 2**53
 TIMES = dt.date | dt.timedelta | np.datetime64 | np.timedelta64
+_TEXT_ADVICE = ", or pass a callable metric that compares two strings"
+#: The types that the core reads in place, by kind and width. All others become float64.
+_NATIVE = {
+    ("b", 1): np.uint8,
+    ("u", 1): np.uint8,
+    ("i", 1): np.int8,
+    ("u", 2): np.uint16,
+    ("i", 2): np.int16,
+    ("i", 4): np.int32,
+    ("f", 2): np.float32,
+    ("f", 4): np.float32,
+}
+
+
+def shown(value: object) -> str:
+    """A value for a message, in a few words however large it is."""
+    if isinstance(value, np.ndarray | list | tuple) and (length(value) or 0) > 4:
+        return f"a vector of {length(value)} entries"
+    text = " ".join(repr(value).splitlines())
+    return text if len(text) <= 80 else text[:77] + "..."
 
 
 def position(index: int, shape: tuple[int, ...]) -> str:
@@ -156,7 +176,10 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
     if array.dtype.kind in "biuf":
         return array
     if array.dtype.kind != "O":
-        raise InputError(f"{name} must hold real numbers, not {array.dtype}; convert it first")
+        advice = _TEXT_ADVICE * (name == "X" and array.dtype.kind in "UST")
+        raise InputError(
+            f"{name} must hold real numbers, not {array.dtype}; convert it first{advice}"
+        )
     if array.ndim == 0:
         raise InputError(f"{name} must be an array of numbers, not a {type(array[()]).__name__}")
     entries = array.ravel().tolist()
@@ -168,9 +191,10 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
             if isinstance(entries[index], TIMES)
             else "drop that row or column, or fill in a number"
         )
+        advice += _TEXT_ADVICE * (name == "X" and isinstance(entries[index], str))
         raise InputError(
-            f"{name} holds {entries[index]!r} at {position(index, array.shape)}, which is not a "
-            f"number; {advice}"
+            f"{name} holds {shown(entries[index])} at {position(index, array.shape)}, which is "
+            f"not a number; {advice}"
         )
     if not (entries and all(isinstance(entry, numbers.Integral) for entry in samples)):
         try:
@@ -224,6 +248,23 @@ def flat(array: NDArray[Any], dtype: DTypeLike) -> NDArray[Any]:
         for start in range(0, len(array), step):
             copy[start : start + step] = array[start : start + step]
     return copy.reshape(-1)
+
+
+def core_numbers(array: NDArray[Any], name: str) -> NDArray[Any]:
+    """Coordinates or distances, flat and in a type that the core reads."""
+    ensure_exact_floats(array, name)
+    if array.dtype.kind == "b" and array.flags.c_contiguous:
+        view = array.view(np.uint8)
+        # A bool that came from raw bytes may hold any nonzero byte.
+        array = view if view.max(initial=0) <= 1 else view != 0
+    return flat(array, _NATIVE.get((array.dtype.kind, array.itemsize), np.float64))
+
+
+def core_floats(values: NDArray[Any], name: str) -> NDArray[Any]:
+    """The same as float64."""
+    values = real_array(values, name)
+    ensure_exact_floats(values, name)
+    return flat(values, np.float64)
 
 
 def ensure_exact_floats(array: NDArray[Any], name: str) -> None:
@@ -309,7 +350,7 @@ def integer(value: Any, name: str) -> int:
             return operator.index(value)
     except TypeError:
         pass
-    raise InputError(f"{name} must be an integer, not {value!r}")
+    raise InputError(f"{name} must be an integer, not {shown(value)}")
 
 
 def count(value: Any, name: str, least: int) -> int:
@@ -327,7 +368,7 @@ def amount(value: Any, name: str) -> int | float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if not is_real(value) or isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be a number, not {value!r}")
+        raise InputError(f"{name} must be a number, not {shown(value)}")
     try:
         is_integer = isinstance(value, numbers.Integral) or (
             not isinstance(value, float) and _is_rounded(value)

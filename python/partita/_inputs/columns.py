@@ -40,6 +40,17 @@ def is_column(value: object) -> bool:
     )
 
 
+def is_polars_list(value: Any) -> bool:
+    return _is(value, "polars", "Series") and _is(value.dtype, "polars", "List", "Array")
+
+
+def objects_of(column: Any) -> list[Any]:
+    """A column's entries as Python's objects."""
+    if _is(column, "polars", "Series"):
+        return list(column.to_list())
+    return list(column.to_pylist() if hasattr(column, "to_pylist") else column)
+
+
 def column_names(value: Any) -> list[Any] | None:
     """The names of a frame's columns, or None if ``value`` is no frame."""
     value = native(value)

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
 from .._stored import Stored
-from .arrays import check_flag, count, ensure_not_negative, own_weights, real_array
+from .arrays import as_array, check_flag, count, ensure_not_negative, own_weights, real_array
+from .names import numbered_ends
 
 if TYPE_CHECKING:
     from .._records import EdgeList
@@ -63,7 +64,12 @@ class Graph(Stored):
         n_vertices: int | None = None,
         directed: bool = False,
     ) -> None:
-        ends = real_array(edges, "edges")
+        ends = as_array(edges, "edges")
+        if any(isinstance(end, str) for end in ends.flat[:2]):
+            raise InputError(
+                "edges must hold vertex numbers; for ends given by name, use Graph.from_pairs"
+            )
+        ends = real_array(ends, "edges")
         values = real_array(weights, "weights")
         if ends.shape == (0,):
             ends = ends.reshape(0, 2)
@@ -95,6 +101,55 @@ class Graph(Stored):
             n_vertices=int(largest) + 1 if n_vertices is None else limit,
             directed=directed,
         )
+
+    @classmethod
+    def from_pairs(
+        cls, first: Any, second: Any, weights: ArrayLike, *, names: Any = None
+    ) -> tuple[Self, NDArray[Any]]:
+        """Build an undirected graph from pairs of names, as a search for similar rows lists them.
+
+        Each pair becomes one edge. As distances, with ``metric="precomputed"``, a pair may be
+        listed in one direction or in both: of repeats the nearest counts, a name paired with itself
+        is ignored, and a pair that is not listed is infinitely far.
+
+        Parameters
+        ----------
+        first, second : array-like, shape (m,)
+            The names of each pair's two ends: strings, numbers or other hashable values.
+        weights : array-like, shape (m,)
+            Each pair's weight, which is not negative. Where distances are wanted, turn similarities
+            into distances first, as by ``100 - identity``.
+        names : array-like, shape (n,), optional
+            The vertices and their order. Pass the names of all your rows, so that rows without a
+            pair are kept. By default, the names in the order in which they appear in the pairs.
+
+        Returns
+        -------
+        graph : Graph
+            The pairs as edges.
+        names : ndarray, shape (n,)
+            The name of each vertex, and so of each row of a result.
+
+        Raises
+        ------
+        InputError
+            If a name is missing, is not among ``names`` or stands there twice; if a weight is
+            negative or NaN; or if the lengths differ.
+
+        See Also
+        --------
+        partita.make_folds : Folds that lie as far apart as possible.
+        partita.fewest_clusters : The fewest clusters within a diameter.
+
+        Examples
+        --------
+        >>> from partita import Graph
+        >>> graph, names = Graph.from_pairs(["b", "c"], ["a", "b"], [0.1, 0.4], names=list("abcd"))
+        >>> graph.edges.tolist(), names.tolist()
+        ([[1, 0], [2, 1]], ['a', 'b', 'c', 'd'])
+        """
+        edges, vertices = numbered_ends(first, second, names)
+        return cls(edges, weights, len(vertices)), vertices
 
     @classmethod
     def _from_edge_list(cls, graph: EdgeList) -> Self:

@@ -13,8 +13,9 @@ from .._errors import InputError
 from .._progress import Reporter
 from .arrays import is_real, unwrapped
 from .hypergraph import Hypergraph
+from .precomputed import condensed_rows, is_precomputed
 from .sizes import check_weights
-from .space import Metric, check_complete_space, condensed_rows, count_rows, is_named
+from .space import Metric, check_complete_space, count_rows, is_named
 from .values import check_values
 
 if TYPE_CHECKING:
@@ -27,6 +28,10 @@ ClusterCost: TypeAlias = Callable[[NDArray[np.int64]], float]
 
 _OF_DISTANCES = ("max_diameter", "sum_diameters", "split")
 _OF_NETS = ("cut", "scaled_cost", "absorption")
+
+
+def is_of_distances(objective: object) -> bool:
+    return isinstance(objective, str) and objective in _OF_DISTANCES
 
 
 def check_named(X: Any, name: Any, metric: Metric, reporter: Reporter | None) -> ObjectiveInput:
@@ -70,6 +75,6 @@ def check_function(X: Any, function: ClusterCost, combine: str, metric: Metric) 
         return float(value)
 
     rows = X.n_vertices if isinstance(X, Hypergraph) else count_rows(X)
-    is_condensed = is_named(metric, "precomputed") and np.ndim(X) == 1
+    is_condensed = is_precomputed(metric) and np.ndim(X) == 1
     n_rows = condensed_rows(rows) if is_condensed else rows
     return {"kind": "function", "n_rows": n_rows, "cost": cost, "combine": combine}

@@ -5,19 +5,24 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from numbers import Real
-from typing import Any
+from typing import Any, TypeVar
 
 import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError, PartitaError, with_context
-from .arrays import TIMES, is_real, side_by_side
+from .arrays import TIMES, is_real
+from .bits import from_rdkit
+from .callables import objects_in
 from .columns import NullError, is_column, read_column
 from .keys import first_rows
 from .labels import label_array
+from .scale import Decimals
 from .values import value_array
+from .vectors import VectorError, holds_rdkit_vectors, joined, vectors_of
 
+_Rows = TypeVar("_Rows")
 _ROWS = re.compile(r"\brows? (\d+)(?: and (\d+))?")
 
 
@@ -67,27 +72,36 @@ class Table:
 
     def column(self, name: Any, *, is_weight: bool = False) -> NDArray[Any]:
         """Finite numbers or times, gathered."""
+        return self._gathered(self._checked(name, self._read(name), is_weight))
+
+    def _gathered(self, rows: _Rows) -> _Rows:
+        return rows if self.order is None else rows[self.order]  # type: ignore[index]
+
+    def _read(self, name: Any) -> NDArray[Any]:
         series = self._series(name)
         own = series.to_native()
         try:
             # To pandas, NaN and None are empty cells too.
             if series.implementation.is_pandas_like() and series.null_count():
                 raise NullError(series.is_null().to_numpy())
-            array = read_column(own) if is_column(own) else series.to_numpy()
+            return read_column(own) if is_column(own) else series.to_numpy()
         except NullError as null:
             raise self._refusal(name, null.row, "is empty") from None
+
+    def _checked(self, name: Any, array: NDArray[Any], is_weight: bool) -> NDArray[Any]:
         is_object = array.dtype.kind == "O" and array.ndim == 1
         if is_object and all(is_real(entry) or isinstance(entry, TIMES) for entry in array[:1]):
             array = value_array(array, f"column {name!r}")
         if array.ndim != 1 or array.dtype.kind not in ("biuf" if is_weight else "biufmM"):
             wanted = "numbers" if is_weight else "numbers or times"
+            own = self._series(name).to_native()
             held = own.dtype if hasattr(own, "dtype") else own.type
             raise InputError(f"column {name!r} holds {held}, not {wanted}; convert it first")
         if array.dtype.kind == "f" and not np.isfinite(array).all():
             raise self._refusal(name, int(np.isfinite(array).argmin()), "is not a finite number")
         if is_weight and array.min(initial=0) < 0:
             raise self._refusal(name, int((array < 0).argmax()), "is negative")
-        return array if self.order is None else array[self.order]
+        return array
 
     def labels(self, labels: Any, argument: str) -> NDArray[Any]:
         """A column of labels, or else one label for each row of the frame, gathered."""
@@ -104,19 +118,47 @@ class Table:
                 f"{argument} must name a column, or hold a label for each of the "
                 f"{len(self.frame)} rows"
             )
-        return array if self.order is None else array[self.order]
+        return self._gathered(array)
 
-    def matrix(self, names: list[Any]) -> NDArray[Any]:
-        """One column as it is, or several of numbers side by side."""
-        arrays = [self.column(name) for name in names]
+    def matrix(self, names: list[Any], *, takes_objects: bool = False) -> Any:
+        """A solver's first argument, gathered: one column as it is, or several side by side.
+
+        If it ``takes_objects``, as under a callable metric, they need not hold numbers.
+        """
+        if takes_objects:
+            columns = [self._series(name).to_native() for name in names]
+            own = columns[0] if len(names) == 1 else self.frame[:, names].to_native()
+            if objects := objects_in(own):
+                return self._gathered(np.fromiter(objects, object, len(objects)))
+        arrays = []
+        for name in names:
+            array = self._vectors(name)
+            if array is None:
+                array = self._read(name)
+                if len(names) == 1 and holds_rdkit_vectors(array):
+                    return self._gathered(from_rdkit(array, f"column {name!r}"))
+                if len(names) == 1 and (decimals := Decimals.of_objects(array)):
+                    return self._gathered(decimals)
+                array = self._checked(name, array, is_weight=False)
+            arrays.append(self._gathered(array))
         if len(arrays) == 1:
             return arrays[0]
         for name, array in zip(names, arrays, strict=True):
             if array.dtype.kind in "mM":
                 raise InputError(f"column {name!r} holds times, which go with no other column")
-        return side_by_side(arrays)
+        return joined(arrays)
 
-    def in_frame_order(self, gathered: NDArray[np.int64]) -> NDArray[np.int64]:
+    def _vectors(self, name: Any) -> NDArray[Any] | None:
+        try:
+            rows = vectors_of(self._series(name).to_native())
+        except VectorError as error:
+            raise self._refusal(name, error.row, error.fault) from None
+        if rows is not None and rows.dtype.kind == "f" and not np.isfinite(rows).all():
+            row = int(np.isfinite(rows).all(axis=1).argmin())
+            raise self._refusal(name, row, "has a number that is not finite in the vector")
+        return rows
+
+    def in_frame_order(self, gathered: NDArray[Any]) -> NDArray[Any]:
         if self.order is None:
             return gathered
         by_row = np.empty_like(gathered)

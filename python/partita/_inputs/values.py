@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import datetime as dt
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .arrays import TIMES, amount, as_array, flat, position, real_array
+from .arrays import TIMES, amount, as_array, flat, position, real_array, shown
 
 _FLOAT = np.dtype(np.float64)
 _SECOND = 10**18
@@ -85,8 +86,8 @@ def _times(array: NDArray[Any], name: str) -> NDArray[Any]:
     for index, entry in enumerate(entries):
         if not isinstance(entry, TIMES) or kind(entry) != kind(entries[0]):
             raise InputError(
-                f"{name} holds {entry!r} at {position(index, array.shape)}, which is not a time "
-                "of the same kind as the first entry; drop it or convert it"
+                f"{name} holds {shown(entry)} at {position(index, array.shape)}, which is not a "
+                "time of the same kind as the first entry; drop it or convert it"
             )
     try:
         times = [_time(entry) for entry in entries]
@@ -129,6 +130,11 @@ def check_width(width: Any, name: str, dtype: np.dtype[Any]) -> int | float:
     """A limit on differences of values of ``dtype``, in their own unit."""
     if dtype.kind not in "mM":
         return amount(width, name)
+    return min(int(ticks_in(width, name, dtype)), 2**64)
+
+
+def ticks_in(width: Any, name: str, dtype: np.dtype[Any]) -> Fraction:
+    """A timedelta in the unit of some times."""
     if isinstance(width, np.ndarray) and width.ndim == 0:
         width = width[()]
     if not isinstance(width, dt.timedelta | np.timedelta64):
@@ -148,10 +154,10 @@ def check_width(width: Any, name: str, dtype: np.dtype[Any]) -> int | float:
         raise InputError(f"{name} is {width}, but must be a timedelta that is not negative")
     own_unit, own_step = np.datetime_data(dtype)
     if "generic" in (unit, own_unit):
-        return ticks
+        return Fraction(ticks)
     for units in (_FIXED_UNITS, _CALENDAR_UNITS):
         if unit in units and own_unit in units:
-            return min(ticks * step * units[unit] // (own_step * units[own_unit]), 2**64)
+            return Fraction(ticks * step * units[unit], own_step * units[own_unit])
     raise InputError(
         f"{name} is in {unit} and the values are in {own_unit}, but months and years have no "
         "fixed length; convert both to days"

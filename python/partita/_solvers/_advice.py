@@ -12,10 +12,12 @@ from .._errors import InputError
 _Error = TypeVar("_Error", bound=BaseException)
 
 _ASYMMETRY = "pass np.minimum(X, X.T) or (X + X.T) / 2"
-_MISSING_PAIRS = " (a sparse matrix or a Graph can leave pairs out)"
+_OVERFLOW = "the objective overflows float64; rescale X"
 
 _SHORTER = {_ASYMMETRY: "pass np.minimum(X, X.T), so that the split holds in both directions"}
-_ALL_PAIRS = {_MISSING_PAIRS: ""}
+_ALL_PAIRS = {
+    _OVERFLOW: _OVERFLOW + ", or if a cluster has to hold a pair at distance inf, make that finite"
+}
 _LONGER = _ALL_PAIRS | {
     _ASYMMETRY: "pass np.maximum(X, X.T), so that each diameter holds in both directions"
 }
@@ -25,16 +27,11 @@ _REPLACEMENTS = {
     "make_folds": _SHORTER,
     "minimum_spanning_tree": _SHORTER,
     "nearest_outside": _SHORTER,
-    "split": _SHORTER | _ALL_PAIRS,
+    "split": _SHORTER,
     "min_diameter": _LONGER,
     "max_diameter": _LONGER,
     "sum_diameters": _LONGER,
-    "fewest_clusters": _LONGER
-    | {
-        _MISSING_PAIRS: " (to keep two rows apart, give them a distance above max_diameter)",
-        "rescale X": "rescale X and max_diameter alike",
-    },
-    "ordering": _ALL_PAIRS,
+    "fewest_clusters": _LONGER | {"rescale X": "rescale X and max_diameter alike"},
 }
 
 

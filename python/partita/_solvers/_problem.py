@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
-from .._errors import InputError
+from .._errors import PartitaError
 from .._results.partition import Partition
 from .._runtime import Run
 from ._advice import advised
@@ -26,7 +26,7 @@ def solve(describe: Describer, data: Any, run: Run, executor: Executor | None = 
             assert problem["solver"] == "max_split" or problem["solver"] == "make_folds"
             problem["data"] = with_pairs(problem, executor, run)
         answer = _core.solve(problem, run.settings())
-    except InputError as error:
+    except PartitaError as error:
         with_advice(error, problem)
         raise
     return problem["to_result"](answer)
@@ -34,6 +34,8 @@ def solve(describe: Describer, data: Any, run: Run, executor: Executor | None = 
 
 def with_advice(error: Exception, problem: Problem) -> Exception:
     """The core's error for a problem, with advice that is safe for that problem."""
+    if "scale" in problem and isinstance(error, PartitaError):
+        error.args = (problem["scale"].restated(str(error)),)
     if problem["solver"] == "split_ordering" and problem["data"]["kind"] == "distances":
         return advised(error, problem["data"]["name"])
     return advised(error, problem["solver"])

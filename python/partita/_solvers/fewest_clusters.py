@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 from datetime import timedelta
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
-from .._inputs.arrays import EXACT_INTEGERS, amount, as_array, is_sparse
-from .._inputs.graph import Graph
+from .._inputs.arrays import EXACT_INTEGERS, amount
+from .._inputs.scale import Decimals, Scale, measures_differences, read_exactly, scaled
 from .._inputs.sizes import check_common_bounds, check_weights
-from .._inputs.space import Metric, check_complete_space
+from .._inputs.space import Metric, check_space
 from .._inputs.values import check_values, check_width
 from .._progress import Progress, Reporter
 from .._results.partition import Partition
@@ -23,13 +24,10 @@ from ._problem import solve
 if TYPE_CHECKING:
     from .._records import Describer, Problem
 
-#: The metrics under which the distance of two values is their difference.
-_DIFFERENCE_METRICS = ("euclidean", "manhattan", "cityblock", "chebyshev")
-
 
 def fewest_clusters(
     X: Any,
-    max_diameter: float | timedelta | np.timedelta64,
+    max_diameter: float | Decimal | timedelta | np.timedelta64,
     *,
     min_size: float | None = None,
     max_size: float | None = None,
@@ -48,13 +46,14 @@ def fewest_clusters(
 
     Parameters
     ----------
-    X : array-like or sparse matrix
+    X : array-like, sparse matrix or Graph
         Points of shape (n, d), as an array, a data frame or sparse rows; or values of shape (n,),
-        which may be times. With ``metric="precomputed"``: a dense, symmetric square matrix of
-        distances or a condensed vector, which need not obey the triangle inequality.
+        which may be times or `decimal.Decimal`. With ``metric="precomputed"``: a symmetric square
+        matrix of distances, a condensed vector, a sparse matrix or a `Graph`. These need not obey
+        the triangle inequality, and a missing or infinite pair never shares a cluster.
     max_diameter : number or timedelta
         The largest distance allowed within a cluster, inclusive; a timedelta where ``X`` holds
-        times.
+        times. Floats compare as floats, in which 1.1 - 1.0 is above 0.1; decimals compare exactly.
     min_size, max_size : number, optional
         Inclusive bounds on a cluster's size, which is the total weight of its rows. Whole weights
         compare exactly with any bound; with other weights, a size within one part in 10⁹ of a bound
@@ -65,8 +64,9 @@ def fewest_clusters(
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
-        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
-        function of two rows, which is slow and takes quadratic memory.
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
+        ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
+        or of any two objects, such as strings, which is slow and takes quadratic memory.
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
@@ -124,33 +124,45 @@ def prepare(
     max_diameter: Any, min_size: Any, max_size: Any, weights: Any, metric: Any
 ) -> Describer:
     bounds = check_common_bounds(min_size, max_size)
-    measures_differences = isinstance(metric, str) and metric in _DIFFERENCE_METRICS
     weights = None if weights is None else check_weights(weights)
 
     def describe(X: Any, reporter: Reporter | None) -> Problem:
         limit = max_diameter
-        if measures_differences and not (is_sparse(X) or isinstance(X, Graph)):
-            X = as_array(X, "X")
-            if X.ndim == 1 or X.shape[1:] == (1,):
+        scale = None
+        if measures_differences(metric):
+            X = read_exactly(X)
+            if isinstance(X, Decimals) and weights is not None and not X.fits_floats():
+                X = X.floats
+            if isinstance(X, Decimals):
+                scale = Scale(X.step)
+                X = X.steps
+                limit = scale.steps_in(limit, "max_diameter", math.floor)
+            if isinstance(X, np.ndarray) and (X.ndim == 1 or X.shape[1:] == (1,)):
                 values = check_values(X, "X")
                 X = values.wide
-                limit = check_width(max_diameter, "max_diameter", values.dtype)
+                limit = check_width(limit, "max_diameter", values.dtype)
                 if weights is None:
-                    return {
-                        "solver": "fewest_ranges",
-                        "data": X,
-                        "max_range": limit,
-                        "bounds": bounds,
-                        "to_result": Partition._from_answer,
-                    }
+                    return scaled(of_values(X, limit), scale)
                 if X.dtype.kind != "f" and len(X):
                     X, limit = _compressed(X, limit)
+        return scaled(of_rows(X, limit, reporter), scale)
+
+    def of_values(values: NDArray[Any], limit: float) -> Problem:
+        return {
+            "solver": "fewest_ranges",
+            "data": values,
+            "max_range": limit,
+            "bounds": bounds,
+            "to_result": Partition._from_answer,
+        }
+
+    def of_rows(X: Any, limit: Any, reporter: Reporter | None) -> Problem:
         limit = amount(limit, "max_diameter")
         # An integer may round upwards, which would let a pair through that is too far apart.
         rounded_down = float(limit) if float(limit) <= limit else math.nextafter(float(limit), 0)
         return {
             "solver": "fewest_clusters",
-            "data": check_complete_space(X, metric, reporter),
+            "data": check_space(X, metric, reporter),
             "max_diameter": rounded_down,
             "weights": weights,
             "bounds": bounds,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from datetime import timedelta
 from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._errors import InputError, warn
 from .._inputs.arrays import amount, as_array, check_flag, count, is_real
 from .._inputs.labels import check_classes, check_column_of_labels
+from .._inputs.scale import Scale, in_steps, scaled
 from .._inputs.sizes import check_weights
 from .._inputs.space import Metric, check_space, rows_of
 from .._progress import Progress, Reporter
@@ -33,8 +35,8 @@ def make_folds(
     groups: ArrayLike | None = None,
     stratify: ArrayLike | None = None,
     class_balance: float | None = None,
-    min_split: float | None = None,
-    leak_below: float | None = None,
+    min_split: float | timedelta | np.timedelta64 | None = None,
+    leak_below: float | timedelta | np.timedelta64 | None = None,
     weights: ArrayLike | None = None,
     metric: Metric = "euclidean",
     refine: bool = True,
@@ -70,10 +72,10 @@ def make_folds(
     class_balance : float, optional
         A hard limit for ``stratify``: each class's count in each fold strays at most this fraction
         from its share, rounded outwards. The split comes down as far as that needs.
-    min_split : float, optional
+    min_split : float or timedelta, optional
         In place of the largest split: no two kept rows of different folds are nearer than this, and
         as little weight as possible is dropped to get there. Shares are then of what is kept.
-    leak_below : float, optional
+    leak_below : float or timedelta, optional
         What refinement minimises: the number of rows that have a row of another fold nearer than
         this. Without it, refinement keeps near neighbours together and needs no threshold.
     weights : array-like, shape (n,), optional
@@ -82,8 +84,9 @@ def make_folds(
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
-        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
-        function of two rows, which is slow and takes quadratic memory.
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
+        ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
+        or of any two objects, such as strings, which is slow and takes quadratic memory.
     refine : bool, default True
         Whether to choose, among the very many answers that are equally good, one whose rows lie far
         from the other folds. It never worsens the objective, and breaks no limit.
@@ -177,14 +180,13 @@ def prepare(
     balance = check_fraction(balance, "balance")
     if class_balance is not None:
         class_balance = check_fraction(class_balance, "class_balance")
-    min_split = None if min_split is None else _check_distance(min_split, "min_split")
-    leak_below = None if leak_below is None else _check_distance(leak_below, "leak_below")
     groups = None if groups is None else check_column_of_labels(groups, "groups")
     classes = None if stratify is None else check_classes(stratify, "stratify")
     weights = None if weights is None else check_weights(weights)
     refine = check_flag(refine, "refine")
 
     def describe(X: Any, reporter: Reporter | None) -> Problem:
+        X, scale = in_steps(X, metric)
         space = check_space(X, metric, reporter)
         rows = rows_of(space)
         for name, labels in (("groups", groups), ("stratify", classes)):
@@ -193,7 +195,7 @@ def prepare(
         if isinstance(parts, int) and parts > rows > 0:
             raise InputError(f"parts={parts} is more than the {rows} rows of X")
         shares = [1.0] * min(parts, rows) if isinstance(parts, int) else parts
-        return {
+        problem: Problem = {
             "solver": "make_folds",
             "data": space,
             "weights": weights,
@@ -202,13 +204,16 @@ def prepare(
             "groups": groups,
             "classes": classes,
             "class_balance": class_balance,
-            "min_split": min_split,
-            "leak_below": leak_below,
+            "min_split": _check_distance(min_split, "min_split", scale),
+            "leak_below": _check_distance(leak_below, "leak_below", scale),
             "refine": refine,
             "to_result": (
                 Folds._from_answer if classes is None else partial(_stratified, classes, shares)
             ),
         }
+        if min_split is None:
+            return scaled(problem, scale, "split", "objective", "bound")
+        return scaled(problem, scale, "split")
 
     return describe
 
@@ -220,9 +225,11 @@ def check_fraction(value: Any, name: str) -> float:
     return float(number)
 
 
-def _check_distance(value: Any, name: str) -> float:
+def _check_distance(value: Any, name: str, scale: Scale | None) -> float | None:
     """The least float that is not below the value, so that "nearer than this" stays exact."""
-    number = amount(value, name)
+    if value is None:
+        return None
+    number = amount(value, name) if scale is None else scale.steps_in(value, name, math.ceil)
     return math.nextafter(number, math.inf) if float(number) < number else float(number)
 
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .._inputs.arrays import check_flag, count
+from .._inputs.scale import in_steps, scaled
 from .._inputs.sizes import check_bounds, check_weights
 from .._inputs.space import Metric, check_space
 from .._progress import Progress, Reporter
@@ -64,8 +65,9 @@ def max_split(
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
-        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
-        function of two rows, which is slow and takes quadratic memory.
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
+        ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
+        or of any two objects, such as strings, which is slow and takes quadratic memory.
     refine : bool, default True
         Whether to choose, among the very many answers with the same split, one whose rows lie far
         from the other clusters, so that the clusters look like regions. It applies with a count or
@@ -148,7 +150,8 @@ def prepare(
     refine = check_flag(refine, "refine")
 
     def describe(X: Any, reporter: Reporter | None) -> Problem:
-        return {
+        X, scale = in_steps(X, metric)
+        problem: Problem = {
             "solver": "max_split",
             "data": check_space(X, metric, reporter),
             "n_clusters": n_clusters,
@@ -158,5 +161,6 @@ def prepare(
             "refine": refine,
             "to_result": Partition._from_answer,
         }
+        return scaled(problem, scale, "objective", "bound")
 
     return describe

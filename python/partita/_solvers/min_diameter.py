@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from numpy.typing import ArrayLike
 
 from .._inputs.arrays import check_name, count
+from .._inputs.scale import in_steps, scaled
 from .._inputs.sizes import check_common_bounds, check_weights
 from .._inputs.space import Metric, check_complete_space
 from .._progress import Progress, Reporter
@@ -56,8 +57,9 @@ def min_diameter(
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
-        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
-        function of two rows, which is slow and takes quadratic memory.
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
+        ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
+        or of any two objects, such as strings, which is slow and takes quadratic memory.
     method : str, default "auto"
         ``auto`` searches for better clusters and for a proof. The others are heuristics, which
         report the farthest-first bound. ``dp_rp`` takes the best split into intervals of the
@@ -124,7 +126,8 @@ def prepare(
     weights = None if weights is None else check_weights(weights)
 
     def describe(X: Any, reporter: Reporter | None) -> Problem:
-        return {
+        X, scale = in_steps(X, metric)
+        problem: Problem = {
             "solver": "min_diameter",
             "data": check_complete_space(X, metric, reporter),
             "n_clusters": n_clusters,
@@ -133,5 +136,6 @@ def prepare(
             "method": method,
             "to_result": Partition._from_answer,
         }
+        return scaled(problem, scale, "objective", "bound")
 
     return describe

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, Literal, cast
 
+import numpy as np
+
 from .._errors import InputError
 from .._inputs.arrays import amount, count
 from .._inputs.norms import Norm, check_norm
+from .._inputs.scale import Decimals, Scale, read_exactly, scaled
 from .._inputs.sizes import check_common_bounds
 from .._inputs.values import check_values
 from .._progress import Progress, Reporter
@@ -107,17 +110,24 @@ def prepare(
     bounds = check_common_bounds(min_size, max_size)
 
     def describe(values: Any, _: Reporter | None) -> Problem:
-        checked = check_values(values, "values")
+        is_plain = type(values) is np.ndarray and values.dtype.kind != "O"
+        values = values if is_plain else read_exactly(values, "values")
+        decimals = values if isinstance(values, Decimals) else None
+        checked = check_values(values if decimals is None else decimals.steps, "values")
         _check_objective(objective, norm, gamma)
         largest_count = len(checked.wide) - n_clusters + 1
 
         def to_result(answer: Answer) -> RangePartition:
             ends = cast("RangeAnswer", answer)
             result = RangePartition._from_answer(answer)
-            result._set(low=checked.restore(ends["low"]), high=checked.restore(ends["high"]))
+            low = checked.restore(ends["low"])
+            high = checked.restore(ends["high"])
+            if decimals is not None:
+                low, high = decimals.floats_at(np.stack([low, high]))
+            result._set(low=low, high=high)
             return result
 
-        return {
+        problem: Problem = {
             "solver": "min_range",
             "data": checked.wide,
             "n_clusters": n_clusters,
@@ -127,6 +137,8 @@ def prepare(
             "bounds": bounds,
             "to_result": to_result,
         }
+        scale = None if decimals is None else Scale(decimals.step)
+        return scaled(problem, scale, "objective", "bound")
 
     return describe
 

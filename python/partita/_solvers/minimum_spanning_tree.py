@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from .. import _core
 from .._inputs.graph import Graph
+from .._inputs.scale import in_steps
 from .._inputs.space import Metric, check_space
 from .._progress import Progress
 from .._runtime import Run
@@ -38,8 +39,9 @@ def minimum_spanning_tree(
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
-        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
-        function of two rows, which is slow and takes quadratic memory.
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
+        ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
+        or of any two objects, such as strings, which is slow and takes quadratic memory.
     executor : concurrent.futures.Executor, optional
         Runs the pass over all pairs in blocks, such as on a Dask cluster, with the same result.
         ``n_jobs`` then also counts the threads of each task, on its worker. Few dimensions, the
@@ -80,9 +82,13 @@ def minimum_spanning_tree(
     ([[1, 2], [0, 1]], [1.0, 5.0])
     """
     with Run(n_jobs, progress) as run, advising("minimum_spanning_tree"):
+        X, scale = in_steps(X, metric)
         space = check_space(X, metric, run.reporter)
         if executor is not None:
             from .._blocks.passes import with_tree
 
             space = with_tree(space, executor, run)
-        return Graph._from_edge_list(_core.minimum_spanning_tree(space, run.settings()))
+        tree = _core.minimum_spanning_tree(space, run.settings())
+        if scale is not None:
+            tree["weights"] = scale.distances(tree["weights"])
+        return Graph._from_edge_list(tree)

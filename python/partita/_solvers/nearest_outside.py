@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._errors import InputError
 from .._inputs.labels import check_labels
+from .._inputs.scale import in_steps
 from .._inputs.space import Metric, check_space, rows_of
 from .._progress import Progress
 from .._results.partition import Partition
@@ -52,8 +53,9 @@ def nearest_outside(
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
-        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
-        function of two rows, which is slow and takes quadratic memory.
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
+        ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
+        or of any two objects, such as strings, which is slow and takes quadratic memory.
     executor : concurrent.futures.Executor, optional
         Runs the pass over all pairs in blocks, such as on a Dask cluster, with the same result.
         ``n_jobs`` then also counts the threads of each task, on its worker. Few dimensions, the
@@ -94,15 +96,18 @@ def nearest_outside(
     """
     with Run(n_jobs, progress) as run, advising("nearest_outside"):
         numbers = cluster_numbers(labels, "labels")
+        X, scale = in_steps(X, metric)
         space = check_space(X, metric, run.reporter)
         ensure_one_a_row(numbers, rows_of(space), "labels")
+        distances = None
         if executor is not None:
             from .._blocks.passes import distances_outside
 
             kept = np.flatnonzero(numbers != DROPPED)
-            if (distances := distances_outside(space, numbers, kept, executor, run)) is not None:
-                return distances
-        return _core.nearest_outside(space, numbers, run.settings())
+            distances = distances_outside(space, numbers, kept, executor, run)
+        if distances is None:
+            distances = _core.nearest_outside(space, numbers, run.settings())
+        return distances if scale is None else scale.distances(distances)
 
 
 def cluster_numbers(labels: Any, name: str) -> NDArray[np.uint32]:

@@ -13,6 +13,7 @@ from .._errors import InputError
 from .._inputs.arrays import check_name, is_sparse
 from .._inputs.graph import Graph
 from .._inputs.hypergraph import Hypergraph
+from .._inputs.scale import in_steps
 from .._inputs.space import Metric, check_complete_space, is_named
 from .._progress import Progress
 from .._runtime import RandomState, Run
@@ -59,8 +60,9 @@ def ordering(
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
-        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
-        function of two rows, which is slow and takes quadratic memory.
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
+        ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
+        or of any two objects, such as strings, which is slow and takes quadratic memory.
     time_limit : float, optional
         Seconds for which ``lin_kernighan`` goes on shortening its tour; they must be finite. With
         None, the default, it stops after a fixed amount of counted work, so that the order repeats.
@@ -130,5 +132,5 @@ def ordering(
             )
         if method in ("sierpinski", "pca") and is_named(metric, "hamming", "jaccard", "tanimoto"):
             metric = "euclidean"
-        space = check_complete_space(X, metric, run.reporter)
+        space = check_complete_space(in_steps(X, metric)[0], metric, run.reporter)
         return _core.ordering(space, method, run.settings())

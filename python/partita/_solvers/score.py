@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._inputs.labels import check_labels
-from .._inputs.objectives import Name, check_named
+from .._inputs.objectives import Name, check_named, is_of_distances
+from .._inputs.scale import in_steps
 from .._inputs.space import Metric
 from .._runtime import Run
 from ._advice import advising
@@ -40,8 +41,9 @@ def score(X: Any, labels: ArrayLike, objective: Name, *, metric: Metric = "eucli
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
-        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
-        function of two rows, which is slow and takes quadratic memory.
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
+        ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
+        or of any two objects, such as strings, which is slow and takes quadratic memory.
 
     Returns
     -------
@@ -67,6 +69,8 @@ def score(X: Any, labels: ArrayLike, objective: Name, *, metric: Metric = "eucli
     5.0
     """
     with Run(None, False) as run:
+        X, scale = in_steps(X, metric) if is_of_distances(objective) else (X, None)
         objective_input = check_named(X, objective, metric, None)
         with advising(objective):
-            return float(_core.score(objective_input, check_labels(labels), run.settings()))
+            value = float(_core.score(objective_input, check_labels(labels), run.settings()))
+        return value if scale is None else scale.distance(value)

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from .._errors import InputError
 from .._inputs.arrays import check_flag, count, flat, real_array
 from .._inputs.hypergraph import Hypergraph
-from .._inputs.objectives import ClusterCost, Name, check_function, check_named
+from .._inputs.objectives import ClusterCost, Name, check_function, check_named, is_of_distances
+from .._inputs.scale import in_steps, scaled
 from .._inputs.sizes import check_common_bounds, check_weights
 from .._inputs.space import Metric
 from .._progress import Progress, Reporter
@@ -78,8 +79,9 @@ def split_ordering(
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
-        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
-        function of two rows, which is slow and takes quadratic memory.
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
+        ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
+        or of any two objects, such as strings, which is slow and takes quadratic memory.
     n_jobs : int, optional
         The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
         ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.
@@ -154,12 +156,13 @@ def prepare(
     weights = None if weights is None else check_weights(weights)
 
     def describe(X: Any, reporter: Reporter | None) -> Problem:
+        X, scale = in_steps(X, metric) if is_of_distances(objective) else (X, None)
         if callable(objective):
             data = check_function(X, objective, combine, metric)
         else:
             data = check_named(X, objective, metric, reporter)
         uses_vertex_weights = weights is None and isinstance(X, Hypergraph)
-        return {
+        problem: Problem = {
             "solver": "split_ordering",
             "data": data,
             "n_clusters": n_clusters,
@@ -169,6 +172,7 @@ def prepare(
             "bounds": bounds,
             "to_result": Partition._from_answer,
         }
+        return scaled(problem, scale, "objective", "bound")
 
     return describe
 

@@ -8,10 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._errors import InputError
-from .._inputs.arrays import as_array, is_sparse
+from .._inputs.arrays import is_sparse
+from .._inputs.callables import objects_in
+from .._inputs.graph import Graph
 from .._inputs.places import is_spherical
-from .._inputs.space import Metric, is_named, latitude_first
+from .._inputs.precomputed import is_precomputed
+from .._inputs.scale import read_exactly
+from .._inputs.space import Metric, latitude_first
 from .._inputs.sparse import dense_rows
+from .._inputs.values import value_array
 from .._results.partition import Partition
 from ._marked_pair import marked_pair
 from ._style import colours_of, ensure_match, titled_axes
@@ -61,14 +66,16 @@ def clusters(
     >>> plot.clusters(X, min_diameter(X, 2)).get_title()
     '2 clusters, objective 5, proven optimal'
     """
-    if is_named(metric, "precomputed"):
+    if is_precomputed(metric) or isinstance(X, Graph) or (callable(metric) and objects_in(X)):
         raise InputError("clusters draws coordinates; pass those as X, without a metric")
-    points = dense_rows(X, "X") if is_sparse(X) else as_array(X, "X")
-    ensure_match(points.shape[:1], result, "X")
+    points = dense_rows(X, "X") if is_sparse(X) else read_exactly(X)
+    ensure_match(np.shape(points)[:1], result, "X")
     pair = marked_pair(X, points, result, metric)
     metric = metric if pair is None else pair.metric
     ax = titled_axes(ax, result)
-    plane = latitude_first(points, X, metric).reshape(len(points), -1).astype(float)
+    array = np.asarray(points)
+    array = value_array(array, "X") if array.dtype.kind == "O" and array.ndim == 1 else array
+    plane = latitude_first(array, X, metric).reshape(len(points), -1).astype(float)
     if plane.shape[1] == 1:
         plane = np.column_stack([plane, result.labels])
         ax.set(xlabel="value", ylabel="cluster")

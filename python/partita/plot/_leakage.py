@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._errors import InputError
 from .._inputs.labels import label_array
+from .._inputs.scale import in_steps
 from .._inputs.space import Metric, check_space, is_named, rows_of
 from .._progress import Progress
 from .._results.partition import Partition
@@ -87,11 +88,14 @@ def leakage(
     if not labellings:
         raise InputError("labels is an empty dict; give it one labelling or more")
     with Run(n_jobs, progress) as run, advising("nearest_outside"):
+        X, scale = in_steps(X, metric)
         space = check_space(X, metric, run.reporter)
         folds = [_folds(own, name, rows_of(space)) for _, name, own in labellings]
         curves = [
             _core.nearest_outside(space, own, run.settings())[own != DROPPED] for own in folds
         ]
+    if scale is not None:
+        curves = list(map(scale.distances, curves))
     ax = given_or_new(ax)
     end = max(curve.max(initial=0, where=np.isfinite(curve)) for curve in curves) * 1.05 or 1.0
     for (caption, _, _), curve in zip(labellings, curves, strict=True):

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import InputError
 from .._inputs.arrays import flat
+from .._inputs.scale import in_steps
 from .._inputs.space import Metric, check_space, latitude_first
 from .._results.folds import Folds
 from .._results.partition import Partition
@@ -59,11 +60,14 @@ def marked_pair(
 
 
 def _widest(points: NDArray[Any], result: Partition, metric: Metric) -> MarkedPair | None:
+    steps, scale = in_steps(points, metric)
     widest = _core.widest_pair(
-        check_space(points, metric, None),
+        check_space(steps, metric, None),
         flat(result.labels, np.uint32),
         Run(None, False).settings(),
     )
+    if scale is not None:
+        widest["distance"] = scale.distance(widest["distance"])
     is_count = isinstance(result.objective, int)
     if is_count or widest["distance"] == result.objective:
         return MarkedPair(metric, f"widest pair: {widest['distance']:.6g}", widest["rows"])

@@ -10,9 +10,12 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
 
 from .._errors import InputError, with_context
-from .._inputs.arrays import as_array, is_sparse
+from .._inputs.arrays import is_sparse
+from .._inputs.bits import Bits
+from .._inputs.callables import objects_in
 from .._inputs.graph import Graph
-from .._inputs.space import Metric, is_named, latitude_first
+from .._inputs.precomputed import is_precomputed
+from .._inputs.space import Metric, is_named, latitude_first, read_features
 from .._progress import Progress
 from .._results.partition import Partition
 from .._runtime import RandomState
@@ -87,17 +90,21 @@ class _Clusterer(ClusterMixin, BaseEstimator):
     def _features(self, X: Any) -> Any:
         if isinstance(X, Graph):
             return X
-        if is_named(self.metric, "precomputed") and not is_sparse(X):
-            array = as_array(X, "X")
-            if array.ndim == 1:
-                return array
-        features = check_features(self, X, reset=True, accept_sparse=True)
+        if callable(self.metric) and (objects := objects_in(X)):
+            return objects
+        rows = X if is_sparse(X) else read_features(X)
+        if isinstance(rows, Bits):
+            self.n_features_in_ = rows.n_bits
+            return rows
+        if is_precomputed(self.metric) and rows.ndim == 1:
+            return rows
+        features = check_features(self, X, reset=True, accept_sparse=True, rows=rows)
         if features.shape[0] == 1 and self.get_params()["n_clusters"] != 1:
             raise InputError("X has 1 sample, too few for two clusters")
         return latitude_first(features, X, self.metric)
 
     def _is_positive_only(self) -> bool:
-        return is_named(self.metric, "precomputed", "jaccard", "tanimoto")
+        return is_named(self.metric, "precomputed", "precomputed_lower", "jaccard", "tanimoto")
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -129,8 +136,9 @@ class MaxSplitClustering(_Clusterer):
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
-        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
-        function of two rows, which is slow and takes quadratic memory.
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
+        ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
+        or of any two objects, such as strings, which is slow and takes quadratic memory.
     refine : bool, default True
         Whether to choose, among the very many answers with the same split, one whose rows lie far
         from the other clusters, so that the clusters look like regions. It applies with a count or
@@ -224,8 +232,9 @@ class MinDiameterClustering(_Clusterer):
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
-        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
-        function of two rows, which is slow and takes quadratic memory.
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
+        ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
+        or of any two objects, such as strings, which is slow and takes quadratic memory.
     method : str, default "auto"
         ``auto`` searches for better clusters and for a proof. The others are heuristics, which
         report the farthest-first bound. ``dp_rp`` takes the best split into intervals of the

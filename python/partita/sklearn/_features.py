@@ -31,18 +31,24 @@ def as_input_error(name: str) -> Iterator[None]:
         raise kind(f"{name} is not valid: {error}") from error
 
 
-def check_features(estimator: Any, X: Any, *, reset: bool, accept_sparse: bool) -> Any:
+def check_features(
+    estimator: Any, X: Any, *, reset: bool, accept_sparse: bool, rows: Any = None
+) -> Any:
     """``X`` as an array, or as the sparse matrix that it is. Notes or compares its column names.
 
     What scikit-learn converts ``X`` to is not used: it rounds integers and drops stored zeros.
+    ``rows`` is ``X`` as the caller has read it, with any vectors spread over columns.
     """
-    features = X if is_sparse(X) else as_array(X, "X")
+    features = rows if rows is not None else X if is_sparse(X) else as_array(X, "X")
     if features.dtype.kind == "O" and _holds(features, TIMES):
         features = value_array(features, "X")
     with as_input_error("X"):
         # A change of columns is the likelier cause, so it is reported before any value.
         if features.ndim == 2:
-            validate_data(estimator, X, reset=reset, skip_check_array=True)
+            is_spread = getattr(X, "shape", features.shape) != features.shape
+            validate_data(
+                estimator, features if is_spread else X, reset=reset, skip_check_array=True
+            )
         check_array(
             features,
             accept_sparse=accept_sparse,

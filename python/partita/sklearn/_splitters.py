@@ -15,11 +15,13 @@ from sklearn.model_selection import BaseCrossValidator
 from sklearn.utils import _safe_indexing, indexable
 
 from .._errors import InputError
-from .._inputs.arrays import as_array, count, is_sparse
+from .._inputs.arrays import count, is_sparse
 from .._inputs.graph import Graph
 from .._inputs.labels import check_classes
-from .._inputs.space import Metric, condensed_rows, count_rows, is_named
+from .._inputs.precomputed import condensed_rows, is_precomputed
+from .._inputs.space import Metric, count_rows
 from .._inputs.sparse import canonical_rows
+from .._inputs.vectors import read_rows
 from .._progress import Progress
 from .._results.folds import Folds
 from .._runtime import RandomState, Run
@@ -45,8 +47,9 @@ class MaxSplitKFold(BaseCrossValidator):
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
-        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
-        function of two rows, which is slow and takes quadratic memory.
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
+        ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
+        or of any two objects, such as strings, which is slow and takes quadratic memory.
     distances : array-like, sparse matrix or Graph, optional
         What to measure on in place of the model's features, with the same rows: other points; or
         with ``metric="precomputed"``, a symmetric square matrix, a condensed vector, or a sparse
@@ -238,8 +241,8 @@ class MaxSplitKFold(BaseCrossValidator):
     def _ensure_same_rows(self, X: Any, name: str, source: Any, own: str) -> None:
         with _calling_x(own):
             is_dense = not (is_sparse(source) or isinstance(source, Graph))
-            may_be_condensed = is_dense and is_named(self.metric, "precomputed")
-            is_condensed = may_be_condensed and as_array(source, "X").ndim == 1
+            may_be_condensed = is_dense and is_precomputed(self.metric)
+            is_condensed = may_be_condensed and read_rows(source).ndim == 1
             rows = condensed_rows(len(source)) if is_condensed else count_rows(source)
         if rows == count_rows(X):
             return
@@ -286,8 +289,9 @@ def train_test_split(
         The distance between two rows: ``euclidean``, ``sqeuclidean``, ``manhattan``
         (``cityblock``), ``chebyshev``, ``cosine``, ``correlation`` or ``hamming``, as in SciPy;
         ``jaccard`` (``tanimoto``) for rows of 0 and 1; ``haversine`` for latitude and longitude in
-        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``; or a
-        function of two rows, which is slow and takes quadratic memory.
+        radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
+        ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
+        or of any two objects, such as strings, which is slow and takes quadratic memory.
     distances : array-like, sparse matrix or Graph, optional
         What to measure on in place of the first array, with the same rows: other points; or with
         ``metric="precomputed"``, a symmetric square matrix, a condensed vector, or a sparse matrix

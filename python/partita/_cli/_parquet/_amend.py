@@ -28,7 +28,13 @@ def amended(sheet: Sheet, name: str, labels: pl.Series, replaced: int | None) ->
     """The sheet's file with the labels as its last column, or in place of the ``replaced`` one."""
     source: Source = sheet.parquet
     position = len(sheet.names) if replaced is None else replaced
-    column = Column(name, None if replaced is None else sheet.names[replaced], position)
+    column = Column(
+        name,
+        None if replaced is None else sheet.names[replaced],
+        position,
+        labels.dtype.is_float(),
+        labels.has_nulls(),
+    )
     try:
         data = _spliced(source.data, column, labels, sheet.notes)
         _verify(source, data, column, labels)
@@ -66,7 +72,7 @@ def _spliced(data: bytes, column: Column, labels: pl.Series, notes: list[str]) -
 
 def _labels_file(name: str, labels: pl.Series, groups: list[Struct]) -> bytes:
     """A file of the labels alone, with the same row groups, compression and page indexes."""
-    table = labels.cast(pl.Int64).alias(name).to_frame().to_arrow()
+    table = labels.alias(name).to_frame().to_arrow()
     chunks = [chunk for group in groups for chunk in group[layout.CHUNKS].items]
     out = io.BytesIO()
     start = 0

@@ -19,6 +19,9 @@ class Column(NamedTuple):
     #: The name of the column that it replaces, and its own position.
     replaced: str | None
     position: int
+    #: It holds integers otherwise.
+    is_float: bool
+    has_nulls: bool
 
 
 def updated(key: bytes, value: bytes, column: Column, data: bytes, notes: list[str]) -> bytes:
@@ -40,7 +43,7 @@ def _arrow(value: bytes, column: Column, data: bytes) -> bytes:
         schema = pa.ipc.read_schema(pa.py_buffer(base64.b64decode(value)))
     except pa.ArrowException:
         return _polars(value, column, data)
-    field = pa.field(column.name, pa.int64())
+    field = pa.field(column.name, pa.float64() if column.is_float else pa.int64())
     metadata = schema.metadata
     schema = schema.append(field) if column.replaced is None else schema.set(column.position, field)
     if metadata:
@@ -61,7 +64,9 @@ def _polars(value: bytes, column: Column, data: bytes) -> bytes:
     fields: list[tuple[str, Any]] = list(pl.read_parquet_schema(io.BytesIO(data)).items())
     if stored(fields) != value:
         raise ValueError("the types in its Arrow schema would be lost")
-    fields[column.position : column.position + 1] = [(column.name, pl.Int64)]
+    fields[column.position : column.position + 1] = [
+        (column.name, pl.Float64 if column.is_float else pl.Int64)
+    ]
     return stored(fields)
 
 
@@ -82,8 +87,8 @@ def _pandas(document: dict[str, Any], column: Column) -> list[str]:
     entry = {
         "name": str((column.name, *[""] * (len(levels) - 1))) if is_tuple else column.name,
         "field_name": column.name,
-        "pandas_type": "int64",
-        "numpy_type": "int64",
+        "pandas_type": "float64" if column.is_float else "int64",
+        "numpy_type": "float64" if column.is_float else "Int64" if column.has_nulls else "int64",
         "metadata": None,
     }
     # The entries of an index have to stay last. A range index has none.
@@ -102,15 +107,21 @@ def _pandas(document: dict[str, Any], column: Column) -> list[str]:
     return [f"Beside {column.name!r}, pandas will read all column labels as text."] * bool(typed)
 
 
+def _java_type(column: Column) -> str:
+    return "double" if column.is_float else "long"
+
+
 def _spark(document: dict[str, Any], column: Column) -> list[str]:
-    entry = {"name": column.name, "type": "long", "nullable": True, "metadata": {}}
+    entry = {"name": column.name, "type": _java_type(column), "nullable": True, "metadata": {}}
     _enter(document["fields"], entry, column)
     return []
 
 
 def _avro(document: dict[str, Any], column: Column) -> list[str]:
     _enter(
-        document["fields"], {"name": column.name, "type": ["null", "long"], "default": None}, column
+        document["fields"],
+        {"name": column.name, "type": ["null", _java_type(column)], "default": None},
+        column,
     )
     return []
 

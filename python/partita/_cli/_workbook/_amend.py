@@ -6,6 +6,7 @@ byte of the sheet, and every other part of the archive, is copied without being 
 
 from __future__ import annotations
 
+import math
 import re
 import zlib
 from bisect import bisect
@@ -32,6 +33,8 @@ _TRUE = ("1", "true")
 
 #: The bytes from a start to an end, and what takes their place.
 Edit = tuple[int, int, bytes]
+#: What a new cell holds. None leaves it empty.
+_Value = int | float | str | None
 
 
 def amended(sheet: Sheet, name: str, labels: pl.Series, replaced: int | None) -> bytes:
@@ -59,7 +62,7 @@ def _amended(sheet: Sheet, name: str, labels: pl.Series, replaced: int | None) -
     unfit = {
         style for style, code in package.number_formats().items() if not _PLAIN.fullmatch(code)
     }
-    values: dict[int, int | str] = dict(zip(sheet.lines, labels, strict=True))
+    values: dict[int, _Value] = dict(zip(sheet.lines, labels, strict=True))
     changes: dict[str, bytes | None] = {}
     if replaced is None:
         column = _free_column(worksheet, source.header_line, values, tables, unfit)
@@ -88,7 +91,7 @@ def _amended(sheet: Sheet, name: str, labels: pl.Series, replaced: int | None) -
 def _free_column(
     worksheet: Worksheet,
     header_line: int,
-    values: dict[int, int | str],
+    values: dict[int, _Value],
     tables: list[Area],
     unfit: set[str],
 ) -> int:
@@ -108,7 +111,7 @@ def _free_column(
     raise ValueError("the sheet has no free column to the right of its content")
 
 
-def _ensure_replaceable(worksheet: Worksheet, column: int, values: dict[int, int | str]) -> None:
+def _ensure_replaceable(worksheet: Worksheet, column: int, values: dict[int, _Value]) -> None:
     def meets(area: Area) -> bool:
         lines = range(area.top, area.bottom + 1)
         return area.left <= column <= area.right and any(line in values for line in lines)
@@ -149,7 +152,7 @@ def _column_attributes(worksheet: Worksheet, column: int) -> dict[str, str]:
 
 
 def _edits(
-    worksheet: Worksheet, column: int, values: dict[int, int | str], unfit: set[str]
+    worksheet: Worksheet, column: int, values: dict[int, _Value], unfit: set[str]
 ) -> Iterator[Edit]:
     if worksheet.dimension is not None:
         tag = worksheet.tag(worksheet.dimension)
@@ -176,17 +179,19 @@ def _edits(
             yield at, at, b'<%brow r="%d">%b</%brow>' % (prefix, line, cell, prefix)
 
 
-def _cell(prefix: bytes, place: str, style: str, value: int | str) -> bytes:
+def _cell(prefix: bytes, place: str, style: str, value: _Value) -> bytes:
     attributes = f'r="{place}"' + f' s="{int(style)}"' * (style != "0")
-    if isinstance(value, str):
+    if value is None:
+        content = b""
+    elif isinstance(value, str) or value == math.inf:
         # An inline string leaves the shared strings as they are, and ASCII suits any encoding.
         attributes += ' t="inlineStr"'
-        text = escape(escaped(value)).encode("ascii", "xmlcharrefreplace")
+        text = escape(escaped(str(value))).encode("ascii", "xmlcharrefreplace")
         content = b'<%bis><%bt xml:space="preserve">%b</%bt></%bis>' % (
             (prefix, prefix, text, prefix, prefix)
         )
     else:
-        content = b"<%bv>%d</%bv>" % (prefix, value, prefix)
+        content = b"<%bv>%r</%bv>" % (prefix, value, prefix)
     return b"<%bc %b>%b</%bc>" % (prefix, attributes.encode(), content, prefix)
 
 

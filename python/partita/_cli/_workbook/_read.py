@@ -9,7 +9,7 @@ from typing import NamedTuple
 import polars as pl
 
 from ..._errors import InputError
-from .._sheet import Sheet, filled, find_header, folded, title_note
+from .._sheet import HeaderFinder, Sheet, filled, folded, title_note
 from ._cells import Cell, Values, as_text, digits
 from ._package import Package
 from ._worksheet import Worksheet
@@ -25,7 +25,7 @@ class Source(NamedTuple):
     columns: list[list[Cell]]
 
 
-def read(data: bytes, wanted: list[str], arguments: Namespace) -> Sheet:
+def read(data: bytes, find_header: HeaderFinder, arguments: Namespace) -> Sheet:
     try:
         package = Package(data)
         title, worksheet, found, notes = _chosen(package, arguments.sheet)
@@ -42,7 +42,7 @@ def read(data: bytes, wanted: list[str], arguments: Namespace) -> Sheet:
     others = [own for own in package.sheets if own != title]
     hint = f"; this is the sheet {title!r}, and --sheet chooses another of {others}" * bool(others)
     try:
-        header = find_header(head, wanted, arguments.header_line)
+        header = find_header(head)
     except InputError as error:
         raise InputError(f"{error}{hint}") from None
     names, above = (header[1], header[0]) if header else ([str(at + 1) for at in range(width)], 0)

@@ -1,0 +1,184 @@
+"""The list of pairs of ``--pairs``: two names and a value a line."""
+
+from __future__ import annotations
+
+import re
+from argparse import Namespace
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._inputs.graph import Graph
+from . import _files
+from ._distances import INFINITY, read_distances
+from ._selection import as_names, found, listed
+from ._sheet import Record, Sheet, counted, filled, find_header, is_value, numbered_header
+from ._text import is_spaced
+
+#: A cell that could name a column: it has a letter, and is no word for a missing value.
+_WORD = re.compile(r"(?!(na|n/a|#n/a|nan|null|none)$|[-+.,]?\d).*[^\W\d_].*", re.IGNORECASE)
+_OWN_FLAGS = re.compile(r"--(header-line|separator|sheet)\b")
+
+
+def read_pairs(rows: Sheet, id_column: int, arguments: Namespace) -> tuple[Graph, str]:
+    """The pairs as a graph on the ``rows``, and the words for them in the summary."""
+    names = _row_names(rows, id_column)
+    source = "standard input" if arguments.pairs == "-" else arguments.pairs
+    among = f"is not a name in column {rows.names[id_column].strip()!r} of {arguments.file}"
+    try:
+        sheet = _read(names, arguments)
+        first, second, value = _columns(sheet, arguments)
+        _drop_comments(sheet, first, second)
+        ends = np.empty((len(sheet.lines), 2), np.int64)
+        for side, column in enumerate((first, second)):
+            ends[:, side] = _rows_named(sheet, column, names, among)
+        is_self = ends[:, 0] == ends[:, 1]
+        distances = read_distances(sheet, value, is_self, arguments)
+    except InputError as error:
+        raise InputError(f"{source}: " + _OWN_FLAGS.sub(r"--pair-\1", str(error))) from error
+    rows.notes += [f"{source}: " + _OWN_FLAGS.sub(r"--pair-\1", note) for note in sheet.notes]
+    is_paired = np.zeros(len(names), bool)
+    is_paired[ends[~is_self] if is_self.any() else ends] = True
+    if lone := len(names) - int(is_paired.sum()):
+        rows.notes.append(f"{counted(lone, 'row')} {'is' if lone == 1 else 'are'} in no pair.")
+    graph = Graph._from_fields(edges=ends, weights=distances, n_vertices=len(names), directed=False)
+    title = sheet.names[value].strip()
+    return graph, f"column {title} of {source} ({counted(len(ends), 'pair')})"
+
+
+def _row_names(sheet: Sheet, column: int) -> pl.Series:
+    names = as_names(sheet, column)
+    if names.null_count():
+        raise sheet.fault(column, names.is_null(), "is no name")
+    if names.n_unique() < len(names):
+        is_repeat = ~names.is_first_distinct()
+        earlier = sheet.place((names == names.filter(is_repeat)[0]).arg_true()[0])
+        raise sheet.fault(column, is_repeat, f"is on {earlier} too; each row needs its own name")
+    return names
+
+
+def _read(names: pl.Series, arguments: Namespace) -> Sheet:
+    data = _files.load(arguments.pairs)
+    own = Namespace(
+        file=arguments.pairs,
+        separator=arguments.pair_separator or _separator(data[: 2**16], arguments.separator),
+        header_line=arguments.pair_header_line,
+        sheet=arguments.pair_sheet,
+        encoding=arguments.encoding,
+        decimal=arguments.decimal,
+    )
+    wanted = listed(arguments.pair_columns)
+    if wanted and len(wanted) != 3:
+        raise InputError(f"--pair-columns takes two names and a value, not {wanted}")
+    if own.header_line is None and all(name.strip().isdecimal() for name in wanted):
+        places = [max(int(name), 1) - 1 for name in wanted] or [0, 1, 2]
+        sheet = _files.parse(data, partial(_header, names=names, places=places), own)
+    else:
+        sheet = _files.parse(data, partial(find_header, wanted=wanted, line=own.header_line), own)
+    if not len(sheet.lines):
+        raise InputError(f"the table has no rows{sheet.other_sheets}")
+    return sheet
+
+
+def _separator(head: bytes, of_table: str | None) -> str | None:
+    """That of the main table if this one has it too, or a space where there is no other."""
+    if of_table is not None and of_table.encode(errors="replace") in head:
+        return of_table
+    return " " if is_spaced(head) else None
+
+
+def _header(head: Sequence[Record], names: pl.Series, places: list[int]) -> Record | None:
+    """The line above the first pair, if there is one. Many tools write no header."""
+    records = [record for record in head if filled(record[1])]
+    if not records:
+        raise InputError("the file is empty")
+    # Empty columns at the left are not counted.
+    margin = min(next(at for at, own in enumerate(row) if own.strip()) for _, row in records)
+    for index, (_, cells) in enumerate(records):
+        words = [own for own in filled(cells) if _WORD.fullmatch(own)]
+        if len(words) == len(filled(cells)) >= 3 and not cells[margin].strip():
+            # A data frame's header, with no name above its index.
+            return records[index]
+        first, second, value = ("".join(cells[margin + at :][:1]).strip() for at in places)
+        is_named = not _WORD.fullmatch(value) and (first in names or second in names)
+        if is_named or (first and (is_value(value) or re.match(INFINITY, value))):
+            if index == 0:
+                return None
+            line, above = records[index - 1]
+            is_header = len(filled(above)) >= min(3, len(filled(cells)))
+            return (line, above) if is_header else numbered_header(line, records[index:])
+    return records[0]
+
+
+def _columns(sheet: Sheet, arguments: Namespace) -> list[int]:
+    if not sheet.has_header or sheet.names[0] == "1":
+        sheet.drop_empty_margin()
+    if arguments.pair_columns is None:
+        # A first column without a name is the index of a data frame.
+        start = int(len(sheet.names) > 3 and not sheet.names[0].strip())
+        if len(sheet.names) < 3:
+            raise InputError(
+                f"a pair needs two names and a value, but there are only the columns "
+                f"{sheet.names}; check the --separator{sheet.other_sheets}"
+            )
+        return [start, start + 1, start + 2]
+    columns = []
+    for name in listed(arguments.pair_columns):
+        is_place = name.strip().isdecimal() and 1 <= int(name) <= len(sheet.names)
+        is_name = sheet.has_header and sheet.matches(name)
+        columns += (
+            [int(name) - 1] if is_place and not is_name else found(sheet, name, "--pair-columns")
+        )
+    if len(set(columns)) != 3:
+        raise InputError("--pair-columns needs three different columns")
+    return columns
+
+
+def _drop_comments(sheet: Sheet, first: int, second: int) -> None:
+    """BLAST can put lines that begin with # between its hits."""
+    if sheet.dialect is None or not sheet.cells[second].null_count():
+        return
+    is_comment = sheet.cells[0].str.starts_with("# ").fill_null(False)
+    is_comment &= sheet.cells[max(first, second)].is_null()
+    if count := int(is_comment.sum()):
+        sheet.notes.append(f"Skipped {counted(count, 'comment line')}.")
+        sheet.cells = [cells.filter(~is_comment) for cells in sheet.cells]
+        sheet.lines = sheet.lines.filter(~is_comment)
+
+
+def _rows_named(sheet: Sheet, column: int, names: pl.Series, complaint: str) -> NDArray[np.integer]:
+    known = pl.Enum(names)
+    cells = sheet.cells[column]
+    rows = cells.cast(known, strict=False) if cells.dtype == pl.String else None
+    # Most lists spell the names exactly as the table does, and trimming them all takes time.
+    if rows is None or rows.null_count():
+        rows = as_names(sheet, column).cast(known, strict=False)
+    if rows.null_count():
+        raise sheet.fault(column, rows.is_null(), f"{complaint}; add that row, or delete this pair")
+    return rows.to_physical().to_numpy()
+
+
+def as_condensed(graph: Graph, sheet: Sheet, rows: NDArray[np.int64]) -> NDArray[np.float64]:
+    """A list that holds every pair of some ``rows`` of the ``sheet``, as a condensed matrix."""
+    count = graph.n_vertices
+    is_pair = graph.edges[:, 0] != graph.edges[:, 1]
+    low, high = np.sort(graph.edges[is_pair], axis=1).T
+    places = low * (2 * count - low - 3) // 2 + high - 1
+    distinct, firsts = np.unique(places, return_index=True)
+    if len(distinct) < count * (count - 1) // 2:
+        partners = np.bincount(np.concatenate([low[firsts], high[firsts]]), minlength=count)
+        row = int(partners.argmin())
+        paired = np.concatenate([[row], high[low == row], low[high == row]])
+        other = int(np.setdiff1d(np.arange(count), paired)[0])
+        raise InputError(
+            f"min-diameter needs a distance for every pair, but --pairs has none for "
+            f"{sheet.place(int(rows[row]))} and {sheet.place(int(rows[other]))}; fewest-clusters "
+            "takes a list that leaves out the far pairs"
+        )
+    distances = np.full(len(distinct), np.inf)
+    np.minimum.at(distances, places, graph.weights[is_pair])
+    return distances

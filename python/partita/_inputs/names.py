@@ -1,0 +1,80 @@
+"""The ends of edges, given by name."""
+
+from __future__ import annotations
+
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .arrays import as_array, is_sequence, shown
+
+
+def numbered_ends(first: Any, second: Any, names: Any) -> tuple[NDArray[np.int64], NDArray[Any]]:
+    """The vertex numbers of each pair, and the name of each vertex."""
+    ends = {"first": _names(first, "first"), "second": _names(second, "second")}
+    lengths = [len(own) for own in ends.values()]
+    if lengths[0] != lengths[1]:
+        raise InputError(f"first has {lengths[0]} names, but second has {lengths[1]}")
+    # Times stay NumPy's, whose tolist() would make plain integers of some units.
+    keys = {argument: _keys(own) for argument, own in ends.items()}
+    try:
+        if names is None:
+            order = list(dict.fromkeys(chain.from_iterable(zip(*keys.values(), strict=True))))
+            is_one_kind = ends["first"].dtype.kind == ends["second"].dtype.kind
+            dtype = np.result_type(*ends.values()) if is_one_kind else np.dtype(object)
+            vertices = np.fromiter(order, dtype, len(order))
+        else:
+            vertices = _names(names, "names").copy()
+            order = _keys(vertices)
+        numbers = dict(zip(order, range(len(order)), strict=True))
+        if any(map(_is_missing, order)):
+            _refuse_missing(keys if names is None else {"names": order})
+        if len(numbers) < len(order):
+            row = next(row for row, name in enumerate(order) if numbers[name] != row)
+            raise InputError(
+                f"names holds {shown(order[row])} at rows {row} and {numbers[order[row]]}; each "
+                "vertex needs a name of its own"
+            )
+        edges = np.empty((lengths[0], 2), np.int64)
+        for side, (argument, own) in enumerate(keys.items()):
+            edges[:, side] = _looked_up(own, numbers, argument)
+    except TypeError as error:
+        raise InputError(f"a name must be hashable, as a string or a number is: {error}") from error
+    return edges, vertices
+
+
+def _names(names: Any, argument: str) -> NDArray[Any]:
+    # NumPy would turn 1 beside "1" into the same text, and tuples into rows.
+    is_list = is_sequence(names)
+    array = np.fromiter(names, object, len(names)) if is_list else as_array(names, argument)
+    if array.ndim != 1:
+        raise InputError(f"{argument} must be a list of names, but has shape {array.shape}")
+    return array
+
+
+def _keys(names: NDArray[Any]) -> list[Any]:
+    return list(names) if names.dtype.kind in "mM" else list(names.tolist())
+
+
+def _is_missing(name: Any) -> bool:
+    return name is None or type(name).__name__ == "NAType" or bool(name != name)
+
+
+def _refuse_missing(arguments: dict[str, list[Any]]) -> None:
+    for argument, names in arguments.items():
+        for row in (row for row, name in enumerate(names) if _is_missing(name)):
+            raise InputError(f"{argument} has no name at row {row}; drop that row or fill it in")
+
+
+def _looked_up(names: list[Any], numbers: dict[Any, int], argument: str) -> NDArray[np.int64]:
+    try:
+        return np.fromiter(map(numbers.__getitem__, names), np.int64, len(names))
+    except KeyError:
+        row = next(row for row, name in enumerate(names) if name not in numbers)
+        raise InputError(
+            f"{argument} holds {shown(names[row])} at row {row}, which is not among the names; add "
+            "it to names, or drop that pair"
+        ) from None

@@ -1,0 +1,319 @@
+"""Packed bits, columns of vectors and objects give the results of the plain array."""
+
+import pickle
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.figure import Figure
+from rdkit import DataStructs
+from scipy.spatial.distance import pdist, squareform
+
+import partita
+from checks import assert_minimum_tree
+from conditions import generators, lowerings, overridden
+from partita import Bits, InputError, frames, plot
+from partita._inputs.space import check_space
+from partita.sklearn import (
+    MaxSplitClustering,
+    MaxSplitKFold,
+    MinDiameterClustering,
+    train_test_split,
+)
+
+ROWS = 24
+LABELS = np.arange(ROWS) % 3
+BITS = np.random.default_rng(0).random((ROWS, 77)) < 0.3
+VECTORS = np.random.default_rng(0).normal(size=(ROWS, 384)).astype(np.float32)
+
+
+def curve(X, metric):
+    return plot.leakage(X, LABELS, metric=metric, ax=Figure().add_subplot()).lines[0].get_xydata()
+
+
+def on_threads(X, metric):
+    with ThreadPoolExecutor(1) as pool:
+        (result,) = partita.solve_many(
+            partita.max_split, iter([X]), n_clusters=3, metric=metric, executor=pool
+        )
+    return result.labels
+
+
+#: Everything that takes an ``X``.
+CALLS = {
+    "max_split": lambda X, metric: partita.max_split(X, 3, max_size=9, metric=metric).labels,
+    "make_folds": lambda X, metric: partita.make_folds(X, 3, metric=metric).labels,
+    "min_diameter": lambda X, metric: partita.min_diameter(X, 3, metric=metric).objective,
+    "fewest_clusters": lambda X, metric: partita.fewest_clusters(X, 0.8, metric=metric).objective,
+    "split_ordering": lambda X, metric: partita.split_ordering(X, 3, metric=metric).objective,
+    "ordering": lambda X, metric: partita.ordering(X, metric=metric),
+    "tree": lambda X, metric: partita.minimum_spanning_tree(X, metric=metric).weights,
+    "nearest_outside": lambda X, metric: partita.nearest_outside(X, LABELS, metric=metric),
+    "score": lambda X, metric: partita.score(X, LABELS, "sum_diameters", metric=metric),
+    "solve_many": on_threads,
+    "MaxSplitClustering": lambda X, metric: MaxSplitClustering(metric=metric).fit_predict(X),
+    "MinDiameterClustering": lambda X, metric: MinDiameterClustering(metric=metric).fit(X).bound_,
+    "MaxSplitKFold": lambda X, metric: next(MaxSplitKFold(3, metric=metric).split(X))[1],
+    "train_test_split": lambda X, metric: train_test_split(LABELS, distances=X, metric=metric)[1],
+    "leakage": curve,
+}
+
+
+def assert_same_everywhere(X, metric, plain, plain_metric=None):
+    for name, call in CALLS.items():
+        assert np.array_equal(call(X, metric), call(plain, plain_metric or metric)), name
+
+
+def rdkit_vectors(bits, kind=DataStructs.ExplicitBitVect):
+    vectors = [kind(len(row)) for row in bits]
+    for vector, row in zip(vectors, bits, strict=True):
+        vector.SetBitsFromList(np.flatnonzero(row).tolist())
+    return vectors
+
+
+def packed_as(bits, dtype, order):
+    padding = -bits.shape[1] % (8 * np.dtype(dtype).itemsize)
+    return np.packbits(np.pad(bits, ((0, 0), (0, padding))), axis=1, bitorder=order).view(dtype)
+
+
+@given(
+    generators,
+    st.sampled_from([1, 7, 8, 60, 64, 65, 166, 256]),
+    st.sampled_from(["u1", "<u2", ">u4", "<u8", ">u8"]),
+    st.sampled_from(["big", "little"]),
+    st.sampled_from(["hamming", "jaccard", "cityblock"]),
+    lowerings,
+)
+def test_bits_against_scipy(rng, n_bits, dtype, order, metric, lowering):
+    bits = rng.random((rng.integers(1, 60), n_bits)) < rng.choice([0.02, 0.5, 1])
+    X = Bits(np.asfortranarray(packed_as(bits, dtype, order)), n_bits)
+    with overridden(lowering=lowering):
+        tree = partita.minimum_spanning_tree(X, metric=metric)
+    assert_minimum_tree(tree, squareform(np.nan_to_num(pdist(bits, metric))))
+
+
+@pytest.mark.parametrize("metric", ["hamming", "tanimoto", "euclidean"])
+@pytest.mark.parametrize(
+    "X",
+    [
+        Bits(np.packbits(BITS, axis=1), 77),
+        rdkit_vectors(BITS),
+        pd.Series(rdkit_vectors(BITS, DataStructs.SparseBitVect)),
+    ],
+    ids=["packed", "RDKit", "Series"],
+)
+def test_bits_work_everywhere(X, metric):
+    assert_same_everywhere(X, metric, BITS)
+    result = partita.max_split(BITS, 3, metric=metric)
+    points = [
+        plot.clusters(own, result, metric=metric, ax=Figure().add_subplot()).lines[0].get_xydata()
+        for own in (X, BITS)
+    ]
+    assert np.array_equal(*points)
+
+
+def test_bits_are_not_copied_and_can_be_split_and_stored():
+    packed = np.packbits(BITS, axis=1)
+    X = Bits(packed, 77)
+    assert np.shares_memory(check_space(X, "jaccard", None)["packed"], packed)
+    assert packed.flags.writeable
+    assert pickle.loads(pickle.dumps(X)) == X
+    _, test, _, plain = train_test_split(X, BITS, metric="jaccard")
+    assert np.array_equal(np.asarray(test), plain)
+
+
+@pytest.mark.parametrize(
+    "hashes",
+    [
+        [0, 2**64 - 1, 3],
+        [0, 2**63 - 1, 3],
+        pl.Series([0, 2**64 - 1, 3], dtype=pl.UInt64),
+        [bytes(8), b"\xff" * 8, b"\x03" + bytes(7)],
+        np.array([bytes(8), b"\xff" * 8, b"\x03" + bytes(7)]),
+        pl.Series([[0] * 8, [255] * 8, [3] + [0] * 7], dtype=pl.List(pl.UInt8)),
+    ],
+)
+def test_hashes_in_any_container(hashes):
+    tree = partita.minimum_spanning_tree(Bits(hashes), metric="hamming")
+    assert (tree.edges[0].tolist(), tree.weights[0]) == ([0, 2], 2 / 64)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((BITS,), "unsigned integers, not bool"),
+        (([[1, 2]],), r"astype\(np.uint8\)"),
+        (([-1, 2],), "unsigned integers, not int64"),
+        ((np.ones(2),), "unsigned integers, not float64"),
+        ((np.ones((2, 2, 2), "u1"),), "must have shape"),
+        (([b"a", b"bc"],), "2 bytes at row 1"),
+        ((np.ones(2, "u1"), 9), "more than the 8 bits"),
+        ((np.ones(2, "u1"), 0), "1 or more"),
+        ((np.array([128, 1], "u1"), 7), "beyond the first n_bits=7"),
+        ((np.array([[0, 1]], "u1"), 8), "beyond the first n_bits=8"),
+    ],
+)
+def test_bad_bits(arguments, message):
+    with pytest.raises(InputError, match=message):
+        Bits(*arguments)
+
+
+@pytest.mark.parametrize("metric", ["hamming", "tanimoto", "euclidean"])
+def test_packed_input_is_pointed_to_bits(metric):
+    hashes = np.array([0, 2**63 + 1, 2**64 - 1], np.uint64)
+    for X in [hashes, hashes.view(np.int64), *[np.packbits(BITS, axis=1)] * (metric == "tanimoto")]:
+        with pytest.raises(InputError, match=r"Bits\(X\)") as refusal:
+            partita.max_split(X, 2, metric=metric)
+        assert metric == "euclidean" or "floats" not in str(refusal.value)
+
+
+def test_rdkit_vectors_in_a_frame_and_bad_ones():
+    vectors = rdkit_vectors(BITS)
+    df = pd.DataFrame({"fp": vectors, "site": LABELS})
+    options = {"by": "site", "n_clusters": 2, "metric": "tanimoto"}
+    plain = pd.DataFrame(BITS).assign(site=LABELS)
+    expected = frames.assign(plain, partita.max_split, range(77), **options)["cluster"]
+    assert frames.assign(df, partita.max_split, "fp", **options)["cluster"].equals(expected)
+    for X, message in [
+        ([None, *vectors], "NoneType at row 0"),
+        ([*vectors, DataStructs.ExplicitBitVect(5)], "5 bits at row 24"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            partita.max_split(X, 2, metric="tanimoto")
+
+
+def test_rdkit_is_not_imported():
+    script = "import sys, partita; partita.max_split([0, 1], 2); assert 'rdkit' not in sys.modules"
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+FIXED = pa.FixedSizeListArray.from_arrays(VECTORS.ravel(), 384)
+LISTS = pa.array(list(np.vstack([VECTORS[:1], VECTORS])))[1:]
+COLUMNS = {
+    "pandas arrays": pd.Series(list(VECTORS)),
+    "pandas lists": pd.Series(VECTORS.tolist(), index=range(ROWS, 0, -1)),
+    "pandas with Arrow": pd.Series(LISTS, dtype=pd.ArrowDtype(LISTS.type)),
+    "pandas frame": pd.DataFrame({"emb": list(VECTORS)}),
+    "objects": pd.Series(list(VECTORS)).to_numpy(),
+    "Polars list": pl.Series(LISTS),
+    "Polars array": pl.Series(VECTORS),
+    "Polars frame": pl.DataFrame({"most": VECTORS[:, :-1], "last": VECTORS[:, -1]}),
+    "Arrow slice": LISTS,
+    "Arrow fixed": FIXED,
+    "Arrow chunks": pa.chunked_array([FIXED[:5], FIXED[:0], FIXED[5:]]),
+    "Arrow tensor": pa.FixedShapeTensorArray.from_numpy_ndarray(VECTORS),
+    "Arrow table": pa.table({"emb": LISTS.cast(pa.large_list(pa.float32()))}),
+}
+
+
+@pytest.mark.parametrize("form", COLUMNS)
+def test_vector_columns_work_everywhere(form):
+    assert_same_everywhere(COLUMNS[form], "cosine", VECTORS)
+
+
+@pytest.mark.parametrize("form", ["Polars list", "Polars array", "Arrow slice", "Arrow fixed"])
+def test_vectors_are_read_in_place(form):
+    first, second = (check_space(COLUMNS[form], "cosine", None)["numbers"] for _ in range(2))
+    assert np.shares_memory(first, second)
+
+
+def frame_of(library, **columns):
+    return {"pandas": pd.DataFrame, "polars": pl.DataFrame, "pyarrow": pa.table}[library](columns)
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars", "pyarrow"])
+@pytest.mark.parametrize("solver", [partita.max_split, partita.make_folds])
+def test_vectors_in_groups(library, solver):
+    df = frame_of(library, emb=VECTORS.tolist(), site=LABELS)
+    count = {"n_clusters" if solver is partita.max_split else "parts": 2}
+    labels = np.asarray(frames.assign(df, solver, "emb", by="site", **count)["cluster"])
+    for site in range(3):
+        assert labels[site::3].tolist() == solver(VECTORS[site::3], 2).labels.tolist()
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars", "pyarrow"])
+@pytest.mark.parametrize(
+    "bad", [None, [0.5] * 383, [0.5] * 383 + [None], [0.5] * 383 + [float("nan")]], ids=range(4)
+)
+def test_a_bad_vector_is_named_by_its_row(library, bad):
+    df = frame_of(library, emb=[*VECTORS[:2].tolist(), bad])
+    for call in (
+        lambda: partita.max_split(df["emb"], 2),
+        lambda: frames.assign(df, partita.max_split, "emb", n_clusters=2),
+    ):
+        with pytest.raises(InputError, match="row 2") as refusal:
+            call()
+        assert len(str(refusal.value)) < 150
+
+
+def test_no_message_prints_a_vector():
+    column = COLUMNS["pandas arrays"]
+    for call in (
+        lambda: partita.min_range(column, 2),
+        lambda: partita.max_split(VECTORS, 2, weights=column),
+        lambda: partita.max_split(VECTORS, 2, metric=np.subtract),
+        lambda: partita.max_split(pd.Series([1.0, *VECTORS]), 2),
+        lambda: partita.max_split(pd.Series([*VECTORS, "a" * 999]), 2),
+    ):
+        with pytest.raises(InputError) as refusal:
+            call()
+        assert len(str(refusal.value)) < 200
+
+
+def unshared(first, second):
+    return len(set(first) ^ set(second)) / len(set(first) | set(second))
+
+
+WORDS = ["".join(chr(65 + at) for at in np.flatnonzero(row)) for row in BITS]
+
+
+@pytest.mark.parametrize(
+    "X",
+    [
+        WORDS,
+        np.array(WORDS),
+        pd.Series(WORDS),
+        pl.Series(WORDS),
+        pa.array(WORDS),
+        pd.DataFrame({"word": WORDS}),
+        list(map(set, WORDS)),
+        [np.flatnonzero(row) for row in BITS],
+        pl.Series([np.flatnonzero(row) for row in BITS]),
+    ],
+    ids=range(9),
+)
+def test_objects_under_a_callable_work_everywhere(X):
+    assert_same_everywhere(X, unshared, squareform(pdist(BITS, "jaccard")), "precomputed")
+
+
+@pytest.mark.parametrize(
+    "objects", [rdkit_vectors(BITS[:3]), [{"a": 1}, {}, {}], [b"a\0", b"b", b""]]
+)
+def test_objects_arrive_as_they_are(objects):
+    seen = []
+    partita.max_split(objects, 2, metric=lambda *pair: seen.append(pair) or 1)
+    assert list(map(id, seen[0])) == list(map(id, objects[:2]))
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars", "pyarrow"])
+def test_strings_in_groups(library):
+    df = frame_of(library, word=WORDS, site=LABELS)
+    out = frames.assign(df, partita.max_split, "word", by="site", n_clusters=2, metric=unshared)
+    expected = partita.max_split(WORDS[::3], 2, metric=unshared).labels
+    assert np.asarray(out["cluster"])[::3].tolist() == expected.tolist()
+
+
+def test_strings_need_a_callable_and_no_gaps():
+    with pytest.raises(InputError, match="callable metric"):
+        partita.max_split(WORDS, 2)
+    with pytest.raises(InputError, match="missing value at row 1"):
+        partita.max_split(["a", None, "b"], 2, metric=unshared)
+    with pytest.raises(InputError, match="draws coordinates"):
+        plot.clusters(WORDS, partita.max_split(BITS, 2), metric=unshared)
