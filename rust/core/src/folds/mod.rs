@@ -140,7 +140,7 @@ pub fn make_folds(
     if request.refine {
         let goal = match leak_below {
             Some(distance) => Goal::Leaks(shorter_than(&close.get(control)?.pairs, distance)),
-            None => Goal::NearPairs(&near),
+            None => Goal::NearPairs(space, &near),
         };
         refinement::refine(&mut labels, blocks, demands, &wanted, goal, budget)?;
     }

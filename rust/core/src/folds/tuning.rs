@@ -44,11 +44,15 @@ pub const LOCAL_SHARES: [f64; 2] = [0.96, 0.8];
 pub const DROPPING_WORK_PER_SIZE: u64 = 30_000;
 
 /// The share of an attempt's work that goes into the partition from which rows are then dropped.
-pub const PARTITION_SHARE: f64 = 0.5;
+pub const PARTITION_SHARE: f64 = 0.25;
+
+/// The parts of that partition may miss their windows by up to this share of their mean size. More
+/// of it varies the attempts more, and leaves more to balance.
+pub const PARTITION_SLACK: f64 = 0.2;
 
 /// The first and the last temperature of the search for a separator, in rows. A hotter search
 /// forgets more of its start, and needs more work.
-pub const TEMPERATURES: [f64; 2] = [0.5, 0.1];
+pub const TEMPERATURES: [f64; 2] = [2.5, 0.15];
 
 /// The most vertices of a component that changes its fold in one move. Larger ones take long to
 /// walk, and seldom fit.

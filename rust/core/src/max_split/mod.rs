@@ -15,10 +15,12 @@
 //! - `dendrogram.rs` builds the hierarchy, with the weight of every cluster.
 //! - `levels.rs` searches for the highest level that can be packed.
 //! - `refinement.rs` chooses, among the packings of that level, one that keeps near rows together.
+//!   On a map, `far_links.rs` keeps neighbouring areas together too.
 //! - `outside.rs` measures how far each row lies from the other clusters.
 //! - `tuning.rs` holds the tuning constants of all of these.
 
 mod dendrogram;
+mod far_links;
 mod levels;
 mod outside;
 pub(crate) mod refinement;
@@ -128,7 +130,7 @@ fn solve(
         highest_packed_level(edges, &request, control)?
     };
     if refines {
-        refine(&mut labels, &near, &request, control)?;
+        refine(&mut labels, space, &near, &request, control)?;
     }
     if !request.has_own_bounds() {
         renumber(&mut labels, control)?;
@@ -158,6 +160,7 @@ pub(crate) fn shorter_than(edges: &[Edge], distance: f64) -> &[Edge] {
 /// Refines valid `labels`, and keeps their sizes about as even as they are.
 fn refine(
     labels: &mut Vec<u32>,
+    space: &Space,
     near: &NearGraph,
     request: &SizeRequest,
     control: &Control,
@@ -192,7 +195,7 @@ fn refine(
         blocks,
         demands,
         &limits,
-        Goal::NearPairs(near),
+        Goal::NearPairs(space, near),
         &mut Budget::unlimited(control),
     )
 }

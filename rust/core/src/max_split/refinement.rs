@@ -5,7 +5,7 @@
 //! has at least that split. So the choice is a balanced partition of the graph of near pairs
 //! between blocks. It starts from a valid packing, and keeps that if it finds nothing better.
 
-use super::tuning;
+use super::{far_links, tuning};
 use crate::control::{Budget, Control};
 use crate::error::Result;
 use crate::graph::{Components, Edge};
@@ -81,8 +81,15 @@ impl Blocks {
         (a != b && a != DROPPED && b != DROPPED).then_some([a, b])
     }
 
-    /// The level whose cost is the weight of the near pairs between parts. Nearer pairs weigh more.
-    fn pair_level(&self, near: &NearGraph, demands: Demands, control: &Control) -> Result<Level> {
+    /// The level whose cost is the weight of the near pairs between parts. Nearer pairs weigh more,
+    /// and the `far` links weigh little.
+    fn pair_level(
+        &self,
+        near: &NearGraph,
+        far: &[[u32; 2]],
+        demands: Demands,
+        control: &Control,
+    ) -> Result<Level> {
         let all = near
             .pairs
             .chunks(tuning::PAIRS_PER_TASK)
@@ -99,19 +106,22 @@ impl Blocks {
         let mut sample: Vec<f64> =
             found.iter().flatten().step_by(step).map(|&(_, distance)| distance).collect();
         sample.sort_unstable_by(f64::total_cmp);
-        let power = partitioning::knob("POW", 2.0) as f32;
-        let base = partitioning::knob("BASE", 8.0) as u32;
         let weights: Vec<u32> = (0..=sample.len())
             .map(|rank| {
-                base + (tuning::HEAVIEST_PAIR
-                    * (1.0 - rank as f32 / sample.len().max(1) as f32).powf(power))
-                    as u32
+                tuning::LIGHTEST_PAIR
+                    + (tuning::HEAVIEST_PAIR
+                        * (1.0 - rank as f32 / sample.len().max(1) as f32).powi(2))
+                        as u32
             })
             .collect();
         let mut edges = Vec::with_capacity(count);
         control.each(found.iter().flatten(), |&([a, b], distance)| {
             edges.push([a, b, weights[sample.partition_point(|&other| other < distance)]]);
         })?;
+        let total: f64 = edges.iter().map(|&[_, _, weight]| f64::from(weight)).sum();
+        let weight = (tuning::FAR_LINK_SHARE * total / far.len().max(1) as f64).ceil() as u32;
+        let far = far.iter().filter_map(|&[a, b]| self.between(&Edge::new(a, b, 0.0)));
+        edges.extend(far.map(|[a, b]| [a, b, weight]));
         Ok(Level { graph: Adjacency::new(self.count, &edges, control)?, nets: None, demands })
     }
 
@@ -170,7 +180,7 @@ impl Blocks {
 #[derive(Clone, Copy)]
 pub(crate) enum Goal<'a> {
     /// The weight of the near pairs between clusters.
-    NearPairs(&'a NearGraph),
+    NearPairs(&'a Space<'a>, &'a NearGraph),
     /// The number of rows that one of these pairs links to another cluster.
     Leaks(&'a [Edge]),
 }
@@ -178,7 +188,6 @@ pub(crate) enum Goal<'a> {
 /// How many nearest rows of each row refinement wants to know.
 pub fn neighbour_count(space: &Space) -> usize {
     let [fewest, most] = tuning::NEIGHBOURS;
-    let most = partitioning::knob("KMAX", most as f64) as usize;
     let is_wide = space.axes().is_none_or(|axes| axes > tuning::NARROW_AXES);
     let affordable =
         usize::min(space.rows() / tuning::ROWS_PER_NEIGHBOUR, tuning::NEAR_PAIRS / space.rows());
@@ -201,10 +210,9 @@ pub(crate) fn refine(
         rows.saturating_pow(3) / tuning::SMALL_WORK_DIVISOR,
         tuning::REFINING_WORK.get(control) as u64,
     );
-    let usual_work = (usual_work as f64 * partitioning::knob("WORK", 1.0)) as u64;
     let mut start = blocks.gather(labels);
     let (level, effort) = match goal {
-        Goal::NearPairs(near) => {
+        Goal::NearPairs(space, near) => {
             let enough = tuning::MOST_BLOCKS
                 .get(control)
                 .max(tuning::BLOCKS_PER_CLUSTER.get(control) * limits.parts);
@@ -220,7 +228,8 @@ pub(crate) fn refine(
                 start = Blocks { of_row: merged_of.clone(), count: blocks.count }.gather(&start);
                 demands = demands.contract(&merged_of, blocks.count);
             }
-            (blocks.pair_level(near, demands, control)?, Effort::Fixed(usual_work))
+            let far = far_links::find(space, limits.parts, control)?;
+            (blocks.pair_level(near, &far, demands, control)?, Effort::Fixed(usual_work))
         }
         Goal::Leaks(pairs) => {
             let level = blocks.leak_level(pairs, demands, control)?;

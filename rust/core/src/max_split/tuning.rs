@@ -29,7 +29,7 @@ pub const STEP_GROWTH: usize = 8;
 
 /// The fewest and the most nearest rows of each row that refinement looks at. More of them give
 /// smoother borders, and take longer to find.
-pub const NEIGHBOURS: [usize; 2] = [4, 32];
+pub const NEIGHBOURS: [usize; 2] = [4, 24];
 
 /// The most in wide rows, where each one lets more pairs through the tiles.
 pub const WIDE_NEIGHBOURS: usize = 6;
@@ -49,15 +49,32 @@ pub const PAIRS_PER_TASK: usize = 1 << 15;
 /// The number of steps in which a pair's weight falls with the rank of its distance.
 pub const DISTANCE_RANKS: usize = 63;
 
+/// What the farthest of the near pairs weigh.
+pub const LIGHTEST_PAIR: u32 = 8;
+
 /// What the nearest pairs weigh more than the farthest. More keeps near pairs together, at the
 /// price of longer borders.
 pub const HEAVIEST_PAIR: f32 = 128.0;
+
+/// The most links between neighbouring areas. More of them disturb the borders less, and slow the
+/// search.
+pub const FAR_LINKS: usize = 6000;
+
+/// What those links weigh in all, as a share of the near pairs between blocks. More gives more
+/// compact clusters, and cuts more near pairs.
+pub const FAR_LINK_SHARE: f64 = 0.1;
+
+/// The cells that the rows are cut into for those links, for each cluster.
+pub const CELLS_PER_CLUSTER: Cutoff = Cutoff { usual: 24, lowered: 1 };
+
+/// The nearest cells that a cell is linked to. More of them reach farther.
+pub const NEAR_CELLS: usize = 10;
 
 /// The weight that each row shares out among its leaking pairs. It sets their precision.
 pub const LEAK_WEIGHT: u32 = 256;
 
 /// The work of refinement without a threshold, on all threads together.
-pub const REFINING_WORK: Cutoff = Cutoff { usual: 60_000_000, lowered: 100_000 };
+pub const REFINING_WORK: Cutoff = Cutoff { usual: 50_000_000, lowered: 100_000 };
 
 /// A small input gets the cube of its rows over this, so that batches of them stay quick.
 pub const SMALL_WORK_DIVISOR: u64 = 50;

@@ -110,8 +110,7 @@ impl<'a, C: Cost> Annealer<'a, C> {
         let typical = self.typical_change();
         let rows_per_vertex = self.limits.rows() / self.labels.len() as f64;
         let least_penalty = 0.01 * typical / rows_per_vertex;
-        self.penalty = tuning::knob("PEN", 0.5) * typical / rows_per_vertex;
-        let cooling = tuning::knob("COOL", tuning::COOLING);
+        self.penalty = tuning::FIRST_PENALTY * typical / rows_per_vertex;
         let mut best = Outcome {
             violation: self.survey(),
             cost: self.total as u128,
@@ -123,7 +122,7 @@ impl<'a, C: Cost> Annealer<'a, C> {
             let progress = (budget.used() - began) as f64 / work.max(1) as f64;
             let is_frozen = progress > 1.0 - tuning::FREEZING_SHARE;
             self.temperature =
-                if is_frozen { 0.0 } else { heat * typical * cooling.powf(progress) };
+                if is_frozen { 0.0 } else { heat * typical * tuning::COOLING.powf(progress) };
             // A few more sweeps are worth it, if they may be what makes the loads valid.
             late_sweeps += usize::from(progress >= 1.0);
             if late_sweeps > if best.violation > 0.0 { 12 } else { 0 } {

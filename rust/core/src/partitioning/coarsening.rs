@@ -21,7 +21,7 @@ pub(super) fn group(
     let wanted = fewest.max(count / tuning::SHRINKAGE);
     let mut bulks = level.demands.bulks();
     // Groups stay light, so that the loads can still be balanced with them.
-    let heaviest = f64::min(1.5 / fewest as f64, tuning::knob("HEAVY", 12.0) / wanted as f64);
+    let heaviest = f64::min(1.5 / fewest as f64, tuning::HEAVIEST_GROUP / wanted as f64);
     let mut leaders: Vec<u32> = (0..count as u32).collect();
     let mut is_grouped = vec![false; count];
     let mut order = leaders.clone();

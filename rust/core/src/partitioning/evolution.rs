@@ -67,14 +67,13 @@ pub(crate) fn evolve(
     };
     let width = if total < tuning::PARALLEL_WORK.get(control) as u64 { 1 } else { at_once };
     let [least, most] = tuning::ATTEMPT_WORK.map(|work| work * size as u64);
-    let least = (least as f64 * tuning::knob("LEAST", 1.0)) as u64;
-    let work = (total / tuning::knob("PA", tuning::PLANNED_ATTEMPTS as f64) as u64)
-        .clamp(least.min(most), most)
-        .min(total / width);
+    let work = (total / tuning::PLANNED_ATTEMPTS).clamp(least.min(most), most).min(total / width);
     let mut rng = Rng::with_seed(control.rng().u64(..) ^ budget.used());
     let mut population = vec![first];
     let mut used = 0;
-    for wave in 0..tuning::MOST_ATTEMPTS / width as usize {
+    let [fewest, most] = tuning::MOST_ATTEMPTS;
+    let attempts = (size / tuning::SIZE_PER_ATTEMPT).clamp(fewest, most);
+    for wave in 0..attempts / width as usize {
         let by_time = time_share.zip(seconds.zip(budget.seconds_left()));
         let progress = by_time
             .map_or(used as f64 / total.max(1) as f64, |(share, (before, now))| {
@@ -84,9 +83,9 @@ pub(crate) fn evolve(
         if population[0].is_perfect() || (wave > 0 && progress * (1.0 + 0.7 / wave as f64) >= 1.0) {
             break;
         }
-        let progress = progress.max((wave * width as usize) as f64 / tuning::MOST_ATTEMPTS as f64);
+        let progress = progress.max((wave * width as usize) as f64 / attempts as f64);
         // Where nothing valid has come of fresh starts, the first outcome is the one to improve.
-        let is_fresh = wave == 0 || progress < tuning::knob("FS", tuning::FRESH_SHARE);
+        let is_fresh = wave == 0 || progress < tuning::FRESH_SHARE;
         let seed = rng.u64(..);
         let outcomes = control.map(width as usize, usize::MAX, |task| {
             let mut rng = Rng::with_seed(seed ^ task as u64);

@@ -37,7 +37,6 @@ pub(crate) use evolution::{Effort, Outcome, Parents, evolve};
 pub(crate) use level::Level;
 pub(crate) use multilevel::attempt;
 pub(crate) use nets::Nets;
-pub(crate) use tuning::knob;
 
 use crate::control::Budget;
 use crate::error::Result;

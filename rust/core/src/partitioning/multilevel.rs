@@ -32,8 +32,7 @@ pub(crate) fn attempt(
         }
         None => (anchors(finest, limits, packing, rng), Vec::new()),
     };
-    let fewest = (tuning::COARSEST_PER_PART.get(control) as f64 * tuning::knob("CP", 1.0)) as usize
-        * limits.parts;
+    let fewest = tuning::COARSEST_PER_PART.get(control) * limits.parts;
     let mut coarser: Vec<(Vec<u32>, Level)> = Vec::new();
     loop {
         let level = coarser.last().map_or(finest, |(_, level)| level);
@@ -60,24 +59,22 @@ pub(crate) fn attempt(
     }
 
     // Merged vertices cannot meet a window as closely as the finest ones can.
-    let slack = rng.f64() * tuning::knob("SLACK", 1.0);
+    // But heavy ones may not find their way back into it, so half of the attempts get no slack.
+    let slack = if rng.bool() { rng.f64() } else { 0.0 };
     let limits_at = |level: &Level| {
         limits.widened(slack * (1.0 / level.vertices() as f64 - 1.0 / finest.vertices() as f64))
     };
     let left = |budget: &Budget| work.saturating_sub(budget.used() - began).max(work / 8);
     let coarsest = coarser.last().map_or(finest, |(_, level)| level);
-    let share = if coarser.is_empty() { 1.0 } else { tuning::knob("CS", tuning::COARSEST_SHARE) };
+    let share = if coarser.is_empty() { 1.0 } else { tuning::COARSEST_SHARE };
     let coarsest_work = (left(budget) as f64 * share) as u64;
-    let tries = (coarsest_work
-        / (tuning::knob("WPT", tuning::WORK_PER_TRY as f64) as u64 * coarsest.size() as u64))
-        .clamp(1, 16);
+    let tries = (coarsest_work / (tuning::WORK_PER_TRY * coarsest.size() as u64)).clamp(1, 16);
     let coarsest_limits = limits_at(coarsest);
-    let heats = [tuning::knob("H0", tuning::HEAT[0]), tuning::knob("H1", tuning::HEAT[1])];
     let mut best: Option<Outcome> = None;
     for _ in 0..if parents.is_some() { 1 } else { tries } {
         let (first, heat) = match parents {
-            Some(_) => (labels.clone(), heats[1]),
-            None => (grow(coarsest, &coarsest_limits, labels.clone(), rng), heats[0]),
+            Some(_) => (labels.clone(), tuning::HEAT[1]),
+            None => (grow(coarsest, &coarsest_limits, labels.clone(), rng), tuning::HEAT[0]),
         };
         budget.charge(12 * coarsest.size())?;
         let found =
@@ -92,7 +89,7 @@ pub(crate) fn attempt(
         let finer = coarser.len() as f64;
         let share = 0.3 / (1.3_f64.powf(finer + 1.0) - 1.0);
         let work = (left(budget) as f64 * share) as u64;
-        best = anneal(level, &limits_at(level), labels, heats[1], work, rng, budget)?;
+        best = anneal(level, &limits_at(level), labels, tuning::HEAT[1], work, rng, budget)?;
     }
     Ok(best)
 }

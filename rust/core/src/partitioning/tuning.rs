@@ -5,17 +5,21 @@
 
 use crate::control::Cutoff;
 
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
-
 /// Coarsening stops at this many vertices for each part. Fewer are searched more thoroughly, and
 /// stand for the graph less well.
-pub const COARSEST_PER_PART: Cutoff = Cutoff { usual: 24, lowered: 1 };
+pub const COARSEST_PER_PART: Cutoff = Cutoff { usual: 12, lowered: 1 };
 
 /// One level has at most this many times fewer vertices than the one before. More levels refine
 /// more gently, and cost more to build.
 pub const SHRINKAGE: usize = 3;
+
+/// A merged vertex weighs at most this multiple of its level's mean. Heavier ones follow the graph
+/// more closely, and are harder to balance.
+pub const HEAVIEST_GROUP: f64 = 12.0;
+
+/// The first price of breaking a window by one vertex, as a share of the median change of cost in a
+/// move. A lower one lets the loads stray further.
+pub const FIRST_PENALTY: f64 = 0.5;
 
 /// The share of an attempt's work that goes to the coarsest level, where whole regions are chosen.
 pub const COARSEST_SHARE: f64 = 0.3;
@@ -50,8 +54,11 @@ pub const PLANNED_ATTEMPTS: u64 = 32;
 /// That useful amount, for each unit of the graph's size: the least and the most.
 pub const ATTEMPT_WORK: [u64; 2] = [200, 6000];
 
-/// The most attempts, which ends the search on a small graph long before a far deadline.
-pub const MOST_ATTEMPTS: usize = 200;
+/// The most attempts, on a small and on a large graph. It ends the search before a far deadline.
+pub const MOST_ATTEMPTS: [usize; 2] = [100, 4000];
+
+/// Between those, a graph gets one attempt for so many units of its size.
+pub const SIZE_PER_ATTEMPT: usize = 8;
 
 /// The share of the search in which attempts start afresh. The rest combines their results.
 pub const FRESH_SHARE: f64 = 0.5;

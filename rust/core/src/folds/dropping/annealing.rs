@@ -10,7 +10,7 @@ use super::{Conflicts, tuning};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::partition::DROPPED;
-use crate::partitioning::{Limits, Loads, knob, real};
+use crate::partitioning::{Limits, Loads, real};
 
 /// Labels for all vertices, given those of the rows. It drops rows until none conflict, those with
 /// the most conflicts for their weight first.
@@ -61,8 +61,7 @@ pub(super) fn anneal(
         rng: rng.fork(),
         work: 0,
     };
-    let hottest = knob("ST0", tuning::TEMPERATURES[0]);
-    let coldest = knob("ST1", tuning::TEMPERATURES[1]);
+    let [hottest, coldest] = tuning::TEMPERATURES;
     let began = budget.used();
     // What the best labels drop, with an estimate of what trimming them would add.
     let mut best = f64::INFINITY;

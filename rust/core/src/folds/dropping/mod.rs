@@ -191,9 +191,8 @@ fn search_locally(
     let demands = problem.demands.contract(&groups.of_row, groups.count);
     let limits = problem.shares.limits(&demands.totals());
     let mut level = groups.leak_level(pairs, demands, control)?;
-    if partitioning::knob("SEPCUT", 0.0) > 0.0 {
-        level.nets = None;
-    }
+    // Cut edges are quicker to count than leaking rows, and lead to separators as small.
+    level.nets = None;
     let size = level.size().max(conflicts.graph.arcs());
     let effort = Effort::Share { share, most: tuning::DROPPING_WORK_PER_SIZE * size as u64 };
     let nothing = Outcome { violation: f64::INFINITY, cost: Size::MAX, labels: Vec::new() };
@@ -202,7 +201,10 @@ fn search_locally(
         let mut labels = match parents {
             Some([best, _]) if !best.is_empty() => best.to_vec(),
             _ => {
-                let work = (work as f64 * partitioning::knob("PS", tuning::PARTITION_SHARE)) as u64;
+                let work = (work as f64 * tuning::PARTITION_SHARE) as u64;
+                // The shares are of what is kept, which is not known yet.
+                let limits =
+                    limits.widened(rng.f64() * tuning::PARTITION_SLACK / limits.parts as f64);
                 let found = partitioning::attempt(&level, &limits, None, None, work, rng, budget)?;
                 annealing::cover(conflicts, groups.spread(&found.labels))
             }
