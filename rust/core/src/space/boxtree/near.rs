@@ -56,15 +56,14 @@ impl BoxTree<'_> {
         wanted: impl Fn(usize, usize) -> bool,
         mut visit: impl FnMut(usize, f64) -> bool,
     ) -> bool {
-        self.inward(site, limit, self.top(), 0, work, &wanted, &mut visit)
+        self.inward(site, limit, (self.top(), 0), work, &wanted, &mut visit)
     }
 
     fn inward(
         &self,
         site: u32,
         limit: &Threshold,
-        level: usize,
-        block: usize,
+        (level, block): (usize, usize),
         work: &mut usize,
         wanted: &impl Fn(usize, usize) -> bool,
         visit: &mut impl FnMut(usize, f64) -> bool,
@@ -78,7 +77,7 @@ impl BoxTree<'_> {
             match level {
                 _ if !wanted(level, entry) => true,
                 0 => self.view.exceeds(key, [site, self.site(entry)], limit) || visit(entry, key),
-                _ => self.inward(site, limit, level - 1, entry, work, wanted, visit),
+                _ => self.inward(site, limit, (level - 1, entry), work, wanted, visit),
             }
         })
     }
@@ -95,7 +94,7 @@ impl BoxTree<'_> {
     ) {
         nearest.found.clear();
         if self.filled(self.top(), 0) != 0 {
-            self.approach(site, home, self.top(), 0, nearest, work, &wanted);
+            self.approach(site, home, (self.top(), 0), nearest, work, &wanted);
         }
     }
 
@@ -103,8 +102,7 @@ impl BoxTree<'_> {
         &self,
         site: u32,
         home: usize,
-        level: usize,
-        block: usize,
+        (level, block): (usize, usize),
         nearest: &mut Nearest,
         work: &mut usize,
         wanted: &impl Fn(usize, usize) -> bool,
@@ -127,7 +125,7 @@ impl BoxTree<'_> {
                 (false, 1..) => return,
                 (true, 0) if wanted(0, entry) => nearest.keep(keys[lane], entry),
                 (true, 1..) if wanted(level, entry) => {
-                    self.approach(site, home, level - 1, entry, nearest, work, wanted);
+                    self.approach(site, home, (level - 1, entry), nearest, work, wanted);
                 }
                 _ => {}
             }

@@ -40,7 +40,7 @@ pub(crate) fn tables(rng: &mut Rng, rows: usize, columns: usize) -> Vec<Vec<f64>
         table(&|rng, _, _| 1.0 + f64::from(rng.u8(..4)) + rng.f64() * 1e-12),
         table(&|_, row, _| (row % 2) as f64),
         // Signs alone reach the largest products of bytes, and leave no residual to hide an error.
-        table(&|rng, row, _| if row % 5 == 0 || rng.bool() { 1.0 } else { -1.0 }),
+        table(&|rng, row, _| if row.is_multiple_of(5) || rng.bool() { 1.0 } else { -1.0 }),
         // Tight clusters far off, and one huge coordinate.
         table(&|rng, row, column| ((row % 7) * (column % 3)) as f64 * 1e6 + rng.f64()),
         table(&|rng, row, column| ((row % 7) * (column % 3)) as f64 * 300.0 + rng.f64()),

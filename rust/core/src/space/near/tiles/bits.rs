@@ -1,17 +1,19 @@
 //! The screen for rows of 0 and 1, which counts the ones that two rows share exactly.
 //!
-//! Fingerprints have few ones. A block of them is a table with a line for each column and a byte
-//! for each row, and adding up the lines of another row's ones counts for the whole block at
+//! Fingerprints have few ones. A block of them is a table with a line for each column and four
+//! bits for each row, and adding up the lines of another row's ones counts for the whole block at
 //! once. Rows with many ones, such as hashes, are counted word by word instead.
 
-use super::{Block, Candidate, Limits, Screen, Side, larger, tuning};
+use super::{Block, Candidate, Limits, STRIP, Screen, Side, larger, tuning};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::space::BitRows;
 use crate::space::kernels::InstructionSet;
 
-/// The rows of a block. Their counts fill four registers of AVX2.
+/// The rows of a block. A line of their table fills one cache line.
 const BLOCK: usize = 128;
+
+const TABLE_WORDS: usize = BLOCK / 16;
 
 /// The rows of a block that are handled together after, or instead of, the table.
 const LANES: usize = 32;
@@ -98,16 +100,17 @@ impl Screen for Bits<'_> {
         let words = self.bits.words();
         let mut packed = Packed { screen: self, ones: [0.0; BLOCK], table: vec![], words: vec![] };
         match self.lists {
-            Some(_) => packed.table = vec![TableLine([0; BLOCK]); 64 * words],
+            Some(_) => packed.table = vec![TableLine([0; TABLE_WORDS]); 64 * words],
             None => packed.words = vec![[0; LANES]; BLOCK / LANES * words],
         }
         for (lane, &index) in block.iter().enumerate() {
             packed.ones[lane] = self.bits.ones(self.row(index)) as f32;
             if let Some(lists) = &self.lists {
-                lists
-                    .of(index)
-                    .iter()
-                    .for_each(|&column| packed.table[column as usize].0[lane] = 1);
+                for &column in lists.of(index) {
+                    let line: &mut [u8] =
+                        bytemuck::cast_slice_mut(&mut packed.table[column as usize].0);
+                    line[lane % (BLOCK / 2)] |= 1 << (lane / (BLOCK / 2) * 4);
+                }
             } else {
                 let lines = packed.words[lane / LANES * words..].iter_mut();
                 lines
@@ -126,10 +129,19 @@ impl Screen for Bits<'_> {
     }
 }
 
-/// Whether each row of a block has a one in some column.
+/// Whether each row of a block has a one in some column. The first half of the rows have the low
+/// halves of the bytes, and the others the high halves.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct TableLine([u8; BLOCK]);
+struct TableLine([u64; TABLE_WORDS]);
+
+#[derive(Clone, Copy, Default)]
+struct StripRow<'a> {
+    /// Its columns that hold a one, if the screen has lists.
+    columns: &'a [u16],
+    words: &'a [u64],
+    ones: f32,
+}
 
 struct Packed<'a> {
     screen: &'a Bits<'a>,
@@ -144,17 +156,26 @@ impl Packed<'_> {
     /// Writes the ones that each row of the block shares with a row that has these `columns`.
     #[inline(always)]
     fn count_by_table(&self, columns: &[u16], shared: &mut [i32; BLOCK]) {
+        const LOW_HALVES: u64 = u64::MAX / 17;
         shared.fill(0);
-        for columns in columns.chunks(u8::MAX.into()) {
-            let mut counts = [0_u8; BLOCK];
-            for &column in columns {
-                let line = &self.table[column as usize].0;
-                for lane in 0..BLOCK {
-                    counts[lane] = counts[lane].wrapping_add(line[lane]);
+        // A byte holds 255 ones, and half of one 15. Whole words add all of theirs at once.
+        for columns in columns.chunks(255) {
+            let mut counts = [[0_u64; TABLE_WORDS]; 2];
+            for columns in columns.chunks(15) {
+                let mut halves = [0_u64; TABLE_WORDS];
+                for &column in columns {
+                    let line = &self.table[column as usize].0;
+                    for word in 0..TABLE_WORDS {
+                        halves[word] += line[word];
+                    }
+                }
+                for word in 0..TABLE_WORDS {
+                    counts[0][word] += halves[word] & LOW_HALVES;
+                    counts[1][word] += halves[word] >> 4 & LOW_HALVES;
                 }
             }
-            // Keeps the compiler from holding the counts in wider lanes, which is slower.
-            let counts = std::hint::black_box(&counts);
+            // Keeps the compiler from taking the words apart, which is slower.
+            let counts: [u8; BLOCK] = std::hint::black_box(bytemuck::cast(counts));
             for lane in 0..BLOCK {
                 shared[lane] += i32::from(counts[lane]);
             }
@@ -177,14 +198,14 @@ impl Packed<'_> {
     }
 
     #[inline(always)]
-    fn scan_row(&self, down: usize, index: u32, limits: Limits, found: &mut Vec<Candidate>) {
+    fn scan_row(&self, down: usize, row: StripRow, limits: Limits, found: &mut Vec<Candidate>) {
         let Bits { bits, side, lists, .. } = self.screen;
         let mut shared = [0; BLOCK];
         match lists {
-            Some(lists) => self.count_by_table(lists.of(index), &mut shared),
-            None => self.count_by_words(bits.row(self.screen.row(index)), &mut shared),
+            Some(_) => self.count_by_table(row.columns, &mut shared),
+            None => self.count_by_words(row.words, &mut shared),
         }
-        let ones = bits.ones(self.screen.row(index)) as f32;
+        let ones = row.ones;
         let sign = side.sign();
         // The Hamming distance divides by all columns, of which a union never has more.
         let least_divisor = if bits.is_jaccard() { 1.0 } else { bits.columns() as f32 };
@@ -217,8 +238,17 @@ impl Block for Packed<'_> {
         self.screen.instructions.run(
             #[inline(always)]
             || {
-                for (down, &index) in strip.iter().enumerate() {
-                    self.scan_row(down, index, limits, found);
+                // Looking all rows up first lets their cache misses overlap.
+                let mut rows = [StripRow::default(); STRIP];
+                let Bits { bits, lists, .. } = self.screen;
+                for (own, &index) in rows.iter_mut().zip(strip) {
+                    let row = self.screen.row(index);
+                    let columns = lists.as_ref().map_or(&[][..], |lists| lists.of(index));
+                    std::hint::black_box(columns.first().copied().max(columns.last().copied()));
+                    *own = StripRow { columns, words: bits.row(row), ones: bits.ones(row) as f32 };
+                }
+                for (down, &row) in rows[..strip.len()].iter().enumerate() {
+                    self.scan_row(down, row, limits, found);
                 }
             },
         );

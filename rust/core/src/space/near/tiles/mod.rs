@@ -131,6 +131,9 @@ fn block_length(bytes_per_row: usize, unit: usize, control: &Control) -> usize {
     (fitting.min(tuning::LONGEST_BLOCK) / unit).max(1) * unit
 }
 
+/// Takes a scanner, its block and a strip.
+type StripVisitor<'a> = &'a (dyn Fn(&mut Scanner, &[u32], &[u32]) -> Result<()> + Sync);
+
 /// Some rows of a space, prepared for a pass over their pairs. An *index* is a position among them.
 pub(crate) struct Tiles<'a> {
     space: &'a Space<'a>,
@@ -212,11 +215,7 @@ impl<'a> Tiles<'a> {
     /// `visit(scanner, block, strip)` gets each block with each strip that begins before the
     /// block's end, and must ignore the candidates that do not lie before their partner. A block
     /// meets its own rows first, since those are likely to lower its limits the most.
-    pub fn for_each_strip(
-        &self,
-        control: &Control,
-        visit: &(dyn Fn(&mut Scanner, &[u32], &[u32]) -> Result<()> + Sync),
-    ) -> Result<()> {
+    pub fn for_each_strip(&self, control: &Control, visit: StripVisitor) -> Result<()> {
         let indices: Vec<u32> = (0..self.rows.len() as u32).collect();
         let done = AtomicUsize::new(0);
         let blocks: Vec<_> = self.blocks(0..indices.len()).collect();
