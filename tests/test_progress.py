@@ -65,3 +65,10 @@ def test_a_callback_gets_three_arguments_and_ends_once(call):
         call(300, executor=pool, progress=lambda *status: seen.append(status))
     assert {len(status) for status in seen} == {3}
     assert [status[0] for status in seen].index("done") == len(seen) - 1 > 30
+
+
+def test_a_callable_metric_tells_the_bar_its_share():
+    screen = io.StringIO()
+    bar = Bar(file=screen, mininterval=0)
+    max_split([0, 1, 5, 9], 2, metric=lambda a, b: abs(a - b).sum(), progress=bar)
+    assert re.findall(r"distances (\d+)%", screen.getvalue()) == ["0", "50", "83"]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._errors import InputError
-from .._progress import Reporter
+from .._progress import Reporter, report_share
 from .arrays import as_array, is_real, is_sequence, position, real_array, shown, unwrapped
 from .columns import column_names, is_column, native, objects_of
 from .vectors import holds_rdkit_vectors, read_rows
@@ -89,8 +89,7 @@ def condensed_distances(
     distances = np.empty(count * (count - 1) // 2)
     filled = 0
     for first, row in enumerate(rows):
-        if reporter is not None:
-            reporter("distances", None, None)
+        report_share(reporter, "distances", filled / max(1, len(distances)))
         for second in range(first + 1, count):
             value = unwrapped(metric(row, rows[second]))
             if not (is_real(value) and 0 <= value < math.inf):
