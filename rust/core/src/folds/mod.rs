@@ -87,14 +87,13 @@ pub fn make_folds(
     control: &Control,
 ) -> Result<Folds> {
     let problem = FoldProblem::new(space, weights, request, control)?;
-    let wants_neighbours = request.refine && request.leak_below.is_none();
     let near = NearGraph::new(
         space,
-        if wants_neighbours { refinement::neighbour_count(space) } else { 0 },
+        if request.wants_neighbours() { refinement::neighbour_count(space) } else { 0 },
         control,
     )?;
     let leak_below = request.leak_below.filter(|_| request.refine);
-    let mut close = LazyPairs { problem: &problem, reach: leak_below.unwrap_or(0.0), pairs: None };
+    let mut close = LazyPairs { problem: &problem, reach: request.reach(), pairs: None };
     let budget = &mut Budget::new(control);
 
     let (mut labels, bound) = match request.min_split {
@@ -103,7 +102,6 @@ pub fn make_folds(
             (labels, Bound::Split(bound))
         }
         Some(min_split) => {
-            close.reach = close.reach.max(min_split * tuning::REACH_BEYOND_MIN_SPLIT);
             let share = if leak_below.is_some() { tuning::DROPPING_SHARE } else { 1.0 };
             let (labels, bound) =
                 dropping::solve(&problem, &near.tree, min_split, &mut close, share, budget)?;
