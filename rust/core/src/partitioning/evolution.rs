@@ -75,9 +75,9 @@ pub(crate) fn evolve(
     let attempts = (size / tuning::SIZE_PER_ATTEMPT).clamp(fewest, most);
     for wave in 0..attempts / width as usize {
         let by_time = time_share.zip(seconds.zip(budget.seconds_left()));
-        let progress = by_time
-            .map_or(used as f64 / total.max(1) as f64, |(share, (before, now))| {
-                (before - now) / (share * before).max(1e-9)
+        let progress =
+            by_time.map_or(used as f64 / total.max(1) as f64, |(share, (before, now))| {
+                if now > 0.0 { (before - now) / (share * before) } else { 1.0 }
             });
         // The next wave is not begun if most of it would come too late.
         if population[0].is_perfect() || (wave > 0 && progress * (1.0 + 0.7 / wave as f64) >= 1.0) {
