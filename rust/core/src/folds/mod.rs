@@ -16,11 +16,13 @@
 //! - `shares.rs` turns shares and tolerances into windows.
 //! - `largest_split.rs` solves the first problem, and `fitting.rs` packs its blocks into the folds.
 //! - `dropping/` solves the second.
+//! - `pairs.rs` lists the pairs under the thresholds.
 //! - `stratifying.rs` evens out the classes.
 
 mod dropping;
 mod fitting;
 mod largest_split;
+mod pairs;
 mod request;
 mod shares;
 mod stratifying;
@@ -29,7 +31,7 @@ mod tuning;
 pub use request::FoldRequest;
 pub use stratifying::balance_classes;
 
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, Limit};
 use crate::error::Result;
 use crate::graph::Edge;
 use crate::max_split::refinement::{self, Blocks, Goal};
@@ -39,7 +41,7 @@ use crate::partition::{DROPPED, Partition};
 use crate::partitioning::Loads;
 use crate::sizes::{Amount, Size, Weights};
 use crate::space::Space;
-use crate::space::near::ClosePairs;
+use pairs::LazyPairs;
 use request::FoldProblem;
 
 /// What [`make_folds`] returns.
@@ -93,8 +95,10 @@ pub fn make_folds(
         control,
     )?;
     let leak_below = request.leak_below.filter(|_| request.refine);
-    let mut close = LazyPairs { problem: &problem, reach: request.reach(), pairs: None };
+    let conflict_reach = request.min_split.unwrap_or(0.0) * tuning::REACH_BEYOND_MIN_SPLIT;
+    let mut close = LazyPairs::new(space, conflict_reach, request.reach());
     let budget = &mut Budget::new(control);
+    let refining_work = (budget.left() as f64 * (1.0 - tuning::DROPPING_SHARE)) as u64;
 
     let (mut labels, bound) = match request.min_split {
         None => {
@@ -102,7 +106,9 @@ pub fn make_folds(
             (labels, Bound::Split(bound))
         }
         Some(min_split) => {
-            let share = if leak_below.is_some() { tuning::DROPPING_SHARE } else { 1.0 };
+            // Only time has to be shared. Counted work is not, so refinement costs no row.
+            let shares_time = leak_below.is_some() && budget.seconds_left().is_some();
+            let share = if shares_time { tuning::DROPPING_SHARE } else { 1.0 };
             let (labels, bound) =
                 dropping::solve(&problem, &near.tree, min_split, &mut close, share, budget)?;
             (labels, Bound::Dropped(bound))
@@ -114,7 +120,9 @@ pub fn make_folds(
         |labels: &[u32]| Ok(split_at(&near.tree, uncut_edges(&near.tree, labels, control)?));
     let kept_split = request.min_split.map_or_else(|| tree_split(&labels), Ok)?;
     let blocks = match has_dropped {
-        true => dropping::blocks(&problem, &labels, kept_split, close.get(control)?, control)?,
+        true => {
+            dropping::blocks(&problem, &labels, kept_split, close.conflicts(control)?, control)?
+        }
         false => Blocks::linked(
             labels.len(),
             [shorter_than(&near.tree, kept_split), &problem.group_links],
@@ -127,25 +135,24 @@ pub fn make_folds(
     if demands.measures > 1 {
         let mut block_labels = blocks.gather(&labels);
         stratifying::even_classes(&demands, &limits, &mut block_labels, control)?;
-        if request.class_balance.is_none() {
-            stratifying::hold_classes(
-                &mut wanted,
-                &Loads::new(&demands, limits.parts, &block_labels),
-            );
-        }
+        stratifying::hold_classes(&mut wanted, &Loads::new(&demands, limits.parts, &block_labels));
         labels = blocks.spread(&block_labels);
     }
     if request.refine {
         let goal = match leak_below {
-            Some(distance) => Goal::Leaks(shorter_than(&close.get(control)?.pairs, distance)),
+            Some(distance) => Goal::Leaks(shorter_than(&close.all(control)?.pairs, distance)),
             None => Goal::NearPairs(space, &near),
         };
+        let budget = &mut budget.fork(match control.limit() {
+            Limit::Budget | Limit::Work(_) => budget.left().max(refining_work),
+            _ => u64::MAX,
+        });
         refinement::refine(&mut labels, blocks, demands, &wanted, goal, budget)?;
     }
 
     // As with the sizes, a loud failure is better than an answer that breaks a limit.
     let split = if has_dropped {
-        dropping::split(&problem, &labels, close.get(control)?, control)?
+        dropping::split(&problem, &labels, close.conflicts(control)?, control)?
     } else {
         tree_split(&labels)?
     };
@@ -169,23 +176,6 @@ enum Bound {
     Split(f64),
     /// None drop less weight.
     Dropped(Size),
-}
-
-/// The pairs that are nearer than `reach`, which are searched for when they are first needed.
-struct LazyPairs<'a> {
-    problem: &'a FoldProblem<'a>,
-    reach: f64,
-    pairs: Option<ClosePairs>,
-}
-
-impl LazyPairs<'_> {
-    fn get(&mut self, control: &Control) -> Result<&ClosePairs> {
-        let pairs = match self.pairs.take() {
-            Some(pairs) => pairs,
-            None => ClosePairs::new(self.problem.space, self.reach, control)?,
-        };
-        Ok(self.pairs.insert(pairs))
-    }
 }
 
 /// Whether a pair links two kept rows.

@@ -49,8 +49,9 @@ pub(super) fn hold_classes(limits: &mut Limits, loads: &Loads) {
         let slack = (tuning::CLASS_SLACK * target).floor();
         // A class that is in a fold stays in it.
         let min = (load.min(target.floor()) - slack).max(load.min(1.0));
-        limits.windows[index] =
-            Window { min: min as Size, max: (load.max(target.ceil()) + slack) as Size };
+        let window = &mut limits.windows[index];
+        window.min = window.min.max(min as Size);
+        window.max = window.max.min((load.max(target.ceil()) + slack) as Size);
     }
 }
 

@@ -16,12 +16,12 @@ mod trimming;
 use super::fitting::fit;
 use super::request::FoldProblem;
 use super::shares::Shares;
-use super::{LazyPairs, is_kept, tuning};
+use super::{LazyPairs, is_kept, largest_split, tuning};
 use crate::control::{Budget, Control, Limit};
 use crate::error::{Error, Result};
 use crate::graph::Edge;
 use crate::max_split::refinement::Blocks;
-use crate::max_split::shorter_than;
+use crate::max_split::{shorter_than, split_at, uncut_edges};
 use crate::packing::Verdict;
 use crate::partition::DROPPED;
 use crate::partitioning::{self, Adjacency, Demands, Effort, Outcome};
@@ -119,7 +119,7 @@ pub(super) fn solve(
         Verdict::Undecided => 0,
     };
 
-    let close = close.get(control)?;
+    let close = close.conflicts(control)?;
     let pairs = shorter_than(&close.pairs, min_split);
     let conflicts = Conflicts::new(problem, pairs, control)?;
     let mut bracket = Bracket { best: None, dropped: Size::MAX, bound };
@@ -153,28 +153,53 @@ pub(super) fn solve(
         };
         budget.attempt(work, |budget| exact::deepen(&conflicts, &mut bracket, budget))?;
     }
-    let wanted = format!(
-        "{} folds that lie min_split={} apart within {}",
-        limits.parts,
-        Amount::Real(min_split),
-        problem.shares
-    );
-    let advice = "lower min_split, or leave it out to get the largest split that drops no row";
     let Some(mut labels) = bracket.best else {
-        return Err(match bracket.bound {
-            Size::MAX => Error::Infeasible(format!(
-                "there are no {wanted}, whichever rows are dropped; {advice}"
-            )),
-            _ => Error::SearchLimit(format!(
-                "no {wanted} were found, and none were ruled out; raise time_limit, or {advice}"
-            )),
-        });
+        return Err(failure(problem, tree, min_split, bracket.bound == Size::MAX, control)?);
     };
     if close.is_complete {
+        trimming::exchange(&conflicts, &mut labels, control)?;
         trimming::take_back(&conflicts, &mut labels, control)?;
     }
     labels.truncate(rows);
     Ok((labels, bracket.bound))
+}
+
+/// The error for finding no folds, with advice that has been tried.
+fn failure(
+    problem: &FoldProblem,
+    tree: &[Edge],
+    min_split: f64,
+    is_proven: bool,
+    control: &Control,
+) -> Result<Error> {
+    let wanted = format!(
+        "{} folds that lie min_split={} apart within {}",
+        problem.shares.parts(),
+        Amount::Real(min_split),
+        problem.shares
+    );
+    let budget = &mut Budget::new(control);
+    let whole = budget
+        .within(tuning::WHOLE_PACKING_WORK, |budget| largest_split::solve(problem, tree, budget));
+    let advice = match whole {
+        Ok((labels, _)) => {
+            let split = Amount::Real(split_at(tree, uncut_edges(tree, &labels, control)?));
+            format!("with no row dropped, min_split={split} would work")
+        }
+        Err(Error::Infeasible(why) | Error::SearchLimit(why)) => {
+            format!("if you leave out min_split, {why}")
+        }
+        Err(other) => return Err(other),
+    };
+    Ok(match is_proven {
+        true => Error::Infeasible(format!(
+            "there are no {wanted}, whichever rows are dropped; {advice}"
+        )),
+        false => Error::SearchLimit(format!(
+            "no {wanted} were found, and none were ruled out, so a higher time_limit may help; \
+             {advice}"
+        )),
+    })
 }
 
 /// Partitions the groups so that few rows conflict, drops those, and anneals the separator.
@@ -291,8 +316,8 @@ pub(super) fn reported(weights: &Weights, labels: &[u32], bound: Size) -> (Amoun
     }
     let objective = accurate_sum(rows().map(|row| weights.given(row)));
     let bound = match bound {
-        _ if bound == dropped => objective,
         _ if weights.is_blurred(bound) => 0.0,
+        _ if bound == dropped => objective,
         _ => (weights.amount(bound).to_f64() * (1.0 - 1e-9)).min(objective),
     };
     (Amount::Real(objective), Amount::Real(bound))

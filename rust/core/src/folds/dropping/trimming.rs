@@ -1,4 +1,5 @@
-//! The last steps towards balanced folds: dropping rows that are too many, and taking rows back.
+//! The last steps towards balanced folds: dropping rows that are too many, exchanging dropped rows
+//! for kept ones, and taking rows back.
 
 use super::Conflicts;
 use crate::control::Control;
@@ -54,6 +55,44 @@ pub(super) fn trim(conflicts: &Conflicts, labels: &mut [u32], control: &Control)
     }
 }
 
+/// Evens out valid `labels` at the same dropped weight. A dropped row joins a fold if a single row
+/// of the same weight and class stands in its way, and that one is dropped instead.
+pub(super) fn exchange(conflicts: &Conflicts, labels: &mut [u32], control: &Control) -> Result<()> {
+    let Conflicts { graph, demands, shares, rows } = conflicts;
+    let mut loads = Loads::new(demands, shares.parts(), labels);
+    let limits = shares.limits(&loads.totals());
+    let content = |row: usize| (demands.sizes[row], demands.classes(row));
+    let mut open: Vec<usize> = (0..*rows).filter(|&row| labels[row] == DROPPED).collect();
+    while let Some(row) = open.pop() {
+        control.check()?;
+        if labels[row] != DROPPED {
+            continue;
+        }
+        let neighbours = |row: usize| graph.of(row).iter().map(|link| link.head as usize);
+        let mut kept: Vec<usize> = neighbours(row).filter(|&own| labels[own] != DROPPED).collect();
+        kept.sort_by_key(|&own| labels[own]);
+        let folds: Vec<_> = kept.chunk_by(|&a, &b| labels[a] == labels[b]).collect();
+        let [one, other] = folds[..] else { continue };
+        let is_gain = |&(leaving, staying): &(&[usize], &[usize])| {
+            let (from, to) = (labels[leaving[0]], labels[staying[0]]);
+            leaving.len() == 1
+                && leaving[0] < *rows
+                && content(leaving[0]) == content(row)
+                && loads.size(from as usize) > demands.sizes[row]
+                && loads.violation_shift(&limits, row, from, to) <= 0.0
+                && loads.unevenness_shift(&limits, row, from, to) < -1e-9
+        };
+        if let Some((leaving, staying)) = [(one, other), (other, one)].into_iter().find(is_gain) {
+            let leaving = leaving[0];
+            loads.shift(row, labels[leaving], labels[staying[0]]);
+            labels[row] = labels[staying[0]];
+            labels[leaving] = DROPPED;
+            open.extend(neighbours(leaving).chain([leaving]).filter(|&own| labels[own] == DROPPED));
+        }
+    }
+    Ok(())
+}
+
 /// Takes back each dropped row that fits into a fold of valid `labels`.
 pub(super) fn take_back(
     conflicts: &Conflicts,
@@ -77,9 +116,13 @@ pub(super) fn take_back(
             Some(fold) if others.all(|other| other == fold) => fold..fold + 1,
             Some(_) => continue,
         };
+        let mut totals = loads.totals();
+        demands.each(row, |measure, own| totals[measure] += own);
+        let limits = shares.limits(&totals);
         for fold in folds {
             loads.add(row, fold);
-            if loads.violation(&shares.limits(&loads.totals())) == 0.0 {
+            if loads.violation_of(&limits, fold as usize) == 0.0 && loads.violation(&limits) == 0.0
+            {
                 labels[row] = fold;
                 break;
             }
