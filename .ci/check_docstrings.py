@@ -15,7 +15,7 @@ MODULES = (partita, partita.frames, partita.plot, partita.sklearn)
 #: and needs no second paragraph.
 IGNORED = {"GL01", "ES01"}
 #: These raise nothing, so they have no Raises section.
-NEVER_RAISE = {"Partition.clusters", "MaxSplitKFold.get_n_splits"}
+NEVER_RAISE = {"Folds.splits", "Partition.clusters", "MaxSplitKFold.get_n_splits"}
 CROSS_REFERENCE = re.compile(r"\bAs\s+for\b|\b[Aa]s\s+for\s+`|\bparameters\s+are\s+those\s+of\b")
 
 
