@@ -14,7 +14,8 @@ use crate::space::{RowView, Space, near};
 pub(super) fn find(space: &Space, clusters: usize, control: &Control) -> Result<Vec<[u32; 2]>> {
     let sampled = space.rows().min(tuning::FAR_LINKS);
     let per_cell = sampled / (tuning::CELLS_PER_CLUSTER.get(control) * clusters);
-    if per_cell < 2 || space.axes().is_none_or(|axes| axes > tuning::NARROW_AXES) {
+    // On a line, nearest rows give runs already, and random links would only make them uneven.
+    if per_cell < 2 || space.axes().is_none_or(|axes| axes == 1 || axes > tuning::NARROW_AXES) {
         return Ok(Vec::new());
     }
     let rng = &mut control.rng();
