@@ -149,3 +149,9 @@ def test_refinement_leaves_the_classes_as_even(rng):
         counts = np.bincount(3 * labels + classes, minlength=9).reshape(3, 3)
         strays.append(np.abs(counts - targets).max(axis=0))
     assert np.all((strays[1] <= strays[0]) | (strays[1] < 1))
+
+
+def test_another_seed_changes_the_first_fold_even_where_all_are_forced():
+    X = [0, 1, 10, 11, 20, 21]
+    firsts = [make_folds(X, 3, random_state=seed).clusters()[0].tolist() for seed in range(3)]
+    assert firsts == [[0, 1], [4, 5], [2, 3]]

@@ -61,7 +61,8 @@ def make_folds(
         or a sparse matrix or `Graph` whose missing pairs are infinitely far.
     parts : int or sequence of float, default 5
         A count of equal folds, or their shares, such as ``[0.8, 0.1, 0.1]`` or ``[80, 10, 10]``.
-        Label ``i`` has share ``i``.
+        Label ``i`` has share ``i``. Equal folds are numbered by first appearance, counting round
+        from an integer ``random_state``.
     balance : float, default 0.05
         How far a fold's size may stray from its share, as a fraction of that share. With whole
         weights, that is rounded outwards.

@@ -159,7 +159,7 @@ pub fn make_folds(
     assert!(split >= kept_split, "two folds are nearer than their split");
     problem.assert_valid(&labels, &limits);
     if problem.shares.are_equal() {
-        renumber_kept(&mut labels, limits.parts);
+        renumber_kept(&mut labels, limits.parts, control.seed());
     }
     let values = match bound {
         Bound::Split(bound) => (Amount::Real(split), Amount::Real(bound)),
@@ -183,11 +183,14 @@ fn is_kept(pair: &Edge, labels: &[u32]) -> bool {
     labels[pair.low as usize] != DROPPED && labels[pair.high as usize] != DROPPED
 }
 
-/// Numbers the folds by first appearance.
-fn renumber_kept(labels: &mut [u32], parts: usize) {
+/// Numbers the folds by first appearance, counting round from the `seed`. So another seed changes
+/// the first fold, which often serves as a test set, even where the split forces that fold.
+fn renumber_kept(labels: &mut [u32], parts: usize, seed: u64) {
     let numbered = Blocks {
         of_row: labels.iter().map(|&label| label.min(parts as u32 - 1)).collect(),
         count: parts,
     };
-    labels.copy_from_slice(&numbered.without_dropped(labels).of_row);
+    let rotated: Vec<u32> =
+        (0..parts as u32).cycle().skip((seed % parts as u64) as usize).take(parts).collect();
+    labels.copy_from_slice(&numbered.without_dropped(labels).spread(&rotated));
 }

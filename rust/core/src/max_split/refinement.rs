@@ -188,10 +188,14 @@ pub(crate) enum Goal<'a> {
 /// How many nearest rows of each row refinement wants to know.
 pub fn neighbour_count(space: &Space) -> usize {
     let [fewest, most] = tuning::NEIGHBOURS;
-    let is_wide = space.axes().is_none_or(|axes| axes > tuning::NARROW_AXES);
-    let affordable =
-        usize::min(space.rows() / tuning::ROWS_PER_NEIGHBOUR, tuning::NEAR_PAIRS / space.rows());
-    affordable.clamp(fewest, if is_wide { tuning::WIDE_NEIGHBOURS } else { most })
+    let rows = space.rows();
+    let affordable = usize::min(rows / tuning::ROWS_PER_NEIGHBOUR, tuning::NEAR_PAIRS / rows);
+    match space.axes() {
+        _ if rows <= tuning::TREE_ONLY_ROWS && !space.has_missing_pairs() => 0,
+        Some(..=tuning::NARROW_AXES) => affordable.clamp(fewest, most),
+        Some(..=tuning::MIDDLE_AXES) => tuning::MIDDLE_NEIGHBOURS,
+        _ => affordable.clamp(fewest, tuning::WIDE_NEIGHBOURS),
+    }
 }
 
 /// Changes valid `labels` by moving whole `blocks`, which have these `demands`, within the `limits`.
@@ -229,7 +233,16 @@ pub(crate) fn refine(
                 demands = demands.contract(&merged_of, blocks.count);
             }
             let far = far_links::find(space, limits.parts, control)?;
-            (blocks.pair_level(near, &far, demands, control)?, Effort::Fixed(usual_work))
+            // Without a map's short borders, nearly every vertex has moves to price.
+            let work = if far.is_empty() { usual_work / 2 } else { usual_work };
+            let level = blocks.pair_level(near, &far, demands, control)?;
+            if space.axes() == Some(1)
+                && let Some(runs) = partitioning::grown(&level, limits, &mut control.rng())
+                && fills_all(&runs, limits.parts)
+            {
+                start = runs;
+            }
+            (level, Effort::Fixed(work))
         }
         Goal::Leaks(pairs) => {
             let level = blocks.leak_level(pairs, demands, control)?;

@@ -34,8 +34,19 @@ pub const NEIGHBOURS: [usize; 2] = [4, 24];
 /// The most in wide rows, where each one lets more pairs through the tiles.
 pub const WIDE_NEIGHBOURS: usize = 6;
 
-/// Rows count as wide beyond this many coordinates.
+/// Up to this many coordinates, rows lie on something like a map, where neighbours are cheap.
 pub const NARROW_AXES: usize = 3;
+
+/// Up to this many, the spanning tree skips most pairs, which a search for neighbours cannot. Such
+/// rows get only [`MIDDLE_NEIGHBOURS`], and rows count as wide beyond.
+pub const MIDDLE_AXES: usize = 96;
+
+/// See [`MIDDLE_AXES`].
+pub const MIDDLE_NEIGHBOURS: usize = 3;
+
+/// Up to this many rows, the spanning tree's pairs have to do. Finding others would take longer
+/// than all the rest of the call.
+pub const TREE_ONLY_ROWS: usize = 120;
 
 /// A small input gets one neighbour for every so many rows, so that batches of them stay quick.
 pub const ROWS_PER_NEIGHBOUR: usize = 50;
@@ -62,7 +73,7 @@ pub const FAR_LINKS: usize = 6000;
 
 /// What those links weigh in all, as a share of the near pairs between blocks. More gives more
 /// compact clusters, and cuts more near pairs.
-pub const FAR_LINK_SHARE: f64 = 0.1;
+pub const FAR_LINK_SHARE: f64 = 0.16;
 
 /// The cells that the rows are cut into for those links, for each cluster.
 pub const CELLS_PER_CLUSTER: Cutoff = Cutoff { usual: 24, lowered: 1 };
@@ -74,10 +85,10 @@ pub const NEAR_CELLS: usize = 10;
 pub const LEAK_WEIGHT: u32 = 256;
 
 /// The work of refinement without a threshold, on all threads together.
-pub const REFINING_WORK: Cutoff = Cutoff { usual: 50_000_000, lowered: 100_000 };
+pub const REFINING_WORK: Cutoff = Cutoff { usual: 80_000_000, lowered: 100_000 };
 
 /// A small input gets the cube of its rows over this, so that batches of them stay quick.
-pub const SMALL_WORK_DIVISOR: u64 = 50;
+pub const SMALL_WORK_DIVISOR: u64 = 70;
 
 /// The work of evening out the sizes afterwards is that of refinement over this.
 pub const EVENING_WORK_DIVISOR: u64 = 8;

@@ -143,7 +143,7 @@ impl Cost for &Adjacency {
     #[inline(always)]
     fn change(&self, labels: &[u32], vertex: usize, to: u32, work: &mut usize) -> i64 {
         let from = labels[vertex];
-        *work += self.of(vertex).len();
+        *work += 2 * self.of(vertex).len();
         let term = |link: &Link| {
             let label = labels[link.head as usize];
             i64::from(link.weight) * (i64::from(label == from) - i64::from(label == to))

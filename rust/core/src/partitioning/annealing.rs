@@ -223,6 +223,9 @@ impl<'a, C: Cost> Annealer<'a, C> {
         let from = self.labels[vertex];
         self.work += 40;
         let change = self.cost.change(&self.labels, vertex, to, &mut self.work);
+        if self.violated.is_empty() && change as f64 > 10.0 * self.temperature {
+            return;
+        }
         let price = self.penalty * self.loads.violation_shift(self.limits, vertex, from, to);
         let rise = change as f64 + price;
         let is_hopeless = (change as f64).min(rise) > 10.0 * self.temperature;
@@ -249,6 +252,10 @@ impl<'a, C: Cost> Annealer<'a, C> {
             self.make(partner, from, other);
         } else {
             self.make(vertex, from, -change);
+            // Pricing a vertex of very many neighbours again and again would take all the work.
+            if self.level.graph.of(partner).len() > tuning::WAITING_DEGREE {
+                self.waiting[slot(to, from)] = vertex as u32;
+            }
         }
         self.work += 40;
     }

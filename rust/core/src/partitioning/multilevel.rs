@@ -36,7 +36,9 @@ pub(crate) fn attempt(
     let mut coarser: Vec<(Vec<u32>, Level)> = Vec::new();
     loop {
         let level = coarser.last().map_or(finest, |(_, level)| level);
-        if level.vertices() <= fewest {
+        if level.vertices() <= fewest
+            || finest.vertices() <= tuning::UNCOARSENED_VERTICES.get(control)
+        {
             break;
         }
         let (group_of, groups) = coarsening::group(level, &kinds, fewest, rng, control)?;

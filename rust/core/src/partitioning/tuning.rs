@@ -68,3 +68,9 @@ pub const POPULATION: usize = 5;
 
 /// The most passes of swaps that even out the loads. Later ones seldom find anything.
 pub const EVENING_PASSES: usize = 60;
+
+/// A vertex with more neighbours than this waits for one try at a swap only.
+pub const WAITING_DEGREE: usize = 64;
+
+/// A graph of up to this many vertices is not coarsened, which would cost more than it gains.
+pub const UNCOARSENED_VERTICES: Cutoff = Cutoff { usual: 128, lowered: 0 };

@@ -39,7 +39,7 @@ pub(super) fn cover(conflicts: &Conflicts, mut labels: Vec<u32>) -> Vec<u32> {
 /// Improves `labels` that have no conflict, for about so much `work`. They may end unbalanced.
 pub(super) fn anneal(
     conflicts: &Conflicts,
-    labels: &mut Vec<u32>,
+    labels: &mut [u32],
     work: u64,
     rng: &mut Rng,
     budget: &mut Budget,
@@ -53,7 +53,7 @@ pub(super) fn anneal(
         dropped: (0..labels.len() as u32)
             .filter(|&vertex| labels[vertex as usize] == DROPPED)
             .collect(),
-        labels: labels.clone(),
+        labels: labels.to_vec(),
         rows_per_unit: conflicts.rows as f64 / real(totals[0]).max(1.0),
         temperature: 0.0,
         penalty: 0.3,

@@ -1,7 +1,7 @@
 //! A list of neighbours for each row: finished, and while a pass over all pairs fills it.
 
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use crate::control::locked;
 use crate::graph::Edge;
@@ -100,16 +100,16 @@ pub(crate) struct NearestLists<'a> {
     limit_at: &'a (dyn Fn(f64) -> f32 + Sync),
     /// The most neighbours in a list.
     count: usize,
-    /// No neighbour is farther than this.
-    within: f64,
     /// Each ascending.
     lists: Vec<Mutex<Vec<Neighbour>>>,
     /// The bits of each list's limit: no pair above it can enter the list any more.
     limits: Vec<AtomicU32>,
+    /// The bits of the distance that each limit stands for.
+    reaches: Vec<AtomicU64>,
 }
 
 impl<'a> NearestLists<'a> {
-    /// So many `lists` of up to `count` neighbours, which must be positive.
+    /// So many `lists` of up to `count` neighbours, which must be positive, `within` a distance.
     pub fn new(
         limit_at: &'a (dyn Fn(f64) -> f32 + Sync),
         lists: usize,
@@ -120,7 +120,7 @@ impl<'a> NearestLists<'a> {
         Self {
             limit_at,
             count,
-            within,
+            reaches: (0..lists).map(|_| AtomicU64::new(within.to_bits())).collect(),
             lists: (0..lists).map(|_| Mutex::default()).collect(),
             limits: (0..lists).map(|_| AtomicU32::new(limit)).collect(),
         }
@@ -134,9 +134,7 @@ impl<'a> NearestLists<'a> {
     /// Offers a `neighbour` to the list of `index`.
     #[inline]
     pub fn offer(&self, index: u32, neighbour: Neighbour) {
-        if (self.limit_at)(neighbour.distance) > self.limit(index)
-            || neighbour.distance > self.within
-        {
+        if neighbour.distance > f64::from_bits(self.reaches[index as usize].load(Relaxed)) {
             return;
         }
         let mut list = locked(&self.lists[index as usize]);
@@ -145,6 +143,7 @@ impl<'a> NearestLists<'a> {
             list.truncate(self.count - 1);
             list.insert(place, neighbour);
             if let Some(last) = list.get(self.count - 1) {
+                self.reaches[index as usize].store(last.distance.to_bits(), Relaxed);
                 let limit = (self.limit_at)(last.distance);
                 self.limits[index as usize].store(limit.to_bits(), Relaxed);
             }

@@ -135,14 +135,14 @@ fn hold(space: &Space, rng: &mut Rng) {
         let violators: Vec<u32> = sites.iter().copied().filter(is_violator).collect();
         assert_eq!(far_pairs.violators(far, budget).unwrap(), violators);
         let mut expected = Vec::new();
-        for &site in sites.iter().filter(|&site| site % 9 != 0) {
+        for &site in sites.iter().filter(|&site| !site.is_multiple_of(9)) {
             expected
                 .extend(expected.iter().all(|&other| distance(site, other) <= far).then_some(site));
         }
         let mut taken = Vec::new();
         let take = |site: u32| {
-            taken.extend((site % 9 != 0).then_some(site));
-            site % 9 != 0
+            taken.extend((!site.is_multiple_of(9)).then_some(site));
+            !site.is_multiple_of(9)
         };
         far_pairs.gather(far, budget, take).unwrap();
         assert_eq!(taken, expected);
