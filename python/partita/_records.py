@@ -194,6 +194,7 @@ class MinDiameter(_Problem):
     weights: Weights | None
     bounds: Bounds
     method: str
+    refine: bool
 
 
 class FewestClusters(_Problem):
@@ -202,6 +203,7 @@ class FewestClusters(_Problem):
     max_diameter: float
     weights: Weights | None
     bounds: Bounds
+    refine: bool
 
 
 class FewestRanges(_Problem):
@@ -211,6 +213,7 @@ class FewestRanges(_Problem):
     data: Values
     max_range: float
     bounds: Bounds
+    refine: bool
 
 
 class MinRange(_Problem):

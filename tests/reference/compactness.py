@@ -1,7 +1,10 @@
 """Compact clusters by enumeration, and the heuristics as their definitions read."""
 
 from bisect import bisect_left
+from functools import cache
 from itertools import combinations, product
+
+import numpy as np
 
 from .intervals import diameter
 from .partitions import is_within, set_partitions
@@ -75,3 +78,45 @@ def farthest_first(matrix, count):
     nearest = matrix[:, centres[:-1]].argmin(axis=1)
     clusters = [[row for row in rows if nearest[row] == index] for index in range(count)]
     return clusters, matrix[centres[-1], centres[:-1]].min()
+
+
+def most_pairs(matrix, limit):
+    """The most disjoint pairs within a limit, by recursion over the sets of rows that are left."""
+
+    @cache
+    def among(rows):
+        if len(rows) < 2:
+            return 0
+        first, *rest = rows
+        partners = [other for other in rest if matrix[first][other] <= limit]
+        paired = [1 + among(tuple(row for row in rest if row != other)) for other in partners]
+        return max([among(tuple(rest)), *paired])
+
+    return among(tuple(range(len(matrix))))
+
+
+def most_pairs_by_rank(matrix, limit):
+    """The same for many rows: half the rank of a random Tutte matrix, modulo a prime."""
+    prime = 2**31 - 1
+    entries = np.triu(
+        np.random.default_rng(0).integers(1, prime, matrix.shape) * (matrix <= limit), 1
+    )
+    rows = (entries - entries.T) % prime
+    rank = 0
+    for column in range(len(rows)):
+        if len(holders := rank + np.flatnonzero(rows[rank:, column])):
+            rows[[rank, holders[0]]] = rows[[holders[0], rank]]
+            pivot = rows[rank] * pow(int(rows[rank, column]), -1, prime) % prime
+            rank += 1
+            rows[rank:] = (rows[rank:] - rows[rank:, [column]] * pivot) % prime
+    return rank // 2
+
+
+def sum_of_squares(X, labels, weights=None):
+    X = np.asarray(X, float).reshape(len(X), -1)
+    weights = np.ones(len(X)) if weights is None else np.asarray(weights, float)
+    total = 0
+    for own in (labels == label for label in np.unique(labels)):
+        mean = np.average(X[own], axis=0, weights=weights[own])
+        total += weights[own] @ ((X[own] - mean) ** 2).sum(axis=1)
+    return total

@@ -125,6 +125,7 @@ def _add_clusters(command: argparse.ArgumentParser, name: str) -> None:
         )
     if name == "max-split":
         add("--max-clusters", type=int, metavar="N", help="from 2 to so many, in place of -k")
+    if name != "min-range":
         add(
             "--no-refine",
             dest="refine",

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
-from .._inputs.arrays import EXACT_INTEGERS, amount
+from .._inputs.arrays import EXACT_INTEGERS, amount, check_flag
 from .._inputs.scale import Decimals, Scale, measures_differences, read_exactly, scaled
 from .._inputs.sizes import check_common_bounds, check_weights
 from .._inputs.space import Metric, check_space
@@ -33,6 +33,7 @@ def fewest_clusters(
     max_size: float | None = None,
     weights: ArrayLike | None = None,
     metric: Metric = "euclidean",
+    refine: bool = True,
     time_limit: float | None = None,
     random_state: RandomState = 0,
     n_jobs: int | None = None,
@@ -67,11 +68,15 @@ def fewest_clusters(
         radians, or ``great_circle`` for degrees, which gives kilometres; ``precomputed``, or
         ``precomputed_lower`` for a list in the order d10, d20, d21, ...; or a function of two rows
         or of any two objects, such as strings, which is slow and takes quadratic memory.
+    refine : bool, default True
+        Whether to choose, among the very many answers with one count, one with little spread inside
+        the clusters, so that they look compact. That is the sum of squares, or without coordinates
+        a like measure; under size bounds, rows count by weight.
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
-        counted work, about a second at most, so that the answer repeats. The polynomial part of the
-        work always runs to its end.
+        counted work, about a second and a few for thousands of clusters, so that the answer
+        repeats. The polynomial part of the work always runs to its end.
     random_state : int, Generator or None, default 0
         The seed of the heuristics. None takes a fresh seed for each call.
     n_jobs : int, optional
@@ -117,13 +122,14 @@ def fewest_clusters(
     [0, 0, 1]
     """
     with Run(n_jobs, progress, time_limit, random_state) as run:
-        return solve(prepare(max_diameter, min_size, max_size, weights, metric), X, run)
+        return solve(prepare(max_diameter, min_size, max_size, weights, metric, refine), X, run)
 
 
 def prepare(
-    max_diameter: Any, min_size: Any, max_size: Any, weights: Any, metric: Any
+    max_diameter: Any, min_size: Any, max_size: Any, weights: Any, metric: Any, refine: Any
 ) -> Describer:
     bounds = check_common_bounds(min_size, max_size)
+    refine = check_flag(refine, "refine")
     weights = None if weights is None else check_weights(weights)
 
     def describe(X: Any, reporter: Reporter | None) -> Problem:
@@ -153,6 +159,7 @@ def prepare(
             "data": values,
             "max_range": limit,
             "bounds": bounds,
+            "refine": refine,
             "to_result": Partition._from_answer,
         }
 
@@ -166,6 +173,7 @@ def prepare(
             "max_diameter": rounded_down,
             "weights": weights,
             "bounds": bounds,
+            "refine": refine,
             "to_result": Partition._from_answer,
         }
 

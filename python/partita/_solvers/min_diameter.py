@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
-from .._inputs.arrays import check_name, count
+from .._inputs.arrays import check_flag, check_name, count
 from .._inputs.scale import in_steps, scaled
 from .._inputs.sizes import check_common_bounds, check_weights
 from .._inputs.space import Metric, check_complete_space
@@ -28,6 +28,7 @@ def min_diameter(
     weights: ArrayLike | None = None,
     metric: Metric = "euclidean",
     method: Literal["auto", "dp_rp", "complete", "divisive", "farthest_first"] = "auto",
+    refine: bool = True,
     time_limit: float | None = None,
     random_state: RandomState = 0,
     n_jobs: int | None = None,
@@ -36,8 +37,8 @@ def min_diameter(
     """Minimise the largest distance between two rows in one cluster.
 
     The size bounds always hold, and ``bound`` is proven. The problem is NP-hard: clustered data
-    is usually proven at once, while evenly spread data ends with a gap. Memory is linear, except
-    under ``complete``.
+    is usually proven at once, while evenly spread data ends with a gap. Pairs are solved exactly.
+    Memory is linear, except under ``complete``.
 
     Parameters
     ----------
@@ -65,11 +66,15 @@ def min_diameter(
         report the farthest-first bound. ``dp_rp`` takes the best split into intervals of the
         orderings that suit the input. ``complete`` (linkage), ``divisive`` and ``farthest_first``
         take no size bounds.
+    refine : bool, default True
+        Whether to choose, among the very many answers of one diameter, one with little spread inside
+        the clusters, so that they look compact. That is the sum of squares, or without coordinates
+        a like measure; under size bounds, rows count by weight. It applies to ``method="auto"``.
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
-        counted work, about a second at most, so that the answer repeats. The polynomial part of the
-        work always runs to its end.
+        counted work, about a second and a few for thousands of clusters, so that the answer
+        repeats. The polynomial part of the work always runs to its end.
     random_state : int, Generator or None, default 0
         The seed of the heuristics. None takes a fresh seed for each call.
     n_jobs : int, optional
@@ -114,15 +119,23 @@ def min_diameter(
     Partition(n_clusters=2, objective=5, optimal=True, sizes=[3, 1])
     """
     with Run(n_jobs, progress, time_limit, random_state) as run:
-        return solve(prepare(n_clusters, min_size, max_size, weights, metric, method), X, run)
+        describe = prepare(n_clusters, min_size, max_size, weights, metric, method, refine)
+        return solve(describe, X, run)
 
 
 def prepare(
-    n_clusters: Any, min_size: Any, max_size: Any, weights: Any, metric: Any, method: Any
+    n_clusters: Any,
+    min_size: Any,
+    max_size: Any,
+    weights: Any,
+    metric: Any,
+    method: Any,
+    refine: Any,
 ) -> Describer:
     n_clusters = count(n_clusters, "n_clusters", 1)
     bounds = check_common_bounds(min_size, max_size)
     check_name(method, "method")
+    refine = check_flag(refine, "refine")
     weights = None if weights is None else check_weights(weights)
 
     def describe(X: Any, reporter: Reporter | None) -> Problem:
@@ -134,6 +147,7 @@ def prepare(
             "weights": weights,
             "bounds": bounds,
             "method": method,
+            "refine": refine,
             "to_result": Partition._from_answer,
         }
         return scaled(problem, scale, "objective", "bound")

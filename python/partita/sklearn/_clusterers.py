@@ -31,6 +31,8 @@ class _Clusterer(ClusterMixin, BaseEstimator):
     _solver: ClassVar[Callable[..., Partition]]
     _takes_missing_pairs: ClassVar[bool]
     metric: Metric
+    # An estimator that was pickled without this parameter gets its default.
+    refine = True
 
     def fit(self, X: Any, y: object = None, weights: ArrayLike | None = None) -> Self:
         """Cluster the rows of ``X``.
@@ -185,8 +187,6 @@ class MaxSplitClustering(_Clusterer):
 
     _solver = max_split
     _takes_missing_pairs = True
-    # An estimator that was pickled without this parameter gets its default.
-    refine = True
 
     def __init__(
         self,
@@ -240,6 +240,10 @@ class MinDiameterClustering(_Clusterer):
         report the farthest-first bound. ``dp_rp`` takes the best split into intervals of the
         orderings that suit the input. ``complete`` (linkage), ``divisive`` and ``farthest_first``
         take no size bounds.
+    refine : bool, default True
+        Whether to choose, among the very many answers of one diameter, one with little spread inside
+        the clusters, so that they look compact. That is the sum of squares, or without coordinates
+        a like measure; under size bounds, rows count by weight. It applies to ``method="auto"``.
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
@@ -290,6 +294,7 @@ class MinDiameterClustering(_Clusterer):
         max_size: float | None = None,
         metric: Metric = "euclidean",
         method: str = "auto",
+        refine: bool = True,
         time_limit: float | None = None,
         random_state: RandomState = 0,
         n_jobs: int | None = None,
@@ -300,6 +305,7 @@ class MinDiameterClustering(_Clusterer):
         self.max_size = max_size
         self.metric = metric
         self.method = method
+        self.refine = refine
         self.time_limit = time_limit
         self.random_state = random_state
         self.n_jobs = n_jobs

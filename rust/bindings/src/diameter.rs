@@ -1,6 +1,7 @@
 //! `min_diameter`, `fewest_clusters`, and the pair that sets a diameter.
 
 use numpy::PyReadonlyArray1;
+use partita_core::DiameterMethod;
 use pyo3::prelude::*;
 
 use crate::problem::{Job, Problem};
@@ -17,11 +18,12 @@ pub struct MinDiameter<'py> {
     weights: Option<WeightArray<'py>>,
     bounds: Bounds,
     method: String,
+    refine: bool,
 }
 
 impl Problem for MinDiameter<'_> {
     fn job(&self) -> PyResult<Job<'_>> {
-        let Self { data, n_clusters, weights, bounds, method } = self;
+        let Self { data, n_clusters, weights, bounds, method, refine } = self;
         let read_space = data.reader()?;
         let read_weights = weights_reader(weights)?;
         let bounds = (*bounds).into();
@@ -29,6 +31,15 @@ impl Problem for MinDiameter<'_> {
             let method = method.parse()?;
             let space = read_space(rows, control)?;
             let weights = read_weights(rows, space.rows(), control)?;
+            if *refine && method == DiameterMethod::Auto {
+                return partita_core::min_diameter_refined(
+                    &space,
+                    *n_clusters,
+                    &weights,
+                    bounds,
+                    control,
+                );
+            }
             partita_core::min_diameter(&space, *n_clusters, &weights, bounds, method, control)
         }))
     }
@@ -41,18 +52,24 @@ pub struct FewestClusters<'py> {
     max_diameter: f64,
     weights: Option<WeightArray<'py>>,
     bounds: Bounds,
+    refine: bool,
 }
 
 impl Problem for FewestClusters<'_> {
     fn job(&self) -> PyResult<Job<'_>> {
-        let Self { data, max_diameter, weights, bounds } = self;
+        let Self { data, max_diameter, weights, bounds, refine } = self;
+        let solve = if *refine {
+            partita_core::fewest_clusters_refined
+        } else {
+            partita_core::fewest_clusters
+        };
         let read_space = data.reader()?;
         let read_weights = weights_reader(weights)?;
         let bounds = (*bounds).into();
         Ok(Job::new(data.size(), move |rows, control| {
             let space = read_space(rows, control)?;
             let weights = read_weights(rows, space.rows(), control)?;
-            partita_core::fewest_clusters(&space, *max_diameter, &weights, bounds, control)
+            solve(&space, *max_diameter, &weights, bounds, control)
         }))
     }
 }

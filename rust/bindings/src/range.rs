@@ -43,15 +43,18 @@ pub struct FewestRanges<'py> {
     data: ValueArray<'py>,
     max_range: Number,
     bounds: Bounds,
+    refine: bool,
 }
 
 impl Problem for FewestRanges<'_> {
     fn job(&self) -> PyResult<Job<'_>> {
-        let Self { data, max_range: Number(max_range), bounds } = self;
+        let Self { data, max_range: Number(max_range), bounds, refine } = self;
+        let solve =
+            if *refine { partita_core::fewest_ranges_refined } else { partita_core::fewest_ranges };
         let read_values = data.reader()?;
         let bounds = (*bounds).into();
         Ok(Job::new(data.len(), move |rows, control| {
-            partita_core::fewest_ranges(read_values(rows), *max_range, bounds, control)
+            solve(read_values(rows), *max_range, bounds, control)
         }))
     }
 }

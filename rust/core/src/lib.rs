@@ -11,7 +11,8 @@
 //! **Separation** keeps clusters far apart. The *split* of a partition is the least distance
 //! between two rows of different clusters, and [`max_split()`] maximises it. Without size limits,
 //! single linkage does that. With them, the pieces of the minimum spanning tree must be packed into
-//! clusters, which is a bin packing problem.
+//! clusters, which is a bin packing problem. [`make_folds`] builds on that for cross-validation: it
+//! keeps groups whole, evens out classes, and can drop a few rows to reach a given split.
 //!
 //! **Compactness** keeps each cluster small. A cluster's *diameter* is the largest distance between
 //! two of its rows. [`min_diameter`] minimises the largest diameter for a given number of clusters,
@@ -78,8 +79,9 @@
 //!
 //! | layer | modules |
 //! |---|---|
-//! | problems | `max_split`, `diameter`, `split_ordering`, `range`, `range_cut` |
-//! | building blocks | `mst`, `packing`, `colouring`, `ordering`, `flow` |
+//! | problems that build on others | `folds`, `diameter`, `range_cut` |
+//! | problems | `max_split`, `split_ordering`, `range` |
+//! | building blocks | `mst`, `packing`, `partitioning`, `colouring`, `ordering`, `flow` |
 //! | foundations | `space`, `graph`, `sizes`, `partition`, `sort`, `control`, `error` |
 //!
 //! Distances live in `space` alone, so a new metric goes there, beginning with [`Metric`]. Some
@@ -141,7 +143,9 @@ mod space;
 mod split_ordering;
 
 pub use control::{Control, Limit, Status, Watcher, Workers};
-pub use diameter::{DiameterMethod, fewest_clusters, min_diameter};
+pub use diameter::{
+    DiameterMethod, fewest_clusters, fewest_clusters_refined, min_diameter, min_diameter_refined,
+};
 pub use error::{Error, Result, ensure_memory};
 pub use flow::{AnyTerminals, Cuts, Slopes, Terminals, cut_breakpoints, min_cut, parametric_cut};
 pub use folds::{FoldRequest, Folds, balance_classes, make_folds};
@@ -151,7 +155,9 @@ pub use mst::minimum_spanning_tree;
 pub use ordering::{OrderingMethod, ordering};
 pub use packing::{PackingMethod, pack_bins};
 pub use partition::Partition;
-pub use range::{Normalizer, RangeObjective, Ranges, fewest_ranges, min_range};
+pub use range::{
+    Normalizer, RangeObjective, Ranges, fewest_ranges, fewest_ranges_refined, min_range,
+};
 pub use range_cut::min_range_cut;
 pub use sizes::{Amount, SizeBounds, Sizes, Weights};
 pub use space::{Metric, Numbers, Space, SparseTable, Table, Values};

@@ -41,6 +41,34 @@ pub(super) fn add_sites<'a>(set: &mut Vec<u32>, more: impl IntoIterator<Item = &
     set.dedup();
 }
 
+/// Gives each empty cluster a site of its own. Valid clusters can be empty only if there is no
+/// lower size bound, so they stay valid.
+pub(super) fn fill_empty(labels: &mut [u32], clusters: usize) {
+    let mut counts = vec![0_u32; clusters];
+    labels.iter().for_each(|&label| counts[label as usize] += 1);
+    let mut unused: Vec<u32> =
+        (0..clusters as u32).filter(|&label| counts[label as usize] == 0).collect();
+    for label in labels.iter_mut().rev() {
+        if counts[*label as usize] > 1 {
+            let Some(other) = unused.pop() else { return };
+            counts[*label as usize] -= 1;
+            *label = other;
+        }
+    }
+}
+
+/// The label of each of so many `sites`, given the members of all `clusters`.
+pub(super) fn labels_of<'a>(
+    clusters: impl IntoIterator<Item = &'a Vec<u32>>,
+    sites: usize,
+) -> Labels {
+    let mut labels = vec![0; sites];
+    for (label, members) in (0..).zip(clusters) {
+        members.iter().for_each(|&site| labels[site as usize] = label);
+    }
+    labels
+}
+
 /// Sites to be clustered: all rows of a call, or some of them.
 pub(super) struct DiameterInstance<'a> {
     /// The sites, in nested order.

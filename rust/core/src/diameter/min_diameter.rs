@@ -2,18 +2,18 @@
 //!
 //! Every method starts with a farthest-first traversal, which proves a first bound. The default
 //! method then finds first clusters within the size bounds, adds the bounds that sizes give, and
-//! leaves the remaining gap to `pool.rs` and `bracket.rs`.
+//! leaves the remaining gap to `bracket.rs`, to `pool.rs` and to the searches for many clusters.
 
 use std::str::FromStr;
 
 use super::baselines::farthest_first::Traversal;
 use super::baselines::{complete_linkage, divisive};
 use super::bracket::Bracket;
-use super::instance::{DiameterInstance, Labels, Solution, keep_best};
-use super::lower::size_bounds;
-use super::pool;
-use super::tuning;
+use super::instance::{DiameterInstance, Labels, Solution, fill_empty, keep_best};
+use super::lower::{self, size_bounds};
 use super::upper::dp_rp::{self, Shape};
+use super::upper::many_clusters;
+use super::{pairs, pool, spread, tuning};
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_memory, refuse};
 use crate::max_split::{ClusterCount, SizeRequest};
@@ -96,6 +96,35 @@ pub fn min_diameter(
     method: DiameterMethod,
     control: &Control,
 ) -> Result<Partition> {
+    solve(space, clusters, weights, bounds, method, false, control)
+}
+
+/// [`min_diameter`] by [`DiameterMethod::Auto`], which then chooses among the clusters within the
+/// diameter that it found some with a low sum of squares, so that they look compact.
+///
+/// That takes a fixed amount of work more, whatever the limit of `control`.
+///
+/// # Errors
+/// Those of [`min_diameter`].
+pub fn min_diameter_refined(
+    space: &Space,
+    clusters: usize,
+    weights: &Weights,
+    bounds: SizeBounds,
+    control: &Control,
+) -> Result<Partition> {
+    solve(space, clusters, weights, bounds, DiameterMethod::Auto, true, control)
+}
+
+fn solve(
+    space: &Space,
+    clusters: usize,
+    weights: &Weights,
+    bounds: SizeBounds,
+    method: DiameterMethod,
+    refines: bool,
+    control: &Control,
+) -> Result<Partition> {
     use DiameterMethod::*;
     weights.ensure_rows(space.rows())?;
     if !matches!(method, Auto | DpRp) && bounds != SizeBounds::default() {
@@ -147,7 +176,13 @@ pub fn min_diameter(
     };
     fill_empty(&mut labels, clusters);
     // The objective is measured on the final labels, whatever the search believed.
-    let diameter = instance.diameter(&labels, control)?;
+    let mut diameter = instance.diameter(&labels, control)?;
+    if refines && diameter.is_finite() {
+        spread::refine(&instance, clusters, &mut labels, diameter, None, &budget)?;
+        let narrower = instance.diameter(&labels, control)?;
+        assert!(narrower <= diameter, "refinement has widened a cluster");
+        diameter = narrower;
+    }
     let objective = finite(Amount::Real(diameter))?;
     assert!(bound <= diameter, "the clusters are narrower than their proven bound");
     if is_only_partition {
@@ -203,16 +238,92 @@ fn search(
         bound = bound.max(size_bounds::by_components(instance, clusters, control)?);
     }
     let mut bracket = Bracket { best, bound };
-    if !instance.is_bounded()
-        && view.len() >= tuning::POOL_SITES.get(control)
-        && clusters <= tuning::POOL_CLUSTERS
-    {
+    if pairs::suit(instance, clusters) {
+        budget.grant(tuning::MATCHING_WORK_PER_SITE * view.len() as u64);
+        budget
+            .attempt(u64::MAX, |budget| pairs::close(instance, clusters, &mut bracket, budget))?;
+    } else {
+        narrow(instance, clusters, &mut bracket, &traversal.centres, budget)?;
+    }
+    Ok(bracket)
+}
+
+/// Runs the searches that suit the instance, the most promising first. The `outliers` are the first
+/// sites of a farthest-first traversal.
+fn narrow(
+    instance: &DiameterInstance,
+    clusters: usize,
+    bracket: &mut Bracket,
+    outliers: &[u32],
+    budget: &mut Budget,
+) -> Result<()> {
+    let control = budget.control;
+    let sites = instance.len();
+    let has_many = clusters >= tuning::MANY_CLUSTERS.get(control);
+    let has_pool = !instance.is_bounded()
+        && sites >= tuning::POOL_SITES.get(control)
+        && clusters <= tuning::POOL_CLUSTERS;
+    let pool_first_sites = tuning::POOL_FIRST_SITES.get(control);
+    let is_large = clusters >= tuning::VERY_MANY_CLUSTERS.get(control) || sites >= pool_first_sites;
+    let first_work = tuning::FIRST_SEARCH_WORK.get(control) as u64;
+    if (has_many || has_pool) && !is_large {
+        budget.within(first_work, |budget| {
+            bracket.close(instance, clusters, outliers, f64::INFINITY, budget)
+        })?;
+        if has_pool {
+            budget.grant(first_work / pool_first_sites as u64 * sites as u64);
+        }
+    }
+    if has_many && !bracket.is_closed() {
+        search_many(instance, clusters, bracket, budget)?;
+    }
+    if has_pool && !bracket.is_closed() {
         budget.attempt(u64::MAX, |budget| {
-            pool::close(instance, clusters, &mut bracket, &traversal.centres, budget)
+            pool::close(instance, clusters, bracket, outliers, budget)
         })?;
     }
-    bracket.close(instance, clusters, &traversal.centres, f64::INFINITY, budget)?;
-    Ok(bracket)
+    bracket.close(instance, clusters, outliers, f64::INFINITY, budget)
+}
+
+/// The steps that pay only where the `clusters` are many. They have work of their own.
+fn search_many(
+    instance: &DiameterInstance,
+    clusters: usize,
+    bracket: &mut Bracket,
+    budget: &mut Budget,
+) -> Result<()> {
+    let sites = instance.len() as u64;
+    let work = tuning::many_clusters_work(sites, clusters as u64, budget.seconds_left());
+    let began = budget.used();
+    budget.grant(2 * work);
+    if !budget.is_spent() {
+        let Bracket { best, bound } = &*bracket;
+        let share = if instance.window.min == 0 { work / 2 } else { work };
+        let found = budget.within(share, |budget| {
+            many_clusters::from_least_spread(instance, clusters, &best.labels, *bound, budget)
+        })?;
+        if let Some(found) = found.filter(|found| found.diameter < best.diameter) {
+            bracket.best = found;
+        }
+    }
+    if !bracket.is_closed() {
+        budget.attempt(work / 4, |budget| {
+            lower::many_clusters::by_far_sites(instance, clusters, bracket, budget)
+        })?;
+    }
+    if instance.is_bounded() {
+        budget.attempt(work / 4, |budget| {
+            lower::many_clusters::by_cliques(instance, clusters, bracket, budget)
+        })?;
+    }
+    if instance.window.min == 0 {
+        let Bracket { best, bound } = bracket;
+        let share = (2 * work).saturating_sub(budget.used() - began).min(work);
+        budget.within(share, |budget| {
+            many_clusters::by_regrouping(instance, clusters, best, *bound, budget)
+        })?;
+    }
+    Ok(())
 }
 
 /// Finds clusters within the size bounds by bin packing, whatever their distances.
@@ -231,21 +342,5 @@ fn packed(
         }
         Verdict::Impossible => Err(request.unpackable(control)),
         Verdict::Undecided => Err(Error::undecided()),
-    }
-}
-
-/// Gives each empty cluster a site of its own. A cluster can be empty only if there is no lower
-/// size bound, so the cluster that loses the site stays valid.
-fn fill_empty(labels: &mut [u32], clusters: usize) {
-    let mut counts = vec![0_u32; clusters];
-    labels.iter().for_each(|&label| counts[label as usize] += 1);
-    let mut unused: Vec<u32> =
-        (0..clusters as u32).filter(|&label| counts[label as usize] == 0).collect();
-    for label in labels.iter_mut().rev() {
-        if counts[*label as usize] > 1 {
-            let Some(other) = unused.pop() else { return };
-            counts[*label as usize] -= 1;
-            *label = other;
-        }
     }
 }

@@ -17,6 +17,8 @@
 //! - `min_diameter.rs` picks the method, and finds the first clusters and the first bound.
 //! - `bracket.rs` then runs proof and local search side by side until they meet.
 //! - `lower/` holds the proofs, and `upper/` the searches for better clusters.
+//! - `pairs.rs` solves clusters of two sites exactly, as a matching.
+//! - `spread/` chooses compact clusters among those that tie, and starts the search for many.
 //! - `pool.rs` solves a large input through a growing sample of it.
 //! - `assignment.rs` extends the clusters of a few sites to the others, for proofs and the pool.
 //! - `fewest_clusters/` solves the second problem, with the same proofs and local search.
@@ -30,9 +32,11 @@ mod fewest_clusters;
 mod instance;
 mod lower;
 mod min_diameter;
+mod pairs;
 mod pool;
+mod spread;
 mod tuning;
 mod upper;
 
-pub use fewest_clusters::fewest_clusters;
-pub use min_diameter::{DiameterMethod, min_diameter};
+pub use fewest_clusters::{fewest_clusters, fewest_clusters_refined};
+pub use min_diameter::{DiameterMethod, min_diameter, min_diameter_refined};

@@ -147,7 +147,15 @@ pub const LIKELY_ENDS: Cutoff = Cutoff { usual: 96, lowered: 2 };
 // The pool.
 
 /// From this many sites, solving a pool of them pays for its passes over all sites.
-pub const POOL_SITES: Cutoff = Cutoff { usual: 40_000, lowered: 2 };
+pub const POOL_SITES: Cutoff = Cutoff { usual: 6000, lowered: 2 };
+
+/// From this many, the pool comes first. With fewer, it follows the search on all sites, and gets
+/// that fraction of [`FIRST_SEARCH_WORK`] on top, so that quality does not jump at either size.
+pub const POOL_FIRST_SITES: Cutoff = Cutoff { usual: 40_000, lowered: 6 };
+
+/// The most work of the search on all sites, where the pool or the searches for many clusters come
+/// after it. It is about the default budget.
+pub const FIRST_SEARCH_WORK: Cutoff = Cutoff { usual: 880_000_000, lowered: 3000 };
 
 /// With more clusters than this, a pool is too small to stand for all sites.
 pub const POOL_CLUSTERS: usize = 100;
@@ -354,3 +362,114 @@ pub const LARGEST_NEIGHBOURHOOD: usize = 256;
 /// The most near pairs for each site that `fewest_clusters` lists, at 48 bytes each. With more,
 /// the clusters are few, and each scans the sites for itself.
 pub const LISTED_PAIRS_PER_SITE: Cutoff = Cutoff { usual: 64, lowered: 3 };
+
+/// The work after which a component is solved afresh for one count after another, if its clusters
+/// are valid and if they are not. Regrouping settles easy components before that.
+pub const WORK_BEFORE_COUNTS: [Cutoff; 2] =
+    [Cutoff { usual: 150_000_000, lowered: 3000 }, Cutoff { usual: 5_000_000, lowered: 0 }];
+
+/// The number of counts that the work for them is divided among. More get less work each.
+pub const COUNT_TRIES: u64 = 4;
+
+/// The first count is lower than the present one by one part in so many. Later steps double.
+pub const FIRST_COUNT_STEP_DIVISOR: usize = 16;
+
+// Many clusters.
+
+/// From this many clusters, k-means and regrouping may find better ones than the multilevel search.
+pub const MANY_CLUSTERS: Cutoff = Cutoff { usual: 24, lowered: 2 };
+
+/// From this many they nearly always do, and come first.
+pub const VERY_MANY_CLUSTERS: Cutoff = Cutoff { usual: 64, lowered: 3 };
+
+/// The work of those searches, on top of the default budget, or else within the `seconds` that are
+/// left. It grows with the sites and the clusters, so that small problems stay quick.
+pub fn many_clusters_work(sites: u64, clusters: u64, seconds: Option<f64>) -> u64 {
+    let small = sites.saturating_mul(clusters.pow(2).min(1 << 30)).saturating_mul(10);
+    let work = small.min(400_000_000) + 2000 * sites + 200_000 * clusters.min(5000);
+    // Under a far deadline, only the largest problems gain from more.
+    seconds.map_or(work, |seconds| {
+        ((seconds * 3e8) as u64).min(work.saturating_mul(1 + clusters / 50))
+    })
+}
+
+/// The steps of a bisection for a bound. Each halves what the bound may fall short by.
+pub const BOUND_BISECTIONS: usize = 10;
+
+/// The most branches in the search for a clique around one site. More decide denser places.
+pub const CLIQUE_BRANCHES: usize = 2000;
+
+/// Cyclic exchanges serve clusters of up to this many sites on average. Their cost grows with the
+/// square of it.
+pub const CHAINED_CLUSTER_SITES: usize = 24;
+
+/// The sites that a short and a long search for a chain try. More find longer chains, and fail
+/// more slowly.
+pub const CHAIN_SITES: [usize; 2] = [100, 4000];
+
+/// That search is stuck after failing this often at one diameter.
+pub const CHAIN_PATIENCE: usize = 1500;
+
+/// The nearest sites that a search for a matching tries first. More spare asking the tree.
+pub const MATCHING_NEIGHBOURS: Cutoff = Cutoff { usual: 10, lowered: 1 };
+
+/// The work of that search for each site, on top of the default budget. Only inputs in which most
+/// pairs are within the diameter need as much.
+pub const MATCHING_WORK_PER_SITE: u64 = 200_000;
+
+// The spread.
+
+/// The work of refinement, to which each site adds [`REFINING_WORK_PER_SITE`].
+pub const REFINING_WORK: u64 = 120_000_000;
+
+/// See [`REFINING_WORK`]. It is multiplied by the square root of the work of one distance.
+pub const REFINING_WORK_PER_SITE: u64 = 300;
+
+/// A small input gets this much for the square of its sites, so that batches of them stay quick.
+pub const SMALL_REFINING_WORK: u64 = 200;
+
+/// The most work of refinement once the deadline has passed, which is then overrun by that much.
+pub const LATE_REFINING_WORK: u64 = 60_000_000;
+
+/// Refinement ends with a pass that lowers the spread by less than this share.
+pub const LEAST_GAIN: f64 = 1e-5;
+
+/// The members that stand for a cluster's centre where there are no coordinates. Each is one more
+/// distance for every move that is priced.
+pub const SPREAD_SAMPLE: usize = 16;
+
+/// The fewest and the most near clusters that sites try; in between, three for each dimension.
+pub const NEAR_CENTRES: [usize; 2] = [6, 12];
+
+/// The most clusters that one search for a negative cycle expands. More find longer cycles.
+pub const CHAIN_CLUSTERS: usize = 24;
+
+/// The cheapest sites on an arc among which that search seeks one of a fitting weight.
+pub const PARTNERS_PER_ARC: usize = 8;
+
+/// Prices balance clusters of at least this many sites on average. In smaller ones, each site
+/// changes the price too much.
+pub const PRICED_CLUSTER_SITES: Cutoff = Cutoff { usual: 10, lowered: 2 };
+
+/// k-means begins on a sample with this many sites for each cluster. A larger one is slower, and
+/// leaves less to do on all sites.
+pub const KMEANS_SITES_PER_CLUSTER: Cutoff = Cutoff { usual: 30, lowered: 1 };
+
+/// That sample is as large as for this many clusters at least.
+pub const KMEANS_LEAST_CLUSTERS: Cutoff = Cutoff { usual: 30, lowered: 1 };
+
+/// The most passes of k-means in a row. Prices need dozens to settle.
+pub const KMEANS_PASSES: usize = 100;
+
+/// The passes after which a swap of centres is judged. More judge better, and allow fewer swaps.
+pub const SWAP_PASSES: usize = 5;
+
+/// Swaps end after this many of a single centre in a row have gained next to nothing.
+pub const SWAP_PATIENCE: usize = 6;
+
+/// k-means has settled once a pass moves no more than one in so many sites.
+pub const SETTLED_DIVISOR: usize = 1000;
+
+/// The factor by which prices grow steeper after a pass that breaks a size bound. A larger one
+/// meets the bounds sooner, with more spread.
+pub const STIFFNESS_GROWTH: f64 = 1.08;

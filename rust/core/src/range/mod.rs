@@ -17,6 +17,7 @@
 //! - [`discounted_sum`] does so for two clusters of which one counts only in part.
 //! - [`normalized`] is the dynamic program for ranges divided by a function of the count.
 //! - [`bounded`] adds size bounds, by Lagrangian relaxation.
+//! - [`spread`] chooses, among the fewest clusters, some with a low sum of squares.
 //! - [`labels`] turns cuts into a label for each row.
 //! - [`tuning`] holds the tuning constants.
 
@@ -28,6 +29,7 @@ mod megiddo;
 mod normalized;
 mod range_sum;
 mod request;
+mod spread;
 #[cfg(test)]
 mod tests;
 mod tuning;
@@ -118,6 +120,29 @@ pub fn fewest_ranges(
     bounds: SizeBounds,
     control: &Control,
 ) -> Result<Partition> {
+    solve_fewest(values, max_range, bounds, false, control)
+}
+
+/// [`fewest_ranges`], which then moves the cuts between the clusters to lower their sum of squares.
+///
+/// # Errors
+/// Those of [`fewest_ranges`].
+pub fn fewest_ranges_refined(
+    values: Values,
+    max_range: Amount,
+    bounds: SizeBounds,
+    control: &Control,
+) -> Result<Partition> {
+    solve_fewest(values, max_range, bounds, true, control)
+}
+
+fn solve_fewest(
+    values: Values,
+    max_range: Amount,
+    bounds: SizeBounds,
+    refines: bool,
+    control: &Control,
+) -> Result<Partition> {
     if max_range.to_f64().is_nan() || max_range.to_f64() < 0.0 {
         refuse!("max_diameter is {max_range}, but must be a number that is not negative");
     }
@@ -125,7 +150,10 @@ pub fn fewest_ranges(
     let lengths = request::check_any_count(line.len(), bounds)?;
     control.report("searching", None, None);
     let limit = line.width_within(max_range);
-    let cuts = max_range::fewest(&line, limit, lengths, control)?;
+    let mut cuts = max_range::fewest(&line, limit, lengths, control)?;
+    if refines {
+        spread::lower(&line, &mut cuts, limit, lengths, control)?;
+    }
     assert!(widths(&line, &cuts).all(|width| width <= limit), "a cluster is wider than max_range");
     let count = cuts.len() - 1;
     let mut labels = labels::ascending(line, &cuts, control)?;

@@ -37,3 +37,7 @@ pub const MOST_ENDS_PER_TASK: usize = 1024;
 /// A sum of float ranges within size bounds is solved again if capping the gaps makes the unit this
 /// many times finer. A lower factor solves again for fewer bits.
 pub const RESCALING_GAIN: f64 = 1024.0;
+
+/// The most sweeps that move cuts to lower the spread. Each costs a pass over the values, and
+/// carries room one run further against its direction.
+pub const SPREAD_SWEEPS: usize = 4;

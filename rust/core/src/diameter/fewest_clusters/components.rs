@@ -25,6 +25,16 @@ pub(super) struct Component {
     pub subset: Subset,
 }
 
+impl Component {
+    /// Takes the clusters that some `labels` of its sites give.
+    pub fn set_labels(&mut self, labels: &[u32], control: &Control) -> Result<()> {
+        self.clusters = members(labels, control)?;
+        self.clusters.retain(|sites| !sites.is_empty());
+        self.clusters.iter_mut().flatten().for_each(|site| *site = self.sites[*site as usize]);
+        Ok(())
+    }
+}
+
 impl CoverProblem<'_> {
     /// The components. Where the greedy clusters are few or already optimal, and there are no size
     /// bounds, all sites are treated as one component, which saves a spanning tree.

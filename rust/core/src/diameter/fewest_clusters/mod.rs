@@ -8,16 +8,17 @@
 //! - `components.rs` finds the components, with their first clusters and bounds.
 //! - `infeasibility.rs` proves that `min_size` cannot be met, and says why.
 //! - `listed.rs` serves inputs in which some pairs have no distance.
-//! - `rounds.rs` improves the components.
+//! - `rounds.rs` improves the components, and `counts.rs` solves them afresh.
 
 mod components;
+mod counts;
 mod infeasibility;
 mod listed;
 mod rounds;
 
-use super::instance::DiameterInstance;
-use super::tuning;
+use super::instance::{DiameterInstance, labels_of};
 use super::upper::regrouping::Clusters;
+use super::{spread, tuning};
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_memory, refuse};
 use crate::partition::{Partition, renumber};
@@ -94,6 +95,34 @@ pub fn fewest_clusters(
     bounds: SizeBounds,
     control: &Control,
 ) -> Result<Partition> {
+    solve(space, max_diameter, weights, bounds, false, control)
+}
+
+/// [`fewest_clusters`], which then chooses among the answers with as many clusters one with a low
+/// sum of squares, so that they look compact.
+///
+/// That takes a fixed amount of work more, whatever the limit of `control`.
+///
+/// # Errors
+/// Those of [`fewest_clusters`].
+pub fn fewest_clusters_refined(
+    space: &Space,
+    max_diameter: f64,
+    weights: &Weights,
+    bounds: SizeBounds,
+    control: &Control,
+) -> Result<Partition> {
+    solve(space, max_diameter, weights, bounds, true, control)
+}
+
+fn solve(
+    space: &Space,
+    max_diameter: f64,
+    weights: &Weights,
+    bounds: SizeBounds,
+    refines: bool,
+    control: &Control,
+) -> Result<Partition> {
     if max_diameter.is_nan() || max_diameter < 0.0 {
         refuse!("max_diameter is {max_diameter}, but must be a number that is not negative");
     }
@@ -124,9 +153,18 @@ pub fn fewest_clusters(
         problem.ensure_no_isolated_site(&components, budget)
     })?;
     problem.improve(&mut components, &mut budget)?;
-    let mut labels = vec![0; space.rows()];
-    for (label, sites) in (0..).zip(components.iter().flat_map(|component| &component.clusters)) {
-        sites.iter().for_each(|&site| labels[site as usize] = label);
+    let clusters = components.iter().flat_map(|component| &component.clusters);
+    let mut labels = labels_of(clusters, space.rows());
+    if refines {
+        let count = total_clusters(&components);
+        spread::refine(
+            &problem.instance,
+            count,
+            &mut labels,
+            max_diameter,
+            problem.near.as_ref(),
+            &budget,
+        )?;
     }
     // As with the sizes, a loud failure is better than an answer that breaks its limit.
     let diameter = problem.instance.diameter(&labels, control)?;

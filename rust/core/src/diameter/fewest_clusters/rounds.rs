@@ -10,10 +10,9 @@ use super::{CoverProblem, total_bound, total_clusters};
 use crate::colouring::Colouring;
 use crate::control::{Budget, Limit, locked};
 use crate::diameter::lower::subset::Decision;
-use crate::diameter::tuning;
 use crate::diameter::upper::regrouping::{Clusters, regroup};
+use crate::diameter::{pairs, tuning};
 use crate::error::{Error, Result};
-use crate::partition::members;
 use crate::sizes::Size;
 
 /// Some neighbouring clusters that are regrouped together.
@@ -35,6 +34,13 @@ impl CoverProblem<'_> {
         let control = budget.control;
         let mut rng = control.rng();
         let mut planned_work = tuning::FIRST_REGROUPING_WORK;
+        if pairs::are_forced(&self.instance) {
+            for component in components.iter_mut().filter(|component| self.is_open(component)) {
+                self.match_pairs(component, budget)?;
+            }
+        }
+        // Whether other counts have been tried: for valid clusters, and for invalid ones.
+        let mut has_tried = [self.instance.view.space.has_missing_pairs(); 2];
         loop {
             self.ensure_enough_weight(components)?;
             let count = total_clusters(components) as f64;
@@ -50,6 +56,22 @@ impl CoverProblem<'_> {
             }
             let clusters: u64 = open.iter().map(|component| component.clusters.len() as u64).sum();
             let sites: u64 = open.iter().map(|component| component.sites.len() as u64).sum();
+            let state = usize::from(!is_valid);
+            if !has_tried[state]
+                && budget.used() >= tuning::WORK_BEFORE_COUNTS[state].get(control) as u64
+            {
+                has_tried[state] = true;
+                let work = tuning::many_clusters_work(sites, clusters, budget.seconds_left());
+                let is_promising = !is_valid
+                    || sites >= tuning::PRICED_CLUSTER_SITES.get(control) as u64 * clusters
+                    || (self.instance.window.min > 0 && self.near.is_none());
+                for component in open.iter_mut().filter(|_| is_promising) {
+                    let share = work / sites * component.sites.len() as u64;
+                    budget.grant(share);
+                    budget.within(share, |budget| self.try_counts(component, budget))?;
+                }
+                continue;
+            }
             let work = planned_work
                 .max(tuning::REGROUPING_WORK_PER_SITE * sites / clusters)
                 .min(budget.left() / clusters + 1);
@@ -148,13 +170,7 @@ impl CoverProblem<'_> {
             };
             match answer {
                 Colouring::Refuted => component.bound += 1,
-                Colouring::Found(labels) => {
-                    component.clusters = members(&labels, budget.control)?;
-                    component.clusters.retain(|sites| !sites.is_empty());
-                    for site in component.clusters.iter_mut().flatten() {
-                        *site = component.sites[*site as usize];
-                    }
-                }
+                Colouring::Found(labels) => component.set_labels(&labels, budget.control)?,
             }
         }
         Ok(())

@@ -15,7 +15,7 @@ use crate::sizes::{Size, Window};
 use crate::sort;
 
 /// The least weight that any one of so many `clusters` can have, given what the others can hold.
-fn least_load(instance: &DiameterInstance, clusters: usize) -> Size {
+pub(super) fn least_load(instance: &DiameterInstance, clusters: usize) -> Size {
     let total: Size = instance.weights.iter().sum();
     instance.window.min.max(total.saturating_sub(instance.window.max * (clusters as Size - 1)))
 }

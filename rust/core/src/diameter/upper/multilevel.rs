@@ -233,3 +233,17 @@ pub(crate) fn descend(
     *labels = search.labels;
     Ok(best)
 }
+
+/// Valid clusters within a `diameter` that differ little from some `labels`, if any are found.
+pub(crate) fn repair(
+    instance: &DiameterInstance,
+    clusters: usize,
+    labels: Labels,
+    diameter: f64,
+    budget: &mut Budget,
+) -> Result<Option<Labels>> {
+    let mut search =
+        EjectionSearch::new(instance, labels, clusters, budget.control.rng().u64(..), budget)?;
+    search.enforce_limit(diameter, budget)?;
+    Ok(budget.attempt(u64::MAX, |budget| search.run(budget))?.map(|()| search.labels))
+}

@@ -1,0 +1,298 @@
+//! Lowers the spread of valid clusters, which stay valid after every step.
+//!
+//! With the centres fixed, the best labels under size bounds solve a transportation problem. Its
+//! graph has a vertex for each cluster, and an arc for the cheapest site to send from one to
+//! another. Each pass first makes the single moves that gain. It then cancels negative cycles and
+//! paths, which it seeks only along prefixes that gain, as in Lin and Kernighan's method.
+
+use super::centres::{Centres, masses};
+use crate::control::Budget;
+use crate::diameter::instance::{DiameterInstance, Labels};
+use crate::diameter::tuning;
+use crate::error::Result;
+use crate::sizes::Size;
+use crate::space::Threshold;
+use crate::space::boxtree::BoxTree;
+use crate::space::near::Neighbours;
+
+/// Changes `labels` within the size bounds and a `diameter`, and empties no cluster. Returns their
+/// spread. The `listed` pairs, if there are any, are all those within the diameter.
+pub(super) fn improve(
+    instance: &DiameterInstance,
+    clusters: usize,
+    labels: &mut Labels,
+    diameter: f64,
+    listed: Option<&Neighbours>,
+    budget: &mut Budget,
+) -> Result<f64> {
+    let masses = masses(instance);
+    let mut centres = Centres::new(&instance.view, &masses, labels, clusters, budget)?;
+    let mut spread: f64 = centres.spreads(&masses, budget)?.iter().sum();
+    let mut near = Vec::new();
+    let mut slots = vec![0; labels.len()];
+    for turn in 0.. {
+        if turn % 4 == 0 {
+            near = centres.near(labels, listed, budget)?;
+        }
+        let before = labels.clone();
+        let mut pass = Pass {
+            instance,
+            masses: &masses,
+            centres: &centres,
+            limit: instance.view.threshold(diameter),
+            labels,
+            loads: centres.members.iter().map(|sites| instance.load(sites)).collect(),
+            counts: centres.members.iter().map(Vec::len).collect(),
+            trees: vec![None; clusters],
+            slots: &mut slots,
+            work: 50 * clusters,
+        };
+        if pass.move_singly(&near, budget)? {
+            pass.cancel_cycles(&near, budget)?;
+        }
+        if *labels == before {
+            break;
+        }
+        centres.update(&masses, labels, budget)?;
+        let lower: f64 = centres.spreads(&masses, budget)?.iter().sum();
+        // Only a sampled centre can be worse than the one before.
+        if lower > spread {
+            *labels = before;
+            break;
+        }
+        let gain = std::mem::replace(&mut spread, lower) - lower;
+        if gain <= tuning::LEAST_GAIN * spread || budget.is_spent() {
+            break;
+        }
+    }
+    Ok(spread)
+}
+
+/// A site that could change its cluster.
+#[derive(Clone, Copy)]
+struct Move {
+    /// What that adds to the spread.
+    cost: f64,
+    site: u32,
+    to: u32,
+}
+
+/// The end of a chain of moves, each of which leaves the cluster that the one before has entered.
+#[derive(Clone, Copy)]
+struct Link {
+    last: Move,
+    /// The cost of the whole chain.
+    total: f64,
+    /// The link before it, or itself if it is the first.
+    previous: usize,
+}
+
+struct Pass<'a> {
+    instance: &'a DiameterInstance<'a>,
+    masses: &'a [f64],
+    centres: &'a Centres<'a>,
+    limit: Threshold,
+    labels: &'a mut Labels,
+    loads: Vec<Size>,
+    counts: Vec<usize>,
+    /// The members of each cluster that a site has tried to enter.
+    trees: Vec<Option<BoxTree<'a>>>,
+    /// Each site's slot in its cluster's tree.
+    slots: &'a mut [u32],
+    /// The work that is not charged yet.
+    work: usize,
+}
+
+impl Pass<'_> {
+    /// Whether the site of a move lies within the diameter of all members of its new cluster.
+    fn is_admitted(&mut self, Move { site, to, .. }: Move) -> bool {
+        if self.limit.distance == f64::INFINITY {
+            return true;
+        }
+        let tree = self.trees[to as usize].get_or_insert_with(|| {
+            let mut sites = self.centres.members[to as usize].clone();
+            sites.retain(|&member| self.labels[member as usize] == to);
+            (0..).zip(&sites).for_each(|(slot, &member)| self.slots[member as usize] = slot);
+            self.work += 200 + sites.len() * (8 + 2 * self.instance.view.axes);
+            BoxTree::new(&self.instance.view, sites)
+        });
+        !tree.any_beyond(site, &self.limit, &mut self.work)
+    }
+
+    /// Whether a `cluster` is valid after a site has `entered` it and one has `left`, if any has.
+    fn fits(&self, cluster: u32, entered: Option<u32>, left: Option<u32>) -> bool {
+        let weight = |site: Option<u32>| site.map_or(0, |site| self.instance.weight(site));
+        let load = self.loads[cluster as usize] + weight(entered) - weight(left);
+        self.instance.window.violation(load) == 0
+            && (entered.is_some() || self.counts[cluster as usize] > 1)
+    }
+
+    /// Makes a move that [`Self::is_admitted`].
+    fn make(&mut self, Move { site, to, .. }: Move) {
+        let from = std::mem::replace(&mut self.labels[site as usize], to) as usize;
+        if let Some(tree) = &mut self.trees[from] {
+            tree.remove(self.slots[site as usize] as usize);
+        }
+        if let Some(tree) = &mut self.trees[to as usize] {
+            self.slots[site as usize] = tree.push(site) as u32;
+            self.work += (20 + 16 * self.instance.view.axes) * (1 + tree.top());
+        }
+        self.loads[from] -= self.instance.weight(site);
+        self.loads[to as usize] += self.instance.weight(site);
+        self.counts[from] -= 1;
+        self.counts[to as usize] += 1;
+    }
+
+    /// The moves of the sites that have been in a cluster all along, to each of its `near` ones.
+    fn each_move(&mut self, from: u32, near: &[u32], mut visit: impl FnMut(usize, Move)) {
+        let sites = &self.centres.members[from as usize];
+        self.work += sites.len() * (1 + near.len()) * self.centres.work();
+        for &site in sites.iter().filter(|&&site| self.labels[site as usize] == from) {
+            let own = self.centres.cost(site, from);
+            for (index, &to) in near.iter().enumerate() {
+                let cost = self.masses[site as usize] * (self.centres.cost(site, to) - own);
+                visit(index, Move { cost, site, to });
+            }
+        }
+    }
+
+    /// Makes the moves that gain, the best first. Returns whether a size bound stopped any.
+    fn move_singly(&mut self, near: &[Vec<u32>], budget: &mut Budget) -> Result<bool> {
+        let mut is_held_back = false;
+        let mut moves = Vec::new();
+        for (from, near) in (0..).zip(near).filter(|(_, near)| !near.is_empty()) {
+            self.each_move(from, near, |_, own| moves.extend((own.cost < 0.0).then_some(own)));
+            moves.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+            for own in moves.drain(..) {
+                budget.charge(40 + std::mem::take(&mut self.work))?;
+                let site = Some(own.site);
+                if self.labels[own.site as usize] != from {
+                    continue;
+                } else if !(self.fits(from, None, site) && self.fits(own.to, site, None)) {
+                    is_held_back = true;
+                } else if self.is_admitted(own) {
+                    self.make(own);
+                }
+            }
+            budget.charge(std::mem::take(&mut self.work))?;
+        }
+        Ok(is_held_back)
+    }
+
+    fn cancel_cycles(&mut self, near: &[Vec<u32>], budget: &mut Budget) -> Result<()> {
+        // For each cluster and each near one, the cheapest moves, the best last.
+        let mut arcs: Vec<Vec<Vec<Move>>> = Vec::new();
+        for (from, near) in (0..).zip(near) {
+            let mut own = vec![Vec::new(); near.len()];
+            self.each_move(from, near, |index, each| own[index].push(each));
+            let kept = 8 + self.counts[from as usize] / 4;
+            for moves in &mut own {
+                self.work += 60 + 15 * moves.len();
+                if moves.len() > kept {
+                    moves.select_nth_unstable_by(kept, |a, b| a.cost.total_cmp(&b.cost));
+                    *moves = moves[..kept].to_vec();
+                }
+                moves.sort_unstable_by(|a, b| b.cost.total_cmp(&a.cost).then(a.site.cmp(&b.site)));
+            }
+            arcs.push(own);
+            budget.charge(std::mem::take(&mut self.work))?;
+        }
+        let mut search =
+            ChainSearch { arcs, links: Vec::new(), reached: vec![0; near.len()], stamp: 0 };
+        for (from, near) in (0..).zip(near) {
+            for arc in 0..near.len() {
+                while let Some(first) = search.cheapest(self, from, arc, None, 0.0) {
+                    if !search.complete(self, from, first) {
+                        break;
+                    }
+                    budget.charge(std::mem::take(&mut self.work))?;
+                }
+            }
+            budget.charge(std::mem::take(&mut self.work))?;
+        }
+        Ok(())
+    }
+}
+
+struct ChainSearch {
+    arcs: Vec<Vec<Vec<Move>>>,
+    links: Vec<Link>,
+    /// For each cluster, the latest search that has reached it.
+    reached: Vec<u32>,
+    stamp: u32,
+}
+
+impl ChainSearch {
+    /// The cheapest admitted move on an `arc` that costs less than the `ceiling`, and that leaves
+    /// its cluster valid if a site has `entered` that.
+    fn cheapest(
+        &mut self,
+        pass: &mut Pass,
+        from: u32,
+        arc: usize,
+        entered: Option<u32>,
+        ceiling: f64,
+    ) -> Option<Move> {
+        let moves = &mut self.arcs[from as usize][arc];
+        for index in (0..moves.len()).rev() {
+            let own = moves[index];
+            pass.work += 12;
+            if own.cost >= ceiling || moves.len() - index > tuning::PARTNERS_PER_ARC {
+                break;
+            } else if pass.labels[own.site as usize] != from {
+                moves.remove(index);
+            } else if entered.is_none() || pass.fits(from, entered, Some(own.site)) {
+                if pass.is_admitted(own) {
+                    return Some(own);
+                }
+                moves.remove(index);
+            }
+        }
+        None
+    }
+
+    /// Seeks a chain that begins with a `first` move out of `home`, and makes it if it gains.
+    fn complete(&mut self, pass: &mut Pass, home: u32, first: Move) -> bool {
+        self.stamp = self.stamp.wrapping_add(1);
+        self.reached[first.to as usize] = self.stamp;
+        self.links.clear();
+        self.links.push(Link { last: first, total: first.cost, previous: 0 });
+        let may_shrink = pass.fits(home, None, Some(first.site));
+        let mut open = vec![0];
+        for _ in 0..tuning::CHAIN_CLUSTERS {
+            let total = |place: &usize| self.links[open[*place]].total;
+            let Some(place) = (0..open.len()).min_by(|a, b| total(a).total_cmp(&total(b))) else {
+                break;
+            };
+            let index = open.swap_remove(place);
+            let Link { last, total, .. } = self.links[index];
+            pass.work += 30 + 2 * open.len();
+            let is_complete = match last.to == home {
+                true => pass.fits(home, Some(last.site), Some(first.site)),
+                false => may_shrink && pass.fits(last.to, Some(last.site), None),
+            };
+            if is_complete {
+                let earlier = |&index: &usize| (index > 0).then(|| self.links[index].previous);
+                std::iter::successors(Some(index), earlier)
+                    .for_each(|index| pass.make(self.links[index].last));
+                return true;
+            }
+            for arc in (0..self.arcs[last.to as usize].len()).filter(|_| last.to != home) {
+                let to = self.arcs[last.to as usize][arc].last().map(|own| own.to);
+                if to.is_some_and(|to| self.reached[to as usize] != self.stamp)
+                    && let Some(next) = self.cheapest(pass, last.to, arc, Some(last.site), -total)
+                {
+                    let link = Link { last: next, total: total + next.cost, previous: index };
+                    if next.to == home {
+                        open.retain(|_| !pass.fits(home, Some(next.site), Some(first.site)));
+                    } else {
+                        self.reached[next.to as usize] = self.stamp;
+                    }
+                    open.push(self.links.len());
+                    self.links.push(link);
+                }
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,259 @@
+//! k-means, with swaps of whole centres and with prices on the sizes.
+//!
+//! Lloyd's passes cannot move a centre from one blob to another. So the clusters that would be
+//! missed least are dissolved, and those of most spread are halved, for as long as that gains
+//! (Fränti, 2018). Size bounds are then met, or nearly, by an augmented Lagrangian: a cluster's
+//! price rises while it is too heavy, and falls while it is too light. Large inputs do all this on
+//! a sample first.
+
+use fastrand::Rng;
+
+use super::centres::{Centres, masses};
+use crate::control::Budget;
+use crate::diameter::instance::{DiameterInstance, Labels, fill_empty};
+use crate::diameter::tuning;
+use crate::error::Result;
+use crate::partitioning::real;
+
+/// Lowers the spread of `labels`, which use all `clusters` and still do afterwards.
+pub(super) fn improve(
+    instance: &DiameterInstance,
+    clusters: usize,
+    labels: &mut Labels,
+    moves_centres: bool,
+    budget: &mut Budget,
+) -> Result<()> {
+    let control = budget.control;
+    let mut prices = Prices::new(instance, clusters);
+    let sampled = tuning::KMEANS_SITES_PER_CLUSTER.get(control)
+        * clusters.max(tuning::KMEANS_LEAST_CLUSTERS.get(control));
+    let run = (instance.len() / sampled).max(1);
+    let sites: Vec<u32> = (0..instance.len() as u32).step_by(run).collect();
+    let mut sample = instance.select(&sites, control)?;
+    sample.weights = instance.weights.chunks(run).map(|run| run.iter().sum()).collect();
+    let mut coarse: Labels = labels.iter().copied().step_by(run).collect();
+    fill_empty(&mut coarse, clusters);
+    let mut search = KMeans::new(&sample, clusters, coarse, budget)?;
+    let work = budget.left() / if run > 1 { 4 } else { 2 };
+    if moves_centres {
+        budget.within(work, |budget| search.swap_centres(&mut control.rng(), budget))?;
+    }
+    budget.within(work, |budget| search.descend(&mut prices, tuning::KMEANS_PASSES, budget))?;
+    *labels = (0..instance.len()).map(|site| search.labels[site / run]).collect();
+    if run > 1 {
+        let mut search = KMeans::new(instance, clusters, std::mem::take(labels), budget)?;
+        if let Some(prices) = &mut prices {
+            prices.soften();
+        }
+        search.descend(&mut prices, tuning::KMEANS_PASSES, budget)?;
+        *labels = search.labels;
+    }
+    Ok(())
+}
+
+/// The multipliers of the size bounds. Weights are in units of a cluster's mean.
+struct Prices {
+    unit: f64,
+    bounds: [f64; 2],
+    /// For each cluster, those of its lower and of its upper bound.
+    multipliers: Vec<[f64; 2]>,
+    /// How steeply a price rises with the load, in units of the mean squared radius.
+    stiffness: f64,
+}
+
+impl Prices {
+    fn new(instance: &DiameterInstance, clusters: usize) -> Option<Self> {
+        let unit = real(instance.weights.iter().sum()) / clusters as f64;
+        (unit > 0.0).then(|| Self {
+            unit,
+            bounds: [instance.window.min, instance.window.max].map(|bound| real(bound) / unit),
+            multipliers: vec![[0.0; 2]; clusters],
+            stiffness: 1.0,
+        })
+    }
+
+    fn soften(&mut self) {
+        self.stiffness = self.stiffness.sqrt();
+    }
+
+    /// The multipliers that a `cluster` would get at some `load`.
+    #[inline(always)]
+    fn at(&self, cluster: u32, load: f64, slope: f64) -> [f64; 2] {
+        let [lower, upper] = self.multipliers[cluster as usize];
+        [
+            (lower + slope * (self.bounds[0] - load)).max(0.0),
+            (upper + slope * (load - self.bounds[1])).max(0.0),
+        ]
+    }
+}
+
+struct KMeans<'a> {
+    instance: &'a DiameterInstance<'a>,
+    masses: Vec<f64>,
+    labels: Labels,
+    /// Those of the labels.
+    centres: Centres<'a>,
+    /// The clusters near each one, as they were a few passes ago.
+    near: Vec<Vec<u32>>,
+}
+
+impl<'a> KMeans<'a> {
+    fn new(
+        instance: &'a DiameterInstance,
+        clusters: usize,
+        labels: Labels,
+        budget: &mut Budget,
+    ) -> Result<Self> {
+        let masses = masses(instance);
+        let centres = Centres::new(&instance.view, &masses, &labels, clusters, budget)?;
+        Ok(Self { instance, masses, labels, centres, near: Vec::new() })
+    }
+
+    fn spread(&self, budget: &mut Budget) -> Result<f64> {
+        Ok(self.centres.spreads(&self.masses, budget)?.iter().sum())
+    }
+
+    /// Makes up to so many `passes`, in which each site joins the cluster of least cost and price.
+    fn descend(
+        &mut self,
+        prices: &mut Option<Prices>,
+        passes: usize,
+        budget: &mut Budget,
+    ) -> Result<()> {
+        let unit = prices.as_ref().map_or(1.0, |prices| prices.unit);
+        let load = |sites: &Vec<u32>| real(self.instance.load(sites)) / unit;
+        let mut loads: Vec<f64> = self.centres.members.iter().map(load).collect();
+        let mut counts: Vec<usize> = self.centres.members.iter().map(Vec::len).collect();
+        let radius =
+            if prices.is_some() { self.spread(budget)? / self.labels.len() as f64 } else { 0.0 };
+        for pass in 0..passes {
+            if pass % 6 == 0 {
+                self.near = self.centres.near(&self.labels, None, budget)?;
+            }
+            let slope = prices.as_ref().map_or(0.0, |prices| radius * prices.stiffness);
+            let price = |cluster: u32, load: f64| {
+                let [lower, upper] =
+                    prices.as_ref().map_or([0.0; 2], |prices| prices.at(cluster, load, slope));
+                upper - lower
+            };
+            let mut moved = 0;
+            for (sites, from) in self.centres.members.iter().zip(0..) {
+                let near = &self.near[from as usize];
+                budget.charge(
+                    sites.len()
+                        * (1 + near.len())
+                        * (self.centres.work() + 2 * usize::from(prices.is_some())),
+                )?;
+                for &site in sites {
+                    let weight = real(self.instance.weight(site)) / unit;
+                    let mut least = self.centres.cost(site, from)
+                        + price(from, loads[from as usize] - weight / 2.0);
+                    let mut to = from;
+                    for &other in near {
+                        let cost = self.centres.cost(site, other)
+                            + price(other, loads[other as usize] + weight / 2.0);
+                        if cost < least {
+                            least = cost;
+                            to = other;
+                        }
+                    }
+                    if to != from && counts[from as usize] > 1 {
+                        self.labels[site as usize] = to;
+                        counts[from as usize] -= 1;
+                        counts[to as usize] += 1;
+                        loads[from as usize] -= weight;
+                        loads[to as usize] += weight;
+                        moved += 1;
+                    }
+                }
+            }
+            self.centres.update(&self.masses, &self.labels, budget)?;
+            let mut is_valid = true;
+            if let Some(prices) = prices {
+                for (cluster, &load) in (0..).zip(&loads) {
+                    prices.multipliers[cluster as usize] = prices.at(cluster, load, slope);
+                    is_valid &= (prices.bounds[0] - 1e-9..=prices.bounds[1] + 1e-9).contains(&load);
+                }
+                prices.stiffness *= if is_valid { 1.0 } else { tuning::STIFFNESS_GROWTH };
+            }
+            if (is_valid && moved <= self.labels.len() / tuning::SETTLED_DIVISOR)
+                || budget.is_spent()
+            {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Relocates centres, many at once and then fewer, until several tries in a row gain nothing.
+    fn swap_centres(&mut self, rng: &mut Rng, budget: &mut Budget) -> Result<()> {
+        self.descend(&mut None, tuning::SWAP_PASSES, budget)?;
+        let mut least = self.spread(budget)?;
+        let mut count = self.near.len().div_ceil(8);
+        let mut failures = 0;
+        while failures < tuning::SWAP_PATIENCE && !budget.is_spent() {
+            let kept = (self.labels.clone(), self.near.clone());
+            self.relocate(count, rng, budget)?;
+            self.descend(&mut None, tuning::SWAP_PASSES, budget)?;
+            let spread = self.spread(budget)?;
+            failures = if spread < 0.998 * least { 0 } else { failures + usize::from(count == 1) };
+            if spread < least {
+                least = spread;
+            } else {
+                (self.labels, self.near) = kept;
+                self.centres.update(&self.masses, &self.labels, budget)?;
+                count = count.div_ceil(2);
+            }
+        }
+        Ok(())
+    }
+
+    /// Dissolves up to `count` clusters into their neighbours, and halves as many others.
+    fn relocate(&mut self, count: usize, rng: &mut Rng, budget: &mut Budget) -> Result<()> {
+        let Self { instance, masses, labels, centres, near } = self;
+        let view = &instance.view;
+        let second = |site: u32, cluster: usize| {
+            let costs = near[cluster].iter().map(|&other| (centres.cost(site, other), other));
+            costs.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((f64::INFINITY, cluster as u32))
+        };
+        let spreads = centres.spreads(masses, budget)?;
+        let mut losses = Vec::new();
+        let mut gains = Vec::new();
+        for (cluster, sites) in centres.members.iter().enumerate() {
+            budget.charge(sites.len() * near[cluster].len() * centres.work())?;
+            let after: f64 =
+                sites.iter().map(|&site| masses[site as usize] * second(site, cluster).0).sum();
+            losses.push(((after - spreads[cluster]) * (1.0 + rng.f64()), cluster));
+            gains.push((-spreads[cluster] * (1.0 + rng.f64()), cluster));
+        }
+        for ranked in [&mut losses, &mut gains] {
+            ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        let mut is_taken = vec![false; spreads.len()];
+        // A cluster that takes in a neighbour's sites would be missed more than it seems.
+        let mut is_needed = is_taken.clone();
+        let mut losses = losses.into_iter().map(|(_, cluster)| cluster);
+        for &(_, halved) in &gains[..count] {
+            let sites = &centres.members[halved];
+            if std::mem::replace(&mut is_taken[halved], true) || sites.len() < 2 {
+                continue;
+            }
+            let Some(dissolved) = losses.find(|&own| !is_taken[own] && !is_needed[own]) else {
+                break;
+            };
+            is_taken[dissolved] = true;
+            near[dissolved].iter().for_each(|&other| is_needed[other as usize] = true);
+            for &site in &centres.members[dissolved] {
+                labels[site as usize] = second(site, dissolved).1;
+            }
+            let first = view.outermost(sites[rng.usize(..sites.len())], sites);
+            let last = view.outermost(first, sites);
+            for &site in sites.iter().filter(|&&site| view.key(site, first) < view.key(site, last))
+            {
+                labels[site as usize] = dissolved as u32;
+            }
+        }
+        fill_empty(labels, spreads.len());
+        centres.update(masses, labels, budget)
+    }
+}
