@@ -122,6 +122,7 @@ def test_pairs_by_group_and_all_pairs(file):
         ([["a", "b", "-1"]], LISTED[:2], "line 1, column '3': '-1' is negative"),
         (HITS, LISTED[:2], "line 1, column '3': '100.0' compares a row with itself; these look"),
         ([["a", "a", "0"], ["a", "b", "3"]], LISTED, "leave that flag out"),
+        ([hit[::-1] for hit in HITS], LISTED, "check --id and --pair-columns"),
         ([hit[:2] for hit in HITS], LISTED, "two names and a value"),
         (HITS, [*LISTED, "--pair-columns", "1,2"], "two names and a value"),
         (HITS, [*LISTED, "--pair-columns", "1,2,2"], "three different columns"),
@@ -161,6 +162,7 @@ SQUARE_FORMS = {
     "names that R has changed": saved(
         [["", "a.1", "X2", "c", "d"], *square(["a-1", "2", "c", "d"])[1:]]
     ),
+    "upper-case header": saved([["", *"ABCD"], *square()[1:]]),
     "columns in another order": saved([[row[0], *row[:0:-1]] for row in square()]),
     "PHYLIP": "4\n" + saved(square()[1:], "\t"),
     "title": "Distances, 2026\n\n" + saved(square()),
@@ -204,7 +206,7 @@ def test_a_square_table_comes_back_and_can_be_audited(file):
     assert solved("min-diameter", "out.csv", "-k", 1, "--by", "fold", *flags)["objective"] == 1.5
 
 
-@pytest.mark.parametrize("form", ["names", "mash", "numbers as names", "decimal commas", "title"])
+@pytest.mark.parametrize("form", ["names", "mash", "numbers as names", "decimal commas", "title", "upper-case header"])
 def test_a_square_table_is_not_taken_for_coordinates(file, form):
     done = invoke("max-split", file(SQUARE_FORMS[form]), "-k", 2)
     assert done.status == 2

@@ -39,7 +39,9 @@ def read_pairs(rows: Sheet, id_column: int, arguments: Namespace) -> tuple[Graph
         is_self = ends[:, 0] == ends[:, 1]
         distances = read_distances(sheet, value, is_self, arguments)
     except InputError as error:
-        raise InputError(f"{source}: " + _OWN_FLAGS.sub(r"--pair-\1", str(error))) from error
+        # To take a faulty pair for the header would drop it.
+        message = str(error).partition("; if this line is the header")[0]
+        raise InputError(f"{source}: " + _OWN_FLAGS.sub(r"--pair-\1", message)) from error
     rows.notes += [f"{source}: " + _OWN_FLAGS.sub(r"--pair-\1", note) for note in sheet.notes]
     is_paired = np.zeros(len(names), bool)
     is_paired[ends[~is_self] if is_self.any() else ends] = True
@@ -158,7 +160,12 @@ def _rows_named(sheet: Sheet, column: int, names: pl.Series, complaint: str) -> 
     if rows is None or rows.null_count():
         rows = as_names(sheet, column).cast(known, strict=False)
     if rows.null_count():
-        raise sheet.fault(column, rows.is_null(), f"{complaint}; add that row, or delete this pair")
+        advice = (
+            "nor is any other cell of this column, so check --id and --pair-columns"
+            if rows.null_count() == len(rows) > 1
+            else "add that row, or delete this pair"
+        )
+        raise sheet.fault(column, rows.is_null(), f"{complaint}; {advice}")
     return rows.to_physical().to_numpy()
 
 

@@ -201,9 +201,18 @@ def columns_named_in(sheet: Sheet, column: int, among: Sequence[int]) -> list[in
     cells = sheet.cells[column]
     if len(cells) > len(among) or not (cells.dtype.is_integer() or _is_text(cells)):
         return None
-    places = {plain_name(sheet.names[at]): at for at in among if at != column}
-    columns = [places.get(name, -1) for name in as_names(sheet, column)]
-    return columns if -1 not in columns and len(set(columns)) == len(columns) else None
+    names = as_names(sheet, column)
+    for key in () if names.null_count() else (plain_name, _loose_name):
+        places = {key(sheet.names[at]): at for at in among if at != column}
+        columns = [places.get(key(name), -1) for name in names]
+        if -1 not in columns and len(set(columns)) == len(columns):
+            return columns
+    return None
+
+
+def _loose_name(name: str) -> str:
+    """A name in any letter case, and as R writes it in a header: 1-a becomes X1.a."""
+    return re.sub(r"\W", ".", re.sub(r"^x(?=\d)", "", folded(name)))
 
 
 def _is_text(cells: pl.Series) -> bool:
@@ -228,9 +237,8 @@ def _ensure_same_order(sheet: Sheet, column: int, columns: list[int]) -> None:
     names = as_names(sheet, column).fill_null("").to_list()
     if _is_running(names) and not set(names) & set(header):
         return
-    # R turns the column name 1-a into X1.a.
-    rows, own = ([re.sub(r"^X|\W", "", name) for name in side] for side in (names, header))
-    if rows == own[: len(rows)] or (len(rows) != len(own) and set(rows) <= set(own)):
+    # A header may repeat a name, in the same order as the rows do.
+    if names == header or (len(names) != len(header) and set(names) <= set(header)):
         return
     known = set(header)
     faulty = (
