@@ -91,6 +91,21 @@ def test_pairs_in_typed_files_and_chosen_columns(file):
         assert_same(answer, partita.max_split(PAIRS, 3, **GIVEN))
 
 
+def test_many_pairs_reach_their_rows(file):
+    rng = np.random.default_rng(0)
+    names = pl.Series([f"sp|{'Q' * (row % 20)}{row}|" for row in range(5000)])
+    ends, distances = rng.integers(5000, size=(70_000, 2)), rng.random(70_000)
+    labels = np.arange(5000) % 2
+    pl.DataFrame({"name": names, "fold": labels}).write_csv("in.csv")
+    hits = pl.DataFrame({"a": names[ends[:, 0]], "b": names[ends[:, 1]], "d": distances})
+    hits.filter(pl.col("a") != pl.col("b")).write_csv(
+        "hits.tsv", separator="\t", include_header=False
+    )
+    answer = solved("leaks", "in.csv", "--folds", "fold", "--pairs", "hits.tsv", "--id", "name")
+    expected = partita.nearest_outside(partita.Graph(ends, distances, 5000), labels, **GIVEN)
+    assert answer["distances"] == [own if own < np.inf else None for own in expected]
+
+
 def test_pairs_through_the_installed_command(file):
     flags = ["folds", file(TABLE), "-k", "2", "--pairs", "-", *map(str, LISTED)]
     done = spawn(*flags, input=saved(HITS).encode())
@@ -206,7 +221,9 @@ def test_a_square_table_comes_back_and_can_be_audited(file):
     assert solved("min-diameter", "out.csv", "-k", 1, "--by", "fold", *flags)["objective"] == 1.5
 
 
-@pytest.mark.parametrize("form", ["names", "mash", "numbers as names", "decimal commas", "title", "upper-case header"])
+@pytest.mark.parametrize(
+    "form", ["names", "mash", "numbers as names", "decimal commas", "title", "upper-case header"]
+)
 def test_a_square_table_is_not_taken_for_coordinates(file, form):
     done = invoke("max-split", file(SQUARE_FORMS[form]), "-k", 2)
     assert done.status == 2

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from argparse import Namespace
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -15,6 +16,7 @@ from .._errors import InputError
 from .._inputs.graph import Graph
 from . import _files
 from ._distances import INFINITY, read_distances
+from ._lookup import NameIndex
 from ._selection import as_names, found, listed
 from ._sheet import Record, Sheet, counted, filled, find_header, is_value, numbered_header
 from ._text import is_spaced
@@ -33,23 +35,35 @@ def read_pairs(rows: Sheet, id_column: int, arguments: Namespace) -> tuple[Graph
         sheet = _read(names, arguments)
         first, second, value = _columns(sheet, arguments)
         _drop_comments(sheet, first, second)
-        ends = np.empty((len(sheet.lines), 2), np.int64)
-        for side, column in enumerate((first, second)):
-            ends[:, side] = _rows_named(sheet, column, names, among)
-        is_self = ends[:, 0] == ends[:, 1]
-        distances = read_distances(sheet, value, is_self, arguments)
+        rows_named = partial(
+            _rows_named, sheet, names=names, index=NameIndex(names), complaint=among
+        )
+        with ThreadPoolExecutor(2) as pool:
+            sides = list(pool.map(rows_named, (first, second)))
+            is_self = sides[0] == sides[1]
+            linked = pool.submit(_linked, sides, is_self, len(names))
+            distances = read_distances(sheet, value, is_self, arguments)
+        ends, lone = linked.result()
     except InputError as error:
         # To take a faulty pair for the header would drop it.
         message = str(error).partition("; if this line is the header")[0]
         raise InputError(f"{source}: " + _OWN_FLAGS.sub(r"--pair-\1", message)) from error
     rows.notes += [f"{source}: " + _OWN_FLAGS.sub(r"--pair-\1", note) for note in sheet.notes]
-    is_paired = np.zeros(len(names), bool)
-    is_paired[ends[~is_self] if is_self.any() else ends] = True
-    if lone := len(names) - int(is_paired.sum()):
+    if lone:
         rows.notes.append(f"{counted(lone, 'row')} {'is' if lone == 1 else 'are'} in no pair.")
     graph = Graph._from_fields(edges=ends, weights=distances, n_vertices=len(names), directed=False)
     title = sheet.names[value].strip()
     return graph, f"column {title} of {source} ({counted(len(ends), 'pair')})"
+
+
+def _linked(
+    sides: list[NDArray[np.int32]], is_self: NDArray[np.bool_], count: int
+) -> tuple[NDArray[np.int64], int]:
+    """The ends of the pairs, and how many of the ``count`` rows are paired with no other."""
+    ends = np.stack(sides, axis=1, dtype=np.int64)
+    degrees = np.bincount(ends.ravel(), minlength=count)
+    loops = np.bincount(sides[0][is_self], minlength=count)
+    return ends, int((degrees == 2 * loops).sum())
 
 
 def _row_names(sheet: Sheet, column: int) -> pl.Series:
@@ -152,21 +166,24 @@ def _drop_comments(sheet: Sheet, first: int, second: int) -> None:
         sheet.lines = sheet.lines.filter(~is_comment)
 
 
-def _rows_named(sheet: Sheet, column: int, names: pl.Series, complaint: str) -> NDArray[np.integer]:
-    known = pl.Enum(names)
+def _rows_named(
+    sheet: Sheet, column: int, names: pl.Series, index: NameIndex, complaint: str
+) -> NDArray[np.int32]:
     cells = sheet.cells[column]
-    rows = cells.cast(known, strict=False) if cells.dtype == pl.String else None
+    rows = index.rows_of(cells if cells.dtype == pl.String else as_names(sheet, column))
     # Most lists spell the names exactly as the table does, and trimming them all takes time.
-    if rows is None or rows.null_count():
-        rows = as_names(sheet, column).cast(known, strict=False)
-    if rows.null_count():
+    if rows.min() < 0:
+        missed = np.flatnonzero(rows < 0)
+        trimmed = as_names(sheet, column).gather(missed).cast(pl.Enum(names), strict=False)
+        rows[missed] = trimmed.to_physical().cast(pl.Int32).fill_null(-1).to_numpy()
+    if rows.min() < 0:
         advice = (
             "nor is any other cell of this column, so check --id and --pair-columns"
-            if rows.null_count() == len(rows) > 1
+            if rows.max() < 0 and len(rows) > 1
             else "add that row, or delete this pair"
         )
-        raise sheet.fault(column, rows.is_null(), f"{complaint}; {advice}")
-    return rows.to_physical().to_numpy()
+        raise sheet.fault(column, pl.Series(rows < 0), f"{complaint}; {advice}")
+    return rows
 
 
 def as_condensed(graph: Graph, sheet: Sheet, rows: NDArray[np.int64]) -> NDArray[np.float64]:
