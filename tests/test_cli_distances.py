@@ -106,6 +106,16 @@ def test_many_pairs_reach_their_rows(file):
     assert answer["distances"] == [own if own < np.inf else None for own in expected]
 
 
+@pytest.mark.parametrize("separator", "\t, ")
+def test_names_with_bars(file, separator):
+    names = ["sp|P1|A", "sp|P2|B", "sp|P3|C"]
+    hits = file(saved([[*names[:2], 0.5], [*names[1:], 0.7]], separator), "hits.txt")
+    done = invoke(
+        "max-split", file("\n".join(["id", *names])), "-k", 2, "--pairs", hits, "--id", "id"
+    )
+    assert done.out == saved([["id", "cluster"], *zip(names, [0, 0, 1], strict=True)])
+
+
 def test_pairs_through_the_installed_command(file):
     flags = ["folds", file(TABLE), "-k", "2", "--pairs", "-", *map(str, LISTED)]
     done = spawn(*flags, input=saved(HITS).encode())

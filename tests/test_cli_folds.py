@@ -119,6 +119,7 @@ def test_times_take_durations(file):
         "leaks", "out.csv", "--folds", "fold", "--leak-below", "5min", "--plot", "a.png"
     )
     assert (answer["distances"], answer["leaking"]) == ([300, 240, None, 240, 300], 2)
+    assert "--min-split 2d " in invoke("folds", source, "-k", 2, "--min-split", "48h").err
     assert "needs a duration" in invoke("folds", source, "--min-split", 4).err
 
 

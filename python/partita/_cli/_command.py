@@ -17,6 +17,7 @@ from . import _files, _solve, _square, in_flags
 from ._leaks import leaks
 from ._measure import Measure, measure
 from ._outcome import Outcome
+from ._pairs import separator_of_names
 from ._selection import Selection, named_in_flags, select
 from ._sheet import Sheet, find_header
 
@@ -70,7 +71,11 @@ def _read(arguments: Namespace) -> Sheet:
     if arguments.metric == "precomputed" and arguments.pairs is None:
         return _square.read_sheet(arguments)
     header = partial(find_header, wanted=named_in_flags(arguments), line=arguments.header_line)
-    sheet = _files.parse(_files.load(arguments.file), header, arguments)
+    data = _files.load(arguments.file)
+    reading = Namespace(**vars(arguments))
+    if arguments.pairs is not None and arguments.separator is None:
+        reading.separator = separator_of_names(data, arguments)
+    sheet = _files.parse(data, header, reading)
     if arguments.metric not in (None, "precomputed") and arguments.columns is None:
         _square.ensure_not_square(sheet)
     return sheet

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 from argparse import Namespace
 from collections.abc import Sequence
@@ -18,7 +19,7 @@ from . import _files
 from ._distances import INFINITY, read_distances
 from ._lookup import NameIndex
 from ._selection import as_names, found, listed
-from ._sheet import Record, Sheet, counted, filled, find_header, is_value, numbered_header
+from ._sheet import Record, Sheet, counted, filled, find_header, folded, is_value, numbered_header
 from ._text import is_spaced
 
 #: A cell that could name a column: it has a letter, and is no word for a missing value.
@@ -64,6 +65,14 @@ def _linked(
     degrees = np.bincount(ends.ravel(), minlength=count)
     loops = np.bincount(sides[0][is_self], minlength=count)
     return ends, int((degrees == 2 * loops).sum())
+
+
+def separator_of_names(data: bytes, arguments: Namespace) -> str | None:
+    """A comma for a table of the names alone, which may hold bars as sp|P01308|INS does."""
+    head = data[: 2**16].removeprefix(codecs.BOM_UTF8)
+    first = head.partition(b"\n")[0].decode(errors="replace")
+    is_alone = folded(first) == folded(arguments.id) or arguments.header_line == 0
+    return "," if is_alone and not re.search(rb"[\t;,]", head) else None
 
 
 def _row_names(sheet: Sheet, column: int) -> pl.Series:

@@ -22,7 +22,7 @@ from .arrays import EXACT_INTEGERS, TIMES, amount, ensure_exact_floats, is_spars
 from .graph import Graph
 from .hypergraph import Hypergraph
 from .space import read_features
-from .values import check_values, ticks_in
+from .values import check_values, duration_text, ticks_in
 
 if TYPE_CHECKING:
     from .._records import Answer, Problem
@@ -69,8 +69,7 @@ class Scale(NamedTuple):
             value = self.distance(float(match[2]))
             if self.times is None:
                 return f"{match[1]}={value}"
-            unit, count = np.datetime_data(self.times)
-            return f"{match[1]}={int(value) * count}{unit}"
+            return f"{match[1]}={duration_text(int(value), self.times)}"
 
         return _LIMITS.sub(restate, message)
 
@@ -165,6 +164,8 @@ class Decimals:
 
 def read_exactly(X: Any, name: str = "X") -> Any:
     """``X`` as `Decimals` if it is such a column. Otherwise dense rows come as an array or bits."""
+    if type(X) is np.ndarray and X.dtype.kind != "O":
+        return X
     if isinstance(X, Decimals | Graph | Hypergraph) or is_sparse(X):
         return X
     rows = read_features(X, name)

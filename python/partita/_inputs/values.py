@@ -162,3 +162,13 @@ def ticks_in(width: Any, name: str, dtype: np.dtype[Any]) -> Fraction:
         f"{name} is in {unit} and the values are in {own_unit}, but months and years have no "
         "fixed length; convert both to days"
     )
+
+
+def duration_text(ticks: int, dtype: np.dtype[Any]) -> str:
+    """So many of the unit of some times, in the largest unit that they fill."""
+    unit, step = np.datetime_data(dtype)
+    if unit not in _FIXED_UNITS:
+        return f"{ticks * step}{unit}"
+    length = ticks * step * _FIXED_UNITS[unit]
+    unit = next(own for own, size in _FIXED_UNITS.items() if own != "W" and length % size == 0)
+    return f"{length // _FIXED_UNITS[unit]}{({'D': 'd', 'm': 'min'}).get(unit, unit)}"

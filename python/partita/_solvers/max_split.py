@@ -47,6 +47,7 @@ def max_split(
     ----------
     X : array-like, sparse matrix or Graph
         Points of shape (n, d), as an array, a data frame or sparse rows; or values of shape (n,).
+        A column of vectors, `Bits`, RDKit's bit vectors, and times or decimals serve too.
         With ``metric="precomputed"``: a symmetric square matrix of distances, a condensed vector,
         or a sparse matrix or `Graph` whose missing pairs are infinitely far.
     n_clusters : int, optional

@@ -44,6 +44,7 @@ def min_diameter(
     ----------
     X : array-like or sparse matrix
         Points of shape (n, d), as an array, a data frame or sparse rows; or values of shape (n,).
+        A column of vectors, `Bits`, RDKit's bit vectors, and times or decimals serve too.
         With ``metric="precomputed"``: a dense, symmetric square matrix of distances or a condensed
         vector, which need not obey the triangle inequality.
     n_clusters : int

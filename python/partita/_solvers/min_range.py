@@ -110,8 +110,7 @@ def prepare(
     bounds = check_common_bounds(min_size, max_size)
 
     def describe(values: Any, _: Reporter | None) -> Problem:
-        is_plain = type(values) is np.ndarray and values.dtype.kind != "O"
-        values = values if is_plain else read_exactly(values, "values")
+        values = read_exactly(values, "values")
         decimals = values if isinstance(values, Decimals) else None
         checked = check_values(values if decimals is None else decimals.steps, "values")
         _check_objective(objective, norm, gamma)

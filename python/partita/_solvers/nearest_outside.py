@@ -43,6 +43,7 @@ def nearest_outside(
     ----------
     X : array-like, sparse matrix or Graph
         Points of shape (n, d), as an array, a data frame or sparse rows; or values of shape (n,).
+        A column of vectors, `Bits`, RDKit's bit vectors, and times or decimals serve too.
         With ``metric="precomputed"``: a symmetric square matrix of distances, a condensed vector,
         or a sparse matrix or `Graph` whose missing pairs are infinitely far.
     labels : array-like of shape (n,), or Partition

@@ -47,6 +47,7 @@ def ordering(
     ----------
     X : array-like, sparse matrix, Graph or Hypergraph
         Points of shape (n, d), as an array, a data frame or sparse rows; or values of shape (n,).
+        A column of vectors, `Bits`, RDKit's bit vectors, and times or decimals serve too.
         With ``metric="precomputed"``: a dense, symmetric square matrix of distances or a condensed
         vector, which need not obey the triangle inequality. For ``spectral``: a `Hypergraph`, or
         similarities as a `Graph`, a symmetric sparse matrix, or a dense one with
