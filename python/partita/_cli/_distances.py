@@ -73,7 +73,8 @@ def _subtracted(most: float, similarities: NDArray[np.float64]) -> NDArray[np.fl
         places = -int(Decimal(str(most)).normalize().as_tuple().exponent)
         per_unit = float(max(decimals.step.denominator, 10 ** min(places, 300)))
         if max(abs(most), -similarities.min()) * per_unit < 1e15:
-            return (round(most * per_unit) - np.rint(similarities * per_unit)) / per_unit
+            steps: NDArray[np.float64] = round(most * per_unit) - np.rint(similarities * per_unit)
+            return steps / per_unit
     return most - similarities
 
 
