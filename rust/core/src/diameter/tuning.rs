@@ -473,3 +473,10 @@ pub const SETTLED_DIVISOR: usize = 1000;
 /// The factor by which prices grow steeper after a pass that breaks a size bound. A larger one
 /// meets the bounds sooner, with more spread.
 pub const STIFFNESS_GROWTH: f64 = 1.08;
+
+/// When borders are straightened, prices aim this share of a cluster's mean weight inside the size
+/// bounds. More of it meets them sooner, with more spread.
+pub const PRICE_MARGIN: f64 = 0.005;
+
+/// Straight borders are worth this share more spread.
+pub const STRAIGHTENING_ALLOWANCE: f64 = 0.03;

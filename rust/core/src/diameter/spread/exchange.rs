@@ -6,10 +6,12 @@
 //! paths, which it seeks only along prefixes that gain, as in Lin and Kernighan's method.
 
 use super::centres::{Centres, masses};
+use super::prices::Prices;
 use crate::control::Budget;
 use crate::diameter::instance::{DiameterInstance, Labels};
 use crate::diameter::tuning;
 use crate::error::Result;
+use crate::partitioning::real;
 use crate::sizes::Size;
 use crate::space::Threshold;
 use crate::space::boxtree::BoxTree;
@@ -35,18 +37,7 @@ pub(super) fn improve(
             near = centres.near(labels, listed, budget)?;
         }
         let before = labels.clone();
-        let mut pass = Pass {
-            instance,
-            masses: &masses,
-            centres: &centres,
-            limit: instance.view.threshold(diameter),
-            labels,
-            loads: centres.members.iter().map(|sites| instance.load(sites)).collect(),
-            counts: centres.members.iter().map(Vec::len).collect(),
-            trees: vec![None; clusters],
-            slots: &mut slots,
-            work: 50 * clusters,
-        };
+        let mut pass = Pass::new(instance, &masses, &centres, diameter, labels, &mut slots);
         if pass.move_singly(&near, budget)? {
             pass.cancel_cycles(&near, budget)?;
         }
@@ -66,6 +57,43 @@ pub(super) fn improve(
         }
     }
     Ok(spread)
+}
+
+/// Valid clusters near the valid `labels` whose borders follow prices, and their spread.
+///
+/// With unequal weights, [`improve`] fills the last room of a cluster with whichever light sites
+/// fit, and so leaves enclaves. Here the loads may stray on the way, and only the `diameter` holds.
+pub(super) fn straighten(
+    instance: &DiameterInstance,
+    clusters: usize,
+    mut labels: Labels,
+    diameter: f64,
+    budget: &mut Budget,
+) -> Result<Option<(Labels, f64)>> {
+    let Some(mut prices) = Prices::new(instance, clusters) else { return Ok(None) };
+    let masses = masses(instance);
+    let mut centres = Centres::new(&instance.view, &masses, &labels, clusters, budget)?;
+    let near = centres.near(&labels, None, budget)?;
+    prices.aim_inside();
+    prices.scale = centres.spreads(&masses, budget)?.iter().sum::<f64>() / labels.len() as f64;
+    let mut slots = vec![0; labels.len()];
+    let mut latest = None;
+    for _ in 0..tuning::KMEANS_PASSES {
+        let mut pass = Pass::new(instance, &masses, &centres, diameter, &mut labels, &mut slots);
+        let made = pass.move_by_prices(&near, &prices, budget)?;
+        let loads = pass.loads;
+        let unit = prices.unit;
+        prices.update(loads.iter().map(|&load| real(load) / unit));
+        centres.update(&masses, &labels, budget)?;
+        let is_valid = loads.iter().all(|&load| instance.window.violation(load) == 0);
+        if is_valid {
+            latest = Some((labels.clone(), centres.spreads(&masses, budget)?.iter().sum()));
+        }
+        if (made == 0 && is_valid) || budget.is_spent() {
+            break;
+        }
+    }
+    Ok(latest)
 }
 
 /// A site that could change its cluster.
@@ -103,7 +131,70 @@ struct Pass<'a> {
     work: usize,
 }
 
-impl Pass<'_> {
+impl<'a> Pass<'a> {
+    fn new(
+        instance: &'a DiameterInstance,
+        masses: &'a [f64],
+        centres: &'a Centres,
+        diameter: f64,
+        labels: &'a mut Labels,
+        slots: &'a mut [u32],
+    ) -> Self {
+        let clusters = centres.members.len();
+        Self {
+            instance,
+            masses,
+            centres,
+            limit: instance.view.threshold(diameter),
+            labels,
+            loads: centres.members.iter().map(|sites| instance.load(sites)).collect(),
+            counts: centres.members.iter().map(Vec::len).collect(),
+            trees: vec![None; clusters],
+            slots,
+            work: 50 * clusters,
+        }
+    }
+
+    /// Makes the moves that gain at the `prices`, whatever the size bounds. Returns their number.
+    fn move_by_prices(
+        &mut self,
+        near: &[Vec<u32>],
+        prices: &Prices,
+        budget: &mut Budget,
+    ) -> Result<usize> {
+        let mut made = 0;
+        let mut moves = Vec::new();
+        let load = |pass: &Self, cluster: u32| real(pass.loads[cluster as usize]) / prices.unit;
+        for (from, near) in (0..).zip(near) {
+            let saved = prices.at(from, load(self, from));
+            let steps: Vec<f64> =
+                near.iter().map(|&to| prices.at(to, load(self, to)) - saved).collect();
+            let masses = self.masses;
+            self.each_move(from, near, |index, own| {
+                let cost = own.cost / masses[own.site as usize];
+                moves.extend(
+                    (cost + steps[index] < 0.0)
+                        .then_some((cost + steps[index], Move { cost, ..own })),
+                );
+            });
+            moves.sort_by(|a, b| a.0.total_cmp(&b.0));
+            for (_, own) in moves.drain(..) {
+                budget.charge(40 + std::mem::take(&mut self.work))?;
+                let half = real(self.instance.weight(own.site)) / prices.unit / 2.0;
+                let step = prices.at(own.to, load(self, own.to) + half)
+                    - prices.at(from, load(self, from) - half);
+                let may_leave =
+                    self.labels[own.site as usize] == from && self.counts[from as usize] > 1;
+                if may_leave && own.cost + step < 0.0 && self.is_admitted(own) {
+                    self.make(own);
+                    made += 1;
+                }
+            }
+            budget.charge(std::mem::take(&mut self.work))?;
+        }
+        Ok(made)
+    }
+
     /// Whether the site of a move lies within the diameter of all members of its new cluster.
     fn is_admitted(&mut self, Move { site, to, .. }: Move) -> bool {
         if self.limit.distance == f64::INFINITY {

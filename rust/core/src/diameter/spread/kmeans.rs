@@ -2,13 +2,13 @@
 //!
 //! Lloyd's passes cannot move a centre from one blob to another. So the clusters that would be
 //! missed least are dissolved, and those of most spread are halved, for as long as that gains
-//! (Fränti, 2018). Size bounds are then met, or nearly, by an augmented Lagrangian: a cluster's
-//! price rises while it is too heavy, and falls while it is too light. Large inputs do all this on
-//! a sample first.
+//! (Fränti, 2018). Size bounds are then met, or nearly, by prices. Large inputs do all this on a
+//! sample first.
 
 use fastrand::Rng;
 
 use super::centres::{Centres, masses};
+use super::prices::Prices;
 use crate::control::Budget;
 use crate::diameter::instance::{DiameterInstance, Labels, fill_empty};
 use crate::diameter::tuning;
@@ -43,48 +43,12 @@ pub(super) fn improve(
     if run > 1 {
         let mut search = KMeans::new(instance, clusters, std::mem::take(labels), budget)?;
         if let Some(prices) = &mut prices {
-            prices.soften();
+            prices.stiffness = prices.stiffness.sqrt();
         }
         search.descend(&mut prices, tuning::KMEANS_PASSES, budget)?;
         *labels = search.labels;
     }
     Ok(())
-}
-
-/// The multipliers of the size bounds. Weights are in units of a cluster's mean.
-struct Prices {
-    unit: f64,
-    bounds: [f64; 2],
-    /// For each cluster, those of its lower and of its upper bound.
-    multipliers: Vec<[f64; 2]>,
-    /// How steeply a price rises with the load, in units of the mean squared radius.
-    stiffness: f64,
-}
-
-impl Prices {
-    fn new(instance: &DiameterInstance, clusters: usize) -> Option<Self> {
-        let unit = real(instance.weights.iter().sum()) / clusters as f64;
-        (unit > 0.0).then(|| Self {
-            unit,
-            bounds: [instance.window.min, instance.window.max].map(|bound| real(bound) / unit),
-            multipliers: vec![[0.0; 2]; clusters],
-            stiffness: 1.0,
-        })
-    }
-
-    fn soften(&mut self) {
-        self.stiffness = self.stiffness.sqrt();
-    }
-
-    /// The multipliers that a `cluster` would get at some `load`.
-    #[inline(always)]
-    fn at(&self, cluster: u32, load: f64, slope: f64) -> [f64; 2] {
-        let [lower, upper] = self.multipliers[cluster as usize];
-        [
-            (lower + slope * (self.bounds[0] - load)).max(0.0),
-            (upper + slope * (load - self.bounds[1])).max(0.0),
-        ]
-    }
 }
 
 struct KMeans<'a> {
@@ -124,17 +88,15 @@ impl<'a> KMeans<'a> {
         let load = |sites: &Vec<u32>| real(self.instance.load(sites)) / unit;
         let mut loads: Vec<f64> = self.centres.members.iter().map(load).collect();
         let mut counts: Vec<usize> = self.centres.members.iter().map(Vec::len).collect();
-        let radius =
-            if prices.is_some() { self.spread(budget)? / self.labels.len() as f64 } else { 0.0 };
+        if let Some(prices) = prices {
+            prices.scale = self.spread(budget)? / self.labels.len() as f64;
+        }
         for pass in 0..passes {
             if pass % 6 == 0 {
                 self.near = self.centres.near(&self.labels, None, budget)?;
             }
-            let slope = prices.as_ref().map_or(0.0, |prices| radius * prices.stiffness);
             let price = |cluster: u32, load: f64| {
-                let [lower, upper] =
-                    prices.as_ref().map_or([0.0; 2], |prices| prices.at(cluster, load, slope));
-                upper - lower
+                prices.as_ref().map_or(0.0, |prices| prices.at(cluster, load))
             };
             let mut moved = 0;
             for (sites, from) in self.centres.members.iter().zip(0..) {
@@ -168,14 +130,8 @@ impl<'a> KMeans<'a> {
                 }
             }
             self.centres.update(&self.masses, &self.labels, budget)?;
-            let mut is_valid = true;
-            if let Some(prices) = prices {
-                for (cluster, &load) in (0..).zip(&loads) {
-                    prices.multipliers[cluster as usize] = prices.at(cluster, load, slope);
-                    is_valid &= (prices.bounds[0] - 1e-9..=prices.bounds[1] + 1e-9).contains(&load);
-                }
-                prices.stiffness *= if is_valid { 1.0 } else { tuning::STIFFNESS_GROWTH };
-            }
+            let is_valid =
+                prices.as_mut().is_none_or(|prices| prices.update(loads.iter().copied()));
             if (is_valid && moved <= self.labels.len() / tuning::SETTLED_DIVISOR)
                 || budget.is_spent()
             {

@@ -6,12 +6,14 @@
 //! which makes the best borders straight lines, with no enclaves behind them.
 //!
 //! - `centres.rs` measures how far a site lies from a cluster, with or without coordinates.
-//! - `kmeans.rs` lowers the spread with no regard to the diameter, and sets prices on sizes.
+//! - `kmeans.rs` lowers the spread with no regard to the diameter.
 //! - `exchange.rs` lowers it within the diameter and the size bounds.
+//! - `prices.rs` steers the loads into their bounds, for both.
 
 mod centres;
 mod exchange;
 mod kmeans;
+mod prices;
 
 use super::instance::{DiameterInstance, Labels, fill_empty};
 use super::tuning;
@@ -19,6 +21,7 @@ use super::upper::multilevel::repair;
 use crate::control::Budget;
 use crate::error::Result;
 use crate::space::near::Neighbours;
+use centres::{Centres, masses};
 
 /// Clusters of little spread, given some `valid` ones. They may break the size bounds a little.
 pub(super) fn start(
@@ -68,6 +71,13 @@ pub(super) fn refine(
         }
     }
     let budget = &mut Budget::fixed(control, work);
+    // The spread before refinement, if the borders are to be straightened after it.
+    let mut first = None;
+    if !instance.weights.is_sorted_by(|a, b| a == b) {
+        let masses = masses(instance);
+        let centres = Centres::new(&instance.view, &masses, labels, clusters, budget)?;
+        first = Some(centres.spreads(&masses, budget)?.iter().sum::<f64>());
+    }
     let mut least = budget.within(work / 2, |budget| {
         exchange::improve(instance, clusters, labels, diameter, near, budget)
     })?;
@@ -99,6 +109,14 @@ pub(super) fn refine(
         if spread < least {
             least = spread;
             *labels = other;
+        }
+    }
+    if let Some(first) = first {
+        let budget = &mut Budget::fixed(control, work / 2);
+        let straight = exchange::straighten(instance, clusters, labels.clone(), diameter, budget)?;
+        let most = first.min(least * (1.0 + tuning::STRAIGHTENING_ALLOWANCE));
+        if let Some((straight, _)) = straight.filter(|&(_, spread)| spread <= most) {
+            *labels = straight;
         }
     }
     Ok(())
