@@ -5,6 +5,7 @@ argument, this saves the picture instead of showing it.
 """
 
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -14,8 +15,7 @@ from rdkit.Chem import rdFingerprintGenerator
 from rdkit.Chem.Scaffolds import MurckoScaffold
 from sklearn.model_selection import GroupKFold, KFold
 
-from partita import nearest_outside
-from partita.sklearn import MaxSplitKFold
+from partita import make_folds, nearest_outside, plot
 
 
 def molecules() -> tuple[np.ndarray, list[str]]:
@@ -28,30 +28,29 @@ def molecules() -> tuple[np.ndarray, list[str]]:
     return bits, [MurckoScaffold.MurckoScaffoldSmiles(mol=molecule) for molecule in parsed]
 
 
+def labels_of(folds: Iterable[tuple[np.ndarray, np.ndarray]], rows: int) -> np.ndarray:
+    labels = np.zeros(rows, int)
+    for fold, (_, test) in enumerate(folds):
+        labels[test] = fold
+    return labels
+
+
 def main() -> dict[str, np.ndarray]:
     bits, scaffolds = molecules()
     splits = {
-        "random": KFold(shuffle=True, random_state=0).split(bits),
-        "scaffold": GroupKFold().split(bits, groups=scaffolds),
-        "maximum split": MaxSplitKFold(metric="tanimoto").split(bits),
+        "random": labels_of(KFold(shuffle=True, random_state=0).split(bits), len(bits)),
+        "scaffold": labels_of(GroupKFold().split(bits, groups=scaffolds), len(bits)),
+        "maximum split": make_folds(bits, metric="tanimoto").labels,
     }
-    ax, leaks = plt.subplots(layout="constrained")[1], {}
-    for name, folds in splits.items():
-        labels = np.zeros(len(bits), int)
-        for fold, (_, test) in enumerate(folds):
-            labels[test] = fold
+    leaks = {}
+    for name, labels in splits.items():
         distances = leaks[name] = nearest_outside(bits, labels, metric="tanimoto")
         print(
-            f"{name:>13}: closest pair {distances.min():.3f}, {(distances < 0.3).mean():5.1%} "
-            f"within 0.3 of another fold, sizes {np.bincount(labels).tolist()}"
+            f"{name:>13}: closest pair {distances.min():.3f}, {(distances < 0.6).mean():5.1%} "
+            f"within 0.6 of another fold, sizes {np.bincount(labels).tolist()}"
         )
-        ax.ecdf(distances, label=name)
-    ax.set(
-        xlabel="Tanimoto distance to the nearest molecule of another fold",
-        ylabel="share of molecules",
-        title=f"{len(bits):,} molecules in 5 folds",
-    )
-    ax.legend()
+    ax = plot.leakage(bits, splits, metric="tanimoto")
+    ax.set_title(f"{len(bits):,} molecules in 5 folds")
     if len(sys.argv) > 1:
         plt.savefig(sys.argv[1], dpi=80)
     else:

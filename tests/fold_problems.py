@@ -96,7 +96,8 @@ def checked_folds(arguments, matrix, under=DEFAULT):
     assert all(folds)
     assert [rows.tolist() for rows in result.clusters()] == folds
     assert sum(map(len, folds)) + len(result.dropped) == len(matrix)
-    assert len(set(rules.shares)) > 1 or folds == sorted(folds)
+    first = arguments.get("random_state", 0) % len(folds)
+    assert len(set(rules.shares)) > 1 or folds[first:] + folds[:first] == sorted(folds)
     assert rules.keeps_groups(folds)
     assert rules.is_balanced(folds)
     sizes = [float(sum(rules.sizes[row] for row in rows)) for rows in folds]

@@ -298,7 +298,9 @@ def test_dates_and_times(file, cells, flags, seconds):
 
 def test_groups_of_times_within_a_duration(file):
     table = "user,n,at\na,1,09:00\nb,1,09:00\n a ,1,09:05\n,1,10:00\na,1,09:05:01\n"
-    result = solved("fewest-clusters", file(table), "--by", "USER", "--max-diameter", "4min 60s")
+    flags = ["--by", "USER", "--max-diameter", "4min 60s"]
+    assert solved("fewest-clusters", file(table), *flags)["labels"] == [0, 0, 1, 0, 1]
+    result = solved("fewest-clusters", file(table), *flags, "--no-refine")
     assert (result["labels"], result["objective"], result["sizes"]) == (
         [0, 0, 0, 0, 1],
         4,

@@ -56,6 +56,15 @@ def test_the_molecule_example_shows_which_folds_leak(tmp_path, monkeypatch):
     monkeypatch.setattr("sys.argv", ["molecules.py", str(tmp_path / "picture.png")])
     leaks = runpy.run_path(str(ROOT / "examples/molecules.py"))["main"]()
     assert [round(distances.min(), 2) for distances in leaks.values()] == [0, 0, 0.46]
+    assert (leaks["maximum split"] < 0.6).mean() < 0.8 * (leaks["scaffold"] < 0.6).mean()
+
+
+def test_the_territories_example_keeps_its_shares(tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.setattr("sys.argv", ["territories.py", str(tmp_path / "picture.png")])
+    names = runpy.run_path(str(ROOT / "examples/territories.py"))
+    assert abs(names["territories"].sizes / names["share"] - 1).max() <= 0.1
+    assert names["territories"].gap < 0.1
 
 
 @pytest.mark.parametrize("name", ["command-line.md", "inputs.md"])

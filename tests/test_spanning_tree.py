@@ -125,6 +125,7 @@ def test_matrices_that_are_off_by_rounding(dtype):
         assert_minimum_tree(minimum_spanning_tree(given_as, metric="precomputed"), expected)
 
 
+@pytest.mark.filterwarnings("ignore:.*distances have a zero diagonal")
 @pytest.mark.usefixtures("either_cutoffs")
 @given(st.integers(1, 9), st.data())
 def test_graphs(rows, data):

@@ -241,9 +241,9 @@ class MinDiameterClustering(_Clusterer):
         orderings that suit the input. ``complete`` (linkage), ``divisive`` and ``farthest_first``
         take no size bounds.
     refine : bool, default True
-        Whether to choose, among the very many answers of one diameter, one with little spread inside
+        Whether to choose, among the very many answers of one diameter, one with little spread in
         the clusters, so that they look compact. That is the sum of squares, or without coordinates
-        a like measure; under size bounds, rows count by weight. It applies to ``method="auto"``.
+        a like measure; under size bounds, rows count by weight. Only ``method="auto"`` refines.
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
