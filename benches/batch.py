@@ -18,7 +18,8 @@ def many() -> None:
     solve = partial(partita.solve_many, partita.max_split, problems, n_clusters=5, max_size=25)
     calls = {
         "`solve_many(max_split)`, two threads": partial(solve, n_jobs=2),
-        "the same, one thread": partial(solve, n_jobs=1),
+        "the same, unrefined": partial(solve, n_jobs=2, refine=False),
+        "refined, one thread": partial(solve, n_jobs=1),
         "a loop over `max_split`": lambda: [partita.max_split(X, 5, max_size=25) for X in problems],
         "a loop over fastcluster's single linkage": lambda: [
             fastcluster.linkage_vector(X) for X in problems

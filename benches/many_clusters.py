@@ -47,7 +47,11 @@ def spread(data: Path) -> None:
             result = partita.min_diameter(X, k, **sizes)
             seconds = time.perf_counter() - start
             ratios.append([squares(X, own.labels) / squares(X, peer) for own in (plain, result)])
-            figures = [*ratios[-1], result.objective / partita.score(X, peer), result.gap]
+            figures = [
+                *ratios[-1],
+                result.objective / partita.score(X, peer, "max_diameter"),
+                result.gap,
+            ]
             cells = [f"{figure:.3f}" for figure in figures]
             row([name, k, "equal" if is_equal else "free", *cells, f"{seconds:.2f}"])
         means = [f"{geometric_mean(own):.3f}" for own in zip(*ratios, strict=True)]
@@ -69,7 +73,7 @@ def many(data: Path) -> None:
         start = time.perf_counter()
         result = partita.min_diameter(X, k)
         seconds = time.perf_counter() - start
-        peer = partita.score(X, KMeans(k, n_init=3, random_state=0).fit_predict(X))
+        peer = partita.score(X, KMeans(k, n_init=3, random_state=0).fit_predict(X), "max_diameter")
         count = partita.fewest_clusters(X, result.objective).n_clusters
         ratios = [f"{result.objective / peer:.2f}", f"{result.gap:.3f}", f"{seconds:.1f}"]
         row([name, k, f"{result.objective:.5g}", *ratios, count])

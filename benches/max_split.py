@@ -21,8 +21,8 @@ from inputs import clustered, gaussian
 SHAPES = [(1_000_000, 2), (1_000_000, 3), (200_000, 5), (50_000, 10), (20_000, 64), (10_000, 768)]
 
 
-def solve(X: np.ndarray, rows: int, metric: str = "euclidean") -> None:
-    result = partita.max_split(X, 5, max_size=rows / 4, metric=metric)
+def solve(X: np.ndarray, rows: int, metric: str = "euclidean", refine: bool = True) -> None:
+    result = partita.max_split(X, 5, max_size=rows / 4, metric=metric, refine=refine)
     assert result.optimal
     assert result.sizes.max() <= rows / 4
 
@@ -32,10 +32,12 @@ def compare(
 ) -> None:
     """Time both sides, and check that they solve the same problem."""
     found = []
-    ours, theirs = race(partial(solve, X, rows, metric), lambda: found.append(heights()))
+    call = partial(solve, X, rows, metric)
+    ours, plain, theirs = race(call, partial(call, False), lambda: found.append(heights()))
     tree = partita.minimum_spanning_tree(X, metric=metric)
     np.testing.assert_allclose(tree.weights, np.sort(found[0]), rtol=1e-9, atol=1e-15)
-    row([name, f"{ours:.3f}", peer, f"{theirs:.2f}", f"{theirs / ours:.1f}"])
+    ratios = [f"{theirs / own:.1f}" for own in (ours, plain)]
+    row([name, f"{ours:.3f}", f"{plain:.3f}", peer, f"{theirs:.2f}", *ratios])
 
 
 def fingerprints() -> None:
@@ -57,7 +59,7 @@ def fingerprints() -> None:
 
 
 def speed() -> None:
-    header("input", "partita, s", "peer", "peer, s", "ratio")
+    header("input", "partita, s", "unrefined, s", "peer", "peer, s", "ratio", "unrefined ratio")
     for rows, columns in SHAPES:
         for make in (gaussian, clustered):
             X = make(rows, columns)

@@ -10,7 +10,7 @@ import faiss
 import numpy as np
 
 import partita
-from harness import describe, header, peak_memory, race, row
+from harness import describe, header, race, row
 from inputs import fingerprints, gaussian_embeddings, low_rank_embeddings
 
 SHAPES = [(20_000, 384), (50_000, 768)]
@@ -80,18 +80,15 @@ def analogues(bits: np.ndarray, rows: int) -> np.ndarray:
 
 
 def scale(data: Path | None) -> None:
-    header("input", "call", "s", "peak beyond the input, MB")
-    X = low_rank_embeddings(200_000, 384)
-    inputs = {"200,000 x 384": solvers(X, "cosine", limit_for_triples(X, 20))}
+    header("input", "max_split, s")
+    inputs = {"200,000 x 384": (low_rank_embeddings(200_000, 384), "cosine")}
     if data:
         bits = analogues(fingerprints(data / "folds" / "hiv.csv", 2048), 400_000)
-        inputs["400,000 fingerprints"] = solvers(bits, "tanimoto", 0.6)
-    for name, calls in inputs.items():
-        del calls["max_split, unrefined"]
-        for title, call in calls.items():
-            start = time.perf_counter()
-            used = peak_memory(call)
-            row([name, title, f"{time.perf_counter() - start:.1f}", round(used / 1e6)])
+        inputs["400,000 fingerprints"] = (bits, "tanimoto")
+    for name, (X, metric) in inputs.items():
+        start = time.perf_counter()
+        solvers(X, metric, 0)["max_split"]()
+        row([name, f"{time.perf_counter() - start:.0f}"])
 
 
 if __name__ == "__main__":
