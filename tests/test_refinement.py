@@ -155,3 +155,10 @@ def test_another_seed_changes_the_first_fold_even_where_all_are_forced():
     X = [0, 1, 10, 11, 20, 21]
     firsts = [make_folds(X, 3, random_state=seed).clusters()[0].tolist() for seed in range(3)]
     assert firsts == [[0, 1], [4, 5], [2, 3]]
+
+
+def test_rows_around_one_large_block_join_it_as_far_as_the_sizes_allow():
+    rng = np.random.default_rng(0)
+    X = np.repeat(rng.normal(size=(200, 20)), 2, axis=0) + rng.normal(size=(400, 20)) * 0.01
+    assert make_folds(X, [3, 1], refine=False).sizes.tolist() == [302, 98]
+    assert make_folds(X, [3, 1]).sizes.tolist() == [304, 96]

@@ -22,7 +22,7 @@ pub(super) trait Cost {
 }
 
 /// The best partition that about so much `work` finds from some `labels`. It starts at a `heat`,
-/// as in [`tuning::HEAT`].
+/// as in [`tuning::HEAT`]. Without any, it also starts with windows that no move may break.
 pub(super) fn anneal(
     level: &Level,
     limits: &Limits,
@@ -110,7 +110,12 @@ impl<'a, C: Cost> Annealer<'a, C> {
         let typical = self.typical_change();
         let rows_per_vertex = self.limits.rows() / self.labels.len() as f64;
         let least_penalty = 0.01 * typical / rows_per_vertex;
-        self.penalty = tuning::FIRST_PENALTY * typical / rows_per_vertex;
+        let most_penalty = 1e12 * least_penalty;
+        self.penalty = if heat > 0.0 {
+            tuning::FIRST_PENALTY * typical / rows_per_vertex
+        } else {
+            most_penalty
+        };
         let mut best = Outcome {
             violation: self.survey(),
             cost: self.total as u128,
@@ -142,7 +147,7 @@ impl<'a, C: Cost> Annealer<'a, C> {
             let step = tuning::PENALTY_STEP.powf(if is_frozen { 4.0 } else { pace });
             self.penalty =
                 (if violation > 0.0 { self.penalty * step } else { self.penalty / step })
-                    .clamp(least_penalty, 1e12 * least_penalty);
+                    .clamp(least_penalty, most_penalty);
         }
         Ok(best)
     }

@@ -58,7 +58,16 @@ pub(crate) fn improve(
     budget: &mut Budget,
 ) -> Result<Outcome> {
     let first = level.outcome(limits, start.to_vec());
-    evolve(first, level.size(), effort, budget, &|parents, work, rng, budget| {
+    let best = evolve(first, level.size(), effort, budget, &|parents, work, rng, budget| {
         attempt(level, limits, Some(start), parents, work, rng, budget)
-    })
+    })?;
+    // Around one heavy vertex, annealing may never find its way back to valid loads. A descent that
+    // does not leave them still makes every plain gain.
+    let control = budget.control;
+    let work = match effort {
+        Effort::Fixed(work) => work / tuning::DESCENT_WORK_DIVISOR,
+        Effort::Share { .. } => tuning::DESCENT_WORK_PER_SIZE * level.size() as u64,
+    };
+    let budget = &mut Budget::unlimited(control);
+    annealing::anneal(level, limits, best.labels, 0.0, work, &mut control.rng(), budget)
 }

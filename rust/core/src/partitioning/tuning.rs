@@ -74,3 +74,9 @@ pub const WAITING_DEGREE: usize = 64;
 
 /// A graph of up to this many vertices is not coarsened, which would cost more than it gains.
 pub const UNCOARSENED_VERTICES: Cutoff = Cutoff { usual: 128, lowered: 0 };
+
+/// The last descent gets this part of a search's fixed work. More of it tries more swaps.
+pub const DESCENT_WORK_DIVISOR: u64 = 16;
+
+/// Where the search has a share of the caller's limit, it gets this much for each unit of size.
+pub const DESCENT_WORK_PER_SIZE: u64 = 20;
