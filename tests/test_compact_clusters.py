@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -130,6 +131,8 @@ def test_refinement_keeps_every_limit_and_lowers_the_spread(rng, under, is_by_co
     low, high = math.floor(share * rng.choice([0, 0.7])), math.ceil(share * 1.2) + 8
     sizes = {"weights": weights, "min_size": low, "max_size": high} if rng.random() < 0.6 else {}
     solver, goal = (min_diameter, count) if is_by_count else (fewest_clusters, matrix.max() * 0.6)
+    # On several threads, where a deadline strikes is a matter of timing.
+    solver = partial(solver, n_jobs=1)
     try:
         plain = under.solve(solver, X, goal, refine=False, **sizes)
     except (InfeasibleError, SearchLimitError) as error:

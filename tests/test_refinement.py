@@ -56,12 +56,12 @@ def test_make_folds_keeps_its_objective(drops, rng, lowering):
     arguments, matrix = random_problem(rng, int(2 ** rng.uniform(3, 7)), drops)
     under = Conditions(work=int(2 ** rng.uniform(14, 23)), lowering=lowering)
     try:
-        plain = checked_folds(arguments | {"refine": False}, matrix, under)
+        plain = checked_folds(arguments | {"refine": False, "n_jobs": 1}, matrix, under)
     except (InfeasibleError, SearchLimitError) as error:
         with pytest.raises(type(error)):
-            checked_folds(arguments | {"refine": True}, matrix, under)
+            checked_folds(arguments | {"refine": True, "n_jobs": 1}, matrix, under)
         return
-    refined = checked_folds(arguments | {"refine": True}, matrix, under)
+    refined = checked_folds(arguments | {"refine": True, "n_jobs": 1}, matrix, under)
     assert refined.bound == plain.bound
     assert refined.objective == plain.objective if drops else refined.objective >= plain.objective
 
