@@ -62,13 +62,19 @@ def test_the_summary_of_folds(file):
     ]
 
 
+def read_sheet(name):
+    """pandas refuses to read with the oldest openpyxl that is supported."""
+    header, *rows = openpyxl.load_workbook(name).active.values
+    return pd.DataFrame(rows, columns=header)
+
+
 @pytest.mark.parametrize("extension", ["csv", "parquet", "xlsx"])
 def test_dropped_rows_and_distances_are_written_in_place(file, extension):
     name = f"table.{extension}"
     read, write = {
         "csv": (pd.read_csv, pd.DataFrame.to_csv),
         "parquet": (pd.read_parquet, pd.DataFrame.to_parquet),
-        "xlsx": (pd.read_excel, pd.DataFrame.to_excel),
+        "xlsx": (read_sheet, pd.DataFrame.to_excel),
     }[extension]
     write(pd.DataFrame({"x": [0, 1, 3, 5.5, 6]}), name, index=False)
     assert invoke("folds", name, "-k", 2, "--min-split", 4, "-o", name).status == 0

@@ -220,6 +220,8 @@ def test_vector_columns_work_everywhere(form):
 
 @pytest.mark.parametrize("form", ["Polars list", "Polars array", "Arrow slice", "Arrow fixed"])
 def test_vectors_are_read_in_place(form):
+    if form == "Polars list" and pl.__version__.startswith("1.30."):
+        pytest.skip("the oldest Polars that is supported copies a list column to flatten it")
     first, second = (check_space(COLUMNS[form], "cosine", None)["numbers"] for _ in range(2))
     assert np.shares_memory(first, second)
 
