@@ -23,7 +23,8 @@ from .columns import column_names
 class Hypergraph(Stored):
     """Vertices joined by nets of any size.
 
-    The arguments are copied, and exposed as read-only attributes.
+    A *net* is an edge that may join any number of vertices, which are called its *pins*, as in the
+    netlist of a circuit. The arguments are copied, and exposed as read-only attributes.
 
     Parameters
     ----------

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 class Partition(Stored):
     """Clusters, the value that they have, and a proven bound.
 
-    Solvers make these. They are frozen, compare by value, and can be pickled.
+    The solvers return a partition; you do not build one yourself. It is frozen, compares by
+    value, and can be pickled.
 
     Attributes
     ----------
@@ -29,7 +30,7 @@ class Partition(Stored):
     sizes : ndarray, shape (n_clusters,)
         Each cluster's total weight: integers, unless the weights were floats.
     objective : float or int
-        The value that these labels have.
+        The value that these labels reach in what the solver optimises, such as their diameter.
     bound : float or int
         No partition that meets the constraints does better than this.
     n_clusters : int
@@ -37,7 +38,8 @@ class Partition(Stored):
     optimal : bool
         Whether ``bound`` equals ``objective``, which proves that no partition does better.
     gap : float
-        The difference of ``objective`` and ``bound`` over the larger; 1 if that is infinite.
+        How far from optimal the result can be: the difference of ``objective`` and ``bound``,
+        divided by the larger; 1 if that is infinite.
 
     See Also
     --------

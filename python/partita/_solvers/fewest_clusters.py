@@ -41,9 +41,10 @@ def fewest_clusters(
 ) -> Partition:
     """Group the rows into the fewest clusters in which no two lie over ``max_diameter`` apart.
 
-    That limit and the size bounds always hold, and ``bound`` is proven. Unweighted values are
-    solved exactly after one sort. Otherwise the problem is NP-hard: small groups of near rows are
-    proven, and large ones end with a gap.
+    That limit and the size bounds always hold, and the result's ``bound`` is proven. A single
+    column without weights is solved exactly after one sort. Otherwise the problem is NP-hard: where
+    the near rows form small groups, the result is proven optimal, while large groups end with a gap
+    between ``objective`` and ``bound``.
 
     Parameters
     ----------

@@ -17,7 +17,9 @@ def image_graph(
 ) -> Graph:
     """Join neighbouring pixels with the weight ``strength * exp(-Δ² / (2 * sigma²))``.
 
-    Δ is the difference of their values. Vertices are the pixels in C order.
+    This makes the graph with which `min_range_cut` segments an image. Δ is the difference of the
+    two pixels' values, so it costs little to cut between unlike pixels. The vertices are the pixels
+    in C order.
 
     Parameters
     ----------

@@ -40,7 +40,8 @@ def max_split(
 ) -> Partition:
     """Maximise the smallest distance between two rows in different clusters.
 
-    The size bounds always hold, and ``bound`` is proven. The cost is one
+    That distance is called the *split*, and a large one means well separated clusters. The size
+    bounds always hold, and the result's ``bound`` is proven. The cost is one
     `minimum_spanning_tree` and a few bin packings, which are NP-hard but nearly always quick.
 
     Parameters

@@ -36,9 +36,11 @@ def min_diameter(
 ) -> Partition:
     """Minimise the largest distance between two rows in one cluster.
 
-    The size bounds always hold, and ``bound`` is proven. The problem is NP-hard: clustered data
-    is usually proven at once, while evenly spread data ends with a gap. Pairs are solved exactly.
-    Memory is linear, except under ``complete``.
+    That distance is called the *diameter*, and a small one means compact clusters. The size bounds
+    always hold, and the result's ``bound`` is proven. The problem is NP-hard: clustered data is
+    usually proven optimal at once, while evenly spread data ends with a gap between ``objective``
+    and ``bound``. Clusters of at most two rows are solved exactly. Memory is linear in the rows,
+    except with ``method="complete"``.
 
     Parameters
     ----------
@@ -64,9 +66,9 @@ def min_diameter(
         or of any two objects, such as strings, which is slow and takes quadratic memory.
     method : str, default "auto"
         ``auto`` searches for better clusters and for a proof. The others are heuristics, which
-        report the farthest-first bound. ``dp_rp`` takes the best split into intervals of the
-        orderings that suit the input. ``complete`` (linkage), ``divisive`` and ``farthest_first``
-        take no size bounds.
+        report only a quick bound. ``dp_rp`` puts the rows in several orders that suit the input,
+        and takes the best way to cut one of them into intervals. ``complete`` (linkage),
+        ``divisive`` and ``farthest_first`` take no size bounds.
     refine : bool, default True
         Whether to choose, among the very many answers of one diameter, one with little spread in
         the clusters, so that they look compact. That is the sum of squares, or without coordinates

@@ -36,10 +36,14 @@ def min_range_cut(
 ) -> Partition:
     """Minimise the sum of the clusters' ranges plus the weight of the edges between clusters.
 
-    Two plain clusters are solved by parametric cuts, in polynomial time. That usually ends with a
-    proof, but leaves a gap if the work budget or ``time_limit`` runs out first. More clusters, or
-    normalized ranges, are NP-hard: small graphs are proven, and large ones get a good partition and
-    a bound. Without ``seeds``, the optimum on a photograph cuts off about one pixel.
+    This divides an image or a graph into regions of similar values, along weak edges. A cluster's
+    range is its greatest value minus its least. To segment a photograph, pin some pixels to their
+    clusters with ``seeds``, since the optimum without them cuts off about one pixel.
+
+    Two clusters without ``normalized`` are solved by parametric cuts, in polynomial time. That
+    usually ends with a proof, but leaves a gap if the work budget or ``time_limit`` runs out first.
+    More clusters, or normalized ranges, are NP-hard: small graphs are proven, and large ones get a
+    good partition and a bound.
 
     Parameters
     ----------

@@ -42,7 +42,7 @@ def pack_bins(
     method : str, default "auto"
         ``auto`` takes turns among all bounds and searches. ``first_fit_decreasing`` does not
         search. ``branch_and_bound`` is Martello and Toth's. ``profiles`` enumerates the sets of
-        loads that the bins can have (CCBP).
+        loads that the bins can have.
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of

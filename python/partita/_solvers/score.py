@@ -18,8 +18,8 @@ from ._advice import advising
 def score(X: Any, labels: ArrayLike, objective: Name, *, metric: Metric = "euclidean") -> float:
     """Compute the value of any labels under a named objective.
 
-    Distances are pruned where that is safe, so in a few dimensions the cost is about that of a
-    sort.
+    Use this to compare clusters from any source with those of a solver. Pairs that cannot matter
+    are skipped, so in a few dimensions the cost is about that of a sort.
 
     Parameters
     ----------

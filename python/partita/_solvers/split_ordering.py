@@ -40,9 +40,10 @@ def split_ordering(
 ) -> Partition:
     """Split an order of the rows into the best ``n_clusters`` intervals.
 
-    The result is always optimal for that order. ``max_diameter``, ``split`` and ``max_sum`` take
-    a bisection, and suit millions of rows. The others take O(nk) memory and O(knU) time, where U
-    is the most rows in a cluster; on a cycle, U times that.
+    Each cluster is an unbroken stretch of the order, and the result is always optimal for that
+    order. The objectives ``max_diameter``, ``split`` and ``max_sum`` take a bisection, and suit
+    millions of rows. The others take O(nk) memory and O(knU) time for n rows and k clusters, where
+    U is the most rows in a cluster. With ``cyclic=True`` they take U times as long.
 
     Parameters
     ----------

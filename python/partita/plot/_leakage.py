@@ -34,8 +34,9 @@ def leakage(
 ) -> Axes:
     """Draw the share of rows that lie within each distance of another fold.
 
-    The lower a curve, the less its folds leak, and it leaves zero at their split. A dropped row
-    counts nowhere. A row that is infinitely far from all other folds keeps its curve below 100 %.
+    The lower a curve, the less its folds leak. It starts to rise at their split, which is the least
+    distance between two folds. Dropped rows are not counted. A row that is infinitely far from all
+    other folds keeps its curve below 100 %.
 
     Parameters
     ----------

@@ -36,6 +36,9 @@ _X = re.compile(r"(?<!')\bX\b(?!')")
 class MaxSplitKFold(BaseCrossValidator):
     """K folds of about equal size whose rows lie as far from the other folds' as possible.
 
+    Use this in place of ``KFold`` where similar rows must not be in both the training set and the
+    test set. It maximises the *split*, which is the least distance between two folds.
+
     Parameters
     ----------
     n_splits : int, default 5
@@ -275,11 +278,14 @@ def train_test_split(
 ) -> list[Any]:
     """Split arrays into training and test rows that lie as far apart as possible.
 
+    Use this in place of scikit-learn's function where similar rows must not be on both sides. It
+    maximises the *split*, which is the least distance between a training row and a test row.
+
     Parameters
     ----------
     *arrays : array-like, data frame or sparse matrix
-        The data to split, all with the same rows. The first is measured on, unless there are
-        ``distances``.
+        The data to split, all with the same rows. Distances are measured on the first, unless
+        ``distances`` is given.
     test_size : float or int, default 0.25
         The test part's share: a fraction of the rows, or their number.
     balance : float, default 0.05
