@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import partita
+from partita._cli._arguments import parse
 
 ROOT = Path(__file__).parent.parent
 MODULES = (partita, partita.frames, partita.plot, partita.sklearn)
@@ -39,6 +40,15 @@ def test_the_quickstart_proves_its_regions(capsys):
     names = runpy.run_path(str(ROOT / "examples/quickstart.py"))
     assert names["regions"].sizes.max() <= names["cap"]
     assert "proven optimal" in capsys.readouterr().out
+
+
+def test_the_picture_of_folds_shows_that_only_random_ones_leak(tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    monkeypatch.setattr("sys.argv", ["folds.py", str(tmp_path / "picture.png")])
+    leaking = runpy.run_path(str(ROOT / "examples/folds.py"))["leaking"]
+    assert leaking["Random folds"] > 0.8
+    assert leaking["partita.make_folds"] == 0
+    assert (tmp_path / "picture.png").stat().st_size > 0
 
 
 def test_the_segmentation_example_finds_the_man(tmp_path, capsys, monkeypatch):
@@ -82,6 +92,19 @@ def test_console_examples(name, file):
             line = [sys.executable, "-m", *command.split()]
             done = subprocess.run(line, capture_output=True, text=True)
             assert done.stdout + done.stderr == output
+
+
+@pytest.mark.parametrize(
+    "command", ["max-split", "min-diameter", "fewest-clusters", "min-range", "folds", "leaks"]
+)
+def test_the_manual_names_every_flag(command, capsys):
+    for line in (["--help"], [command, "--help"]):
+        with pytest.raises(SystemExit):
+            parse(line)
+    flag = re.compile(r"(?<![\w-])--?[a-z][a-z-]*")
+    shown = set(flag.findall(capsys.readouterr().out))
+    named = set(flag.findall((ROOT / "docs/command-line.md").read_text(encoding="utf-8")))
+    assert {"--version", "--columns"} <= shown <= named
 
 
 def test_the_overview_is_drawn(tmp_path, monkeypatch):
