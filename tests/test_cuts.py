@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import sparse
+from scipy import ndimage, sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from checks import CAPACITY_KINDS, as_graph, edge_lists
+from conditions import generators, lowerings, overridden
 from partita import Graph, InputError, image_graph, min_cut, parametric_cut
 from reference.cuts import cut_value, smallest_min_cut
 
@@ -112,6 +113,42 @@ def test_cuts_and_sweeps_against_scipy(kind, seed):
         expected, cut = scipy_cut(matrix, *terminals), min_cut(matrix, *terminals)
         assert (cut.value, cut.source_side.tolist()) == expected
         assert (cuts.values[step], cuts.source_side(step).tolist()) == expected
+
+
+def picture(rng, shape, seeded):
+    """A smooth picture's graph, with terminal arcs at every pixel or at two patches of seeds."""
+    values = ndimage.gaussian_filter(rng.normal(size=shape), rng.uniform(0.5, 4)).ravel()
+    values = np.round(30 * (values - values.mean()) / values.std()).astype(int)
+    ends = image_graph(np.zeros(shape)).edges
+    strength = rng.choice([1, 10, 100, 1000])
+    weights = np.round(strength * np.exp(-(np.diff(values[ends])[:, 0] ** 2) / 200)).astype(int)
+    terminals = np.array([values.clip(0), (-values).clip(0)])
+    if seeded:
+        terminals[:] = 0
+        for own in terminals:
+            own[rng.integers(len(own)) :][: rng.integers(1, len(own) // 20 + 2)] = 10**5
+    return Graph(ends, weights + rng.integers(2), len(values)), *terminals
+
+
+def hold_to_scipy(graph, source, sink, lowering=None):
+    matrix = sparse.csr_array((graph.weights, graph.edges.T), shape=(len(source),) * 2)
+    expected = scipy_cut(matrix + matrix.T, source, sink)
+    for n_jobs in (1, 2):
+        with overridden(lowering=lowering):
+            cut = min_cut(graph, source, sink, n_jobs=n_jobs)
+        assert (cut.value, cut.source_side.tolist()) == expected
+
+
+@given(generators, st.booleans(), lowerings)
+def test_pictures_against_scipy(rng, seeded, lowering):
+    shape = rng.integers(2, 30, 2) if rng.random() < 0.7 else rng.integers(2, 10, 3)
+    hold_to_scipy(*picture(rng, tuple(shape), seeded), lowering)
+
+
+@pytest.mark.parametrize("seeded", [False, True])
+@pytest.mark.parametrize("seed", range(3))
+def test_pictures_of_several_blocks(seeded, seed):
+    hold_to_scipy(*picture(np.random.default_rng(seed), (260, 250), seeded))
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -224,6 +261,14 @@ def test_many_breakpoints_agree_with_a_sweep():
         np.testing.assert_array_equal(cuts.source_side(step), sweep.source_side(step))
     at_points = parametric_cut(*arguments, cuts.parameters, source_slope=1)
     np.testing.assert_allclose(cuts.values, at_points.values, rtol=1e-12)
+
+
+@pytest.mark.parametrize("lowering", [None, 0])
+@pytest.mark.parametrize("weight", [0, 1e-30])
+def test_terminal_arcs_that_dwarf_all_others(lowering, weight):
+    with overridden(lowering=lowering):
+        cut = min_cut(Graph([(2, 3)], [weight], 6), [0, 0, 0, 0.25, 0, 0.25], [0, 0, 0, 0, 0.25, 0])
+    assert (cut.value, np.flatnonzero(cut.source_side).tolist()) == (0, [2, 3, 5][weight == 0 :])
 
 
 def test_a_long_path_needs_no_recursion():

@@ -27,8 +27,9 @@ def min_cut(
 ) -> Cut:
     """Separate a source from a sink by arcs of the least total capacity.
 
-    Integer capacities are exact, whatever their size, and ``inf`` is allowed. The method is
-    Hochbaum's pseudoflow algorithm: O(n²m) at worst, and close to linear on images.
+    Integer capacities are exact, whatever their size, and ``inf`` is allowed. The methods are
+    Boykov and Kolmogorov's search trees, and Hochbaum's pseudoflow algorithm. The time is O(n²m) at
+    worst, and close to linear on images.
 
     Parameters
     ----------
@@ -64,6 +65,9 @@ def min_cut(
     References
     ----------
     Hochbaum (2008), The pseudoflow algorithm: a new algorithm for the maximum-flow problem.
+
+    Boykov and Kolmogorov (2004), An experimental comparison of min-cut/max-flow algorithms for
+    energy minimization in vision.
 
     Examples
     --------

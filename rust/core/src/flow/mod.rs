@@ -1,4 +1,4 @@
-//! Minimum cuts, alone and in parametric series, by Hochbaum's pseudoflow algorithm.
+//! Minimum cuts, alone and in parametric series.
 //!
 //! A cut divides the vertices into a source side and a sink side, and its value is the capacity of
 //! the arcs from the one to the other. The source and the sink are not stored as vertices. Each
@@ -13,7 +13,8 @@
 //! The files, in reading order:
 //!
 //! - [`network`] stores the arcs.
-//! - [`pseudoflow`] is the algorithm (HPF), and [`forest`] holds its trees.
+//! - [`pseudoflow`] is Hochbaum's algorithm (HPF), and [`forest`] holds its trees.
+//! - [`search_trees`] is that of Boykov and Kolmogorov, which is quicker on most images.
 //! - [`single`] finds one cut, and [`steps`] finds those of a series of steps.
 //! - [`breakpoints`] finds every parameter at which the cut changes (Eisner and Severance).
 //! - [`hao_orlin`] finds least cuts that have no given source, for the range cut.
@@ -27,6 +28,7 @@ mod forest;
 mod hao_orlin;
 mod network;
 mod pseudoflow;
+mod search_trees;
 mod single;
 mod steps;
 mod sweep;
@@ -72,7 +74,7 @@ pub enum AnyTerminals<'a> {
 /// Reports the phase, and checks that there is memory for a flow on the graph.
 fn prepare(graph: &Graph, control: &Control) -> Result<()> {
     control.report("cutting", None, None);
-    ensure_memory(110 * graph.vertices as u128 + 64 * graph.ends().len() as u128, "the cut")
+    ensure_memory(140 * graph.vertices as u128 + 96 * graph.ends().len() as u128, "the cut")
 }
 
 /// The minimum cut between the vertices `source` and `sink`, as a series of one step.

@@ -24,8 +24,8 @@ pub(crate) trait Capacity:
     /// Converts an integer that the caller knows to fit.
     fn from_whole(whole: i128) -> Self;
 
-    /// Truncates a float, but never to zero, so that no arc vanishes. It saturates, and takes NaN
-    /// as zero.
+    /// Truncates a float, but never to zero, so that no arc vanishes. It saturates at a value that
+    /// can be negated, and takes NaN as zero.
     fn from_real(real: f64) -> Self;
 
     /// Keeps an excess within `-limit..=limit`. Beyond the total of its vertex's arcs, more excess
@@ -51,7 +51,7 @@ macro_rules! capacity {
             fn from_real(real: f64) -> Self {
                 match real as Self {
                     0 => Self::from(real > 0.0) - Self::from(real < 0.0),
-                    whole => whole,
+                    whole => whole.max(-Self::MAX),
                 }
             }
         }
@@ -112,6 +112,13 @@ impl<C: Capacity> Network<C> {
         Ok(Self { starts: self.starts.clone(), arcs })
     }
 
+    /// The same with every arc turned around.
+    pub(super) fn reversed(&self, control: &Control) -> Result<Self> {
+        let turned = |arc: &Arc<C>| Arc { capacity: self.backwards(arc), ..*arc };
+        let arcs = control.tabulate(self.arcs.len(), 2, |arc| turned(&self.arcs[arc]))?;
+        Ok(Self { starts: self.starts.clone(), arcs })
+    }
+
     /// Splits the network into those on the vertices of `side` 0 and of `side` 1, each renumbered
     /// in order. Arcs between the sides are dropped.
     pub fn divided(
@@ -157,6 +164,11 @@ impl<C: Capacity> Network<C> {
         self.starts.len() - 1
     }
 
+    /// Where each vertex's arcs begin, and the arcs to be changed.
+    pub(super) fn starts_and_arcs(&mut self) -> (&[u32], &mut [Arc<C>]) {
+        (&self.starts, &mut self.arcs)
+    }
+
     /// The indices of the arcs that leave `vertex`.
     #[inline(always)]
     pub fn span(&self, vertex: usize) -> Range<usize> {
@@ -178,6 +190,15 @@ impl<C: Capacity> Network<C> {
     /// The total capacity of the arcs that leave `vertex`.
     pub fn degree(&self, vertex: usize) -> C {
         self.leaving(vertex).iter().fold(C::ZERO, |sum, arc| sum + arc.capacity)
+    }
+
+    /// One more than the arcs of `vertex` can carry in or out. More excess changes no cut.
+    #[inline(always)]
+    pub(super) fn excess_limit(&self, vertex: usize) -> C {
+        let both =
+            |[out, back]: [C; 2], arc: &Arc<C>| [out + arc.capacity, back + self.backwards(arc)];
+        let [out, back] = self.leaving(vertex).iter().fold([C::ONE; 2], both);
+        out.max(back)
     }
 
     /// Sends `amount` along `arc`, which turns capacities into residual ones.

@@ -1,124 +1,133 @@
-//! One minimum cut, on a network that is first made smaller.
+//! One minimum cut, by the method that suits the network.
 //!
-//! A vertex whose excess or deficit outweighs all its arcs is *pinned* to its side of the cut.
-//! Where many are, as in most images, the network is built on the other, *free* vertices alone.
+//! - Where many vertices have a terminal arc, flow is mostly local. [`search_trees`] finds it, and
+//!   pseudoflow finishes if that takes too long.
+//! - Where few have one and the arcs lead both ways, as in an image with seeds, either method can
+//!   be several times quicker than the other, and nothing cheap tells which. Two threads try both.
+//! - Other networks, such as those of transport, are left to pseudoflow.
+//!
+//! The smallest source side is unique, so the choice changes only the time.
 
-use std::hint::select_unpredictable;
+use std::sync::OnceLock;
 
-use super::network::{Capacity, Network};
+use super::network::{Arc, Capacity, Network};
 use super::pseudoflow::{NEVER, Pseudoflow};
-use super::tuning::VERTICES_PER_PINNED;
-use crate::control::{Control, STRIDE};
+use super::search_trees::{self, Side};
+use super::tuning;
+use crate::control::Control;
 use crate::error::Result;
 
-/// In place of a number among the free vertices, this marks one pinned to the source side.
-const SOURCE: u32 = u32::MAX - 1;
-/// The same for the sink side.
-const SINK: u32 = u32::MAX;
-
-/// A graph with integer capacities, before it is made a [`Network`].
-pub(super) struct EdgeList<C> {
-    /// Each edge's ends and capacity. Edges without capacity are ignored, and only they may be
-    /// loops.
-    pub edges: Vec<([u32; 2], C)>,
-    /// Whether an edge leads only from its first end to its second.
-    pub directed: bool,
+/// Returns 0 for each vertex on the smallest source side, and [`NEVER`] for the others.
+/// `excess` is each vertex's capacity from the source less that to the sink.
+pub(super) fn entries<C: Capacity>(
+    mut network: Network<C>,
+    mut excess: Vec<C>,
+    control: &Control,
+) -> Result<Vec<u32>> {
+    let vertices = network.vertices();
+    let terminals = excess.iter().filter(|&&excess| excess != C::ZERO).count();
+    let has_few_terminals = terminals * tuning::VERTICES_PER_TERMINAL.get(control) < vertices;
+    if !has_few_terminals || is_two_way(&network) {
+        if has_few_terminals
+            && control.threads() > 1
+            && vertices >= tuning::RACED_VERTICES.get(control)
+        {
+            return race(network, excess, control);
+        }
+        let blocks = vertices / tuning::BLOCK_VERTICES.get(control);
+        let passes = tuning::SEARCH_PASSES.get(control);
+        let is_over = |work: usize, size: usize| work > passes * size;
+        if let Some(sides) =
+            search_trees::send_flow(&mut network, &mut excess, blocks, &is_over, control)?
+        {
+            return entries_of(&sides, 1, control);
+        }
+    }
+    let mut flow = pseudoflow(network, |vertex| excess[vertex], control)?;
+    drop(excess);
+    flow.solve().map(|()| flow.entries)
 }
 
-impl<C: Capacity> EdgeList<C> {
-    /// Returns 0 for each vertex on the smallest source side, and [`NEVER`] for the others.
-    /// `excess` is a vertex's capacity from the source less that to the sink.
-    pub fn entries(
-        mut self,
-        vertices: usize,
-        excess: impl Fn(usize) -> C + Sync,
-        control: &Control,
-    ) -> Result<Vec<u32>> {
-        // At first each slot holds the excess that would pin its vertex.
-        let mut excesses = control.filled(vertices, C::ONE)?;
-        control.each(self.edges.iter(), |&([tail, head], capacity)| {
-            excesses[tail as usize] += capacity;
-            excesses[head as usize] += capacity;
-        })?;
-        let mut numbers = control.filled(vertices, 0)?;
-        let shares = excesses.chunks_mut(STRIDE).zip(numbers.chunks_mut(STRIDE)).enumerate();
-        control.for_each(shares, |(share, (excesses, numbers))| {
-            for ((slot, number), vertex) in excesses.iter_mut().zip(numbers).zip(share * STRIDE..) {
-                let limit = *slot;
-                *slot = excess(vertex).limited_to(limit);
-                *number =
-                    (SOURCE * u32::from(*slot == limit)) | (SINK * u32::from(*slot == -limit));
+/// Whether fewer arcs lead out of the vertices with a deficit than out of those with an excess. The
+/// side with the shorter border tends to be the smaller side of the cut.
+fn is_sink_side_smaller<C: Capacity>(
+    network: &Network<C>,
+    excess: &[C],
+    control: &Control,
+) -> Result<bool> {
+    let mut borders = [0; 2];
+    control.each(excess.iter().enumerate(), |(vertex, &own)| {
+        if own != C::ZERO {
+            let is_outer = |arc: &&Arc<C>| excess[arc.head as usize] == C::ZERO;
+            borders[usize::from(own < C::ZERO)] +=
+                network.leaving(vertex).iter().filter(is_outer).count();
+        }
+    })?;
+    Ok(borders[1] < borders[0])
+}
+
+/// Whether nearly all arcs of a sample have capacity, and so most pairs in both directions.
+fn is_two_way<C: Capacity>(network: &Network<C>) -> bool {
+    // An odd stride, and whole vertices, keep the sample from following a grid's period.
+    let vertices = (0..network.vertices()).step_by((network.vertices() / tuning::WAY_SAMPLES) | 1);
+    let arcs = vertices.flat_map(|vertex| network.leaving(vertex));
+    let is_one_way = |arc: &Arc<C>| (arc.capacity > C::ZERO) != (network.backwards(arc) > C::ZERO);
+    let (count, one_way) = arcs
+        .fold((0, 0), |(count, one_way), arc| (count + 1, one_way + usize::from(is_one_way(arc))));
+    one_way * tuning::ARCS_PER_ONE_WAY <= count
+}
+
+fn entries_of(sides: &[Side], source_side: Side, control: &Control) -> Result<Vec<u32>> {
+    control.tabulate(sides.len(), 1, |vertex| if sides[vertex] == source_side { 0 } else { NEVER })
+}
+
+/// Starts a pseudoflow, with no more excess than its sums can hold.
+fn pseudoflow<'a, C: Capacity>(
+    network: Network<C>,
+    excess: impl Fn(usize) -> C + Sync,
+    control: &'a Control,
+) -> Result<Pseudoflow<'a, C>> {
+    let limited = |vertex| excess(vertex).limited_to(network.excess_limit(vertex));
+    let excess = control.tabulate(network.vertices(), 8, limited)?;
+    Pseudoflow::new(network, excess, control)
+}
+
+/// Runs both methods at once, until one of them has the cut.
+fn race<C: Capacity>(network: Network<C>, excess: Vec<C>, control: &Control) -> Result<Vec<u32>> {
+    // Pseudoflow is quicker from the smaller side.
+    let backwards = is_sink_side_smaller(&network, &excess, control)?;
+    let copy = if backwards { network.reversed(control)? } else { network.copy(control)? };
+    let winner = OnceLock::new();
+    let is_decided = || winner.get().is_some();
+    let by_trees = |mut network, mut excess: Vec<C>, source_side| {
+        let sides =
+            search_trees::send_flow(&mut network, &mut excess, 1, &|_, _| is_decided(), control)?;
+        sides.map(|sides| entries_of(&sides, source_side, control)).transpose()
+    };
+    let by_pseudoflow = |network| {
+        let signed = |vertex: usize| if backwards { -excess[vertex] } else { excess[vertex] };
+        let mut flow = pseudoflow(network, signed, control)?;
+        if !flow.solve_unless(tuning::PASSES_BETWEEN_RACED_RELABELLINGS, &is_decided)? {
+            return Ok(None);
+        }
+        let (residual, excess, entries) = flow.into_residual();
+        // No flow is left to send, so the trees only find what reaches the reversed deficits.
+        if backwards { by_trees(residual, excess, -1) } else { Ok(Some(entries)) }
+    };
+    // Pseudoflow comes first, because it always ends even if no second thread is free.
+    control.for_each(
+        [(true, copy), (false, network)].into_iter(),
+        |(is_pseudoflow, network)| {
+            let entries = if is_pseudoflow {
+                by_pseudoflow(network)?
+            } else {
+                by_trees(network, excess.clone(), 1)?
+            };
+            if let Some(entries) = entries {
+                winner.get_or_init(|| entries);
             }
             Ok(())
-        })?;
-        if numbers.iter().filter(|&&number| number >= SOURCE).count()
-            <= vertices / VERTICES_PER_PINNED
-        {
-            drop(numbers);
-            return self.solve(excesses, control);
-        }
-        self.drop_pinned(&mut numbers, &mut excesses, control)?;
-        let free = excesses.len() as u32;
-        let mut entries = self.solve(excesses, control)?;
-        entries.extend([0, NEVER]);
-        control.update(&mut numbers, 1, |_, number| {
-            *number = entries[free.min(*number) as usize + usize::from(*number == SINK)];
-            Ok(())
-        })?;
-        Ok(numbers)
-    }
-
-    /// The capacity of an edge from its second end to its first.
-    #[inline(always)]
-    fn backwards(&self, capacity: C) -> C {
-        if self.directed { C::ZERO } else { capacity }
-    }
-
-    /// Numbers the free vertices, whose `numbers` are zero, and keeps only their edges and excesses.
-    /// An arc from the source side or to the sink side becomes a terminal arc.
-    ///
-    /// The loops avoid branches, because these could not be predicted.
-    fn drop_pinned(
-        &mut self,
-        numbers: &mut [u32],
-        excesses: &mut Vec<C>,
-        control: &Control,
-    ) -> Result<()> {
-        let mut free = 0;
-        control.each(numbers.iter_mut(), |number| {
-            *number = free.max(*number);
-            free += u32::from(*number < SOURCE);
-        })?;
-        let gain = |other: u32, inwards: C, outwards: C| {
-            select_unpredictable(other == SOURCE, inwards, C::ZERO)
-                - select_unpredictable(other == SINK, outwards, C::ZERO)
-        };
-        let mut kept = 0;
-        for index in 0..self.edges.len() {
-            control.tick(index)?;
-            let ([tail, head], capacity) = self.edges[index];
-            let ends = [numbers[tail as usize], numbers[head as usize]];
-            excesses[tail as usize] += gain(ends[1], self.backwards(capacity), capacity);
-            excesses[head as usize] += gain(ends[0], capacity, self.backwards(capacity));
-            self.edges[kept] = (ends, capacity);
-            kept += usize::from(ends[0].max(ends[1]) < SOURCE);
-        }
-        self.edges.truncate(kept);
-        kept = 0;
-        control.each(numbers.iter().enumerate(), |(vertex, &number)| {
-            excesses[kept] = excesses[vertex];
-            kept += usize::from(number < SOURCE);
-        })?;
-        excesses.truncate(kept);
-        Ok(())
-    }
-
-    fn solve(self, excesses: Vec<C>, control: &Control) -> Result<Vec<u32>> {
-        let open = self.edges.iter().filter(|(_, capacity)| *capacity > C::ZERO);
-        let arcs = open.map(|&(ends, capacity)| (ends, [capacity, self.backwards(capacity)]));
-        let network = Network::new(excesses.len(), arcs, control)?;
-        drop(self);
-        let mut flow = Pseudoflow::new(network, excesses, control)?;
-        flow.solve().map(|()| flow.entries)
-    }
+        },
+    )?;
+    Ok(winner.into_inner().expect("pseudoflow, and trees that only grow, stop only for a winner"))
 }

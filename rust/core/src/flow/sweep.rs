@@ -1,12 +1,12 @@
 //! Solves a series of steps in the caller's numbers.
 //!
-//! It turns the capacities into integers, has [`single`](super::single) or [`steps`] find the cuts,
+//! It turns the capacities into integers, has [`single`] or [`steps`] find the cuts,
 //! and sums their values from the caller's own numbers. A single cut is a series of one step.
 
 use super::Cuts;
 use super::network::{Capacity, Network};
 use super::pseudoflow::NEVER;
-use super::single::EdgeList;
+use super::single;
 use super::steps;
 use super::terminals::Terminals;
 use super::totals::Totals;
@@ -85,29 +85,12 @@ impl<T: Copy + Sync> CutProblem<'_, T> {
         let vertices = self.graph.vertices;
         let steps = self.terminals.steps(vertices);
         let excess_limit = total + total + N::from_f64(1.0);
-        if steps == 1 {
-            let edges = control.tabulate(self.graph.ends().len(), 4, |index| {
-                match self.graph.edge(index, self.removed) {
-                    Some((ends, weight)) => (ends, capped_units(weight, cap, scale)),
-                    None => ([0; 2], C::ZERO),
-                }
-            })?;
-            return EdgeList { edges, directed: self.graph.directed }.entries(
-                vertices,
-                #[inline(always)]
-                |vertex| self.excess(0, vertex, excess_limit, scale),
-                control,
-            );
-        }
         let network = self.network::<N, C>(cap, scale, control)?;
-        // For each vertex, one more than all its arcs can carry.
-        let limits = control.tabulate(vertices, 8, |vertex| {
-            let back = |arc| if self.graph.directed { network.backwards(arc) } else { C::ZERO };
-            network
-                .leaving(vertex)
-                .iter()
-                .fold(C::ONE, |sum, arc| sum + arc.capacity.max(back(arc)))
-        })?;
+        if steps == 1 {
+            let excess = |vertex| self.excess(0, vertex, excess_limit, scale);
+            return single::entries(network, control.tabulate(vertices, 4, excess)?, control);
+        }
+        let limits = control.tabulate(vertices, 8, |vertex| network.excess_limit(vertex))?;
         steps::entries(
             network,
             steps,

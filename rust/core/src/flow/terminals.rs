@@ -155,6 +155,11 @@ impl<T: Copy> Terminals<'_, T> {
             );
         }
         for (name, rows, rises) in [("source", source, true), ("sink", sink, false)] {
+            // One step has no order to keep, and a loop without branches clears it quickly.
+            let is_valid = |valid: bool, &capacity: &T| valid & (N::from(capacity) >= N::ZERO);
+            if rows.len() == vertices && rows.iter().fold(true, is_valid) {
+                continue;
+            }
             for (index, &capacity) in rows.iter().enumerate() {
                 control.tick(index)?;
                 let capacity = N::from(capacity);

@@ -34,9 +34,32 @@ pub const SPARE_BUCKETS: usize = 64;
 
 // Single cuts, and series of steps.
 
-/// Pinned vertices are removed if they are more than one in this many. Removing takes a pass over
-/// the edges, which only a much smaller network repays.
-pub const VERTICES_PER_PINNED: usize = 4;
+/// A network has few terminal arcs if less than one vertex in this many has one. Flow then has far
+/// to go, which does not suit blocks.
+pub const VERTICES_PER_TERMINAL: Cutoff = Cutoff { usual: 8, lowered: 1 };
+
+/// The vertices that are sampled to tell whether arcs lead both ways.
+pub const WAY_SAMPLES: usize = 1024;
+
+/// Arcs count as leading both ways if at most one in this many does not.
+pub const ARCS_PER_ONE_WAY: usize = 16;
+
+/// The least vertices of a block of search trees. Smaller blocks fit the cache better, and send more
+/// flow that the merged blocks must undo.
+pub const BLOCK_VERTICES: Cutoff = Cutoff { usual: 30_000, lowered: 2 };
+
+/// Search trees give way to pseudoflow after the work of this many passes over a block, which is
+/// about what pseudoflow needs on an image with strong smoothing.
+pub const SEARCH_PASSES: Cutoff = Cutoff { usual: 48, lowered: 1 };
+
+/// The work of search trees between two looks at their limit and for a cancellation.
+pub const SEARCH_WORK_BETWEEN_CHECKS: Cutoff = Cutoff { usual: 1 << 14, lowered: 1 };
+
+/// The least vertices for which both methods are run at once. Fewer do not repay a second thread.
+pub const RACED_VERTICES: Cutoff = Cutoff { usual: 10_000, lowered: 0 };
+
+/// The passes between global relabellings there. On grids they rarely repay rebuilding the forest.
+pub const PASSES_BETWEEN_RACED_RELABELLINGS: usize = 16;
 
 /// What halving a series of steps costs for each arc and vertex, in changes of one excess. A lower
 /// estimate halves more often, which uses more threads and copies more networks.

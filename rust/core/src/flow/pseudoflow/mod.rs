@@ -134,10 +134,19 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
 
     /// Finds the minimum cut of this step, and goes on to the next.
     pub fn solve(&mut self) -> Result<()> {
+        self.solve_unless(tuning::PASSES_BETWEEN_RELABELLINGS, &|| false).map(drop)
+    }
+
+    /// The same, with this many `passes` between global relabellings. Returns false, with the step
+    /// unfinished, as soon as `is_needless` holds.
+    pub(super) fn solve_unless(
+        &mut self,
+        passes: usize,
+        is_needless: &dyn Fn() -> bool,
+    ) -> Result<bool> {
         self.normalize()?;
         let mut next_check = self.work;
-        let relabelling_period = tuning::PASSES_BETWEEN_RELABELLINGS
-            * (self.network.arcs.len() + self.network.vertices())
+        let relabelling_period = passes * (self.network.arcs.len() + self.network.vertices())
             + tuning::EXTRA_WORK_BETWEEN_RELABELLINGS;
         let first_probe = tuning::FIRST_PROBE.get(self.control);
         let mut next_probe = first_probe;
@@ -164,6 +173,9 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             if self.work >= next_check {
                 next_check = self.work + tuning::WORK_BETWEEN_CHECKS;
                 self.control.check()?;
+                if is_needless() {
+                    return Ok(false);
+                }
                 if self.work > self.work_at_relabelling + relabelling_period {
                     self.forest.dissolve();
                     self.relabel_all()?;
@@ -171,7 +183,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             }
         }
         self.step += 1;
-        Ok(())
+        Ok(true)
     }
 
     /// Global relabelling: sets each label to the distance to a deficit, by breadth-first search.
