@@ -185,6 +185,24 @@ def test_bad_pairs(arguments, names, message):
         Graph.from_pairs(*arguments, names=names)
 
 
+@given(st.lists(st.tuples(*[st.text("aé ", max_size=2)] * 2), max_size=12), st.data())
+def test_polars_strings_are_numbered_as_lists_are(pairs, data):
+    first, second = ([pair[side] for pair in pairs] for side in (0, 1))
+    listed = data.draw(st.permutations(sorted({*first, *second, "alone"})))
+    names = data.draw(st.sampled_from([None, listed, listed[1:], listed + listed[:1]]))
+
+    def outcome(form):
+        try:
+            graph, found = Graph.from_pairs(
+                form(first), form(second), [1] * len(pairs), names=names and form(names)
+            )
+        except InputError as error:
+            return str(error)
+        return graph.edges.tolist(), graph.n_vertices, found.tolist()
+
+    assert outcome(lambda own: pl.Series(own, dtype=pl.String)) == outcome(list)
+
+
 def test_names_as_edges_point_to_from_pairs():
     for edges in ([("a", "b")], pd.DataFrame({"first": ["a"], "second": ["b"]})):
         with pytest.raises(InputError, match=r"Graph\.from_pairs"):

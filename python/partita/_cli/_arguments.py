@@ -31,7 +31,7 @@ _COMMANDS = {
         "proteins.csv --pairs hits.tsv --id name --similarity 100 --shares 80,10,10",
     ),
     "leaks": (
-        "how near the rows of any split come to another fold",
+        "how near each row is to another fold, in folds from any tool",
         "texts.parquet --metric cosine --folds split --leak-below 0.05 --json",
     ),
 }
@@ -124,7 +124,7 @@ def _add_clusters(command: argparse.ArgumentParser, name: str) -> None:
             help="the number of clusters",
         )
     if name == "max-split":
-        add("--max-clusters", type=int, metavar="N", help="from 2 to so many, in place of -k")
+        add("--max-clusters", type=int, metavar="N", help="from 2 to this many, in place of -k")
     if name != "min-range":
         add(
             "--no-refine",
@@ -145,7 +145,7 @@ def _add_clusters(command: argparse.ArgumentParser, name: str) -> None:
 
 def _add_folds(command: argparse.ArgumentParser) -> None:
     add = command.add_mutually_exclusive_group().add_argument
-    add("-k", dest="n_clusters", type=int, metavar="N", help="so many equal folds; 5 by default")
+    add("-k", dest="n_clusters", type=int, metavar="N", help="this many equal folds; 5 by default")
     add("--shares", metavar="80,10,10", help="the share of each fold, in place of -k")
     add = command.add_argument
     add(

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from dataclasses import replace
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -18,11 +20,23 @@ from ._sheet import Sheet
 INFINITY = r"(?i)^\s*\+?(inf|infinity|∞)\s*$"
 
 
-def read_distances(
-    sheet: Sheet, column: int, is_self: NDArray[np.bool_], arguments: Namespace
+class Values(NamedTuple):
+    #: As the cells have them.
+    written: NDArray[np.float64]
+    distances: NDArray[np.float64]
+
+
+def read_values(sheet: Sheet, column: int, arguments: Namespace) -> Values:
+    values = _values(sheet, column, arguments.decimal)
+    most = arguments.similarity
+    return Values(values, values if most is None else _subtracted(most, values))
+
+
+def checked_distances(
+    sheet: Sheet, column: int, read: Values, is_self: NDArray[np.bool_], arguments: Namespace
 ) -> NDArray[np.float64]:
     """A column's distances. ``is_self`` marks the cells that compare a row with itself."""
-    values = _values(sheet, column, arguments.decimal)
+    values, distances = read
     most = arguments.similarity
     if most is None:
         faulty = ~(values >= 0)
@@ -32,7 +46,6 @@ def read_distances(
         complaint = f"is above --similarity {most}, which must be the largest possible value"
     if (faulty := faulty & ~is_self).any():
         raise sheet.fault(column, pl.Series(faulty), complaint)
-    distances = values if most is None else _subtracted(most, values)
     _ensure_direction(sheet, column, distances, is_self, most)
     return distances
 
@@ -59,11 +72,9 @@ def _parsed(sheet: Sheet, column: int, mark: str | None) -> pl.Series:
         is_infinite = cells.str.contains(INFINITY).fill_null(False)
         if not is_infinite.any():
             raise
-    sheet.cells[column] = cells.set(is_infinite, "0")
-    try:
-        return read_numbers(sheet, column, mark).cast(pl.Float64).set(is_infinite, np.inf)
-    finally:
-        sheet.cells[column] = cells
+    finite = replace(sheet, cells=list(sheet.cells))
+    finite.cells[column] = cells.set(is_infinite, "0")
+    return read_numbers(finite, column, mark).cast(pl.Float64).set(is_infinite, np.inf)
 
 
 def _subtracted(most: float, similarities: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -73,8 +84,12 @@ def _subtracted(most: float, similarities: NDArray[np.float64]) -> NDArray[np.fl
         places = -int(Decimal(str(most)).normalize().as_tuple().exponent)
         per_unit = float(max(decimals.step.denominator, 10 ** min(places, 300)))
         if max(abs(most), -similarities.min()) * per_unit < 1e15:
-            steps: NDArray[np.float64] = round(most * per_unit) - np.rint(similarities * per_unit)
-            return steps / per_unit
+            # In place, since fresh memory for millions of values costs more than the arithmetic.
+            steps = decimals.steps.astype(np.float64)
+            steps *= per_unit / decimals.step.denominator
+            np.subtract(round(most * per_unit), steps, out=steps)
+            steps /= per_unit
+            return steps
     return most - similarities
 
 

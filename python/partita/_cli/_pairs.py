@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._inputs.graph import Graph
+from .._inputs.names import rows_among
 from . import _files
-from ._distances import INFINITY, read_distances
-from ._lookup import NameIndex
+from ._distances import INFINITY, checked_distances, read_values
 from ._selection import as_names, found, listed
 from ._sheet import Record, Sheet, counted, filled, find_header, folded, is_value, numbered_header
 from ._text import is_spaced
@@ -29,21 +29,29 @@ _OWN_FLAGS = re.compile(r"--(header-line|separator|sheet)\b")
 
 def read_pairs(rows: Sheet, id_column: int, arguments: Namespace) -> tuple[Graph, str]:
     """The pairs as a graph on the ``rows``, and the words for them in the summary."""
-    names = _row_names(rows, id_column)
+    with ThreadPoolExecutor(3) as pool:
+        return _read_pairs(rows, id_column, arguments, pool)
+
+
+def _read_pairs(
+    rows: Sheet, id_column: int, arguments: Namespace, pool: ThreadPoolExecutor
+) -> tuple[Graph, str]:
+    """Most steps use one core, so those that do not depend on each other run side by side."""
+    row_names = pool.submit(_row_names, rows, id_column)
+    data = _files.load(arguments.pairs)
+    names = row_names.result()
     source = "standard input" if arguments.pairs == "-" else arguments.pairs
     among = f"is not a name in column {rows.names[id_column].strip()!r} of {arguments.file}"
     try:
-        sheet = _read(names, arguments)
+        sheet = _read(data, names, arguments)
+        del data
         first, second, value = _columns(sheet, arguments)
         _drop_comments(sheet, first, second)
-        rows_named = partial(
-            _rows_named, sheet, names=names, index=NameIndex(names), complaint=among
-        )
-        with ThreadPoolExecutor(2) as pool:
-            sides = list(pool.map(rows_named, (first, second)))
-            is_self = sides[0] == sides[1]
-            linked = pool.submit(_linked, sides, is_self, len(names))
-            distances = read_distances(sheet, value, is_self, arguments)
+        values = pool.submit(read_values, sheet, value, arguments)
+        sides = list(pool.map(partial(_rows_named, sheet, names, among), (first, second)))
+        is_self = sides[0] == sides[1]
+        linked = pool.submit(_linked, sides, is_self, len(names))
+        distances = checked_distances(sheet, value, values.result(), is_self, arguments)
         ends, lone = linked.result()
     except InputError as error:
         # To take a faulty pair for the header would drop it.
@@ -58,7 +66,7 @@ def read_pairs(rows: Sheet, id_column: int, arguments: Namespace) -> tuple[Graph
 
 
 def _linked(
-    sides: list[NDArray[np.int32]], is_self: NDArray[np.bool_], count: int
+    sides: list[NDArray[np.uint32]], is_self: NDArray[np.bool_], count: int
 ) -> tuple[NDArray[np.int64], int]:
     """The ends of the pairs, and how many of the ``count`` rows are paired with no other."""
     ends = np.stack(sides, axis=1, dtype=np.int64)
@@ -86,8 +94,7 @@ def _row_names(sheet: Sheet, column: int) -> pl.Series:
     return names
 
 
-def _read(names: pl.Series, arguments: Namespace) -> Sheet:
-    data = _files.load(arguments.pairs)
+def _read(data: bytes, names: pl.Series, arguments: Namespace) -> Sheet:
     own = Namespace(
         file=arguments.pairs,
         separator=arguments.pair_separator or _separator(data[: 2**16], arguments.separator),
@@ -175,23 +182,20 @@ def _drop_comments(sheet: Sheet, first: int, second: int) -> None:
         sheet.lines = sheet.lines.filter(~is_comment)
 
 
-def _rows_named(
-    sheet: Sheet, column: int, names: pl.Series, index: NameIndex, complaint: str
-) -> NDArray[np.int32]:
+def _rows_named(sheet: Sheet, names: pl.Series, complaint: str, column: int) -> NDArray[np.uint32]:
     cells = sheet.cells[column]
-    rows = index.rows_of(cells if cells.dtype == pl.String else as_names(sheet, column))
+    rows = rows_among(names, cells if cells.dtype == pl.String else as_names(sheet, column))
     # Most lists spell the names exactly as the table does, and trimming them all takes time.
-    if rows.min() < 0:
-        missed = np.flatnonzero(rows < 0)
-        trimmed = as_names(sheet, column).gather(missed).cast(pl.Enum(names), strict=False)
-        rows[missed] = trimmed.to_physical().cast(pl.Int32).fill_null(-1).to_numpy()
-    if rows.min() < 0:
+    if rows.max() >= len(names):
+        missed = np.flatnonzero(rows >= len(names))
+        rows[missed] = rows_among(names, as_names(sheet, column).gather(missed))
+    if rows.max() >= len(names):
         advice = (
             "nor is any other cell of this column, so check --id and --pair-columns"
-            if rows.max() < 0 and len(rows) > 1
+            if rows.min() >= len(names) and len(rows) > 1
             else "add that row, or delete this pair"
         )
-        raise sheet.fault(column, pl.Series(rows < 0), f"{complaint}; {advice}")
+        raise sheet.fault(column, pl.Series(rows >= len(names)), f"{complaint}; {advice}")
     return rows
 
 

@@ -17,7 +17,7 @@ from .._errors import InputError
 from .._solvers.nearest_outside import nearest_outside
 from . import _files
 from ._arguments import NEW_COLUMNS
-from ._distances import INFINITY, read_distances
+from ._distances import INFINITY, checked_distances, read_values
 from ._numbers import is_numeric
 from ._selection import as_names, found, named_in_flags, plain_name
 from ._sheet import Record, Sheet, counted, filled, find_header, folded, is_value, numbered_header
@@ -128,7 +128,8 @@ def read_square(sheet: Sheet, taken: list[int], arguments: Namespace) -> NDArray
         types = {own.dtype for own in cells}
         common = pl.String if types & {pl.String} else pl.Float64
         stacked.cells = [pl.concat([own.cast(common) if len(types) > 1 else own for own in cells])]
-    distances = read_distances(stacked, 0, np.eye(count, dtype=bool).ravel(), arguments)
+    values = read_values(stacked, 0, arguments)
+    distances = checked_distances(stacked, 0, values, np.eye(count, dtype=bool).ravel(), arguments)
     matrix = distances.reshape(count, count).T
     # Narrow floats are symmetric only up to their own rounding.
     checked = matrix.astype(np.float32) if stacked.cells[0].dtype == pl.Float32 else matrix

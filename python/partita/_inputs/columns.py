@@ -40,6 +40,10 @@ def is_column(value: object) -> bool:
     )
 
 
+def is_polars_text(value: Any) -> bool:
+    return _is(value, "polars", "Series") and _is(value.dtype, "polars", "String")
+
+
 def is_polars_list(value: Any) -> bool:
     return _is(value, "polars", "Series") and _is(value.dtype, "polars", "List", "Array")
 

@@ -84,9 +84,11 @@ class Graph(Stored):
         ensure_not_negative(values, "weights")
         limit = 2**62 if n_vertices is None else count(n_vertices, "n_vertices", 0)
         numbers = ends.astype(np.float64) if ends.dtype.kind in "bf" else ends
-        largest = numbers.max() if ends.size else -1
+        # Read as unsigned, a negative end is too large, so one pass finds both faults.
+        is_plain = numbers.dtype == np.int64
+        largest = (numbers.view(np.uint64) if is_plain else numbers).max() if ends.size else -1
         is_whole = ends.dtype.kind != "f" or (numbers == np.floor(numbers)).all()
-        if not (is_whole and largest < limit and numbers.min(initial=0) >= 0):
+        if not (is_whole and largest < limit and (is_plain or numbers.min(initial=0) >= 0)):
             valid = (numbers >= 0) & (numbers < limit) & (numbers == np.floor(numbers))
             edge = int(valid.all(axis=1).argmin())
             below = "" if n_vertices is None else f" to n_vertices - 1 = {limit - 1}"

@@ -8,12 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._errors import InputError
 from .arrays import as_array, is_sequence, shown
+from .columns import is_polars_text
+
+#: Texts count as one name if they agree in the hashes of both seeds, which is 128 bits.
+_SEEDS = (1, 2)
 
 
 def numbered_ends(first: Any, second: Any, names: Any) -> tuple[NDArray[np.int64], NDArray[Any]]:
     """The vertex numbers of each pair, and the name of each vertex."""
+    columns = [first, second] if names is None else [first, second, names]
+    if all(is_polars_text(own) and not own.null_count() for own in columns) and (
+        numbered := _numbered_texts(first, second, names)
+    ):
+        return numbered
     ends = {"first": _names(first, "first"), "second": _names(second, "second")}
     lengths = [len(own) for own in ends.values()]
     if lengths[0] != lengths[1]:
@@ -44,6 +54,36 @@ def numbered_ends(first: Any, second: Any, names: Any) -> tuple[NDArray[np.int64
     except TypeError as error:
         raise InputError(f"a name must be hashable, as a string or a number is: {error}") from error
     return edges, vertices
+
+
+def rows_among(names: Any, cells: Any) -> NDArray[np.uint32]:
+    """Each cell's row among distinct ``names``, or a higher number. Both are Polars strings."""
+    texts = names.clone().append(cells)
+    return _core.number_names([texts.hash(seed).to_numpy() for seed in _SEEDS])[len(names) :]
+
+
+def _numbered_texts(
+    first: Any, second: Any, names: Any
+) -> tuple[NDArray[np.int64], NDArray[Any]] | None:
+    """The same for Polars strings, without a Python object for each. None means a fault."""
+    if len(first) != len(second) or not len(first):
+        return None
+    if names is None:
+        hashes = [
+            np.column_stack([first.hash(seed).to_numpy(), second.hash(seed).to_numpy()]).ravel()
+            for seed in _SEEDS
+        ]
+        numbers = _core.number_names(hashes)
+        firsts = np.maximum.accumulate(numbers).searchsorted(
+            np.arange(numbers.max() + 1, dtype=np.uint32)
+        )
+        names = first.clone().append(second).gather(firsts // 2 + firsts % 2 * len(first))
+        edges = numbers.astype(np.int64).reshape(-1, 2)
+    else:
+        edges = np.stack([rows_among(names, own) for own in (first, second)], 1, dtype=np.int64)
+        if names.n_unique() < len(names) or edges.max() >= len(names):
+            return None
+    return edges, _names(names, "names").copy()
 
 
 def _names(names: Any, argument: str) -> NDArray[Any]:

@@ -1,4 +1,4 @@
-//! Graphs on their way into the core and out of it, and `image_graph`.
+//! Graphs on their way into the core and out of it, `image_graph`, and the numbers of names.
 
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use partita_core::{Control, Edge, EdgeWeights, Graph, Result};
@@ -71,4 +71,15 @@ pub fn image_graph<'py>(
         partita_core::image_graph(pixels, shape, connectivity, (sigma, strength), control)
     })?;
     Ok(EdgeList::new(py, ends, weights, pixels.len()))
+}
+
+#[pyfunction]
+pub fn number_names<'py>(
+    py: Python<'py>,
+    hashes: [PyReadonlyArray1<'py, u64>; 2],
+) -> PyResult<Bound<'py, PyArray1<u32>>> {
+    let hashes = [hashes[0].as_slice()?, hashes[1].as_slice()?];
+    let numbers =
+        run(py, Settings::ONE_THREAD, |control| partita_core::number_names(hashes, control))?;
+    Ok(numbers.into_pyarray(py))
 }

@@ -62,6 +62,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(flow::parametric_cut, module)?)?;
     module.add_function(wrap_pyfunction!(folds::pairs_for_folds, module)?)?;
     module.add_function(wrap_pyfunction!(graph::image_graph, module)?)?;
+    module.add_function(wrap_pyfunction!(graph::number_names, module)?)?;
     module.add_function(wrap_pyfunction!(max_split::nearest_outside, module)?)?;
     module.add_function(wrap_pyfunction!(mst::minimum_spanning_tree, module)?)?;
     module.add_function(wrap_pyfunction!(ordering::ordering, module)?)?;

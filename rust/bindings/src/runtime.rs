@@ -30,6 +30,12 @@ pub struct Settings {
     reports_share: bool,
 }
 
+impl Settings {
+    /// For a step that has no settings of its own, and only needs to see Ctrl-C.
+    pub const ONE_THREAD: Self =
+        Self { threads: 1, time_limit: None, seed: 0, progress: None, reports_share: false };
+}
+
 pub fn exception(error: Error) -> PyErr {
     match error {
         Error::Input(text) => InputError::new_err(text),

@@ -120,7 +120,8 @@
 //! | Parametric minimum cuts by pseudoflow (HPF) | `flow::{pseudoflow, steps}` |
 //!
 //! The bounds on diameters come from graph colouring, after Hansen and Delattre (1978) and Aloise
-//! and Contardo (2018). They are in `diameter::lower` and `colouring`.
+//! and Contardo (2018). They are in `diameter::lower` and `colouring`. Single cuts also use the search
+//! trees of Boykov and Kolmogorov (2004), in `flow::search_trees`.
 
 mod colouring;
 mod control;
@@ -165,4 +166,4 @@ pub use split_ordering::{
     ClusterCost, Combine, NetObjective, Objective, Order, score, split_ordering, widest_pair,
 };
 #[doc(hidden)]
-pub use {max_split::refinement::neighbour_count, mst::blocks};
+pub use {graph::number_names, max_split::refinement::neighbour_count, mst::blocks};

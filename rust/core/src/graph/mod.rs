@@ -4,17 +4,20 @@
 //! - [`edges`] checks a caller's weighted graph, and reads it in place.
 //! - [`hypergraph`] does the same for nets, which join any number of vertices.
 //! - [`image`] builds the graph of an image's neighbouring pixels.
+//! - [`names`] numbers vertices that are given by name.
 //! - [`components`] tracks connected components by union-find.
 
 mod components;
 mod edges;
 mod hypergraph;
 mod image;
+mod names;
 
 pub(crate) use components::Components;
 pub use edges::{EdgeWeights, Graph};
 pub use hypergraph::Hypergraph;
 pub use image::image_graph;
+pub use names::number_names;
 
 /// An undirected edge with `low < high` and a finite or infinite weight that is not negative.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
