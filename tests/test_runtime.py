@@ -199,6 +199,40 @@ def test_work_too_big_for_a_memory_cap_is_refused(call):
     assert run(script, OPENBLAS_NUM_THREADS="1", MALLOC_ARENA_MAX="1") == "True"
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
+@pytest.mark.parametrize(
+    "call",
+    [
+        "min_diameter(X, len(X) // 2, max_size=2)",
+        "fewest_clusters(graph, 0.5, metric='precomputed')",
+        "make_folds(X, min_split=0.02, time_limit=0)",
+        "min_cut(graph, 0, 1)",
+    ],
+)
+def test_memory_that_runs_out_late_is_an_error_too(call):
+    """The cap rises until the call fits, and so passes through each of its later steps."""
+    script = f"""
+        import resource
+        from partita import *
+        rng = np.random.default_rng(0)
+        X = rng.random((100_000, 2))
+        tails = rng.integers(len(X) - 50, size=10**6)
+        ends = np.column_stack([tails, tails + rng.integers(1, 50, len(tails))])
+        graph = Graph(ends, rng.random(len(ends)))
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        for refusals in range(40):
+            room = int(30e6 * 1.25**refusals)
+            resource.setrlimit(resource.RLIMIT_AS, (used + room, resource.RLIM_INFINITY))
+            try:
+                {call}
+                break
+            except MemoryError:
+                pass
+        print(0 < refusals < 20)
+    """
+    assert run(script, OPENBLAS_NUM_THREADS="1", MALLOC_ARENA_MAX="1") == "True"
+
+
 @pytest.mark.skipif(
     not hasattr(os, "sched_setaffinity") or _core.usable_cores() < 2, reason="needs two cores"
 )

@@ -8,6 +8,12 @@ use crate::error::{Result, ensure_memory, refuse};
 /// A total stays under 2⁹⁵, so that its product with any count of rows fits too.
 pub(crate) type Size = u128;
 
+/// The nearest float, by a quicker way than a cast for all but huge sizes.
+#[inline(always)]
+pub(crate) fn real(size: Size) -> f64 {
+    Amount::Whole(size).to_f64()
+}
+
 /// A size within this fraction of a bound is on it, unless the weights are whole.
 pub(crate) const TOLERANCE: f64 = 1e-9;
 

@@ -130,7 +130,11 @@ fn solve(
     if !matches!(method, Auto | DpRp) && bounds != SizeBounds::default() {
         refuse!("this method takes no min_size or max_size; use auto or dp_rp");
     }
-    ensure_memory(200 * space.rows() as u128, "the search")?;
+    let rows = space.rows() as u128;
+    // The default search keeps lists and a tree for each cluster.
+    let for_search =
+        if method == Auto { 200 * rows + tuning::cluster_bytes(space.rows(), clusters) } else { 0 };
+    ensure_memory(200 * rows + for_search, "the search")?;
     let all_bounds = [bounds];
     let request = SizeRequest::new(ClusterCount::Exactly(clusters), weights, &all_bounds, control)?;
     let instance = DiameterInstance::new(space, weights, request.window(0), control)?;

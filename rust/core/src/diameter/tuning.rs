@@ -359,9 +359,15 @@ pub const NEIGHBOURHOOD_GROWTH_WORK: u64 = 10_000_000;
 /// The most clusters in a neighbourhood, however long the search has run.
 pub const LARGEST_NEIGHBOURHOOD: usize = 256;
 
-/// The most near pairs for each site that `fewest_clusters` lists, at 48 bytes each. With more,
-/// the clusters are few, and each scans the sites for itself.
+/// The near pairs for each site that `fewest_clusters` lists in any case, at 48 bytes each. Where
+/// there are too many, each cluster scans the sites for itself.
 pub const LISTED_PAIRS_PER_SITE: Cutoff = Cutoff { usual: 64, lowered: 3 };
+
+/// The pairs that it lists on top of those. While they are a small share of all pairs, the clusters
+/// are many, and their scans would take far longer.
+pub fn extra_listed_pairs(sites: usize) -> usize {
+    (sites.saturating_pow(2) / 128).min(10_000_000)
+}
 
 /// The work after which a component is solved afresh for one count after another, if its clusters
 /// are valid and if they are not. Regrouping settles easy components before that.
@@ -418,6 +424,11 @@ pub const MATCHING_NEIGHBOURS: Cutoff = Cutoff { usual: 10, lowered: 1 };
 pub const MATCHING_WORK_PER_SITE: u64 = 200_000;
 
 // The spread.
+
+/// About the memory that moving sites between so many `clusters` takes, beyond that for each site.
+pub fn cluster_bytes(sites: usize, clusters: usize) -> u128 {
+    (3000 * clusters as u128).min(700 * sites as u128)
+}
 
 /// The work of refinement, to which each site adds [`REFINING_WORK_PER_SITE`].
 pub const REFINING_WORK: u64 = 120_000_000;

@@ -7,8 +7,8 @@ use crate::error::{Error, Result};
 use crate::graph::{Components, Edge};
 use crate::max_split::refinement::Blocks;
 use crate::max_split::{Dendrogram, LevelSearch};
-use crate::partitioning::{Demands, Limits, Loads, deal, real};
-use crate::sizes::Weights;
+use crate::partitioning::{Demands, Limits, Loads, deal};
+use crate::sizes::{Weights, real};
 
 /// Each row's fold, and a split that no valid folds exceed, given the rows' spanning `tree`.
 pub(super) fn solve(

@@ -1,8 +1,8 @@
 //! The windows that shares and their tolerances allow.
 
 use super::FoldRequest;
-use crate::partitioning::{Limits, real};
-use crate::sizes::{Size, TOLERANCE, Weights, Window};
+use crate::partitioning::Limits;
+use crate::sizes::{Size, TOLERANCE, Weights, Window, real};
 
 /// More than the relative error of a bound that is computed from a share and a tolerance.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;

@@ -10,8 +10,8 @@ use crate::max_split::refinement::{Blocks, fills_all};
 use crate::max_split::{shorter_than, split_at, uncut_edges};
 use crate::mst::minimum_spanning_tree;
 use crate::partition::checked_members;
-use crate::partitioning::{Demands, Limits, Loads, deal, even_by_swaps, real};
-use crate::sizes::{Size, Window};
+use crate::partitioning::{Demands, Limits, Loads, deal, even_by_swaps};
+use crate::sizes::{Size, Window, real};
 use crate::space::Space;
 
 /// Changes the `labels` of blocks. If they are within the `limits`, they stay so.

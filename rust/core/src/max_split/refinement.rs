@@ -127,26 +127,29 @@ impl Blocks {
 
     /// The level whose cost is the number of rows that one of the `pairs` links to another part.
     pub fn leak_level(&self, pairs: &[Edge], demands: Demands, control: &Control) -> Result<Level> {
-        let between = pairs.iter().copied().filter(|pair| self.between(pair).is_some());
-        let near = Neighbours::of_pairs(self.of_row.len(), between.clone());
-        // A row with few pairs is cheap to keep whole, so its pairs are the first to be merged.
-        let share = |row: u32| tuning::LEAK_WEIGHT / near.of(row).len() as u32;
-        let edge = |pair: Edge| {
-            let [a, b] = self.between(&pair)?;
-            Some([a, b, 1 + share(pair.low) + share(pair.high)])
-        };
-        let edges: Vec<_> = between.filter_map(edge).collect();
+        let (graph, near) = self.pair_graph(pairs, control)?;
         let rows: Vec<u32> =
             (0..near.len() as u32).filter(|&row| !near.of(row).is_empty()).collect();
         let read = |net: usize, pins: &mut Vec<u32>| {
             pins.extend(near.of(rows[net]).iter().map(|own| self.of_row[own.other as usize]));
             (self.of_row[rows[net] as usize], 1)
         };
-        Ok(Level {
-            graph: Adjacency::new(self.count, &edges, control)?,
-            nets: Some(Nets::new(self.count, rows.len(), read, control)?),
-            demands,
-        })
+        Ok(Level { graph, nets: Some(Nets::new(self.count, rows.len(), read, control)?), demands })
+    }
+
+    /// The graph of those `pairs` that lie between blocks, and each row's partners in them.
+    pub fn pair_graph(&self, pairs: &[Edge], control: &Control) -> Result<(Adjacency, Neighbours)> {
+        let between = pairs.iter().copied().filter(|pair| self.between(pair).is_some());
+        let near = Neighbours::of_pairs(self.of_row.len(), between.clone(), control)?;
+        // A row with few pairs is cheap to keep whole, so its pairs are the first to be merged.
+        let share = |row: u32| tuning::LEAK_WEIGHT / near.of(row).len() as u32;
+        let edge = |pair: Edge| {
+            let [a, b] = self.between(&pair)?;
+            Some([a, b, 1 + share(pair.low) + share(pair.high)])
+        };
+        let mut edges = Vec::new();
+        control.each(between, |pair| edges.extend(edge(pair)))?;
+        Ok((Adjacency::new(self.count, &edges, control)?, near))
     }
 
     /// Merges small blocks along the ascending edges of a `tree`, up to the `heaviest` size. Returns

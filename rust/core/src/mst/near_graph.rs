@@ -54,7 +54,7 @@ impl NearGraph {
             }
             Method::Sphere(sphere) => boruvka::points::of_sphere(sphere, wanted, control),
             Method::Matrix(matrix) => {
-                pairs = near::nearest_in_matrix(matrix, count, control)?.pairs();
+                pairs = near::nearest_in_matrix(matrix, count, control)?.pairs(control)?;
                 all_pairs::matrix::tree(matrix, control)
             }
         }?;
@@ -63,7 +63,7 @@ impl NearGraph {
         }
         if count > 0 && pairs.is_empty() {
             let view = RowView::of_all(space, control)?.nested(control)?;
-            pairs = near::nearest(&view, count, f64::INFINITY, control)?.pairs();
+            pairs = near::nearest(&view, count, f64::INFINITY, control)?.pairs(control)?;
             view.restore_rows(&mut pairs);
         }
         Self { tree, pairs }.checked(control)
@@ -101,7 +101,7 @@ impl NearGraph {
 
     pub(super) fn of_all_pairs(space: &Space, count: usize, control: &Control) -> Result<Self> {
         let (tree, nearest) = all_pairs::tiled::tree(space, count, control)?;
-        let pairs = nearest.map_or(Vec::new(), |nearest| nearest.pairs());
+        let pairs = nearest.map_or(Ok(Vec::new()), |nearest| nearest.pairs(control))?;
         Ok(Self { tree, pairs })
     }
 }

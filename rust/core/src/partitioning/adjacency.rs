@@ -31,7 +31,7 @@ impl Adjacency {
             starts[b as usize + 2] += 1;
         })?;
         (2..starts.len()).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
-        let mut links = vec![Link::default(); starts.pop().unwrap_or(0) as usize];
+        let mut links = control.filled(starts.pop().unwrap_or(0) as usize, Link::default())?;
         control.each(proper(), |&[a, b, weight]| {
             for (tail, head) in [(a, b), (b, a)] {
                 let next = &mut starts[tail as usize + 1];

@@ -3,13 +3,7 @@
 //! A *measure* is one quantity to be balanced. Measure 0 is the size, and each further one is the
 //! count of one class.
 
-use crate::sizes::{Amount, Size, Window};
-
-/// The nearest float, by a quicker way than a cast for all but huge sizes.
-#[inline(always)]
-pub(crate) fn real(size: Size) -> f64 {
-    Amount::Whole(size).to_f64()
-}
+use crate::sizes::{Size, Window, real};
 
 /// How much of each measure each vertex has.
 #[derive(Clone)]

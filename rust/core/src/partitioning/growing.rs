@@ -4,8 +4,8 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use super::balance::real;
 use super::{Level, Limits, Loads};
+use crate::sizes::real;
 
 /// The label of a vertex that no part has taken.
 pub(super) const FREE: u32 = u32::MAX;

@@ -31,7 +31,7 @@ mod tests;
 mod tuning;
 
 pub(crate) use adjacency::Adjacency;
-pub(crate) use balance::{Demands, Limits, Loads, real};
+pub(crate) use balance::{Demands, Limits, Loads};
 pub(crate) use evening::{deal, even_by_swaps, even_out};
 pub(crate) use evolution::{Effort, Outcome, Parents, evolve};
 pub(crate) use level::Level;

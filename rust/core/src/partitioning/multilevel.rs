@@ -3,11 +3,11 @@
 use fastrand::Rng;
 
 use super::annealing::anneal;
-use super::balance::real;
 use super::growing::{FREE, grow};
 use super::{Level, Limits, Outcome, Parents, coarsening, tuning};
 use crate::control::Budget;
 use crate::error::Result;
+use crate::sizes::real;
 
 /// A partition of the `finest` level from about so much `work`. It may break the `limits`.
 ///

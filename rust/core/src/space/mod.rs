@@ -166,8 +166,14 @@ impl<'a> Space<'a> {
 
     /// The same as an indexed `list`, which gives the distance of any two rows: that of one of
     /// these `pairs` from [`PairList::within`], or else infinity.
-    pub(crate) fn indexed(rows: usize, list: &PairList<'a>, pairs: &[Edge]) -> Self {
-        Self { kind: Kind::PairList(list.indexed(rows, pairs)), rows, known: KnownPairs::default() }
+    pub(crate) fn indexed(
+        rows: usize,
+        list: &PairList<'a>,
+        pairs: &[Edge],
+        control: &Control,
+    ) -> Result<Self> {
+        let kind = Kind::PairList(list.indexed(rows, pairs, control)?);
+        Ok(Self { kind, rows, known: KnownPairs::default() })
     }
 
     /// Whether an infinite distance stands for a missing pair, rather than for an overflow.

@@ -50,15 +50,18 @@ impl<'a> PairList<'a> {
         // The pairs, and two lists that hold each of them under both of its ends.
         ensure_memory(80 * count as u128, "reading the pairs")?;
         let mut pairs = Vec::with_capacity(count);
-        pairs.extend(self.edges().filter(|pair| pair.weight <= limit));
+        control.each(self.edges(), |pair| pairs.extend((pair.weight <= limit).then_some(pair)))?;
         keep_shortest(&mut pairs, control)?;
         Ok(pairs)
     }
 
     /// A copy that answers for single pairs, and to which all but these `pairs` from
     /// [`Self::within`] are infinitely far.
-    pub(super) fn indexed(&self, rows: usize, pairs: &[Edge]) -> Self {
-        Self { index: Some(Neighbours::of_pairs(rows, pairs.iter().copied())), ..*self }
+    pub(super) fn indexed(&self, rows: usize, pairs: &[Edge], control: &Control) -> Result<Self> {
+        Ok(Self {
+            index: Some(Neighbours::of_pairs(rows, pairs.iter().copied(), control)?),
+            ..*self
+        })
     }
 
     pub(super) fn is_indexed(&self) -> bool {

@@ -22,9 +22,9 @@ pub(super) fn pairs_within<'a>(
     let Kind::PairList(list) = &space.kind else { return Ok(None) };
     control.report("near pairs", None, None);
     let mut pairs = list.within(limit, control)?;
-    let indexed = Space::indexed(space.rows(), list, &pairs);
+    let indexed = Space::indexed(space.rows(), list, &pairs, control)?;
     sort::by_key(&mut pairs, Edge::rank, control)?;
-    Ok(Some((indexed, Neighbours::of_pairs(space.rows(), pairs.iter().copied()))))
+    Ok(Some((indexed, Neighbours::of_pairs(space.rows(), pairs.iter().copied(), control)?)))
 }
 
 impl CoverProblem<'_> {

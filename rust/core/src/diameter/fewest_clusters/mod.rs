@@ -59,9 +59,12 @@ fn near_lists(view: &RowView, distance: f64, control: &Control) -> Result<Option
         return Ok(None);
     }
     control.report("near pairs", None, None);
-    let most = tuning::LISTED_PAIRS_PER_SITE.get(control) * view.len();
+    let most = tuning::LISTED_PAIRS_PER_SITE.get(control) * view.len()
+        + tuning::extra_listed_pairs(view.len());
     let pairs = near::pairs_within(view, distance, most, control)?;
-    Ok(pairs.map(|pairs| Neighbours::of_pairs(view.len(), pairs.iter().copied())))
+    let Some(pairs) = pairs else { return Ok(None) };
+    ensure_memory(32 * pairs.len() as u128, "the search for near pairs")?;
+    Neighbours::of_pairs(view.len(), pairs.iter().copied(), control).map(Some)
 }
 
 fn total_clusters(components: &[Component]) -> usize {
@@ -127,7 +130,7 @@ fn solve(
         refuse!("max_diameter is {max_diameter}, but must be a number that is not negative");
     }
     weights.ensure_rows(space.rows())?;
-    ensure_memory(300 * space.rows() as u128, "the search")?;
+    ensure_memory(400 * space.rows() as u128, "the search")?;
     let window = weights.window(bounds)?;
     let row = weights.heaviest();
     if weights.get(row) > window.max {

@@ -10,22 +10,10 @@ use super::{CoverProblem, total_bound, total_clusters};
 use crate::colouring::Colouring;
 use crate::control::{Budget, Limit, locked};
 use crate::diameter::lower::subset::Decision;
-use crate::diameter::upper::regrouping::{Clusters, regroup};
+use crate::diameter::upper::regrouping::{Neighbourhood, regroup_each};
 use crate::diameter::{pairs, tuning};
 use crate::error::{Error, Result};
 use crate::sizes::Size;
-
-/// Some neighbouring clusters that are regrouped together.
-struct Neighbourhood {
-    /// The index of their component among the open ones.
-    component: usize,
-    /// The clusters, which are replaced if better ones are found.
-    clusters: Clusters,
-    /// It is proven that their sites need at least this many clusters.
-    bound: usize,
-    /// The seed of their local search.
-    seed: u64,
-}
 
 impl CoverProblem<'_> {
     /// Runs rounds until every component is solved or the budget ends. Fails if the clusters do not
@@ -107,6 +95,7 @@ impl CoverProblem<'_> {
             Ok(())
         })?;
         let mut tasks = Vec::new();
+        let mut owners = Vec::new();
         let mut cluster_of = Vec::new();
         for (index, component) in open.iter_mut().enumerate() {
             if !self.is_open(component) {
@@ -122,24 +111,15 @@ impl CoverProblem<'_> {
             let groups = self.neighbourhoods(clusters, size, &mut cluster_of, rng, budget)?;
             let bound = if groups.len() == 1 { component.bound } else { 1 };
             for clusters in groups {
-                tasks.push(Neighbourhood { component: index, clusters, bound, seed: rng.u64(..) });
+                tasks.push(Neighbourhood { clusters, bound, seed: rng.u64(..) });
+                owners.push(index);
             }
         }
-        control.update(&mut tasks, cost, |_, Neighbourhood { clusters, bound, seed, .. }| {
-            let mut task_budget = budget.fork(work_per_cluster * clusters.len() as u64);
-            if task_budget.spend(1).is_ok()
-                && let Some(better) =
-                    regroup(&self.instance, clusters, &self.limit, *bound, *seed, &mut task_budget)?
-            {
-                *clusters = better;
-            }
-            *locked(&used) += task_budget.used();
-            Ok(())
-        })?;
-        for task in tasks {
-            open[task.component].clusters.extend(task.clusters);
+        let work = regroup_each(&self.instance, &mut tasks, &self.limit, work_per_cluster, budget)?;
+        for (task, owner) in tasks.into_iter().zip(owners) {
+            open[owner].clusters.extend(task.clusters);
         }
-        budget.charge(*locked(&used) as usize)
+        budget.charge((*locked(&used) + work) as usize)
     }
 
     /// Refutes one count of clusters after another, until one is enough or the budget ends.

@@ -7,7 +7,7 @@ use crate::control::Budget;
 use crate::diameter::instance::DiameterInstance;
 use crate::diameter::tuning;
 use crate::error::Result;
-use crate::partitioning::real;
+use crate::sizes::real;
 use crate::space::RowView;
 use crate::space::near::{self, Neighbours};
 

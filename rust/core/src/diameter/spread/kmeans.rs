@@ -13,7 +13,7 @@ use crate::control::Budget;
 use crate::diameter::instance::{DiameterInstance, Labels, fill_empty};
 use crate::diameter::tuning;
 use crate::error::Result;
-use crate::partitioning::real;
+use crate::sizes::real;
 
 /// Lowers the spread of `labels`, which use all `clusters` and still do afterwards.
 pub(super) fn improve(

@@ -19,7 +19,7 @@ use super::instance::{DiameterInstance, Labels, fill_empty};
 use super::tuning;
 use super::upper::multilevel::repair;
 use crate::control::Budget;
-use crate::error::Result;
+use crate::error::{Result, ensure_memory};
 use crate::space::near::Neighbours;
 use centres::{Centres, masses};
 
@@ -70,6 +70,10 @@ pub(super) fn refine(
             return Ok(());
         }
     }
+    ensure_memory(
+        100 * u128::from(sites) + tuning::cluster_bytes(instance.len(), clusters),
+        "refining",
+    )?;
     let budget = &mut Budget::fixed(control, work);
     // The spread before refinement, if the borders are to be straightened after it.
     let mut first = None;

@@ -5,7 +5,7 @@
 
 use crate::diameter::instance::DiameterInstance;
 use crate::diameter::tuning;
-use crate::partitioning::real;
+use crate::sizes::real;
 
 /// The multipliers of the size bounds. Loads are in units of a cluster's mean.
 pub(super) struct Prices {

@@ -3,7 +3,7 @@
 use super::chains;
 use super::cover::{cover, sweep};
 use super::multilevel::{descend, repair};
-use super::regrouping::{Clusters, neighbourhoods, regroup};
+use super::regrouping::{Clusters, Neighbourhood, neighbourhoods, regroup_each};
 use crate::control::Budget;
 use crate::diameter::instance::{DiameterInstance, Solution, labels_of};
 use crate::diameter::{spread, tuning};
@@ -64,21 +64,11 @@ pub(crate) fn by_regrouping(
             let least = tuning::NEIGHBOURHOOD.get(control);
             let groups =
                 neighbourhoods(instance, clusters, rng.usize(least..=2 * least), &mut rng, budget)?;
-            let mut tasks: Vec<_> =
-                groups.into_iter().map(|group| (group, rng.u64(..), 0)).collect();
+            let task = |clusters| Neighbourhood { clusters, bound: 1, seed: rng.u64(..) };
+            let mut tasks: Vec<_> = groups.into_iter().map(task).collect();
             let work = work.min(budget.left() / before as u64 + 1);
-            control.update(&mut tasks, (work * 4) as usize, |_, (group, seed, used)| {
-                let mut own = budget.fork(work * group.len() as u64);
-                if own.spend(1).is_ok()
-                    && let Some(fewer) = regroup(instance, group, &limit, 1, *seed, &mut own)?
-                {
-                    *group = fewer;
-                }
-                *used = own.used() as usize;
-                Ok(())
-            })?;
-            budget.charge(tasks.iter().map(|(_, _, used)| used).sum())?;
-            clusters = tasks.into_iter().flat_map(|(group, ..)| group).collect();
+            budget.charge(regroup_each(instance, &mut tasks, &limit, work, budget)? as usize)?;
+            clusters = tasks.into_iter().flat_map(|task| task.clusters).collect();
             stalls += usize::from(clusters.len() == before);
         }
         if clusters.len() <= count {

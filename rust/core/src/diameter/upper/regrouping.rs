@@ -4,6 +4,8 @@
 //! In each neighbourhood one cluster is dissolved, and the ejection search tries to place its sites
 //! in the others. The same search repairs clusters that are below the lower size bound.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use super::ejection::EjectionSearch;
 use crate::control::Budget;
 use crate::diameter::instance::DiameterInstance;
@@ -16,6 +18,39 @@ use crate::space::boxtree::{BoxTree, Nearest};
 
 /// The sites of each cluster.
 pub(crate) type Clusters = Vec<Vec<u32>>;
+
+/// Some neighbouring clusters that are regrouped together.
+pub(crate) struct Neighbourhood {
+    /// The clusters, which are replaced if better ones are found.
+    pub clusters: Clusters,
+    /// It is proven that their sites need at least this many clusters.
+    pub bound: usize,
+    /// The seed of their local search.
+    pub seed: u64,
+}
+
+/// Regroups all `neighbourhoods` in parallel, and returns the work that it took.
+pub(crate) fn regroup_each(
+    instance: &DiameterInstance,
+    neighbourhoods: &mut [Neighbourhood],
+    limit: &Threshold,
+    work_per_cluster: u64,
+    budget: &Budget,
+) -> Result<u64> {
+    let used = AtomicU64::new(0);
+    let cost = (work_per_cluster / 8) as usize;
+    budget.control.update(neighbourhoods, cost, |_, Neighbourhood { clusters, bound, seed }| {
+        let mut own = budget.fork(work_per_cluster * clusters.len() as u64);
+        if own.spend(1).is_ok()
+            && let Some(better) = regroup(instance, clusters, limit, *bound, *seed, &mut own)?
+        {
+            *clusters = better;
+        }
+        used.fetch_add(own.used(), Relaxed);
+        Ok(())
+    })?;
+    Ok(used.into_inner())
+}
 
 /// Divides `clusters` into neighbourhoods of at most `size`. Clusters that are too light choose
 /// their neighbours first, and the others follow in random order.
@@ -59,7 +94,7 @@ pub(crate) fn neighbourhoods(
 ///
 /// If some of the `clusters` are too light, any that meet the size bounds are better. Otherwise
 /// only fewer are, and the search stops at the proven `bound`. Returns `None` if it finds none.
-pub(crate) fn regroup(
+fn regroup(
     whole: &DiameterInstance,
     clusters: &Clusters,
     limit: &Threshold,

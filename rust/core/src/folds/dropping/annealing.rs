@@ -7,14 +7,19 @@
 use fastrand::Rng;
 
 use super::{Conflicts, tuning};
-use crate::control::Budget;
+use crate::control::{Budget, Control};
 use crate::error::Result;
 use crate::partition::DROPPED;
-use crate::partitioning::{Limits, Loads, real};
+use crate::partitioning::{Limits, Loads};
+use crate::sizes::real;
 
 /// Labels for all vertices, given those of the rows. It drops rows until none conflict, those with
 /// the most conflicts for their weight first.
-pub(super) fn cover(conflicts: &Conflicts, mut labels: Vec<u32>) -> Vec<u32> {
+pub(super) fn cover(
+    conflicts: &Conflicts,
+    mut labels: Vec<u32>,
+    control: &Control,
+) -> Result<Vec<u32>> {
     let graph = &conflicts.graph;
     for hub in conflicts.rows..graph.vertices() {
         labels.push(labels[graph.of(hub)[0].head as usize]);
@@ -25,15 +30,15 @@ pub(super) fn cover(conflicts: &Conflicts, mut labels: Vec<u32>) -> Vec<u32> {
     };
     let urgency =
         |row: usize| rivals(&labels, row) as f64 / real(conflicts.demands.sizes[row]).max(0.5);
-    let mut order: Vec<(f64, usize)> =
-        (0..conflicts.rows).map(|row| (urgency(row), row)).filter(|own| own.0 > 0.0).collect();
+    let mut order = control.tabulate(conflicts.rows, 64, |row| (urgency(row), row))?;
+    order.retain(|own| own.0 > 0.0);
     order.sort_by(|a, b| b.0.total_cmp(&a.0));
-    for (_, row) in order {
+    control.each(order.into_iter(), |(_, row)| {
         if rivals(&labels, row) > 0 {
             labels[row] = DROPPED;
         }
-    }
-    labels
+    })?;
+    Ok(labels)
 }
 
 /// Improves `labels` that have no conflict, for about so much `work`. They may end unbalanced.

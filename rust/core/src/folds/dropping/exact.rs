@@ -8,7 +8,8 @@
 use std::collections::VecDeque;
 
 use super::{Bracket, Conflicts};
-use crate::control::{Budget, Halt, Stoppable};
+use crate::control::{Budget, Control, Halt, Stoppable};
+use crate::error::Result;
 use crate::folds::fitting::fit;
 use crate::max_split::refinement::Blocks;
 use crate::packing::Verdict;
@@ -45,11 +46,11 @@ struct DropSearch<'a> {
 }
 
 /// A weight that all valid folds drop at least, from one look at the graph.
-pub(super) fn first_bound(conflicts: &Conflicts) -> Size {
+pub(super) fn first_bound(conflicts: &Conflicts, control: &Control) -> Result<Size> {
     if has_too_few_cliques(conflicts) {
-        return Size::MAX;
+        return Ok(Size::MAX);
     }
-    DropSearch::new(conflicts).excess().bound
+    Ok(DropSearch::new(conflicts).excess(control)?.bound)
 }
 
 /// Whether fewer cliques than folds cover the rows. The kept rows of a clique share one fold, so
@@ -108,7 +109,7 @@ impl<'a> DropSearch<'a> {
                     + 2 * graph.arcs()
                     + 30 * self.kept.len() * self.conflicts.shares.parts(),
             )?;
-            let excess = self.excess();
+            let excess = self.excess(budget.control)?;
             let least = self.dropped.saturating_add(excess.bound);
             if least > depth || least >= bracket.dropped {
                 beyond = beyond.min(least);
@@ -155,19 +156,20 @@ impl<'a> DropSearch<'a> {
     }
 
     /// Grows disjoint connected sets until each is too heavy, through kept rows where it can.
-    fn excess(&self) -> Excess {
+    fn excess(&self, control: &Control) -> Result<Excess> {
         let Conflicts { graph, demands, shares, rows } = self.conflicts;
         let mut excess = Excess { bound: 0, rows: None };
         if self.fates[..*rows].iter().filter(|&&fate| fate != Fate::Dropped).count()
             < shares.parts()
         {
             excess.bound = Size::MAX;
-            return excess;
+            return Ok(excess);
         }
         // Dropping more rows only lowers the upper bounds.
         let limits = shares.limits(&self.kept[..1]);
         let heaviest = limits.windows.iter().map(|window| window.max).max().unwrap_or(0);
         let mut is_used: Vec<bool> = self.fates.iter().map(|&fate| fate == Fate::Dropped).collect();
+        let mut visited = 0;
         let mut queue = VecDeque::new();
         let with =
             |fate: Fate| (0..self.fates.len()).filter(move |&vertex| self.fates[vertex] == fate);
@@ -183,6 +185,8 @@ impl<'a> DropSearch<'a> {
                     continue;
                 }
                 weight += demands.sizes[vertex];
+                visited += 1;
+                control.tick(visited << 4 | 15)?;
                 open.extend((self.fates[vertex] == Fate::Open).then_some(vertex));
                 for other in graph.of(vertex).iter().map(|link| link.head as usize) {
                     match self.fates[other] {
@@ -200,7 +204,7 @@ impl<'a> DropSearch<'a> {
                 }
             }
         }
-        excess
+        Ok(excess)
     }
 
     /// The label of each vertex, if the pieces that are left can be packed.

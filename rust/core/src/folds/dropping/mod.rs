@@ -39,7 +39,8 @@ struct Conflicts<'a> {
 impl<'a> Conflicts<'a> {
     fn new(problem: &'a FoldProblem, pairs: &[Edge], control: &Control) -> Result<Self> {
         let rows = problem.demands.len();
-        let mut edges: Vec<[u32; 3]> = pairs.iter().map(|pair| [pair.low, pair.high, 1]).collect();
+        let mut edges =
+            control.tabulate(pairs.len(), 4, |at| [pairs[at].low, pairs[at].high, 1])?;
         // The vertex of the group that begins with each row.
         let mut hubs = vec![DROPPED; rows];
         let mut vertices = rows as u32;
@@ -125,7 +126,7 @@ pub(super) fn solve(
     let mut bracket = Bracket { best: None, dropped: Size::MAX, bound };
     control.report("dropping", None, None);
     // With some pairs missing, the bound still holds, but folds need a closer look.
-    bracket.bound = bracket.bound.max(exact::first_bound(&conflicts));
+    bracket.bound = bracket.bound.max(exact::first_bound(&conflicts, control)?);
     let is_searchable =
         close.is_complete && (needs_proof || rows <= tuning::EXACT_ROWS.get(control));
     if is_searchable {
@@ -215,9 +216,9 @@ fn search_locally(
     let groups = &problem.groups;
     let demands = problem.demands.contract(&groups.of_row, groups.count);
     let limits = problem.shares.limits(&demands.totals());
-    let mut level = groups.leak_level(pairs, demands, control)?;
     // Cut edges are quicker to count than leaking rows, and lead to separators as small.
-    level.nets = None;
+    let level =
+        partitioning::Level { graph: groups.pair_graph(pairs, control)?.0, nets: None, demands };
     let size = level.size().max(conflicts.graph.arcs());
     let effort = Effort::Share { share, most: tuning::DROPPING_WORK_PER_SIZE * size as u64 };
     let nothing = Outcome { violation: f64::INFINITY, cost: Size::MAX, labels: Vec::new() };
@@ -231,7 +232,7 @@ fn search_locally(
                 let limits =
                     limits.widened(rng.f64() * tuning::PARTITION_SLACK / limits.parts as f64);
                 let found = partitioning::attempt(&level, &limits, None, None, work, rng, budget)?;
-                annealing::cover(conflicts, groups.spread(&found.labels))
+                annealing::cover(conflicts, groups.spread(&found.labels), control)?
             }
         };
         let work = work.saturating_sub(budget.used() - began).max(work / 4);
@@ -272,11 +273,10 @@ pub(super) fn blocks(
     close: &ClosePairs,
     control: &Control,
 ) -> Result<Blocks> {
-    let mut links: Vec<Edge> = shorter_than(&close.pairs, min_split)
-        .iter()
-        .copied()
-        .filter(|pair| is_kept(pair, labels))
-        .collect();
+    let mut links = Vec::new();
+    control.each(shorter_than(&close.pairs, min_split).iter(), |pair| {
+        links.extend(is_kept(pair, labels).then_some(*pair));
+    })?;
     // Where not all conflicts are known, each fold stays as it is.
     let kinds = if close.is_complete { &problem.groups.of_row } else { labels };
     let mut firsts = vec![DROPPED; labels.len()];

@@ -6,7 +6,8 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::max_split::refinement::fills_all;
 use crate::partition::DROPPED;
-use crate::partitioning::{Loads, real};
+use crate::partitioning::Loads;
+use crate::sizes::real;
 
 /// Drops light rows from the fullest folds until all are balanced. Returns the violation that is
 /// left, which is zero if the `labels` are valid.

@@ -34,7 +34,7 @@ pub(crate) fn tree(
     star.iter().for_each(|edge| pass.offer(edge));
     let mut edges = super::improve(star, control, &|stage| pass.screen(stage))?;
     center_zero_edges(&mut edges, space, control)?;
-    Ok((edges, lists.map(|lists| lists.finish(rows.iter().copied()))))
+    Ok((edges, lists.map(|lists| lists.finish(rows.iter().copied(), control)).transpose()?))
 }
 
 /// Makes each group of rows at distance zero a star around its first row, as the total order

@@ -3,7 +3,8 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
-use crate::control::locked;
+use crate::control::{Control, locked};
+use crate::error::{Result, ensure_memory};
 use crate::graph::Edge;
 
 /// One end of a near pair, as seen from the other.
@@ -43,28 +44,34 @@ impl Neighbours {
     }
 
     /// So many lists, in which each of the `pairs` stands under both of its ends, in their order.
-    pub fn of_pairs(count: usize, pairs: impl Iterator<Item = Edge> + Clone) -> Self {
+    pub fn of_pairs(
+        count: usize,
+        pairs: impl Iterator<Item = Edge> + Clone,
+        control: &Control,
+    ) -> Result<Self> {
         let mut starts = vec![0; count + 2];
-        for pair in pairs.clone() {
+        control.each(pairs.clone(), |pair| {
             starts[pair.low as usize + 2] += 1;
             starts[pair.high as usize + 2] += 1;
-        }
+        })?;
         (2..starts.len()).for_each(|list| starts[list] += starts[list - 1]);
-        let mut entries = vec![Neighbour::default(); starts.pop().unwrap_or(0)];
-        for Edge { low, high, weight: distance } in pairs {
+        let mut entries = control.filled(starts.pop().unwrap_or(0), Neighbour::default())?;
+        control.each(pairs, |Edge { low, high, weight: distance }| {
             for (own, other) in [(low, high), (high, low)] {
                 let next = &mut starts[own as usize + 1];
                 entries[*next] = Neighbour { other, distance };
                 *next += 1;
             }
-        }
-        Self { starts, entries }
+        })?;
+        Ok(Self { starts, entries })
     }
 
     /// Each pair that stands in the list of one of its ends or of both, once.
-    pub fn pairs(&self) -> Vec<Edge> {
+    pub fn pairs(&self, control: &Control) -> Result<Vec<Edge>> {
+        ensure_memory(32 * self.entries.len() as u128, "the search for near pairs")?;
         let mut pairs = Vec::new();
         for own in 0..self.len() as u32 {
+            control.tick((own as usize) << 4 | 15)?;
             for neighbour in self.of(own) {
                 let back = self.of(neighbour.other);
                 let is_mutual = || {
@@ -78,7 +85,7 @@ impl Neighbours {
                 }
             }
         }
-        pairs
+        Ok(pairs)
     }
 
     /// The number of lists.
@@ -151,9 +158,13 @@ impl<'a> NearestLists<'a> {
     }
 
     /// The lists of some `indices`, in that order.
-    pub fn finish(&self, indices: impl Iterator<Item = u32>) -> Neighbours {
+    pub fn finish(
+        &self,
+        indices: impl Iterator<Item = u32>,
+        control: &Control,
+    ) -> Result<Neighbours> {
         let mut neighbours = Neighbours::new();
-        indices.for_each(|index| neighbours.push(&locked(&self.lists[index as usize])));
-        neighbours
+        control.each(indices, |index| neighbours.push(&locked(&self.lists[index as usize])))?;
+        Ok(neighbours)
     }
 }

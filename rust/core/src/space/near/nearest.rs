@@ -92,7 +92,7 @@ fn by_tiles(view: &RowView, count: usize, within: f64, control: &Control) -> Res
     })?;
     let mut indices = vec![0; sites.len()];
     (0..).zip(&sites).for_each(|(index, &site)| indices[site as usize] = index);
-    Ok(lists.finish(indices.into_iter()))
+    lists.finish(indices.into_iter(), control)
 }
 
 /// The `count` nearest rows of each row of a matrix, which is read in storage order. Of two
@@ -126,5 +126,5 @@ pub(crate) fn nearest_in_matrix(
         }
         Ok(())
     })?;
-    Ok(lists.finish(rows.iter().copied()))
+    lists.finish(rows.iter().copied(), control)
 }

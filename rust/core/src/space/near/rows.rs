@@ -77,7 +77,7 @@ impl ClosePairs {
                     Some(pairs) => pairs,
                     None => {
                         nearest(&view, tuning::CLOSE_PAIRS_PER_ROW.get(control), within, control)?
-                            .pairs()
+                            .pairs(control)?
                     }
                 };
                 view.restore_rows(&mut pairs);
@@ -85,6 +85,11 @@ impl ClosePairs {
             }
         };
         pairs.retain(|pair| pair.weight < below);
+        // Sorting them, and the graphs that the folds are then sought on.
+        ensure_memory(
+            100 * pairs.len() as u128 + 300 * space.rows() as u128,
+            "keeping near pairs together",
+        )?;
         keep_shortest(&mut pairs, control)?;
         sort::by_key(&mut pairs, Edge::rank, control)?;
         Ok(Self { pairs, is_complete })

@@ -12,7 +12,7 @@ use crate::space::RowView;
 use crate::space::boxtree::BoxTree;
 
 /// Takes some pairs from any thread, and says whether it wants more.
-type Sink<'a> = &'a (dyn Fn(&mut Vec<Edge>) -> bool + Sync);
+type Sink<'a> = &'a (dyn Fn(&mut Vec<Edge>) -> Result<bool> + Sync);
 
 /// The pairs of sites of a nested `view` that are at most a `distance` apart, ascending; or
 /// nothing if there are more than the `most` that the caller has room for.
@@ -22,15 +22,16 @@ pub(crate) fn pairs_within(
     most: usize,
     control: &Control,
 ) -> Result<Option<Vec<Edge>>> {
-    ensure_memory(
-        16 * most.min(view.len().saturating_pow(2) / 2) as u128,
-        "the search for near pairs",
-    )?;
     let all = Mutex::new(Vec::new());
     let keep = |found: &mut Vec<Edge>| {
         let mut all = locked(&all);
+        let count = all.len() + found.len();
+        if count > all.capacity() {
+            // The list is about to double.
+            ensure_memory(32 * count as u128, "the search for near pairs")?;
+        }
         all.append(found);
-        all.len() <= most
+        Ok(count <= most)
     };
     stream(view, distance, &keep, control)?;
     let mut pairs = std::mem::take(&mut *locked(&all));
@@ -45,9 +46,10 @@ pub(crate) fn pairs_within(
 fn stream(view: &RowView, distance: f64, sink: Sink, control: &Control) -> Result<()> {
     let is_over = AtomicBool::new(false);
     let deliver = |mut found: Vec<Edge>| {
-        if !found.is_empty() && !sink(&mut found) {
+        if !found.is_empty() && !sink(&mut found)? {
             is_over.store(true, Relaxed);
         }
+        Ok(())
     };
     if suits_a_tree(view, control) {
         let tree = BoxTree::new(view, view.sites());
@@ -62,8 +64,7 @@ fn stream(view: &RowView, distance: f64, sink: Sink, control: &Control) -> Resul
                     true
                 });
             }
-            deliver(found);
-            Ok(())
+            deliver(found)
         });
     }
     let sites = tile_order(view);
@@ -85,7 +86,6 @@ fn stream(view: &RowView, distance: f64, sink: Sink, control: &Control) -> Resul
                 found.push(Edge::new(sites[a as usize], sites[b as usize], measured));
             }
         }
-        deliver(found);
-        Ok(())
+        deliver(found)
     })
 }
