@@ -10,11 +10,12 @@ import polars as pl
 
 import partita
 from harness import describe, header, race, row
+from inputs import clustered, uniform
 from partita.frames import assign
 
 
-def many() -> None:
-    problems = list(np.random.default_rng(0).random((10_000, 100, 2)))
+def many(name: str, points: np.ndarray) -> None:
+    problems = np.split(points, len(points) // 100)
     solve = partial(partita.solve_many, partita.max_split, problems, n_clusters=5, max_size=25)
     calls = {
         "`solve_many(max_split)`, two threads": partial(solve, n_jobs=2),
@@ -25,12 +26,13 @@ def many() -> None:
             fastcluster.linkage_vector(X) for X in problems
         ],
     }
-    show("10,000 problems of 100 points", calls, rounds=7)
+    show(f"10,000 problems of 100 {name}", calls, rounds=5)
 
 
-def grouped() -> None:
+def grouped(size: int) -> None:
     rng = np.random.default_rng(0)
-    df = pd.DataFrame({"group": rng.permutation(2_000_000) // 20, "value": rng.random(2_000_000)})
+    groups = rng.permutation(2_000_000) // size
+    df = pd.DataFrame({"group": groups, "value": rng.random(len(groups))})
 
     def labels(values: pd.Series) -> pd.Series:
         return pd.Series(partita.min_range(values.to_numpy(), 3).labels, values.index)
@@ -45,7 +47,7 @@ def grouped() -> None:
         "`assign`, Polars": partial(own, pl.from_pandas(df)),
         "`groupby.apply`": peer,
     }
-    show("100,000 groups of 20 values", calls, rounds=3)
+    show(f"{len(df) // size:,} groups of {size:,} values", calls, rounds=3)
 
 
 def show(title: str, calls: dict, rounds: int) -> None:
@@ -76,6 +78,9 @@ def tiny() -> None:
 
 if __name__ == "__main__":
     describe("fastcluster", "pandas", "polars")
-    many()
-    grouped()
+    many("uniform points in 2-D", uniform(10**6, 2))
+    many("clustered points in 2-D", clustered(10**6, 2))
+    many("clustered points in 10-D", clustered(10**6, 10))
+    for size in (20, 200, 2000):
+        grouped(size)
     tiny()

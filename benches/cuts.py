@@ -11,13 +11,28 @@ import maxflow
 import numpy as np
 from ortools.graph.python.max_flow import SimpleMaxFlow
 from scipy import ndimage
+from scipy.stats import gmean
 from skimage import data
 
 import partita
-from harness import describe, header, race, row
+from harness import describe, header, race, row, watched
 
-CAMERA = data.camera().astype(float)
+PICTURES = {
+    "camera": data.camera(),
+    "coins": data.coins(),
+    "coffee": data.coffee()[..., 1],
+    "moon": data.moon(),
+}
+MORE_PICTURES = {
+    "brick": data.brick(),
+    "clock": data.clock(),
+    "rocket": data.rocket()[..., 1],
+    "tissue": data.immunohistochemistry()[..., 1],
+}
+STRENGTHS = (10, 100, 1000)
 SMOOTHNESS = 30.0
+#: A seed's capacity, which is more than all its edges have.
+SEED = 10**6
 paint = runpy.run_path(str(Path(__file__).parent.parent / "examples/segmentation.py"))["paint"]
 
 
@@ -27,7 +42,8 @@ def grid(shape: tuple[int, ...]) -> partita.Graph:
 
 def their_grid_cut(source: np.ndarray, sink: np.ndarray, weights: object = SMOOTHNESS) -> float:
     """``weights`` is one number, or for each axis the weight from each pixel to the next."""
-    graph = maxflow.Graph[float](source.size, source.ndim * source.size)
+    kind = float if source.dtype.kind == "f" else int
+    graph = maxflow.Graph[kind](source.size, source.ndim * source.size)
     nodes = graph.add_grid_nodes(source.shape)
     for axis in range(source.ndim):
         structure = np.zeros((3,) * source.ndim)
@@ -40,11 +56,80 @@ def their_grid_cut(source: np.ndarray, sink: np.ndarray, weights: object = SMOOT
     return value
 
 
-def our_grid_cut(source: np.ndarray, sink: np.ndarray) -> float:
-    return partita.min_cut(grid(source.shape), source.ravel(), sink.ravel()).value
+def picture_cuts(image: np.ndarray, strength: int, terminals: np.ndarray) -> list[partial]:
+    """Our call and theirs. Each starts from the arrays that it takes, and builds its graph."""
+    values = image.astype(float)
+
+    def capacities(steps: np.ndarray) -> np.ndarray:
+        return np.round(strength * np.exp(-(steps**2) / 200)).astype(int) + 1
+
+    def ours(ends: np.ndarray, weights: np.ndarray) -> int:
+        graph = partita.Graph(ends, weights, image.size)
+        return partita.min_cut(graph, *terminals.reshape(2, -1)).value
+
+    ends = grid(image.shape).edges
+    along = [capacities(np.roll(values, -1, axis) - values) for axis in range(image.ndim)]
+    return [
+        partial(ours, ends, capacities(np.diff(values.ravel()[ends])[:, 0])),
+        partial(their_grid_cut, *terminals, along),
+    ]
 
 
-def compare(name: str, peer: str, *draws: Iterable[partial], rounds: int = 9) -> None:
+def centre_and_border(shape: tuple[int, ...]) -> np.ndarray:
+    seeds, half = np.zeros((2, *shape), int), 20 if len(shape) == 2 else 6
+    seeds[0][tuple(slice(side // 2 - half, side // 2 + half) for side in shape)] = SEED
+    seeds[1] = SEED
+    seeds[1][(slice(1, -1),) * len(shape)] = 0
+    return seeds
+
+
+def two_strokes(shape: tuple[int, ...]) -> np.ndarray:
+    seeds, (height, width) = np.zeros((2, *shape), int), shape[:2]
+    seeds[0, height // 3 : height * 3 // 4, width // 2 : width // 2 + 6] = SEED
+    seeds[1, height // 8 : height // 8 + 6, width // 8 : width * 7 // 8] = SEED
+    return seeds
+
+
+def suite(images: dict[str, np.ndarray]) -> None:
+    """The mean and the worst leave out the strokes, and are printed again with them."""
+    header("PyMaxflow's time over ours", *(f"λ = {own:,}" for own in STRENGTHS), "seeds", "strokes")
+    ratios = []
+    for name, image in images.items():
+        levels = np.percentile(image, [20, 80])
+        terminals = np.array([np.abs(image - level).round() for level in levels], int)
+        cases = [(strength, terminals) for strength in STRENGTHS]
+        cases += [(1000, seed(image.shape)) for seed in (centre_and_border, two_strokes)]
+        cells = []
+        for case in cases:
+            calls = picture_cuts(image, *case)
+            (value, _, _), (expected, slowest, _) = map(watched, calls)
+            assert value == expected
+            ours, theirs = race(*calls, rounds=7 if slowest < 0.3 else 3 if slowest < 2 else 1)
+            ratios.append(theirs / ours)
+            cells.append(f"{theirs / ours:.1f} ({1000 * ours:.0f} ms)")
+        row([name, *cells])
+    for own in (np.reshape(ratios, (len(images), -1))[:, :-1], np.array(ratios)):
+        print(f"{own.size} cases: geometric mean {gmean(own, None):.2f}, worst {own.min():.2f}")
+
+
+def pictures() -> None:
+    suite(PICTURES)
+    suite(MORE_PICTURES)
+
+
+def volumes() -> None:
+    rng, shape = np.random.default_rng(0), (64, 64, 64)
+    field = ndimage.gaussian_filter(rng.normal(size=shape), 4)
+    field /= field.std()
+    kinds = {
+        "blobs": 100 + 55 * (field > 0) + rng.normal(0, 10, shape),
+        "noisy blobs": 100 + 55 * (field > 0) + rng.normal(0, 40, shape),
+        "a smooth field": 128 + 40 * field + rng.normal(0, 3, shape),
+    }
+    suite({name: volume.clip(0, 255).round() for name, volume in kinds.items()})
+
+
+def compare(name: str, peer: str, *draws: Iterable[partial], rounds: int) -> None:
     """Each draw is our call and theirs. Times are means over the draws."""
     times = []
     for ours, theirs in draws:
@@ -54,21 +139,6 @@ def compare(name: str, peer: str, *draws: Iterable[partial], rounds: int = 9) ->
     ratios = [theirs / ours for ours, theirs in times]
     spread = f" ({min(ratios):.1f} to {max(ratios):.1f})" * (len(draws) > 1)
     row([name, f"{ours:.3f}", peer, f"{theirs:.3f}", f"{theirs / ours:.1f}{spread}"])
-
-
-def grids() -> None:
-    rng = np.random.default_rng(0)
-    blobs = ndimage.gaussian_filter(rng.normal(size=(96, 96, 96)), 5) > 0
-    images = {
-        "camera, 512 x 512": CAMERA,
-        "camera with noise": (CAMERA + rng.normal(0, 40, CAMERA.shape)).clip(0, 255),
-        "noisy blobs, 96 x 96 x 96": (100 + 55 * blobs + rng.normal(0, 40, blobs.shape)).clip(
-            0, 255
-        ),
-    }
-    for name, image in images.items():
-        calls = (partial(cut, image, 255 - image) for cut in (our_grid_cut, their_grid_cut))
-        compare(name, "PyMaxflow", calls)
 
 
 def rmf(rng: np.random.Generator, side: int, frames: int) -> tuple[np.ndarray, np.ndarray]:
@@ -115,6 +185,7 @@ def dimacs(draws: int = 5) -> None:
         {name: make(rng, *sizes) for name, (make, *sizes) in families.items()}
         for rng in map(np.random.default_rng, range(draws))
     ]
+    header("work", "partita, s", "peer", "peer, s", "ratio")
     for name in families:
         graphs, last = [own[name] for own in drawn], int(drawn[0][name][0].max())
         calls = ([partial(cut, *own, 0, last) for cut in (our_cut, their_cut)] for own in graphs)
@@ -124,39 +195,47 @@ def dimacs(draws: int = 5) -> None:
 def sweep() -> None:
     parameters = np.arange(256.0)
 
-    def ours() -> np.ndarray:
+    def ours(image: np.ndarray) -> np.ndarray:
         return partita.parametric_cut(
-            grid(CAMERA.shape), 0, CAMERA.ravel(), parameters, source_slope=1
+            grid(image.shape), 0, image.ravel(), parameters, source_slope=1
         ).values
 
-    def theirs() -> list[float]:
-        return [their_grid_cut(np.full(CAMERA.shape, level), CAMERA) for level in parameters]
+    def theirs(image: np.ndarray) -> list[float]:
+        return [their_grid_cut(np.full(image.shape, level), image) for level in parameters]
 
-    compare(
-        "256 parameters on camera", "256 PyMaxflow cuts", map(partial, (ours, theirs)), rounds=3
-    )
+    header("256 parameters on", "partita, s", "256 PyMaxflow cuts, s", "ratio")
+    for name, image in PICTURES.items():
+        runs = [watched(partial(side, image.astype(float))) for side in (ours, theirs)]
+        (values, own, _), (expected, peer, _) = runs
+        np.testing.assert_allclose(values, expected, rtol=1e-9)
+        row([name, f"{own:.2f}", f"{peer:.1f}", f"{peer / own:.0f}"])
 
 
 def range_cuts() -> None:
-    image, seeds = data.camera(), paint(CAMERA.shape)
-
-    def solve(count: int = 2, **options: object) -> partita.Partition:
-        return partita.min_range_cut(image, partita.image_graph(image), count, **options)
-
-    three = seeds.copy()
-    three[:200][three[:200] == 0] = 2
+    """The camera has the strokes of the example, and the other pictures two straight ones."""
+    header("range cut: seconds (gap)", *PICTURES)
     cases = {
-        "2 clusters, seeded": partial(solve, seeds=seeds),
-        "2 clusters": solve,
-        "3 clusters, seeded": partial(solve, 3, seeds=three),
-        "3 clusters": partial(solve, 3),
-        "2 normalized, seeded": partial(solve, seeds=seeds, normalized=True),
-        "3 normalized": partial(solve, 3, normalized=True),
+        "2 clusters, seeded": (2, True, False),
+        "2 clusters": (2, False, False),
+        "3 clusters, seeded": (3, True, False),
+        "3 clusters": (3, False, False),
+        "2 normalized, seeded": (2, True, True),
+        "3 normalized": (3, False, True),
     }
-    header("range cut of camera", "s", "in PyMaxflow cuts", "gap")
-    for name, call in cases.items():
-        ours, theirs = race(call, partial(their_grid_cut, CAMERA, 255 - CAMERA))
-        row([name, f"{ours:.2f}", round(ours / theirs), f"{call().gap:.2g}"])
+    for title, (count, is_seeded, normalized) in cases.items():
+        cells = []
+        for name, image in PICTURES.items():
+            inner, outer = two_strokes(image.shape) > 0
+            seeds = paint(image.shape) if name == "camera" else 2 * inner + outer - 1
+            if count == 3:
+                seeds[:, :200][seeds[:, :200] == 0] = 2
+            options = {"normalized": normalized, "seeds": seeds if is_seeded else None}
+            graph = partita.image_graph(image)
+            result, seconds, _ = watched(
+                partial(partita.min_range_cut, image, graph, count, **options)
+            )
+            cells.append(f"{seconds:.1f} ({result.gap:.2g})")
+        row([title, *cells])
 
 
 def small_graphs(draws: int = 200) -> None:
@@ -188,13 +267,12 @@ def files(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = [grids, dimacs, sweep, range_cuts, small_graphs]
+    parts = [pictures, volumes, dimacs, sweep, range_cuts, small_graphs]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="holds maxflow/*.max and maxflow/values.json")
     parser.add_argument("--only", nargs="+", choices=[part.__name__ for part in parts])
     arguments = parser.parse_args()
     describe("PyMaxflow", "ortools")
-    header("work", "partita, s", "peer", "peer, s", "ratio")
     for part in parts:
         if arguments.only is None or part.__name__ in arguments.only:
             part()

@@ -1,8 +1,6 @@
 """Inputs that invite a cliff: their time, and the longest that Ctrl-C would have to wait."""
 
 import argparse
-import signal
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -10,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 import partita
-from harness import describe, header, row
+from harness import describe, header, row, watched
 
 Case = tuple[str, Callable[[], object]]
 MILLION = 10**6
@@ -148,20 +146,6 @@ def deadlines(rng: np.random.Generator) -> Iterator[Case]:
     }
     for name, call in calls.items():
         yield f"a deadline of 1 s, {name}", partial(call, time_limit=1)
-
-
-def watched(call: Callable[[], object]) -> tuple[object, float, float]:
-    """The result, the time, and the longest stretch in which no signal handler could run."""
-    moments = [time.perf_counter()]
-    signal.signal(signal.SIGALRM, lambda *_: moments.append(time.perf_counter()))
-    signal.setitimer(signal.ITIMER_REAL, 0.005, 0.005)
-    try:
-        result = call()
-    except partita.PartitaError as error:
-        result = error
-    signal.setitimer(signal.ITIMER_REAL, 0)
-    moments.append(time.perf_counter())
-    return result, moments[-1] - moments[0], np.diff(moments).max()
 
 
 if __name__ == "__main__":

@@ -2,10 +2,15 @@
 
 import os
 import platform
+import signal
 import time
 from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from pathlib import Path
+
+import numpy as np
+
+import partita
 
 
 def race(*calls: Callable[[], object], rounds: int = 3) -> list[float]:
@@ -19,6 +24,20 @@ def race(*calls: Callable[[], object], rounds: int = 3) -> list[float]:
                 call()
                 best[index] = min(best[index], time.perf_counter() - start)
     return best
+
+
+def watched(call: Callable[[], object]) -> tuple[object, float, float]:
+    """The result, the time, and the longest stretch in which no signal handler could run."""
+    moments = [time.perf_counter()]
+    signal.signal(signal.SIGALRM, lambda *_: moments.append(time.perf_counter()))
+    signal.setitimer(signal.ITIMER_REAL, 0.005, 0.005)
+    try:
+        result = call()
+    except partita.PartitaError as error:
+        result = error
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    moments.append(time.perf_counter())
+    return result, moments[-1] - moments[0], np.diff(moments).max()
 
 
 def peak_memory(call: Callable[[], object]) -> int:

@@ -71,8 +71,13 @@ def normalized() -> None:
 
 
 def others() -> None:
-    header("1,000,000 Gaussian values", "s")
-    values = sample("gaussian", 10**6)
+    header("1,000,000 values, seconds", *SAMPLES)
+    columns = [other_calls(sample(name, 10**6)) for name in SAMPLES]
+    for title in columns[0]:
+        row([title, *(f"{race(calls[title], rounds=2)[0]:.3f}" for calls in columns)])
+
+
+def other_calls(values: np.ndarray) -> dict[str, partial]:
     solve = partial(partita.min_range, values)
     calls = {
         "ckwrap, k = 10 (another objective: least squares)": partial(ckwrap.ckmeans, values, 10)
@@ -85,8 +90,7 @@ def others() -> None:
             calls[f"{goal}, k = {count:,}, sizes within 2x"] = partial(
                 solve, count, objective=goal, **bounds
             )
-    for name, seconds in zip(calls, race(*calls.values()), strict=True):
-        row([name, f"{seconds:.3f}"])
+    return calls
 
 
 if __name__ == "__main__":

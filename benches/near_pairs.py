@@ -63,9 +63,10 @@ def speed(data: Path | None) -> None:
             X = make(rows, columns)
             calls = solvers(X, "cosine", limit_for_triples(X, neighbours))
             compare(f"{rows:,} x {columns}, {make.__name__}", calls, partial(products, X))
-    if data:
-        bits = fingerprints(data / "folds" / "hiv.csv", 2048)
-        compare(f"{len(bits):,} fingerprints", solvers(bits, "tanimoto", 0.6), faiss_search(bits))
+    for name in ("hiv", "tox21", "drd2") if data else ():
+        bits = fingerprints(data / "folds" / f"{name}.csv", 2048)
+        calls = solvers(bits, "tanimoto", 0.6)
+        compare(f"{len(bits):,} fingerprints, {name}", calls, faiss_search(bits))
 
 
 def analogues(bits: np.ndarray, rows: int) -> np.ndarray:
@@ -93,7 +94,9 @@ def scale(data: Path | None) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, help="a folder that holds folds/hiv.csv")
+    parser.add_argument(
+        "--data", type=Path, help="a folder that holds folds/hiv.csv, tox21.csv and drd2.csv"
+    )
     parser.add_argument("--only", choices=["speed", "scale"])
     arguments = parser.parse_args()
     describe("faiss-cpu", "rdkit")

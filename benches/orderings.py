@@ -6,6 +6,7 @@
 import argparse
 import json
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -15,6 +16,7 @@ import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
 from harness import describe, header, peak_memory, race, row
+from inputs import clustered, gaussian, uniform
 from partita import Hypergraph, min_diameter, ordering, split_ordering
 
 
@@ -63,12 +65,20 @@ def tours(folder: Path) -> None:
 
 
 def splitting() -> None:
-    rng = np.random.default_rng(0)
-    points, loads, few = rng.random((10**6, 2)), rng.random(10**7), rng.random((10**4, 2))
+    kinds = (uniform, gaussian, clustered)
+    header("work", "peer", *(f"over the peer, {kind.__name__}" for kind in kinds))
+    columns = [splitting_cases(kind) for kind in kinds]
+    for name, (_, peer_name, _) in columns[0].items():
+        times = [race(cases[name][0], cases[name][2]) for cases in columns]
+        row([name, peer_name, *(f"{ours / theirs:.2f} ({ours:.2f} s)" for ours, theirs in times)])
+
+
+def splitting_cases(kind: Callable[[int, int], np.ndarray]) -> dict[str, tuple]:
+    points, loads, few = kind(10**6, 2), np.abs(kind(10**7, 1)[:, 0]), kind(10**4, 2)
     curve = ordering(points, "sierpinski")
     split = partial(split_ordering, points, 100, order=curve, cyclic=True)
     argsort = ("numpy.argsort", partial(np.argsort, points[:, 0]))
-    cases = {
+    return {
         "Sierpinski order of 1,000,000 points": (partial(ordering, points, "sierpinski"), *argsort),
         "its cyclic `max_diameter`, k = 100": (split, *argsort),
         "the same, sizes within 20 %": (partial(split, min_size=8000, max_size=12000), *argsort),
@@ -86,10 +96,6 @@ def splitting() -> None:
             partial(fastcluster.linkage, few, "complete"),
         ),
     }
-    header("work", "partita, s", "peer", "peer, s", "partita / peer")
-    for name, (own, peer_name, peer) in cases.items():
-        ours, theirs = race(own, peer)
-        row([name, f"{ours:.3f}", peer_name, f"{theirs:.3f}", f"{ours / theirs:.2f}"])
 
 
 def netlists(folder: Path) -> None:
