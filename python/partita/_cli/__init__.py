@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 from .._errors import InfeasibleError, InputError, SearchLimitError, requires_extra
 from ._arguments import parse
+from ._loading import begin_loading
 
 _STATUSES: dict[type[BaseException], int] = {
     InfeasibleError: 3,
@@ -32,6 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         gc.disable()
     try:
         arguments = parse(argv)
+        if argv is None and arguments.pairs is not None:
+            begin_loading(arguments.pairs)
         with requires_extra("cli", "the command"):
             from ._command import run
         run(arguments)

@@ -15,6 +15,7 @@ from .._inputs.table import Table
 from .._progress import Bar
 from . import _files, _solve, _square, in_flags
 from ._leaks import leaks
+from ._loading import load
 from ._measure import Measure, measure
 from ._outcome import Outcome
 from ._pairs import separator_of_names
@@ -71,7 +72,7 @@ def _read(arguments: Namespace) -> Sheet:
     if arguments.metric == "precomputed" and arguments.pairs is None:
         return _square.read_sheet(arguments)
     header = partial(find_header, wanted=named_in_flags(arguments), line=arguments.header_line)
-    data = _files.load(arguments.file)
+    data = load(arguments.file)
     reading = Namespace(**vars(arguments))
     if arguments.pairs is not None and arguments.separator is None:
         reading.separator = separator_of_names(data, arguments)

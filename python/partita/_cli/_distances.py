@@ -18,6 +18,8 @@ from ._numbers import read_numbers
 from ._sheet import Sheet
 
 INFINITY = r"(?i)^\s*\+?(inf|infinity|∞)\s*$"
+#: So many values are converted at once, which keeps the arrays of one step in the cache.
+_CHUNK = 2**15
 
 
 class Values(NamedTuple):
@@ -79,18 +81,19 @@ def _parsed(sheet: Sheet, column: int, mark: str | None) -> pl.Series:
 
 def _subtracted(most: float, similarities: NDArray[np.float64]) -> NDArray[np.float64]:
     """Each difference as decimals have it, so that 100 - 97.3 is 2.7 and not a little more."""
-    decimals = Decimals.of_parsed(similarities)
-    if decimals is not None:
-        places = -int(Decimal(str(most)).normalize().as_tuple().exponent)
+    places = -int(Decimal(str(most)).normalize().as_tuple().exponent)
+    distances = np.empty(len(similarities))
+    for start in range(0, len(similarities), _CHUNK):
+        own = similarities[start : start + _CHUNK]
+        decimals = Decimals.of_parsed(own)
+        if decimals is None:
+            return most - similarities
         per_unit = float(max(decimals.step.denominator, 10 ** min(places, 300)))
-        if max(abs(most), -similarities.min()) * per_unit < 1e15:
-            # In place, since fresh memory for millions of values costs more than the arithmetic.
-            steps = decimals.steps.astype(np.float64)
-            steps *= per_unit / decimals.step.denominator
-            np.subtract(round(most * per_unit), steps, out=steps)
-            steps /= per_unit
-            return steps
-    return most - similarities
+        if not max(abs(most), -own.min()) * per_unit < 1e15:
+            return most - similarities
+        steps = round(most * per_unit) - np.rint(own * per_unit)
+        np.divide(steps, per_unit, out=distances[start : start + _CHUNK])
+    return distances
 
 
 def _ensure_direction(

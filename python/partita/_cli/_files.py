@@ -26,10 +26,6 @@ _UNREADABLE = {
 }
 
 
-def load(file: str) -> bytes:
-    return sys.stdin.buffer.read() if file == "-" else Path(file).read_bytes()
-
-
 def parse(data: bytes, find_header: HeaderFinder, arguments: Namespace) -> Sheet:
     for magic, what in _UNREADABLE.items():
         if data.startswith(magic):

@@ -6,7 +6,7 @@ import codecs
 import re
 from argparse import Namespace
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -18,6 +18,7 @@ from .._inputs.graph import Graph
 from .._inputs.names import rows_among
 from . import _files
 from ._distances import INFINITY, checked_distances, read_values
+from ._loading import load
 from ._selection import as_names, found, listed
 from ._sheet import Record, Sheet, counted, filled, find_header, folded, is_value, numbered_header
 from ._text import is_spaced
@@ -38,22 +39,23 @@ def _read_pairs(
 ) -> tuple[Graph, str]:
     """Most steps use one core, so those that do not depend on each other run side by side."""
     row_names = pool.submit(_row_names, rows, id_column)
-    data = _files.load(arguments.pairs)
-    names = row_names.result()
     source = "standard input" if arguments.pairs == "-" else arguments.pairs
     among = f"is not a name in column {rows.names[id_column].strip()!r} of {arguments.file}"
     try:
-        sheet = _read(data, names, arguments)
-        del data
+        sheet = _read(row_names, arguments)
         first, second, value = _columns(sheet, arguments)
         _drop_comments(sheet, first, second)
         values = pool.submit(read_values, sheet, value, arguments)
+        names = row_names.result()
         sides = list(pool.map(partial(_rows_named, sheet, names, among), (first, second)))
         is_self = sides[0] == sides[1]
-        linked = pool.submit(_linked, sides, is_self, len(names))
+        lone_rows = pool.submit(_count_lone, sides, is_self, len(names))
+        ends = np.stack(sides, axis=1, dtype=np.int64)
         distances = checked_distances(sheet, value, values.result(), is_self, arguments)
-        ends, lone = linked.result()
+        lone = lone_rows.result()
     except InputError as error:
+        # A fault among the rows' own names comes first, and is not one of this file.
+        row_names.result()
         # To take a faulty pair for the header would drop it.
         message = str(error).partition("; if this line is the header")[0]
         raise InputError(f"{source}: " + _OWN_FLAGS.sub(r"--pair-\1", message)) from error
@@ -65,14 +67,12 @@ def _read_pairs(
     return graph, f"column {title} of {source} ({counted(len(ends), 'pair')})"
 
 
-def _linked(
-    sides: list[NDArray[np.uint32]], is_self: NDArray[np.bool_], count: int
-) -> tuple[NDArray[np.int64], int]:
-    """The ends of the pairs, and how many of the ``count`` rows are paired with no other."""
-    ends = np.stack(sides, axis=1, dtype=np.int64)
-    degrees = np.bincount(ends.ravel(), minlength=count)
-    loops = np.bincount(sides[0][is_self], minlength=count)
-    return ends, int((degrees == 2 * loops).sum())
+def _count_lone(sides: list[NDArray[np.uint32]], is_self: NDArray[np.bool_], count: int) -> int:
+    """How many of the ``count`` rows are paired with no other."""
+    is_paired = np.zeros(count, bool)
+    for side in sides:
+        is_paired[side[~is_self]] = True
+    return count - int(is_paired.sum())
 
 
 def separator_of_names(data: bytes, arguments: Namespace) -> str | None:
@@ -94,7 +94,8 @@ def _row_names(sheet: Sheet, column: int) -> pl.Series:
     return names
 
 
-def _read(data: bytes, names: pl.Series, arguments: Namespace) -> Sheet:
+def _read(names: Future[pl.Series], arguments: Namespace) -> Sheet:
+    data = load(arguments.pairs)
     own = Namespace(
         file=arguments.pairs,
         separator=arguments.pair_separator or _separator(data[: 2**16], arguments.separator),
@@ -123,7 +124,7 @@ def _separator(head: bytes, of_table: str | None) -> str | None:
     return " " if is_spaced(head) else None
 
 
-def _header(head: Sequence[Record], names: pl.Series, places: list[int]) -> Record | None:
+def _header(head: Sequence[Record], names: Future[pl.Series], places: list[int]) -> Record | None:
     """The line above the first pair, if there is one. Many tools write no header."""
     records = [record for record in head if filled(record[1])]
     if not records:
@@ -136,8 +137,10 @@ def _header(head: Sequence[Record], names: pl.Series, places: list[int]) -> Reco
             # A data frame's header, with no name above its index.
             return records[index]
         first, second, value = ("".join(cells[margin + at :][:1]).strip() for at in places)
-        is_named = not _WORD.fullmatch(value) and (first in names or second in names)
-        if is_named or (first and (is_value(value) or re.match(INFINITY, value))):
+        is_pair = first and (is_value(value) or re.match(INFINITY, value))
+        if is_pair or (
+            not _WORD.fullmatch(value) and (first in names.result() or second in names.result())
+        ):
             if index == 0:
                 return None
             line, above = records[index - 1]

@@ -18,6 +18,7 @@ from .._solvers.nearest_outside import nearest_outside
 from . import _files
 from ._arguments import NEW_COLUMNS
 from ._distances import INFINITY, checked_distances, read_values
+from ._loading import load
 from ._numbers import is_numeric
 from ._selection import as_names, found, named_in_flags, plain_name
 from ._sheet import Record, Sheet, counted, filled, find_header, folded, is_value, numbered_header
@@ -30,7 +31,7 @@ _DIAGONAL = re.compile(r"X\[(\d+), \d+\] is .* zero diagonal")
 
 def read_sheet(arguments: Namespace) -> Sheet:
     """The table, whose header may be missing or may hold numbers."""
-    data = _files.load(arguments.file)
+    data = load(arguments.file)
     wanted = named_in_flags(arguments)
     if arguments.separator is None and is_spaced(data):
         arguments.separator = " "

@@ -13,7 +13,7 @@ from .._errors import InputError
 from .arrays import as_array, is_sequence, shown
 from .columns import is_polars_text
 
-#: Texts count as one name if they agree in the hashes of both seeds, which is 128 bits.
+#: Texts count as one name if they agree in 96 bits of their hashes under these seeds.
 _SEEDS = (1, 2)
 
 

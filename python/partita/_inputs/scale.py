@@ -135,11 +135,9 @@ class Decimals:
             per_unit = 10.0**places
             if largest * per_unit >= _DISTINCT:
                 break
-            if (np.rint(sample * per_unit) / per_unit == sample).all():
-                scaled = floats * per_unit
-                steps = np.rint(scaled, out=scaled).astype(np.int64)
-                if (np.divide(scaled, per_unit, out=scaled) == floats).all():
-                    return cls(floats, steps, Fraction(1, 10**places))
+            if all((np.rint(own * per_unit) / per_unit == own).all() for own in (sample, floats)):
+                steps = np.rint(floats * per_unit).astype(np.int64)
+                return cls(floats, steps, Fraction(1, 10**places))
         return None
 
     def fits_floats(self) -> bool:
