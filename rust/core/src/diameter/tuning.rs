@@ -430,6 +430,9 @@ pub fn cluster_bytes(sites: usize, clusters: usize) -> u128 {
     (3000 * clusters as u128).min(700 * sites as u128)
 }
 
+/// From this many clusters on, there is no refinement if they are over nine tenths of the sites.
+pub const FUTILE_CLUSTERS: usize = 100_000;
+
 /// The work of refinement, to which each site adds [`REFINING_WORK_PER_SITE`].
 pub const REFINING_WORK: u64 = 120_000_000;
 

@@ -87,7 +87,11 @@ fn pseudoflow<'a, C: Capacity>(
     excess: impl Fn(usize) -> C + Sync,
     control: &'a Control,
 ) -> Result<Pseudoflow<'a, C>> {
-    let limited = |vertex| excess(vertex).limited_to(network.excess_limit(vertex));
+    // Reading a vertex's reverse arcs is slow, and most vertices often have no excess.
+    let limited = |vertex| match excess(vertex) {
+        own if own == C::ZERO => own,
+        own => own.limited_to(network.excess_limit(vertex)),
+    };
     let excess = control.tabulate(network.vertices(), 8, limited)?;
     Pseudoflow::new(network, excess, control)
 }

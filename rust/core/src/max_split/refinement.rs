@@ -240,7 +240,7 @@ pub(crate) fn refine(
             let work = if far.is_empty() { usual_work / 2 } else { usual_work };
             let level = blocks.pair_level(near, &far, demands, control)?;
             if space.axes() == Some(1)
-                && let Some(runs) = partitioning::grown(&level, limits, &mut control.rng())
+                && let Some(runs) = partitioning::grown(&level, limits, control)?
                 && fills_all(&runs, limits.parts)
             {
                 start = runs;

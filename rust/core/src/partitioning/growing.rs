@@ -5,6 +5,8 @@ use std::collections::BinaryHeap;
 use fastrand::Rng;
 
 use super::{Level, Limits, Loads};
+use crate::control::Control;
+use crate::error::Result;
 use crate::sizes::real;
 
 /// The label of a vertex that no part has taken.
@@ -19,7 +21,8 @@ pub(super) fn grow(
     limits: &Limits,
     mut labels: Vec<u32>,
     rng: &mut Rng,
-) -> Vec<u32> {
+    control: &Control,
+) -> Result<Vec<u32>> {
     let graph = &level.graph;
     let mut loads = Loads::new(&level.demands, limits.parts, &labels);
     let degree =
@@ -41,7 +44,9 @@ pub(super) fn grow(
     let mut frontier = BinaryHeap::new();
     // What the earlier parts have fallen short of their targets, in all.
     let mut shortfall = 0.0;
+    let mut count = 0;
     for &part in &parts {
+        control.check()?;
         let window = limits.size_window(part as usize);
         let target = limits.targets[part as usize * limits.measures];
         let goal =
@@ -84,6 +89,8 @@ pub(super) fn grow(
             labels[vertex] = part;
             loads.add(vertex, part);
             own.push(vertex);
+            count += 1;
+            control.tick(count)?;
         }
         border.extend(frontier.drain());
         let priority = |vertex: usize| (attachments[vertex] / degrees[vertex].max(1.0)).to_bits();
@@ -91,6 +98,8 @@ pub(super) fn grow(
         shortfall += target - real(loads.size(part as usize));
     }
     for vertex in (0..labels.len()).filter(|&vertex| labels[vertex] == FREE).collect::<Vec<_>>() {
+        count += 1;
+        control.tick(count)?;
         let neighbours = graph.of(vertex).iter().map(|link| labels[link.head as usize]);
         let others = parts.iter().rev().copied().take(16);
         let excess = |part: &u32| loads.violation_change::<true>(limits, vertex, *part);
@@ -98,7 +107,7 @@ pub(super) fn grow(
         labels[vertex] = options.min_by(|a, b| excess(a).total_cmp(&excess(b))).unwrap_or(0);
         loads.add(vertex, labels[vertex]);
     }
-    labels
+    Ok(labels)
 }
 
 /// The last vertex that a breadth-first search from a `first` one reaches.

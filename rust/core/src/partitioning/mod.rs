@@ -38,15 +38,20 @@ pub(crate) use level::Level;
 pub(crate) use multilevel::attempt;
 pub(crate) use nets::Nets;
 
-use fastrand::Rng;
-
-use crate::control::Budget;
+use crate::control::{Budget, Control};
 use crate::error::Result;
 
 /// Parts that are grown one after another, if they are valid. On a line, those are runs.
-pub(crate) fn grown(level: &Level, limits: &Limits, rng: &mut Rng) -> Option<Vec<u32>> {
-    let labels = growing::grow(level, limits, vec![growing::FREE; level.vertices()], rng);
-    (Loads::new(&level.demands, limits.parts, &labels).violation(limits) == 0.0).then_some(labels)
+pub(crate) fn grown(level: &Level, limits: &Limits, control: &Control) -> Result<Option<Vec<u32>>> {
+    let labels = growing::grow(
+        level,
+        limits,
+        vec![growing::FREE; level.vertices()],
+        &mut control.rng(),
+        control,
+    )?;
+    Ok((Loads::new(&level.demands, limits.parts, &labels).violation(limits) == 0.0)
+        .then_some(labels))
 }
 
 /// The best partition that is found, which is no worse than the `start`.

@@ -76,7 +76,9 @@ pub(crate) fn attempt(
     for _ in 0..if parents.is_some() { 1 } else { tries } {
         let (first, heat) = match parents {
             Some(_) => (labels.clone(), tuning::HEAT[1]),
-            None => (grow(coarsest, &coarsest_limits, labels.clone(), rng), tuning::HEAT[0]),
+            None => {
+                (grow(coarsest, &coarsest_limits, labels.clone(), rng, control)?, tuning::HEAT[0])
+            }
         };
         budget.charge(12 * coarsest.size())?;
         let found =

@@ -162,6 +162,7 @@ fn least_free_cut(instance: &ScaledInstance) -> Result<(i128, Vec<u32>)> {
     order.sort_by_key(|&vertex| instance.network.span(vertex as usize).len() < high_degree);
     let period = SOURCES_BETWEEN_CHECKS.get(instance.control);
     for (turn, vertex) in order.into_iter().enumerate() {
+        instance.control.tick(turn)?;
         if (turn + 1) % period == 0
             && instance.control.is_late(std::mem::take(&mut sweep.work) as u64)
         {

@@ -166,6 +166,7 @@ impl<'a> Centres<'a> {
             // A wide cluster is seldom among the nearest of the dense ones that it borders on.
             for is_reversed in [false, true] {
                 for index in 0..middles.len() as u32 {
+                    budget.control.tick(index as usize)?;
                     for other in nearest.of(index) {
                         let [a, b] =
                             if is_reversed { [other.other, index] } else { [index, other.other] };

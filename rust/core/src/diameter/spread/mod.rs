@@ -56,7 +56,9 @@ pub(super) fn refine(
 ) -> Result<()> {
     let control = search.control;
     let sites = instance.len() as u64;
-    if clusters == 1 || clusters as u64 == sites || diameter == 0.0 {
+    // Setting up so many clusters, nearly all of one site, would take seconds and gain next to nothing.
+    let is_futile = clusters >= tuning::FUTILE_CLUSTERS && 10 * clusters as u64 > 9 * sites;
+    if clusters == 1 || clusters as u64 == sites || diameter == 0.0 || is_futile {
         return Ok(());
     }
     control.report("refining", None, None);

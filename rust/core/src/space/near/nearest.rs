@@ -64,6 +64,7 @@ fn by_tree(view: &RowView, count: usize, within: f64, control: &Control) -> Resu
     })?;
     let mut all = Neighbours::new();
     for part in parts {
+        control.check()?;
         (0..part.len() as u32).for_each(|list| all.push(part.of(list)));
     }
     Ok(all)
