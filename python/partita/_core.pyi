@@ -32,6 +32,7 @@ __all__ = [
     "minimum_spanning_tree",
     "near_pairs",
     "nearest_outside",
+    "number_names",
     "ordering",
     "override_for_tests",
     "pairs_for_folds",
