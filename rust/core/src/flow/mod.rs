@@ -27,6 +27,7 @@ mod breakpoints;
 mod forest;
 mod hao_orlin;
 mod network;
+mod part;
 mod pseudoflow;
 mod search_trees;
 mod single;

@@ -2,6 +2,7 @@
 
 use std::ops::{Add, AddAssign, Neg, Range, Sub, SubAssign};
 
+use super::part::Part;
 use crate::control::Control;
 use crate::error::Result;
 
@@ -204,8 +205,16 @@ impl<C: Capacity> Network<C> {
     /// Sends `amount` along `arc`, which turns capacities into residual ones.
     #[inline(always)]
     pub fn send(&mut self, arc: u32, amount: C) {
-        self.arcs[arc as usize].capacity -= amount;
-        let reverse = self.arcs[arc as usize].reverse;
-        self.arcs[reverse as usize].capacity += amount;
+        Part::whole(&mut self.arcs).send(arc, amount);
+    }
+}
+
+impl<C: Capacity> Part<'_, Arc<C>> {
+    /// [`Network::send`] for an `arc` that lies in this part, as its reverse must.
+    #[inline(always)]
+    pub fn send(&mut self, arc: u32, amount: C) {
+        self[arc].capacity -= amount;
+        let reverse = self[arc].reverse;
+        self[reverse].capacity += amount;
     }
 }

@@ -43,8 +43,7 @@ pub(super) fn entries<C: Capacity>(
             return entries_of(&sides, 1, control);
         }
     }
-    let mut flow = pseudoflow(network, |vertex| excess[vertex], control)?;
-    drop(excess);
+    let mut flow = pseudoflow(network, excess, control)?;
     flow.solve().map(|()| flow.entries)
 }
 
@@ -66,7 +65,7 @@ fn is_sink_side_smaller<C: Capacity>(
     Ok(borders[1] < borders[0])
 }
 
-/// Whether nearly all arcs of a sample have capacity, and so most pairs in both directions.
+/// Whether, in a sample, few pairs of opposite arcs have capacity in one direction only.
 fn is_two_way<C: Capacity>(network: &Network<C>) -> bool {
     // An odd stride, and whole vertices, keep the sample from following a grid's period.
     let vertices = (0..network.vertices()).step_by((network.vertices() / tuning::WAY_SAMPLES) | 1);
@@ -84,15 +83,16 @@ fn entries_of(sides: &[Side], source_side: Side, control: &Control) -> Result<Ve
 /// Starts a pseudoflow, with no more excess than its sums can hold.
 fn pseudoflow<'a, C: Capacity>(
     network: Network<C>,
-    excess: impl Fn(usize) -> C + Sync,
+    mut excess: Vec<C>,
     control: &'a Control,
 ) -> Result<Pseudoflow<'a, C>> {
     // Reading a vertex's reverse arcs is slow, and most vertices often have no excess.
-    let limited = |vertex| match excess(vertex) {
-        own if own == C::ZERO => own,
-        own => own.limited_to(network.excess_limit(vertex)),
-    };
-    let excess = control.tabulate(network.vertices(), 8, limited)?;
+    control.update(&mut excess, 8, |vertex, own| {
+        if *own != C::ZERO {
+            *own = own.limited_to(network.excess_limit(vertex));
+        }
+        Ok(())
+    })?;
     Pseudoflow::new(network, excess, control)
 }
 
@@ -110,7 +110,7 @@ fn race<C: Capacity>(network: Network<C>, excess: Vec<C>, control: &Control) -> 
     };
     let by_pseudoflow = |network| {
         let signed = |vertex: usize| if backwards { -excess[vertex] } else { excess[vertex] };
-        let mut flow = pseudoflow(network, signed, control)?;
+        let mut flow = pseudoflow(network, control.tabulate(excess.len(), 1, signed)?, control)?;
         if !flow.solve_unless(tuning::PASSES_BETWEEN_RACED_RELABELLINGS, &is_decided)? {
             return Ok(None);
         }

@@ -90,7 +90,11 @@ impl<T: Copy + Sync> CutProblem<'_, T> {
             let excess = |vertex| self.excess(0, vertex, excess_limit, scale);
             return single::entries(network, control.tabulate(vertices, 4, excess)?, control);
         }
-        let limits = control.tabulate(vertices, 8, |vertex| network.excess_limit(vertex))?;
+        // An undirected edge carries as much in as out, which saves reading the reverse arcs.
+        let limits = control.tabulate(vertices, 8, |vertex| match self.graph.directed {
+            true => network.excess_limit(vertex),
+            false => network.degree(vertex) + C::ONE,
+        })?;
         steps::entries(
             network,
             steps,

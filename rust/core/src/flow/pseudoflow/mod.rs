@@ -212,21 +212,20 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
         }
         self.counts = vec![if are_many { deficits as u32 } else { 0 }];
         let mut next = 0;
-        let mut end = queue.len();
-        queue.resize(self.labels.len() + 1, 0);
-        while let Some(&vertex) = queue[..end].get(next) {
+        queue.reserve_exact(self.labels.len() - queue.len());
+        while let Some(&vertex) = queue.get(next) {
             self.control.tick(next)?;
             next += 1;
             let label = self.labels[vertex as usize];
             self.counts.resize(label as usize + 1, 0);
             self.counts[label as usize] += 1;
-            // This avoids a branch, because it could not be predicted.
             for arc in self.network.leaving(vertex as usize) {
                 let own = &mut self.labels[arc.head as usize];
-                let is_reached = (*own == NO_PATH) & (self.network.backwards(arc) > C::ZERO);
-                *own = if is_reached { label + 1 } else { *own };
-                queue[end] = arc.head;
-                end += usize::from(is_reached);
+                // The label is tested first, because the reverse arc is seldom in the cache.
+                if *own == NO_PATH && self.network.backwards(arc) > C::ZERO {
+                    *own = label + 1;
+                    queue.push(arc.head);
+                }
             }
         }
         queue.clear();

@@ -3,12 +3,12 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::part::Part;
 use super::{FREE, IsOver, Link, Progress, ROOT, Side};
 use crate::control::Control;
 use crate::error::Result;
 use crate::flow::forest::NONE;
 use crate::flow::network::{Arc, Capacity};
+use crate::flow::part::Part;
 use crate::flow::tuning;
 
 /// What one thread may read and change. Arcs that leave the block are treated as absent.
@@ -132,13 +132,6 @@ impl<C: Capacity> Block<'_, C> {
         self.arcs[self.carrier(arc, side)].capacity > C::ZERO
     }
 
-    #[inline(always)]
-    fn send(&mut self, arc: u32, amount: C) {
-        self.arcs[arc].capacity -= amount;
-        let reverse = self.arcs[arc].reverse;
-        self.arcs[reverse].capacity += amount;
-    }
-
     /// Sends all that fits from root to root, through an `arc` that joins trees of both sides.
     #[inline(always)]
     fn augment(&mut self, tail: u32, arc: u32, side: Side) {
@@ -154,12 +147,12 @@ impl<C: Capacity> Block<'_, C> {
             }
             amount = amount.min(self.excess[vertex].max(-self.excess[vertex]));
         }
-        self.send(bridge, amount);
+        self.arcs.send(bridge, amount);
         for (mut vertex, side) in ends {
             while self.links[vertex].parent != ROOT {
                 let Link { parent, arc, .. } = self.links[vertex];
                 let carrier = self.carrier(arc, -side);
-                self.send(carrier, amount);
+                self.arcs.send(carrier, amount);
                 if self.arcs[carrier].capacity == C::ZERO {
                     self.links[vertex].parent = NONE;
                     self.orphans.push_front(vertex);

@@ -9,20 +9,19 @@
 //!
 //! A block is a run of consecutive vertices, such as some rows of an image. Merged blocks keep
 //! their flow and their trees, and the search resumes at the arcs between them. [`block`] holds
-//! that search, and [`part`] gives each block its share of the arrays.
+//! that search, and [`Part`] gives each block its share of the arrays.
 
 mod block;
-mod part;
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::forest::NONE;
 use super::network::{Capacity, Network};
+use super::part::Part;
 use crate::control::Control;
 use crate::error::Result;
 use block::Block;
-use part::Part;
 
 /// 1 for a vertex in the tree of an excess, -1 in that of a deficit, and otherwise [`FREE`].
 pub(super) type Side = i8;

@@ -9,6 +9,7 @@ pub(super) struct Part<'a, T> {
 }
 
 impl<'a, T> Part<'a, T> {
+    #[inline(always)]
     pub fn whole(items: &'a mut [T]) -> Self {
         Self { first: 0, items }
     }
