@@ -162,6 +162,28 @@ def test_a_line_with_the_named_columns_is_the_header_though_rows_are_fuller(file
     assert result["objective"] == 8
 
 
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#NAME?", "#N/A", "n/a", "NaN"])
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (",x\nAnna,{}\nBen,1\nCleo,2\n", "line 2, column 'x'"),
+        ("Height in cm\n{}\n1\n2\n", "line 2, column 'Height in cm'"),
+        ("{},1.5\n1,2\n3,4\n", "looks like data"),
+        ("Anna,{}\nBen,1\nCleo,2\n", "looks like data"),
+    ],
+)
+def test_a_first_row_without_its_value_is_not_the_header(file, text, message, cell):
+    done = invoke("max-split", file(text.format(cell)), "-k", 2)
+    assert done.status == 2
+    assert message in done.err
+    assert "--header-line 2" not in done.err
+
+
+@pytest.mark.parametrize("text", ["NA\n1\n3\n", "Sales\n\nshop,NA,EU\nx,1,0\ny,3,0\n"])
+def test_na_may_name_a_column(file, text):
+    assert solved("max-split", file(text), "-k", 2)["objective"] == 2
+
+
 def test_padding_goes_only_from_around_whole_cells(file):
     text = 'name,note,x\n5" pipe,a,1\n"two\nlines" , "b" ,2\n "open,c,3\nshut",d,4\n'
     done = invoke("min-range", file(text), "-k", 1, "--columns", "x")

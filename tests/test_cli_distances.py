@@ -75,6 +75,14 @@ def test_every_form_of_pairs(file, form):
     assert solved("fewest-clusters", *flags, "--max-diameter", 2.7)["labels"] == [0, 0, 1, 1, 2, 3]
 
 
+@pytest.mark.parametrize(("form", "is_noted"), [("a header of row names", True), ("header", False)])
+def test_a_header_that_could_be_a_pair_is_noted(file, form, is_noted):
+    hits = file(PAIR_FORMS[form], "hits.csv")
+    done = invoke("max-split", file(TABLE), "--pairs", hits, *LISTED, "-k", 2)
+    assert done.status == 0
+    assert ("is read as the header, although" in done.err) == is_noted
+
+
 def test_pairs_in_typed_files_and_chosen_columns(file):
     frame = pl.DataFrame(HITS, HEADER, orient="row").cast({"identity": pl.Float64})
     frame.cast({"query": pl.Categorical}).write_parquet("hits.parquet")
@@ -142,6 +150,10 @@ def test_pairs_by_group_and_all_pairs(file):
         ([["zz", "a", "5"], *HITS], LISTED, "line 1, column '1': 'zz' is not a name"),
         ([HEADER, *HITS, ["a", "", "5"]], LISTED, "line 8, column 'target': the cell is empty"),
         ([["a", "b", "NA"], *HITS], LISTED, "line 1, column '3': 'NA' is not a number"),
+        ([["a", "b", "#DIV/0!"], *HITS], LISTED, "line 1, column '3': '#DIV/0!' is not a number"),
+        ([["a", "b", "about 90"], *HITS], LISTED, "line 1, column '3': 'about 90' is not a number"),
+        ([HEADER, ["a", "b", "failed"], *HITS], LISTED, "line 2, column 'identity': 'failed' is"),
+        ([HEADER, ["a", "zz", "failed"], *HITS], LISTED, "line 2, column 'target': 'zz' is not a"),
         ([["a", "b", ""], *HITS], LISTED, "line 1, column '3': the cell is empty"),
         ([*HITS, ["a", "b", "101"]], LISTED, "line 7, column '3': '101' is above --similarity"),
         ([["a", "b", "-1"]], LISTED[:2], "line 1, column '3': '-1' is negative"),

@@ -20,11 +20,21 @@ from . import _files
 from ._distances import INFINITY, checked_distances, read_values
 from ._loading import load
 from ._selection import as_names, found, listed
-from ._sheet import Record, Sheet, counted, filled, find_header, folded, is_value, numbered_header
+from ._sheet import (
+    Record,
+    Sheet,
+    counted,
+    filled,
+    find_header,
+    folded,
+    is_placeholder,
+    is_value,
+    numbered_header,
+)
 from ._text import is_spaced
 
-#: A cell that could name a column: it has a letter, and is no word for a missing value.
-_WORD = re.compile(r"(?!(na|n/a|#n/a|nan|null|none)$|[-+.,]?\d).*[^\W\d_].*", re.IGNORECASE)
+#: Text that has a letter, and does not begin as a number.
+_WORD = re.compile(r"(?![-+.,]?\d).*[^\W\d_].*")
 _OWN_FLAGS = re.compile(r"--(header-line|separator|sheet)\b")
 
 
@@ -47,6 +57,13 @@ def _read_pairs(
         _drop_comments(sheet, first, second)
         values = pool.submit(read_values, sheet, value, arguments)
         names = row_names.result()
+        titles = [sheet.names[at].strip() for at in (first, second)]
+        is_guess = sheet.has_header and arguments.pair_header_line is None and sheet.unit == "line"
+        if is_guess and all(_could_be_title(own) and own in names for own in titles):
+            sheet.notes.append(
+                f"The line with {titles[0]!r} and {titles[1]!r} is read as the header, although "
+                "rows have those names; if it is a pair, give it a number as its value."
+            )
         sides = list(pool.map(partial(_rows_named, sheet, names, among), (first, second)))
         is_self = sides[0] == sides[1]
         lone_rows = pool.submit(_count_lone, sides, is_self, len(names))
@@ -132,21 +149,28 @@ def _header(head: Sequence[Record], names: Future[pl.Series], places: list[int])
     # Empty columns at the left are not counted.
     margin = min(next(at for at, own in enumerate(row) if own.strip()) for _, row in records)
     for index, (_, cells) in enumerate(records):
-        words = [own for own in filled(cells) if _WORD.fullmatch(own)]
+        words = [own for own in filled(cells) if _could_be_title(own)]
         if len(words) == len(filled(cells)) >= 3 and not cells[margin].strip():
             # A data frame's header, with no name above its index.
             return records[index]
         first, second, value = ("".join(cells[margin + at :][:1]).strip() for at in places)
+        line, above = records[index - 1] if index else (0, [])
+        has_header = len(filled(above)) >= min(3, len(filled(cells)))
         is_pair = first and (is_value(value) or re.match(INFINITY, value))
+        # The name of a row gives away a pair with a faulty value, unless only this line can be the
+        # header.
+        is_titled = _could_be_title(value) and not any(map(is_value, value.split()))
         if is_pair or (
-            not _WORD.fullmatch(value) and (first in names.result() or second in names.result())
+            (has_header or not is_titled) and (first in names.result() or second in names.result())
         ):
             if index == 0:
                 return None
-            line, above = records[index - 1]
-            is_header = len(filled(above)) >= min(3, len(filled(cells)))
-            return (line, above) if is_header else numbered_header(line, records[index:])
+            return (line, above) if has_header else numbered_header(line, records[index:])
     return records[0]
+
+
+def _could_be_title(cell: str) -> bool:
+    return bool(_WORD.fullmatch(cell)) and not is_placeholder(cell)
 
 
 def _columns(sheet: Sheet, arguments: Namespace) -> list[int]:

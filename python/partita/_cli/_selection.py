@@ -14,7 +14,7 @@ import polars as pl
 from .._errors import InputError
 from .._inputs.places import is_spherical, place_columns
 from ._numbers import is_numeric, read_numbers
-from ._sheet import Sheet, folded, is_value
+from ._sheet import Sheet, folded, is_placeholder, is_value
 from ._times import duration, is_temporal, read_times
 
 _LABELS = ("groups", "stratify", "folds")
@@ -154,7 +154,10 @@ def _usable(sheet: Sheet, taken: list[int], arguments: Namespace) -> list[int]:
             f"the --separator{sheet.other_sheets}"
         )
     is_guess = sheet.has_header and arguments.header_line is None and sheet.unit == "line"
-    if is_guess and all(is_value(sheet.names[index]) for index in columns):
+    titles = [sheet.names[index].strip() for index in columns]
+    # NA alone may well name a column.
+    is_data = titles != ["NA"] and all(is_value(own) or is_placeholder(own) for own in titles)
+    if is_guess and is_data:
         raise InputError(
             f"the header {sheet.names} looks like data; pass --header-line 0 if there is no "
             "header, or else name the columns with --columns"

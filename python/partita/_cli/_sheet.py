@@ -14,6 +14,8 @@ from .._errors import InputError
 
 #: A number in any notation, or a date or a time in digits.
 _VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:/' \xa0\u202fTZ+-]*([eE][-+]?\d+)?")
+#: What programs write in place of a value: a word for a missing one, or a spreadsheet's error.
+_PLACEHOLDER = re.compile(r"na|n/a|#n/a|nan|null|none|#[\w/]+[!?]", re.IGNORECASE)
 
 _MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
 #: A date, a time or both, in lower case.
@@ -80,6 +82,7 @@ class Sheet:
                 row < 3
                 and self.unit == "line"
                 and not any(is_value(own[row] or "") for own in self.cells)
+                and not is_placeholder(cell)
             ):
                 text += f"; if this line is the header, pass --header-line {self.lines[row]}"
         return InputError(f"{self.place(row)}, column {self.names[column].strip()!r}: {text}")
@@ -139,6 +142,10 @@ def is_value(cell: str) -> bool:
     return bool(_VALUE.fullmatch(cell.strip()) or (cell.strip() and re.match(MOMENT, folded(cell))))
 
 
+def is_placeholder(cell: str) -> bool:
+    return bool(_PLACEHOLDER.fullmatch(cell.strip()))
+
+
 def filled(cells: Sequence[str]) -> list[str]:
     return [cell.strip() for cell in cells if cell.strip()]
 
@@ -157,7 +164,8 @@ def find_header(head: Sequence[Record], wanted: Sequence[str], line: int | None)
         best = filled(header[1])
         if names and names <= set(map(folded, best)) and len(best) >= len(own):
             break
-        has_values = any(map(is_value, own))
+        # A row that lacks its values must not pass for the header, which would drop it.
+        has_values = any(map(is_value, own)) or all(map(is_placeholder, own[1:] or own))
         if (len(own) > len(best) and (not has_values or (len(best) == 1 and len(own) > 2))) or (
             len(own) == len(best) and not has_values and _is_title(header, record, names)
         ):
