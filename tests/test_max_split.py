@@ -82,7 +82,10 @@ def test_against_enumeration(mode, data, under):
     assert expected is None
     assert advice
     arguments |= advice
-    mended, bounds = max_split(**arguments), [(arguments["min_size"], arguments["max_size"])]
+    mended = max_split(**arguments)
+    # The advice may leave one side with a bound for each cluster.
+    sides = (np.array(arguments[name], object, ndmin=1) for name in ("min_size", "max_size"))
+    bounds = list(np.broadcast(*sides))
     assert mended.bound == mended.objective == best_split(matrix, counts, weights, bounds)
 
 
