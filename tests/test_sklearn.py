@@ -296,3 +296,8 @@ def test_bins_of_times(origin):
 def test_other_objects_are_an_input_error(model):
     with pytest.raises(InputError, match="Period"):
         model.fit(pd.DataFrame({"month": pd.period_range("2026-01", periods=3, freq="M")}))
+
+
+def test_ragged_counts_of_bins_are_refused():
+    with pytest.raises(InputError, match="n_bins"):
+        RangeDiscretizer([2, [2, 3]]).fit(np.eye(3, 2))

@@ -204,6 +204,7 @@ NETS = Hypergraph([(0, 1), (1, 2)])
         ([1e308] * 4, {"objective": "max_sum"}, "overflows"),
         ([-1e308, 1e308] * 2, {}, "overflows"),
         ([-1e308, 1e308] * 2, {"objective": "sum_diameters"}, "overflows"),
+        ([[1, 2], [3]], {"objective": len, "metric": "precomputed"}, "not a rectangular array"),
         (NETS, {}, "X is a Hypergraph"),
         (Hypergraph([(0, 1)], net_weights=[2**60]), {"objective": "cut"}, "too large"),
         (Hypergraph([(0, 1)] * 2, net_weights=[1e200, 1]), {"objective": "cut"}, "magnitude"),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._progress import Reporter
-from .arrays import is_real, unwrapped
+from .arrays import as_array, is_real, is_sequence, unwrapped
 from .hypergraph import Hypergraph
 from .precomputed import condensed_rows, is_precomputed
 from .sizes import check_weights
@@ -75,6 +75,8 @@ def check_function(X: Any, function: ClusterCost, combine: str, metric: Metric) 
         return float(value)
 
     rows = X.n_vertices if isinstance(X, Hypergraph) else count_rows(X)
+    if is_precomputed(metric) and is_sequence(X):
+        X = as_array(X, "X")
     is_condensed = is_precomputed(metric) and np.ndim(X) == 1
     n_rows = condensed_rows(rows) if is_condensed else rows
     return {"kind": "function", "n_rows": n_rows, "cost": cost, "combine": combine}

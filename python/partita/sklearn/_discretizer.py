@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_array, check_is_fitted
 
 from .._batch.solve_many import solve_many
 from .._errors import InputError
-from .._inputs.arrays import as_array, count, ensure_exact_floats, is_sparse
+from .._inputs.arrays import as_array, count, ensure_exact_floats, is_sequence, is_sparse
 from .._inputs.values import check_values, in_one_unit, value_array
 from .._solvers.min_range import min_range
 from ._features import as_input_error, check_features
@@ -109,7 +109,8 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
                 f"encode={self.encode!r} is unknown; use ordinal, onehot or onehot-dense"
             )
         columns = list(self._numbers(X, reset=True).T)
-        asked = list(self.n_bins) if np.ndim(self.n_bins) else [self.n_bins] * len(columns)
+        is_listed = is_sequence(self.n_bins) or np.ndim(self.n_bins)
+        asked = list(self.n_bins) if is_listed else [self.n_bins] * len(columns)
         if len(asked) != len(columns):
             raise InputError(f"n_bins has {len(asked)} entries, but X has {len(columns)} features")
         problems = [
