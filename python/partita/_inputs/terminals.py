@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _core
 from .._errors import InputError
 from .arrays import ensure_exact_floats, flat, real_array
 from .network import Network
@@ -22,6 +23,8 @@ def check_per_vertex(value: ArrayLike, name: str, network: Network) -> NDArray[A
             f"{name} has shape {array.shape}, but the graph has {network.n_vertices} vertices; "
             "give one number for each vertex, in C order"
         )
+    # Otherwise the checks would read one number a trillion times for a mistaken count of vertices.
+    _core.ensure_memory(8 * network.n_vertices, f"{name} for {network.n_vertices:,} vertices")
     return np.broadcast_to(array, network.n_vertices)
 
 
