@@ -118,10 +118,11 @@ def size_options(draw, rows):
     }, full
 
 
-def remedy(error):
+def remedy(error, may_stop=False):
     """The arguments that an ``InfeasibleError`` says would work."""
     advice = str(error).rpartition(";")[2]
-    assert advice.endswith("would work")
+    # The search for advice can be stopped too, and then offers more time as well.
+    assert advice.endswith("would work") or (may_stop and "raise time_limit, or pass" in advice)
     return {name: literal_eval(value) for name, value in re.findall(r"(\w+)=([^ ,]+)", advice)}
 
 

@@ -22,11 +22,12 @@ def outcome(arguments, matrix, under):
         return error
 
 
-def assert_advice_works(error, arguments, matrix):
-    assert remedy(error)
+def assert_advice_works(error, arguments, matrix, may_stop):
+    advice = remedy(error, may_stop)
+    assert advice
     left_out = {"min_split": None} if "leave out min_split" in str(error) else {}
-    result = checked_folds(arguments | left_out | remedy(error), matrix)
-    assert "min_split" not in remedy(error) or result.objective == 0
+    result = checked_folds(arguments | left_out | advice, matrix)
+    assert "min_split" not in advice or result.objective == 0
 
 
 def assert_brackets(result, expected, drops):
@@ -49,7 +50,7 @@ def test_against_enumeration(drops, rng, under, other):
             assert own.may_stop
         elif isinstance(result, InfeasibleError):
             assert expected is None
-            assert_advice_works(result, arguments, matrix)
+            assert_advice_works(result, arguments, matrix, own.may_stop)
         else:
             assert_brackets(result, expected, drops)
             assert result.optimal or own.may_stop
