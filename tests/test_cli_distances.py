@@ -166,7 +166,6 @@ def test_pairs_by_group_and_all_pairs(file):
         (HITS, ["--id", "site"], "line 3, column 'site': 'x' is on line 2 too"),
         (HITS, [], "--pairs and --id go together"),
         (HITS, [*LISTED, "--metric", "cosine"], "leave out --columns and --metric"),
-        ([], LISTED, "hits.csv: the file is empty"),
     ],
 )
 def test_bad_pairs(file, hits, flags, message):

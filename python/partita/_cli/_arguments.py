@@ -38,6 +38,8 @@ _COMMANDS = {
 _OWN_COLUMNS = {"folds": "fold", "leaks": "fold_distance"}
 #: The columns that the commands add by default.
 NEW_COLUMNS = ("cluster", *_OWN_COLUMNS.values())
+#: The arguments that are distances.
+LIMITS = ("max_diameter", "min_split", "leak_below")
 _OF_PAIRS = ("pair_columns", "pair_header_line", "pair_separator", "pair_sheet")
 _DISTANCE = "a number, or for times a duration such as 5min"
 

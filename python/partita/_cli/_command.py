@@ -51,7 +51,7 @@ def run(arguments: Namespace) -> None:
     try:
         outcome = _outcome(sheet, table, selection, measured, arguments)
     except PartitaError as error:
-        raise type(error)(in_flags(str(error))) from error
+        raise type(error)("\n".join([in_flags(str(error)), *measured.warnings])) from error
     outputs: list[tuple[Path | None, Iterable[bytes]]] = []
     if arguments.plot is not None:
         picture = _picture.drawn(outcome, measured, selection.columns, arguments)
@@ -65,7 +65,8 @@ def run(arguments: Namespace) -> None:
     for path, data in outputs:
         _files.write(path, data)
     lines = sheet.notes + outcome.summary + [_LISTED_ONLY] * measured.is_listed
-    print(*lines, sep="\n", file=sys.stderr)
+    # Warnings come last, so that no figure after them reads as an all-clear.
+    print(*lines, *measured.warnings, sep="\n", file=sys.stderr)
 
 
 def _read(arguments: Namespace) -> Sheet:
@@ -76,8 +77,11 @@ def _read(arguments: Namespace) -> Sheet:
     reading = Namespace(**vars(arguments))
     if arguments.pairs is not None and arguments.separator is None:
         reading.separator = separator_of_names(data, arguments)
+    measures_all = arguments.metric not in (None, "precomputed") and arguments.columns is None
+    if measures_all and arguments.header_line is None:
+        _square.ensure_not_phylip(data)
     sheet = _files.parse(data, header, reading)
-    if arguments.metric not in (None, "precomputed") and arguments.columns is None:
+    if measures_all:
         _square.ensure_not_square(sheet)
     return sheet
 

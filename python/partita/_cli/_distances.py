@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from argparse import Namespace
 from dataclasses import replace
 from decimal import Decimal
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -15,41 +15,31 @@ from .._errors import InputError
 from .._inputs.arrays import core_floats
 from .._inputs.scale import Decimals
 from ._numbers import read_numbers
-from ._sheet import Sheet
+from ._sheet import Sheet, is_value
 
-INFINITY = r"(?i)^\s*\+?(inf|infinity|∞)\s*$"
+_INFINITY = r"(?i)^\s*[-+]?(inf|infinity|∞)\s*$"
 #: So many values are converted at once, which keeps the arrays of one step in the cache.
 _CHUNK = 2**15
 
 
-class Values(NamedTuple):
-    #: As the cells have them.
-    written: NDArray[np.float64]
-    distances: NDArray[np.float64]
+def is_number(cell: str) -> bool:
+    return is_value(cell) or bool(re.match(_INFINITY, cell))
 
 
-def read_values(sheet: Sheet, column: int, arguments: Namespace) -> Values:
-    values = _values(sheet, column, arguments.decimal)
-    most = arguments.similarity
-    return Values(values, values if most is None else _subtracted(most, values))
-
-
-def checked_distances(
-    sheet: Sheet, column: int, read: Values, is_self: NDArray[np.bool_], arguments: Namespace
-) -> NDArray[np.float64]:
-    """A column's distances. ``is_self`` marks the cells that compare a row with itself."""
-    values, distances = read
+def read_values(
+    sheet: Sheet, column: int, arguments: Namespace
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """A column's values as the cells have them, and as distances."""
+    values = _values(sheet, column, arguments.decimal) if len(sheet.cells[column]) else np.empty(0)
     most = arguments.similarity
     if most is None:
-        faulty = ~(values >= 0)
-        complaint = "is negative, which a distance cannot be"
-    else:
-        faulty = values > most
-        complaint = f"is above --similarity {most}, which must be the largest possible value"
-    if (faulty := faulty & ~is_self).any():
-        raise sheet.fault(column, pl.Series(faulty), complaint)
-    _ensure_direction(sheet, column, distances, is_self, most)
-    return distances
+        return values, values
+    if (is_infinite := np.isinf(values)).any():
+        # The other differences stay exact.
+        return values, np.where(
+            is_infinite, -values, _subtracted(most, np.where(is_infinite, 0, values))
+        )
+    return values, _subtracted(most, values)
 
 
 def _values(sheet: Sheet, column: int, mark: str | None) -> NDArray[np.float64]:
@@ -71,12 +61,13 @@ def _parsed(sheet: Sheet, column: int, mark: str | None) -> pl.Series:
     try:
         return read_numbers(sheet, column, mark)
     except InputError:
-        is_infinite = cells.str.contains(INFINITY).fill_null(False)
+        is_infinite = cells.str.contains(_INFINITY).fill_null(False)
         if not is_infinite.any():
             raise
     finite = replace(sheet, cells=list(sheet.cells))
     finite.cells[column] = cells.set(is_infinite, "0")
-    return read_numbers(finite, column, mark).cast(pl.Float64).set(is_infinite, np.inf)
+    numbers = read_numbers(finite, column, mark).cast(pl.Float64).set(is_infinite, np.inf)
+    return numbers.set(is_infinite & cells.str.contains("-", literal=True), -np.inf)
 
 
 def _subtracted(most: float, similarities: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -94,26 +85,3 @@ def _subtracted(most: float, similarities: NDArray[np.float64]) -> NDArray[np.fl
         steps = round(most * per_unit) - np.rint(own * per_unit)
         np.divide(steps, per_unit, out=distances[start : start + _CHUNK])
     return distances
-
-
-def _ensure_direction(
-    sheet: Sheet,
-    column: int,
-    distances: NDArray[np.float64],
-    is_self: NDArray[np.bool_],
-    most: float | None,
-) -> None:
-    """Refuses values by which rows are no nearer to themselves than to others."""
-    own = distances[is_self]
-    if not len(own) or not 0 < (typical := np.median(own)) < np.inf:
-        return
-    others = distances[~is_self]
-    if len(others) and typical < np.median(others[:: len(others) // 10_000 + 1]):
-        return
-    advice = (
-        "these look like similarities, so pass --similarity with their largest possible value"
-        if most is None
-        else f"with --similarity {most} it should be {most}; leave that flag out for distances"
-    )
-    faulty = pl.Series(is_self & (distances >= typical))
-    raise sheet.fault(column, faulty, f"compares a row with itself; {advice}")

@@ -26,6 +26,11 @@ _UNREADABLE = {
 }
 
 
+def is_text(data: bytes, file: str) -> bool:
+    is_parquet = (data.startswith(b"PAR1") and b"\0" in data) or file.lower().endswith(".parquet")
+    return not (is_parquet or data.startswith((b"PK\x03\x04", *_UNREADABLE)))
+
+
 def parse(data: bytes, find_header: HeaderFinder, arguments: Namespace) -> Sheet:
     for magic, what in _UNREADABLE.items():
         if data.startswith(magic):
@@ -34,9 +39,7 @@ def parse(data: bytes, find_header: HeaderFinder, arguments: Namespace) -> Sheet
         with requires_extra("cli", "xlsx"):
             from . import _workbook
         return _workbook.read(data, find_header, arguments)
-    if not (data.startswith(b"PAR1") and b"\0" in data) and not arguments.file.lower().endswith(
-        ".parquet"
-    ):
+    if is_text(data, arguments.file):
         return _text.read(data, find_header, arguments)
     with requires_extra("cli", "Parquet"):
         from . import _parquet

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -17,6 +18,7 @@ from .._inputs.scale import measures_differences
 from .._inputs.table import Table
 from ._numbers import as_decimals
 from ._pairs import as_condensed, read_pairs
+from ._phylip import Square
 from ._selection import Selection
 from ._sheet import Sheet
 from ._square import read_square
@@ -33,6 +35,8 @@ class Measure(NamedTuple):
     source: str
     #: Whether pairs may be missing, so that no guarantee covers them.
     is_listed: bool = False
+    #: On given distances that are probably misread.
+    warnings: Sequence[str] = ()
 
 
 def measure(sheet: Sheet, selection: Selection, table: Table, arguments: Namespace) -> Measure:
@@ -40,23 +44,24 @@ def measure(sheet: Sheet, selection: Selection, table: Table, arguments: Namespa
     order = np.arange(len(sheet.lines)) if table.order is None else table.order
     similar = "" if arguments.similarity is None else f"{arguments.similarity} minus "
     if arguments.pairs is not None:
-        graph, source = read_pairs(sheet, selection.id_column, arguments)
+        graph, source, warnings = read_pairs(sheet, selection.id_column, arguments)
         parts: list[Any] = [graph] if len(spans) == 1 else _subgraphs(graph, order, table.starts)
         if arguments.command != "min-diameter":
-            return Measure(parts, "precomputed", Unit(), similar + source, is_listed=True)
+            return Measure(parts, "precomputed", Unit(), similar + source, True, warnings)
         parts = [
             as_condensed(part, sheet, order[start:end])
             for part, (start, end) in zip(parts, spans, strict=True)
         ]
-        return Measure(parts, "precomputed", Unit(), similar + source)
+        return Measure(parts, "precomputed", Unit(), similar + source, False, warnings)
     if arguments.metric == "precomputed":
-        matrix = read_square(sheet, selection.taken, arguments)
+        matrix, warnings = read_square(sheet, selection.taken, arguments)
         parts = [
             matrix if len(spans) == 1 else taken(matrix, order[start:end], "precomputed")
             for start, end in spans
         ]
         source = f"{similar}the table's {'similarities' if similar else 'distances'}"
-        return Measure(parts, "precomputed", Unit(), source)
+        is_listed = isinstance(sheet, Square) and sheet.has_gaps
+        return Measure(parts, "precomputed", Unit(), source, is_listed, warnings)
     unit = Unit.of_column(selection.frame[selection.columns[0]].dtype, arguments.metric)
     X = _bits(selection, table) if arguments.bits else table.matrix(selection.columns)
     is_line = arguments.metric is None or measures_differences(arguments.metric)

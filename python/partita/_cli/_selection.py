@@ -13,6 +13,7 @@ import polars as pl
 
 from .._errors import InputError
 from .._inputs.places import is_spherical, place_columns
+from ._arguments import LIMITS
 from ._numbers import is_numeric, read_numbers
 from ._sheet import Sheet, folded, is_placeholder, is_value
 from ._times import duration, is_temporal, read_times
@@ -141,7 +142,7 @@ def _usable(sheet: Sheet, taken: list[int], arguments: Namespace) -> list[int]:
         if name.strip() and not name.startswith("__index_level_")
     )
     free = [index for index in named if index not in taken]
-    limits = (getattr(arguments, own, None) for own in ("max_diameter", "min_split", "leak_below"))
+    limits = (getattr(arguments, name, None) for name in LIMITS)
     wants_times = any(duration(limit or "") is not None for limit in limits)
     vectors = [index for index in free if not wants_times and _holds_vectors(sheet.cells[index])]
     columns = vectors if arguments.command in ("folds", "leaks") else []
@@ -153,11 +154,10 @@ def _usable(sheet: Sheet, taken: list[int], arguments: Namespace) -> list[int]:
             f"none of the columns {sheet.names} holds {kind}; name some with --columns, or check "
             f"the --separator{sheet.other_sheets}"
         )
-    is_guess = sheet.has_header and arguments.header_line is None and sheet.unit == "line"
     titles = [sheet.names[index].strip() for index in columns]
     # NA alone may well name a column.
     is_data = titles != ["NA"] and all(is_value(own) or is_placeholder(own) for own in titles)
-    if is_guess and is_data:
+    if sheet.has_guessed_header(arguments.header_line) and is_data:
         raise InputError(
             f"the header {sheet.names} looks like data; pass --header-line 0 if there is no "
             "header, or else name the columns with --columns"

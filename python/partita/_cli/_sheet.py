@@ -71,6 +71,10 @@ class Sheet:
     def place(self, row: int) -> str:
         return f"{self.unit} {self.lines[row]}"
 
+    def has_guessed_header(self, named_line: int | None) -> bool:
+        """Whether the header was told from the content, with no flag that names its line."""
+        return self.has_header and named_line is None and self.unit == "line"
+
     def fault(self, column: int, faulty: pl.Series, complaint: str) -> InputError:
         """The error for the first of a column's ``faulty`` cells."""
         row = faulty.arg_true()[0]

@@ -16,7 +16,7 @@ from .._errors import InputError
 from .._inputs.table import Table
 from .._progress import Progress
 from .._results.partition import Partition
-from ._arguments import number
+from ._arguments import LIMITS, number
 from ._folds import class_counts, class_lines, dropped_line
 from ._leakage import Leakage
 from ._measure import Measure
@@ -36,7 +36,6 @@ _OPTIONS = (
     "refine",
     "time_limit",
 )
-_LIMITS = ("max_diameter", "min_split", "leak_below")
 
 
 def clusters(
@@ -110,7 +109,7 @@ def _split(folds: Partition) -> float:
 def _options(measure: Measure, arguments: Namespace, progress: Progress) -> dict[str, Any]:
     given = {name: value for name, value in vars(arguments).items() if value is not None}
     options = {name: given[name] for name in _OPTIONS if name in given}
-    for name in filter(given.__contains__, _LIMITS):
+    for name in filter(given.__contains__, LIMITS):
         options[name] = measure.unit.limit(given[name], "--" + name.replace("_", "-"))
     if measure.metric is not None:
         options["metric"] = measure.metric

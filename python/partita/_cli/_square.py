@@ -15,14 +15,16 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._solvers.nearest_outside import nearest_outside
-from . import _files
+from . import _files, _text
 from ._arguments import NEW_COLUMNS
-from ._distances import INFINITY, checked_distances, read_values
+from ._distances import is_number, read_values
 from ._loading import load
+from ._misreading import Given, doubts, ensure_consistent
 from ._numbers import is_numeric
+from ._phylip import Square, read_matrix
 from ._selection import as_names, found, named_in_flags, plain_name
-from ._sheet import Record, Sheet, counted, filled, find_header, folded, is_value, numbered_header
-from ._text import is_spaced
+from ._sheet import Record, Sheet, counted, filled, find_header, folded, numbered_header
+from ._spaces import is_aligned, is_spaced, squeezed
 
 _ASYMMETRY = re.compile(r"X is not symmetric: X\[(\d+), (\d+)\]")
 _NO_COLUMN = "has no column of its own; rows and columns need the same names"
@@ -32,24 +34,30 @@ _DIAGONAL = re.compile(r"X\[(\d+), \d+\] is .* zero diagonal")
 def read_sheet(arguments: Namespace) -> Sheet:
     """The table, whose header may be missing or may hold numbers."""
     data = load(arguments.file)
-    wanted = named_in_flags(arguments)
-    if arguments.separator is None and is_spaced(data):
-        arguments.separator = " "
+    read = partial(_files.parse, data)
+    if _files.is_text(data, arguments.file):
+        text = _text.decoded(data, arguments.encoding)
+        matrix = read_matrix(text.data) if arguments.header_line is None else None
+        if matrix is not None and not matrix.is_plain:
+            return matrix.as_square(text, arguments.similarity)
+        head = _text.head(text.data)
+        if arguments.separator is None and is_spaced(head):
+            arguments.separator = " "
+        if arguments.separator == " " and is_aligned(head):
+            mark = text.mark.encode()
+            text = text._replace(data=mark + squeezed(text.data.removeprefix(mark)))
+        read = partial(_text.parsed, text)
     if arguments.header_line is not None:
-        return _files.parse(data, partial(_given_header, line=arguments.header_line), arguments)
-    sheet = _files.parse(data, partial(_header, wanted=wanted), arguments)
+        return read(partial(_given_header, line=arguments.header_line), arguments)
+    sheet = read(partial(_header, wanted=named_in_flags(arguments)), arguments)
     if sheet.parquet is not None or (sheet.has_header and sheet.names[0] != "1"):
         return sheet
     sheet.drop_empty_margin()
     # Names that are numbers show only in the count of lines.
-    has_names = not _is_number(sheet.cells[0][0] or "") if len(sheet.lines) else False
+    has_names = not is_number(sheet.cells[0][0] or "") if len(sheet.lines) else False
     if len(sheet.lines) == len(sheet.names) - has_names + 1 > 2:
-        return _files.parse(data, partial(_given_header, line=sheet.lines[0]), arguments)
+        return read(partial(_given_header, line=sheet.lines[0]), arguments)
     return sheet
-
-
-def _is_number(cell: str) -> bool:
-    return is_value(cell) or bool(re.match(INFINITY, cell))
 
 
 def _given_header(head: Sequence[Record], line: int) -> Record | None:
@@ -80,11 +88,11 @@ def _header(head: Sequence[Record], wanted: list[str]) -> Record | None:
     cells = filled(records[index][1])
     is_header = (
         len(cells) < width
-        or 2 * sum(map(_is_number, cells[1:])) < len(cells) - 1
+        or 2 * sum(map(is_number, cells[1:])) < len(cells) - 1
         or bool(
             set(map(folded, wanted)) & set(map(folded, cells)) - set(map(str, range(width + 1)))
         )
-        or not _is_number(cells[-1])
+        or not is_number(cells[-1])
     )
     if is_header:
         return _with_corner(records[index], records)
@@ -105,8 +113,10 @@ class _Stacked(Sheet):
         return self.table.fault(self.columns[at], pl.Series(by_row[:, at]), complaint)
 
 
-def read_square(sheet: Sheet, taken: list[int], arguments: Namespace) -> NDArray[Any]:
-    """The distances, in the order of the rows. The ``taken`` columns hold something else."""
+def read_square(
+    sheet: Sheet, taken: list[int], arguments: Namespace
+) -> tuple[NDArray[Any], list[str]]:
+    """The distances in the order of the rows, and warnings. ``taken`` columns hold other things."""
     columns = _columns(sheet, taken, arguments)
     count = len(columns)
     stacked = _Stacked(
@@ -129,13 +139,19 @@ def read_square(sheet: Sheet, taken: list[int], arguments: Namespace) -> NDArray
         types = {own.dtype for own in cells}
         common = pl.String if types & {pl.String} else pl.Float64
         stacked.cells = [pl.concat([own.cast(common) if len(types) > 1 else own for own in cells])]
-    values = read_values(stacked, 0, arguments)
-    distances = checked_distances(stacked, 0, values, np.eye(count, dtype=bool).ravel(), arguments)
-    matrix = distances.reshape(count, count).T
+    rows = np.tile(np.arange(count, dtype=np.uint32), count)
+    given = Given(*read_values(stacked, 0, arguments), rows, np.eye(count, dtype=bool).ravel())
+    ensure_consistent(stacked, 0, given, arguments.similarity)
+    matrix = given.distances.reshape(count, count).T
     # Narrow floats are symmetric only up to their own rounding.
     checked = matrix.astype(np.float32) if stacked.cells[0].dtype == pl.Float32 else matrix
     _ensure_distances(sheet, columns, checked, arguments)
-    return checked
+    if not isinstance(sheet, Square):
+        return checked, doubts(given, "", "the table", arguments)
+    if not sheet.layout.has_diagonal:
+        # A diagonal that was filled in says nothing about the scale.
+        given = Given._make(field[~given.is_self] for field in given)
+    return checked, doubts(given, sheet.title, "the table", arguments)
 
 
 def _ensure_distances(
@@ -255,6 +271,11 @@ def _is_running(names: list[str]) -> bool:
     """Whether these are a program's default names, such as V1, V2, V3."""
     first = re.fullmatch(r"(\D*)([0-2])", names[0]) if names else None
     return bool(first and names == [f"{first[1]}{int(first[2]) + at}" for at in range(len(names))])
+
+
+def ensure_not_phylip(data: bytes) -> None:
+    if read_matrix(data) is not None:
+        raise InputError("this is a matrix in a PHYLIP layout; pass --metric precomputed")
 
 
 def ensure_not_square(sheet: Sheet) -> None:

@@ -8,8 +8,9 @@ import io
 import re
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -25,23 +26,56 @@ _HEAD = 2**20
 _SEPARATORS = "\t;,|"
 
 
+class Text(NamedTuple):
+    #: In UTF-8, whatever the file's encoding.
+    data: bytes
+    encoding: str
+    #: The byte-order mark with which the data begin, if any.
+    mark: str
+    notes: list[str]
+
+
 def read(data: bytes, find_header: HeaderFinder, arguments: Namespace) -> Sheet:
-    encoding, notes = _encoding(data, arguments.encoding)
+    sheet = parsed(decoded(data, arguments.encoding), find_header, arguments)
+    if not len(sheet.lines):
+        raise InputError("the table has no rows")
+    return sheet
+
+
+def decoded(data: bytes, named_encoding: str | None) -> Text:
+    encoding, notes = _encoding(data, named_encoding)
     try:
-        data = (
-            data
-            if encoding == "utf-8" and not arguments.encoding
-            else data.decode(encoding).encode()
-        )
-        data = data.removesuffix(b"\x1a")
-        # Whole lines from the beginning tell the dialect.
-        text = data[: data.find(b"\n", _HEAD) + 1 or None].decode()
-        if b'"' in data[:_HEAD] and text.count('"') % 2:
-            text = data.decode()
+        if encoding != "utf-8" or named_encoding:
+            data = data.decode(encoding).encode()
     except UnicodeError as error:
-        raise InputError(f"the file is not {encoding} ({error}); name its --encoding") from error
+        raise _undecodable(encoding, error) from error
     if b"\0" in data:
         raise InputError("the file is not a CSV, TSV, Parquet or xlsx table")
+    mark = "\ufeff" * data.startswith(codecs.BOM_UTF8)
+    return Text(data.removesuffix(b"\x1a"), encoding, mark, notes)
+
+
+def _undecodable(encoding: str, error: UnicodeError) -> InputError:
+    return InputError(f"the file is not {encoding} ({error}); name its --encoding")
+
+
+def head(data: bytes) -> bytes:
+    """Whole lines from the beginning, which tell the dialect. Empty ones do not count."""
+    two_lines = re.match(rb"\s*+[^\n]*+\s*+", data)
+    return data[: data.find(b"\n", _HEAD + (two_lines.end() if two_lines else 0)) + 1 or None]
+
+
+def parsed(
+    source: Text, find_header: HeaderFinder, arguments: Namespace, emptied: Sequence[int] = ()
+) -> Sheet:
+    """The table, which may have no rows. The ``emptied`` lines held comments."""
+    data = source.data
+    try:
+        text = head(data).decode()
+        if text.count('"') % 2:
+            text = data.decode()
+    except UnicodeError as error:
+        raise _undecodable(source.encoding, error) from error
     body = text.lstrip("\ufeff")
     declared = re.match(r'"?sep=(.)"?[,;\t ]*(\r*\n|\r)', body, re.IGNORECASE)
     start, first = (declared.end(), 2) if declared else (0, 1)
@@ -50,27 +84,29 @@ def read(data: bytes, find_header: HeaderFinder, arguments: Namespace) -> Sheet:
         or (declared and declared[1])
         or _separator(body, arguments.decimal)
     )
-    head = list(islice(_records(body, start, first, separator), 100 + (arguments.header_line or 0)))
-    header = find_header(head)
-    rest = [line for line, _ in head if header is None or line > header[0]]
-    if not rest:
-        raise InputError("the table has no rows")
-    offsets = [0, *(match.end() for match in islice(_LINE.finditer(body), rest[0] - 1))]
+    records = (record for record in _records(body, start, first, separator) if record[1])
+    top = list(islice(records, 100 + (arguments.header_line or 0)))
+    header = find_header(top)
     names = (
-        header[1] if header else [str(at + 1) for at in range(max(len(cells) for _, cells in head))]
+        header[1]
+        if header
+        else [str(at + 1) for at in range(max((len(cells) for _, cells in top), default=0))]
     )
+    # A quoted cell of the header may span lines.
+    below = header[0] + len(re.findall(r"\r*\n|\r", ",".join(header[1]))) + 1 if header else first
+    begin = next((line for line, _ in top if line >= below), below)
+    offsets = [0, *(match.end() for match in islice(_LINE.finditer(body), begin - 1))]
     above = text[: len(text) - len(body) + offsets[-1]].encode()
-    cells, lines = _regular(data, above, rest[0], separator, len(names)) or _any(
-        data[len(above) :], rest[0], separator, len(names)
+    cells, lines = _regular(data, above, begin, separator, len(names)) or _any(
+        data[len(above) :], begin, separator, len(names)
     )
+    if emptied:
+        is_kept = pl.Series(~np.isin(lines.to_numpy(), emptied, kind="table"))
+        cells, lines = [column.filter(is_kept) for column in cells], lines.filter(is_kept)
     newline = re.search(r"\r\n|\r|\n|$", body)
     preamble = body[: offsets[header[0] - 1] if header else start]
     dialect = Dialect(
-        separator,
-        encoding,
-        text[: len(text) - len(body)][:1],
-        (newline and newline[0]) or "\n",
-        preamble,
+        separator, source.encoding, source.mark, (newline and newline[0]) or "\n", preamble
     )
     sheet = Sheet(
         names,
@@ -78,7 +114,7 @@ def read(data: bytes, find_header: HeaderFinder, arguments: Namespace) -> Sheet:
         lines,
         dialect=dialect,
         has_header=header is not None,
-        notes=notes + title_note(head, header),
+        notes=source.notes + title_note(top, header),
     )
     sheet.drop_blanks()
     return sheet
@@ -108,12 +144,6 @@ def _encoding(data: bytes, named: str | None) -> tuple[str, list[str]]:
         ]
 
 
-def is_spaced(data: bytes) -> bool:
-    """Whether only spaces can separate the cells. Names such as sp|P01308| may hold bars."""
-    head = data[:_HEAD]
-    return b" " in head and not re.search(rb"[\t;,]|^[^ \n]*\|[^ \n]*$", head, re.MULTILINE)
-
-
 def _named_separator(name: str | None) -> str | None:
     separator = "\t" if name in ("tab", r"\t") else name
     if separator is not None and (
@@ -131,7 +161,7 @@ def _separator(text: str, mark: str | None) -> str:
             return 0
         records = []
         try:
-            for _, cells in islice(_records(text, 0, 1, separator), 200):
+            for cells in islice((row for _, row in _records(text, 0, 1, separator) if row), 200):
                 records += [cells] * bool(filled(cells))
         except InputError:
             return len(records[:1]) * (len(records[-1:] and records[-1]) > 1) / 1000
@@ -249,11 +279,11 @@ def written(names: list[str] | None, cells: list[pl.Series], dialect: Dialect) -
     """The table in pieces."""
     separator = dialect.separator
     newline = dialect.newline
-    head = io.StringIO()
+    first = io.StringIO()
     if names is not None:
         # The writer quotes a line break only if it is in its own line ending.
-        csv.writer(head, delimiter=separator, lineterminator="\r\n").writerow(names)
-    header = head.getvalue().removesuffix("\r\n") + newline * (names is not None)
+        csv.writer(first, delimiter=separator, lineterminator="\r\n").writerow(names)
+    header = first.getvalue().removesuffix("\r\n") + newline * (names is not None)
     before = dialect.mark + dialect.preamble + header
     plain = (
         own.dt.to_string() if own.dtype == pl.Duration else with_printable_zone(own)
