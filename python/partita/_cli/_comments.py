@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import polars as pl
@@ -12,6 +13,8 @@ from ._sheet import is_value
 
 #: A spreadsheet quotes a comment that holds the separator.
 _COMMENT = re.compile(rb'\n( *"?#[^\r\n]*)')
+#: A header is looked for among so many comments above the first pair.
+_NEAR = 100
 
 
 class Comments(NamedTuple):
@@ -27,29 +30,34 @@ def without_comments(
     if b"#" not in data:
         return data, Comments([], [])
     names = row_names()
-    known = set(names.to_list())
+    known = cache(lambda: set(names.to_list()))
     has_marked_names = names.str.starts_with("#").any()
     # The pieces alternate between other text and a line that begins with the mark.
     pieces = _COMMENT.split(b"\n" + data)
     lines: list[int] = []
-    headers: list[list[str]] = []
+    leading: list[str] = []
     line, is_leading = 0, True
     for at in range(1, len(pieces), 2):
         line += pieces[at - 1].count(b"\n") + 1
         is_leading = is_leading and not pieces[at - 1].strip()
         text = pieces[at].decode(errors="replace").strip()
         may_be_pair = has_marked_names or not text.startswith("# ")
-        if line == header_line or (may_be_pair and _is_pair(_cells(text), known)):
+        if line == header_line or (may_be_pair and _is_pair(_cells(text), known())):
             pieces[at] = b"\n" + pieces[at]
             is_leading = False
             continue
         pieces[at] = b"\n"
         lines.append(line)
-        if is_leading and text.startswith("# Fields: "):
-            headers.append(text.removeprefix("# Fields: ").split(", "))
-        elif is_leading and len(cells := _cells(text)) > 2 and not any(map(is_value, cells)):
-            headers.append(cells[1:] if cells[0] == "#" else cells)
-    return b"".join(pieces)[1:], Comments(lines, headers[::-1])
+        leading += [text] * is_leading
+    headers = list(filter(None, map(_as_header, reversed(leading[-_NEAR:]))))
+    return b"".join(pieces)[1:], Comments(lines, headers)
+
+
+def _as_header(comment: str) -> list[str]:
+    if comment.startswith("# Fields: "):
+        return comment.removeprefix("# Fields: ").split(", ")
+    cells = _cells(comment)
+    return [] if len(cells) < 3 or any(map(is_value, cells)) else cells[cells[0] == "#" :]
 
 
 def _cells(line: str) -> list[str]:

@@ -86,7 +86,8 @@ def read_pair_file(names: _Names, arguments: Namespace) -> PairFile:
         lines = pl.Series(dtype=pl.Int64)
         sheet = Sheet(["1", "2", "3"], cells, lines, has_header=False, notes=text.notes)
         return PairFile(sheet, [0, 1, 2], "")
-    reading.separator = reading.separator or _separator(_text.head(data), arguments.separator)
+    if reading.separator is None:
+        reading.separator = _separator(_text.head(data).lstrip()[: 2**16], arguments.separator)
     return _with_columns(_parsed(text, comments, finder, wanted, reading), wanted, arguments)
 
 

@@ -14,8 +14,10 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .._inputs.graph import Graph
+from ._contradictions import ensure_consistent
 from ._distances import read_values
-from ._misreading import Given, doubts, ensure_consistent
+from ._doubts import doubts
+from ._given import Given
 from ._names import Rows, complete, exact_rows, row_names
 from ._pair_file import could_be_title, read_pair_file
 from ._sheet import Sheet, counted, folded

@@ -14,6 +14,7 @@ from .._errors import InputError
 from ._distances import is_number
 from ._sheet import Dialect, Record, Sheet, counted, is_placeholder
 from ._text import Text
+from ._titles import are_high_identities
 
 _COUNT = re.compile(rb'(?:\xef\xbb\xbf)?(\s*)"?(\d{1,9})"?[ \t;,]*[\r\n]')
 #: The width of a name in the strict format, where it may hold spaces.
@@ -93,10 +94,8 @@ class Matrix(NamedTuple):
         numbers = values.cast(pl.Float64, strict=False)
         if self.is_of_mash and (numbers <= 1).all():
             return "Mash distance"
-        # Tools report no ANI below about 70 %, and skani writes 0 instead.
-        numbers = numbers.filter(numbers > 0)
-        is_ani = (numbers > 90).any() and numbers.is_between(70, 100).all()
-        return "ANI" if is_ani and (numbers % 1 > 0).any() else ""
+        # skani writes 0 for genomes that are too far apart.
+        return "ANI" if are_high_identities(numbers.filter(numbers > 0).to_numpy()) else ""
 
     def as_list(self) -> tuple[Sheet, str]:
         """A list of pairs, and what its values are called."""

@@ -17,9 +17,11 @@ from .._errors import InputError
 from .._solvers.nearest_outside import nearest_outside
 from . import _files, _text
 from ._arguments import NEW_COLUMNS
+from ._contradictions import ensure_consistent
 from ._distances import is_number, read_values
+from ._doubts import doubts
+from ._given import Given
 from ._loading import load
-from ._misreading import Given, doubts, ensure_consistent
 from ._numbers import is_numeric
 from ._phylip import Square, read_matrix
 from ._selection import as_names, found, named_in_flags, plain_name

@@ -155,13 +155,14 @@ def _named_separator(name: str | None) -> str | None:
 
 def _separator(text: str, mark: str | None) -> str:
     """The one that gives the most lines the same number of cells."""
+    text = re.sub(r"\n\r?\n[\r\n]*", "\n", text)
 
     def regularity(separator: str) -> float:
         if separator == mark and '"' not in text:
             return 0
         records = []
         try:
-            for cells in islice((row for _, row in _records(text, 0, 1, separator) if row), 200):
+            for _, cells in islice(_records(text, 0, 1, separator), 200):
                 records += [cells] * bool(filled(cells))
         except InputError:
             return len(records[:1]) * (len(records[-1:] and records[-1]) > 1) / 1000

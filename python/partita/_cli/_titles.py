@@ -5,6 +5,9 @@ from __future__ import annotations
 import re
 from typing import Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ._sheet import Sheet
 
 _SIMILARITY = re.compile(
@@ -46,6 +49,12 @@ def kind_named(title: str) -> Literal["similarity", "distance"] | None:
         return None if re.search(r"\b(similarity|score)\b", text) else "distance"
     # Alone, "id" is as likely to be a row's name as an identity.
     return "similarity" if text != "id" and _SIMILARITY.search(text) else None
+
+
+def are_high_identities(values: NDArray[np.float64]) -> bool:
+    """Whether values have the range of per cent identities between related genomes."""
+    is_in_range = len(values) and values.min() >= 70 and 95 < values.max() <= 100
+    return bool(is_in_range and (values % 1).any())
 
 
 def implied_title(sheet: Sheet, column: int) -> str:
