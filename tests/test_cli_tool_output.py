@@ -35,6 +35,7 @@ LISTS = {
     "CR": ((NO_HITS + PAIRS).replace("\n", "\r"), ""),
     "comments and spaces": (NO_HITS + PAIRS.replace("\t", " "), ""),
     "a pair set aside": ("#a\tc\t0\n# a\tc\t0\n" + PAIRS, ""),
+    "settings": ("#threshold = 0.5\n#made 2026 01 05\n" + PAIRS, ""),
     "named by BLAST": (FIELDS + "# 2 hits\n" + PAIRS, "subject acc.ver,query acc.ver,% identity"),
     "marked header": ("# made today\n#x\ty\td\n" + PAIRS, "x,y,d"),
     "marked header, named with its mark": ("#x\ty\td\n" + PAIRS, "#x,y,d"),
@@ -62,9 +63,11 @@ def test_comments_may_outlast_the_head_of_the_file(file, monkeypatch, header):
     assert distances(audit(file, "abc", header + NO_HITS * 100 + PAIRS)) == [1.5, 1.5, 2.5]
 
 
-@pytest.mark.parametrize("name", ["#1", "# 1", "#b", "#"])
-def test_a_name_may_begin_as_a_comment_does(file, name):
-    done = audit(file, [name, "b", "c"], f"# hits\n{name}\tb\t1\nb\tc\t2\n{name}\tc\t0.5\n")
+@pytest.mark.parametrize("name", ["#1", "# 1", "#b", "#", "# a,b;c"])
+@pytest.mark.parametrize("separator", "\t,")
+def test_a_name_may_begin_as_a_comment_does(file, name, separator):
+    pairs = saved([[name, "b", 1], ["b", "c", 2], [name, "c", 0.5]], separator)
+    done = audit(file, [name, "b", "c"], "# hits\n" + pairs)
     assert distances(done) == [0.5, 1, 0.5]
     assert "Skipped 1 comment line." in done.err
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import re
 from collections.abc import Callable
 from functools import cache
@@ -9,10 +10,12 @@ from typing import NamedTuple
 
 import polars as pl
 
+from ._selection import plain_name
 from ._sheet import is_value
 
 #: A spreadsheet quotes a comment that holds the separator.
 _COMMENT = re.compile(rb'\n( *"?#[^\r\n]*)')
+_SEPARATORS = "\t;, |"
 #: A header is looked for among so many comments above the first pair.
 _NEAR = 100
 
@@ -40,9 +43,9 @@ def without_comments(
     for at in range(1, len(pieces), 2):
         line += pieces[at - 1].count(b"\n") + 1
         is_leading = is_leading and not pieces[at - 1].strip()
-        text = pieces[at].decode(errors="replace").strip()
+        text = plain_name(pieces[at].decode(errors="replace"))
         may_be_pair = has_marked_names or not text.startswith("# ")
-        if line == header_line or (may_be_pair and _is_pair(_cells(text), known())):
+        if line == header_line or (may_be_pair and _is_pair(text, known())):
             pieces[at] = b"\n" + pieces[at]
             is_leading = False
             continue
@@ -56,21 +59,23 @@ def without_comments(
 def _as_header(comment: str) -> list[str]:
     if comment.startswith("# Fields: "):
         return comment.removeprefix("# Fields: ").split(", ")
-    cells = _cells(comment)
+    cells = _cells(comment, next((mark for mark in _SEPARATORS if mark in comment), " "))
     return [] if len(cells) < 3 or any(map(is_value, cells)) else cells[cells[0] == "#" :]
 
 
-def _cells(line: str) -> list[str]:
-    separator = next((mark for mark in "\t;," if mark in line), None)
-    if separator is None and " " not in line:
-        separator = "|"
-    return [cell.strip().strip('"') for cell in line.rstrip("\t;,").split(separator)]
+def _cells(line: str, separator: str) -> list[str]:
+    reader = csv.reader([line.rstrip(separator)], delimiter=separator)
+    return [cell.strip() for cell in next(reader) if cell or separator != " "]
 
 
-def _is_pair(cells: list[str], names: set[str]) -> bool:
+def _is_pair(line: str, names: set[str]) -> bool:
     """Whether a line with the mark is a pair. If its name is unknown, that is then an error."""
-    has_value = len(cells) > 2 and any(map(is_value, cells[2:]))
-    if cells[0] in names:
-        return cells[0] != "#" or (len(cells) > 2 and cells[1] in names)
-    is_set_aside = cells[0][1:].strip() in names or cells[0][1:2] in ("", " ", "#")
-    return has_value and not is_set_aside and (is_value(cells[2]) or not names.isdisjoint(cells))
+    for separator in filter(line.__contains__, _SEPARATORS):
+        first, *rest = _cells(line, separator)
+        if first in names and (first != "#" or not names.isdisjoint(rest[:1])):
+            return True
+        is_set_aside = first[1:2] in ("", " ", "#") or first[1:] in names
+        has_partner = separator == "\t" or not names.isdisjoint(rest[:-1])
+        if has_partner and not is_set_aside and any(map(is_value, rest[1:])):
+            return True
+    return False

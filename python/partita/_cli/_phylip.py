@@ -140,6 +140,9 @@ def read_matrix(data: bytes) -> Matrix | None:
     first = _COUNT.match(data)
     if first is None or (count := int(first[2])) < 2:
         return None
+    # Far more lines than rows, none of which continues a row: the number is a title.
+    if b"\n " not in data and data.count(b"\n") > 2 * count + 100:
+        return None
     numbered = enumerate(re.split(r"\r*\n|\r", data.decode("utf-8-sig", "replace")), 1)
     lines = [(line, text) for line, text in numbered if text.strip(" \t;,")][1:]
     for records, is_plain in _readings(lines, count):
