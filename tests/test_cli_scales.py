@@ -44,7 +44,7 @@ PER_CENT = (99, 98, 35.5)
         (hits(*FRACTIONS, itself=[1] * 4), "", "pass --similarity 1"),
         (hits(*PER_CENT, itself=[100] * 4 + [30] * 12), "", "pass --similarity 100 "),
         (hits(306, 580, itself=[316, 316, 632, 640]), "", "at least 640"),
-        (hits(0.25, -0.01), "", "for similarities, pass --similarity"),
+        (hits(0.25, -0.01, title="KINSHIP"), "", "for similarities, pass --similarity 0.5"),
         (hits(0.02, 1, itself=[0] * 4), "--similarity 1", "leave that flag out"),
         (hits(0.02, 1, itself=[0] * 4), "--similarity 100", "leave that flag out"),
     ],

@@ -15,7 +15,7 @@ _SCALES = (0.5, 1, 100)
 
 def ensure_consistent(sheet: Sheet, column: int, given: Given, most: float | None) -> None:
     """Refuses values that contradict ``--similarity``, whose value is ``most``, or its absence."""
-    faulty, complaint = _outside_scale(given, most)
+    faulty, complaint = _outside_scale(given, most, sheet.names[column])
     if not faulty.any() and given.is_self.any():
         faulty, advice = _as_distances(given) if most is None else _as_similarities(given, most)
         complaint = f"compares a row with itself; {advice}"
@@ -23,13 +23,13 @@ def ensure_consistent(sheet: Sheet, column: int, given: Given, most: float | Non
         raise sheet.fault(column, pl.Series(faulty), complaint)
 
 
-def _outside_scale(given: Given, most: float | None) -> tuple[NDArray[np.bool_], str]:
+def _outside_scale(given: Given, most: float | None, title: str) -> tuple[NDArray[np.bool_], str]:
     is_outside = given.written < 0 if most is None else given.written > most
     if not (faulty := is_outside & ~given.is_self).any():
         return faulty, ""
     top = greatest(given.written)
     if most is None:
-        advice = f"for similarities, pass {similarity_flag(top)}"
+        advice = f"for similarities, pass {similarity_flag(top, title)}"
         return faulty, f"is negative, which a distance cannot be; {advice}"
     advice = (
         f"if that is a rounding error, lower such values to {most}"

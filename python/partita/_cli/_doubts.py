@@ -41,9 +41,7 @@ def _doubt_of_values(given: Given, title: str, subject: str, most: float | None)
             kind, clue = "similarity", " (all from 70 to 100)"
         if kind != "similarity":
             return None
-        flag = (
-            "--similarity 0.5" if "kinship" in words(title) and top <= 0.5 else similarity_flag(top)
-        )
+        flag = similarity_flag(top, title)
         return (
             f"{subject} seems to hold similarities{clue}, but is read as distances, so the "
             f"most similar rows count as the farthest apart; pass {flag}, or if these are "

@@ -37,8 +37,10 @@ class Given(NamedTuple):
         return places[order[np.diff(self.rows[places[order]].astype(np.int64), prepend=-1) > 0]]
 
 
-def similarity_flag(top: float) -> str:
-    """``--similarity`` for values up to ``top``."""
+def similarity_flag(top: float, title: str = "") -> str:
+    """``--similarity`` for values up to ``top``, in a column of this ``title``."""
+    if top <= 0.5 and "kinship" in title.casefold():
+        return "--similarity 0.5"
     if top <= 1.01:
         return "--similarity 1"
     if top <= 101:
