@@ -11,7 +11,7 @@ from scipy.spatial.distance import squareform
 from sklearn.datasets import load_iris
 
 from checks import as_sets, assert_well_formed, remedy, size_options, spaces
-from conditions import conditions
+from conditions import Conditions, conditions
 from partita import (
     InfeasibleError,
     InputError,
@@ -137,11 +137,12 @@ def test_larger_searches_keep_their_word(metric, bounded):
     weights = rng.exponential(size=1500)
     low, high = np.array([0.97, 1.03]) * weights.sum() / 7 if bounded else (None, None)
     options = {"weights": weights, "min_size": low, "max_size": high, "metric": metric}
-    result = min_diameter(X, 7, time_limit=0.2, **options)
+    under = Conditions(deadline=200_000_000)
+    result = under.solve(min_diameter, X, 7, **options)
     matrix = distance_matrix(X, metric)
     assert_honest(result, matrix, 7, weights, low, high)
     # Any other clusters within the size bounds would refute a bound above their diameter.
-    other = min_diameter(X, 7, time_limit=0.2, random_state=1, **options)
+    other = under.solve(min_diameter, X, 7, random_state=1, **options)
     assert_honest(other, matrix, 7, weights, low, high)
     assert max(result.bound, other.bound) <= min(result.objective, other.objective)
 

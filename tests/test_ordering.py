@@ -108,12 +108,18 @@ def test_an_outlier_does_not_blur_the_curve():
     assert np.array_equal(order[order < 300], ordering(X, "sierpinski"))
 
 
+def assert_sorts(order, keys):
+    """Keys from LAPACK that differ by rounding alone may come in either order."""
+    assert sorted(order) == list(range(len(keys)))
+    assert np.diff(keys[order]).min() >= -1e-9 * np.ptp(keys)
+
+
 @pytest.mark.parametrize("shape", [(50, 1), (50, 2), (200, 20), (300, 60), (10, 200)])
 def test_the_principal_axis(shape):
     X = np.random.default_rng(5).normal(1e6, 1, shape)
     axis = np.linalg.svd(X - X.mean(axis=0))[2][0]
     axis *= np.sign(axis[np.abs(axis).argmax()])
-    assert np.array_equal(ordering(X, "pca"), np.argsort((X - X.mean(axis=0)) @ axis))
+    assert_sorts(ordering(X, "pca"), (X - X.mean(axis=0)) @ axis)
 
 
 @pytest.mark.parametrize("vertices", [30, 400])
@@ -124,9 +130,8 @@ def test_the_fiedler_vector_of_a_hypergraph(vertices):
     for net, weight in zip(nets, weights, strict=True):
         similarities[np.ix_(net, net)] += weight / (len(net) - 1)
     vector = np.linalg.eigh(np.diag(similarities.sum(axis=0)) - similarities)[1][:, 1]
-    expected = np.argsort(vector * -np.sign(vector[0]))
-    assert np.array_equal(ordering(Hypergraph(nets, net_weights=weights), "spectral"), expected)
-    assert np.array_equal(ordering(csr_array(similarities), "spectral"), expected)
+    for X in (Hypergraph(nets, net_weights=weights), csr_array(similarities)):
+        assert_sorts(ordering(X, "spectral"), vector * -np.sign(vector[0]))
 
 
 @pytest.mark.parametrize("pins", [2, 12])

@@ -112,11 +112,12 @@ def test_bits_against_scipy(rng, n_bits, dtype, order, metric, lowering):
 def test_bits_work_everywhere(X, metric):
     assert_same_everywhere(X, metric, BITS)
     result = partita.max_split(BITS, 3, metric=metric)
-    points = [
-        plot.clusters(own, result, metric=metric, ax=Figure().add_subplot()).lines[0].get_xydata()
-        for own in (X, BITS)
-    ]
-    assert np.array_equal(*points)
+    drawn, expected = (
+        plot.clusters(rows, result, metric=metric, ax=Figure().add_subplot()).lines[0].get_xydata()
+        for rows in (X, BITS)
+    )
+    # The projection's last bits, and the signs of its axes, are up to BLAS and LAPACK.
+    np.testing.assert_allclose(drawn * np.sign(drawn[0] * expected[0]), expected, atol=1e-9)
 
 
 def test_bits_are_not_copied_and_can_be_split_and_stored():
