@@ -190,6 +190,21 @@ def test_other_copies_of_the_schema_list_the_new_column(key):
     assert (old, new["name"]) == (field, "cluster")
 
 
+@pytest.mark.parametrize("name", ["split", "Split", "cluster"])
+def test_the_features_of_a_hugging_face_data_set_follow(name):
+    whole = {"dtype": "int64", "_type": "Value"}
+    features = {"split": {"names": ["train", "test"], "_type": "ClassLabel"}, "x": whole}
+    document = json.dumps({"info": {"features": features}, "fingerprint": "0123456789abcdef"})
+    table = pa.table({"split": [0, 1, 0], "x": [1, 2, 9]}, metadata={"huggingface": document})
+    pq.write_table(table, "in.parquet")
+    bands("--name", name, "--replace")
+    expected = features | {name: whole} if name == "cluster" else {name: whole, "x": whole}
+    for copy in (pq.read_metadata("in.parquet"), pq.read_schema("in.parquet")):
+        found = json.loads(copy.metadata[b"huggingface"])
+        assert found == {"info": {"features": expected}}
+        assert list(found["info"]["features"]) == pq.read_schema("in.parquet").names
+
+
 @pytest.mark.parametrize("dtype", [pl.Int64, pl.Int128])
 def test_polars_reads_its_frame_back(dtype):
     columns = {

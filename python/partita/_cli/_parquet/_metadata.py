@@ -126,10 +126,25 @@ def _avro(document: dict[str, Any], column: Column) -> list[str]:
     return []
 
 
+def _huggingface(document: dict[str, Any], column: Column) -> list[str]:
+    # The fingerprint names the old content, whose cached results would be taken for the new.
+    document.pop("fingerprint", None)
+    info = document.get("info") or {}
+    if features := info.get("features"):
+        renamed = {
+            column.name if name == column.replaced else name: feature
+            for name, feature in features.items()
+        }
+        value = {"dtype": "float64" if column.is_float else "int64", "_type": "Value"}
+        info["features"] = renamed | {column.name: value}
+    return []
+
+
 #: Each changes a JSON document, and returns notes for the user.
 _EDITORS: dict[bytes, Callable[[dict[str, Any], Column], list[str]]] = {
     b"pandas": _pandas,
     b"org.apache.spark.sql.parquet.row.metadata": _spark,
     b"parquet.avro.schema": _avro,
     b"avro.schema": _avro,
+    b"huggingface": _huggingface,
 }
