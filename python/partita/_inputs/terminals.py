@@ -9,19 +9,37 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
 from .._errors import InputError
-from .arrays import ensure_exact_floats, flat, real_array
+from .arrays import as_array, ensure_exact_floats, flat, real_array
 from .network import Network
 
 if TYPE_CHECKING:
     from .._records import Terminals
 
+_TERMINALS = ("source", "sink")
+
+
+def _capacities(value: ArrayLike, name: str) -> NDArray[Any]:
+    """Refuses a mask as a terminal: as capacities of 1, it would not hold its vertices there."""
+    array = as_array(value, name)
+    is_mask = array.dtype.kind == "b" or (
+        array.dtype.kind == "O" and all(isinstance(entry, bool | np.bool_) for entry in array.flat)
+    )
+    if name in _TERMINALS and is_mask and array.any():
+        raise InputError(
+            f"{name} holds bools, but takes a capacity for each vertex; pass np.where({name}, "
+            f"np.inf, 0) to keep those vertices on the {name} side, or np.where({name}, 1, 0) "
+            "for capacities of 1"
+        )
+    return real_array(array, name)
+
 
 def check_per_vertex(value: ArrayLike, name: str, network: Network) -> NDArray[Any]:
-    array = real_array(value, name)
+    array = _capacities(value, name)
     if array.shape not in ((), (network.n_vertices,)):
+        advice = f": inf keeps a vertex on the {name} side, 0 leaves it free" * (name in _TERMINALS)
         raise InputError(
             f"{name} has shape {array.shape}, but the graph has {network.n_vertices} vertices; "
-            "give one number for each vertex, in C order"
+            f"give one number for each vertex, in C order{advice}"
         )
     # Otherwise the checks would read one number a trillion times for a mistaken count of vertices.
     _core.ensure_memory(8 * network.n_vertices, f"{name} for {network.n_vertices:,} vertices")
@@ -29,7 +47,7 @@ def check_per_vertex(value: ArrayLike, name: str, network: Network) -> NDArray[A
 
 
 def check_steps(named: dict[str, ArrayLike], network: Network) -> dict[str, NDArray[Any]]:
-    source, sink, *slopes = (real_array(value, name) for name, value in named.items())
+    source, sink, *slopes = (_capacities(value, name) for name, value in named.items())
     if any(slope.any() for slope in slopes):
         raise InputError("source_slope and sink_slope need parameters or interval")
     if source.shape != sink.shape or source.shape[1:] != (network.n_vertices,):

@@ -37,7 +37,8 @@ def min_cut(
         The capacities, which are not negative. Entry ``(i, j)`` of a matrix is the arc from ``i``
         to ``j``. An edge of an undirected `Graph` has its capacity in both directions.
     source, sink : int or array-like of shape (n,)
-        Two vertices; or each vertex's capacity from the source and to the sink.
+        Two vertices; or each vertex's capacity from the source and to the sink. Bools are refused:
+        ``np.where(mask, np.inf, 0)`` keeps the vertices of a mask on that side.
     n_jobs : int, optional
         The number of threads. None uses all usable cores, capped by ``PARTITA_NUM_THREADS`` or else
         ``OMP_NUM_THREADS``. -1 uses all cores, -2 all but one, and so on.

@@ -43,7 +43,8 @@ def parametric_cut(
         to ``j``. An edge of an undirected `Graph` has its capacity in both directions.
     source, sink : array-like, shape (n,) or (q, n)
         Each vertex's capacities at λ = 0. With neither ``parameters`` nor ``interval``: one row a
-        step, where ``source`` never falls and ``sink`` never rises.
+        step, where ``source`` never falls and ``sink`` never rises. Bools are refused:
+        ``np.where(mask, np.inf, 0)`` keeps the vertices of a mask on that side.
     parameters : array-like, shape (q,), optional
         The values of λ, ascending.
     interval : (float, float), optional
