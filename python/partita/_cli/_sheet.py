@@ -27,6 +27,8 @@ MOMENT = (
     r"(?P<zone>z|utc|gmt|(?P<zone_hour>[-+][0-9]{2}):?(?P<zone_minute>[0-5][0-9])?)?)?$"
 )
 
+RECALCULATE = "open the workbook in a spreadsheet program, recalculate it and save it"
+
 #: The number of a line, and its cells.
 Record = tuple[int, list[str]]
 #: Picks the header among the first records, or None if there is none.
@@ -63,7 +65,9 @@ class Sheet:
     unreadable: dict[int, str] = field(default_factory=dict)
     #: The names of types such as Arrow's extensions, of which `cells` has only the stored values.
     extension_types: dict[int, str] = field(default_factory=dict)
-    #: In a workbook of several sheets, how an error ends that says what the table lacks.
+    #: The text of each formula of a workbook that has no result, as it stands in `cells`.
+    uncomputed: set[str] = field(default_factory=set)
+    #: In a workbook, how an error ends that says what the table lacks.
     other_sheets: str = ""
     has_header: bool = True
     notes: list[str] = field(default_factory=list)
@@ -76,7 +80,9 @@ class Sheet:
         row = faulty.arg_true()[0]
         cell = self.cells[column][row]
         text = "the cell is empty; fill it in, or delete the row"
-        if cell is not None and str(cell).strip():
+        if isinstance(cell, str) and cell in self.uncomputed:
+            text = f"{cell[:40]!r} is a formula without a saved value; {RECALCULATE}"
+        elif cell is not None and str(cell).strip():
             text = f"{str(cell)[:40]!r} {complaint}"
             if (
                 row < 3
@@ -86,6 +92,12 @@ class Sheet:
             ):
                 text += f"; if this line is the header, pass --header-line {self.lines[row]}"
         return InputError(f"{self.place(row)}, column {self.names[column].strip()!r}: {text}")
+
+    def ensure_computed(self, columns: list[int]) -> None:
+        """Refuses formulas without a result, whose text would otherwise pass for labels."""
+        for column in columns if self.uncomputed else ():
+            if (is_formula := self.cells[column].is_in(list(self.uncomputed))).any():
+                raise self.fault(column, is_formula, "")
 
     def matches(self, name: str) -> list[int]:
         exact = [index for index, own in enumerate(self.names) if own.strip() == name.strip()]

@@ -65,7 +65,7 @@ def _amended(sheet: Sheet, name: str, labels: pl.Series, replaced: int | None) -
     values: dict[int, _Value] = dict(zip(sheet.lines, labels, strict=True))
     changes: dict[str, bytes | None] = {}
     if replaced is None:
-        column = _free_column(worksheet, source.header_line, values, tables, unfit)
+        column = _free_column(source, values, tables, unfit)
         is_named = False
     else:
         column = source.numbers[replaced]
@@ -89,24 +89,23 @@ def _amended(sheet: Sheet, name: str, labels: pl.Series, replaced: int | None) -
 
 
 def _free_column(
-    worksheet: Worksheet,
-    header_line: int,
-    values: dict[int, _Value],
-    tables: list[Area],
-    unfit: set[str],
+    source: Source, values: dict[int, _Value], tables: list[Area], unfit: set[str]
 ) -> int:
     """The first column beyond all content whose empty cells would show the labels as they are."""
+    worksheet = source.worksheet
     areas = [*tables, *worksheet.merged, *(area for _, _, area, _ in worksheet.formula_areas())]
-    last = max((area.right for area in areas if area.bottom >= header_line), default=0)
-    formatted = set()
+    last = max((area.right for area in areas if area.bottom >= source.header_line), default=0)
+    passed_over = set()
     for line, row in worksheet.rows.items():
         for column, cell in row.cells.items():
-            if cell.text is not None or cell.has_more:
+            if (line, column) in source.blanks and not cell.has_more:
+                passed_over.add(column)
+            elif cell.text is not None or cell.has_more:
                 last = max(last, column)
             elif cell.style in unfit and line in values:
-                formatted.add(column)
+                passed_over.add(column)
     for column in range(last + 1, LAST_COLUMN + 1):
-        if column not in formatted:
+        if column not in passed_over:
             return column
     raise ValueError("the sheet has no free column to the right of its content")
 

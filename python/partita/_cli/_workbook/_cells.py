@@ -11,8 +11,10 @@ from openpyxl.formula.translate import Translator
 from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
 
+from .._sheet import RECALCULATE
+from ._formats import format_for
 from ._package import Package
-from ._worksheet import Formula, Stored, Worksheet, address
+from ._worksheet import Area, Formula, Stored, Worksheet, address
 
 _is_date = cache(is_date_format)
 _is_duration = cache(is_timedelta_format)
@@ -34,10 +36,14 @@ class Values:
         self._strings = package.shared_strings()
         self._formats = package.number_formats()
         self._epoch = MAC_EPOCH if package.counts_from_1904 else WINDOWS_EPOCH
+        self._awaits_calculation = package.awaits_calculation
         self.notes: dict[str, str] = {}
+        #: The text of each formula that has no result.
+        self.uncomputed: set[str] = set()
 
-    def of(self, sheet: Worksheet) -> dict[tuple[int, int], Cell]:
-        """The cells that hold something, by line and column."""
+    def of(self, sheet: Worksheet, totals: list[Area]) -> dict[tuple[int, int], Cell]:
+        """The cells that hold something, by line and column, other than the ``totals``."""
+        placeholders = _placeholders(sheet, totals) if self._awaits_calculation else {}
         cells: dict[tuple[int, int], Cell] = {}
         shared: dict[str | None, tuple[str, str]] = {}
         for line, row in sheet.rows.items():
@@ -45,10 +51,16 @@ class Values:
                 formula = stored.formula
                 if formula and formula.text and formula.attributes.get("t") == "shared":
                     shared[formula.attributes.get("si")] = formula.text, address(line, column)
-                if stored.text is not None:
+                if totals and any(area.holds(line, column) for area in totals):
+                    continue
+                if stored.text is not None and (line, column) not in placeholders:
                     cells[line, column] = self._cell(stored, stored.text, line, column)
-                elif formula and stored.kind == "n":
-                    cells[line, column] = Cell(self._formula(formula, shared, line, column))
+                elif (formula := placeholders.get((line, column), formula)) and stored.kind == "n":
+                    text = self._formula(formula, shared, line, column)
+                    cells[line, column] = Cell(text)
+                    self.uncomputed.add(text)
+        for area in totals:
+            self.notes[str(area)] = f"Left out {area}, the totals row of a table."
         for area in sheet.merged:
             if (top := cells.get((area.top, area.left))) and area.bottom > area.top:
                 cells |= {(line, area.left): top for line in range(area.top, area.bottom + 1)}
@@ -58,8 +70,10 @@ class Values:
     def _formula(
         self, formula: Formula, shared: dict[str | None, tuple[str, str]], line: int, column: int
     ) -> str:
-        self.notes["formula"] = (
-            "Formulas without a saved value were read as text; open and save the workbook."
+        self.notes.setdefault(
+            "formula",
+            f"Formulas without a saved value, as in {address(line, column)}, were read as text; "
+            f"{RECALCULATE}.",
         )
         if formula.text or formula.attributes.get("si") not in shared:
             return "=" + formula.text
@@ -70,6 +84,7 @@ class Values:
         code = self._formats.get(stored.style, "General")
         if stored.kind == "n":
             number = int(text) if text.lstrip("+-").isdigit() else float(text)
+            code = format_for(number, code)
             value = self._time(number, code, line, column) if _is_date(code) else number
             return Cell(value, code, ("n", text))
         if stored.kind == "s":
@@ -106,6 +121,33 @@ class Values:
         if isinstance(value, dt.time) and self._epoch == MAC_EPOCH and "yy" in code.lower():
             return dt.datetime.combine(MAC_EPOCH, value)
         return value
+
+
+def _placeholders(sheet: Worksheet, totals: list[Area]) -> dict[tuple[int, int], Formula]:
+    """The cells of formulas whose saved 0 only stands in for a result, with their formulas.
+
+    A writer that computes nothing saves 0 unless it is given the result. So in a column where some
+    formula has another value, the zeros are results too.
+    """
+    formulas = {
+        (line, column): cell.formula
+        for line, row in sheet.rows.items()
+        for column, cell in row.cells.items()
+        if cell.formula and not any(area.holds(line, column) for area in totals)
+    }
+    # Only the first cell of an array holds its formula.
+    for top, left, area, kind in sheet.formula_areas():
+        if kind == "array" and (top, left) in formulas:
+            for line in filter(sheet.rows.__contains__, range(area.top, area.bottom + 1)):
+                for column in sheet.rows[line].cells:
+                    if area.holds(line, column):
+                        formulas[line, column] = formulas[top, left]
+    computed = set()
+    for line, column in formulas:
+        cell = sheet.rows[line].cells[column]
+        if cell.kind != "n" or cell.text not in (None, "0"):
+            computed.add(column)
+    return {place: formula for place, formula in formulas.items() if place[1] not in computed}
 
 
 def _from_iso(text: str) -> Any:

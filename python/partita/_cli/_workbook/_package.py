@@ -10,9 +10,9 @@ from collections.abc import Mapping
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
-from openpyxl.styles.numbers import BUILTIN_FORMATS
-
 from ._escapes import unescaped
+from ._formats import BUILT_IN
+from ._worksheet import Area
 
 CONTENT_TYPES = "[Content_Types].xml"
 
@@ -42,6 +42,17 @@ class Package:
             for name, value in sheet.attrib.items()
             if name.endswith("}id") and value in parts
         }
+        self.hidden = {
+            unescaped(sheet.attrib["name"])
+            for sheet in book.iterfind("{*}sheets/{*}sheet")
+            if sheet.get("state") in ("hidden", "veryHidden")
+        }
+        #: Whether the writer left the formulas to be computed by whoever opens the workbook.
+        self.awaits_calculation = any(
+            settings.get("fullCalcOnLoad") in ("1", "true")
+            or settings.get("calcOnSave") in ("0", "false")
+            for settings in book.iterfind("{*}calcPr")
+        )
         self.counts_from_1904 = any(
             own.get("date1904") in ("1", "true") for own in book.iterfind("{*}workbookPr")
         )
@@ -71,6 +82,15 @@ class Package:
             if kind == "worksheet" or _key(own) in self._entries
         }
 
+    def totals(self, title: str) -> list[Area]:
+        """The cells that the tables of a sheet declare to be their totals."""
+        areas = []
+        for table in map(self.tree, self.related(self.sheets[title], "table").values()):
+            if count := int(table.get("totalsRowCount", 0)):
+                area = Area.parse(table.attrib["ref"])
+                areas.append(area._replace(top=area.bottom - count + 1))
+        return areas
+
     def allows_macros(self) -> bool:
         kinds = (own.get("ContentType", "") for own in self.tree(CONTENT_TYPES))
         return any(kind.endswith("sheet.macroEnabled.main+xml") for kind in kinds)
@@ -97,7 +117,7 @@ class Package:
         if not parts:
             return {}
         styles = self.tree(parts[0])
-        codes = dict(BUILTIN_FORMATS) | {
+        codes = BUILT_IN | {
             int(own.attrib["numFmtId"]): own.get("formatCode", "General")
             for own in styles.iterfind("{*}numFmts/{*}numFmt")
         }

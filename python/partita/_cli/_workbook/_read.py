@@ -9,10 +9,13 @@ from typing import NamedTuple
 import polars as pl
 
 from ..._errors import InputError
-from .._sheet import HeaderFinder, Sheet, filled, folded, title_note
+from .._sheet import RECALCULATE, HeaderFinder, Sheet, counted, folded, title_note
 from ._cells import Cell, Values, as_text, digits
 from ._package import Package
 from ._worksheet import Worksheet
+
+#: Without a header, empty columns keep their places, unless a stray cell makes more than this.
+_MOST_EMPTY_COLUMNS = 100
 
 
 class Source(NamedTuple):
@@ -23,65 +26,97 @@ class Source(NamedTuple):
     #: The workbook's own number of each column, and its cells.
     numbers: list[int]
     columns: list[list[Cell]]
+    #: The line and column of each cell that holds only white space.
+    blanks: set[tuple[int, int]]
+
+
+class _Chosen(NamedTuple):
+    title: str
+    worksheet: Worksheet
+    #: The cells that hold something, by line and column.
+    cells: dict[tuple[int, int], Cell]
+    notes: list[str]
+    uncomputed: set[str]
 
 
 def read(data: bytes, find_header: HeaderFinder, arguments: Namespace) -> Sheet:
     try:
         package = Package(data)
-        title, worksheet, found, notes = _chosen(package, arguments.sheet)
+        title, worksheet, found, notes, uncomputed = _chosen(package, arguments.sheet)
     except (InputError, MemoryError):
         raise
     except Exception as error:
         raise InputError(f"the file is no readable xlsx workbook: {error}") from error
-    height, width = (max(own) for own in zip(*found, strict=True))
-    grid = [[Cell()] * width for _ in range(height)]
-    for (line, column), cell in found.items():
-        grid[line - 1][column - 1] = cell
-    records = [(line, [as_text(cell) for cell in row]) for line, row in enumerate(grid, 1)]
-    head = [record for record in records if filled(record[1])][: 100 + (arguments.header_line or 0)]
-    others = [own for own in package.sheets if own != title]
+    # One stray cell can lie a million rows away, so only what is filled is ever visited.
+    texts = {place: as_text(cell) for place, cell in found.items()}
+    blanks = {place for place, text in texts.items() if not text.strip()}
+    lines = sorted({place[0] for place in texts if place not in blanks})
+    used = {place[1] for place in texts if place not in blanks}
+    numbers = list(range(1, max(used, default=0) + 1))
+    head = [
+        (line, [texts.get((line, number), "") for number in numbers])
+        for line in lines[: 100 + (arguments.header_line or 0)]
+    ]
+    others = [other for other in package.sheets if other != title]
     hint = f"; this is the sheet {title!r}, and --sheet chooses another of {others}" * bool(others)
+    hint += f"; its formulas have no saved values, so {RECALCULATE}" * bool(uncomputed)
     try:
         header = find_header(head)
     except InputError as error:
         raise InputError(f"{error}{hint}") from None
-    names, above = (header[1], header[0]) if header else ([str(at + 1) for at in range(width)], 0)
-    cells = [
-        pl.Series([row[at] or None for _, row in records[above:]], dtype=pl.String)
-        for at in range(width)
-    ]
+    is_gappy = len(numbers) - len(used) > _MOST_EMPTY_COLUMNS
+    numbered = [str(number) * (number in used or not is_gappy) for number in numbers]
+    above, names = header or (0, numbered)
+    numbers = [number for number in numbers if number in used or names[number - 1].strip()]
+    lines = [line for line in lines if line > above]
+    notes += title_note(head, header)
+    if skipped := max(lines, default=above) - above - len(lines):
+        notes.append(f"Skipped {counted(skipped, 'empty row')}.")
     sheet = Sheet(
-        names,
-        cells,
-        pl.int_range(above + 1, len(grid) + 1, eager=True),
+        [names[number - 1] for number in numbers],
+        [
+            pl.Series([texts.get((line, number)) or None for line in lines], dtype=pl.String)
+            for number in numbers
+        ],
+        pl.Series(lines, dtype=pl.Int64),
         has_header=header is not None,
-        notes=notes + title_note(head, header),
+        notes=notes,
+        uncomputed=uncomputed,
         other_sheets=hint,
     )
-    kept = sheet.drop_blanks()
-    columns = [[grid[line - 1][at] for line in sheet.lines] for at in kept]
+    numbers = [numbers[at] for at in sheet.drop_blanks()]
+    lines, empty = sheet.lines.to_list(), Cell()
+    columns = [[found.get((line, number), empty) for line in lines] for number in numbers]
     for index, column_cells in enumerate(columns):
         _add_types(sheet, index, column_cells)
-    sheet.workbook = Source(package, title, worksheet, above, [at + 1 for at in kept], columns)
+    sheet.workbook = Source(package, title, worksheet, above, numbers, columns, blanks)
     return sheet
 
 
-def _chosen(
-    package: Package, name: str | None
-) -> tuple[str, Worksheet, dict[tuple[int, int], Cell], list[str]]:
-    """The named sheet, or else the first that holds anything."""
+def _chosen(package: Package, name: str | None) -> _Chosen:
+    """The named sheet, or else the first that holds anything. Hidden sheets come last."""
     titles = list(package.sheets)
-    values = Values(package)
     named = [title for title in titles if name is None or folded(name) == folded(title)]
-    for title in [name] if name in titles else named:
+    for title in [name] if name in titles else sorted(named, key=package.hidden.__contains__):
         worksheet = Worksheet(package.read(package.sheets[title]))
-        if cells := values.of(worksheet):
-            note = f"Read the sheet {title!r} of {titles}; --sheet names another."
-            notes = [note] * (name is None and len(titles) > 1)
-            return title, worksheet, cells, [*notes, *values.notes.values()]
+        values = Values(package)
+        cells = values.of(worksheet, package.totals(title))
+        if any(as_text(cell).strip() for cell in cells.values()):
+            notes = [_choice_note(package, title)] * (name is None and len(titles) > 1)
+            notes += values.notes.values()
+            return _Chosen(title, worksheet, cells, notes, values.uncomputed)
     raise InputError(
         f"no sheet{'' if name is None else ' ' + repr(name)} holds a table; there are {titles}"
     )
+
+
+def _choice_note(package: Package, title: str) -> str:
+    titles = list(package.sheets)
+    if title in package.hidden:
+        return f"Read the hidden sheet {title!r} of {titles}, since no visible one holds anything."
+    hidden = [other for other in titles if other in package.hidden]
+    aside = f" (hidden: {', '.join(map(repr, hidden))})" * bool(hidden)
+    return f"Read the sheet {title!r} of {titles}{aside}; --sheet names another."
 
 
 def _add_types(sheet: Sheet, index: int, cells: list[Cell]) -> None:
