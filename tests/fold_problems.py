@@ -78,6 +78,10 @@ def random_problem(rng, rows, drops):
         arguments["leak_below"] = random_threshold(rng, matrix)
     if drops:
         arguments["min_split"] = random_threshold(rng, matrix)
+    for name in ("leak_below", "min_split"):
+        # A limit that the metric cannot reach draws a warning.
+        if arguments["metric"] == "hamming" and 1 < arguments.get(name, 0) < np.inf:
+            arguments[name] = np.inf
     return arguments, matrix
 
 

@@ -261,6 +261,7 @@ def choices(name):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:.* is beyond .* the greatest")
 @pytest.mark.parametrize("function", CALLS, ids=lambda function: function.__name__)
 def test_each_argument_in_turn(function):
     for name in CALLS[function]:
@@ -269,6 +270,7 @@ def test_each_argument_in_turn(function):
             check(function, CALLS[function] | {name: value})
 
 
+@pytest.mark.filterwarnings("ignore:.* is beyond .* the greatest")
 @pytest.mark.parametrize("function", list(CALLS)[:18], ids=lambda function: function.__name__)
 @given(data=st.data())
 def test_several_at_once(function, data):

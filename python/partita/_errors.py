@@ -5,7 +5,12 @@ import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
+
+#: Libraries that call partita's estimators and splitters on the caller's behalf.
+_GO_BETWEENS = ("sklearn.", "joblib.")
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
 class PartitaError(Exception):
@@ -107,13 +112,30 @@ def with_context(error: Exception, context: str) -> Exception:
 
 def warn(message: str) -> None:
     """Warns at the caller's own line, however deep in this package the cause lies."""
+    if (held := _held.get()) is not None:
+        held.append(message)
+        return
     package = os.path.dirname(__file__) + os.sep
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(package):
+    while frame is not None and (
+        frame.f_code.co_filename.startswith(package)
+        or str(frame.f_globals.get("__name__")).startswith(_GO_BETWEENS)
+    ):
         frame = frame.f_back
         level += 1
     warnings.warn(message, UserWarning, stacklevel=level)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Keeps the messages of `warn`, for a worker to hand back to the caller."""
+    messages: list[str] = []
+    token = _held.set(messages)
+    try:
+        yield messages
+    finally:
+        _held.reset(token)
 
 
 @contextmanager

@@ -6,8 +6,9 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Executor, Future
 from itertools import count, islice
-from typing import Any
+from typing import Any, NamedTuple
 
+from .._errors import held_warnings, warn
 from .._executors import abandon, check_executor, error_of, has_ended, submit
 from .._runtime import Run, check_seed
 from .chunks import Outcome, holds_arguments, local_outcomes
@@ -20,16 +21,24 @@ _UNDER_WAY = 1024
 _READ_AHEAD = 32
 
 
+class _Solved(NamedTuple):
+    outcomes: list[Outcome]
+    #: A warning on a worker would not reach the caller.
+    warnings: list[str]
+
+
 def _solve_chunk(
     function: object,
     problems: list[Any],
     options: dict[str, Any],
     continue_on_error: bool,
     n_jobs: int,
-) -> list[Outcome]:
-    return local_outcomes(
-        find_solver(function), problems, options, continue_on_error, Run(n_jobs, False), None
-    )
+) -> _Solved:
+    with held_warnings() as messages:
+        outcomes = local_outcomes(
+            find_solver(function), problems, options, continue_on_error, Run(n_jobs, False), None
+        )
+    return _Solved(outcomes, list(dict.fromkeys(messages)))
 
 
 class ExecutorBatch:
@@ -51,7 +60,7 @@ class ExecutorBatch:
     def outcomes(self, problems: Iterable[Any], run: Run, total: int | None) -> list[Outcome]:
         chunks = self._chunks(iter(problems), total)
         outcomes = list[Outcome]()
-        pending: deque[tuple[list[Any], Future[list[Outcome]]]] = deque()
+        pending: deque[tuple[list[Any], Future[_Solved]]] = deque()
 
         def report() -> None:
             if run.reporter is not None:
@@ -89,7 +98,7 @@ class ExecutorBatch:
             return dict(own) if own is problem else problem
         return {**own, "random_state": state}
 
-    def _submit(self, chunk: list[Any]) -> Future[list[Outcome]]:
+    def _submit(self, chunk: list[Any]) -> Future[_Solved]:
         return submit(
             self._executor,
             _solve_chunk,
@@ -101,11 +110,14 @@ class ExecutorBatch:
         )
 
     def _collect(
-        self, chunk: list[Any], future: Future[list[Outcome]], report: Callable[[], None]
+        self, chunk: list[Any], future: Future[_Solved], report: Callable[[], None]
     ) -> list[Outcome]:
         error = self._wait(future, report)
         if error is None or not isinstance(error, Exception):
-            return future.result()
+            solved = future.result()
+            for message in solved.warnings:
+                warn(message)
+            return solved.outcomes
         # To submit the problems again would undo a cancellation.
         if len(chunk) == 1 or isinstance(error, CancelledError):
             return [error] * (len(chunk) if self._continue_on_error else 1)
@@ -117,9 +129,7 @@ class ExecutorBatch:
                 break
         return outcomes
 
-    def _wait(
-        self, future: Future[list[Outcome]], report: Callable[[], None]
-    ) -> BaseException | None:
+    def _wait(self, future: Future[_Solved], report: Callable[[], None]) -> BaseException | None:
         """Waits until the future ends, and gives its exception if it has one."""
         try:
             while True:

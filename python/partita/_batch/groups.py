@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._errors import InputError, PartitaError
-from .._inputs.places import is_longitude_first, is_spherical
+from .._inputs.fingerprints import SparseBits
+from .._inputs.places import is_longitude_first, is_spherical, warn_of_x_first
 from .._inputs.precomputed import is_precomputed
 from .._inputs.scale import measures_differences
 from .._inputs.table import Table
@@ -65,6 +66,7 @@ class Grouped:
         solver = self._solver
         names = self._table.names(columns)
         metric = self._options.get("metric", "euclidean")
+        warn_of_x_first(names, metric)
         if is_spherical(metric) and is_longitude_first(names):
             names.reverse()
         if not names or (len(names) > 1 and solver.data_name != "X"):
@@ -122,6 +124,7 @@ class Grouped:
         return (
             self._solver.name in _GROUPED_IN_CORE
             and self._executor is None
+            and not isinstance(self.data, SparseBits)
             and len(self._table.starts) > 2
             and type(options.get("random_state", 0)) is int
             and not is_precomputed(options.get("metric"))

@@ -37,7 +37,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             begin_loading(arguments.pairs)
         with requires_extra("cli", "the command"):
             from ._command import run
-        run(arguments)
+        from ._warnings import printed_warnings
+
+        with printed_warnings():
+            run(arguments)
         if argv is None:
             # Spares the collection at exit.
             gc.freeze()

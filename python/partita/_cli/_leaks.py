@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from argparse import Namespace
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from .._errors import InputError
+from .._inputs.limits import warn_of_limits_under
 from .._inputs.table import Table
 from .._progress import Progress
 from ._leakage import Leakage, percent
@@ -33,6 +35,8 @@ def leaks(
     below = None
     if arguments.leak_below is not None:
         below = unit.in_ticks(unit.limit(arguments.leak_below, "--leak-below"))
+        n_columns = math.prod(getattr(measure.parts[0], "shape", ())[1:])
+        warn_of_limits_under(measure.metric or "", n_columns, {"leak_below": below})
     cells = selection.frame[selection.labels["folds"]]
     cells = cells.fill_nan(None) if cells.dtype.is_float() else cells
     names = [str(name) for name in cells.drop_nulls().unique().sort()]

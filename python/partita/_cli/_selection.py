@@ -13,6 +13,7 @@ import polars as pl
 
 from .._errors import InputError
 from .._inputs.places import is_spherical, place_columns
+from ._misreads import check_measured
 from ._numbers import is_numeric, read_numbers
 from ._sheet import Sheet, folded, is_placeholder, is_value
 from ._times import duration, is_temporal, read_times
@@ -66,6 +67,8 @@ def select(sheet: Sheet, arguments: Namespace) -> Selection:
     if is_spherical(arguments.metric):
         places = place_columns([sheet.names[at] for at in columns], arguments.columns is None)
         columns = [columns[at] for at in places]
+    sheet.ensure_computed([*columns, *weights, *by, *ids, *labels.values()])
+    check_measured(sheet, columns, arguments)
     names = {
         index: sheet.names[index].strip() for index in [*columns, *weights, *by, *labels.values()]
     }

@@ -24,6 +24,7 @@ from .columns import (
     native,
     read_column,
 )
+from .geometries import GEOMETRY_ADVICE, is_geometry
 
 #: Every integer up to this magnitude is a float64.
 EXACT_INTEGERS = 2**53
@@ -189,6 +190,8 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
         advice = (
             "drop the times, or convert them to numbers in a unit that suits the other values"
             if isinstance(entries[index], TIMES)
+            else GEOMETRY_ADVICE
+            if is_geometry(entries[index])
             else "drop that row or column, or fill in a number"
         )
         advice += _TEXT_ADVICE * (name == "X" and isinstance(entries[index], str))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -13,7 +12,8 @@ from .. import _core
 from .._errors import InputError
 from .._stored import Stored
 from .arrays import count, is_sequence, real_array
-from .vectors import read_rows
+from .pickles import ensure_not_pickled
+from .vectors import holds_rdkit_vectors, read_rows
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -37,7 +37,8 @@ class Bits(Stored):
     Raises
     ------
     InputError
-        If ``packed`` does not hold unsigned integers, or has a bit set beyond ``n_bits``.
+        If ``packed`` does not hold unsigned integers, or has a bit set beyond ``n_bits``; or if its
+        rows are pickles, such as those of RDKit's ``ToBinary``.
 
     See Also
     --------
@@ -100,7 +101,15 @@ class Bits(Stored):
 
 def _words(packed: Any) -> NDArray[Any]:
     """Unsigned words, in rows."""
+    # Rows of several lengths would be refused for that, which hides the cause.
+    if is_sequence(packed):
+        ensure_not_pickled(packed, "packed")
     words = read_rows(packed, "packed")
+    if holds_rdkit_vectors(words):
+        raise InputError("packed holds RDKit's bit vectors; pass them as X directly, without Bits")
+    if words.ndim:
+        is_bytes = words.dtype.kind in "SUO" and words.shape[1:] == (1,)
+        ensure_not_pickled(words[:, 0] if is_bytes else words, "packed")
     is_list = is_sequence(packed) and words.ndim == 1
     if words.ndim == 1 and words.dtype.kind in "SO" and len(words):
         # An array of NumPy's bytes hides their trailing zeros.
@@ -108,7 +117,7 @@ def _words(packed: Any) -> NDArray[Any]:
         if words.dtype.kind == "S" and not is_list:
             words = np.ascontiguousarray(words).view(np.uint8).reshape(len(words), -1)
         elif all(isinstance(entry, bytes) for entry in entries):
-            _ensure_one_length(list(map(len, entries)), "packed", "bytes")
+            ensure_one_length(list(map(len, entries)), "packed", "bytes")
             words = np.frombuffer(b"".join(entries), np.uint8).reshape(len(entries), -1)
     if words.dtype.kind == "O" or (is_list and words.dtype.kind == "i"):
         words = real_array(words, "packed")
@@ -148,33 +157,10 @@ def _ensure_zero_padding(words: NDArray[Any], n_bits: int) -> None:
         )
 
 
-def _ensure_one_length(lengths: list[int], name: str, unit: str) -> None:
+def ensure_one_length(lengths: list[int], name: str, unit: str) -> None:
     if len(set(lengths)) > 1:
         row = next(row for row, length in enumerate(lengths) if length != lengths[0])
         raise InputError(
             f"{name} has {lengths[row]} {unit} at row {row}, but {lengths[0]} at row 0; all rows "
             "need the same length"
         )
-
-
-def from_rdkit(vectors: NDArray[Any], name: str) -> Bits:
-    """RDKit's bit vectors, read in bulk. NumPy would ask for each bit in a call of its own."""
-    kinds = sys.modules["rdkit.DataStructs.cDataStructs"]
-    for row, vector in enumerate(vectors):
-        if not isinstance(vector, kinds.ExplicitBitVect | kinds.SparseBitVect):
-            raise InputError(
-                f"{name} holds a {type(vector).__name__} at row {row}, among RDKit's bit vectors; "
-                "drop that row"
-            )
-    lengths = [vector.GetNumBits() for vector in vectors]
-    _ensure_one_length(lengths, name, "bits")
-    width = -(-lengths[0] // 8)
-    _core.ensure_memory(
-        2 * len(vectors) * width,
-        f"bit vectors of {lengths[0]} bits (FoldFingerprint shortens them)",
-    )
-    data = b"".join(map(kinds.BitVectToBinaryText, vectors))
-    # RDKit fills each byte from its lowest bit.
-    reversed_bytes = np.packbits(_unpacked(np.arange(256, dtype=np.uint8)[:, None])[:, ::-1])
-    packed = np.frombuffer(data.translate(reversed_bytes.tobytes()), np.uint8)
-    return Bits(packed.reshape(len(vectors), width), lengths[0])

@@ -21,11 +21,12 @@ from .arrays import (
     position,
     real_array,
 )
-from .bits import Bits, from_rdkit
+from .bits import Bits
 from .callables import condensed_distances, finite_rows, objects_in
 from .columns import column_names
+from .fingerprints import SparseBits, from_rdkit
 from .graph import Graph
-from .places import is_longitude_first, is_spherical
+from .places import is_longitude_first, is_spherical, warn_of_x_first
 from .precomputed import check_precomputed, is_precomputed, matrix_space
 from .sparse import canonical_rows, dense_rows
 from .vectors import holds_rdkit_vectors, read_rows
@@ -73,6 +74,10 @@ def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
     rows = read_features(X)
     if isinstance(rows, Bits) and isinstance(metric, str) and metric in _OF_BITS:
         return _bit_rows(rows, metric)
+    if isinstance(rows, SparseBits) and isinstance(metric, str):
+        starts, positions = rows.compressed()
+        return _sparse_space(starts, positions, np.ones(len(positions)), rows.n_bits, metric)
+    warn_of_x_first(column_names(X), metric)
     array = _coordinates(latitude_first(np.asarray(rows), X, metric), metric)
     if array.ndim not in (1, 2):
         raise InputError(f"X must have shape (rows, columns) or (rows,), not {array.shape}")
@@ -95,9 +100,9 @@ def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
     }
 
 
-def read_features(X: Any, name: str = "X") -> _Array | Bits:
-    """Dense rows as an array, or as bits if they are packed."""
-    if isinstance(X, Bits):
+def read_features(X: Any, name: str = "X") -> _Array | Bits | SparseBits:
+    """Dense rows as an array, or as bits if they are packed or are fingerprints."""
+    if isinstance(X, Bits | SparseBits):
         return X
     rows = read_rows(X, name)
     return from_rdkit(rows, name) if holds_rdkit_vectors(rows) else rows
@@ -186,12 +191,18 @@ def _sparse_rows(X: Any, metric: str) -> Space:
         raise InputError(f"X has {X.shape[1]} columns, more than 2**32; drop the unused ones")
     rows = canonical_rows(X, "X")
     stored = slice(rows.nnz)
+    return _sparse_space(rows.indptr, rows.indices[stored], rows.data[stored], X.shape[1], metric)
+
+
+def _sparse_space(
+    starts: _Array, columns: _Array, numbers: _Array, n_columns: int, metric: str
+) -> Space:
     return {
         "kind": "sparse",
-        "starts": flat(rows.indptr, np.int64),
-        "columns": flat(rows.indices[stored], np.uint32),
-        "numbers": core_floats(rows.data[stored], "X"),
-        "n_columns": X.shape[1],
+        "starts": flat(starts, np.int64),
+        "columns": flat(columns, np.uint32),
+        "numbers": core_floats(numbers, "X"),
+        "n_columns": n_columns,
         "metric": metric,
     }
 

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from .._errors import InputError, PartitaError, with_context
 from .arrays import TIMES, is_real
-from .bits import from_rdkit
 from .callables import objects_in
 from .columns import NullError, is_column, read_column
+from .fingerprints import from_rdkit
+from .geometries import GEOMETRY_ADVICE, is_geometry
 from .keys import first_rows
 from .labels import label_array
 from .scale import Decimals
@@ -92,6 +93,8 @@ class Table:
         is_object = array.dtype.kind == "O" and array.ndim == 1
         if is_object and all(is_real(entry) or isinstance(entry, TIMES) for entry in array[:1]):
             array = value_array(array, f"column {name!r}")
+        if is_object and any(map(is_geometry, array[:1])):
+            raise InputError(f"column {name!r} holds geometries, not numbers; {GEOMETRY_ADVICE}")
         if array.ndim != 1 or array.dtype.kind not in ("biuf" if is_weight else "biufmM"):
             wanted = "numbers" if is_weight else "numbers or times"
             own = self._series(name).to_native()

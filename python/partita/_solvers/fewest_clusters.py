@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
 from .._inputs.arrays import EXACT_INTEGERS, amount, check_flag
+from .._inputs.limits import warn_of_limits
 from .._inputs.scale import Decimals, Scale, measures_differences, read_exactly, scaled
 from .._inputs.sizes import check_common_bounds, check_weights
 from .._inputs.space import Metric, check_space
@@ -104,6 +105,11 @@ def fewest_clusters(
     MemoryError
         If the work would not fit in memory.
 
+    Warns
+    -----
+    UserWarning
+        If a finite ``max_diameter`` is beyond the greatest distance that the metric has.
+
     See Also
     --------
     min_diameter : Clusters of least diameter, for a given count.
@@ -168,9 +174,11 @@ def prepare(
         limit = amount(limit, "max_diameter")
         # An integer may round upwards, which would let a pair through that is too far apart.
         rounded_down = float(limit) if float(limit) <= limit else math.nextafter(float(limit), 0)
+        space = check_space(X, metric, reporter)
+        warn_of_limits(space, max_diameter=limit)
         return {
             "solver": "fewest_clusters",
-            "data": check_space(X, metric, reporter),
+            "data": space,
             "max_diameter": rounded_down,
             "weights": weights,
             "bounds": bounds,

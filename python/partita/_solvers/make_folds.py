@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._errors import InputError, warn
 from .._inputs.arrays import amount, as_array, check_flag, count, is_real
 from .._inputs.labels import check_classes, check_column_of_labels
+from .._inputs.limits import warn_of_limits
 from .._inputs.scale import Scale, in_steps, scaled
 from .._inputs.sizes import check_weights
 from .._inputs.space import Metric, check_space, rows_of
@@ -190,6 +191,7 @@ def prepare(
     def describe(X: Any, reporter: Reporter | None) -> Problem:
         X, scale = in_steps(X, metric)
         space = check_space(X, metric, reporter)
+        warn_of_limits(space, min_split=min_split, leak_below=leak_below)
         rows = rows_of(space)
         for name, labels in (("groups", groups), ("stratify", classes)):
             if labels is not None and len(labels) != rows:

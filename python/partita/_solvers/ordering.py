@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import InputError
 from .._inputs.arrays import check_name, is_sparse
+from .._inputs.fingerprints import SparseBits
 from .._inputs.graph import Graph
 from .._inputs.hypergraph import Hypergraph
 from .._inputs.scale import in_steps
@@ -133,5 +134,8 @@ def ordering(
             )
         if method in ("sierpinski", "pca") and is_named(metric, "hamming", "jaccard", "tanimoto"):
             metric = "euclidean"
-        space = check_complete_space(in_steps(X, metric)[0], metric, run.reporter)
+        X = in_steps(X, metric)[0]
+        if isinstance(X, SparseBits) and method.startswith(("sierpinski", "pca")):
+            X = np.asarray(X)
+        space = check_complete_space(X, metric, run.reporter)
         return _core.ordering(space, method, run.settings())

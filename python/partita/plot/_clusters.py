@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 from .._errors import InputError
 from .._inputs.arrays import is_sparse
 from .._inputs.callables import objects_in
+from .._inputs.columns import column_names
 from .._inputs.graph import Graph
-from .._inputs.places import is_spherical
+from .._inputs.places import is_spherical, warn_of_x_first
 from .._inputs.precomputed import is_precomputed
 from .._inputs.scale import read_exactly
 from .._inputs.space import Metric, latitude_first
@@ -72,6 +73,7 @@ def clusters(
     ensure_match(np.shape(points)[:1], result, "X")
     pair = marked_pair(X, points, result, metric)
     metric = metric if pair is None else pair.metric
+    warn_of_x_first(column_names(X), metric)
     ax = titled_axes(ax, result)
     array = np.asarray(points)
     array = value_array(array, "X") if array.dtype.kind == "O" and array.ndim == 1 else array

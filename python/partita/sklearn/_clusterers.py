@@ -13,7 +13,10 @@ from .._errors import InputError, with_context
 from .._inputs.arrays import is_sparse
 from .._inputs.bits import Bits
 from .._inputs.callables import objects_in
+from .._inputs.columns import column_names
+from .._inputs.fingerprints import SparseBits
 from .._inputs.graph import Graph
+from .._inputs.places import warn_of_x_first
 from .._inputs.precomputed import is_precomputed
 from .._inputs.space import Metric, is_named, latitude_first, read_features
 from .._progress import Progress
@@ -95,7 +98,7 @@ class _Clusterer(ClusterMixin, BaseEstimator):
         if callable(self.metric) and (objects := objects_in(X)):
             return objects
         rows = X if is_sparse(X) else read_features(X)
-        if isinstance(rows, Bits):
+        if isinstance(rows, Bits | SparseBits):
             self.n_features_in_ = rows.n_bits
             return rows
         if is_precomputed(self.metric) and rows.ndim == 1:
@@ -103,6 +106,7 @@ class _Clusterer(ClusterMixin, BaseEstimator):
         features = check_features(self, X, reset=True, accept_sparse=True, rows=rows)
         if features.shape[0] == 1 and self.get_params()["n_clusters"] != 1:
             raise InputError("X has 1 sample, too few for two clusters")
+        warn_of_x_first(column_names(X), self.metric)
         return latitude_first(features, X, self.metric)
 
     def _is_positive_only(self) -> bool:

@@ -12,6 +12,7 @@ from sklearn.utils.validation import check_array, validate_data
 
 from .._errors import InputError
 from .._inputs.arrays import TIMES, as_array, is_sparse
+from .._inputs.geometries import GEOMETRY_ADVICE, is_geometry
 from .._inputs.values import value_array
 
 
@@ -42,6 +43,8 @@ def check_features(
     features = rows if rows is not None else X if is_sparse(X) else as_array(X, "X")
     if features.dtype.kind == "O" and _holds(features, TIMES):
         features = value_array(features, "X")
+    if features.dtype.kind == "O" and any(map(is_geometry, features[:1].flat)):
+        raise InputTypeError(f"X holds geometries, not numbers; {GEOMETRY_ADVICE}")
     with as_input_error("X"):
         # A change of columns is the likelier cause, so it is reported before any value.
         if features.ndim == 2:
