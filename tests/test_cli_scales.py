@@ -143,7 +143,7 @@ def test_every_limit_is_checked_even_if_the_solver_fails(file, command, status):
     given = [file(TABLE), "--pairs", file(hits(0.9, 0.8), "hits.tsv"), "--id", "name"]
     done = invoke(name, *given, "--similarity", 1, *flags, 70)
     assert done.status == status
-    assert done.err.endswith(f"pass {flags[-1]} 0.7.\n")
+    assert done.err.splitlines()[-2 if status else -1].endswith(f"pass {flags[-1]} 0.7.")
 
 
 SQUARE = ",a,b,c\na,{0},{1},{2}\nb,{1},{0},{2}\nc,{2},{2},{0}\n"

@@ -51,7 +51,7 @@ def run(arguments: Namespace) -> None:
     try:
         outcome = _outcome(sheet, table, selection, measured, arguments)
     except PartitaError as error:
-        raise type(error)("\n".join([in_flags(str(error)), *measured.warnings])) from error
+        raise type(error)(in_flags(str(error))) from error
     outputs: list[tuple[Path | None, Iterable[bytes]]] = []
     if arguments.plot is not None:
         picture = _picture.drawn(outcome, measured, selection.columns, arguments)
@@ -65,8 +65,7 @@ def run(arguments: Namespace) -> None:
     for path, data in outputs:
         _files.write(path, data)
     lines = sheet.notes + outcome.summary + [_LISTED_ONLY] * measured.is_listed
-    # Warnings come last, so that no figure after them reads as an all-clear.
-    print(*lines, *measured.warnings, sep="\n", file=sys.stderr)
+    print(*lines, sep="\n", file=sys.stderr)
 
 
 def _read(arguments: Namespace) -> Sheet:

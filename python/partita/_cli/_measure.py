@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -35,8 +34,6 @@ class Measure(NamedTuple):
     source: str
     #: Whether pairs may be missing, so that no guarantee covers them.
     is_listed: bool = False
-    #: On given distances that are probably misread.
-    warnings: Sequence[str] = ()
 
 
 def measure(sheet: Sheet, selection: Selection, table: Table, arguments: Namespace) -> Measure:
@@ -44,24 +41,24 @@ def measure(sheet: Sheet, selection: Selection, table: Table, arguments: Namespa
     order = np.arange(len(sheet.lines)) if table.order is None else table.order
     similar = "" if arguments.similarity is None else f"{arguments.similarity} minus "
     if arguments.pairs is not None:
-        graph, source, warnings = read_pairs(sheet, selection.id_column, arguments)
+        graph, source = read_pairs(sheet, selection.id_column, arguments)
         parts: list[Any] = [graph] if len(spans) == 1 else _subgraphs(graph, order, table.starts)
         if arguments.command != "min-diameter":
-            return Measure(parts, "precomputed", Unit(), similar + source, True, warnings)
+            return Measure(parts, "precomputed", Unit(), similar + source, True)
         parts = [
             as_condensed(part, sheet, order[start:end])
             for part, (start, end) in zip(parts, spans, strict=True)
         ]
-        return Measure(parts, "precomputed", Unit(), similar + source, False, warnings)
+        return Measure(parts, "precomputed", Unit(), similar + source)
     if arguments.metric == "precomputed":
-        matrix, warnings = read_square(sheet, selection.taken, arguments)
+        matrix = read_square(sheet, selection.taken, arguments)
         parts = [
             matrix if len(spans) == 1 else taken(matrix, order[start:end], "precomputed")
             for start, end in spans
         ]
         source = f"{similar}the table's {'similarities' if similar else 'distances'}"
         is_listed = isinstance(sheet, Square) and sheet.has_gaps
-        return Measure(parts, "precomputed", Unit(), source, is_listed, warnings)
+        return Measure(parts, "precomputed", Unit(), source, is_listed)
     unit = Unit.of_column(selection.frame[selection.columns[0]].dtype, arguments.metric)
     X = _bits(selection, table) if arguments.bits else table.matrix(selection.columns)
     is_line = arguments.metric is None or measures_differences(arguments.metric)

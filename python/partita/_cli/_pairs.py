@@ -16,7 +16,7 @@ from .._errors import InputError
 from .._inputs.graph import Graph
 from ._contradictions import ensure_consistent
 from ._distances import read_values
-from ._doubts import doubts
+from ._doubts import warn_of_doubts
 from ._given import Given
 from ._names import Rows, complete, exact_rows, row_names
 from ._pair_file import could_be_title, read_pair_file
@@ -29,7 +29,6 @@ class Pairs(NamedTuple):
     graph: Graph
     #: The words for them in the summary.
     source: str
-    warnings: list[str]
 
 
 def read_pairs(rows: Sheet, id_column: int, arguments: Namespace) -> Pairs:
@@ -71,7 +70,7 @@ def _read_pairs(
         message = str(error).partition("; if this line is the header")[0]
         raise InputError(f"{source}: " + _OWN_FLAGS.sub(r"--pair-\1", message)) from error
     column = f"column {sheet.names[value].strip()} of {source}"
-    warnings = doubts(given, title, column, arguments)
+    warn_of_doubts(given, title, column, arguments)
     rows.notes += [f"{source}: " + _OWN_FLAGS.sub(r"--pair-\1", note) for note in sheet.notes]
     if (lone := lone_rows.result()) == len(names):
         rows.notes.append(_without_pairs(sheet, source, arguments))
@@ -80,7 +79,7 @@ def _read_pairs(
     graph = Graph._from_fields(
         edges=stacked.result(), weights=given.distances, n_vertices=len(names), directed=False
     )
-    return Pairs(graph, f"{column} ({counted(len(is_self), 'pair')})", warnings)
+    return Pairs(graph, f"{column} ({counted(len(is_self), 'pair')})")
 
 
 def _without_pairs(sheet: Sheet, source: str, arguments: Namespace) -> str:

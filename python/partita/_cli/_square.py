@@ -19,7 +19,7 @@ from . import _files, _text
 from ._arguments import NEW_COLUMNS
 from ._contradictions import ensure_consistent
 from ._distances import is_number, read_values
-from ._doubts import doubts
+from ._doubts import warn_of_doubts
 from ._given import Given
 from ._loading import load
 from ._numbers import is_numeric
@@ -115,10 +115,8 @@ class _Stacked(Sheet):
         return self.table.fault(self.columns[at], pl.Series(by_row[:, at]), complaint)
 
 
-def read_square(
-    sheet: Sheet, taken: list[int], arguments: Namespace
-) -> tuple[NDArray[Any], list[str]]:
-    """The distances in the order of the rows, and warnings. ``taken`` columns hold other things."""
+def read_square(sheet: Sheet, taken: list[int], arguments: Namespace) -> NDArray[Any]:
+    """The distances in the order of the rows. The ``taken`` columns hold other things."""
     columns = _columns(sheet, taken, arguments)
     count = len(columns)
     stacked = _Stacked(
@@ -148,12 +146,11 @@ def read_square(
     # Narrow floats are symmetric only up to their own rounding.
     checked = matrix.astype(np.float32) if stacked.cells[0].dtype == pl.Float32 else matrix
     _ensure_distances(sheet, columns, checked, arguments)
-    if not isinstance(sheet, Square):
-        return checked, doubts(given, "", "the table", arguments)
-    if not sheet.layout.has_diagonal:
+    if isinstance(sheet, Square) and not sheet.layout.has_diagonal:
         # A diagonal that was filled in says nothing about the scale.
         given = Given._make(field[~given.is_self] for field in given)
-    return checked, doubts(given, sheet.title, "the table", arguments)
+    warn_of_doubts(given, sheet.title if isinstance(sheet, Square) else "", "the table", arguments)
+    return checked
 
 
 def _ensure_distances(

@@ -1,4 +1,7 @@
-"""Warnings of the library and of the command, as the last lines of the summary."""
+"""Warnings of the library and of the command, as the last lines of the summary.
+
+They come last, so that no figure after them reads as an all-clear.
+"""
 
 from __future__ import annotations
 
