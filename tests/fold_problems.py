@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from conditions import Conditions
-from partita import Graph, make_folds
+from partita import Graph, InfeasibleError, SearchLimitError, make_folds
 from reference.distances import distance_matrix
 from reference.folds import FoldRules
 
@@ -44,6 +44,7 @@ def random_weights(rng, rows):
     """None, or whole, huge or fractional weights, maybe with zeros."""
     whole = rng.integers(rng.integers(2), pick(rng, [3, 10]), rows)
     kinds = [whole, whole, whole * 1.0, whole * 10**9 + whole[::-1], whole / 10, whole / 7.3]
+    kinds.append(whole + pick(rng, [10**12, 10**16, 10**18]))
     return pick(rng, kinds).tolist() if rng.random() < 0.5 else None
 
 
@@ -118,7 +119,32 @@ def checked_folds(arguments, matrix, under=DEFAULT):
         assert result.bound <= result.objective == pytest.approx(dropped, rel=1e-12, abs=0)
     assert result.optimal == (result.objective == result.bound)
 
-    classes = np.zeros(len(labels)) if rules.stratify is None else np.array(rules.stratify)
-    assert len(seen) == any(set(classes[rows]) != set(classes) for rows in folds)
-    assert all("class_balance" in str(warning.message) for warning in seen)
+    _check_warnings([str(warning.message) for warning in seen], rules, folds)
     return result
+
+
+def outcome(arguments, matrix, under):
+    try:
+        return checked_folds(arguments, matrix, under)
+    except (InfeasibleError, SearchLimitError) as error:
+        return error
+
+
+def _check_warnings(messages, rules, folds):
+    kept = [row for rows in folds for row in rows]
+    loses_much = 4 * len(kept) < 3 * len(rules.sizes)
+    loss = 4 * rules.dropped_weight(folds) - sum(rules.sizes)
+    about_loss = [message for message in messages if "dropped, so a score" in message]
+    # Floats cannot tell a quarter of the weight from a hair more.
+    if loses_much or abs(loss) > sum(rules.sizes) / 10**9:
+        assert len(about_loss) == (loses_much or loss > 0)
+    about_classes = [message for message in messages if message not in about_loss]
+    assert all(message.startswith("fold ") for message in about_classes)
+    classes = [0] * len(rules.sizes) if rules.stratify is None else list(rules.stratify)
+    counts = np.array(
+        [[sum(classes[row] == kind for row in rows) for rows in folds] for kind in set(classes)]
+    )
+    if (counts == 0).any():
+        assert len(about_classes) == 1
+    elif rules.stratify is None or (2 * counts.max(axis=1) <= counts.sum(axis=1)).all():
+        assert not about_classes

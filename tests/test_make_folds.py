@@ -8,18 +8,11 @@ from hypothesis import given
 
 from checks import fewer, remedy
 from conditions import Conditions, conditions, generators, lowerings, stops
-from fold_problems import checked_folds, pick, random_problem, rules_of
+from fold_problems import checked_folds, outcome, pick, random_problem, rules_of
 from partita import Graph, InfeasibleError, SearchLimitError, make_folds
 from reference.distances import distance_matrix
 
 either_problem = pytest.mark.parametrize("drops", [False, True], ids=["split", "dropping"])
-
-
-def outcome(arguments, matrix, under):
-    try:
-        return checked_folds(arguments, matrix, under)
-    except (InfeasibleError, SearchLimitError) as error:
-        return error
 
 
 def assert_advice_works(error, arguments, matrix, may_stop):
@@ -160,6 +153,7 @@ def test_rows_too_crowded_to_list_their_pairs_keep_the_limit():
 
 @pytest.mark.parametrize("metric", ["cosine", "correlation", "jaccard", "great_circle"])
 @pytest.mark.parametrize("quantile", [None, 0.25])
+@pytest.mark.filterwarnings("ignore:.* dropped, so a score")
 def test_metrics_that_round(metric, quantile):
     rng = np.random.default_rng(1)
     X = rng.random((7, 30)) < 0.4 if metric == "jaccard" else rng.uniform(-80, 80, (7, 4))

@@ -160,5 +160,51 @@ def test_another_seed_changes_the_first_fold_even_where_all_are_forced():
 def test_rows_around_one_large_block_join_it_as_far_as_the_sizes_allow():
     rng = np.random.default_rng(0)
     X = np.repeat(rng.normal(size=(200, 20)), 2, axis=0) + rng.normal(size=(400, 20)) * 0.01
-    assert make_folds(X, [3, 1], refine=False).sizes.tolist() == [302, 98]
-    assert make_folds(X, [3, 1]).sizes.tolist() == [304, 96]
+    plain, refined = (make_folds(X, [3, 1], refine=refine) for refine in (False, True))
+    # The rows come in twins, so 96 is the least size that the smaller fold can have.
+    assert plain.sizes[1] > refined.sizes[1] == 96
+
+
+def leaking(matrix, labels, below):
+    is_kept = labels >= 0
+    is_across = (labels[:, None] != labels) & is_kept & is_kept[:, None]
+    return int((is_across & (matrix < below)).any(axis=1).sum())
+
+
+@pytest.mark.parametrize("drops", [False, True], ids=["split", "dropping"])
+@given(rng=generators, lowering=lowerings)
+def test_leak_below_never_leaks_more_than_the_call_without_it(drops, rng, lowering):
+    arguments, matrix = random_problem(rng, int(2 ** rng.uniform(3, 7)), drops)
+    below = arguments.pop("leak_below", None) or float(np.quantile(matrix[matrix < np.inf], 0.2))
+    arguments["refine"] = True
+    under = Conditions(work=int(2 ** rng.uniform(14, 23)), lowering=lowering)
+    try:
+        plain = checked_folds(arguments, matrix, under)
+    except (InfeasibleError, SearchLimitError):
+        with pytest.raises((InfeasibleError, SearchLimitError)):
+            checked_folds(arguments | {"leak_below": below}, matrix, under)
+        return
+    aimed = checked_folds(arguments | {"leak_below": below}, matrix, under)
+    assert leaking(matrix, aimed.labels, below) <= leaking(matrix, plain.labels, below)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_refinement_finds_the_families_within_many_classes(seed):
+    """Each class has five families, so no row leaks if each fold gets one of them."""
+    rng = np.random.default_rng(seed)
+    classes, families = np.divmod(np.arange(40 * 5 * 6) // 6, 5)
+    X = (
+        rng.normal(size=(len(classes), 6)) / 10
+        + np.c_[100 * classes, 5 * families, [[0] * 4] * 1200]
+    )
+    options = {"stratify": classes, "class_balance": 0.2, "min_split": 0, "random_state": seed}
+    for leak_below in (None, 1):
+        folds = Conditions(work=10**8).solve(make_folds, X, leak_below=leak_below, **options)
+        assert np.mean(nearest_outside(X, folds) < 1) <= (0.1 if leak_below else 0.3)
+
+
+def test_leaks_are_lowered_among_many_copies():
+    stations = np.c_[np.arange(20) // 4 * 10 + np.arange(20) % 4, np.arange(20) % 2]
+    X = np.random.default_rng(0).permutation(np.repeat(stations, 400, axis=0))
+    folds = Conditions(work=10**8).solve(make_folds, X, min_split=0, leak_below=5)
+    assert folds.split > 5

@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from itertools import permutations
+from itertools import combinations, permutations
+from operator import le
 
 from .partitions import TOLERANCE, set_partitions
 from .separation import split_of
@@ -90,3 +91,26 @@ class FoldRules:
 
     def _orders(self, folds):
         return [folds] if len(set(self.shares)) == 1 else permutations(folds)
+
+    def best_runs(self, values):
+        """The fewest rows to drop so that each fold lies in a stretch of the ``values`` of its own.
+
+        It serves rows that weigh 1 and have no groups or classes. None if no such folds are valid.
+        """
+        ordered, count = sorted(values), len(self.shares)
+        stretches = set()
+        for lasts in combinations(sorted(set(values)), count - 1):
+            firsts = [ordered[0], *(last + self.min_split for last in lasts)]
+            ends = zip(firsts, [*lasts, ordered[-1]], strict=True)
+            stretches.add(tuple(sum(a <= value <= b for value in values) for a, b in ends))
+        for kept in range(len(values), count - 1, -1):
+            for shares in set(permutations(self.shares)):
+                windows = [window(kept, share, self.balance, True) for share in shares]
+                lows = [max(low, 1) for low, _ in windows]
+                for sizes in stretches:
+                    highs = [
+                        min(size, high) for size, (_, high) in zip(sizes, windows, strict=True)
+                    ]
+                    if all(map(le, lows, highs)) and sum(lows) <= kept <= sum(highs):
+                        return len(values) - kept
+        return None

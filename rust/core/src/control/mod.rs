@@ -155,6 +155,11 @@ impl<'a> Control<'a> {
         self.limit
     }
 
+    /// Whether a search may stop only at a proof.
+    pub(crate) fn needs_proof(&self) -> bool {
+        matches!(self.limit, Limit::Proof)
+    }
+
     pub(crate) fn seed(&self) -> u64 {
         self.seed
     }

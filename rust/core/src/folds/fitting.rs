@@ -11,34 +11,57 @@ use crate::control::{Budget, Stoppable};
 use crate::error::Result;
 use crate::max_split::refinement::fills_all;
 use crate::packing::{Items, Verdict, fit_exactly};
-use crate::partitioning::{Demands, Limits, Loads, deal, even_by_swaps};
+use crate::partitioning::{Demands, Limits, Loads, deal, repair};
 use crate::sizes::{Size, Window};
 
 /// Each block's fold, where no fold is empty. The quick tests run even on a spent budget.
 pub(super) fn fit(demands: &Demands, limits: &Limits, budget: &mut Budget) -> Result<Verdict> {
+    let sizes: Vec<(Size, u32)> = demands.sizes.iter().copied().zip(0..).collect();
     let totals = demands.totals();
-    let binds = |&measure: &usize| {
+    let binds = |measure: usize| {
         let mut windows = limits.windows[measure..].iter().step_by(limits.measures);
         windows.any(|window| window.min > 0 || window.max < totals[measure])
     };
-    let classes: Vec<usize> = (1..limits.measures).filter(binds).collect();
-    if classes.is_empty() {
-        return fit_measure(demands, limits, 0, budget);
+    if !(1..limits.measures).any(binds) {
+        return fit_measure(&sizes, limits, 0, budget);
     }
+    // The blocks that hold each class, and how many of it.
+    let mut holders = vec![Vec::new(); limits.measures];
+    for block in 0..demands.len() {
+        for &[measure, count] in demands.classes(block) {
+            holders[measure as usize].push(Size::from(count));
+        }
+    }
+    budget.charge(20 * holders.iter().map(Vec::len).sum::<usize>())?;
+    // The classes that may yet refute the packing. One of single rows fits any windows of its shares.
+    let mut open: Vec<usize> = (1..limits.measures)
+        .filter(|&measure| binds(measure) && holders[measure].iter().any(|&count| count > 1))
+        .collect();
     let rng = &mut budget.control.rng();
     let mut work = 0;
+    let mut by_size = None;
     loop {
-        let mut by_size = None;
-        for &measure in [0].iter().chain(&classes) {
-            let share = work / (1 + classes.len() as u64);
-            match budget.within(share, |budget| fit_measure(demands, limits, measure, budget))? {
+        let share = work / (1 + open.len() as u64);
+        if by_size.is_none() {
+            match budget.within(share, |budget| fit_measure(&sizes, limits, 0, budget))? {
                 Verdict::Impossible => return Ok(Verdict::Impossible),
-                Verdict::Fits(labels) if measure == 0 => by_size = Some(labels),
-                _ => {}
+                Verdict::Fits(labels) => by_size = Some(labels),
+                Verdict::Undecided => {}
             }
         }
-        if let Some(labels) = by_size
-            && let Some(labels) = repair(demands, limits, labels, work, rng, budget)?
+        for measure in std::mem::take(&mut open) {
+            // The blocks without this class can fill the folds that it leaves empty.
+            let others = (demands.len() - holders[measure].len()).min(limits.parts);
+            let counts = holders[measure].iter().copied().chain(std::iter::repeat_n(0, others));
+            let items: Vec<(Size, u32)> = counts.zip(0..).collect();
+            match budget.within(share, |budget| fit_measure(&items, limits, measure, budget))? {
+                Verdict::Impossible => return Ok(Verdict::Impossible),
+                Verdict::Undecided => open.push(measure),
+                Verdict::Fits(_) => {}
+            }
+        }
+        if let Some(labels) = &by_size
+            && let Some(labels) = repaired(demands, limits, labels, work, rng, budget)?
         {
             return Ok(Verdict::Fits(labels));
         }
@@ -51,51 +74,43 @@ pub(super) fn fit(demands: &Demands, limits: &Limits, budget: &mut Budget) -> Re
     }
 }
 
-/// The packing of one `measure`, without regard to the others.
+/// The packing of some `things`, each an amount of one `measure` and its position, without regard
+/// to the other measures.
 fn fit_measure(
-    demands: &Demands,
+    things: &[(Size, u32)],
     limits: &Limits,
     measure: usize,
     budget: &mut Budget,
 ) -> Result<Verdict> {
-    let amount = |block: usize| {
-        let mut amount = 0;
-        demands.each(block, |own, count| amount += if own == measure { count } else { 0 });
-        (amount, block as u32)
-    };
-    budget.charge(20 * demands.len())?;
-    let items = Items::new((0..demands.len()).map(amount), budget.control)?;
+    budget.charge(500 + 20 * things.len())?;
+    let items = Items::new(things.iter().copied(), budget.control)?;
     let windows: Vec<Window> =
         limits.windows[measure..].iter().step_by(limits.measures).copied().collect();
     Ok(fit_exactly(&items, &windows, budget)?.map(|folds| {
-        let mut labels = vec![0; demands.len()];
+        let mut labels = vec![0; things.len()];
         items.ids.iter().zip(folds).for_each(|(&block, fold)| labels[block as usize] = fold);
         labels
     }))
 }
 
-/// A valid packing, if dealing the blocks anew or swapping them from some `labels` finds one.
-fn repair(
+/// A valid packing, if repairing a new deal of the blocks or a packing `by_size` finds one.
+fn repaired(
     demands: &Demands,
     limits: &Limits,
-    labels: Vec<u32>,
+    by_size: &[u32],
     work: u64,
     rng: &mut Rng,
     budget: &mut Budget,
 ) -> Result<Option<Vec<u32>>> {
     let all: Vec<u32> = (0..demands.len() as u32).collect();
-    let mut dealt = labels.clone();
+    let mut dealt = by_size.to_vec();
     deal(demands, limits, &mut dealt, &all, rng, budget)?;
-    let work = (work / 2).min(budget.left()) + 2000 * demands.len() as u64;
-    let is_valid = |labels: &[u32]| {
-        Loads::new(demands, limits.parts, labels).violation(limits) == 0.0
-            && fills_all(labels, limits.parts)
-    };
-    for mut labels in [dealt, labels] {
-        if !is_valid(&labels) {
-            even_by_swaps(demands, limits, &mut labels, &all, work, rng, budget)?;
-        }
-        if is_valid(&labels) {
+    let least = tuning::REPAIR_WORK_PER_BLOCK * demands.len() as u64;
+    for mut labels in [dealt, by_size.to_vec()] {
+        let work = least + if budget.is_late() { 0 } else { work.min(budget.left()) };
+        if repair(demands, limits, &mut labels, work, rng, budget)?
+            && fills_all(&labels, limits.parts)
+        {
             return Ok(Some(labels));
         }
     }

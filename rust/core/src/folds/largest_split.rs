@@ -2,6 +2,7 @@
 
 use super::fitting::fit;
 use super::request::FoldProblem;
+use super::shares::Shares;
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result};
 use crate::graph::{Components, Edge};
@@ -40,33 +41,33 @@ pub(super) fn solve(
     };
     let mut levels = LevelSearch::new(&edges, highest, &fit_level);
     levels.run(budget)?;
-    let what = problem.shares.to_string();
-    let subject = if groups.count < groups.of_row.len() { "groups" } else { "rows" };
-    match (levels.bound(), levels.best) {
-        (Some(bound), Some(labels)) => Ok((groups.spread(&labels), bound)),
-        (None, _) => {
-            let largest = problem.weights.amount(demands.sizes.iter().copied().max().unwrap_or(0));
-            let unit = if problem.weights.are_ones() { "rows" } else { "in weight" };
-            let remedy = remedy(problem, &demands, &limits, control)?;
-            Err(Error::Infeasible(format!(
-                "the {subject}, of up to {largest} {unit}, do not fit {what}; {remedy} would work"
-            )))
-        }
-        (Some(_), None) => Err(Error::SearchLimit(format!(
-            "no way to fit the {subject} within {what} was found, and none was ruled out; raise \
-             time_limit, or pass {}",
-            remedy(problem, &demands, &limits, control)?
-        ))),
+    let bound = levels.bound();
+    if let (Some(bound), Some(labels)) = (bound, levels.best) {
+        return Ok((groups.spread(&labels), bound));
     }
+    let labels = dealt(&demands, &limits, control)?;
+    let loads = Loads::new(&demands, limits.parts, &labels);
+    if let Some(bound) = bound.filter(|_| loads.violation(&limits) == 0.0) {
+        return Ok((groups.spread(&labels), bound));
+    }
+    problem.ensure_measurable((0..limits.parts).map(|fold| limits.size_window(fold).max))?;
+    let (what, remedy) = (&problem.shares, remedy(&problem.shares, &loads, &limits));
+    let subject = if groups.count < groups.of_row.len() { "groups" } else { "rows" };
+    if bound.is_some() {
+        return Err(Error::SearchLimit(format!(
+            "no way to fit the {subject} within {what} was found, and none was ruled out; raise \
+             time_limit, or pass {remedy}"
+        )));
+    }
+    let largest = problem.weights.amount(demands.sizes.iter().copied().max().unwrap_or(0));
+    let unit = if problem.weights.are_ones() { "rows" } else { "in weight" };
+    Err(Error::Infeasible(format!(
+        "the {subject}, of up to {largest} {unit}, do not fit {what}; {remedy} would work"
+    )))
 }
 
-/// Tolerances that the groups meet when each, the largest first, joins the fold that lacks it most.
-fn remedy(
-    problem: &FoldProblem,
-    demands: &Demands,
-    limits: &Limits,
-    control: &Control,
-) -> Result<String> {
+/// The folds in which each group, the largest first, has joined the one that lacks it most.
+fn dealt(demands: &Demands, limits: &Limits, control: &Control) -> Result<Vec<u32>> {
     let mut largest_first: Vec<u32> = (0..demands.len() as u32).collect();
     largest_first.sort_by_key(|&group| std::cmp::Reverse(demands.sizes[group as usize]));
     // Each fold begins with one group, so that none stays empty.
@@ -80,16 +81,23 @@ fn remedy(
     let rest = &largest_first[limits.parts..];
     let budget = &mut Budget::unlimited(control);
     deal(demands, limits, &mut labels, rest, &mut control.rng(), budget)?;
-    let loads = Loads::new(demands, limits.parts, &labels);
-    let mut wider = problem.shares.clone();
+    Ok(labels)
+}
+
+/// The same `shares`, with tolerances that some `loads` meet.
+fn remedy(shares: &Shares, loads: &Loads, limits: &Limits) -> Shares {
+    let mut wider = shares.clone();
     for (index, (&load, &target)) in loads.amounts.iter().zip(&limits.targets).enumerate() {
         let stray = match &mut wider.class_balance {
             Some(class_balance) if index % limits.measures > 0 => class_balance,
             _ => &mut wider.balance,
         };
         if limits.windows[index].violation(load) > 0 {
-            *stray = stray.max((1000.0 * (real(load) - target).abs() / target).ceil() / 1000.0);
+            // Floats may put a huge load on the very edge of a window that it misses.
+            let margin = if real(load).max(target) > 1e12 { 1e-12 } else { 0.0 };
+            let needed = (real(load) - target).abs() / target + margin;
+            *stray = stray.max((1000.0 * needed).ceil() / 1000.0);
         }
     }
-    Ok(wider.to_string())
+    wider
 }

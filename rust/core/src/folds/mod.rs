@@ -16,13 +16,14 @@
 //! - `shares.rs` turns shares and tolerances into windows.
 //! - `largest_split.rs` solves the first problem, and `fitting.rs` packs its blocks into the folds.
 //! - `dropping/` solves the second.
-//! - `pairs.rs` lists the pairs under the thresholds.
-//! - `stratifying.rs` evens out the classes.
+//! - `cells.rs` lists the pairs under the thresholds.
+//! - `stratifying.rs` evens out the classes, and `leaks.rs` lowers the leaks.
 
+mod cells;
 mod dropping;
 mod fitting;
 mod largest_split;
-mod pairs;
+mod leaks;
 mod request;
 mod shares;
 mod stratifying;
@@ -33,15 +34,14 @@ pub use stratifying::balance_classes;
 
 use crate::control::{Budget, Control, Limit};
 use crate::error::Result;
-use crate::graph::Edge;
-use crate::max_split::refinement::{self, Blocks, Goal};
+use crate::max_split::refinement::{self, Blocks};
 use crate::max_split::{shorter_than, split_at, uncut_edges};
 use crate::mst::NearGraph;
 use crate::partition::{DROPPED, Partition};
 use crate::partitioning::Loads;
 use crate::sizes::{Amount, Size, Weights};
 use crate::space::Space;
-use pairs::LazyPairs;
+use cells::NearCells;
 use request::FoldProblem;
 
 /// What [`make_folds`] returns.
@@ -95,8 +95,7 @@ pub fn make_folds(
         control,
     )?;
     let leak_below = request.leak_below.filter(|_| request.refine);
-    let conflict_reach = request.min_split.unwrap_or(0.0) * tuning::REACH_BEYOND_MIN_SPLIT;
-    let mut close = LazyPairs::new(space, conflict_reach, request.reach());
+    let mut cells = NearCells::new(space, &near.tree, request.reach());
     let budget = &mut Budget::new(control);
     let refining_work = (budget.left() as f64 * (1.0 - tuning::DROPPING_SHARE)) as u64;
 
@@ -110,7 +109,7 @@ pub fn make_folds(
             let shares_time = leak_below.is_some() && budget.seconds_left().is_some();
             let share = if shares_time { tuning::DROPPING_SHARE } else { 1.0 };
             let (labels, bound) =
-                dropping::solve(&problem, &near.tree, min_split, &mut close, share, budget)?;
+                dropping::solve(&problem, &near.tree, min_split, &mut cells, share, budget)?;
             (labels, Bound::Dropped(bound))
         }
     };
@@ -120,9 +119,7 @@ pub fn make_folds(
         |labels: &[u32]| Ok(split_at(&near.tree, uncut_edges(&near.tree, labels, control)?));
     let kept_split = request.min_split.map_or_else(|| tree_split(&labels), Ok)?;
     let blocks = match has_dropped {
-        true => {
-            dropping::blocks(&problem, &labels, kept_split, close.conflicts(control)?, control)?
-        }
+        true => dropping::blocks(&problem, &labels, &near.tree, kept_split, &cells, control)?,
         false => Blocks::linked(
             labels.len(),
             [shorter_than(&near.tree, kept_split), &problem.group_links],
@@ -139,24 +136,30 @@ pub fn make_folds(
         labels = blocks.spread(&block_labels);
     }
     if request.refine {
-        let goal = match leak_below {
-            Some(distance) => Goal::Leaks(shorter_than(&close.all(control)?.pairs, distance)),
-            None => Goal::NearPairs(space, &near),
-        };
+        refinement::refine(&mut labels, blocks.clone(), demands, &wanted, space, &near, control)?;
+    }
+    // Starting from the very folds of the call without `leak_below`, this never leaks more.
+    if let Some(below) = leak_below {
         let budget = &mut budget.fork(match control.limit() {
             Limit::Budget | Limit::Work(_) => budget.left().max(refining_work),
             _ => u64::MAX,
         });
-        refinement::refine(&mut labels, blocks, demands, &wanted, goal, budget)?;
+        let rules =
+            leaks::Rules { space, blocks: &blocks, demands: &problem.demands, limits: &wanted };
+        leaks::lower(&mut labels, &rules, below, &mut cells, budget)?;
     }
 
     // As with the sizes, a loud failure is better than an answer that breaks a limit.
     let split = if has_dropped {
-        dropping::split(&problem, &labels, close.conflicts(control)?, control)?
+        dropping::split(&problem, &labels, kept_split, &cells, control)?
     } else {
         tree_split(&labels)?
     };
     assert!(split >= kept_split, "two folds are nearer than their split");
+    let windows = || (0..limits.parts).map(|fold| limits.size_window(fold));
+    // A least size of one unit only says that the fold has a row.
+    let least_sizes = windows().map(|window| window.min).filter(|&least| least > 1);
+    problem.ensure_measurable(least_sizes.chain(windows().map(|window| window.max)))?;
     problem.assert_valid(&labels, &limits);
     if problem.shares.are_equal() {
         renumber_kept(&mut labels, limits.parts, control.seed());
@@ -176,11 +179,6 @@ enum Bound {
     Split(f64),
     /// None drop less weight.
     Dropped(Size),
-}
-
-/// Whether a pair links two kept rows.
-fn is_kept(pair: &Edge, labels: &[u32]) -> bool {
-    labels[pair.low as usize] != DROPPED && labels[pair.high as usize] != DROPPED
 }
 
 /// Numbers the folds by first appearance, counting round from the `seed`. So another seed changes

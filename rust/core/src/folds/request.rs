@@ -8,7 +8,7 @@ use crate::graph::Edge;
 use crate::max_split::refinement::{Blocks, fills_all};
 use crate::partition::DROPPED;
 use crate::partitioning::{Demands, Limits, Loads};
-use crate::sizes::Weights;
+use crate::sizes::{Amount, Size, Weights};
 use crate::space::Space;
 
 /// What the folds have to meet. Make one with [`Self::new`], and set the fields that differ.
@@ -55,7 +55,7 @@ impl<'a> FoldRequest<'a> {
     /// Whether refinement needs each row's nearest rows.
     #[doc(hidden)]
     pub fn wants_neighbours(&self) -> bool {
-        self.refine && self.leak_below.is_none()
+        self.refine
     }
 
     /// The distance below which all pairs may have to be listed; zero if none have to.
@@ -148,6 +148,20 @@ impl<'a> FoldProblem<'a> {
             groups,
             group_links,
         })
+    }
+
+    /// Refuses weights of such different magnitudes that rounding the tiniest could matter beside
+    /// one of these `sizes`.
+    pub fn ensure_measurable(&self, mut sizes: impl Iterator<Item = Size>) -> Result<()> {
+        if sizes.any(|size| size > 0 && self.weights.is_blurred(size)) {
+            let row = self.weights.heaviest();
+            refuse!(
+                "weights holds {} at row {row}, and beside that, folds of the lightest rows cannot be \
+                 checked against balance; leave out such heavy rows, or give them less weight",
+                Amount::Real(self.weights.given(row))
+            );
+        }
+        Ok(())
     }
 
     /// # Panics

@@ -4,6 +4,8 @@
 
 use crate::control::Cutoff;
 
+// Classes and leaks.
+
 /// The work of evening out the classes, on top of [`STRATIFYING_WORK_PER_BLOCK`]. More of it tries
 /// more swaps.
 pub const STRATIFYING_WORK: u64 = 100_000_000;
@@ -18,13 +20,43 @@ pub const CLASS_SLACK: f64 = 0.01;
 /// The work of the first search for a packing with limits on classes. Later rounds double it.
 pub const FIRST_FITTING_WORK: Cutoff = Cutoff { usual: 200_000, lowered: 300 };
 
-/// Pairs are listed up to this multiple of `min_split`. The nearest pair between the folds is then
-/// nearly always among them, which spares a second search.
-pub const REACH_BEYOND_MIN_SPLIT: f64 = 1.02;
+/// The repair of a packing gets this much work for each block, even on a spent budget.
+pub const REPAIR_WORK_PER_BLOCK: u64 = 500;
 
 /// With both thresholds, the share of the time in which the dropped weight is lowered. Lowering
 /// the leaks gets the rest.
 pub const DROPPING_SHARE: f64 = 0.5;
+
+/// The share of the time that is left which refinement with a threshold takes.
+pub const LEAK_SHARE: f64 = 0.97;
+
+/// Its most work without a deadline, for each unit of the graph's size. It keeps small calls short.
+pub const LEAK_WORK_PER_SIZE: u64 = 30_000;
+
+// Cells and their pairs.
+
+/// Pairs are listed up to this multiple of `min_split`. The nearest pair between the folds is then
+/// nearly always among them, which spares a second search.
+pub const REACH_BEYOND_MIN_SPLIT: f64 = 1.02;
+
+/// The weight that a row shares out among its near pairs. It sets their precision.
+pub const PAIR_WEIGHT: f64 = 256.0;
+
+/// A coarse graph has up to this many pairs, and [`COARSE_PAIRS_PER_CELL`] more. A finer one follows
+/// the rows more closely, and is searched less thoroughly.
+pub const COARSE_PAIRS: Cutoff = Cutoff { usual: 200_000, lowered: 10 };
+
+/// See [`COARSE_PAIRS`].
+pub const COARSE_PAIRS_PER_CELL: Cutoff = Cutoff { usual: 12, lowered: 1 };
+
+/// The first radius of coarse cells, as a share of the threshold, and the factor by which it grows
+/// until their pairs are few enough.
+pub const CELL_RADIUS: [f64; 2] = [1.0 / 16.0, 1.3];
+
+/// A row may join one of the latest so many cells. More of them give fewer and rounder cells.
+pub const OPEN_CELLS: usize = 24;
+
+// Bounds and the exact search.
 
 /// The most work on packing all rows before rows are dropped, unless a proof was asked for.
 pub const WHOLE_PACKING_WORK: u64 = 100_000_000;
@@ -33,8 +65,16 @@ pub const WHOLE_PACKING_WORK: u64 = 100_000_000;
 /// it seldom gets beyond its first bound.
 pub const EXACT_ROWS: Cutoff = Cutoff { usual: 3000, lowered: 30 };
 
+/// The most pairs of rows into which cells of copies are taken apart for it, likewise.
+pub const EXACT_PAIRS: usize = 200_000;
+
 /// The work of the first, short exact search, which settles most small problems at once.
 pub const FIRST_EXACT_WORK: Cutoff = Cutoff { usual: 3_000_000, lowered: 0 };
+
+/// The most work of the exact search on the default budget. What takes more seldom ends at all.
+pub const EXACT_WORK: u64 = 250_000_000;
+
+// The local search for a separator.
 
 /// The share of the time for the local search: by itself, and where the exact search follows it.
 pub const LOCAL_SHARES: [f64; 2] = [0.96, 0.8];
@@ -54,6 +94,12 @@ pub const PARTITION_SLACK: f64 = 0.2;
 /// forgets more of its start, and needs more work.
 pub const TEMPERATURES: [f64; 2] = [2.5, 0.15];
 
+/// The first and the last temperature among bulky cells, as multiples of a cell's mean weight.
+pub const BULKY_TEMPERATURES: [f64; 2] = [2.5, 0.03];
+
+/// Where cells are bulky, the share of the attempts that are annealed as such.
+pub const BULKY_SHARE: f64 = 0.75;
+
 /// The most vertices of a component that changes its fold in one move. Larger ones take long to
 /// walk, and seldom fit.
 pub const MOVED_COMPONENT: usize = 48;
@@ -61,3 +107,47 @@ pub const MOVED_COMPONENT: usize = 48;
 /// The factor by which the price of breaking a window changes after each round of that search. A
 /// larger one finds valid loads sooner, and disturbs the search more.
 pub const PENALTY_STEP: f64 = 1.1;
+
+/// The most rounds of trimming. Only tight limits on weights or on classes need more than one.
+pub const TRIMMING_ROUNDS: usize = 200;
+
+// From coarse cells to all rows.
+
+/// Coarse cells are not searched if the gap is below this, since they are not that precise.
+pub const COARSE_GAP: f64 = 0.05;
+
+/// The share of the search that goes to coarse cells. The borders get the rest.
+pub const COARSE_SHARE: f64 = 0.6;
+
+/// The rounds in which rows join the leaders of their cells. Later ones add few.
+pub const EXTENSION_ROUNDS: usize = 3;
+
+/// Rows that lie more than this multiple of `min_split` from the other folds join in any order.
+pub const WIDEST_MARGIN: f64 = 2.0;
+
+/// A group may go to any fold that holds this share of what its best fold holds of it.
+pub const GROUP_TIE: f64 = 0.8;
+
+/// The most kept rows along the borders that are set free, and the most pairs that are listed for
+/// them. A wider band lets the borders move further, and is searched less thoroughly.
+pub const BORDER_ROWS: Cutoff = Cutoff { usual: 8000, lowered: 8 };
+
+/// See [`BORDER_ROWS`].
+pub const BORDER_PAIRS: Cutoff = Cutoff { usual: 6_000_000, lowered: 40 };
+
+// A single column.
+
+/// The most work on the best runs of a column. It suffices for a hundred folds of a million rows.
+pub const RUNS_WORK: Cutoff = Cutoff { usual: 4_000_000_000, lowered: 3000 };
+
+/// Runs of unequal shares are tried in every order if there are at most this many sets of them.
+pub const RUN_SETS: Cutoff = Cutoff { usual: 256, lowered: 4 };
+
+/// The steps in which the windows of the best runs are narrowed, to find the most even of them.
+pub const NARROWINGS: u128 = 1 << 10;
+
+/// The most work of one round of the bound for a column. With less, it counts fewer of the runs.
+pub const LINE_BOUND_WORK: Cutoff = Cutoff { usual: 100_000_000, lowered: 200 };
+
+/// The most rounds of a bound in which the folds' capacity falls with the weight that is kept.
+pub const BOUND_ROUNDS: usize = 6;

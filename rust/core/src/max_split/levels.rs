@@ -51,9 +51,15 @@ impl<'a, Packing> LevelSearch<'a, Packing> {
     /// Closes in on the answer with the quick tests alone, then with ever longer searches.
     pub fn run(&mut self, budget: &mut Budget) -> Result<()> {
         let mut work = 0;
+        let mut sweeps = 0;
         while self.packed < self.refuted {
             let refuted = self.refuted;
             let undecided = self.sweep(work, budget)?;
+            sweeps += 1;
+            // Under many classes even the quick tests are slow, and each sweep may refute a little.
+            if budget.is_spent() && self.best.is_some() && sweeps >= 2 {
+                break;
+            }
             // After a refutation, the new top level may never have been tried. It then gets its
             // turn with the same work, before the work grows.
             if self.refuted == refuted || undecided.is_some_and(|index| index + 1 == self.refuted) {

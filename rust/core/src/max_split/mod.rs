@@ -43,7 +43,7 @@ use crate::partitioning::{Demands, Limits};
 use crate::sizes::{Amount, Size, SizeBounds, Weights, Window, real};
 use crate::space::Space;
 use dendrogram::LabelledNode;
-use refinement::{Blocks, Goal};
+use refinement::Blocks;
 
 /// Maximises the smallest distance between two rows in different clusters.
 ///
@@ -190,14 +190,7 @@ fn refine(
         loads.iter().map(target).collect(),
         labels.len(),
     );
-    refinement::refine(
-        labels,
-        blocks,
-        demands,
-        &limits,
-        Goal::NearPairs(space, near),
-        &mut Budget::unlimited(control),
-    )
+    refinement::refine(labels, blocks, demands, &limits, space, near, control)
 }
 
 /// Clusters within the size bounds, and what is proven about all such clusters.

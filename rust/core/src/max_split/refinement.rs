@@ -11,12 +11,13 @@ use crate::error::Result;
 use crate::graph::{Components, Edge};
 use crate::mst::NearGraph;
 use crate::partition::DROPPED;
-use crate::partitioning::{self, Adjacency, Demands, Effort, Level, Limits, Nets};
+use crate::partitioning::{self, Adjacency, Demands, Effort, Level, Limits};
 use crate::sizes::Size;
+use crate::sort;
 use crate::space::Space;
-use crate::space::near::Neighbours;
 
 /// Sets of rows that stay together.
+#[derive(Clone)]
 pub(crate) struct Blocks {
     /// Each row's block, or [`DROPPED`].
     pub of_row: Vec<u32>,
@@ -38,6 +39,37 @@ impl Blocks {
         }
         let (of_row, count) = components.number(control)?;
         Ok(Self { of_row, count })
+    }
+
+    /// Each of so many `rows` by itself.
+    pub fn singles(rows: usize) -> Self {
+        Self { of_row: (0..rows as u32).collect(), count: rows }
+    }
+
+    /// The blocks of rows that share both their block and their kind, numbered by first appearance.
+    /// A row whose block or kind is [`DROPPED`] is in none.
+    pub fn subdivided(&self, kinds: &[u32], control: &Control) -> Result<Self> {
+        let mut keys = control.tabulate(kinds.len(), 1, |row| {
+            (u64::from(self.of_row[row]) << 32 | u64::from(kinds[row]), row as u32)
+        })?;
+        sort::by_key(&mut keys, |&key| key, control)?;
+        let mut firsts = vec![0; kinds.len()];
+        for alike in keys.chunk_by(|a, b| a.0 == b.0) {
+            alike.iter().for_each(|&(_, row)| firsts[row as usize] = alike[0].1);
+        }
+        let marks: Vec<u32> = self.of_row.iter().zip(kinds).map(|(&a, &b)| a.max(b)).collect();
+        Ok(Self { of_row: firsts, count: kinds.len() }.without_dropped(&marks))
+    }
+
+    /// The first row of each block.
+    pub fn firsts(&self) -> Vec<u32> {
+        let mut firsts = vec![DROPPED; self.count];
+        for (row, &block) in self.of_row.iter().enumerate().rev() {
+            if let Some(first) = firsts.get_mut(block as usize) {
+                *first = row as u32;
+            }
+        }
+        firsts
     }
 
     /// The same without the rows whose label is [`DROPPED`].
@@ -76,7 +108,7 @@ impl Blocks {
 
     /// The blocks of a pair's two rows, if those are two different ones.
     #[inline]
-    fn between(&self, pair: &Edge) -> Option<[u32; 2]> {
+    pub fn between(&self, pair: &Edge) -> Option<[u32; 2]> {
         let [a, b] = [pair.low, pair.high].map(|row| self.of_row[row as usize]);
         (a != b && a != DROPPED && b != DROPPED).then_some([a, b])
     }
@@ -125,33 +157,6 @@ impl Blocks {
         Ok(Level { graph: Adjacency::new(self.count, &edges, control)?, nets: None, demands })
     }
 
-    /// The level whose cost is the number of rows that one of the `pairs` links to another part.
-    pub fn leak_level(&self, pairs: &[Edge], demands: Demands, control: &Control) -> Result<Level> {
-        let (graph, near) = self.pair_graph(pairs, control)?;
-        let rows: Vec<u32> =
-            (0..near.len() as u32).filter(|&row| !near.of(row).is_empty()).collect();
-        let read = |net: usize, pins: &mut Vec<u32>| {
-            pins.extend(near.of(rows[net]).iter().map(|own| self.of_row[own.other as usize]));
-            (self.of_row[rows[net] as usize], 1)
-        };
-        Ok(Level { graph, nets: Some(Nets::new(self.count, rows.len(), read, control)?), demands })
-    }
-
-    /// The graph of those `pairs` that lie between blocks, and each row's partners in them.
-    pub fn pair_graph(&self, pairs: &[Edge], control: &Control) -> Result<(Adjacency, Neighbours)> {
-        let between = pairs.iter().copied().filter(|pair| self.between(pair).is_some());
-        let near = Neighbours::of_pairs(self.of_row.len(), between.clone(), control)?;
-        // A row with few pairs is cheap to keep whole, so its pairs are the first to be merged.
-        let share = |row: u32| tuning::LEAK_WEIGHT / near.of(row).len() as u32;
-        let edge = |pair: Edge| {
-            let [a, b] = self.between(&pair)?;
-            Some([a, b, 1 + share(pair.low) + share(pair.high)])
-        };
-        let mut edges = Vec::new();
-        control.each(between, |pair| edges.extend(edge(pair)))?;
-        Ok((Adjacency::new(self.count, &edges, control)?, near))
-    }
-
     /// Merges small blocks along the ascending edges of a `tree`, up to the `heaviest` size. Returns
     /// the merged block of each.
     fn merge_small(
@@ -179,15 +184,6 @@ impl Blocks {
     }
 }
 
-/// What refinement lowers.
-#[derive(Clone, Copy)]
-pub(crate) enum Goal<'a> {
-    /// The weight of the near pairs between clusters.
-    NearPairs(&'a Space<'a>, &'a NearGraph),
-    /// The number of rows that one of these pairs links to another cluster.
-    Leaks(&'a [Edge]),
-}
-
 /// How many nearest rows of each row refinement wants to know.
 pub fn neighbour_count(space: &Space) -> usize {
     let [fewest, most] = tuning::NEIGHBOURS;
@@ -207,56 +203,60 @@ pub(crate) fn refine(
     mut blocks: Blocks,
     mut demands: Demands,
     limits: &Limits,
-    goal: Goal,
+    space: &Space,
+    near: &NearGraph,
+    control: &Control,
+) -> Result<()> {
+    control.report("refining", None, None);
+    let mut start = blocks.gather(labels);
+    let enough = tuning::MOST_BLOCKS
+        .get(control)
+        .max(tuning::BLOCKS_PER_CLUSTER.get(control) * limits.parts);
+    let narrowest =
+        (0..limits.parts).map(|part| limits.size_window(part)).map(|own| own.max - own.min).min();
+    let heaviest =
+        (demands.sizes.iter().sum::<Size>() / enough as Size).min(narrowest.unwrap_or(0) / 4);
+    if blocks.count > 2 * enough && heaviest > 1 {
+        let merged_of = blocks.merge_small(&near.tree, &demands.sizes, heaviest, control)?;
+        start = Blocks { of_row: merged_of.clone(), count: blocks.count }.gather(&start);
+        demands = demands.contract(&merged_of, blocks.count);
+    }
+    let far = far_links::find(space, limits.parts, control)?;
+    // Without a map's short borders, nearly every vertex has moves to price.
+    let work = usual_work(labels.len(), control) / if far.is_empty() { 2 } else { 1 };
+    let level = blocks.pair_level(near, &far, demands, control)?;
+    if space.axes() == Some(1)
+        && let Some(runs) = partitioning::grown(&level, limits, control)?
+        && fills_all(&runs, limits.parts)
+    {
+        start = runs;
+    }
+    let budget = &mut Budget::unlimited(control);
+    improve(labels, &blocks, &level, limits, &start, Effort::Fixed(work), budget)
+}
+
+/// The work of refining so many `rows`.
+fn usual_work(rows: usize, control: &Control) -> u64 {
+    let small = (rows as u64).saturating_pow(3) / tuning::SMALL_WORK_DIVISOR;
+    small.min(tuning::REFINING_WORK.get(control) as u64)
+}
+
+/// Replaces the `labels` of the rows by a partition of the `level` of their `blocks` that costs no
+/// more than a valid `start`.
+pub(crate) fn improve(
+    labels: &mut Vec<u32>,
+    blocks: &Blocks,
+    level: &Level,
+    limits: &Limits,
+    start: &[u32],
+    effort: Effort,
     budget: &mut Budget,
 ) -> Result<()> {
-    let control = budget.control;
-    control.report("refining", None, None);
-    let rows = labels.len() as u64;
-    let usual_work = u64::min(
-        rows.saturating_pow(3) / tuning::SMALL_WORK_DIVISOR,
-        tuning::REFINING_WORK.get(control) as u64,
-    );
-    let mut start = blocks.gather(labels);
-    let (level, effort) = match goal {
-        Goal::NearPairs(space, near) => {
-            let enough = tuning::MOST_BLOCKS
-                .get(control)
-                .max(tuning::BLOCKS_PER_CLUSTER.get(control) * limits.parts);
-            let narrowest = (0..limits.parts)
-                .map(|part| limits.size_window(part))
-                .map(|own| own.max - own.min)
-                .min();
-            let heaviest = (demands.sizes.iter().sum::<Size>() / enough as Size)
-                .min(narrowest.unwrap_or(0) / 4);
-            if blocks.count > 2 * enough && heaviest > 1 {
-                let merged_of =
-                    blocks.merge_small(&near.tree, &demands.sizes, heaviest, control)?;
-                start = Blocks { of_row: merged_of.clone(), count: blocks.count }.gather(&start);
-                demands = demands.contract(&merged_of, blocks.count);
-            }
-            let far = far_links::find(space, limits.parts, control)?;
-            // Without a map's short borders, nearly every vertex has moves to price.
-            let work = if far.is_empty() { usual_work / 2 } else { usual_work };
-            let level = blocks.pair_level(near, &far, demands, control)?;
-            if space.axes() == Some(1)
-                && let Some(runs) = partitioning::grown(&level, limits, control)?
-                && fills_all(&runs, limits.parts)
-            {
-                start = runs;
-            }
-            (level, Effort::Fixed(work))
-        }
-        Goal::Leaks(pairs) => {
-            let level = blocks.leak_level(pairs, demands, control)?;
-            let most = tuning::LEAK_WORK_PER_SIZE * level.size() as u64;
-            (level, Effort::Share { share: tuning::LEAK_SHARE, most })
-        }
-    };
-    let mut best = partitioning::improve(&level, limits, &start, effort, budget)?;
+    let mut best = partitioning::improve(level, limits, start, effort, budget)?;
     if best.violation == 0.0 {
-        let work = usual_work / tuning::EVENING_WORK_DIVISOR + 100 * level.vertices() as u64;
-        partitioning::even_out(&level, limits, &mut best.labels, work, budget)?;
+        let work = usual_work(labels.len(), budget.control) / tuning::EVENING_WORK_DIVISOR
+            + 100 * level.vertices() as u64;
+        partitioning::even_out(level, limits, &mut best.labels, work, budget)?;
         // No window keeps a cluster of weightless rows from being emptied.
         if fills_all(&best.labels, limits.parts) {
             *labels = blocks.spread(&best.labels);

@@ -81,9 +81,6 @@ pub const CELLS_PER_CLUSTER: Cutoff = Cutoff { usual: 24, lowered: 1 };
 /// The nearest cells that a cell is linked to. More of them reach farther.
 pub const NEAR_CELLS: usize = 10;
 
-/// The weight that each row shares out among its leaking pairs. It sets their precision.
-pub const LEAK_WEIGHT: u32 = 256;
-
 /// The work of refinement without a threshold, on all threads together.
 pub const REFINING_WORK: Cutoff = Cutoff { usual: 80_000_000, lowered: 100_000 };
 
@@ -99,9 +96,3 @@ pub const MOST_BLOCKS: Cutoff = Cutoff { usual: 6000, lowered: 4 };
 
 /// But each cluster keeps about this many blocks, so that it can still be shaped.
 pub const BLOCKS_PER_CLUSTER: Cutoff = Cutoff { usual: 200, lowered: 1 };
-
-/// The share of the time that is left which refinement with a threshold takes.
-pub const LEAK_SHARE: f64 = 0.97;
-
-/// Its most work without a deadline, for each unit of the graph's size. It keeps small calls short.
-pub const LEAK_WORK_PER_SIZE: u64 = 30_000;

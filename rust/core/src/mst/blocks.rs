@@ -10,7 +10,7 @@ use super::{Method, NearGraph, kruskal};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
-use crate::space::near::{self, ClosePairs, keep_shortest};
+use crate::space::near::{self, keep_shortest};
 use crate::space::{Kind, PairList, Space};
 
 /// How to share a pass.
@@ -77,13 +77,13 @@ pub fn rows_outside(space: &Space, labels: &[u32], control: &Control) -> Result<
 
 /// The pairs of a `space` that are nearer than `below`, or nothing if they are too many to list.
 pub fn close_pairs(space: &Space, below: f64, control: &Control) -> Result<Option<Vec<Edge>>> {
-    let close = ClosePairs::new(space, below, control)?;
-    Ok(close.is_complete.then_some(close.pairs))
+    let rows: Vec<u32> = (0..space.rows() as u32).collect();
+    near::close_pairs(space, &rows, below, most_close_pairs(rows.len(), control), control)
 }
 
 /// The most such pairs that are listed for so many `rows`.
 pub fn most_close_pairs(rows: usize, control: &Control) -> usize {
-    ClosePairs::most(rows, control)
+    near::most_close_pairs(rows, control)
 }
 
 /// Gives a `space` the merged pairs of its [`plan`] together with the plan's repeats, so that

@@ -1,12 +1,12 @@
 //! Simulated annealing on one level.
 //!
 //! Each vertex in turn is offered the part of a random neighbour. A load outside its window has a
-//! price, which rises while any load is outside and falls otherwise. A vertex that only this price
+//! price, which rises while it is outside and falls otherwise. A vertex that only this price
 //! keeps from moving waits for one that wants to go the other way, and the two are swapped.
 
 use fastrand::Rng;
 
-use super::{Level, Limits, Loads, Outcome, tuning};
+use super::{Level, Limits, Loads, Outcome, Penalties, tuning};
 use crate::control::Budget;
 use crate::error::Result;
 
@@ -41,7 +41,7 @@ pub(super) fn anneal(
 }
 
 /// The number of slots for waiting vertices. With many parts, several pairs of them share one.
-const SLOTS: usize = 256;
+const SLOTS: usize = 1 << 14;
 
 struct Annealer<'a, C> {
     level: &'a Level,
@@ -52,12 +52,9 @@ struct Annealer<'a, C> {
     /// The present total of the cost.
     total: i64,
     temperature: f64,
-    /// The price of a violation of one row.
-    penalty: f64,
-    /// The parts that broke a window at the end of the latest sweep.
-    violated: Vec<u32>,
-    /// For pairs of parts, the latest vertex that wanted to go from one to the other.
-    waiting: [u32; SLOTS],
+    penalties: Penalties,
+    /// For each class and pair of parts, the latest vertex that wanted to go from one to the other.
+    waiting: Vec<u32>,
     rng: Rng,
     /// The work that is not charged yet.
     work: usize,
@@ -73,9 +70,8 @@ impl<'a, C: Cost> Annealer<'a, C> {
             loads: Loads::new(&level.demands, limits.parts, &labels),
             labels,
             temperature: 0.0,
-            penalty: 0.0,
-            violated: Vec::new(),
-            waiting: [0; SLOTS],
+            penalties: Penalties::new(limits, 0.0, 0.0, 0.0),
+            waiting: vec![0; (limits.windows.len() * limits.parts).min(SLOTS)],
             rng: rng.fork(),
             work: 2 * level.size(),
         }
@@ -111,13 +107,14 @@ impl<'a, C: Cost> Annealer<'a, C> {
         let rows_per_vertex = self.limits.rows() / self.labels.len() as f64;
         let least_penalty = 0.01 * typical / rows_per_vertex;
         let most_penalty = 1e12 * least_penalty;
-        self.penalty = if heat > 0.0 {
+        let first_penalty = if heat > 0.0 {
             tuning::FIRST_PENALTY * typical / rows_per_vertex
         } else {
             most_penalty
         };
+        self.penalties = Penalties::new(self.limits, first_penalty, least_penalty, most_penalty);
         let mut best = Outcome {
-            violation: self.survey(),
+            violation: self.survey(1.0, false),
             cost: self.total as u128,
             labels: self.labels.clone(),
         };
@@ -135,57 +132,61 @@ impl<'a, C: Cost> Annealer<'a, C> {
             }
             let began_sweep = budget.used();
             self.sweep(budget)?;
-            let violation = self.survey();
+            // With few sweeps in all, the prices have to adapt in larger steps.
+            let pace =
+                (40.0 * (budget.used() - began_sweep) as f64 / work.max(1) as f64).clamp(1.0, 4.0);
+            let step = tuning::PENALTY_STEP.powf(if is_frozen { 4.0 } else { pace });
+            let violation = self.survey(step, !is_frozen);
             if (violation, self.total as u128) < (best.violation, best.cost) {
                 best.violation = violation;
                 best.cost = self.total as u128;
                 best.labels.copy_from_slice(&self.labels);
             }
-            // With few sweeps in all, the price has to adapt in larger steps.
-            let pace =
-                (40.0 * (budget.used() - began_sweep) as f64 / work.max(1) as f64).clamp(1.0, 4.0);
-            let step = tuning::PENALTY_STEP.powf(if is_frozen { 4.0 } else { pace });
-            self.penalty =
-                (if violation > 0.0 { self.penalty * step } else { self.penalty / step })
-                    .clamp(least_penalty, most_penalty);
         }
         Ok(best)
     }
 
-    /// Notes the parts that break a window, and returns the total violation.
-    fn survey(&mut self) -> f64 {
-        self.violated.clear();
-        let mut total = 0.0;
-        for part in 0..self.limits.parts {
-            let violation = self.loads.violation_of(self.limits, part);
-            self.violated.extend((violation > 0.0).then_some(part as u32));
-            total += violation;
-        }
+    /// Adapts the prices by a `factor`, and returns the total violation.
+    fn survey(&mut self, factor: f64, may_fall: bool) -> f64 {
         self.work += 100 + 4 * self.limits.windows.len();
-        total
+        self.penalties.survey(&self.loads, self.limits, factor, may_fall)
+    }
+
+    /// The price of the windows if a `vertex` moved.
+    #[inline(always)]
+    fn price(&mut self, vertex: usize, from: u32, to: u32) -> f64 {
+        self.work += 25 * self.level.demands.classes(vertex).len();
+        self.penalties.shift(&self.loads, self.limits, vertex, from, to)
     }
 
     fn sweep(&mut self, budget: &mut Budget) -> Result<()> {
         let count = self.labels.len();
         // Jumps to a part that is no neighbour serve the balance, and are seldom of use.
         let mut next_jump =
-            if self.violated.is_empty() { usize::MAX } else { self.rng.usize(..16) };
+            if self.penalties.violated.is_empty() { usize::MAX } else { self.rng.usize(..16) };
         let first = self.rng.usize(..count);
+        let has_classes = self.limits.measures > 1;
         for (turn, vertex) in (first..count).chain(0..first).enumerate() {
             let from = self.labels[vertex];
             match self.neighbours_part(vertex) {
                 None => self.place_loner(vertex),
+                Some(_) if has_classes && self.has_broken_class(vertex) && self.rng.bool() => {
+                    let to = self.rng.u32(..self.limits.parts as u32);
+                    if to != from && self.price(vertex, from, to) < 0.0 {
+                        self.offer(vertex, to);
+                    }
+                }
                 Some(to) if to != from => self.offer(vertex, to),
                 Some(_) if turn >= next_jump => {
                     next_jump = turn + 16;
-                    let needy = self.violated[self.rng.usize(..self.violated.len())];
+                    let needy =
+                        self.penalties.violated[self.rng.usize(..self.penalties.violated.len())];
                     let to = if needy == from {
                         self.rng.u32(..self.limits.parts as u32)
                     } else {
                         needy
                     };
-                    if to != from && self.loads.violation_shift(self.limits, vertex, from, to) < 0.0
-                    {
+                    if to != from && self.price(vertex, from, to) < 0.0 {
                         self.offer(vertex, to);
                     }
                 }
@@ -199,13 +200,20 @@ impl<'a, C: Cost> Annealer<'a, C> {
         budget.charge(std::mem::take(&mut self.work))
     }
 
+    #[inline(always)]
+    fn has_broken_class(&mut self, vertex: usize) -> bool {
+        let classes = self.level.demands.classes(vertex);
+        self.work += classes.len();
+        classes.iter().any(|&[measure, _]| self.penalties.is_broken[measure as usize])
+    }
+
     /// Moves a vertex without neighbours to where it balances best, which makes room for others.
     fn place_loner(&mut self, vertex: usize) {
         let from = self.labels[vertex];
         let to = self.rng.u32(..self.limits.parts as u32);
         if to != from {
             self.work += 20;
-            let violation = self.loads.violation_shift(self.limits, vertex, from, to);
+            let violation = self.price(vertex, from, to);
             if violation < 0.0
                 || (violation == 0.0
                     && self.loads.unevenness_shift(self.limits, vertex, from, to) < 0.0)
@@ -228,10 +236,10 @@ impl<'a, C: Cost> Annealer<'a, C> {
         let from = self.labels[vertex];
         self.work += 40;
         let change = self.cost.change(&self.labels, vertex, to, &mut self.work);
-        if self.violated.is_empty() && change as f64 > 10.0 * self.temperature {
+        if self.penalties.violated.is_empty() && change as f64 > 10.0 * self.temperature {
             return;
         }
-        let price = self.penalty * self.loads.violation_shift(self.limits, vertex, from, to);
+        let price = self.price(vertex, from, to);
         let rise = change as f64 + price;
         let is_hopeless = (change as f64).min(rise) > 10.0 * self.temperature;
         let allowance = if rise <= 0.0 || is_hopeless {
@@ -244,7 +252,11 @@ impl<'a, C: Cost> Annealer<'a, C> {
         } else if change as f64 > allowance {
             return;
         }
-        let slot = |from: u32, to: u32| (from as usize * 37 + to as usize) % SLOTS;
+        let class = self.level.demands.classes(vertex).first().map_or(0, |entry| entry[0] as usize);
+        let parts = self.limits.parts;
+        let slots = self.waiting.len();
+        let slot =
+            |from: u32, to: u32| ((class * parts + from as usize) * parts + to as usize) % slots;
         self.waiting[slot(from, to)] = vertex as u32;
         let partner = self.waiting[slot(to, from)] as usize;
         if self.labels[partner] != to {
@@ -252,7 +264,7 @@ impl<'a, C: Cost> Annealer<'a, C> {
         }
         self.make(vertex, to, change);
         let other = self.cost.change(&self.labels, partner, from, &mut self.work);
-        let other_price = self.penalty * self.loads.violation_shift(self.limits, partner, to, from);
+        let other_price = self.price(partner, to, from);
         if rise + other as f64 + other_price <= allowance {
             self.make(partner, from, other);
         } else {

@@ -126,9 +126,21 @@ impl Limits {
         }
     }
 
+    /// What a part would ideally hold of a `measure`, on average.
+    #[inline(always)]
+    pub fn mean_target(&self, measure: usize) -> f64 {
+        1.0 / (self.rarities[measure] * self.parts as f64)
+    }
+
     /// The number of rows in all parts.
     pub fn rows(&self) -> f64 {
         self.rows_per_unit[0] / self.rarities[0]
+    }
+
+    /// What one unit of a `measure` comes to in rows.
+    #[inline(always)]
+    pub fn rows_per_unit(&self, measure: usize) -> f64 {
+        self.rows_per_unit[measure]
     }
 
     #[inline(always)]
@@ -191,12 +203,14 @@ impl<'a> Loads<'a> {
         self.add(vertex, to);
     }
 
+    /// What each part holds of a `measure`.
+    pub fn of(&self, measure: usize) -> impl Iterator<Item = Size> + Clone {
+        self.amounts[measure..].iter().step_by(self.demands.measures).copied()
+    }
+
     /// The sum of each measure over all parts.
     pub fn totals(&self) -> Vec<Size> {
-        let measures = self.demands.measures;
-        (0..measures)
-            .map(|measure| self.amounts[measure..].iter().step_by(measures).sum())
-            .collect()
+        (0..self.demands.measures).map(|measure| self.of(measure).sum()).collect()
     }
 
     /// How far one part's loads lie outside their windows, in rows. It is zero only if none does.
@@ -210,7 +224,13 @@ impl<'a> Loads<'a> {
         (0..limits.measures).map(violation).sum()
     }
 
-    /// The same for all parts.
+    /// Whether any part's load of a `measure` lies outside its window.
+    pub fn breaks(&self, limits: &Limits, measure: usize) -> bool {
+        let windows = limits.windows[measure..].iter().step_by(limits.measures);
+        windows.zip(self.of(measure)).any(|(window, load)| window.violation(load) > 0)
+    }
+
+    /// How far all loads lie outside their windows, in rows.
     pub fn violation(&self, limits: &Limits) -> f64 {
         (0..limits.parts).map(|part| self.violation_of(limits, part)).sum()
     }
@@ -223,6 +243,18 @@ impl<'a> Loads<'a> {
         vertex: usize,
         part: u32,
     ) -> f64 {
+        self.weighted_change::<JOINS>(limits, vertex, part, |_| 1.0)
+    }
+
+    /// The same, where each window has a `weight`, given its index.
+    #[inline(always)]
+    pub fn weighted_change<const JOINS: bool>(
+        &self,
+        limits: &Limits,
+        vertex: usize,
+        part: u32,
+        weight: impl Fn(usize) -> f64,
+    ) -> f64 {
         let mut change = 0.0;
         self.demands.each(vertex, |measure, own| {
             let index = part as usize * limits.measures + measure;
@@ -231,7 +263,8 @@ impl<'a> Loads<'a> {
             let after =
                 limits.windows[index].violation(if JOINS { load + own } else { load - own });
             if before != after {
-                let step = real(after.abs_diff(before)) * limits.rows_per_unit[measure];
+                let step =
+                    real(after.abs_diff(before)) * limits.rows_per_unit[measure] * weight(index);
                 change += if after > before { step } else { -step };
             }
         });

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Level, tuning};
+use super::{Level, Limits, tuning};
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::Components;
@@ -12,6 +12,7 @@ use crate::graph::Components;
 /// Only vertices of one of the `kinds` are grouped, if there are any kinds.
 pub(super) fn group(
     level: &Level,
+    limits: &Limits,
     kinds: &[u64],
     fewest: usize,
     rng: &mut Rng,
@@ -22,6 +23,14 @@ pub(super) fn group(
     let mut bulks = level.demands.bulks();
     // Groups stay light, so that the loads can still be balanced with them.
     let heaviest = f64::min(1.5 / fewest as f64, tuning::HEAVIEST_GROUP / wanted as f64);
+    // Neighbours often share a class, which every part needs some of.
+    let portion = |vertex: usize| {
+        let classes = level.demands.classes(vertex).iter();
+        let portion =
+            |&[measure, count]: &[u32; 2]| f64::from(count) / limits.mean_target(measure as usize);
+        classes.map(portion).fold(0.0, f64::max)
+    };
+    let mut portions: Vec<f64> = (0..count).map(portion).collect();
     let mut leaders: Vec<u32> = (0..count as u32).collect();
     let mut is_grouped = vec![false; count];
     let mut order = leaders.clone();
@@ -42,7 +51,9 @@ pub(super) fn group(
             continue;
         }
         let may_join = |leader: usize| {
-            bulks[leader] + bulks[vertex] <= heaviest && kinds.get(leader) == kinds.get(vertex)
+            bulks[leader] + bulks[vertex] <= heaviest
+                && portions[leader] + portions[vertex] <= tuning::CLASS_PORTION
+                && kinds.get(leader) == kinds.get(vertex)
         };
         for link in level.graph.of(vertex) {
             let leader = leaders[link.head as usize] as usize;
@@ -69,6 +80,7 @@ pub(super) fn group(
         if let Some(leader) = best {
             leaders[vertex] = leader as u32;
             bulks[leader] += bulks[vertex];
+            portions[leader] += portions[vertex];
             is_grouped[vertex] = true;
             is_grouped[leader] = true;
             groups.join(vertex as u32, leader as u32);

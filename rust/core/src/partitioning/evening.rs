@@ -86,6 +86,10 @@ pub(crate) fn even_by_swaps(
                 if to == from {
                     continue;
                 }
+                budget.charge(
+                    25 * partner
+                        .map_or(0, |partner| demands.classes(partner).len().saturating_sub(1)),
+                )?;
                 let mut violation = loads.violation_shift(limits, vertex, from, to);
                 let mut unevenness = loads.unevenness_shift(limits, vertex, from, to);
                 loads.shift(vertex, from, to);

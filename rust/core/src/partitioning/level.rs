@@ -8,7 +8,7 @@ use crate::error::Result;
 pub(crate) struct Level {
     /// It says which vertices to merge and which moves to try. Without nets, it is also the cost.
     pub graph: Adjacency,
-    /// Each pin must be a neighbour of its owner in the graph.
+    /// The graph must connect each pin with its owner.
     pub nets: Option<Nets>,
     pub demands: Demands,
 }

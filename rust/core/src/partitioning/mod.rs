@@ -10,11 +10,13 @@
 //! levels, on each of which simulated annealing moves and swaps vertices. Later attempts merge only
 //! what two good partitions agree on, which combines them (Sanders and Schulz, 2012).
 //!
-//! - `balance` holds the sizes, the windows and the loads of the parts.
+//! - `balance` holds the sizes, the windows and the loads of the parts, and `penalties` the
+//!   price of breaking a window.
 //! - `adjacency` and `nets` are the two costs, and `level` joins them with the sizes.
 //! - `coarsening`, `growing` and `annealing` are the steps of one attempt in `multilevel`.
 //! - `evolution` runs many attempts, and keeps the best.
 //! - `evening` uses the moves that cost nothing to bring the loads near their targets.
+//! - `repair` looks for any labels within the windows.
 
 mod adjacency;
 mod annealing;
@@ -26,6 +28,8 @@ mod growing;
 mod level;
 mod multilevel;
 mod nets;
+mod penalties;
+mod repair;
 #[cfg(test)]
 mod tests;
 mod tuning;
@@ -37,6 +41,8 @@ pub(crate) use evolution::{Effort, Outcome, Parents, evolve};
 pub(crate) use level::Level;
 pub(crate) use multilevel::attempt;
 pub(crate) use nets::Nets;
+pub(crate) use penalties::Penalties;
+pub(crate) use repair::repair;
 
 use crate::control::{Budget, Control};
 use crate::error::Result;

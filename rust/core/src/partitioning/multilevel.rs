@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::annealing::anneal;
 use super::growing::{FREE, grow};
-use super::{Level, Limits, Outcome, Parents, coarsening, tuning};
+use super::{Level, Limits, Loads, Outcome, Parents, coarsening, tuning};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::sizes::real;
@@ -41,7 +41,7 @@ pub(crate) fn attempt(
         {
             break;
         }
-        let (group_of, groups) = coarsening::group(level, &kinds, fewest, rng, control)?;
+        let (group_of, groups) = coarsening::group(level, limits, &kinds, fewest, rng, control)?;
         budget.charge(level.size() * if level.nets.is_some() { 20 } else { 10 })?;
         if 10 * groups > 9 * level.vertices() {
             break;
@@ -95,16 +95,55 @@ pub(crate) fn attempt(
         let work = (left(budget) as f64 * share) as u64;
         best = anneal(level, &limits_at(level), labels, tuning::HEAT[1], work, rng, budget)?;
     }
+    if let Some(packing) = packing.filter(|_| best.violation > 0.0 && limits.measures > 1) {
+        restore_classes(finest, limits, packing, &mut best.labels, budget)?;
+        best = anneal(finest, limits, best.labels, 0.0, left(budget), rng, budget)?;
+    }
     Ok(best)
 }
 
-/// The labels of a `packing` for the vertices above a random size, and [`FREE`] for the others.
+/// Gives the vertices of each class that breaks a window the labels that they have in a valid
+/// `packing`, until no class does. Among many tight windows, annealing often leaves a few broken.
+fn restore_classes(
+    level: &Level,
+    limits: &Limits,
+    packing: &[u32],
+    labels: &mut [u32],
+    budget: &mut Budget,
+) -> Result<()> {
+    let mut loads = Loads::new(&level.demands, limits.parts, labels);
+    loop {
+        budget.charge(10 * labels.len() + 4 * limits.windows.len())?;
+        let is_broken: Vec<bool> =
+            (0..limits.measures).map(|measure| loads.breaks(limits, measure)).collect();
+        let mut has_moved = false;
+        for (vertex, (label, &packed)) in labels.iter_mut().zip(packing).enumerate() {
+            let mut classes = level.demands.classes(vertex).iter();
+            if *label != packed && classes.any(|&[measure, _]| is_broken[measure as usize]) {
+                loads.shift(vertex, std::mem::replace(label, packed), packed);
+                has_moved = true;
+            }
+        }
+        if !has_moved {
+            return Ok(());
+        }
+    }
+}
+
+/// The labels of a `packing` for the vertices that hold over a random share of a part, or of one of
+/// its classes, and [`FREE`] for the others.
 ///
 /// Where the heavy vertices fit together in few ways, growing parts around them finds valid loads.
 fn anchors(level: &Level, limits: &Limits, packing: Option<&[u32]>, rng: &mut Rng) -> Vec<u32> {
     let Some(packing) = packing else { return vec![FREE; level.vertices()] };
     let mean = limits.targets.iter().step_by(limits.measures).sum::<f64>() / limits.parts as f64;
-    let least = mean * [0.5, 0.5, 0.3, 0.15][rng.usize(..4)];
-    let anchor = |(&size, &label)| if real(size) > least { label } else { FREE };
-    level.demands.sizes.iter().zip(packing).map(anchor).collect()
+    let least = [0.5, 0.5, 0.3, 0.15][rng.usize(..4)];
+    let anchor = |(vertex, &label): (usize, &u32)| {
+        let is_heavy = real(level.demands.sizes[vertex]) > least * mean
+            || level.demands.classes(vertex).iter().any(|&[measure, count]| {
+                count > 1 && f64::from(count) > least * limits.mean_target(measure as usize)
+            });
+        if is_heavy { label } else { FREE }
+    };
+    packing.iter().enumerate().map(anchor).collect()
 }

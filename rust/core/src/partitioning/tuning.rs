@@ -17,6 +17,10 @@ pub const SHRINKAGE: usize = 3;
 /// more closely, and are harder to balance.
 pub const HEAVIEST_GROUP: f64 = 12.0;
 
+/// A merged vertex holds at most this share of what a part should hold of any class. Larger ones
+/// leave the coarse levels no way to meet the windows of many classes.
+pub const CLASS_PORTION: f64 = 0.3;
+
 /// The first price of breaking a window by one vertex, as a share of the median change of cost in a
 /// move. A lower one lets the loads stray further.
 pub const FIRST_PENALTY: f64 = 0.5;
@@ -80,3 +84,6 @@ pub const DESCENT_WORK_DIVISOR: u64 = 16;
 
 /// Where the search has a share of the caller's limit, it gets this much for each unit of size.
 pub const DESCENT_WORK_PER_SIZE: u64 = 20;
+
+/// The random moves among which one step of a repair chooses.
+pub const REPAIR_TRIES: usize = 24;

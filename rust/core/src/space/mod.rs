@@ -210,6 +210,20 @@ impl<'a> Space<'a> {
         }
     }
 
+    /// True only if every row is as far from `a` as from `b`, and those two are 0 apart.
+    pub(crate) fn are_copies(&self, a: usize, b: usize) -> bool {
+        match &self.kind {
+            Kind::Points(points) => points.given(a).eq(points.given(b)),
+            Kind::Sphere(sphere) => sphere.place(a) == sphere.place(b),
+            Kind::Bits(bits) => bits.row(a) == bits.row(b),
+            Kind::Sparse(rows) => rows.row(a) == rows.row(b),
+            Kind::Matrix(matrix) => {
+                (0..self.rows).all(|row| matrix.distance(a, row) == matrix.distance(b, row))
+            }
+            Kind::PairList(_) => false,
+        }
+    }
+
     /// Writes those coordinates: as given, or of unit vectors where only the direction counts.
     #[inline(always)]
     pub(crate) fn coordinates(&self, row: usize, out: &mut [f64]) {

@@ -2,44 +2,17 @@
 //!
 //! A vertex joins a fold, and its neighbours in other folds are dropped. Small components change
 //! their fold as a whole, which costs nothing and keeps the folds balanced. A load outside its
-//! window has a price, which rises while any load is outside and falls otherwise.
+//! window has a price, which rises while it is outside and falls otherwise.
 
 use fastrand::Rng;
 
 use super::{Conflicts, tuning};
-use crate::control::{Budget, Control};
+use crate::control::Budget;
 use crate::error::Result;
+use crate::max_split::refinement::fills_all;
 use crate::partition::DROPPED;
-use crate::partitioning::{Limits, Loads};
+use crate::partitioning::{Limits, Loads, Penalties};
 use crate::sizes::real;
-
-/// Labels for all vertices, given those of the rows. It drops rows until none conflict, those with
-/// the most conflicts for their weight first.
-pub(super) fn cover(
-    conflicts: &Conflicts,
-    mut labels: Vec<u32>,
-    control: &Control,
-) -> Result<Vec<u32>> {
-    let graph = &conflicts.graph;
-    for hub in conflicts.rows..graph.vertices() {
-        labels.push(labels[graph.of(hub)[0].head as usize]);
-    }
-    let rivals = |labels: &[u32], row: usize| {
-        let others = graph.of(row).iter().map(|link| labels[link.head as usize]);
-        others.filter(|&other| other != DROPPED && other != labels[row]).count()
-    };
-    let urgency =
-        |row: usize| rivals(&labels, row) as f64 / real(conflicts.demands.sizes[row]).max(0.5);
-    let mut order = control.tabulate(conflicts.rows, 64, |row| (urgency(row), row))?;
-    order.retain(|own| own.0 > 0.0);
-    order.sort_by(|a, b| b.0.total_cmp(&a.0));
-    control.each(order.into_iter(), |(_, row)| {
-        if rivals(&labels, row) > 0 {
-            labels[row] = DROPPED;
-        }
-    })?;
-    Ok(labels)
-}
 
 /// Improves `labels` that have no conflict, for about so much `work`. They may end unbalanced.
 pub(super) fn anneal(
@@ -49,34 +22,42 @@ pub(super) fn anneal(
     rng: &mut Rng,
     budget: &mut Budget,
 ) -> Result<()> {
-    let loads = Loads::new(&conflicts.demands, conflicts.shares.parts(), labels);
-    let totals = conflicts.demands.totals();
+    let Conflicts { problem, demands, cells, .. } = conflicts;
+    let shares = &problem.shares;
+    let loads = Loads::new(demands, shares.parts(), labels);
+    let limits = shares.limits(&loads.totals());
+    let total = problem.weights.total();
     let mut search = Separator {
         conflicts,
-        limits: conflicts.shares.limits(&loads.totals()),
+        penalties: Penalties::new(&limits, 0.3, 0.02, 1e6),
+        limits,
         loads,
         dropped: (0..labels.len() as u32)
             .filter(|&vertex| labels[vertex as usize] == DROPPED)
             .collect(),
         labels: labels.to_vec(),
-        rows_per_unit: conflicts.rows as f64 / real(totals[0]).max(1.0),
+        rows_per_unit: problem.demands.len() as f64 / real(total).max(1.0),
         temperature: 0.0,
-        penalty: 0.3,
         touched: Vec::new(),
         rng: rng.fork(),
         work: 0,
     };
     let [hottest, coldest] = tuning::TEMPERATURES;
+    let rows_per_cell = match conflicts.homes.is_empty() {
+        true => problem.demands.len() as f64 / cells.count as f64,
+        false => 1.0,
+    };
     let began = budget.used();
     // What the best labels drop, with an estimate of what trimming them would add.
     let mut best = f64::INFINITY;
     loop {
         let kept = search.loads.totals();
-        search.limits = conflicts.shares.limits(&kept);
-        let violation = search.loads.violation(&search.limits);
-        let score = real(totals[0] - kept[0]) * search.rows_per_unit
-            + search.limits.parts as f64 * violation;
-        if score < best {
+        search.limits = shares.limits(&kept);
+        let violation =
+            search.penalties.survey(&search.loads, &search.limits, tuning::PENALTY_STEP, true);
+        let score =
+            real(total - kept[0]) * search.rows_per_unit + shares.parts() as f64 * violation;
+        if score < best && fills_all(&search.labels[..cells.count], shares.parts()) {
             best = score;
             labels.copy_from_slice(&search.labels);
         }
@@ -84,9 +65,7 @@ pub(super) fn anneal(
         if progress >= 1.0 || best == 0.0 || budget.is_late() {
             return Ok(());
         }
-        let step = if violation > 0.0 { tuning::PENALTY_STEP } else { 1.0 / tuning::PENALTY_STEP };
-        search.penalty = (search.penalty * step).clamp(0.02, 1e6);
-        search.temperature = hottest * (coldest / hottest).powf(progress);
+        search.temperature = rows_per_cell * hottest * (coldest / hottest).powf(progress);
         search.round(budget)?;
     }
 }
@@ -102,8 +81,7 @@ struct Separator<'a> {
     /// What one unit of size comes to in rows.
     rows_per_unit: f64,
     temperature: f64,
-    /// The price of a violation of one row.
-    penalty: f64,
+    penalties: Penalties,
     /// The vertices of the move that is being priced.
     touched: Vec<u32>,
     rng: Rng,
@@ -114,9 +92,6 @@ struct Separator<'a> {
 impl Separator<'_> {
     fn round(&mut self, budget: &mut Budget) -> Result<()> {
         let parts = self.limits.parts as u32;
-        let violated: Vec<u32> = (0..parts)
-            .filter(|&part| self.loads.violation_of(&self.limits, part as usize) > 0.0)
-            .collect();
         self.work += 300 + 30 * self.limits.windows.len() + self.labels.len() / 8;
         for turn in 0..16 + 2 * self.dropped.len() + self.labels.len() / 64 {
             self.work += 25;
@@ -125,7 +100,8 @@ impl Separator<'_> {
                 let vertex = self.dropped[place] as usize;
                 let links = self.conflicts.graph.of(vertex);
                 let neighbour = links.get(self.rng.u32(..links.len().max(1) as u32) as usize);
-                let fold = match neighbour.map_or(DROPPED, |link| self.labels[link.head as usize]) {
+                let near = neighbour.map_or(DROPPED, |link| self.labels[link.head as usize]);
+                let fold = match self.conflicts.homes.get(vertex).copied().unwrap_or(near) {
                     DROPPED if self.rng.u8(..4) > 0 => continue,
                     DROPPED => self.rng.u32(..parts),
                     fold => fold,
@@ -133,8 +109,8 @@ impl Separator<'_> {
                 if self.offer(vertex, fold) {
                     self.dropped.swap_remove(place);
                 }
-            } else {
-                self.rebalance(&violated);
+            } else if self.conflicts.homes.is_empty() {
+                self.rebalance();
             }
             if self.work > 50_000 {
                 budget.charge(std::mem::take(&mut self.work))?;
@@ -143,20 +119,19 @@ impl Separator<'_> {
         budget.charge(std::mem::take(&mut self.work))
     }
 
-    /// Tries a move of a random kept vertex, given the folds that break a window.
-    fn rebalance(&mut self, violated: &[u32]) {
+    /// Tries a move of a random kept vertex.
+    fn rebalance(&mut self) {
         let vertex = self.rng.u32(..self.labels.len() as u32) as usize;
         let from = self.labels[vertex];
         let to = self.rng.u32(..self.limits.parts as u32);
         if from == DROPPED || from == to || self.move_component(vertex, to) {
             return;
         }
-        let is_row = vertex < self.conflicts.rows;
-        if !is_row || violated.contains(&to) {
+        let violated = &self.penalties.violated;
+        if self.conflicts.is_hub(vertex) || violated.contains(&to) {
             self.offer(vertex, to);
         } else if violated.contains(&from) {
-            let relief =
-                -self.penalty * self.loads.violation_change::<false>(&self.limits, vertex, from);
+            let relief = -self.penalties.change::<false>(&self.loads, &self.limits, vertex, from);
             if relief > self.weight(vertex) {
                 self.loads.remove(vertex, from);
                 self.labels[vertex] = DROPPED;
@@ -175,19 +150,18 @@ impl Separator<'_> {
         let from = self.labels[vertex];
         let gain = if from == DROPPED { self.weight(vertex) } else { 0.0 };
         let allowance = gain - self.temperature * f64::from((1.0 - self.rng.f32()).ln());
-        let mut price =
-            self.penalty * self.loads.violation_change::<true>(&self.limits, vertex, fold);
+        let mut price = self.penalties.change::<true>(&self.loads, &self.limits, vertex, fold);
         // Dropping rivals may also relieve their folds, which is not counted on for an early exit.
         let most = allowance - price.min(0.0);
         let mut lost = 0.0;
         self.touched.clear();
-        self.work += 30;
+        self.work += 30 + 5 * self.conflicts.demands.classes(vertex).len();
         for link in self.conflicts.graph.of(vertex) {
             self.work += 2;
             let other = link.head as usize;
             if self.labels[other] != fold && self.labels[other] != DROPPED {
                 lost += self.weight(other);
-                if lost > most || other >= self.conflicts.rows {
+                if lost > most || self.conflicts.is_hub(other) {
                     return false;
                 }
                 self.touched.push(link.head);
@@ -195,11 +169,15 @@ impl Separator<'_> {
         }
         self.touched.extend((from != DROPPED).then_some(vertex as u32));
         for other in self.touched.iter().map(|&other| other as usize) {
-            price += self.penalty
-                * self.loads.violation_change::<false>(&self.limits, other, self.labels[other]);
+            price += self.penalties.change::<false>(
+                &self.loads,
+                &self.limits,
+                other,
+                self.labels[other],
+            );
             self.loads.remove(other, self.labels[other]);
+            self.work += 20 + 10 * self.conflicts.demands.classes(other).len();
         }
-        self.work += 20 * self.touched.len();
         if lost + price > allowance {
             self.touched
                 .iter()
@@ -219,22 +197,13 @@ impl Separator<'_> {
     /// Returns whether it is small.
     fn move_component(&mut self, vertex: usize, to: u32) -> bool {
         let from = self.labels[vertex];
-        self.touched.clear();
-        self.touched.push(vertex as u32);
-        self.labels[vertex] = to;
-        let mut next = 0;
-        while next < self.touched.len() && self.touched.len() <= tuning::MOVED_COMPONENT {
-            let links = self.conflicts.graph.of(self.touched[next] as usize);
-            self.work += 10 + 3 * links.len();
-            for link in links {
-                if self.labels[link.head as usize] == from {
-                    self.labels[link.head as usize] = to;
-                    self.touched.push(link.head);
-                }
-            }
-            next += 1;
-        }
-        let is_small = next == self.touched.len();
+        let is_small = self.conflicts.relabel_component(
+            &mut self.labels,
+            vertex,
+            to,
+            &mut self.touched,
+            &mut self.work,
+        );
         let members = || self.touched.iter().map(|&member| member as usize);
         if is_small {
             let mut change = (0.0, 0.0);
@@ -242,8 +211,8 @@ impl Separator<'_> {
                 change.0 += self.loads.violation_shift(&self.limits, member, from, to);
                 change.1 += self.loads.unevenness_shift(&self.limits, member, from, to);
                 self.loads.shift(member, from, to);
+                self.work += 40 + 20 * self.conflicts.demands.classes(member).len();
             }
-            self.work += 40 * self.touched.len();
             if change < (0.0, 0.0) {
                 return true;
             }

@@ -45,38 +45,14 @@ struct DropSearch<'a> {
     dropped: Size,
 }
 
-/// A weight that all valid folds drop at least, from one look at the graph.
-pub(super) fn first_bound(conflicts: &Conflicts, control: &Control) -> Result<Size> {
-    if has_too_few_cliques(conflicts) {
-        return Ok(Size::MAX);
-    }
-    Ok(DropSearch::new(conflicts).excess(control)?.bound)
-}
-
-/// Whether fewer cliques than folds cover the rows. The kept rows of a clique share one fold, so
-/// some fold would then stay empty.
-fn has_too_few_cliques(conflicts: &Conflicts) -> bool {
-    let mut clique_of: Vec<usize> = Vec::with_capacity(conflicts.rows);
-    let mut sizes: Vec<usize> = Vec::new();
-    for row in 0..conflicts.rows {
-        let mut strangers = sizes.clone();
-        let links = conflicts.graph.of(row).iter();
-        for &clique in links.filter_map(|link| clique_of.get(link.head as usize)) {
-            strangers[clique] -= 1;
-        }
-        let clique = strangers.iter().position(|&count| count == 0).unwrap_or(sizes.len());
-        if clique + 1 == conflicts.shares.parts() {
-            return false;
-        }
-        sizes.resize(sizes.len().max(clique + 1), 0);
-        sizes[clique] += 1;
-        clique_of.push(clique);
-    }
-    true
+/// A weight that all valid folds drop at least, from one look at the graph and a `known` bound.
+/// Its cells may hold several copies.
+pub(super) fn first_bound(conflicts: &Conflicts, known: Size, control: &Control) -> Result<Size> {
+    Ok(DropSearch::new(conflicts).excess(known, control)?.bound)
 }
 
 /// Raises the bound of the `bracket` and improves its folds, until the two meet. If there are no
-/// valid folds, the bound becomes the largest size.
+/// valid folds, the bound becomes the largest size. Each cell must be a single row.
 pub(super) fn deepen(
     conflicts: &Conflicts,
     bracket: &mut Bracket,
@@ -93,7 +69,7 @@ pub(super) fn deepen(
 
 impl<'a> DropSearch<'a> {
     fn new(conflicts: &'a Conflicts) -> Self {
-        let mut fates = vec![Fate::Open; conflicts.rows];
+        let mut fates = vec![Fate::Open; conflicts.cells.count];
         fates.resize(conflicts.graph.vertices(), Fate::Kept);
         Self { conflicts, fates, kept: conflicts.demands.totals(), dropped: 0 }
     }
@@ -107,22 +83,25 @@ impl<'a> DropSearch<'a> {
             budget.spend(
                 400 + 20 * graph.vertices()
                     + 2 * graph.arcs()
-                    + 30 * self.kept.len() * self.conflicts.shares.parts(),
+                    + 30 * self.kept.len() * self.conflicts.problem.shares.parts(),
             )?;
-            let excess = self.excess(budget.control)?;
+            let excess = self.excess(bracket.bound, budget.control)?;
             let least = self.dropped.saturating_add(excess.bound);
             if least > depth || least >= bracket.dropped {
                 beyond = beyond.min(least);
             } else if let Some(rows) = excess.rows {
                 path.push(Branching { rows, tried: 0 });
-            } else if let Some(labels) = self.packed(budget)? {
-                bracket.offer(self.conflicts, labels);
+            } else if self.dropped >= bracket.bound
+                && let Some(labels) = self.packed(budget)?
+            {
+                bracket.offer(labels);
                 if bracket.is_closed() {
                     return Ok(bracket.dropped);
                 }
             } else {
-                let rows =
-                    (0..self.conflicts.rows).filter(|&row| self.fates[row] == Fate::Open).collect();
+                let rows = (0..self.conflicts.cells.count)
+                    .filter(|&row| self.fates[row] == Fate::Open)
+                    .collect();
                 path.push(Branching { rows, tried: 0 });
             }
             // The next branch keeps the rows that earlier branches have dropped.
@@ -155,80 +134,84 @@ impl<'a> DropSearch<'a> {
         }
     }
 
-    /// Grows disjoint connected sets until each is too heavy, through kept rows where it can.
-    fn excess(&self, control: &Control) -> Result<Excess> {
-        let Conflicts { graph, demands, shares, rows } = self.conflicts;
+    /// Grows disjoint connected sets until each is too heavy, through kept rows where it can. All
+    /// valid folds are `known` to drop some weight.
+    fn excess(&self, known: Size, control: &Control) -> Result<Excess> {
+        let Conflicts { graph, demands, problem, cells, .. } = self.conflicts;
+        let (shares, rows) = (&problem.shares, cells.count);
         let mut excess = Excess { bound: 0, rows: None };
-        if self.fates[..*rows].iter().filter(|&&fate| fate != Fate::Dropped).count()
-            < shares.parts()
+        if self.fates[..rows].iter().filter(|&&fate| fate != Fate::Dropped).count() < shares.parts()
         {
             excess.bound = Size::MAX;
             return Ok(excess);
         }
         // Dropping more rows only lowers the upper bounds.
-        let limits = shares.limits(&self.kept[..1]);
-        let heaviest = limits.windows.iter().map(|window| window.max).max().unwrap_or(0);
+        let heaviest = shares.capacity(self.kept[0] - known.saturating_sub(self.dropped));
+        // A set of cells of copies may stay connected, and lose just its surplus.
+        let are_rows = self.conflicts.are_rows();
         let mut is_used: Vec<bool> = self.fates.iter().map(|&fate| fate == Fate::Dropped).collect();
+        // The latest seed from which each vertex has been reached.
+        let mut reached = vec![usize::MAX; is_used.len()];
+        let mut open = Vec::with_capacity(rows);
         let mut visited = 0;
-        let mut queue = VecDeque::new();
+        let mut queue = VecDeque::with_capacity(is_used.len());
         let with =
             |fate: Fate| (0..self.fates.len()).filter(move |&vertex| self.fates[vertex] == fate);
         for seed in with(Fate::Kept).chain(with(Fate::Open)) {
+            if is_used[seed] {
+                continue;
+            }
             queue.clear();
             queue.push_back(seed);
             let mut weight = 0;
-            let mut open = Vec::new();
-            while weight <= heaviest
+            open.clear();
+            let mut lightest = Size::MAX;
+            while weight <= heaviest.saturating_add(if are_rows { 0 } else { lightest })
                 && let Some(vertex) = queue.pop_front()
             {
-                if std::mem::replace(&mut is_used[vertex], true) {
-                    continue;
-                }
+                is_used[vertex] = true;
                 weight += demands.sizes[vertex];
                 visited += 1;
                 control.tick(visited << 4 | 15)?;
-                open.extend((self.fates[vertex] == Fate::Open).then_some(vertex));
+                if self.fates[vertex] == Fate::Open {
+                    open.push(vertex);
+                    lightest = lightest.min(demands.sizes[vertex]);
+                }
                 for other in graph.of(vertex).iter().map(|link| link.head as usize) {
                     match self.fates[other] {
-                        _ if is_used[other] => {}
+                        _ if is_used[other] | (reached[other] == seed) => continue,
                         Fate::Kept => queue.push_front(other),
                         _ => queue.push_back(other),
                     }
+                    reached[other] = seed;
                 }
             }
             if weight > heaviest {
-                let lightest = open.iter().map(|&row| demands.sizes[row]).min();
-                excess.bound = excess.bound.saturating_add(lightest.unwrap_or(Size::MAX));
+                let loss = if are_rows { lightest } else { lightest.min(weight - heaviest) };
+                excess.bound = excess.bound.saturating_add(loss);
                 if excess.rows.as_ref().is_none_or(|fewest| open.len() < fewest.len()) {
-                    excess.rows = Some(open);
+                    excess.rows = Some(open.clone());
                 }
             }
         }
         Ok(excess)
     }
 
-    /// The label of each vertex, if the pieces that are left can be packed.
+    /// The label of each row, if the pieces that are left can be packed.
     fn packed(&self, budget: &mut Budget) -> Stoppable<Option<Vec<u32>>> {
-        let Conflicts { graph, demands, shares, rows } = self.conflicts;
+        let Conflicts { graph, demands, problem, cells, .. } = self.conflicts;
+        let (shares, rows) = (&problem.shares, cells.count);
         let is_left = |vertex: usize| self.fates[vertex] != Fate::Dropped;
         let (piece_of, count) = graph.pieces(|a, b| is_left(a) && is_left(b), budget.control)?;
-        let marks: Vec<u32> =
-            (0..*rows).map(|row| if is_left(row) { 0 } else { DROPPED }).collect();
-        let blocks = Blocks { of_row: piece_of[..*rows].to_vec(), count }.without_dropped(&marks);
+        let marks: Vec<u32> = (0..rows).map(|row| if is_left(row) { 0 } else { DROPPED }).collect();
+        let blocks = Blocks { of_row: piece_of[..rows].to_vec(), count }.without_dropped(&marks);
         budget.spend(1500 + 100 * blocks.count)?;
         match fit(
             &demands.contract(&blocks.of_row, blocks.count),
             &shares.limits(&self.kept),
             budget,
         )? {
-            Verdict::Fits(folds) => {
-                let mut labels = blocks.spread(&folds);
-                for hub in *rows..graph.vertices() {
-                    let folds = graph.of(hub).iter().map(|link| labels[link.head as usize]);
-                    labels.push(folds.min().filter(|&fold| fold != DROPPED).unwrap_or(0));
-                }
-                Ok(Some(labels))
-            }
+            Verdict::Fits(folds) => Ok(Some(blocks.spread(&folds))),
             Verdict::Impossible => Ok(None),
             Verdict::Undecided => Err(Halt::Spent),
         }

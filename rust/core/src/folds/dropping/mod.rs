@@ -2,21 +2,36 @@
 //!
 //! The pairs that are nearer form the *conflict graph*. Each connected piece of its kept rows has
 //! to lie in one fold, so the dropped rows are a vertex separator that leaves pieces which can be
-//! packed. A group is one more vertex, which weighs nothing, conflicts with all its rows and cannot
-//! be dropped.
+//! packed. The vertices are [cells](super::cells) of rows. A search gives whole cells their folds,
+//! and *trimming* then drops single rows from the folds that hold too many.
 //!
-//! - `annealing.rs` lowers the dropped weight, from the partitions of `partitioning`.
-//! - `trimming.rs` drops more rows until the folds are balanced, and takes back what it can.
+//! - `conflicts.rs` holds the graph.
+//! - `runs.rs` serves a single column, without any graph.
+//! - `search.rs` lowers the dropped weight. It starts from the partitions of `partitioning`, or from
+//!   `growing.rs`, and improves them in `annealing.rs` or `bulky.rs`.
+//! - `trimming.rs` balances the folds, and `polishing.rs` takes back what it can.
+//! - `extension.rs` carries the folds of coarse cells over to all rows, and `borders.rs` then
+//!   anneals the rows along their borders.
+//! - `bounds.rs` gives the first bounds.
 //! - `exact.rs` raises the bound by iterative deepening, and solves small problems.
 
 mod annealing;
+mod borders;
+mod bounds;
+mod bulky;
+mod conflicts;
 mod exact;
+mod extension;
+mod growing;
+mod polishing;
+mod runs;
+mod search;
 mod trimming;
 
+use super::cells::{CellGraph, NearCells};
 use super::fitting::fit;
 use super::request::FoldProblem;
-use super::shares::Shares;
-use super::{LazyPairs, is_kept, largest_split, tuning};
+use super::{largest_split, tuning};
 use crate::control::{Budget, Control, Limit};
 use crate::error::{Error, Result};
 use crate::graph::Edge;
@@ -24,75 +39,50 @@ use crate::max_split::refinement::Blocks;
 use crate::max_split::{shorter_than, split_at, uncut_edges};
 use crate::packing::Verdict;
 use crate::partition::DROPPED;
-use crate::partitioning::{self, Adjacency, Demands, Effort, Outcome};
-use crate::sizes::{Amount, Size, Weights, accurate_sum};
-use crate::space::near::{self, ClosePairs};
-
-/// The conflict graph. Its vertices are the rows, and then the groups of several rows.
-struct Conflicts<'a> {
-    graph: Adjacency,
-    demands: Demands,
-    rows: usize,
-    shares: &'a Shares,
-}
-
-impl<'a> Conflicts<'a> {
-    fn new(problem: &'a FoldProblem, pairs: &[Edge], control: &Control) -> Result<Self> {
-        let rows = problem.demands.len();
-        let mut edges =
-            control.tabulate(pairs.len(), 4, |at| [pairs[at].low, pairs[at].high, 1])?;
-        // The vertex of the group that begins with each row.
-        let mut hubs = vec![DROPPED; rows];
-        let mut vertices = rows as u32;
-        for link in &problem.group_links {
-            let hub = &mut hubs[link.low as usize];
-            if *hub == DROPPED {
-                *hub = vertices;
-                vertices += 1;
-                edges.push([link.low, *hub, 1]);
-            }
-            edges.push([link.high, *hub, 1]);
-        }
-        let own: Vec<u32> = (0..rows as u32).collect();
-        Ok(Self {
-            graph: Adjacency::new(vertices as usize, &edges, control)?,
-            demands: problem.demands.contract(&own, vertices as usize),
-            rows,
-            shares: &problem.shares,
-        })
-    }
-
-    fn dropped_weight(&self, labels: &[u32]) -> Size {
-        labels
-            .iter()
-            .zip(&self.demands.sizes)
-            .filter(|(label, _)| **label == DROPPED)
-            .map(|(_, size)| size)
-            .sum()
-    }
-}
+use crate::sizes::{Amount, Size, Weights, accurate_sum, real};
+use crate::space::{RowView, near};
+use conflicts::Conflicts;
 
 /// The best folds so far, and a weight that all valid folds drop at least.
-struct Bracket {
-    /// The label of each vertex of the conflict graph.
+struct Bracket<'a> {
+    problem: &'a FoldProblem<'a>,
+    /// The label of each row.
     best: Option<Vec<u32>>,
     /// What those drop; the largest size while there are none.
     dropped: Size,
+    /// The largest size if it is proven that there are no valid folds.
     bound: Size,
 }
 
-impl Bracket {
+impl Bracket<'_> {
     fn is_closed(&self) -> bool {
         self.bound >= self.dropped
     }
 
-    fn offer(&mut self, conflicts: &Conflicts, labels: Vec<u32>) {
-        let dropped = conflicts.dropped_weight(&labels);
+    fn raise(&mut self, bound: Size) {
+        self.bound = self.bound.max(bound);
+    }
+
+    /// Takes valid `labels` if they are the best so far.
+    fn offer(&mut self, labels: Vec<u32>) {
+        let dropped = dropped_weight(self.problem.weights, &labels);
         if dropped < self.dropped {
             self.dropped = dropped;
             self.best = Some(labels);
         }
     }
+
+    /// The same for `labels` that keep `min_split` and the groups, but may be unbalanced.
+    fn offer_trimmed(&mut self, mut labels: Vec<u32>, control: &Control) -> Result<()> {
+        if trimming::trim(self.problem, &mut labels, &mut Budget::unlimited(control))? {
+            self.offer(labels);
+        }
+        Ok(())
+    }
+}
+
+fn dropped_weight(weights: &Weights, labels: &[u32]) -> Size {
+    (0..labels.len()).filter(|&row| labels[row] == DROPPED).map(|row| weights.get(row)).sum()
 }
 
 /// Each row's fold or [`DROPPED`], and a weight that all valid folds drop at least. The search
@@ -101,98 +91,197 @@ pub(super) fn solve(
     problem: &FoldProblem,
     tree: &[Edge],
     min_split: f64,
-    close: &mut LazyPairs,
+    near: &mut NearCells,
     share: f64,
     budget: &mut Budget,
 ) -> Result<(Vec<u32>, Size)> {
     let control = budget.control;
     control.report("packing", None, None);
     let rows = problem.demands.len();
-    let needs_proof = matches!(control.limit(), Limit::Proof);
     let blocks =
         Blocks::linked(rows, [shorter_than(tree, min_split), &problem.group_links], control)?;
     let demands = problem.demands.contract(&blocks.of_row, blocks.count);
     let limits = problem.shares.limits(&demands.totals());
-    let work = if needs_proof { u64::MAX } else { tuning::WHOLE_PACKING_WORK };
+    let work = if control.needs_proof() { u64::MAX } else { tuning::WHOLE_PACKING_WORK };
     let bound = match budget.within(work, |budget| fit(&demands, &limits, budget))? {
         Verdict::Fits(labels) => return Ok((blocks.spread(&labels), 0)),
         Verdict::Impossible => problem.demands.sizes.iter().copied().min().unwrap_or(0),
         Verdict::Undecided => 0,
     };
 
-    let close = close.conflicts(control)?;
-    let pairs = shorter_than(&close.pairs, min_split);
-    let conflicts = Conflicts::new(problem, pairs, control)?;
-    let mut bracket = Bracket { best: None, dropped: Size::MAX, bound };
     control.report("dropping", None, None);
-    // With some pairs missing, the bound still holds, but folds need a closer look.
-    bracket.bound = bracket.bound.max(exact::first_bound(&conflicts, control)?);
-    let is_searchable =
-        close.is_complete && (needs_proof || rows <= tuning::EXACT_ROWS.get(control));
-    if is_searchable {
-        let work = tuning::FIRST_EXACT_WORK.get(control) as u64;
-        budget.attempt(work, |budget| exact::deepen(&conflicts, &mut bracket, budget))?;
+    let mut bracket = Bracket { problem, best: None, dropped: Size::MAX, bound };
+    bracket.raise(bounds::of_inseparable(problem, &problem.groups));
+    if min_split > 0.0 {
+        bracket.raise(bounds::of_inseparable(problem, near.copies(control)?));
     }
-    if !bracket.is_closed() {
-        let local_share = tuning::LOCAL_SHARES[usize::from(is_searchable)];
-        let mut found =
-            search_locally(problem, &conflicts, pairs, bracket.bound, share * local_share, budget)?;
-        if !close.is_complete && found.violation == 0.0 {
-            separate_fully(problem, &mut found.labels[..rows], min_split, control)?;
-            found.violation = trimming::trim(&conflicts, &mut found.labels, control)?;
+    if let Some(column) = runs::Column::new(problem, min_split, control)? {
+        // Trimming takes a surplus off exactly only if all rows weigh the same.
+        for may_overflow in
+            [true, false].into_iter().take(2 - usize::from(problem.weights.are_ones()))
+        {
+            if let Some(labels) = column.best_runs(may_overflow, control)? {
+                bracket.offer_trimmed(labels, control)?;
+            }
         }
-        if found.violation == 0.0 {
-            bracket.offer(&conflicts, found.labels);
+        bracket.raise(column.bound(bracket.dropped, control)?);
+    }
+    // Even the best runs may leave out weightless rows for no reason, and those are taken back.
+    if !bracket.is_closed() || (bracket.best.is_some() && problem.demands.sizes.contains(&0)) {
+        match exact_graph(problem, min_split, near, control)? {
+            Some(graph) => solve_listed(&graph, min_split, share, &mut bracket, budget)?,
+            None if real(bracket.bound) > (1.0 - tuning::COARSE_GAP) * real(bracket.dropped) => {}
+            None => {
+                let graph = near.coarse(min_split, control)?;
+                bracket.raise(bounds::of_tree(problem, shorter_than(tree, min_split), control)?);
+                solve_coarse(&graph, min_split, share, &mut bracket, budget)?;
+            }
         }
     }
-    if is_searchable && !bracket.is_closed() {
-        let left = budget.seconds_left().map_or(budget.left(), |seconds| (seconds * 1e9) as u64);
-        let work = if share == 1.0 || needs_proof {
-            u64::MAX
-        } else {
-            (left as f64 * (1.0 - tuning::LOCAL_SHARES[1])) as u64
-        };
-        budget.attempt(work, |budget| exact::deepen(&conflicts, &mut bracket, budget))?;
+    match bracket.best {
+        Some(labels) => Ok((labels, bracket.bound)),
+        None => last_resort(problem, tree, min_split, bracket.bound == Size::MAX, control),
     }
-    let Some(mut labels) = bracket.best else {
-        return Err(failure(problem, tree, min_split, bracket.bound == Size::MAX, control)?);
-    };
-    if close.is_complete {
-        trimming::exchange(&conflicts, &mut labels, control)?;
-        trimming::take_back(&conflicts, &mut labels, control)?;
-    }
-    labels.truncate(rows);
-    Ok((labels, bracket.bound))
 }
 
-/// The error for finding no folds, with advice that has been tried.
-fn failure(
+/// All conflicts between the cells of copies that share a group, unless they are too many.
+fn exact_graph(
+    problem: &FoldProblem,
+    min_split: f64,
+    near: &mut NearCells,
+    control: &Control,
+) -> Result<Option<CellGraph>> {
+    let rows = problem.demands.len();
+    if min_split == 0.0 {
+        // Not even copies conflict.
+        let cells = Blocks::singles(rows);
+        return Ok(Some(CellGraph { leaders: cells.firsts(), cells, pairs: Vec::new() }));
+    }
+    let most = near.most(control);
+    let kinds = match problem.group_links.is_empty() {
+        true => &vec![0; rows],
+        false => &problem.groups.of_row,
+    };
+    match near.exact(min_split * tuning::REACH_BEYOND_MIN_SPLIT, control)? {
+        Some(graph) => graph.subdivided(kinds, min_split, most, control),
+        None => Ok(None),
+    }
+}
+
+/// Narrows the `bracket`, given a `graph` of all conflicts.
+fn solve_listed(
+    graph: &CellGraph,
+    min_split: f64,
+    share: f64,
+    bracket: &mut Bracket,
+    budget: &mut Budget,
+) -> Result<()> {
+    let (problem, control) = (bracket.problem, budget.control);
+    let rows = problem.demands.len();
+    let conflicts = Conflicts::new(problem, &graph.cells, &graph.pairs, control)?;
+    control.report("dropping", None, None);
+    bracket.raise(bounds::of_graph(&conflicts, bracket.bound, control)?);
+
+    // The exact search has to tell copies apart, since each may be dropped alone.
+    let is_small = control.needs_proof() || rows <= tuning::EXACT_ROWS.get(control);
+    let most = if control.needs_proof() {
+        near::most_close_pairs(rows, control)
+    } else {
+        tuning::EXACT_PAIRS
+    };
+    let of_rows = match is_small && !conflicts.are_rows() {
+        true => graph.subdivided(&Blocks::singles(rows).of_row, min_split, most, control)?,
+        false => None,
+    };
+    let of_rows =
+        of_rows.as_ref().map(|graph| Conflicts::new(problem, &graph.cells, &graph.pairs, control));
+    let of_rows = of_rows.transpose()?;
+    let searchable = of_rows.as_ref().or((is_small && conflicts.are_rows()).then_some(&conflicts));
+
+    if let Some(conflicts) = searchable {
+        let work = tuning::FIRST_EXACT_WORK.get(control) as u64;
+        budget.attempt(work, |budget| exact::deepen(conflicts, bracket, budget))?;
+    }
+    if !bracket.is_closed() {
+        let share = share * tuning::LOCAL_SHARES[usize::from(searchable.is_some())];
+        let found = search::separator(&conflicts, &graph.pairs, bracket.bound, share, budget)?;
+        bracket.offer_trimmed(graph.cells.spread(&found.labels), control)?;
+    }
+    if let Some(conflicts) = searchable.filter(|_| !bracket.is_closed()) {
+        let work = match budget.seconds_left() {
+            Some(seconds) if share < 1.0 => {
+                (seconds * 1e9 * (1.0 - tuning::LOCAL_SHARES[1])) as u64
+            }
+            None if matches!(control.limit(), Limit::Budget) => tuning::EXACT_WORK,
+            _ => u64::MAX,
+        };
+        budget.attempt(work, |budget| exact::deepen(conflicts, bracket, budget))?;
+    }
+    if let Some(labels) = &mut bracket.best {
+        polishing::polish(&conflicts, labels, control)?;
+    }
+    Ok(())
+}
+
+/// Narrows the `bracket`, given a `graph` of coarse cells.
+fn solve_coarse(
+    graph: &CellGraph,
+    min_split: f64,
+    share: f64,
+    bracket: &mut Bracket,
+    budget: &mut Budget,
+) -> Result<()> {
+    let (problem, control) = (bracket.problem, budget.control);
+    let conflicts = Conflicts::new(problem, &graph.cells, &graph.pairs, control)?;
+    control.report("dropping", None, None);
+    if bounds::has_too_few_clumps(&conflicts, min_split, control)? {
+        bracket.raise(Size::MAX);
+    }
+    if bracket.is_closed() {
+        return Ok(());
+    }
+    let share = share * tuning::LOCAL_SHARES[0];
+    let coarse_share = share * tuning::COARSE_SHARE;
+    let folds = search::separator(&conflicts, &graph.pairs, 0, coarse_share, budget)?.labels;
+    let view = RowView::of_all(problem.space, control)?.nested(control)?;
+    let offers = extension::offers(problem, &view, graph, &folds, control)?;
+    let mut labels = extension::extend(&view, graph, &folds, &offers, min_split, control)?;
+    let rest = (share - coarse_share) / (1.0 - coarse_share);
+    borders::anneal(problem, &view, &offers, &mut labels, min_split, rest, budget)?;
+    bracket.offer_trimmed(labels, control)
+}
+
+/// After a search that found no folds: those of the largest split, if that is large enough.
+/// Otherwise it is an error, with advice that has been tried.
+fn last_resort(
     problem: &FoldProblem,
     tree: &[Edge],
     min_split: f64,
     is_proven: bool,
     control: &Control,
-) -> Result<Error> {
+) -> Result<(Vec<u32>, Size)> {
+    let budget = &mut Budget::new(control);
+    let whole = budget
+        .within(tuning::WHOLE_PACKING_WORK, |budget| largest_split::solve(problem, tree, budget));
+    let advice = match whole {
+        Ok((labels, _)) => match split_at(tree, uncut_edges(tree, &labels, control)?) {
+            split if split >= min_split => return Ok((labels, 0)),
+            split => format!("with no row dropped, min_split={} would work", Amount::Real(split)),
+        },
+        Err(Error::Infeasible(why) | Error::SearchLimit(why)) => {
+            format!("if you leave out min_split, {why}")
+        }
+        Err(other) => return Err(other),
+    };
+    // Folds of the lightest rows alone might be valid.
+    problem.ensure_measurable(problem.demands.sizes.iter().copied())?;
     let wanted = format!(
         "{} folds that lie min_split={} apart within {}",
         problem.shares.parts(),
         Amount::Real(min_split),
         problem.shares
     );
-    let budget = &mut Budget::new(control);
-    let whole = budget
-        .within(tuning::WHOLE_PACKING_WORK, |budget| largest_split::solve(problem, tree, budget));
-    let advice = match whole {
-        Ok((labels, _)) => {
-            let split = Amount::Real(split_at(tree, uncut_edges(tree, &labels, control)?));
-            format!("with no row dropped, min_split={split} would work")
-        }
-        Err(Error::Infeasible(why) | Error::SearchLimit(why)) => {
-            format!("if you leave out min_split, {why}")
-        }
-        Err(other) => return Err(other),
-    };
-    Ok(match is_proven {
+    Err(match is_proven {
         true => Error::Infeasible(format!(
             "there are no {wanted}, whichever rows are dropped; {advice}"
         )),
@@ -203,118 +292,87 @@ fn failure(
     })
 }
 
-/// Partitions the groups so that few rows conflict, drops those, and anneals the separator.
-fn search_locally(
-    problem: &FoldProblem,
-    conflicts: &Conflicts,
-    pairs: &[Edge],
-    bound: Size,
-    share: f64,
-    budget: &mut Budget,
-) -> Result<Outcome> {
-    let control = budget.control;
-    let groups = &problem.groups;
-    let demands = problem.demands.contract(&groups.of_row, groups.count);
-    let limits = problem.shares.limits(&demands.totals());
-    // Cut edges are quicker to count than leaking rows, and lead to separators as small.
-    let level =
-        partitioning::Level { graph: groups.pair_graph(pairs, control)?.0, nets: None, demands };
-    let size = level.size().max(conflicts.graph.arcs());
-    let effort = Effort::Share { share, most: tuning::DROPPING_WORK_PER_SIZE * size as u64 };
-    let nothing = Outcome { violation: f64::INFINITY, cost: Size::MAX, labels: Vec::new() };
-    partitioning::evolve(nothing, size, effort, budget, &|parents, work, rng, budget| {
-        let began = budget.used();
-        let mut labels = match parents {
-            Some([best, _]) if !best.is_empty() => best.to_vec(),
-            _ => {
-                let work = (work as f64 * tuning::PARTITION_SHARE) as u64;
-                // The shares are of what is kept, which is not known yet.
-                let limits =
-                    limits.widened(rng.f64() * tuning::PARTITION_SLACK / limits.parts as f64);
-                let found = partitioning::attempt(&level, &limits, None, None, work, rng, budget)?;
-                annealing::cover(conflicts, groups.spread(&found.labels), control)?
-            }
-        };
-        let work = work.saturating_sub(budget.used() - began).max(work / 4);
-        annealing::anneal(conflicts, &mut labels, work, rng, budget)?;
-        let violation = trimming::trim(conflicts, &mut labels, control)?;
-        Ok(Outcome {
-            violation,
-            cost: conflicts.dropped_weight(&labels).saturating_sub(bound),
-            labels,
-        })
-    })
-}
-
-/// Drops the rows that are still too near another fold, where not all conflicts were listed.
-fn separate_fully(
-    problem: &FoldProblem,
-    labels: &mut [u32],
-    min_split: f64,
-    control: &Control,
-) -> Result<()> {
-    // A margin of half the distance on each side of a border is nearly enough.
-    for margin in [min_split / 2.0, min_split] {
-        let distances = near::rows_outside(problem.space, labels, control)?;
-        for (label, _) in
-            labels.iter_mut().zip(distances).filter(|&(_, distance)| distance < margin)
-        {
-            *label = DROPPED;
-        }
-    }
-    Ok(())
-}
-
-/// The blocks of kept rows that have to stay together, to keep `min_split` and the groups.
+/// Blocks of kept rows, such that any folds of whole blocks keep `min_split` and the groups.
 pub(super) fn blocks(
     problem: &FoldProblem,
     labels: &[u32],
+    tree: &[Edge],
     min_split: f64,
-    close: &ClosePairs,
+    near: &NearCells,
     control: &Control,
 ) -> Result<Blocks> {
     let mut links = Vec::new();
-    control.each(shorter_than(&close.pairs, min_split).iter(), |pair| {
-        links.extend(is_kept(pair, labels).then_some(*pair));
-    })?;
-    // Where not all conflicts are known, each fold stays as it is.
-    let kinds = if close.is_complete { &problem.groups.of_row } else { labels };
-    let mut firsts = vec![DROPPED; labels.len()];
-    for (row, &kind) in (0..).zip(kinds).filter(|&(row, _)| labels[row as usize] != DROPPED) {
-        let first = &mut firsts[kind as usize];
-        *first = row.min(*first);
-        links.push(Edge::new(*first, row, 0.0));
+    let mut link_alike = |kinds: &Blocks| {
+        let firsts = kinds.firsts();
+        let link =
+            |(row, &kind): (u32, &u32)| Some(Edge::new(*firsts.get(kind as usize)?, row, 0.0));
+        links
+            .extend((0..).zip(&kinds.of_row).filter_map(link).filter(|link| link.low != link.high));
+    };
+    link_alike(&problem.groups.clone().without_dropped(labels));
+    match near.known(min_split) {
+        _ if min_split == 0.0 => {}
+        Some(graph) => {
+            let kept = graph.cells.subdivided(labels, control)?;
+            link_alike(&kept);
+            let firsts = kept_firsts(&graph.cells, labels);
+            control.each(shorter_than(&graph.pairs, min_split).iter(), |pair| {
+                let [a, b] = [pair.low, pair.high].map(|cell| firsts[cell as usize]);
+                links.extend((a.max(b) != DROPPED).then(|| Edge::new(a, b, 0.0)));
+            })?;
+        }
+        // Without the pairs, rows of one fold stay together if any rows link them, kept or not.
+        None => link_alike(
+            &Blocks::linked(labels.len(), [shorter_than(tree, min_split)], control)?
+                .subdivided(labels, control)?,
+        ),
     }
     Ok(Blocks::linked(labels.len(), [&links[..]], control)?.without_dropped(labels))
+}
+
+/// The first kept row of each of the `cells`, or [`DROPPED`].
+fn kept_firsts(cells: &Blocks, labels: &[u32]) -> Vec<u32> {
+    let cell = |(&cell, &label): (&u32, &u32)| if label == DROPPED { DROPPED } else { cell };
+    Blocks { of_row: cells.of_row.iter().zip(labels).map(cell).collect(), count: cells.count }
+        .firsts()
 }
 
 /// The least distance between two kept rows of different folds.
 pub(super) fn split(
     problem: &FoldProblem,
     labels: &[u32],
-    close: &ClosePairs,
+    min_split: f64,
+    near: &NearCells,
     control: &Control,
 ) -> Result<f64> {
-    let is_cut = |pair: &&Edge| {
-        is_kept(pair, labels) && labels[pair.low as usize] != labels[pair.high as usize]
-    };
-    match close.pairs.iter().find(is_cut).filter(|_| close.is_complete) {
-        Some(pair) => Ok(pair.weight),
-        None => Ok(near::rows_outside(problem.space, labels, control)?
-            .into_iter()
-            .fold(f64::INFINITY, f64::min)),
+    if let Some(graph) = near.known(min_split) {
+        let firsts = kept_firsts(&graph.cells, labels);
+        let fold = |cell: u32| labels.get(firsts[cell as usize] as usize).copied();
+        let is_astray =
+            |(&cell, &label): (&u32, &u32)| label != DROPPED && Some(label) != fold(cell);
+        if graph.cells.of_row.iter().zip(labels).any(is_astray) {
+            return Ok(0.0);
+        }
+        let is_cut =
+            |pair: &&Edge| fold(pair.low).zip(fold(pair.high)).is_some_and(|(a, b)| a != b);
+        if let Some(pair) = graph.pairs.iter().find(is_cut) {
+            return Ok(pair.weight);
+        }
     }
+    Ok(near::rows_outside(problem.space, labels, control)?
+        .into_iter()
+        .fold(f64::INFINITY, f64::min))
 }
 
 /// The dropped weight and its `bound`, in the caller's units.
 pub(super) fn reported(weights: &Weights, labels: &[u32], bound: Size) -> (Amount, Amount) {
-    let rows = || (0..labels.len()).filter(|&row| labels[row] == DROPPED);
-    let dropped: Size = rows().map(|row| weights.get(row)).sum();
+    let dropped = dropped_weight(weights, labels);
     assert!(bound <= dropped, "less is dropped than its proven bound");
     if weights.are_whole() {
         return (Amount::Whole(dropped), Amount::Whole(bound));
     }
-    let objective = accurate_sum(rows().map(|row| weights.given(row)));
+    let rows = (0..labels.len()).filter(|&row| labels[row] == DROPPED);
+    let objective = accurate_sum(rows.map(|row| weights.given(row)));
     let bound = match bound {
         _ if weights.is_blurred(bound) => 0.0,
         _ if bound == dropped => objective,

@@ -1,134 +1,240 @@
-//! The last steps towards balanced folds: dropping rows that are too many, exchanging dropped rows
-//! for kept ones, and taking rows back.
+//! Balances folds by dropping the rows that are too many, and takes back those that fit again.
 
-use super::Conflicts;
-use crate::control::Control;
+use std::cmp::Reverse;
+
+use super::tuning;
+use crate::control::{Budget, Control};
 use crate::error::Result;
+use crate::folds::request::FoldProblem;
+use crate::folds::shares::Shares;
 use crate::max_split::refinement::fills_all;
 use crate::partition::DROPPED;
 use crate::partitioning::Loads;
-use crate::sizes::real;
+use crate::sizes::{Size, real};
 
-/// Drops light rows from the fullest folds until all are balanced. Returns the violation that is
-/// left, which is zero if the `labels` are valid.
-pub(super) fn trim(conflicts: &Conflicts, labels: &mut [u32], control: &Control) -> Result<f64> {
-    let Conflicts { demands, shares, rows, .. } = conflicts;
-    let mut loads = Loads::new(demands, shares.parts(), labels);
-    let violation = |loads: &Loads| loads.violation(&shares.limits(&loads.totals()));
-    let first = violation(&loads);
-    if first == 0.0 || !fills_all(&labels[..*rows], shares.parts()) {
-        return Ok(if fills_all(&labels[..*rows], shares.parts()) { 0.0 } else { first + 1.0 });
+/// The loads of folds whose windows follow what they hold.
+pub(super) struct KeptLoads<'a> {
+    problem: &'a FoldProblem<'a>,
+    loads: Loads<'a>,
+}
+
+impl<'a> KeptLoads<'a> {
+    /// Under some `labels` of the rows.
+    pub fn new(problem: &'a FoldProblem, labels: &[u32]) -> Self {
+        Self { problem, loads: Loads::new(&problem.demands, problem.shares.parts(), labels) }
     }
-    // For each fold and measure, the rows that have some of it, the lightest last.
-    let mut holders = vec![Vec::new(); loads.amounts.len()];
-    let mut members = vec![0; shares.parts()];
-    for row in (0..*rows).filter(|&row| labels[row] != DROPPED) {
-        let fold = labels[row] as usize;
-        members[fold] += 1;
-        demands.each(row, |measure, own| {
-            holders[fold * demands.measures + measure].extend((own > 0).then_some(row))
-        });
+
+    fn is_balanced(&self, measure: usize) -> bool {
+        let total = self.loads.of(measure).sum();
+        let window = |fold: usize| self.problem.shares.window(fold, measure, total);
+        self.loads.of(measure).enumerate().all(|(fold, load)| window(fold).violation(load) == 0)
     }
-    for own in &mut holders {
-        own.sort_by_key(|&row| std::cmp::Reverse(demands.sizes[row]));
+
+    fn are_classes_balanced(&self, row: usize) -> bool {
+        let mut classes = self.problem.demands.classes(row).iter();
+        self.problem.shares.class_balance.is_none()
+            || classes.all(|&[measure, _]| self.is_balanced(measure as usize))
     }
-    let mut trimmed = labels.to_vec();
-    loop {
-        control.check()?;
-        let limits = shares.limits(&loads.totals());
-        let is_violated =
-            |&index: &usize| limits.windows[index].violation(loads.amounts[index]) > 0;
-        let Some(violated) = (0..loads.amounts.len()).rev().find(is_violated) else {
-            labels.copy_from_slice(&trimmed);
-            return Ok(0.0);
-        };
-        // A fold that lacks some of a measure is helped by a smaller total, too.
-        let fullness = |&index: &usize| real(loads.amounts[index]) / limits.targets[index];
-        let alike = (violated % limits.measures..loads.amounts.len()).step_by(limits.measures);
-        let fullest = alike.max_by(|a, b| fullness(a).total_cmp(&fullness(b))).unwrap_or(violated);
-        let fold = fullest / limits.measures;
-        let next =
-            std::iter::from_fn(|| holders[fullest].pop()).find(|&row| trimmed[row] != DROPPED);
-        let Some(row) = next.filter(|_| members[fold] > 1) else { return Ok(first) };
-        loads.remove(row, fold as u32);
-        trimmed[row] = DROPPED;
-        members[fold] -= 1;
+
+    /// Adds a dropped `row` to a `fold` if all folds stay balanced, and returns whether they do.
+    pub fn try_adding(&mut self, row: usize, fold: u32) -> bool {
+        self.loads.add(row, fold);
+        let fits = self.is_balanced(0) && self.are_classes_balanced(row);
+        if !fits {
+            self.loads.remove(row, fold);
+        }
+        fits
     }
 }
 
-/// Evens out valid `labels` at the same dropped weight. A dropped row joins a fold if a single row
-/// of the same weight and class stands in its way, and that one is dropped instead.
-pub(super) fn exchange(conflicts: &Conflicts, labels: &mut [u32], control: &Control) -> Result<()> {
-    let Conflicts { graph, demands, shares, rows } = conflicts;
-    let mut loads = Loads::new(demands, shares.parts(), labels);
-    let limits = shares.limits(&loads.totals());
-    let content = |row: usize| (demands.sizes[row], demands.classes(row));
-    let mut open: Vec<usize> = (0..*rows).filter(|&row| labels[row] == DROPPED).collect();
-    while let Some(row) = open.pop() {
-        control.check()?;
-        if labels[row] != DROPPED {
-            continue;
+/// Drops rows until the folds are balanced, and returns whether that has made the `labels` valid.
+///
+/// Without weights or limits on classes, no other choice of rows drops fewer.
+pub(super) fn trim(problem: &FoldProblem, labels: &mut [u32], budget: &mut Budget) -> Result<bool> {
+    let FoldProblem { demands, shares, .. } = problem;
+    let mut trimming = Trimming {
+        kept: KeptLoads::new(problem, labels),
+        labels,
+        members: vec![0; shares.parts()],
+        rows: Vec::new(),
+        dropped: Vec::new(),
+    };
+    let limited = if shares.class_balance.is_some() { demands.measures } else { 1 };
+    for round in 0..tuning::TRIMMING_ROUNDS {
+        budget.charge(10 * demands.len() + 30 * shares.parts() * limited)?;
+        let mut surpluses = vec![0; shares.parts() * demands.measures];
+        let mut uneven: Vec<usize> =
+            (0..limited).filter(|&measure| !trimming.kept.is_balanced(measure)).collect();
+        if uneven.is_empty() {
+            trimming.take_back(budget.control)?;
+            return Ok(fills_all(trimming.labels, shares.parts()));
+        } else if round == 0 {
+            trimming.sort_rows(budget)?;
         }
-        let neighbours = |row: usize| graph.of(row).iter().map(|link| link.head as usize);
-        let mut kept: Vec<usize> = neighbours(row).filter(|&own| labels[own] != DROPPED).collect();
-        kept.sort_by_key(|&own| labels[own]);
-        let folds: Vec<_> = kept.chunk_by(|&a, &b| labels[a] == labels[b]).collect();
-        let [one, other] = folds[..] else { continue };
-        let is_gain = |&(leaving, staying): &(&[usize], &[usize])| {
-            let (from, to) = (labels[leaving[0]], labels[staying[0]]);
-            leaving.len() == 1
-                && leaving[0] < *rows
-                && content(leaving[0]) == content(row)
-                && loads.size(from as usize) > demands.sizes[row]
-                && loads.violation_shift(&limits, row, from, to) <= 0.0
-                && loads.unevenness_shift(&limits, row, from, to) < -1e-9
-        };
-        if let Some((leaving, staying)) = [(one, other), (other, one)].into_iter().find(is_gain) {
-            let leaving = leaving[0];
-            loads.shift(row, labels[leaving], labels[staying[0]]);
-            labels[row] = labels[staying[0]];
-            labels[leaving] = DROPPED;
-            open.extend(neighbours(leaving).chain([leaving]).filter(|&own| labels[own] == DROPPED));
-        }
-    }
-    Ok(())
-}
-
-/// Takes back each dropped row that fits into a fold of valid `labels`.
-pub(super) fn take_back(
-    conflicts: &Conflicts,
-    labels: &mut [u32],
-    control: &Control,
-) -> Result<()> {
-    let Conflicts { graph, demands, shares, rows } = conflicts;
-    let mut loads = Loads::new(demands, shares.parts(), labels);
-    for row in 0..*rows {
-        if labels[row] != DROPPED {
-            continue;
-        }
-        control.check()?;
-        let mut others = graph
-            .of(row)
-            .iter()
-            .map(|link| labels[link.head as usize])
-            .filter(|&fold| fold != DROPPED);
-        let folds = match others.next() {
-            None => 0..shares.parts() as u32,
-            Some(fold) if others.all(|other| other == fold) => fold..fold + 1,
-            Some(_) => continue,
-        };
-        let mut totals = loads.totals();
-        demands.each(row, |measure, own| totals[measure] += own);
-        let limits = shares.limits(&totals);
-        for fold in folds {
-            loads.add(row, fold);
-            if loads.violation_of(&limits, fold as usize) == 0.0 && loads.violation(&limits) == 0.0
-            {
-                labels[row] = fold;
-                break;
+        // The classes come first, since the rows that they lose change the sizes too.
+        let are_sizes = uneven == [0];
+        uneven.retain(|&measure| are_sizes || measure > 0);
+        for measure in uneven {
+            let loads: Vec<Size> = trimming.kept.loads.of(measure).collect();
+            let Some(goals) = goals(shares, measure, &loads) else { return Ok(false) };
+            for (fold, (load, goal)) in loads.into_iter().zip(goals).enumerate() {
+                surpluses[fold * demands.measures + measure] = load - goal;
             }
-            loads.remove(row, fold);
+            budget.charge(500 * shares.parts())?;
+        }
+        let before = trimming.dropped.len();
+        if are_sizes {
+            trimming.drop_weight(surpluses)
+        } else {
+            trimming.drop_members(surpluses)
+        }
+        if trimming.dropped.len() == before {
+            break;
         }
     }
-    Ok(())
+    Ok(false)
+}
+
+/// The largest amounts of a `measure` that are balanced and lie within the `loads` of the folds.
+/// There are none if a fold that must hold something is empty.
+fn goals(shares: &Shares, measure: usize, loads: &[Size]) -> Option<Vec<Size>> {
+    let folds = || loads.iter().copied().enumerate();
+    let window = |fold: usize, total: Size| shares.window(fold, measure, total);
+    let has_enough = |total: Size| folds().all(|(fold, load)| window(fold, total).min <= load);
+    let mut total = last_true(loads.iter().sum(), has_enough)?;
+    let capped = |total: Size| folds().map(move |(fold, load)| load.min(window(fold, total).max));
+    for _ in 0..tuning::TRIMMING_ROUNDS {
+        match capped(total).sum() {
+            held if held < total => total = held,
+            _ => break,
+        }
+    }
+    // What the folds could hold beyond the total is taken from the fullest.
+    let caps: Vec<Size> = capped(total).collect();
+    let filled = |level: Size| {
+        let amount = move |(fold, &cap): (usize, &Size)| {
+            let amount = (shares.fractions()[fold] * real(level)) as Size;
+            amount.max(window(fold, total).min).min(cap)
+        };
+        caps.iter().enumerate().map(amount)
+    };
+    let level = last_true(2 * total, |level| filled(level).sum::<Size>() <= total).unwrap_or(0);
+    let mut goals: Vec<Size> = filled(level).collect();
+    let mut left = total.saturating_sub(goals.iter().sum());
+    for (goal, cap) in goals.iter_mut().zip(&caps) {
+        let more = left.min(cap - *goal);
+        *goal += more;
+        left -= more;
+    }
+    Some(goals)
+}
+
+/// The largest number up to `most` that `holds`, given that all below such a number hold too.
+pub(super) fn last_true(most: Size, mut holds: impl FnMut(Size) -> bool) -> Option<Size> {
+    if holds(most) {
+        return Some(most);
+    }
+    let (mut low, mut high) = (0, most);
+    while low < high {
+        let middle = low.midpoint(high);
+        if holds(middle) { low = middle + 1 } else { high = middle }
+    }
+    low.checked_sub(1)
+}
+
+struct Trimming<'a> {
+    kept: KeptLoads<'a>,
+    labels: &'a mut [u32],
+    /// The number of kept rows in each fold.
+    members: Vec<usize>,
+    /// The rows that were kept at first, the heaviest first.
+    rows: Vec<u32>,
+    /// The rows that have been dropped since, each with its fold.
+    dropped: Vec<(usize, u32)>,
+}
+
+impl Trimming<'_> {
+    /// Equal rows come in a random order, so that no station or class bears the whole loss.
+    fn sort_rows(&mut self, budget: &mut Budget) -> Result<()> {
+        let problem = self.kept.problem;
+        self.rows = (0..self.labels.len() as u32).collect();
+        self.rows.retain(|&row| self.labels[row as usize] != DROPPED);
+        self.rows.iter().for_each(|&row| self.members[self.labels[row as usize] as usize] += 1);
+        budget.control.rng().shuffle(&mut self.rows);
+        if !problem.weights.are_ones() {
+            self.rows.sort_by_key(|&row| Reverse(problem.demands.sizes[row as usize]));
+        }
+        budget.charge(if problem.weights.are_ones() { 20 } else { 100 } * self.rows.len())
+    }
+
+    /// The row at a `place` of [`Self::rows`] and its fold, if that fold can spare it.
+    fn spare(&self, place: usize) -> Option<(usize, u32)> {
+        let row = self.rows[place] as usize;
+        let fold = self.labels[row];
+        (fold != DROPPED && self.members[fold as usize] > 1).then_some((row, fold))
+    }
+
+    fn drop_row(&mut self, row: usize, fold: u32) {
+        self.kept.loads.remove(row, fold);
+        self.labels[row] = DROPPED;
+        self.members[fold as usize] -= 1;
+        self.dropped.push((row, fold));
+    }
+
+    /// Drops the lightest rows of each class in each fold, until its surplus is gone.
+    fn drop_members(&mut self, mut surpluses: Vec<Size>) {
+        let demands = &self.kept.problem.demands;
+        for place in (0..self.rows.len()).rev() {
+            let Some((row, fold)) = self.spare(place) else { continue };
+            for &[measure, _] in demands.classes(row) {
+                let surplus = &mut surpluses[fold as usize * demands.measures + measure as usize];
+                if *surplus > 0 {
+                    *surplus -= 1;
+                    self.drop_row(row, fold);
+                }
+            }
+        }
+    }
+
+    /// Drops the heaviest rows that fit into the surplus of their fold, and leave their class
+    /// balanced. Failing that, the class may suffer, and failing that, one light row goes.
+    fn drop_weight(&mut self, mut surpluses: Vec<Size>) {
+        let demands = &self.kept.problem.demands;
+        let before = self.dropped.len();
+        for minds_classes in [true, false] {
+            for place in 0..self.rows.len() {
+                let Some((row, fold)) = self.spare(place) else { continue };
+                let surplus = &mut surpluses[fold as usize * demands.measures];
+                if (1..=*surplus).contains(&demands.sizes[row]) {
+                    self.kept.loads.remove(row, fold);
+                    let may_go = !minds_classes || self.kept.are_classes_balanced(row);
+                    self.kept.loads.add(row, fold);
+                    if may_go {
+                        *surplus -= demands.sizes[row];
+                        self.drop_row(row, fold);
+                    }
+                }
+            }
+            if self.dropped.len() > before {
+                return;
+            }
+        }
+        for place in (0..self.rows.len()).rev() {
+            if let Some((row, fold)) = self.spare(place)
+                && demands.sizes[row] > 0
+                && std::mem::take(&mut surpluses[fold as usize * demands.measures]) > 0
+            {
+                self.drop_row(row, fold);
+            }
+        }
+    }
+
+    /// Returns to their folds the dropped rows that fit again.
+    fn take_back(&mut self, control: &Control) -> Result<()> {
+        control.each(self.dropped.iter(), |&(row, fold)| {
+            if self.kept.try_adding(row, fold) {
+                self.labels[row] = fold;
+            }
+        })
+    }
 }

@@ -101,6 +101,16 @@ impl<'a> BoxTree<'a> {
         self.levels[level].filled.get(block).copied().unwrap_or(0)
     }
 
+    /// For each entry of each level, what `merge` makes of the `values` of its slots.
+    pub fn summaries<T: Copy>(&self, values: Vec<T>, merge: impl Fn(T, T) -> T) -> Vec<Vec<T>> {
+        let mut levels = vec![values];
+        for level in 0..self.top() {
+            let merged = |block: &[T]| block.iter().copied().fold(block[0], &merge);
+            levels.push(levels[level].chunks(BLOCK).map(merged).collect());
+        }
+        levels
+    }
+
     fn add_level(&mut self) {
         self.levels.push(Level::default());
         let level = self.top();

@@ -7,19 +7,21 @@ use crate::space::kernels::{BLOCK, above};
 /// The few sites with the least keys so far.
 pub(crate) struct Nearest {
     count: usize,
+    /// No site with a larger key is kept.
+    ceiling: f64,
     /// Keys and slots, ascending by key.
     pub found: Vec<(f64, usize)>,
 }
 
 impl Nearest {
     pub fn new(count: usize) -> Self {
-        Self { count, found: Vec::with_capacity(count + 1) }
+        Self { count, ceiling: f64::INFINITY, found: Vec::with_capacity(count + 1) }
     }
 
     /// Whether a site at this key would be kept.
     #[inline(always)]
     fn wants(&self, key: f64) -> bool {
-        self.found.len() < self.count || self.found.last().is_some_and(|last| key < last.0)
+        self.found.get(self.count - 1).map_or(key <= self.ceiling, |last| key < last.0)
     }
 
     #[inline(always)]
@@ -96,6 +98,36 @@ impl BoxTree<'_> {
         if self.filled(self.top(), 0) != 0 {
             self.approach(site, home, (self.top(), 0), nearest, work, &wanted);
         }
+    }
+
+    /// The slot of the site that is nearest to the one in `home`, and its direct distance, below the
+    /// entries that are `wanted`. Sites whose key is above a `ceiling` are left out.
+    pub fn nearest_exactly(
+        &self,
+        home: usize,
+        ceiling: f64,
+        wanted: impl Fn(usize, usize) -> bool,
+    ) -> Option<(usize, f64)> {
+        let site = self.site(home);
+        let measured = |slot: usize| (slot, self.view.distance(site, self.site(slot)));
+        let mut nearest = Nearest { ceiling, ..Nearest::new(1) };
+        self.nearest(site, home, &mut nearest, &mut 0, &wanted);
+        let (slot, least) = measured(nearest.found.first()?.1);
+        let mut best = (slot, least);
+        // Rounded keys may have ordered near ties wrongly. A box of copies takes one look.
+        if self.view.is_rounded() && least > 0.0 {
+            let may_be_nearer = |level: usize, entry: usize| {
+                let copy = self.single(level, entry).filter(|_| level > 0);
+                wanted(level, entry)
+                    && copy.is_none_or(|copy| self.view.distance(site, copy) < least)
+            };
+            let limit = self.view.threshold(least.next_down());
+            self.each_within_wanted(site, &limit, &mut 0, may_be_nearer, |slot, _| {
+                best = std::cmp::min_by(best, measured(slot), |a, b| a.1.total_cmp(&b.1));
+                true
+            });
+        }
+        Some(best)
     }
 
     fn approach(

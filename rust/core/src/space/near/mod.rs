@@ -1,9 +1,10 @@
 //! The search for near pairs, which every solver shares.
 //!
-//! It answers four questions, for every metric and form of input, in memory linear in the rows:
+//! It answers five questions, for every metric and form of input, in memory linear in the rows:
 //!
 //! - `nearest`: each row's few nearest rows;
 //! - `outside`: each row's distance to the nearest row with another label;
+//! - `rivals`: the same among the rows that rank before it;
 //! - `within`: all pairs within a distance;
 //! - `farthest`: the opposite question, for the pair that sets a diameter.
 //!
@@ -19,6 +20,7 @@ mod farthest;
 mod lists;
 mod nearest;
 mod outside;
+mod rivals;
 mod rows;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -30,7 +32,8 @@ pub(crate) use farthest::FarPairs;
 pub(crate) use lists::{NearestLists, Neighbour, Neighbours};
 pub(crate) use nearest::{nearest, nearest_in_matrix};
 use outside::distances_outside;
-pub(crate) use rows::{ClosePairs, keep_shortest, rows_outside};
+pub(crate) use rivals::nearest_rivals;
+pub(crate) use rows::{close_pairs, keep_shortest, most_close_pairs, rows_outside};
 pub(crate) use tiles::{NO_LIMIT, STRIP, Side, Tiles};
 pub(crate) use within::pairs_within;
 

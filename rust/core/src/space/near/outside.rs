@@ -6,11 +6,15 @@ use super::{Side, Tiles, suits_a_tree, tile_order};
 use crate::control::Control;
 use crate::error::Result;
 use crate::space::RowView;
-use crate::space::boxtree::{BoxTree, Nearest};
-use crate::space::kernels::BLOCK;
+use crate::space::boxtree::BoxTree;
 
 /// The label of a box whose sites have several.
 const MIXED: u32 = u32::MAX;
+
+/// The label of a box that holds sites or boxes with these two.
+pub(super) fn common_label(a: u32, b: u32) -> u32 {
+    if a == b { a } else { MIXED }
+}
 
 /// The exact distance for each site of a nested `view`, given each site's label. There must be
 /// two labels or more.
@@ -28,29 +32,10 @@ pub(crate) fn distances_outside(
 
 fn by_tree(view: &RowView, labels: Vec<u32>, control: &Control) -> Result<Vec<f64>> {
     let tree = BoxTree::new(view, view.sites());
-    // For each entry of each level, the one label of its sites.
-    let mut owners = vec![labels];
-    for level in 0..tree.top() {
-        let owner = |block: &[u32]| {
-            if block.iter().all(|&label| label == block[0]) { block[0] } else { MIXED }
-        };
-        owners.push(owners[level].chunks(BLOCK).map(owner).collect());
-    }
+    let owners = tree.summaries(labels, common_label);
     control.tabulate(view.len(), 500, |slot| {
-        let site = slot as u32;
         let is_outside = |level: usize, entry: usize| owners[level][entry] != owners[0][slot];
-        let mut nearest = Nearest::new(1);
-        tree.nearest(site, slot, &mut nearest, &mut 0, is_outside);
-        let mut least = view.distance(site, nearest.found[0].1 as u32);
-        // Rounded keys may have ordered near ties wrongly.
-        if view.is_rounded() && least > 0.0 {
-            let limit = view.threshold(least.next_down());
-            tree.each_within_wanted(site, &limit, &mut 0, is_outside, |other, _| {
-                least = least.min(view.distance(site, other as u32));
-                true
-            });
-        }
-        least
+        tree.nearest_exactly(slot, f64::INFINITY, is_outside).map_or(f64::INFINITY, |found| found.1)
     })
 }
 

@@ -1,6 +1,6 @@
 //! The questions about near pairs that are asked of all rows of a space, in any form of input.
 
-use super::{distances_outside, nearest, pairs_within, tuning};
+use super::{distances_outside, pairs_within, tuning};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
@@ -41,59 +41,57 @@ pub(crate) fn rows_outside(space: &Space, labels: &[u32], control: &Control) -> 
     Ok(distances)
 }
 
-/// The pairs of rows that are nearer than some distance.
-pub(crate) struct ClosePairs {
-    /// Ascending, and each once.
-    pub pairs: Vec<Edge>,
-    /// If not, there are too many to list, and these are only each row's nearest.
-    pub is_complete: bool,
+/// The most pairs under a threshold that are listed for so many `rows`.
+pub(crate) fn most_close_pairs(rows: usize, control: &Control) -> usize {
+    tuning::CLOSE_PAIRS_PER_ROW.get(control) * rows + tuning::CLOSE_PAIRS.get(control)
 }
 
-impl ClosePairs {
-    /// The most pairs that are listed for so many `rows`.
-    pub fn most(rows: usize, control: &Control) -> usize {
-        tuning::CLOSE_PAIRS_PER_ROW.get(control) * rows + tuning::CLOSE_PAIRS.get(control)
+/// The pairs of some distinct `rows` that are nearer than `below`, ascending, with each row named by
+/// its position in `rows`. There is no list if they are more than the `most` that the caller has
+/// room for, unless the space itself is a list of pairs.
+pub(crate) fn close_pairs(
+    space: &Space,
+    rows: &[u32],
+    below: f64,
+    most: usize,
+    control: &Control,
+) -> Result<Option<Vec<Edge>>> {
+    control.report("near pairs", None, None);
+    let mut pairs = match (&space.known.close, &space.kind) {
+        _ if rows.len() < 2 => Vec::new(),
+        (Some((reach, pairs)), _) if *reach >= below => pairs.clone(),
+        (_, Kind::PairList(list)) => {
+            let count = list.edges().size_hint().1.unwrap_or(0);
+            ensure_memory(16 * count as u128, "reading the pairs")?;
+            list.edges().collect()
+        }
+        _ => {
+            let view = RowView::new(space, rows.to_vec(), control)?.nested(control)?;
+            let Some(mut pairs) = pairs_within(&view, below.next_down(), most, control)? else {
+                return Ok(None);
+            };
+            view.restore_rows(&mut pairs);
+            pairs
+        }
+    };
+    let mut positions = control.filled(space.rows(), DROPPED)?;
+    (0..).zip(rows).for_each(|(position, &row)| positions[row as usize] = position);
+    pairs.retain_mut(|pair| {
+        let [a, b] = [pair.low, pair.high].map(|row| positions[row as usize]);
+        *pair = Edge::new(a, b, pair.weight);
+        pair.weight < below && pair.high != DROPPED
+    });
+    // Sorting them, and the graphs that the folds are then sought on.
+    ensure_memory(
+        100 * pairs.len() as u128 + 300 * space.rows() as u128,
+        "keeping near pairs together",
+    )?;
+    keep_shortest(&mut pairs, control)?;
+    if pairs.len() > most && !matches!(space.kind, Kind::PairList(_)) {
+        return Ok(None);
     }
-
-    /// The pairs that are nearer than `below`.
-    pub fn new(space: &Space, below: f64, control: &Control) -> Result<Self> {
-        control.report("near pairs", None, None);
-        let mut is_complete = true;
-        let mut pairs = match (&space.known.close, &space.kind) {
-            (Some((reach, pairs)), _) if *reach >= below => pairs.clone(),
-            (_, Kind::PairList(list)) => {
-                ensure_memory(
-                    16 * list.edges().size_hint().1.unwrap_or(0) as u128,
-                    "reading the pairs",
-                )?;
-                list.edges().collect()
-            }
-            _ => {
-                let view = RowView::of_all(space, control)?.nested(control)?;
-                let within = below.next_down();
-                let found = pairs_within(&view, within, Self::most(view.len(), control), control)?;
-                is_complete = found.is_some();
-                let mut pairs = match found {
-                    Some(pairs) => pairs,
-                    None => {
-                        nearest(&view, tuning::CLOSE_PAIRS_PER_ROW.get(control), within, control)?
-                            .pairs(control)?
-                    }
-                };
-                view.restore_rows(&mut pairs);
-                pairs
-            }
-        };
-        pairs.retain(|pair| pair.weight < below);
-        // Sorting them, and the graphs that the folds are then sought on.
-        ensure_memory(
-            100 * pairs.len() as u128 + 300 * space.rows() as u128,
-            "keeping near pairs together",
-        )?;
-        keep_shortest(&mut pairs, control)?;
-        sort::by_key(&mut pairs, Edge::rank, control)?;
-        Ok(Self { pairs, is_complete })
-    }
+    sort::by_key(&mut pairs, Edge::rank, control)?;
+    Ok(Some(pairs))
 }
 
 /// Keeps the shortest of all `pairs` with the same ends, and sorts them by their ends.

@@ -93,7 +93,26 @@ fn hold(space: &Space, rng: &mut Rng) {
         sites.iter().map(|&site| if site < 2 { site } else { rng.u32(..3) }).collect();
     let count = rng.usize(1..9);
     let reach = if rng.bool() { near } else { f64::INFINITY };
+    let ranks = rng.u32(2..100);
+    let standings: Vec<_> =
+        labels.iter().map(|&label| (rng.u8(..5) > 0).then(|| (rng.u32(..ranks), label))).collect();
     on_all_kernels(rng.bool().then_some(0), |control| {
+        for (&site, found) in
+            sites.iter().zip(nearest_rivals(&view, &standings, reach, control).unwrap())
+        {
+            let is_rival = |other: &u32| {
+                let both = standings[*other as usize].zip(standings[site as usize]);
+                both.is_some_and(|(a, b)| a.0 < b.0 && a.1 != b.1)
+            };
+            let distances =
+                sites.iter().copied().filter(is_rival).map(|other| distance(site, other));
+            let least = distances.filter(|&distance| distance < reach).reduce(f64::min);
+            assert_eq!(found.map(|rival| rival.distance), least);
+            assert!(found.is_none_or(
+                |rival| is_rival(&rival.other) && distance(site, rival.other) == rival.distance
+            ));
+        }
+
         let within: Vec<Edge> = pairs.iter().copied().filter(|pair| pair.weight <= near).collect();
         assert_eq!(pairs_within(&view, near, within.len() - 1, control).unwrap(), None);
         assert_eq!(pairs_within(&view, near, within.len(), control).unwrap(), Some(within));

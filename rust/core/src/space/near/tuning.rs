@@ -40,5 +40,5 @@ pub const FARTHEST_SITES: Cutoff = Cutoff { usual: 64, lowered: 3 };
 /// more. Each takes about a hundred bytes in the searches that use them.
 pub const CLOSE_PAIRS: Cutoff = Cutoff { usual: 10_000_000, lowered: 20 };
 
-/// See [`CLOSE_PAIRS`]. Beyond, each row keeps only this many.
+/// See [`CLOSE_PAIRS`].
 pub const CLOSE_PAIRS_PER_ROW: Cutoff = Cutoff { usual: 32, lowered: 2 };

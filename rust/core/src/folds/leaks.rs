@@ -1,0 +1,129 @@
+//! Lowers the number of rows that have a row of another fold nearer than `leak_below`.
+//!
+//! The rows of a cell of copies leak exactly if that cell and its near cells hold more than one
+//! fold. So each cell is a net over blocks, and the cut nets are what a partition costs.
+
+use super::cells::{CellGraph, NearCells, weighted_edges};
+use super::tuning;
+use crate::control::{Budget, Control};
+use crate::error::Result;
+use crate::graph::Edge;
+use crate::max_split::refinement::{self, Blocks};
+use crate::max_split::shorter_than;
+use crate::partition::DROPPED;
+use crate::partitioning::{Adjacency, Demands, Effort, Level, Limits, Nets};
+use crate::sort;
+use crate::space::{Space, near};
+
+/// What lowering the leaks has to keep.
+pub(super) struct Rules<'a> {
+    pub space: &'a Space<'a>,
+    /// The rows that stay together.
+    pub blocks: &'a Blocks,
+    /// The size and the class of each row.
+    pub demands: &'a Demands,
+    pub limits: &'a Limits,
+}
+
+/// Changes valid `labels`, and never so that more rows leak.
+pub(super) fn lower(
+    labels: &mut Vec<u32>,
+    rules: &Rules,
+    below: f64,
+    near: &mut NearCells,
+    budget: &mut Budget,
+) -> Result<()> {
+    let control = budget.control;
+    if below == 0.0 {
+        return Ok(());
+    } else if let Some(graph) = near.exact(below, control)? {
+        return search(labels, rules, graph, below, budget);
+    }
+    let graph = near.coarse(below, control)?;
+    let leaking = |labels: &[u32]| {
+        let distances = near::rows_outside(rules.space, labels, control)?;
+        Ok::<_, crate::Error>(distances.into_iter().filter(|&distance| distance < below).count())
+    };
+    let before = leaking(labels)?;
+    let mut found = labels.clone();
+    search(&mut found, rules, &graph, below, budget)?;
+    // Coarse cells only estimate the leaks.
+    if found != *labels && leaking(&found)? <= before {
+        *labels = found;
+    }
+    Ok(())
+}
+
+fn search(
+    labels: &mut Vec<u32>,
+    rules: &Rules,
+    graph: &CellGraph,
+    below: f64,
+    budget: &mut Budget,
+) -> Result<()> {
+    let control = budget.control;
+    control.report("refining", None, None);
+    // Blocks that begin in one cell and share a fold move as one, or a net would hold every copy.
+    let cell_of_first = |&row: &u32| graph.cells.of_row[row as usize];
+    let homes = Blocks {
+        of_row: rules.blocks.firsts().iter().map(cell_of_first).collect(),
+        count: graph.cells.count,
+    };
+    let merged = homes.subdivided(&rules.blocks.gather(labels), control)?;
+    let blocks = Blocks { of_row: rules.blocks.spread(&merged.of_row), count: merged.count };
+    let demands = rules.demands.contract(&blocks.of_row, blocks.count);
+    let level = level(&blocks, &graph.cells, shorter_than(&graph.pairs, below), demands, control)?;
+    let most = tuning::LEAK_WORK_PER_SIZE * level.size() as u64;
+    let effort = Effort::Share { share: tuning::LEAK_SHARE, most };
+    let start = blocks.gather(labels);
+    refinement::improve(labels, &blocks, &level, rules.limits, &start, effort, budget)
+}
+
+/// The level of the `blocks` whose cost is the number of leaking rows, given the `pairs` of `cells`.
+fn level(
+    blocks: &Blocks,
+    cells: &Blocks,
+    pairs: &[Edge],
+    demands: Demands,
+    control: &Control,
+) -> Result<Level> {
+    let mut kept = vec![0.0; cells.count];
+    let mut holdings: Vec<[u32; 2]> = Vec::with_capacity(cells.count);
+    for (&cell, &block) in cells.of_row.iter().zip(&blocks.of_row) {
+        if block != DROPPED {
+            kept[cell as usize] += 1.0;
+            holdings.push([cell, block]);
+        }
+    }
+    sort::by_key(&mut holdings, |&holding| holding, control)?;
+    holdings.dedup();
+    let mut held: Vec<&[[u32; 2]]> = vec![&[]; cells.count];
+    holdings.chunk_by(|a, b| a[0] == b[0]).for_each(|run| held[run[0][0] as usize] = run);
+    let first_block = |run: &&[[u32; 2]]| run.first().map_or(DROPPED, |&[_, block]| block);
+    let owners = Blocks { of_row: held.iter().map(first_block).collect(), count: blocks.count };
+    let may_leak = |pair: &Edge| {
+        let counts = [pair.low, pair.high].map(|cell| held[cell as usize].len());
+        owners.between(pair).is_some() || counts[0] * counts[1] > 1
+    };
+    let (mut edges, partners) =
+        weighted_edges(&owners, pairs.iter().copied().filter(may_leak), &kept, control)?;
+    let link = |&[cell, block]: &[u32; 2]| {
+        [owners.of_row[cell as usize], block, tuning::PAIR_WEIGHT as u32]
+    };
+    edges.extend(holdings.iter().map(link));
+    let exposed: Vec<u32> = (0..cells.count as u32)
+        .filter(|&cell| held[cell as usize].len() > 1 || !partners.of(cell).is_empty())
+        .collect();
+    let read = |net: usize, pins: &mut Vec<u32>| {
+        let cell = exposed[net];
+        for near in partners.of(cell).iter().map(|partner| partner.other).chain([cell]) {
+            pins.extend(held[near as usize].iter().map(|&[_, block]| block));
+        }
+        (owners.of_row[cell as usize], kept[cell as usize] as u32)
+    };
+    Ok(Level {
+        graph: Adjacency::new(blocks.count, &edges, control)?,
+        nets: Some(Nets::new(blocks.count, exposed.len(), read, control)?),
+        demands,
+    })
+}
