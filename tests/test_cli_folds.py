@@ -56,9 +56,13 @@ def test_the_summary_of_folds(file):
         "Rows of each class, fold by fold:",
         "  a: 2, 0",
         "  b: 0, 2",
-        "Warning: fold 1 has no row of class a; --class-balance limits how far a class may stray.",
         "Distance to another fold: least 4, 1% 4, 5% 4, 25% 4, median 4, 75% 5, greatest 5.",
         "Leaking: 2 of 4 rows (50%) with a row of another fold nearer than 4.5.",
+        "Warning: fold 0 has no row of the class 'b', which has 2 in all; under --min-split, "
+        "--class-balance may be met by dropping rows of the class, so pass that distance as "
+        "--leak-below instead, with --min-split 0 and --class-balance 0. All of its rows are in "
+        "fold 1, because they lie close together, so a model gets none of them either to learn "
+        "from or to be tested on. The same goes for 1 more of the 2 classes.",
     ]
 
 

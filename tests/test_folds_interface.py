@@ -42,6 +42,7 @@ def test_splits_serve_as_cv():
     assert scores["test_score"].tolist() == [-2, -2]
 
 
+@pytest.mark.filterwarnings("ignore:.* dropped, so a score")
 def test_a_threshold_is_not_rounded_down():
     X = [0, 2**53, 2**55]
     assert make_folds(X, 2, weights=[1, 1, 0], balance=0, min_split=2**53).objective == 0

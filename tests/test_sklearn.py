@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy.sparse import coo_array
 from sklearn.base import clone
 from sklearn.datasets import load_breast_cancer, load_iris
+from sklearn.dummy import DummyClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, cross_val_score, cross_validate
 from sklearn.utils.estimator_checks import (
@@ -92,6 +93,7 @@ def test_stored_estimators_get_the_new_defaults():
     assert clusterer.get_params()["refine"] is True
     fresh = MaxSplitKFold(3)
     assert repr(splitter) == repr(fresh)
+    assert splitter.require_groups is False
     assert np.array_equal(folds_of(splitter, X), folds_of(fresh, X))
 
 
@@ -301,3 +303,27 @@ def test_other_objects_are_an_input_error(model):
 def test_ragged_counts_of_bins_are_refused():
     with pytest.raises(InputError, match="n_bins"):
         RangeDiscretizer([2, [2, 3]]).fit(np.eye(3, 2))
+
+
+def test_required_groups_reach_the_inner_loop_or_raise():
+    X, y, groups = np.arange(60.0)[:, None] * 7 % 60, np.arange(60) % 2, np.arange(60) // 3
+    group_of = dict(zip(X[:, 0], groups, strict=True))
+    shared = []
+
+    class Watched(MaxSplitKFold):
+        def split(self, X, y=None, groups=None):
+            for sides in super().split(X, y, groups):
+                train, test = ({group_of[value] for value in X[side, 0]} for side in sides)
+                shared.append(len(train & test))
+                yield sides
+
+    inner = Watched(2, balance=0.2, require_groups=True)
+    search = GridSearchCV(DummyClassifier(), {"strategy": ["prior"]}, cv=inner)
+    options = {"cv": MaxSplitKFold(2), "error_score": "raise"}
+    with pytest.raises(InputError, match=r"require_groups=True.*enable_metadata_routing"):
+        cross_validate(search, X, y, groups=groups, **options)
+    with sklearn.config_context(enable_metadata_routing=True):
+        cross_validate(search, X, y, params={"groups": groups}, **options)
+    assert shared == [0] * 4
+    with pytest.raises(InputError, match="require_groups"):
+        MaxSplitKFold(require_groups="yes")

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import InputError, PartitaError
 from .._inputs.fingerprints import SparseBits
+from .._inputs.labels import NamedClasses
 from .._inputs.places import is_longitude_first, is_spherical, warn_of_x_first
 from .._inputs.precomputed import is_precomputed
 from .._inputs.scale import measures_differences
@@ -53,7 +54,7 @@ class Grouped:
         #: The solver's first argument, for all groups one after another.
         self.data: Any = self._read(columns) if parts is None else None
         #: Its other arguments that have an entry for each row, in the same order.
-        self._by_row = (
+        self._by_row: dict[str, Any] = (
             {}
             if weights is None
             else {"weights": table.column(table.names(weights)[0], is_weight=True)}
@@ -61,6 +62,8 @@ class Grouped:
         for name in ("groups", "stratify"):
             if options.get(name) is not None:
                 self._by_row[name] = table.labels(options.pop(name), name)
+        if "stratify" in self._by_row:
+            self._by_row["stratify"] = NamedClasses(self._by_row["stratify"])
 
     def _read(self, columns: Any) -> Any:
         solver = self._solver

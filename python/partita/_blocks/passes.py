@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import SearchLimitError
 from .._executors import check_executor
-from .._inputs.space import rows_of
+from .._inputs.space import rows_apart, rows_of
 from .._progress import report_share
 from .._runtime import Run
 from . import tasks
@@ -88,12 +88,7 @@ def _check_limits(problem: MaxSplit | MakeFolds, run: Run) -> None:
     the true one has.
     """
     apart = problem.copy()
-    apart["data"] = {
-        "kind": "graph",
-        "ends": np.empty(0, np.int64),
-        "distances": np.empty(0),
-        "n_rows": rows_of(problem["data"]),
-    }
+    apart["data"] = rows_apart(problem["data"])
     apart["refine"] = False
     with suppress(SearchLimitError):
         _core.solve(apart, {**_silent(run), "time_limit": 0})

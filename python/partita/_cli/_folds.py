@@ -32,18 +32,9 @@ def class_counts(classes: pl.Series, labels: NDArray[np.int64]) -> dict[str, lis
     return dict(zip(map(str, names), counts.tolist(), strict=True))
 
 
-def class_lines(counts: dict[str, list[int]], *, has_limit: bool) -> list[str]:
+def class_lines(counts: dict[str, list[int]]) -> list[str]:
     lines = ["Rows of each class, fold by fold:"]
     for name, own in list(counts.items())[:SHOWN]:
         listed = ", ".join(map(str, own)) if len(own) <= SHOWN else f"{min(own)} to {max(own)}"
         lines.append(f"  {name}: {listed}")
-    lines += ["  ..."] * (len(counts) > SHOWN)
-    for name, own in counts.items():
-        if 0 in own:
-            advice = (
-                f"with {counted(sum(own), 'row')} it cannot be in every fold"
-                if sum(own) < len(own)
-                else f"{'a smaller ' * has_limit}--class-balance limits how far a class may stray"
-            )
-            return [*lines, f"Warning: fold {own.index(0)} has no row of class {name}; {advice}."]
-    return lines
+    return lines + ["  ..."] * (len(counts) > SHOWN)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from argparse import Namespace
 from typing import Any
 
@@ -64,10 +63,7 @@ def folds(
     count = options.pop("n_clusters", 5)
     options["parts"] = count if arguments.shares is None else _shares(arguments.shares)
     grouped = Grouped(table, partita.make_folds, None, selection.weights, options, measure.parts)
-    # The summary tells of a fold that lacks a class, by the class's name.
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"fold \d+ has no row")
-        results = grouped.results()
+    results = grouped.results()
     is_dropping = "min_split" in options
     objective = "folds" if not is_dropping else "weight" if selection.weights else "rows"
     report = Report(table, results, objective, Unit() if is_dropping else measure.unit)
@@ -84,7 +80,7 @@ def folds(
         summary.append(dropped_line(labels, measure.unit.spelled(split)))
     if "stratify" in selection.labels:
         counts = class_counts(selection.frame[selection.labels["stratify"]], labels)
-        summary += class_lines(counts, has_limit=arguments.class_balance is not None)
+        summary += class_lines(counts)
         more["classes"] = counts
     below = measure.unit.in_ticks(options["leak_below"]) if "leak_below" in options else None
     # Without a threshold, this second pass over all pairs would add little to the split.

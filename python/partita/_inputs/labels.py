@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,16 @@ from numpy.typing import NDArray
 
 from .._errors import InputError
 from .arrays import as_array, is_sequence
+
+
+@dataclass(frozen=True)
+class NamedClasses:
+    """A table's column of classes. Messages name them by their labels, since rows are regrouped."""
+
+    labels: NDArray[Any]
+
+    def __getitem__(self, rows: slice) -> NamedClasses:
+        return NamedClasses(self.labels[rows])
 
 
 def label_array(labels: Any, name: str) -> NDArray[Any]:

@@ -216,6 +216,12 @@ def count_rows(X: Any, name: str = "X") -> int:
         raise InputError(f"{name} must have rows, but is a {type(X).__name__}") from error
 
 
+def rows_apart(space: Space) -> Space:
+    """As many rows, all infinitely far apart. Limits that these cannot meet, no rows can."""
+    no_ends = np.empty(0, np.int64)
+    return {"kind": "graph", "ends": no_ends, "distances": np.empty(0), "n_rows": rows_of(space)}
+
+
 def rows_of(space: Space) -> int:
     if space["kind"] == "dense":
         return len(space["numbers"]) // max(1, space["n_columns"])

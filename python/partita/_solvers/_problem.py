@@ -18,7 +18,10 @@ if TYPE_CHECKING:
 
 def solve(describe: Describer, data: Any, run: Run, executor: Executor | None = None) -> Partition:
     """Checks and solves ``data``, which is a solver's first argument."""
-    problem = describe(data, run.reporter)
+    return solve_described(describe(data, run.reporter), run, executor)
+
+
+def solve_described(problem: Problem, run: Run, executor: Executor | None = None) -> Partition:
     try:
         if executor is not None:
             from .._blocks.passes import with_pairs

@@ -8,11 +8,11 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from .._errors import InputError, warn
+from .._errors import InputError
 from .._inputs.arrays import amount, as_array, check_flag, count, is_real
-from .._inputs.labels import check_classes, check_column_of_labels
+from .._inputs.labels import NamedClasses, check_classes, check_column_of_labels
 from .._inputs.limits import warn_of_limits
 from .._inputs.scale import Scale, in_steps, scaled
 from .._inputs.sizes import check_weights
@@ -20,12 +20,13 @@ from .._inputs.space import Metric, check_space, rows_of
 from .._progress import Progress, Reporter
 from .._results.folds import Folds
 from .._runtime import RandomState, Run
+from ._fold_warnings import reviewed
 from ._problem import solve
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from .._records import Answer, Describer, Problem
+    from .._records import Describer, MakeFolds, Problem
 
 
 def make_folds(
@@ -96,8 +97,9 @@ def make_folds(
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
-        counted work, about a second at most, so that the answer repeats. The polynomial part of the
-        work always runs to its end.
+        counted work, so that the answer repeats. That is under a second for a few hundred rows, and
+        a few seconds with ``min_split`` or ``leak_below`` on more. The polynomial part of the work
+        always runs to its end, and takes 10 to 30 seconds for those two on a million rows.
     random_state : int, Generator or None, default 0
         With ``refine``, another seed gives other folds wherever there is a choice. None takes a
         fresh seed.
@@ -133,7 +135,8 @@ def make_folds(
     Warns
     -----
     UserWarning
-        If a fold has no row of some class of ``stratify``.
+        If over a quarter of the rows or of the weight is dropped; or if a class of ``stratify`` is
+        missing from a fold, or lies mostly in one.
 
     See Also
     --------
@@ -184,6 +187,9 @@ def prepare(
     if class_balance is not None:
         class_balance = check_fraction(class_balance, "class_balance")
     groups = None if groups is None else check_column_of_labels(groups, "groups")
+    class_labels = None
+    if isinstance(stratify, NamedClasses):
+        stratify = class_labels = stratify.labels
     classes = None if stratify is None else check_classes(stratify, "stratify")
     weights = None if weights is None else check_weights(weights)
     refine = check_flag(refine, "refine")
@@ -199,7 +205,7 @@ def prepare(
         if isinstance(parts, int) and parts > rows > 0:
             raise InputError(f"parts={parts} is more than the {rows} rows of X")
         shares = [1.0] * min(parts, rows) if isinstance(parts, int) else parts
-        problem: Problem = {
+        problem: MakeFolds = {
             "solver": "make_folds",
             "data": space,
             "weights": weights,
@@ -211,10 +217,9 @@ def prepare(
             "min_split": _check_distance(min_split, "min_split", scale),
             "leak_below": _check_distance(leak_below, "leak_below", scale),
             "refine": refine,
-            "to_result": (
-                Folds._from_answer if classes is None else partial(_stratified, classes, shares)
-            ),
+            "to_result": Folds._from_answer,
         }
+        problem["to_result"] = partial(reviewed, problem.copy(), class_labels)
         if min_split is None:
             return scaled(problem, scale, "split", "objective", "bound")
         return scaled(problem, scale, "split")
@@ -246,32 +251,3 @@ def _check_parts(parts: Any) -> int | list[float]:
             f"parts must be a count, or two shares or more, but has shape {shares.shape}"
         )
     return [check_fraction(share, f"parts[{index}]") for index, share in enumerate(shares)]
-
-
-def _stratified(classes: NDArray[np.uint32], shares: list[float], answer: Answer) -> Folds:
-    """The result, with a warning if a fold lacks a class."""
-    folds = Folds._from_answer(answer)
-    is_kept = folds.labels >= 0
-    kinds = int(classes.max()) + 1
-    present = np.unique(folds.labels[is_kept] * kinds + classes[is_kept])
-    lacking = np.flatnonzero(np.bincount(present // kinds, minlength=folds.n_clusters) < kinds)
-    if len(lacking):
-        fold = lacking[0]
-        missing = np.setdiff1d(np.arange(kinds), present[present // kinds == fold] % kinds)
-        is_member = classes == missing[0]
-        total, kept = np.count_nonzero(is_member), np.count_nonzero(is_member & is_kept)
-        dropped = f", {total - kept} of them dropped" if kept < total else ""
-        advice = _class_advice(kept / sum(share / min(shares) for share in shares))
-        warn(
-            f"fold {fold} has no row of the class of row {is_member.argmax()}, which has {total} "
-            f"in all{dropped}; {advice}"
-        )
-    return folds
-
-
-def _class_advice(least_share: float) -> str:
-    """How to get a class into every fold, given its share of the smallest one, in rows."""
-    if least_share < 1 - 1e-12:
-        return "that is too few for class_balance to put one into every fold, so merge rare classes"
-    loosest = max(0, math.floor(100 * (1 - 1 / least_share))) / 100
-    return f"class_balance={loosest:g} or less asks for one in every fold"

@@ -46,8 +46,8 @@ def pack_bins(
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
-        counted work, about a second at most, so that the answer repeats. The polynomial part of the
-        work always runs to its end.
+        counted work, usually a second or two, so that the answer repeats. The polynomial part of
+        the work always runs to its end.
     random_state : int, Generator or None, default 0
         The seed of the heuristics. None takes a fresh seed for each call.
     n_jobs : int, optional

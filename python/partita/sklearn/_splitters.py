@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
-from typing import Any, ClassVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,7 +15,7 @@ from sklearn.model_selection import BaseCrossValidator
 from sklearn.utils import _safe_indexing, indexable
 
 from .._errors import InputError
-from .._inputs.arrays import count, is_sparse
+from .._inputs.arrays import check_flag, count, is_sparse
 from .._inputs.graph import Graph
 from .._inputs.labels import check_classes
 from .._inputs.precomputed import condensed_rows, is_precomputed
@@ -25,9 +25,13 @@ from .._inputs.vectors import read_rows
 from .._progress import Progress
 from .._results.folds import Folds
 from .._runtime import RandomState, Run
-from .._solvers._problem import solve
+from .._solvers._problem import solve_described
 from .._solvers.make_folds import check_fraction, prepare
 from ._features import as_input_error
+from ._target import check_target
+
+if TYPE_CHECKING:
+    from .._records import MakeFolds
 
 #: The solvers' name for what they measure on, unless it is a quoted value.
 _X = re.compile(r"(?<!')\bX\b(?!')")
@@ -71,11 +75,15 @@ class MaxSplitKFold(BaseCrossValidator):
     refine : bool, default True
         Whether to choose, among the very many answers that are equally good, one whose rows lie far
         from the other folds. It never worsens the split, and breaks no limit.
+    require_groups : bool, default False
+        Whether `split` raises an error if it gets no groups, as ``GroupKFold`` does. Use it in the
+        inner loop of a nested search, to which scikit-learn passes groups only by metadata routing.
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
-        counted work, about a second at most, so that the answer repeats. The polynomial part of the
-        work always runs to its end.
+        counted work, so that the answer repeats. That is under a second for a few hundred rows, and
+        a few seconds with ``min_split`` or ``leak_below`` on more. The polynomial part of the work
+        always runs to its end, and takes 10 to 30 seconds for those two on a million rows.
     random_state : int, Generator or None, default 0
         The seed of the heuristics. None takes a fresh seed for each call.
     n_jobs : int, optional
@@ -88,7 +96,8 @@ class MaxSplitKFold(BaseCrossValidator):
     Raises
     ------
     InputError
-        If ``n_splits``, ``balance`` or ``stratify`` is malformed. `split` checks the others.
+        If ``n_splits``, ``balance``, ``stratify`` or ``require_groups`` is malformed. `split`
+        checks the others.
 
     See Also
     --------
@@ -110,6 +119,7 @@ class MaxSplitKFold(BaseCrossValidator):
     min_split: float | None = None
     leak_below: float | None = None
     refine = True
+    require_groups = False
 
     def __init__(
         self,
@@ -123,6 +133,7 @@ class MaxSplitKFold(BaseCrossValidator):
         min_split: float | None = None,
         leak_below: float | None = None,
         refine: bool = True,
+        require_groups: bool = False,
         time_limit: float | None = None,
         random_state: RandomState = 0,
         n_jobs: int | None = None,
@@ -131,6 +142,7 @@ class MaxSplitKFold(BaseCrossValidator):
         if not isinstance(stratify, bool | np.bool_):
             raise InputError("stratify must be True or False; the classes are the y of split")
         check_fraction(balance, "balance")
+        check_flag(require_groups, "require_groups")
         self.n_splits = count(n_splits, "n_splits", 2)
         self.balance = balance
         self.metric = metric
@@ -140,6 +152,7 @@ class MaxSplitKFold(BaseCrossValidator):
         self.min_split = min_split
         self.leak_below = leak_below
         self.refine = refine
+        self.require_groups = require_groups
         self.time_limit = time_limit
         self.random_state = random_state
         self.n_jobs = n_jobs
@@ -155,7 +168,7 @@ class MaxSplitKFold(BaseCrossValidator):
         X : array-like or sparse matrix
             The rows to split. They are measured on, unless the splitter has ``distances``.
         y : array-like, shape (n_samples,), optional
-            The classes, which ``stratify=True`` needs. Otherwise it is ignored.
+            The classes, which ``stratify=True`` needs. Otherwise they do not change the folds.
         groups : array-like, shape (n_samples,), optional
             Each row's group. Rows of one group share a fold.
 
@@ -169,11 +182,17 @@ class MaxSplitKFold(BaseCrossValidator):
         Raises
         ------
         InputError
-            If an argument is malformed, or there are fewer rows or groups than folds.
+            If an argument is malformed, there are fewer rows or groups than folds, or required
+            groups are missing.
         InfeasibleError
             If it is proven that the limits cannot be met. The message says what would work.
         SearchLimitError
             If no way to meet the limits is found, and none is ruled out.
+
+        Warns
+        -----
+        UserWarning
+            If a training set lacks a class of ``y``, and wherever `partita.make_folds` warns.
 
         See Also
         --------
@@ -188,11 +207,20 @@ class MaxSplitKFold(BaseCrossValidator):
         """
         if self.stratify and y is None:
             raise InputError("stratify=True needs y")
+        if self.require_groups and groups is None:
+            raise InputError(
+                "require_groups=True, but split got no groups; pass groups, and in a nested search "
+                "call sklearn.set_config(enable_metadata_routing=True) and give the outer loop "
+                'params={"groups": groups}'
+            )
         rows = count_rows(X)
         if self.n_splits > rows:
             raise InputError(f"n_splits={self.n_splits} is more than the {rows} rows of X")
         classes = _classes(y, "y", rows) if self.stratify else None
-        yield from self._folds(X, "X", self.n_splits, groups, classes).splits()
+        problem, folds = self._folds(X, "X", self.n_splits, groups, classes)
+        if classes is None:
+            check_target(problem, folds, y, option="stratify=True", tested=range(self.n_splits))
+        yield from folds.splits()
 
     def get_n_splits(self, X: object = None, y: object = None, groups: object = None) -> int:
         """Give the number of folds.
@@ -219,8 +247,10 @@ class MaxSplitKFold(BaseCrossValidator):
         """
         return self.n_splits
 
-    def _folds(self, X: Any, name: str, parts: Any, groups: Any, classes: Any) -> Folds:
-        """The folds of the rows of ``X``, which the caller calls by ``name``."""
+    def _folds(
+        self, X: Any, name: str, parts: Any, groups: Any, classes: Any
+    ) -> tuple[MakeFolds, Folds]:
+        """The problem and the folds of the rows of ``X``, which the caller calls by ``name``."""
         source, own = (X, name) if self.distances is None else (self.distances, "distances")
         describe = prepare(
             parts=parts,
@@ -239,7 +269,8 @@ class MaxSplitKFold(BaseCrossValidator):
             Run(self.n_jobs, self.progress, self.time_limit, self.random_state) as run,
             _calling_x(own),
         ):
-            return cast("Folds", solve(describe, source, run))
+            problem = describe(source, run.reporter)
+            return cast("MakeFolds", problem), cast("Folds", solve_described(problem, run))
 
     def _ensure_same_rows(self, X: Any, name: str, source: Any, own: str) -> None:
         with _calling_x(own):
@@ -321,8 +352,9 @@ def train_test_split(
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
-        counted work, about a second at most, so that the answer repeats. The polynomial part of the
-        work always runs to its end.
+        counted work, so that the answer repeats. That is under a second for a few hundred rows, and
+        a few seconds with ``min_split`` or ``leak_below`` on more. The polynomial part of the work
+        always runs to its end, and takes 10 to 30 seconds for those two on a million rows.
     random_state : int, Generator or None, default 0
         The seed of the heuristics. None takes a fresh seed for each call.
     n_jobs : int, optional
@@ -346,6 +378,12 @@ def train_test_split(
         If it is proven that the limits cannot be met. The message says what would work.
     SearchLimitError
         If no way to meet the limits is found, and none is ruled out.
+
+    Warns
+    -----
+    UserWarning
+        If the second array holds classes and the training part lacks one, and wherever
+        `partita.make_folds` warns.
 
     See Also
     --------
@@ -388,9 +426,12 @@ def train_test_split(
         progress=progress,
     )
     classes = None if stratify is None else _classes(stratify, "stratify", rows)
-    sides = splitter._folds(
+    problem, folds = splitter._folds(
         arrays[0], "arrays[0]", [float(rows - share), float(share)], groups, classes
-    ).clusters()
+    )
+    if classes is None and len(arrays) > 1 and arrays[1] is not groups:
+        check_target(problem, folds, arrays[1], option="stratify=y", tested=[1])
+    sides = folds.clusters()
     parts = []
     for index, array in enumerate(arrays):
         with as_input_error(f"arrays[{index}]"):
