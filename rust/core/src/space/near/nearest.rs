@@ -52,9 +52,14 @@ fn by_tree(view: &RowView, count: usize, within: f64, control: &Control) -> Resu
             if !has_all {
                 let is_other = |level, entry| level > 0 || entry != slot;
                 tree.nearest(site, slot, &mut nearest, &mut 0, is_other);
-                list.clear();
-                list.extend(nearest.found.iter().map(|&(key, other)| neighbour(other, key)));
-                list.retain(|own| own.distance <= within);
+                let found = nearest.found.iter().map(|&(key, other)| neighbour(other, key));
+                let known = list.len();
+                list.extend(found.filter(|near| near.distance <= within));
+                // Rounded keys may have picked sites beyond the limit, where enough lie within it.
+                if known == 0 || list.len() == known + count {
+                    list.drain(..known);
+                }
+                list.truncate(count);
             }
             list.sort_by(|a, b| a.distance.total_cmp(&b.distance));
             part.push(&list);
