@@ -110,11 +110,8 @@ def deadlines() -> None:
         ):
             first = timed(X, stratify=y, time_limit=0, **options)[1]
             firsts.append(first)
-            # One deadline counts from the start, and one falls inside the search.
-            for limit in (1, first + 1):
-                overruns.append(
-                    timed(X, stratify=y, time_limit=limit, **options)[1] - limit - first
-                )
+            limit = first + 1
+            overruns.append(timed(X, stratify=y, time_limit=limit, **options)[1] - limit)
         row(
             [
                 f"{rows:,}",
