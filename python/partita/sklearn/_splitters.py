@@ -81,7 +81,7 @@ class MaxSplitKFold(BaseCrossValidator):
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
-        counted work, so that the answer repeats. That is under a second for a few hundred rows, and
+        counted work, so that the answer repeats. That is about a second for a few hundred rows, and
         a few seconds with ``min_split`` or ``leak_below`` on more. The polynomial part of the work
         always runs to its end, and takes 10 to 30 seconds for those two on a million rows.
     random_state : int, Generator or None, default 0
@@ -352,7 +352,7 @@ def train_test_split(
     time_limit : float, optional
         Seconds from the start of the call until the search stops, or ``math.inf`` to search until
         proof. None, the default, does not mean unlimited: the search stops after a fixed amount of
-        counted work, so that the answer repeats. That is under a second for a few hundred rows, and
+        counted work, so that the answer repeats. That is about a second for a few hundred rows, and
         a few seconds with ``min_split`` or ``leak_below`` on more. The polynomial part of the work
         always runs to its end, and takes 10 to 30 seconds for those two on a million rows.
     random_state : int, Generator or None, default 0
