@@ -42,6 +42,7 @@ __all__ = [
     "solve",
     "solve_groups",
     "solve_many",
+    "stages_for_tests",
     "usable_cores",
     "widest_pair",
 ]
@@ -88,5 +89,10 @@ def nearest_outside(
 ) -> NDArray[np.float64]: ...
 def widest_pair(space: Space, labels: NDArray[np.uint32], settings: Settings) -> Pair: ...
 def override_for_tests(
-    *, work: int | None = None, deadline: int | None = None, lowering: int | None = None
+    *,
+    work: int | None = None,
+    deadline: int | None = None,
+    lowering: int | None = None,
+    without: list[str] | None = None,
 ) -> None: ...
+def stages_for_tests() -> list[str]: ...

@@ -71,5 +71,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     module.add_function(wrap_pyfunction!(split_ordering::score, module)?)?;
     module.add_function(wrap_pyfunction!(testing::override_for_tests, module)?)?;
+    module.add_function(wrap_pyfunction!(testing::stages_for_tests, module)?)?;
     Ok(())
 }

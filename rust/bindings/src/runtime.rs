@@ -10,7 +10,7 @@ use pyo3::import_exception;
 use pyo3::prelude::*;
 
 use crate::callback::call;
-use crate::testing::overrides;
+use crate::testing::{Overrides, overrides};
 
 import_exception!(partita._errors, PartitaError);
 import_exception!(partita._errors, InputError);
@@ -146,7 +146,8 @@ pub fn run<T: Send>(
     let pool = borrow_pool(py, threads);
     let control = Control::default().with_workers(&pool.workers).with_watcher(&watcher);
     let control = control.with_limit(limit(time_limit)).with_seed(seed);
-    let control = control.with_lowered_cutoffs(overrides().lowering);
+    let Overrides { lowering, skipped, .. } = overrides();
+    let control = control.with_lowered_cutoffs(lowering).without_stages(skipped);
     let outcome = py.detach(|| guarded(|| solve(&control)));
     let mut status = control.status();
     with_idle(py, |idle| idle.push(pool));

@@ -166,4 +166,6 @@ pub use split_ordering::{
     ClusterCost, Combine, NetObjective, Objective, Order, score, split_ordering, widest_pair,
 };
 #[doc(hidden)]
-pub use {graph::number_names, max_split::refinement::neighbour_count, mst::blocks};
+pub use {
+    control::STAGES, graph::number_names, max_split::refinement::neighbour_count, mst::blocks,
+};

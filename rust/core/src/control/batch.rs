@@ -40,7 +40,8 @@ impl Control<'_> {
                 **outcome = Some(solve(
                     *index,
                     Control { workers, watcher: Some(&watcher), ..Control::default() }
-                        .with_lowered_cutoffs(self.lowering),
+                        .with_lowered_cutoffs(self.lowering)
+                        .without_stages(self.skipped),
                 ));
                 self.check()?;
             }

@@ -3,6 +3,7 @@
 mod batch;
 mod budget;
 mod cutoff;
+mod stage;
 mod workers;
 
 use std::sync::Mutex;
@@ -12,6 +13,8 @@ use std::time::{Duration, Instant};
 
 pub(crate) use budget::{Budget, Halt, Stoppable};
 pub(crate) use cutoff::Cutoff;
+pub use stage::STAGES;
+pub(crate) use stage::Stage;
 pub use workers::Workers;
 pub(crate) use workers::locked;
 
@@ -68,6 +71,8 @@ pub struct Control<'a> {
     clock: AtomicU64,
     /// Picks the [`Cutoff`]s that a test has lowered.
     lowering: Option<u64>,
+    /// Has a bit for each [`Stage`] that a test has switched off.
+    skipped: u64,
     seed: u64,
     caller: ThreadId,
     began: Instant,
@@ -87,6 +92,7 @@ impl Default for Control<'_> {
             limit: Limit::Budget,
             clock: AtomicU64::new(0),
             lowering: None,
+            skipped: 0,
             seed: 0,
             caller: std::thread::current().id(),
             began: Instant::now(),
