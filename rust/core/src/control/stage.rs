@@ -18,8 +18,41 @@ macro_rules! stages {
 
 stages! {
     // `diameter`
+    CurveStart,
+    WeightBound,
+    ComponentBound,
+    FarSitesBound,
+    CliqueBound,
+    Ejection,
+    CoarseLevels,
+    OrderedStarts,
+    SeveralStarts,
+    Hints,
+    Pool,
+    LeastSpread,
+    CentreSwaps,
+    Chains,
+    Regrouping,
+    Counts,
+    Shells,
+    Cycles,
+    FreeBorders,
+    Straightening,
+    TourVariants,
+    PlainTour,
+    LikelyPairs,
 
     // `packing`
+    MinSlack,
+    BinRemoval,
+    MinorSearches,
+    FindingAim,
+    Exchanges,
+    TightWindows,
+    DualFeasible,
+    Divisibility,
+    GreedyEvening,
+    PairEvening,
 
     // `max_split`, `partitioning` and `folds`
 }

@@ -10,7 +10,7 @@ use super::instance::{DiameterInstance, Labels, Solution, keep_best};
 use super::lower::prover::Prover;
 use super::tuning;
 use super::upper::multilevel::Multilevel;
-use crate::control::{Budget, locked};
+use crate::control::{Budget, Stage, locked};
 use crate::error::Result;
 
 /// What is known of the least diameter: it lies from `bound` to `best.diameter`.
@@ -111,10 +111,10 @@ impl Bracket {
     ) -> Result<Option<Solution>> {
         let Self { best, bound } = self;
         let mut found = None;
-        if budget.spend(1).is_err() {
+        if budget.spend(1).is_err() || !budget.control.runs(Stage::Ejection) {
             return Ok(None);
         }
-        if let Some(labels) = hint {
+        if let Some(labels) = hint.filter(|_| budget.control.runs(Stage::Hints)) {
             let work = budget.left() / tuning::HINT_WORK_DIVISOR;
             found = budget.within(work, |budget| multilevel.polish(labels, *bound, budget))?;
         }

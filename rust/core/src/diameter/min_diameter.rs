@@ -14,7 +14,7 @@ use super::lower::{self, size_bounds};
 use super::upper::dp_rp::{self, Shape};
 use super::upper::many_clusters;
 use super::{pairs, pool, spread, tuning};
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, Stage};
 use crate::error::{Error, Result, ensure_memory, refuse};
 use crate::max_split::{ClusterCount, SizeRequest};
 use crate::ordering::OrderingMethod;
@@ -216,6 +216,7 @@ fn search(
     if ceiling != Some(bound)
         && (1..=tuning::CURVE_START_AXES).contains(&view.axes)
         && !budget.is_late()
+        && control.runs(Stage::CurveStart)
     {
         keep_best(
             &mut best,
@@ -231,13 +232,14 @@ fn search(
         while !budget.is_spent() && traversal.centres.len() < view.len().min(outliers) {
             traversal.extend_to(traversal.centres.len() + 1, budget)?;
         }
-        size_bounds::by_weight(instance, clusters, &traversal.centres, bound, budget)
+        let sites = if control.runs(Stage::WeightBound) { &traversal.centres[..] } else { &[] };
+        size_bounds::by_weight(instance, clusters, sites, bound, budget)
     })?;
     let most_sites = match view.axes {
         1..=tuning::QUICK_TREE_AXES => tuning::COMPONENT_BOUND_SITES_IN_FEW_AXES,
         _ => tuning::COMPONENT_BOUND_SITES,
     };
-    let is_cheap = view.len() <= most_sites.get(control);
+    let is_cheap = view.len() <= most_sites.get(control) && control.runs(Stage::ComponentBound);
     if instance.is_bounded() && is_cheap && best.diameter.is_finite() && !budget.is_late() {
         bound = bound.max(size_bounds::by_components(instance, clusters, control)?);
     }
@@ -266,7 +268,8 @@ fn narrow(
     let has_many = clusters >= tuning::MANY_CLUSTERS.get(control);
     let has_pool = !instance.is_bounded()
         && sites >= tuning::POOL_SITES.get(control)
-        && clusters <= tuning::POOL_CLUSTERS;
+        && clusters <= tuning::POOL_CLUSTERS
+        && control.runs(Stage::Pool);
     let pool_first_sites = tuning::POOL_FIRST_SITES.get(control);
     let is_large = clusters >= tuning::VERY_MANY_CLUSTERS.get(control) || sites >= pool_first_sites;
     let first_work = tuning::FIRST_SEARCH_WORK.get(control) as u64;
@@ -299,8 +302,9 @@ fn search_many(
     let sites = instance.len() as u64;
     let work = tuning::many_clusters_work(sites, clusters as u64, budget.seconds_left());
     let began = budget.used();
+    let control = budget.control;
     budget.grant(2 * work);
-    if !budget.is_spent() {
+    if !budget.is_spent() && control.runs(Stage::LeastSpread) {
         let Bracket { best, bound } = &*bracket;
         let share = if instance.window.min == 0 { work / 2 } else { work };
         let found = budget.within(share, |budget| {
@@ -310,17 +314,17 @@ fn search_many(
             bracket.best = found;
         }
     }
-    if !bracket.is_closed() {
+    if !bracket.is_closed() && control.runs(Stage::FarSitesBound) {
         budget.attempt(work / 4, |budget| {
             lower::many_clusters::by_far_sites(instance, clusters, bracket, budget)
         })?;
     }
-    if instance.is_bounded() {
+    if instance.is_bounded() && control.runs(Stage::CliqueBound) {
         budget.attempt(work / 4, |budget| {
             lower::many_clusters::by_cliques(instance, clusters, bracket, budget)
         })?;
     }
-    if instance.window.min == 0 {
+    if instance.window.min == 0 && control.runs(Stage::Regrouping) {
         let Bracket { best, bound } = bracket;
         let share = (2 * work).saturating_sub(budget.used() - began).min(work);
         budget.within(share, |budget| {

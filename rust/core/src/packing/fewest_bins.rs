@@ -14,7 +14,7 @@ use super::heuristics::{exchange, min_slack};
 use super::items::{Multiset, loads};
 use super::tuning;
 use super::{Assignment, PackingMethod};
-use crate::control::{Budget, Control, Stoppable};
+use crate::control::{Budget, Control, Stage, Stoppable};
 use crate::error::Result;
 use crate::partition::renumber;
 use crate::sizes::{Size, Window};
@@ -188,7 +188,7 @@ impl<'a> BinBracket<'a> {
         let mut completion =
             BinCompletion::new(&multiset, Window { min: 0, max: self.capacity }, self.control);
         let mut rng = self.control.rng();
-        let mut has_run_min_slack = false;
+        let mut has_run_min_slack = !self.control.runs(Stage::MinSlack);
         let mut work = tuning::FIRST_WORK.get(self.control) as u64;
         while !(self.is_closed() || budget.is_spent()) {
             if !has_run_min_slack {
@@ -200,14 +200,23 @@ impl<'a> BinBracket<'a> {
                     has_run_min_slack = true;
                 }
             }
-            self.repeat(work, budget, |this, budget| this.remove_bin(&mut rng, budget))?;
-            let minor_share = work / tuning::MINOR_SEARCH_DIVISOR;
+            if self.control.runs(Stage::BinRemoval) {
+                self.repeat(work, budget, |this, budget| this.remove_bin(&mut rng, budget))?;
+            }
+            let minor_share = if self.control.runs(Stage::MinorSearches) {
+                work / tuning::MINOR_SEARCH_DIVISOR
+            } else {
+                0
+            };
             let share = if self.enough() <= tuning::PROFILE_BINS { work } else { minor_share };
             self.repeat(share, budget, |this, budget| this.enumerate(WhenFull::Forget, budget))?;
             self.repeat(minor_share, budget, Self::branch)?;
             for (aim, turns) in
                 [(Aim::Find, tuning::FINDING_TURNS), (Aim::Refute, tuning::REFUTING_TURNS)]
             {
+                if aim == Aim::Find && !self.control.runs(Stage::FindingAim) {
+                    continue;
+                }
                 self.repeat(turns * work, budget, |this, budget| {
                     this.raise(completion.relax(this.enough(), budget)?);
                     if this.is_closed() {

@@ -13,7 +13,7 @@ use super::heuristics::balance::assign_greedily;
 use super::heuristics::exchange;
 use super::items::{Multiset, is_within};
 use super::{Assignment, Verdict, tuning};
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, Stage};
 use crate::error::Result;
 use crate::sizes::{Size, Window};
 
@@ -82,7 +82,9 @@ pub(super) fn within_windows(
         }
         let repair =
             |budget: &mut Budget| exchange::repair(items, &windows, &near_miss, &mut rng, budget);
-        if let Some(assignment) = budget.attempt(tuning::EXCHANGE_TURNS * work, repair)? {
+        if budget.control.runs(Stage::Exchanges)
+            && let Some(assignment) = budget.attempt(tuning::EXCHANGE_TURNS * work, repair)?
+        {
             return Ok(Verdict::Fits(assignment));
         }
         work = work.saturating_mul(tuning::WORK_GROWTH).min(tuning::MOST_WORK);

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use super::components::Component;
 use super::{CoverProblem, total_bound, total_clusters};
 use crate::colouring::Colouring;
-use crate::control::{Budget, Limit, locked};
+use crate::control::{Budget, Limit, Stage, locked};
 use crate::diameter::lower::subset::Decision;
 use crate::diameter::upper::regrouping::{Neighbourhood, regroup_each};
 use crate::diameter::{pairs, tuning};
@@ -28,7 +28,8 @@ impl CoverProblem<'_> {
             }
         }
         // Whether other counts have been tried: for valid clusters, and for invalid ones.
-        let mut has_tried = [self.instance.view.space.has_missing_pairs(); 2];
+        let mut has_tried =
+            [self.instance.view.space.has_missing_pairs() || !control.runs(Stage::Counts); 2];
         loop {
             self.ensure_enough_weight(components)?;
             let count = total_clusters(components) as f64;

@@ -7,7 +7,7 @@
 //! coloured again. Size bounds are ignored.
 
 use crate::colouring::{Colouring, Colours, Conflicts, colour};
-use crate::control::{Budget, Stoppable};
+use crate::control::{Budget, Stage, Stoppable};
 use crate::diameter::assignment::{Assignment, assign};
 use crate::diameter::instance::{FarPair, Labels, add_sites, widest_pairs};
 use crate::diameter::tuning;
@@ -156,6 +156,9 @@ fn likely_pairs(
     assignments: &[Assignment],
     budget: &mut Budget,
 ) -> Stoppable<Vec<FarPair>> {
+    if !budget.control.runs(Stage::LikelyPairs) {
+        return Ok(Vec::new());
+    }
     let tried = tuning::LIKELY_ENDS.get(budget.control);
     let mut keyed = vec![Vec::new(); clusters.len()];
     for (&site, assignment) in sample.iter().zip(assignments) {

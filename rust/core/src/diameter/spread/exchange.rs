@@ -7,7 +7,7 @@
 
 use super::centres::{Centres, masses};
 use super::prices::Prices;
-use crate::control::Budget;
+use crate::control::{Budget, Stage};
 use crate::diameter::instance::{DiameterInstance, Labels};
 use crate::diameter::tuning;
 use crate::error::Result;
@@ -37,7 +37,7 @@ pub(super) fn improve(
         }
         let before = labels.clone();
         let mut pass = Pass::new(instance, &masses, &centres, diameter, labels, &mut slots);
-        if pass.move_singly(&near, budget)? {
+        if pass.move_singly(&near, budget)? && budget.control.runs(Stage::Cycles) {
             pass.cancel_cycles(&near, budget)?;
         }
         if *labels == before {

@@ -9,7 +9,7 @@ use fastrand::Rng;
 
 use super::centres::{Centres, masses};
 use super::prices::Prices;
-use crate::control::Budget;
+use crate::control::{Budget, Stage};
 use crate::diameter::instance::{DiameterInstance, Labels, fill_empty};
 use crate::diameter::tuning;
 use crate::error::Result;
@@ -35,7 +35,7 @@ pub(super) fn improve(
     fill_empty(&mut coarse, clusters);
     let mut search = KMeans::new(&sample, clusters, coarse, budget)?;
     let work = budget.left() / if run > 1 { 4 } else { 2 };
-    if moves_centres {
+    if moves_centres && control.runs(Stage::CentreSwaps) {
         budget.within(work, |budget| search.swap_centres(&mut control.rng(), budget))?;
     }
     budget.within(work, |budget| search.descend(&mut prices, tuning::KMEANS_PASSES, budget))?;

@@ -18,7 +18,7 @@ mod prices;
 use super::instance::{DiameterInstance, Labels, fill_empty};
 use super::tuning;
 use super::upper::multilevel::repair;
-use crate::control::Budget;
+use crate::control::{Budget, Stage};
 use crate::error::{Result, ensure_memory};
 use crate::space::near::Neighbours;
 use centres::{Centres, masses};
@@ -79,7 +79,7 @@ pub(super) fn refine(
     let budget = &mut Budget::fixed(control, work);
     // The spread before refinement, if the borders are to be straightened after it.
     let mut first = None;
-    if !instance.weights.is_sorted_by(|a, b| a == b) {
+    if !instance.weights.is_sorted_by(|a, b| a == b) && control.runs(Stage::Straightening) {
         let masses = masses(instance);
         let centres = Centres::new(&instance.view, &masses, labels, clusters, budget)?;
         first = Some(centres.spreads(&masses, budget)?.iter().sum::<f64>());
@@ -94,7 +94,7 @@ pub(super) fn refine(
     // Outlying sites can pin a border in the wrong place. So k-means moves the borders freely,
     // first from where they are and then with whole centres too, and the limits are restored.
     for (turn, moves_centres) in (0..).zip([false, true]) {
-        if budget.is_spent() {
+        if budget.is_spent() || !control.runs(Stage::FreeBorders) {
             break;
         }
         let share = budget.left() / (2 - turn);

@@ -4,7 +4,7 @@
 //! far from each other to share a cluster. Both work inwards from one edge of the data, or where
 //! the near pairs are listed, from the sites that have the fewest.
 
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, Stage};
 use crate::diameter::instance::DiameterInstance;
 use crate::diameter::tuning;
 use crate::error::Result;
@@ -107,7 +107,9 @@ pub(crate) fn cover(
                 || shells.len() < tuning::FEWEST_CANDIDATES
         });
         budget.charge(work)?;
-        shells.sort_by_key(|&(shell, _)| shell);
+        if budget.control.runs(Stage::Shells) {
+            shells.sort_by_key(|&(shell, _)| shell);
+        }
         let candidates: Vec<u32> = shells.drain(..).map(|(_, site)| site).collect();
         let cluster = gather(instance, &candidates, limit, budget)?;
         for &site in &cluster {

@@ -3,7 +3,7 @@
 //! The sites are put in an order that keeps neighbours together, and that order is cut into the
 //! consecutive runs of least diameter. This file chooses the orders; `split_ordering` cuts them.
 
-use crate::control::Budget;
+use crate::control::{Budget, Stage};
 use crate::diameter::instance::{DiameterInstance, Solution, keep_best};
 use crate::diameter::tuning;
 use crate::error::Result;
@@ -33,14 +33,19 @@ pub(crate) fn best(
     let axes = instance.view.space.axes();
     let tours =
         count <= tuning::CURVE_ONLY_SITES || axes.is_none_or(|axes| axes > tuning::CURVE_ONLY_AXES);
-    let variants = tours && count <= tuning::THREE_OPT_VARIANT_SITES;
+    let variants = tours
+        && count <= tuning::THREE_OPT_VARIANT_SITES
+        && budget.control.runs(Stage::TourVariants);
     let has_few_axes = axes.is_some_and(|axes| axes <= tuning::CURVE_THREE_OPT_AXES);
     let methods = [
         (Sierpinski, axes.is_some()),
         (Pca, axes.is_some()),
         (ThreeOptLinear, variants),
         (SierpinskiThreeOpt, variants && has_few_axes),
-        (ThreeOpt, tours && count <= tuning::THREE_OPT_SITES),
+        (
+            ThreeOpt,
+            tours && count <= tuning::THREE_OPT_SITES && budget.control.runs(Stage::PlainTour),
+        ),
         (LinKernighan, tours),
     ];
     let mut best: Option<Solution> = None;

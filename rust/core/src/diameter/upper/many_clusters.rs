@@ -4,7 +4,7 @@ use super::chains;
 use super::cover::{cover, sweep};
 use super::multilevel::{descend, repair};
 use super::regrouping::{Clusters, Neighbourhood, neighbourhoods, regroup_each};
-use crate::control::Budget;
+use crate::control::{Budget, Stage};
 use crate::diameter::instance::{DiameterInstance, Solution, labels_of};
 use crate::diameter::{spread, tuning};
 use crate::error::Result;
@@ -26,7 +26,7 @@ pub(crate) fn from_least_spread(
         budget.within(work / 3, |budget| spread::start(instance, clusters, valid, budget))?;
     if budget.is_late() {
         return Ok(None);
-    } else if !chains::suit(instance, clusters) {
+    } else if !(chains::suit(instance, clusters) && control.runs(Stage::Chains)) {
         return descend(instance, clusters, &mut labels, goal, control.rng().u64(..), budget);
     } else if !instance.fits(&labels, clusters) {
         let repaired = budget

@@ -7,7 +7,7 @@
 
 use super::dp_rp;
 use super::ejection::EjectionSearch;
-use crate::control::Budget;
+use crate::control::{Budget, Stage};
 use crate::diameter::baselines::farthest_first::Traversal;
 use crate::diameter::instance::{DiameterInstance, Labels, Solution, keep_best};
 use crate::diameter::tuning;
@@ -53,7 +53,7 @@ impl<'a> Multilevel<'a> {
         let mut run_log2 = tuning::FIRST_COARSENING_LOG2;
         let fewest = (tuning::COARSE_SITES_PER_CLUSTER.get(control) * clusters)
             .max(tuning::COARSE_SITES.get(control));
-        while instance.len() >> run_log2 >= fewest {
+        while instance.len() >> run_log2 >= fewest && control.runs(Stage::CoarseLevels) {
             let runs = (0..instance.len() as u32).step_by(1 << run_log2);
             let mut sites: Vec<u32> = runs
                 .map(|start| rng.u32(start..(instance.len() as u32).min(start + (1 << run_log2))))
@@ -97,9 +97,10 @@ impl<'a> Multilevel<'a> {
             (reserve / 4 * tuning::COARSEST_QUARTERS_OF_RESERVE)
                 .min(tuning::COARSEST_WORK_PER_SITE * coarsest.len() as u64)
         };
-        let tries = (work / (coarsest.len() as u64 * tuning::START_WORK_PER_SITE))
-            .isqrt()
-            .clamp(1, tuning::MOST_STARTS);
+        let tries = (work / (coarsest.len() as u64 * tuning::START_WORK_PER_SITE)).isqrt().clamp(
+            1,
+            if budget.control.runs(Stage::SeveralStarts) { tuning::MOST_STARTS } else { 1 },
+        );
         let mut best = None;
         let mut labels = Vec::new();
         for _ in 0..tries {
@@ -169,6 +170,7 @@ fn first_clusters(
         _ => None,
     };
     if let Some(method) = method
+        && budget.control.runs(Stage::OrderedStarts)
         && level.len() <= tuning::ORDERED_START_SITES.get(budget.control)
         && let Some(solution) = dp_rp::split(level, clusters, method, None, budget)?
     {

@@ -1,6 +1,6 @@
 //! Quick proofs, by counting, that items cannot be packed into bins with given windows.
 
-use crate::control::Control;
+use crate::control::{Control, Stage};
 use crate::error::Result;
 use crate::packing::items::{Multiset, gcd};
 use crate::packing::tuning;
@@ -53,7 +53,7 @@ pub(crate) fn is_refuted(
         return Ok(true);
     }
     let affordable = tuning::MODULI_TIMES_KINDS / (multiset.sizes.len() + classes.len());
-    if affordable == 0 {
+    if affordable == 0 || !control.runs(Stage::Divisibility) {
         return Ok(false);
     }
     // The moduli are numbers that many items are multiples of, and some small numbers.

@@ -1,6 +1,6 @@
 //! Quick lower bounds on the number of bins. All arithmetic is exact.
 
-use crate::control::Control;
+use crate::control::{Control, Stage};
 use crate::error::Result;
 use crate::packing::items::Multiset;
 use crate::packing::tuning;
@@ -93,7 +93,7 @@ pub(crate) fn lower_bound(
     }
     let orders = tuning::ORDERS_TIMES_KINDS / multiset.sizes.len().max(1);
     for order in 1..=orders.min(tuning::HIGHEST_ORDER) {
-        if bound >= enough {
+        if bound >= enough || !control.runs(Stage::DualFeasible) {
             break;
         }
         control.check()?;

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::exchange::Bins;
-use crate::control::{Budget, Control, Halt, Stoppable};
+use crate::control::{Budget, Control, Halt, Stage, Stoppable};
 use crate::error::Result;
 use crate::packing::items::{is_within, loads};
 use crate::packing::tuning;
@@ -108,7 +108,7 @@ fn improve(
     let total: Size = items.iter().sum();
     let even = even_windows(windows, total, budget)?;
     // Keep as few of the heaviest items in place as the windows need, and assign the others anew.
-    let mut kept = 0;
+    let mut kept = if budget.control.runs(Stage::GreedyEvening) { 0 } else { items.len() };
     while kept < items.len() && !is_within(items, assignment, &even) {
         budget.spend(20 * items.len())?;
         let greedy = assign_greedily(items, &even, assignment[..kept].to_vec(), budget.control)?;
@@ -118,7 +118,7 @@ fn improve(
         }
         kept = tuning::KEPT_ITEMS_GROWTH * kept + windows.len();
     }
-    if is_within(items, assignment, &even) {
+    if is_within(items, assignment, &even) || !budget.control.runs(Stage::PairEvening) {
         return Ok(());
     }
     let mut bins = Bins::new(items, assignment, windows.len(), budget)?;

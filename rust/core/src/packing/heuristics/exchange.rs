@@ -5,7 +5,7 @@
 
 use fastrand::Rng;
 
-use crate::control::{Budget, Stoppable};
+use crate::control::{Budget, Stage, Stoppable};
 use crate::packing::Assignment;
 use crate::packing::items::loads;
 use crate::packing::tuning;
@@ -179,7 +179,8 @@ pub(crate) fn repair(
         // stay as it is.
         let Window { min, max } = windows[violated[index]];
         let median = items[items.len() / 2];
-        let is_tight = tuning::TIGHT_WINDOW_RATIO * (max - min) < median;
+        let is_tight = tuning::TIGHT_WINDOW_RATIO * (max - min) < median
+            && budget.control.runs(Stage::TightWindows);
         let mut first = violated[index];
         let mut second = violated[rng.u32(..violated.len() as u32) as usize];
         if !is_tight && rng.bool() {
