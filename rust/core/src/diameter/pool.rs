@@ -183,7 +183,7 @@ fn check(
     let tree = BoxTree::new(view, candidates.clone());
     let middle = view.middle(sites).unwrap_or(pair[0]);
     let mut outermost_first = candidates.clone();
-    outermost_first.sort_by_cached_key(|&site| !view.key(middle, site).to_bits());
+    sort::stably(&mut outermost_first, |&site| (!view.key(middle, site).to_bits()).into());
     fastrand::Rng::with_seed(seed).shuffle(&mut candidates);
     // Trying all sites could take quadratic time. Where violators are rare they are mostly
     // outermost, so outermost and random candidates take turns.

@@ -230,7 +230,7 @@ impl BreakpointSearch<'_> {
         flow.solve()?;
         let mut sorted: Vec<(u32, u32)> =
             flow.entries.iter().copied().zip(vertices.iter().copied()).collect();
-        sort::by_key(&mut sorted, |&pair| pair, self.control)?;
+        sort::ascending(&mut sorted, self.control)?;
         for (place, &(_, vertex)) in (part.start..).zip(&sorted) {
             self.order[place] = vertex;
             self.places[vertex as usize] = place as u32;

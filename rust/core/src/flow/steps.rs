@@ -70,7 +70,7 @@ pub(super) fn entries<C: Capacity>(
     let mut subproblems = vec![Subproblem { network, members, steps: 0..steps }];
     while !subproblems.is_empty() {
         // The largest go first, so that no thread is left alone with one at the end.
-        subproblems.sort_by_key(|subproblem| std::cmp::Reverse(subproblem.members.len()));
+        sort::stably(&mut subproblems, |subproblem| !(subproblem.members.len() as u128));
         let mut halves: Vec<_> = subproblems.iter().map(|_| Vec::new()).collect();
         control.for_each(subproblems.into_iter().zip(&mut halves), |(subproblem, halves)| {
             if !series.is_worth_halving(&subproblem) {

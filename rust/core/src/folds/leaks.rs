@@ -95,7 +95,7 @@ fn level(
             holdings.push([cell, block]);
         }
     }
-    sort::by_key(&mut holdings, |&holding| holding, control)?;
+    sort::ascending(&mut holdings, control)?;
     holdings.dedup();
     let mut held: Vec<&[[u32; 2]]> = vec![&[]; cells.count];
     holdings.chunk_by(|a, b| a[0] == b[0]).for_each(|run| held[run[0][0] as usize] = run);

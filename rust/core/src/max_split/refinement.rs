@@ -52,7 +52,7 @@ impl Blocks {
         let mut keys = control.tabulate(kinds.len(), 1, |row| {
             (u64::from(self.of_row[row]) << 32 | u64::from(kinds[row]), row as u32)
         })?;
-        sort::by_key(&mut keys, |&key| key, control)?;
+        sort::ascending(&mut keys, control)?;
         let mut firsts = vec![0; kinds.len()];
         for alike in keys.chunk_by(|a, b| a.0 == b.0) {
             alike.iter().for_each(|&(_, row)| firsts[row as usize] = alike[0].1);

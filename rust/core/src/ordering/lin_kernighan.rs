@@ -141,7 +141,7 @@ impl<'a> LinKernighan<'a> {
             .step_by(self.view.len().div_ceil(tuning::TYPICAL_LENGTH_SAMPLES));
         let mut lengths: Vec<f64> =
             sites.map(|site| self.length(site, self.tour.step(site, true))).collect();
-        lengths.sort_by(f64::total_cmp);
+        lengths.sort_unstable_by(f64::total_cmp);
         lengths.truncate(lengths.len() * tuning::TYPICAL_LENGTH_PERCENT / 100);
         lengths.iter().sum::<f64>() / lengths.len() as f64
     }

@@ -169,6 +169,6 @@ pub(super) fn principal(space: &Space, rows: &[u32], control: &Control) -> Resul
     let keys =
         centred.fold(Vec::new, |keys, point| keys.push(real_key(sign * dot(point, &direction))))?;
     let mut keyed: Vec<(u64, u32)> = keys.into_iter().flatten().zip(0..).collect();
-    sort::by_key(&mut keyed, |&pair| pair, control)?;
+    sort::ascending(&mut keyed, control)?;
     control.tabulate(keyed.len(), 1, |position| keyed[position].1)
 }

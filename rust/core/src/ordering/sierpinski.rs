@@ -38,7 +38,7 @@ pub(super) fn sierpinski(space: &Space, rows: &[u32], control: &Control) -> Resu
             power_of_two_scale(ends.iter().flatten().fold(0.0, |most, end| end.abs().max(most)), 0);
         let width = |axis: usize| ends[axis][1] * scale - ends[axis][0] * scale;
         let mut axes: Vec<usize> = (0..point.len()).filter(|&axis| width(axis) > 0.0).collect();
-        axes.sort_by(|&a, &b| width(b).total_cmp(&width(a)));
+        sort::stably(&mut axes, |&axis| (!width(axis).to_bits()).into());
         let Some(side) = axes.first().map(|&axis| width(axis)) else { continue };
         axes.truncate(BITS);
         axes.sort_unstable();
@@ -56,7 +56,7 @@ pub(super) fn sierpinski(space: &Space, rows: &[u32], control: &Control) -> Resu
             }
             Ok(())
         })?;
-        sort::by_key(run, |&place| place, control)?;
+        sort::ascending(run, control)?;
         let length = run.len();
         tied.extend(
             run.chunk_by_mut(|(a, _), (b, _)| a == b)

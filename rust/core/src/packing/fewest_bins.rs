@@ -158,8 +158,9 @@ impl<'a> BinBracket<'a> {
         budget.spend(50 * self.items.len())?;
         let bins = self.enough() - 1;
         let loads = loads(self.items, &self.best, self.upper);
-        let mut order: Vec<usize> = (0..self.upper).collect();
-        sort::by_key(&mut order, |&bin| (std::cmp::Reverse(loads[bin]), bin), self.control)?;
+        let mut by_load: Vec<(Size, u32)> = loads.iter().map(|load| !load).zip(0..).collect();
+        sort::ascending(&mut by_load, self.control)?;
+        let order: Vec<usize> = by_load.into_iter().map(|(_, bin)| bin as usize).collect();
         let mut places = vec![0; self.upper];
         (0..).zip(&order).for_each(|(place, &bin)| places[bin] = place);
         let mut start: Assignment = self.best.iter().map(|&bin| places[bin as usize]).collect();

@@ -67,10 +67,13 @@ pub(crate) fn fit_exactly(
     } else {
         // No group may be empty. Each weightless item can fill one group without a lower bound, and
         // the smallest groups need that most. Every other group must get some weight.
-        let mut optional: Vec<usize> =
-            (0..windows.len()).filter(|&bin| windows[bin].min == 0).collect();
-        sort::by_key(&mut optional, |&bin| (windows[bin].max, bin), control)?;
-        optional.iter().skip(items.ids.len() - sizes.len()).for_each(|&bin| windows[bin].min = 1);
+        let optional = windows.iter().zip(0..).filter(|(window, _)| window.min == 0);
+        let mut optional: Vec<(Size, u32)> =
+            optional.map(|(window, bin)| (window.max, bin)).collect();
+        sort::ascending(&mut optional, control)?;
+        for &(_, bin) in optional.iter().skip(items.ids.len() - sizes.len()) {
+            windows[bin as usize].min = 1;
+        }
         within_windows(sizes, &Multiset::new(sizes), windows.clone(), budget)?
     };
     let Verdict::Fits(mut assignment) = verdict else { return Ok(verdict) };

@@ -33,7 +33,7 @@ impl Items {
             control.tick(keys.len())?;
             keys.push(!size << 32 | Size::from(id));
         }
-        sort::by_key(&mut keys, |&key| key, control)?;
+        sort::ascending(&mut keys, control)?;
         let ids = control.tabulate(keys.len(), 1, |item| keys[item] as u32)?;
         let mut sizes = keys;
         sizes.iter_mut().for_each(|key| *key = !*key >> 32);

@@ -16,6 +16,7 @@ use super::{Assignment, Verdict, tuning};
 use crate::control::{Budget, Control, Stage};
 use crate::error::Result;
 use crate::sizes::{Size, Window};
+use crate::sort;
 
 /// The outcome of the quick tests.
 pub(super) enum Screening {
@@ -134,7 +135,7 @@ pub(super) fn any_count(
     // The count whose mean load lies in the middle of the window leaves the most slack.
     let easiest = (2 * total / (window.min + window.max)) as usize;
     let mut open: Vec<usize> = (fewest..=most).collect();
-    open.sort_by_key(|count| count.abs_diff(easiest));
+    sort::stably(&mut open, |count| count.abs_diff(easiest) as u128);
     let screening_work = 300 * items.len() + 1000;
     let mut work = 0_u64;
     loop {

@@ -88,7 +88,7 @@ impl Nets {
                 all.push(&pins);
             }
         }
-        sort::by_key(&mut keys, |&key| key, control)?;
+        sort::ascending(&mut keys, control)?;
         let mut nets = Self {
             owners: Vec::new(),
             weights: Vec::new(),

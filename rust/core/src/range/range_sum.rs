@@ -49,7 +49,7 @@ pub(super) fn subdivide(
     }
     keep_largest(&mut held)?;
     cuts.extend(held.into_iter().map(|(_, position)| position as usize));
-    sort::by_key(&mut cuts, |&cut| cut, control)?;
+    sort::ascending(&mut cuts, control)?;
     Ok(cuts)
 }
 

@@ -25,7 +25,7 @@ pub(super) fn complete(instance: &ScaledInstance, mut labels: Vec<u32>) -> Resul
         let mut spare = instance
             .control
             .tabulate(labels.len(), 8, |vertex| (instance.network.degree(vertex), vertex))?;
-        sort::by_key(&mut spare, |&pair| pair, instance.control)?;
+        sort::ascending(&mut spare, instance.control)?;
         for (_, vertex) in spare {
             let own = labels[vertex] as usize;
             if problem.seeds[vertex] == FREE && counts[own] > 1 {
@@ -45,9 +45,9 @@ pub(super) fn from_intervals(instance: &ScaledInstance, intervals: &[i64]) -> Re
     let mut votes: Vec<(i64, u32)> =
         intervals.iter().copied().zip(problem.seeds.iter().copied()).collect();
     votes.retain(|&(_, seed)| seed != FREE);
-    sort::by_key(&mut votes, |&vote| vote, instance.control)?;
+    sort::ascending(&mut votes, instance.control)?;
     let mut tallies: Vec<_> = votes.chunk_by(PartialEq::eq).collect();
-    tallies.sort_by_key(|tally| std::cmp::Reverse(tally.len()));
+    sort::stably(&mut tallies, |tally| !(tally.len() as u128));
     let mut new_labels = vec![FREE; problem.clusters];
     let mut is_taken = vec![false; problem.clusters];
     for (interval, seed) in tallies.into_iter().map(|tally| tally[0]) {
@@ -159,7 +159,10 @@ fn least_free_cut(instance: &ScaledInstance) -> Result<(i128, Vec<u32>)> {
     fastrand::Rng::with_seed(0).shuffle(&mut order);
     // Most searches would pass through a vertex of high degree, so those go first.
     let high_degree = HIGH_DEGREE.get(instance.control);
-    order.sort_by_key(|&vertex| instance.network.span(vertex as usize).len() < high_degree);
+    let (high, low): (Vec<u32>, Vec<u32>) = order
+        .iter()
+        .partition(|&&vertex| instance.network.span(vertex as usize).len() >= high_degree);
+    let order = [high, low].concat();
     let period = SOURCES_BETWEEN_CHECKS.get(instance.control);
     for (turn, vertex) in order.into_iter().enumerate() {
         instance.control.tick(turn)?;

@@ -56,7 +56,7 @@ impl Shortcuts {
                 let mix = |hash: u64, value: &f64| hash.rotate_left(23) ^ value.to_bits();
                 (view.at(site).iter().fold(0, mix), site)
             })?;
-            sort::by_key(&mut hashed, |&pair| pair, control)?;
+            sort::ascending(&mut hashed, control)?;
             let mut repeats = vec![u32::MAX; hashed.len()];
             for (&(_, earlier), &(_, later)) in hashed.iter().zip(hashed.iter().skip(1)) {
                 if view.coincide(earlier, later) {
@@ -242,6 +242,6 @@ fn guess(view: &RowView, sequence: &Sequence, control: &Control) -> Result<f64> 
         let start = (sequence.rows - length) * sample / tuning::GUESS_SAMPLES;
         view.distance(start as u32, (start + length - 1) as u32)
     })?;
-    widths.sort_by(f64::total_cmp);
+    widths.sort_unstable_by(f64::total_cmp);
     Ok(widths[widths.len() * tuning::GUESS_PER_MILLE / 1000])
 }

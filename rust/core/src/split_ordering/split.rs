@@ -72,7 +72,7 @@ fn cuts_sparing(
         open.push(position);
         count += change;
     }
-    sort::by_key(&mut places, |&place| place, control)?;
+    sort::ascending(&mut places, control)?;
     for class in places
         .chunk_by(|a, b| a.chords == b.chords)
         .filter(|class| class.len() >= sequence.clusters)

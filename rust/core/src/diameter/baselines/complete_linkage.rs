@@ -8,8 +8,10 @@
 use crate::control::{Budget, Control};
 use crate::error::{Result, ensure_memory};
 use crate::graph::Components;
+use crate::sort;
 use crate::space::RowView;
 use crate::space::kernels::least_joined;
+use crate::space::real_key;
 
 /// The lines of the distance matrix that are in use. A cluster is numbered by its last site.
 struct PartialMatrix<'a> {
@@ -117,7 +119,7 @@ pub(crate) fn labels(view: &RowView, clusters: usize, control: &Control) -> Resu
             _ => chain.push(nearest),
         }
     }
-    merges.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+    sort::stably(&mut merges, |merge| real_key(merge.distance).into());
     let mut components = Components::new(count);
     for &Merge { sites: [a, b], .. } in &merges[..count - clusters] {
         components.join(a, b);

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::graph::Components;
 use crate::mst::minimum_spanning_tree;
 use crate::partition::members;
+use crate::sort;
 
 /// A set of sites that lie too far from all others to share a cluster with them.
 #[derive(Default)]
@@ -45,7 +46,7 @@ impl CoverProblem<'_> {
         let near = self.near.as_ref();
         let mut seeds = sweep(view, control)?;
         if let Some(near) = near {
-            seeds.sort_by_key(|&site| near.of(site).len());
+            sort::stably(&mut seeds, |&site| near.of(site).len() as u128);
         }
         // The two greedy passes run side by side. The second yields a single list of sites.
         let mut found = control.map(2, 8 * view.len(), |task| {

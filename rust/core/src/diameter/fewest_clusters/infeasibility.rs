@@ -5,6 +5,7 @@ use super::components::Component;
 use crate::control::{Budget, Stoppable};
 use crate::error::{Error, Result};
 use crate::sizes::{Amount, Size};
+use crate::sort;
 use crate::space::boxtree::BoxTree;
 
 impl CoverProblem<'_> {
@@ -22,7 +23,7 @@ impl CoverProblem<'_> {
         if light.is_empty() {
             return Ok(());
         }
-        light.sort_by_key(|sites| sites.len());
+        sort::stably(&mut light, |sites| sites.len() as u128);
         let tree = BoxTree::new(&instance.view, instance.view.sites());
         for &site in light.into_iter().flatten() {
             let mut near_weight = 0;

@@ -52,7 +52,7 @@ pub(crate) fn by_weight(
             let mut farther = budget.control.tabulate(farther.len(), view.cost(), |index| {
                 (view.distance(site, farther[index]).to_bits(), farther[index])
             })?;
-            sort::by_key(&mut farther, |&pair| pair, budget.control)?;
+            sort::ascending(&mut farther, budget.control)?;
             let enough = farther.into_iter().find(|&(_, other)| {
                 found += instance.weight(other);
                 found >= need

@@ -11,6 +11,7 @@ use crate::control::{Budget, Stage, Stoppable};
 use crate::diameter::assignment::{Assignment, assign};
 use crate::diameter::instance::{FarPair, Labels, add_sites, widest_pairs};
 use crate::diameter::tuning;
+use crate::sort;
 use crate::space::boxtree::{BoxTree, farthest_pair};
 use crate::space::{RowView, Threshold};
 
@@ -103,7 +104,7 @@ impl Subset {
             if !misfits.is_empty() {
                 let kept = tuning::HARD_SITES_PER_PASS.get(budget.control).min(misfits.len());
                 misfits.select_nth_unstable_by(kept - 1, |(_, a), (_, b)| b.key.total_cmp(&a.key));
-                misfits[..kept].sort_by(|(_, a), (_, b)| b.key.total_cmp(&a.key));
+                sort::stably(&mut misfits[..kept], |(_, best)| (!best.key.to_bits()).into());
                 let (&worst, _) = misfits[0];
                 self.sites.push(worst);
                 add_sites(&mut self.hard_sites, misfits[..kept].iter().map(|&(site, _)| site));

@@ -14,6 +14,8 @@ use crate::diameter::instance::{DiameterInstance, Labels, fill_empty};
 use crate::diameter::tuning;
 use crate::error::Result;
 use crate::sizes::real;
+use crate::sort;
+use crate::space::real_key;
 
 /// Lowers the spread of `labels`, which use all `clusters` and still do afterwards.
 pub(super) fn improve(
@@ -183,7 +185,7 @@ impl<'a> KMeans<'a> {
             gains.push((-spreads[cluster] * (1.0 + rng.f64()), cluster));
         }
         for ranked in [&mut losses, &mut gains] {
-            ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+            sort::stably(ranked, |&(value, _)| real_key(value).into());
         }
         let mut is_taken = vec![false; spreads.len()];
         // A cluster that takes in a neighbour's sites would be missed more than it seems.

@@ -25,7 +25,7 @@ pub(crate) fn sweep(view: &RowView, control: &Control) -> Result<Vec<u32>> {
         };
         (real_key(position), site)
     })?;
-    sort::by_key(&mut keyed, |&pair| pair, control)?;
+    sort::ascending(&mut keyed, control)?;
     sites.iter_mut().zip(keyed).for_each(|(entry, (_, site))| *entry = site);
     Ok(sites)
 }

@@ -3,14 +3,13 @@
 //! The sites are put in an order that keeps neighbours together, and that order is cut into the
 //! consecutive runs of least diameter. This file chooses the orders; `split_ordering` cuts them.
 
+use super::cover::sweep;
 use crate::control::{Budget, Stage};
 use crate::diameter::instance::{DiameterInstance, Solution, keep_best};
 use crate::diameter::tuning;
 use crate::error::Result;
 use crate::ordering::{OrderingMethod, of_sites};
 use crate::sizes::{Weights, Window};
-use crate::sort;
-use crate::space::real_key;
 use crate::split_ordering::{Optimum, Sequence, labels, max_diameter};
 
 /// Whether a cluster may wrap around from the end of an order to its start.
@@ -81,8 +80,7 @@ pub(crate) fn sorted(
     clusters: usize,
     budget: &mut Budget,
 ) -> Result<Option<Solution>> {
-    let mut order = instance.view.sites();
-    sort::by_key(&mut order, |&site| (real_key(instance.view.at(site)[0]), site), budget.control)?;
+    let order = sweep(&instance.view, budget.control)?;
     along(instance, &order, clusters, Shape::Path, None, budget)
 }
 

@@ -64,7 +64,7 @@ pub(crate) fn neighbourhoods(
     if clusters.len() <= size {
         return Ok(vec![clusters]);
     }
-    clusters.sort_unstable_by_key(|sites| sites[sites.len() / 2]);
+    sort::stably(&mut clusters, |sites| sites[sites.len() / 2].into());
     let representatives: Vec<u32> = clusters.iter().map(|sites| sites[sites.len() / 2]).collect();
     let mut turns: Vec<usize> = (0..clusters.len()).collect();
     rng.shuffle(&mut turns);
@@ -116,7 +116,7 @@ fn regroup(
         .zip(clusters)
         .flat_map(|(label, sites)| sites.iter().map(move |&site| (site, label)))
         .collect();
-    sort::by_key(&mut labelled, |&pair| pair, budget.control)?;
+    sort::ascending(&mut labelled, budget.control)?;
     budget.charge(40 * labelled.len())?;
     let (sites, labels): (Vec<u32>, Vec<u32>) = labelled.into_iter().unzip();
     let instance = whole.select(&sites, budget.control)?;

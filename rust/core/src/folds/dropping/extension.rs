@@ -72,7 +72,7 @@ pub(super) fn extend(
         if waiting.is_empty() {
             break;
         }
-        sort::by_key(&mut waiting, |&key| key, control)?;
+        sort::ascending(&mut waiting, control)?;
         let mut ranked = vec![None; view.len()];
         (0..).zip(&waiting).for_each(|(rank, &(_, site, fold))| ranked[site] = Some((rank, fold)));
         let rivals = nearest_rivals(view, &ranked, min_split, control)?;
@@ -101,7 +101,7 @@ fn keep_groups(problem: &FoldProblem, labels: &mut [u32], control: &Control) -> 
         (problem.groups.of_row[row as usize], labels[row as usize] as usize, size)
     };
     let mut pieces: Vec<_> = pieces.firsts().into_iter().zip(sizes).map(piece).collect();
-    sort::by_key(&mut pieces, |&piece| piece, control)?;
+    sort::ascending(&mut pieces, control)?;
     let mut groups: Vec<_> = pieces.chunk_by(|a, b| a.0 == b.0).collect();
     // The groups that have no choice come first.
     groups.sort_by_key(|pieces| pieces.len());

@@ -96,7 +96,7 @@ impl<'a> Column<'a> {
         let count = points.rows();
         let mut keyed = control
             .tabulate(count, 1, |row| (points.given(row).next().map_or(0, real_key), row as u32))?;
-        sort::by_key(&mut keyed, |&key| key, control)?;
+        sort::ascending(&mut keyed, control)?;
         let rows: Vec<u32> = keyed.into_iter().map(|(_, row)| row).collect();
         let group = |place: usize| problem.groups.of_row[rows[place] as usize] as usize;
         let mut group_ends = vec![0; problem.groups.count];

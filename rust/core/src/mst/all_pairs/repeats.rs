@@ -15,7 +15,7 @@ fn among(points: &Points, step: usize, control: &Control) -> Result<Repeats> {
         };
         (points.given(index * step).fold(0, mix), (index * step) as u32)
     })?;
-    sort::by_key(&mut hashed, |&pair| pair, control)?;
+    sort::ascending(&mut hashed, control)?;
     let mut distinct = Vec::new();
     let mut edges = Vec::new();
     for run in hashed.chunk_by(|a, b| a.0 == b.0) {
@@ -46,7 +46,7 @@ impl Repeats {
             return Ok(None);
         }
         let mut all = among(points, 1, control)?;
-        sort::by_key(&mut all.distinct, |&row| row, control)?;
+        sort::ascending(&mut all.distinct, control)?;
         Ok(Some(all))
     }
 

@@ -32,13 +32,17 @@ pub(super) struct TieBreaker<'a> {
     pub widen: fn(f64) -> f64,
 }
 
+/// Stores the ends of each component's shortest edge, given the outcome of a round's search.
+pub(super) type Choose<'a, const D: usize> =
+    &'a dyn Fn(&Round<D>, &[NearestForeign], &[AtomicU64], &Control) -> Result<()>;
+
 /// The tree over the rows of `points`, weighted by key, in no useful order.
 ///
 /// The pairs of each point with its few nearest are added to `near_pairs`, without their weights.
 pub(super) fn tree<const D: usize>(
     points: Vec<Point<D>>,
     norm: Norm,
-    tie_breaker: Option<TieBreaker>,
+    choose: Choose<D>,
     near_pairs: Option<&mut Vec<Edge>>,
     control: &Control,
 ) -> Result<Vec<Edge>> {
@@ -68,12 +72,7 @@ pub(super) fn tree<const D: usize>(
             least: &least,
         };
         round.search(&mut nearest_foreign, control)?;
-        match tie_breaker {
-            None => choose_by_key(&round, &nearest_foreign, &choices, control)?,
-            Some(tie_breaker) => {
-                choose_by_distance(&round, &nearest_foreign, tie_breaker, &choices, control)?
-            }
-        }
+        choose(&round, &nearest_foreign, &choices, control)?;
         let mut merged = Components::new(count);
         for (component, choice) in choices.iter().enumerate() {
             control.tick(component)?;
@@ -110,7 +109,7 @@ fn unpack(ends: u64) -> (usize, usize) {
     ((ends >> 32) as usize, ends as u32 as usize)
 }
 
-fn choose_by_key<const D: usize>(
+pub(super) fn choose_by_key<const D: usize>(
     round: &Round<D>,
     nearest_foreign: &[NearestForeign],
     choices: &[AtomicU64],
@@ -131,7 +130,7 @@ fn choose_by_key<const D: usize>(
 }
 
 /// Measures every edge whose key is near its component's least, and takes the shortest.
-fn choose_by_distance<const D: usize>(
+pub(super) fn choose_by_distance<const D: usize>(
     round: &Round<D>,
     nearest_foreign: &[NearestForeign],
     tie_breaker: TieBreaker,

@@ -141,6 +141,11 @@ impl<const D: usize> WithSimd for Task<'_, D> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Result<()> {
+        // Hardly any processor lacks vectors, and this copy is by far the slowest to compile.
+        if const { S::F64_LANES == 1 } {
+            let norm = self.round.norm;
+            return self.run(simd, norm);
+        }
         // Each arm is compiled for its own constant norm.
         match self.round.norm {
             Norm::Squares => self.run(simd, Norm::Squares),

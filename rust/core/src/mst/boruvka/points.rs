@@ -1,6 +1,6 @@
 //! Prepares points in low dimension, and on the sphere, for Borůvka's algorithm on a k-d tree.
 
-use super::TieBreaker;
+use super::{Choose, TieBreaker, choose_by_distance, choose_by_key};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::graph::{Components, Edge};
@@ -82,7 +82,7 @@ fn padded<const D: usize>(
             members.extend([edge.low, edge.high]);
         }
         let mut members: Vec<_> = members.into_iter().map(|row| (groups.root(row), row)).collect();
-        sort::by_key(&mut members, |&member| member, control)?;
+        sort::ascending(&mut members, control)?;
         members.dedup();
         unchecked = edges.len();
         for group in members.chunk_by(|a, b| a.0 == b.0) {
@@ -110,7 +110,7 @@ fn scaled_tree<const D: usize>(
         point.at = std::array::from_fn(|axis| point.at[axis] * scales[axis]);
         Ok(())
     })?;
-    super::tree(points, norm, None, near_pairs, control)
+    super::tree(points, norm, &choose_by_key, near_pairs, control)
 }
 
 /// As [`of_points`], on the sphere.
@@ -123,7 +123,7 @@ pub(crate) fn of_sphere(
     let mut places = control.tabulate(sphere.rows(), 2, |row| {
         (sphere.place(row).map(|angle| (angle + 0.0).to_bits()), row as u32)
     })?;
-    sort::by_key(&mut places, |&place| place, control)?;
+    sort::ascending(&mut places, control)?;
     let mut repeats = Vec::new();
     places.dedup_by(|later, first| {
         let repeated = later.0 == first.0;
@@ -136,8 +136,10 @@ pub(crate) fn of_sphere(
     })?;
     drop(places);
     let tie_breaker = TieBreaker { distance: &|a, b| sphere.distance(a, b), widen: Sphere::widen };
-    let mut edges =
-        super::tree(points, Norm::Squares, Some(tie_breaker), near_pairs.as_deref_mut(), control)?;
+    let choose: Choose<3> = &|round, nearest_foreign, choices, control| {
+        choose_by_distance(round, nearest_foreign, tie_breaker, choices, control)
+    };
+    let mut edges = super::tree(points, Norm::Squares, choose, near_pairs.as_deref_mut(), control)?;
     crate::mst::weigh(&mut edges, sphere, control)?;
     if let Some(pairs) = near_pairs {
         crate::mst::weigh(pairs, sphere, control)?;

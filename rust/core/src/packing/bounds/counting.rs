@@ -58,7 +58,7 @@ pub(crate) fn is_refuted(
     }
     // The moduli are numbers that many items are multiples of, and some small numbers.
     let mut common: Vec<_> = multiset.kinds().collect();
-    common.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+    sort::stably(&mut common, |&(_, count)| !count);
     let mut moduli: Vec<Size> = common
         .iter()
         .take(tuning::COMMON_SIZE_MODULI)
@@ -124,7 +124,7 @@ fn refuted_by_bin_sizes(multiset: &Multiset, classes: &[BinClass]) -> bool {
 /// other items must meet the lower bounds of all other bins.
 fn refuted_by_covering(items: &[Size], windows: &[Window], control: &Control) -> Result<bool> {
     let mut mins: Vec<Size> = windows.iter().map(|window| window.min).collect();
-    sort::by_key(&mut mins, |&min| min, control)?;
+    sort::ascending(&mut mins, control)?;
     let mut wanted: Size = mins.iter().sum();
     let mut left: Size = items.iter().sum();
     Ok(items.iter().zip(mins.iter().rev()).any(|(size, min)| {

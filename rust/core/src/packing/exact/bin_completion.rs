@@ -16,6 +16,7 @@ use crate::packing::fillings::{Fillings, Totals, with_item};
 use crate::packing::items::{Entry, Multiset, Pattern};
 use crate::packing::tuning;
 use crate::sizes::{Size, Window};
+use crate::sort;
 
 /// A search for packings into bins that share one window. What it learns serves later calls.
 pub(crate) struct BinCompletion<'a> {
@@ -223,7 +224,7 @@ impl<'a> BinCompletion<'a> {
         }
         let mut solution: Vec<_> = relaxation.solution(left).collect();
         solution.retain(|(pattern, _)| left.load(pattern) >= self.window.min);
-        solution.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+        sort::stably(&mut solution, |(_, amount)| (!amount.to_bits()).into());
         node.anchor = solution.first().map_or(node.anchor, |(pattern, _)| pattern[0].kind);
         if aim == Aim::Refute {
             let Certificate { values, .. } = &node.certificate;

@@ -94,7 +94,8 @@ fn may_fit(loads: &[Size], free: &[Size], capacity: Size, budget: &mut Budget) -
     let mut relaxed: Vec<Size> =
         open.map(|&load| if load + lightest > capacity { capacity } else { load }).collect();
     relaxed.extend(free);
-    relaxed.sort_unstable_by(|a, b| b.cmp(a));
+    relaxed.sort_unstable();
+    relaxed.reverse();
     Ok(reduction_bound(relaxed, capacity, tuning::REDUCTION_ROUNDS_PER_NODE, budget)?
         <= loads.len())
 }

@@ -39,6 +39,7 @@ pub(crate) use within::pairs_within;
 
 use super::{Kind, RowView};
 use crate::control::Control;
+use crate::sort;
 
 /// Whether a tree over the `view` skips enough pairs to be quicker than tiles.
 pub(crate) fn suits_a_tree(view: &RowView, control: &Control) -> bool {
@@ -55,7 +56,7 @@ pub(crate) fn suits_a_tree(view: &RowView, control: &Control) -> bool {
 fn tile_order(view: &RowView) -> Vec<u32> {
     let mut sites = view.sites();
     if matches!(view.space.kind, Kind::Matrix(_)) {
-        sites.sort_unstable_by_key(|&site| (view.rows[site as usize], site));
+        sort::stably(&mut sites, |&site| view.rows[site as usize].into());
     }
     sites
 }

@@ -16,6 +16,7 @@ use crate::diameter::instance::{DiameterInstance, Labels};
 use crate::diameter::tuning;
 use crate::error::Result;
 use crate::sizes::Size;
+use crate::sort;
 use crate::space::Threshold;
 use crate::space::boxtree::{BoxTree, Nearest, farthest_pair};
 use crate::space::near::FarPairs;
@@ -273,7 +274,7 @@ impl<'a> EjectionSearch<'a> {
                     budget.charge(std::mem::take(&mut self.work)).is_ok() && is_far
                 });
             }
-            violators.sort_by_cached_key(|&site| !view.key(centre, site).to_bits());
+            sort::stably(&mut violators, |&site| (!view.key(centre, site).to_bits()).into());
             for site in violators {
                 budget.charge(std::mem::take(&mut self.work))?;
                 if self.clusters[index].tree.any_beyond(site, &self.limit, &mut self.work) {

@@ -10,6 +10,7 @@ use super::{CentreIndex, EjectionSearch};
 use crate::control::{Budget, Stoppable};
 use crate::diameter::tuning;
 use crate::sizes::Size;
+use crate::sort;
 use crate::space::boxtree::{BoxTree, Nearest};
 
 /// The move of one site into one cluster.
@@ -32,7 +33,7 @@ impl EjectionSearch<'_> {
         let count = self.clusters.len();
         if self.centres.moved > count / 2 {
             let mut clusters: Vec<usize> = (0..count).collect();
-            clusters.sort_unstable_by_key(|&index| self.clusters[index].centre);
+            sort::stably(&mut clusters, |&index| self.clusters[index].centre.into());
             let centres = clusters.iter().map(|&index| self.clusters[index].centre).collect();
             let tree = BoxTree::new(&self.instance.view, centres);
             self.centres = CentreIndex { tree, clusters, moved: 0 };

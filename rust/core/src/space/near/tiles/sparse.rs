@@ -45,7 +45,7 @@ impl<'a> Features<'a> {
         })?;
         let scale = power_of_two_scale(magnitudes.into_iter().fold(0.0, f64::max), 40);
         let mut used: Vec<u32> = all_columns().copied().collect();
-        sort::by_key(&mut used, |&column| column, control)?;
+        sort::ascending(&mut used, control)?;
         used.dedup();
         let mut features = Self {
             sparse,
