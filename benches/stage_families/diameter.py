@@ -10,7 +10,7 @@ from sklearn.datasets import load_breast_cancer, load_digits
 
 from inputs import clustered, few_blobs, gaussian, towns, uniform
 from partita import fewest_clusters, min_diameter
-from stage_families import Family, timed
+from stage_families import Family, by_work
 
 #: The rows, the count or the diameter, and the other arguments.
 Problem = tuple[np.ndarray, float, dict[str, Any]]
@@ -46,6 +46,10 @@ def diameter(problem: Problem, seed: int) -> float:
 def over_bound(problem: Problem, seed: int) -> float:
     result = solved(problem, seed)
     return result.objective / result.bound
+
+
+def is_proven(problem: Problem, seed: int) -> bool:
+    return solved(problem, seed).optimal
 
 
 def by_orderings(problem: Problem, seed: int) -> float:
@@ -183,5 +187,5 @@ def families() -> list[Family]:
         Family(
             "small groups", "diameter / bound", ["CliqueBound"], cases(over_bound, small_groups)
         ),
-        timed("provable", ["LikelyPairs"], cases(diameter, provable)),
+        by_work("provable", ["LikelyPairs"], cases(is_proven, provable)),
     ]

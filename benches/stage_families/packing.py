@@ -1,50 +1,51 @@
 """The inputs for the stages of bin packing, by itself and inside ``max_split``."""
 
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from partita import InfeasibleError, SearchLimitError, max_split, pack_bins
-from stage_families import Family, timed
+from stage_families import Family, by_work
 
 
 def drawn(items: int, low: int, high: int, seed: int) -> np.ndarray:
     return np.random.default_rng([items, low, seed]).integers(low, high + 1, items)
 
 
-def packed(items: int, low: int, high: int, capacity: int, seed: int) -> None:
-    pack_bins(drawn(items, low, high, seed), capacity, random_state=seed)
+def packed(items: int, low: int, high: int, capacity: int, seed: int) -> bool:
+    return pack_bins(drawn(items, low, high, seed), capacity, random_state=seed).optimal
 
 
-def packed_triplets(bins: int, seed: int) -> None:
+def packed_triplets(bins: int, seed: int) -> bool:
     """Falkenauer's design, in which three items fill each bin exactly."""
     rng = np.random.default_rng([bins, seed])
     first = rng.integers(380, 491, bins)
     second = rng.integers(250, (1000 - first) // 2 + 1)
-    pack_bins(np.concatenate([first, second, 1000 - first - second]), 1000, random_state=seed)
+    weights = np.concatenate([first, second, 1000 - first - second])
+    return pack_bins(weights, 1000, random_state=seed).optimal
 
 
-def grouped(weights: np.ndarray, bins: int, room: float, seed: int) -> np.ndarray:
-    """The loads of rows that are all equally far apart, within so much of their mean."""
+def is_decided(weights: np.ndarray, bins: int, room: float, seed: int) -> bool:
+    """Whether loads within so much `room` of their mean are found or ruled out."""
     mean = weights.sum() / bins
     sizes = {"min_size": max(np.floor(mean - room), 0), "max_size": np.ceil(mean + room)}
     X = np.arange(len(weights))
-    result = max_split(X, bins, weights=weights, refine=False, random_state=seed, **sizes)
-    return np.bincount(result.labels, weights)
+    try:
+        max_split(X, bins, weights=weights, refine=False, random_state=seed, **sizes)
+    except (InfeasibleError, SearchLimitError) as error:
+        return isinstance(error, InfeasibleError)
+    return True
 
 
-def decided(items: int, low: int, high: int, bins: int, room: float, seed: int) -> None:
-    with suppress(InfeasibleError, SearchLimitError):
-        grouped(drawn(items, low, high, seed), bins, room, seed)
+def decided(items: int, low: int, high: int, bins: int, room: float, seed: int) -> bool:
+    return is_decided(drawn(items, low, high, seed), bins, room, seed)
 
 
-def decided_multiples(items: int, step: int, bins: int, seed: int) -> None:
+def decided_multiples(items: int, step: int, bins: int, seed: int) -> bool:
     """All items but two are multiples of one number, which mostly rules out equal loads."""
     weights = np.append(step * drawn(items, 5, 200, seed), [1, 0])
     weights[-1] = bins + -weights.sum() % bins
-    with suppress(InfeasibleError, SearchLimitError):
-        grouped(weights, bins, 0, seed)
+    return is_decided(weights, bins, 0, seed)
 
 
 def heaviest(items: int, high: int, bins: int, seed: int) -> float:
@@ -92,7 +93,7 @@ def families() -> list[Family]:
     }
     searches = ["MinSlack", "BinRemoval", "MinorSearches", "FindingAim", "DualFeasible"]
     return [
-        timed("fewest bins", searches, bins),
-        timed("windows", ["Exchanges", "TightWindows", "Divisibility"], windows),
+        by_work("fewest bins", searches, bins),
+        by_work("windows", ["Exchanges", "TightWindows", "Divisibility"], windows),
         Family("loose limits", "heaviest / lightest", ["GreedyEvening", "PairEvening"], evenness),
     ]
