@@ -4,7 +4,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from conditions import overridden
+# So that a failed assertion in a helper shows its values, as one in a test does.
+pytest.register_assert_rewrite("support")
+
+from support.conditions import overridden  # noqa: E402
 
 settings.register_profile(
     "quick",

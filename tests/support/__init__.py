@@ -1,0 +1,1 @@
+"""Strategies, assertions and inputs that several test files share."""
