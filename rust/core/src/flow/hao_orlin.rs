@@ -62,7 +62,7 @@ impl<'a> HaoOrlin<'a> {
             for index in self.network.span(vertex as usize) {
                 self.work += 1;
                 self.control.tick(self.work)?;
-                let arc = self.network.arcs[index];
+                let arc = self.network.arcs()[index];
                 if arc.capacity == 0 {
                     continue;
                 } else if self.is_outside[arc.head as usize] {
@@ -85,11 +85,11 @@ impl<'a> HaoOrlin<'a> {
     /// Sends as much as fits along the tree's path that ends with the arc `last`, and returns that.
     fn augment(&mut self, source: u32, last: u32) -> i128 {
         let before = |this: &Self, arc: u32| {
-            let tail = this.network.arcs[this.network.arcs[arc as usize].reverse as usize].head;
+            let tail = this.network.arcs()[this.network.arcs()[arc as usize].reverse as usize].head;
             (tail != source).then(|| this.arrivals[tail as usize])
         };
         let path = std::iter::successors(Some(last), |&arc| before(self, arc));
-        let amount = path.map(|arc| self.network.arcs[arc as usize].capacity).min().unwrap_or(0);
+        let amount = path.map(|arc| self.network.arcs()[arc as usize].capacity).min().unwrap_or(0);
         let mut next = Some(last).filter(|_| amount > 0);
         while let Some(arc) = next {
             self.network.send(arc, amount);

@@ -5,6 +5,7 @@ use std::ops::{Add, AddAssign, Neg, Range, Sub, SubAssign};
 use super::part::Part;
 use crate::control::Control;
 use crate::error::Result;
+use crate::lists::{ListSizes, Lists};
 
 /// The integer type of a flow. Integers make flows exact, and make every search end.
 pub(crate) trait Capacity:
@@ -73,10 +74,8 @@ pub(crate) struct Arc<C> {
 
 /// Pairs of opposite arcs, grouped by the vertex that they leave.
 pub(crate) struct Network<C> {
-    /// Where each vertex's arcs begin, and where the last vertex's end.
-    starts: Vec<u32>,
-    /// All arcs.
-    pub arcs: Vec<Arc<C>>,
+    /// A list for each vertex.
+    arcs: Lists<Arc<C>>,
 }
 
 impl<C: Capacity> Network<C> {
@@ -86,38 +85,31 @@ impl<C: Capacity> Network<C> {
         edges: impl Iterator<Item = ([u32; 2], [C; 2])> + Clone,
         control: &Control,
     ) -> Result<Self> {
-        // While arcs are placed, `starts[v + 1]` is the next free place of vertex `v`.
-        let mut starts = control.filled(vertices + 2, 0_u32)?;
+        let mut degrees = ListSizes::new(vertices, control)?;
         control.each(edges.clone(), |(ends, _)| {
-            ends.into_iter().for_each(|end| starts[end as usize + 2] += 1);
+            ends.into_iter().for_each(|end| degrees.add(end as usize, 1));
         })?;
-        for vertex in 2..starts.len() {
-            starts[vertex] += starts[vertex - 1];
-        }
-        let count = starts.pop().unwrap_or(0) as usize;
-        let mut arcs = control.filled(count, Arc { head: 0, reverse: 0, capacity: C::ZERO })?;
+        let mut arcs =
+            degrees.into_filler(Arc { head: 0, reverse: 0, capacity: C::ZERO }, control)?;
         control.each(edges, |([tail, head], [forwards, backwards])| {
-            let [out, back] = [tail, head].map(|end| {
-                starts[end as usize + 1] += 1;
-                starts[end as usize + 1] - 1
-            });
-            arcs[out as usize] = Arc { head, reverse: back, capacity: forwards };
-            arcs[back as usize] = Arc { head: tail, reverse: out, capacity: backwards };
+            let [out, back] = [tail, head].map(|end| arcs.next_place(end as usize) as u32);
+            arcs.push(tail as usize, Arc { head, reverse: back, capacity: forwards });
+            arcs.push(head as usize, Arc { head: tail, reverse: out, capacity: backwards });
         })?;
-        Ok(Self { starts, arcs })
+        Ok(Self { arcs: arcs.finish() })
     }
 
     /// A clone that is made on all threads, and can be cancelled.
     pub fn copy(&self, control: &Control) -> Result<Self> {
-        let arcs = control.tabulate(self.arcs.len(), 1, |arc| self.arcs[arc])?;
-        Ok(Self { starts: self.starts.clone(), arcs })
+        let arcs = control.tabulate(self.arcs().len(), 1, |arc| self.arcs()[arc])?;
+        Ok(Self { arcs: self.arcs.with_entries(arcs) })
     }
 
     /// The same with every arc turned around.
     pub(super) fn reversed(&self, control: &Control) -> Result<Self> {
         let turned = |arc: &Arc<C>| Arc { capacity: self.backwards(arc), ..*arc };
-        let arcs = control.tabulate(self.arcs.len(), 2, |arc| turned(&self.arcs[arc]))?;
-        Ok(Self { starts: self.starts.clone(), arcs })
+        let arcs = control.tabulate(self.arcs().len(), 2, |arc| turned(&self.arcs()[arc]))?;
+        Ok(Self { arcs: self.arcs.with_entries(arcs) })
     }
 
     /// Splits the network into those on the vertices of `side` 0 and of `side` 1, each renumbered
@@ -135,57 +127,65 @@ impl<C: Capacity> Network<C> {
             counts[side(vertex)] += 1;
             degrees[side(vertex)] += self.span(vertex).len();
         }
-        let mut halves = [0, 1].map(|side| Self {
-            starts: Vec::with_capacity(counts[side] + 1),
-            arcs: Vec::with_capacity(degrees[side]),
-        });
+        let mut halves = [0, 1].map(|side| Lists::with_capacity(counts[side], degrees[side]));
         for vertex in 0..self.vertices() {
             control.tick(vertex)?;
-            let Self { starts, arcs } = &mut halves[side(vertex)];
-            starts.push(arcs.len() as u32);
+            let half: &mut Lists<Arc<C>> = &mut halves[side(vertex)];
             for index in self.span(vertex) {
-                let Arc { head, mut reverse, capacity } = self.arcs[index];
+                let Arc { head, mut reverse, capacity } = self.arcs()[index];
                 if side(head as usize) != side(vertex) {
                     continue;
                 }
                 // The earlier arc of a pair leaves its new place behind for the later one.
-                self.arcs[index].reverse = arcs.len() as u32;
+                let place = half.entries().len() as u32;
+                self.arcs_mut()[index].reverse = place;
                 if (head as usize) < vertex {
-                    reverse = self.arcs[reverse as usize].reverse;
-                    arcs[reverse as usize].reverse = arcs.len() as u32;
+                    reverse = self.arcs()[reverse as usize].reverse;
+                    half.entries_mut()[reverse as usize].reverse = place;
                 }
-                arcs.push(Arc { head: numbers[head as usize], reverse, capacity });
+                half.push_entry(Arc { head: numbers[head as usize], reverse, capacity });
             }
+            half.end_list();
         }
-        halves.iter_mut().for_each(|half| half.starts.push(half.arcs.len() as u32));
-        Ok(halves)
+        Ok(halves.map(|arcs| Self { arcs }))
     }
 
     pub fn vertices(&self) -> usize {
-        self.starts.len() - 1
+        self.arcs.len()
+    }
+
+    /// All arcs, in the order of the vertices that they leave.
+    #[inline(always)]
+    pub fn arcs(&self) -> &[Arc<C>] {
+        self.arcs.entries()
+    }
+
+    #[inline(always)]
+    pub fn arcs_mut(&mut self) -> &mut [Arc<C>] {
+        self.arcs.entries_mut()
     }
 
     /// Where each vertex's arcs begin, and the arcs to be changed.
     pub(super) fn starts_and_arcs(&mut self) -> (&[u32], &mut [Arc<C>]) {
-        (&self.starts, &mut self.arcs)
+        self.arcs.starts_and_entries()
     }
 
     /// The indices of the arcs that leave `vertex`.
     #[inline(always)]
     pub fn span(&self, vertex: usize) -> Range<usize> {
-        self.starts[vertex] as usize..self.starts[vertex + 1] as usize
+        self.arcs.span(vertex)
     }
 
     /// The arcs that leave `vertex`.
     #[inline(always)]
     pub fn leaving(&self, vertex: usize) -> &[Arc<C>] {
-        &self.arcs[self.span(vertex)]
+        self.arcs.of(vertex)
     }
 
     /// The capacity of the arc opposite to `arc`.
     #[inline(always)]
     pub fn backwards(&self, arc: &Arc<C>) -> C {
-        self.arcs[arc.reverse as usize].capacity
+        self.arcs()[arc.reverse as usize].capacity
     }
 
     /// The total capacity of the arcs that leave `vertex`.
@@ -205,7 +205,7 @@ impl<C: Capacity> Network<C> {
     /// Sends `amount` along `arc`, which turns capacities into residual ones.
     #[inline(always)]
     pub fn send(&mut self, arc: u32, amount: C) {
-        Part::whole(&mut self.arcs).send(arc, amount);
+        Part::whole(self.arcs_mut()).send(arc, amount);
     }
 }
 

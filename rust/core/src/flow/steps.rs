@@ -99,7 +99,7 @@ impl<C: Capacity, E: Fn(usize, usize) -> C + Sync> Series<'_, E> {
             let step = rng.usize(steps.start + 1..steps.end);
             self.at(step - 1, member) != self.at(step, member)
         };
-        let size = (network.arcs.len() + members.len()) as f64 / members.len() as f64;
+        let size = (network.arcs().len() + members.len()) as f64 / members.len() as f64;
         let enough = HALVING_COST.get(self.control) as f64 * size / steps.len() as f64;
         steps.len() > 1
             && enough < 1.0

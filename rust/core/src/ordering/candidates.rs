@@ -6,6 +6,7 @@
 use super::tuning::{CHEAP_DISTANCE_COST, RELATIVE_NEIGHBOURS, SITES_PER_TASK};
 use crate::control::Control;
 use crate::error::Result;
+use crate::lists::Lists;
 use crate::space::boxtree::{BoxTree, Nearest};
 use crate::space::{RowView, near};
 
@@ -21,16 +22,8 @@ pub(super) struct Candidate {
     pub length: f64,
 }
 
-/// The lists of [`SITES_PER_TASK`] consecutive sites.
-struct Chunk {
-    /// The lists, one after another.
-    entries: Vec<Candidate>,
-    /// Where each list begins in `entries`, and where the last one ends.
-    starts: Vec<u32>,
-}
-
-/// A list for each site, nearest first.
-pub(super) struct Candidates(Vec<Chunk>);
+/// A list for each site, nearest first, in chunks of [`SITES_PER_TASK`] consecutive sites.
+pub(super) struct Candidates(Vec<Lists<Candidate>>);
 
 impl Candidates {
     /// Lists the `count` nearest sites of each site of a nested `view`. In up to three dimensions,
@@ -45,33 +38,32 @@ impl Candidates {
         let nearest = near::nearest(view, count, f64::INFINITY, control)?;
         let sites = view.len();
         let lists = control.map(sites.div_ceil(SITES_PER_TASK), 1 << 15, |task| {
-            let mut entries = Vec::new();
-            let mut starts = vec![0];
-            let mut own = Vec::new();
+            let mut chunk = Lists::default();
+            let mut chosen = Vec::new();
             for slot in task * SITES_PER_TASK..sites.min((task + 1) * SITES_PER_TASK) {
                 let site = slot as u32;
-                own.clear();
-                own.extend(nearest.of(site).iter().map(|neighbour| neighbour.other));
+                chosen.clear();
+                chosen.extend(nearest.of(site).iter().map(|neighbour| neighbour.other));
                 match view.axes {
                     _ if per_orthant == 0 || count + 1 >= sites => {}
-                    1..=3 => fill_orthants(&tree, site, per_orthant, &mut own),
+                    1..=3 => fill_orthants(&tree, site, per_orthant, &mut chosen),
                     0 if view.cost() <= CHEAP_DISTANCE_COST => {
-                        add_relative_neighbours(view, site, &mut own)
+                        add_relative_neighbours(view, site, &mut chosen)
                     }
                     _ => {}
                 }
-                let first = entries.len();
-                entries.extend(own.iter().map(|&other| Candidate {
-                    site: other,
-                    length: view.distance(site, other).min(LONGEST),
-                }));
-                entries[first..].sort_by(|a, b| a.length.total_cmp(&b.length));
-                starts.push(entries.len() as u32);
+                let first = chunk.entries().len();
+                for &other in &chosen {
+                    let length = view.distance(site, other).min(LONGEST);
+                    chunk.push_entry(Candidate { site: other, length });
+                }
+                chunk.entries_mut()[first..].sort_by(|a, b| a.length.total_cmp(&b.length));
+                chunk.end_list();
                 if slot % 8 == 7 {
                     control.check()?;
                 }
             }
-            Ok(Chunk { entries, starts })
+            Ok(chunk)
         })?;
         Ok(Self(lists))
     }
@@ -79,9 +71,7 @@ impl Candidates {
     /// The candidates of `site`, nearest first.
     #[inline(always)]
     pub fn of(&self, site: u32) -> &[Candidate] {
-        let Chunk { entries, starts } = &self.0[site as usize / SITES_PER_TASK];
-        let index = site as usize % SITES_PER_TASK;
-        &entries[starts[index] as usize..starts[index + 1] as usize]
+        self.0[site as usize / SITES_PER_TASK].of(site as usize % SITES_PER_TASK)
     }
 }
 

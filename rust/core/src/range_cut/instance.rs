@@ -169,7 +169,7 @@ impl<'a> ScaledInstance<'a> {
 
     /// About the work of one pass over the graph.
     pub fn size(&self) -> usize {
-        4 * (self.vertices() + self.network.arcs.len())
+        4 * (self.vertices() + self.network.arcs().len())
     }
 
     /// What a cluster pays for its range.

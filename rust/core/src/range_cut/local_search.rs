@@ -88,7 +88,7 @@ fn expand(
     for (vertex, excess) in excess.iter_mut().enumerate() {
         control.tick(vertex)?;
         let span = network.span(vertex);
-        for arc in &mut network.arcs[span] {
+        for arc in &mut network.arcs_mut()[span] {
             let other = arc.head as usize;
             let weight = std::mem::take(&mut arc.capacity);
             let is_together = labels[other] == labels[vertex];

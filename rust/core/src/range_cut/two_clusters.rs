@@ -16,7 +16,7 @@ use super::tuning::{FREE_SWEEPS, SWEEPS_AT_ONCE, UNINTERRUPTED_ARCS};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::flow::HaoOrlin;
-use crate::sort;
+use crate::lists::Lists;
 
 /// One way in which the two ranges can lie.
 #[derive(Clone, Copy)]
@@ -56,10 +56,8 @@ struct CutBounds {
 struct IntervalSearch<'a> {
     /// The problem.
     instance: &'a ScaledInstance<'a>,
-    /// The vertices, sorted by rank.
-    order: Vec<u32>,
-    /// Where each rank begins in `order`, and where the last one ends.
-    starts: Vec<usize>,
+    /// The vertices of each rank, ascending.
+    by_rank: Lists<u32>,
 }
 
 /// Improves `best`, and returns a bound that equals its cost unless the budget ends first.
@@ -70,12 +68,9 @@ pub(super) fn search(
 ) -> Result<i128> {
     let ranks = &instance.problem.ranks;
     let control = instance.control;
-    let mut order: Vec<u32> = (0..ranks.len() as u32).collect();
-    sort::by_key(&mut order, |&vertex| (ranks[vertex as usize], vertex), control)?;
-    let mut starts = vec![0; instance.scaled_values.len() + 1];
-    ranks.iter().for_each(|&rank| starts[rank as usize + 1] += 1);
-    (1..starts.len()).for_each(|rank| starts[rank] += starts[rank - 1]);
-    let search = IntervalSearch { instance, order, starts };
+    let ranked = ranks.iter().zip(0..).map(|(&rank, vertex)| (rank as usize, vertex));
+    let by_rank = Lists::grouped(instance.scaled_values.len(), ranked, control)?;
+    let search = IntervalSearch { instance, by_rank };
     let mut open = search.roots();
     let mut sweeps = 0;
     loop {
@@ -133,12 +128,12 @@ struct SweepOutcome {
 impl IntervalSearch<'_> {
     /// The highest rank.
     fn top(&self) -> usize {
-        self.starts.len() - 2
+        self.by_rank.len() - 1
     }
 
     /// The vertices of one rank.
     fn at_rank(&self, rank: usize) -> &[u32] {
-        &self.order[self.starts[rank]..self.starts[rank + 1]]
+        self.by_rank.of(rank)
     }
 
     /// Blocks that together hold every interval that the seeds allow.
@@ -294,7 +289,7 @@ impl IntervalSearch<'_> {
         let mut outside: Vec<bool> = seeds.iter().zip(ranks).map(is_pinned).collect();
         if !outside.contains(&true) {
             // A cluster with this vertex either is the outer one or ends below the top.
-            outside[self.order[0] as usize] = true;
+            outside[self.by_rank.entries()[0] as usize] = true;
         }
         let mut sweep =
             HaoOrlin::new(instance.network.copy(instance.control)?, outside, instance.control);

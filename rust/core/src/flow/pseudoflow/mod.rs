@@ -146,7 +146,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
     ) -> Result<bool> {
         self.normalize()?;
         let mut next_check = self.work;
-        let relabelling_period = passes * (self.network.arcs.len() + self.network.vertices())
+        let relabelling_period = passes * (self.network.arcs().len() + self.network.vertices())
             + tuning::EXTRA_WORK_BETWEEN_RELABELLINGS;
         let first_probe = tuning::FIRST_PROBE.get(self.control);
         let mut next_probe = first_probe;
@@ -230,7 +230,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
         }
         queue.clear();
         self.stack = queue;
-        self.work += self.network.arcs.len() / 2;
+        self.work += self.network.arcs().len() / 2;
         self.work_at_relabelling = self.work;
         for vertex in 0..self.labels.len() as u32 {
             self.control.tick(vertex as usize)?;
@@ -266,7 +266,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
     fn push(&mut self, vertex: u32) -> Option<u32> {
         let Links { parent, arc, .. } = self.forest.links[vertex as usize];
         let excess = self.excess[vertex as usize];
-        let amount = excess.min(self.network.arcs[arc as usize].capacity);
+        let amount = excess.min(self.network.arcs()[arc as usize].capacity);
         self.network.send(arc, amount);
         self.excess[vertex as usize] -= amount;
         self.work += 1;
@@ -364,7 +364,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
         let lower = label.checked_sub(1)?;
         let first = self.current[vertex as usize] as usize;
         let end = self.network.span(vertex as usize).end;
-        let mut arcs = self.network.arcs[first..end].iter();
+        let mut arcs = self.network.arcs()[first..end].iter();
         let found = arcs
             .position(|arc| (self.labels[arc.head as usize] == lower) & (arc.capacity > C::ZERO));
         let stop = found.map_or(end, |offset| first + offset);
@@ -376,7 +376,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
     /// Makes `vertex` the root of its tree, and hangs it from the head of `arc`.
     #[inline(always)]
     fn merge(&mut self, mut vertex: u32, mut arc: u32) {
-        let mut parent = self.network.arcs[arc as usize].head;
+        let mut parent = self.network.arcs()[arc as usize].head;
         loop {
             let old = self.forest.links[vertex as usize];
             if old.parent != NONE {
@@ -388,7 +388,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             }
             parent = vertex;
             vertex = old.parent;
-            arc = self.network.arcs[old.arc as usize].reverse;
+            arc = self.network.arcs()[old.arc as usize].reverse;
         }
     }
 }

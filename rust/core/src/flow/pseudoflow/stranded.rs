@@ -32,7 +32,7 @@ impl<C: Capacity> Pseudoflow<'_, C> {
                 self.work += 1;
                 self.control.tick(self.work)?;
                 for arc in self.network.span(index) {
-                    let Arc { head, capacity, .. } = self.network.arcs[arc];
+                    let Arc { head, capacity, .. } = self.network.arcs()[arc];
                     if self.labels[head as usize] == ON_SOURCE_SIDE {
                         continue;
                     }
@@ -102,7 +102,7 @@ impl<C: Capacity> Pseudoflow<'_, C> {
                 self.forest.detach(self.forest.links[vertex as usize].child);
             }
             for arc in self.network.span(vertex as usize) {
-                let arc = self.network.arcs[arc];
+                let arc = self.network.arcs()[arc];
                 if arc.capacity > C::ZERO && self.labels[arc.head as usize] != ON_SOURCE_SIDE {
                     self.mark_source_side(arc.head);
                 }

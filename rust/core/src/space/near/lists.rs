@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 use crate::control::{Control, locked};
 use crate::error::{Result, ensure_memory};
 use crate::graph::Edge;
+use crate::lists::{ListSizes, Lists};
 
 /// One end of a near pair, as seen from the other.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -25,22 +26,17 @@ impl Neighbour {
 
 /// A list for each site or row.
 #[derive(Debug, PartialEq)]
-pub(crate) struct Neighbours {
-    /// List `i` begins at `starts[i]`.
-    starts: Vec<usize>,
-    entries: Vec<Neighbour>,
-}
+pub(crate) struct Neighbours(Lists<Neighbour, usize>);
 
 impl Neighbours {
     /// No lists yet.
     pub fn new() -> Self {
-        Self { starts: vec![0], entries: Vec::new() }
+        Self(Lists::default())
     }
 
     /// Adds the next list.
     pub fn push(&mut self, list: &[Neighbour]) {
-        self.entries.extend(list);
-        self.starts.push(self.entries.len());
+        self.0.push(list);
     }
 
     /// So many lists, in which each of the `pairs` stands under both of its ends, in their order.
@@ -49,39 +45,35 @@ impl Neighbours {
         pairs: impl Iterator<Item = Edge> + Clone,
         control: &Control,
     ) -> Result<Self> {
-        let mut starts = vec![0; count + 2];
+        let mut sizes = ListSizes::new(count, control)?;
         control.each(pairs.clone(), |pair| {
-            starts[pair.low as usize + 2] += 1;
-            starts[pair.high as usize + 2] += 1;
+            sizes.add(pair.low as usize, 1);
+            sizes.add(pair.high as usize, 1);
         })?;
-        (2..starts.len()).for_each(|list| starts[list] += starts[list - 1]);
-        let mut entries = control.filled(starts.pop().unwrap_or(0), Neighbour::default())?;
+        let mut lists = sizes.into_filler(Neighbour::default(), control)?;
         control.each(pairs, |Edge { low, high, weight: distance }| {
-            for (own, other) in [(low, high), (high, low)] {
-                let next = &mut starts[own as usize + 1];
-                entries[*next] = Neighbour { other, distance };
-                *next += 1;
-            }
+            lists.push(low as usize, Neighbour { other: high, distance });
+            lists.push(high as usize, Neighbour { other: low, distance });
         })?;
-        Ok(Self { starts, entries })
+        Ok(Self(lists.finish()))
     }
 
     /// Each pair that stands in the list of one of its ends or of both, once.
     pub fn pairs(&self, control: &Control) -> Result<Vec<Edge>> {
-        ensure_memory(32 * self.entries.len() as u128, "the search for near pairs")?;
+        ensure_memory(32 * self.0.entries().len() as u128, "the search for near pairs")?;
         let mut pairs = Vec::new();
-        for own in 0..self.len() as u32 {
-            control.tick((own as usize) << 4 | 15)?;
-            for neighbour in self.of(own) {
+        for index in 0..self.len() as u32 {
+            control.tick((index as usize) << 4 | 15)?;
+            for neighbour in self.of(index) {
                 let back = self.of(neighbour.other);
                 let is_mutual = || {
                     back.last().is_some_and(|last| {
                         neighbour.distance <= last.distance
-                            && back.iter().rev().any(|back| back.other == own)
+                            && back.iter().rev().any(|back| back.other == index)
                     })
                 };
-                if own < neighbour.other || !is_mutual() {
-                    pairs.push(Edge::new(own, neighbour.other, neighbour.distance));
+                if index < neighbour.other || !is_mutual() {
+                    pairs.push(Edge::new(index, neighbour.other, neighbour.distance));
                 }
             }
         }
@@ -90,12 +82,12 @@ impl Neighbours {
 
     /// The number of lists.
     pub fn len(&self) -> usize {
-        self.starts.len() - 1
+        self.0.len()
     }
 
     #[inline]
-    pub fn of(&self, own: u32) -> &[Neighbour] {
-        &self.entries[self.starts[own as usize]..self.starts[own as usize + 1]]
+    pub fn of(&self, index: u32) -> &[Neighbour] {
+        self.0.of(index as usize)
     }
 }
 
@@ -145,7 +137,7 @@ impl<'a> NearestLists<'a> {
             return;
         }
         let mut list = locked(&self.lists[index as usize]);
-        let place = list.partition_point(|own| own.rank() < neighbour.rank());
+        let place = list.partition_point(|listed| listed.rank() < neighbour.rank());
         if place < self.count {
             list.truncate(self.count - 1);
             list.insert(place, neighbour);

@@ -7,6 +7,7 @@
 use super::{Block, Candidate, Limits, STRIP, Screen, Side, larger, tuning};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
+use crate::lists::Lists;
 use crate::space::BitRows;
 use crate::space::kernels::InstructionSet;
 
@@ -31,33 +32,28 @@ pub(super) struct Bits<'a> {
 }
 
 /// The columns that hold a one in each row.
-struct ColumnLists {
-    /// Those of index `i` begin at `starts[i]`.
-    starts: Vec<usize>,
-    columns: Vec<u16>,
-}
+struct ColumnLists(Lists<u16, usize>);
 
 impl ColumnLists {
     fn new(bits: &BitRows, rows: &[u32], ones: usize, control: &Control) -> Result<Self> {
         ensure_memory((2 * ones + 8 * rows.len()) as u128, "the search for near pairs")?;
-        let mut starts = vec![0];
-        let mut columns = Vec::with_capacity(ones);
+        let mut columns = Lists::with_capacity(rows.len(), ones);
         for (index, &row) in rows.iter().enumerate() {
             control.tick(index << 4 | 15)?;
             for (first, &(mut word)) in (0..).step_by(64).zip(bits.row(row as usize)) {
                 while word != 0 {
-                    columns.push(first + word.trailing_zeros() as u16);
+                    columns.push_entry(first + word.trailing_zeros() as u16);
                     word &= word - 1;
                 }
             }
-            starts.push(columns.len());
+            columns.end_list();
         }
-        Ok(Self { starts, columns })
+        Ok(Self(columns))
     }
 
     #[inline(always)]
     fn of(&self, index: u32) -> &[u16] {
-        &self.columns[self.starts[index as usize]..self.starts[index as usize + 1]]
+        self.0.of(index as usize)
     }
 }
 
@@ -123,7 +119,7 @@ impl Screen for Bits<'_> {
 
     fn cost(&self) -> usize {
         match &self.lists {
-            Some(lists) => 200 + 10 * lists.columns.len() / self.rows.len(),
+            Some(lists) => 200 + 10 * lists.0.entries().len() / self.rows.len(),
             None => 200 + 200 * self.bits.words(),
         }
     }

@@ -7,6 +7,7 @@
 use super::{Block, Candidate, Limits, Screen, collect};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
+use crate::lists::Lists;
 use crate::sizes::power_of_two_scale;
 use crate::sort;
 use crate::space::kernels::{SPARSE_TILE, sparse_products, vectorised};
@@ -14,12 +15,12 @@ use crate::space::{Distances, Metric, SparseRows};
 
 pub(super) struct Features<'a> {
     sparse: &'a SparseRows<'a>,
-    /// The features of index `i` begin at `starts[i]`.
-    starts: Vec<usize>,
-    /// Renumbered so that none is unused: hashed features can span billions of columns.
-    columns: Vec<u32>,
+    /// The columns of each index, renumbered so that none is unused: hashed features can span
+    /// billions of columns.
+    columns: Lists<u32, usize>,
     /// The number of columns in use.
     width: usize,
+    /// One for each entry of `columns`.
     values: Vec<f32>,
     /// Each row's squared length, less its share of the rounding error of a key.
     biases: Vec<f64>,
@@ -49,8 +50,7 @@ impl<'a> Features<'a> {
         used.dedup();
         let mut features = Self {
             sparse,
-            starts: vec![0],
-            columns: Vec::with_capacity(stored),
+            columns: Lists::with_capacity(rows.len(), stored),
             width: used.len(),
             values: Vec::with_capacity(stored),
             biases: Vec::new(),
@@ -65,9 +65,9 @@ impl<'a> Features<'a> {
                 let value = feature(row, entry) * scale;
                 squares += value * value;
                 features.values.push(value as f32);
-                features.columns.push(used.partition_point(|other| other < column) as u32);
+                features.columns.push_entry(used.partition_point(|other| other < column) as u32);
             }
-            features.starts.push(features.values.len());
+            features.columns.end_list();
             let shift = sparse.coordinate(row, 0.0) * scale * (sparse.columns() as f64).sqrt();
             // A product has no more terms than either row has entries; the rest is as for floats.
             let terms = (entries.len() + 8) as f64;
@@ -81,8 +81,7 @@ impl<'a> Features<'a> {
 
     #[inline(always)]
     fn row(&self, index: usize) -> (&[u32], &[f32]) {
-        let span = self.starts[index]..self.starts[index + 1];
-        (&self.columns[span.clone()], &self.values[span])
+        (self.columns.of(index), &self.values[self.columns.span(index)])
     }
 }
 
