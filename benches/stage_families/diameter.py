@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from sklearn.datasets import load_breast_cancer, load_digits
 
 from inputs import clustered, few_blobs, gaussian, towns, uniform
-from partita import fewest_clusters, min_diameter
+from partita import SearchLimitError, fewest_clusters, min_diameter
 from stage_families import Family, by_work
 
 #: The rows, the count or the diameter, and the other arguments.
@@ -57,7 +57,10 @@ def by_orderings(problem: Problem, seed: int) -> float:
 
 
 def count(problem: Problem, seed: int) -> float:
-    return solved(problem, seed, fewest_clusters).objective
+    try:
+        return solved(problem, seed, fewest_clusters).objective
+    except SearchLimitError:
+        return np.inf
 
 
 def squares(problem: Problem, seed: int) -> float:
@@ -114,6 +117,17 @@ def families() -> list[Family]:
         "50 blobs, 20,000 x 10": free(clustered(20_000, 10), 20),
         "50 blobs, 200,000 x 2, even": even(clustered(200_000, 2), 10, 0.05),
     }
+    large_even = {
+        "50 blobs, 200,000 x 2, even": large["50 blobs, 200,000 x 2, even"],
+        "cube, 100,000 rows, equal": even(uniform(100_000, 3), 10, 0),
+        "20 blobs, 100,000 x 5, even": even(few_blobs(100_000, 5), 8, 0.1),
+    }
+    bounded_covers = {
+        "square, 2,000 rows, 45 to 50": (uniform(2000, 2), 0.24, {"min_size": 45, "max_size": 50}),
+        "square, 1,500 rows, exactly 15": (uniform(1500, 2), 0.17, {"min_size": 15, "max_size": 15}),
+        "a grid of 64 blobs": free(np.mgrid[:8, :8].reshape(2, -1).T.repeat(300, 0) + gaussian(19_200, 2) / 7, 1.05),
+        "square, 200,000 rows": free(uniform(200_000, 2), 0.05),
+    }
     provable = {
         f"{name}, {rows:,} x {columns}, k = {clusters}": free(points(rows, columns), clusters)
         for name, points in [("Gaussian", gaussian), ("20 blobs", few_blobs)]
@@ -124,6 +138,8 @@ def families() -> list[Family]:
         for name, points in [("Gaussian", gaussian), ("20 blobs", few_blobs)]
         for columns, clusters in [(2, 4), (3, 7), (5, 12)]
     }
+    islands = gaussian(3000, 2) + np.repeat([[0, 0], [12, 0], [0, 15]], [700, 1000, 1300], axis=0)
+    lumpy["three islands, 6 even"] = even(islands, 6, 0.1)
     covers = {
         "square, 10,000 rows": free(uniform(10_000, 2), 0.12),
         "50 blobs, 10,000 x 2": free(clustered(10_000, 2), 2),
@@ -162,6 +178,8 @@ def families() -> list[Family]:
     searches = ["Ejection", "CoarseLevels", "OrderedStarts", "SeveralStarts", "Hints"]
     for_many = ["LeastSpread", "CentreSwaps", "Regrouping"]
     return [
+        Family("many rows, size limits", "diameter", ["CoarseLevels"], cases(diameter, large_even)),
+        Family("hard covers", "clusters", ["Counts", "Shells"], cases(count, bounded_covers)),
         Family("few clusters", "diameter", searches, cases(diameter, few)),
         Family("many clusters", "diameter", for_many, cases(diameter, many)),
         Family("small groups", "diameter", ["Chains"], cases(diameter, small_groups)),
