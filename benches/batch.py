@@ -40,11 +40,11 @@ def grouped(size: int) -> None:
     def peer() -> pd.DataFrame:
         return df.assign(cluster=df.groupby("group", group_keys=False)["value"].apply(labels))
 
-    own = partial(assign, solver=partita.min_range, columns="value", by="group", n_clusters=3)
-    assert own(df).equals(peer())
+    ours = partial(assign, solver=partita.min_range, columns="value", by="group", n_clusters=3)
+    assert ours(df).equals(peer())
     calls = {
-        "`assign`, pandas": partial(own, df),
-        "`assign`, Polars": partial(own, pl.from_pandas(df)),
+        "`assign`, pandas": partial(ours, df),
+        "`assign`, Polars": partial(ours, pl.from_pandas(df)),
         "`groupby.apply`": peer,
     }
     show(f"{len(df) // size:,} groups of {size:,} values", calls, rounds=3)

@@ -92,7 +92,12 @@ def two_strokes(shape: tuple[int, ...]) -> np.ndarray:
 
 def suite(images: dict[str, np.ndarray]) -> None:
     """The mean and the worst leave out the strokes, and are printed again with them."""
-    header("PyMaxflow's time over ours", *(f"λ = {own:,}" for own in STRENGTHS), "seeds", "strokes")
+    header(
+        "PyMaxflow's time over ours",
+        *(f"λ = {strength:,}" for strength in STRENGTHS),
+        "seeds",
+        "strokes",
+    )
     ratios = []
     for name, image in images.items():
         levels = np.percentile(image, [20, 80])
@@ -108,8 +113,8 @@ def suite(images: dict[str, np.ndarray]) -> None:
             ratios.append(theirs / ours)
             cells.append(f"{theirs / ours:.1f} ({1000 * ours:.0f} ms)")
         row([name, *cells])
-    for own in (np.reshape(ratios, (len(images), -1))[:, :-1], np.array(ratios)):
-        print(f"{own.size} cases: geometric mean {gmean(own, None):.2f}, worst {own.min():.2f}")
+    for kept in (np.reshape(ratios, (len(images), -1))[:, :-1], np.array(ratios)):
+        print(f"{kept.size} cases: geometric mean {gmean(kept, None):.2f}, worst {kept.min():.2f}")
 
 
 def pictures() -> None:
@@ -187,8 +192,10 @@ def dimacs(draws: int = 5) -> None:
     ]
     header("work", "partita, s", "peer", "peer, s", "ratio")
     for name in families:
-        graphs, last = [own[name] for own in drawn], int(drawn[0][name][0].max())
-        calls = ([partial(cut, *own, 0, last) for cut in (our_cut, their_cut)] for own in graphs)
+        graphs, last = [draw[name] for draw in drawn], int(drawn[0][name][0].max())
+        calls = (
+            [partial(cut, *graph, 0, last) for cut in (our_cut, their_cut)] for graph in graphs
+        )
         compare(f"{name}, {last + 1:,} vertices", "OR-Tools", *calls, rounds=3)
 
 
@@ -206,9 +213,9 @@ def sweep() -> None:
     header("256 parameters on", "partita, s", "256 PyMaxflow cuts, s", "ratio")
     for name, image in PICTURES.items():
         runs = [watched(partial(side, image.astype(float))) for side in (ours, theirs)]
-        (values, own, _), (expected, peer, _) = runs
+        (values, seconds, _), (expected, peer, _) = runs
         np.testing.assert_allclose(values, expected, rtol=1e-9)
-        row([name, f"{own:.2f}", f"{peer:.1f}", f"{peer / own:.0f}"])
+        row([name, f"{seconds:.2f}", f"{peer:.1f}", f"{peer / seconds:.0f}"])
 
 
 def range_cuts() -> None:

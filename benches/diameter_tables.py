@@ -83,7 +83,12 @@ if __name__ == "__main__":
         printed = show(TITLES, found, text, 0)
         excess = 100 * (found[:6] / printed - 1)
         row(
-            ["above paper, %", *(f"{own.min():+.1f} to {own.max():+.1f}" for own in excess), "", ""]
+            [
+                "above paper, %",
+                *(f"{column.min():+.1f} to {column.max():+.1f}" for column in excess),
+                "",
+                "",
+            ]
         )
         print(f"auto over the best DP-RP: at most {(found[6] / found[2:6].min(axis=0)).max():.3f}")
     print("\nIris")

@@ -80,7 +80,7 @@ def chemistry(data: Path) -> None:
         bits = fingerprints(path, 1024)
         graph = near_pairs(bits)
         scaffolds = np.array(
-            [MurckoScaffold.MurckoScaffoldSmiles(mol=own) for own in molecules(path)]
+            [MurckoScaffold.MurckoScaffoldSmiles(mol=molecule) for molecule in molecules(path)]
         )
 
         def folds(bits: np.ndarray = bits, **options: object) -> np.ndarray:
@@ -95,9 +95,13 @@ def chemistry(data: Path) -> None:
         ]
         cells = [leaking(graph, labels) for labels in splits]
         for options in ({"leak_below": NEAR}, {"leak_below": NEAR, "min_split": 0.25}):
-            longer, usual = (leaking(graph, folds(**options, time_limit=own)) for own in (10, None))
+            longer, usual = (
+                leaking(graph, folds(**options, time_limit=limit)) for limit in (10, None)
+            )
             cells.append(f"{longer} ({usual})")
-        longer, usual = ((folds(min_split=NEAR, time_limit=own) < 0).sum() for own in (10, None))
+        longer, usual = (
+            (folds(min_split=NEAR, time_limit=limit) < 0).sum() for limit in (10, None)
+        )
         row([name, f"{len(bits):,}", *cells, f"{longer:,} ({usual:,})"])
 
 

@@ -46,7 +46,9 @@ def spread(data: Path) -> None:
             start = time.perf_counter()
             result = partita.min_diameter(X, k, **sizes)
             seconds = time.perf_counter() - start
-            ratios.append([squares(X, own.labels) / squares(X, peer) for own in (plain, result)])
+            ratios.append(
+                [squares(X, answer.labels) / squares(X, peer) for answer in (plain, result)]
+            )
             figures = [
                 *ratios[-1],
                 result.objective / partita.score(X, peer, "max_diameter"),
@@ -54,7 +56,7 @@ def spread(data: Path) -> None:
             ]
             cells = [f"{figure:.3f}" for figure in figures]
             row([name, k, "equal" if is_equal else "free", *cells, f"{seconds:.2f}"])
-        means = [f"{geometric_mean(own):.3f}" for own in zip(*ratios, strict=True)]
+        means = [f"{geometric_mean(column):.3f}" for column in zip(*ratios, strict=True)]
         row(["geometric mean", "", "", *means, "", "", ""])
 
 

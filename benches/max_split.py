@@ -36,7 +36,7 @@ def compare(
     ours, plain, theirs = race(call, partial(call, False), lambda: found.append(heights()))
     tree = partita.minimum_spanning_tree(X, metric=metric)
     np.testing.assert_allclose(tree.weights, np.sort(found[0]), rtol=1e-9, atol=1e-15)
-    ratios = [f"{theirs / own:.1f}" for own in (ours, plain)]
+    ratios = [f"{theirs / seconds:.1f}" for seconds in (ours, plain)]
     row([name, f"{ours:.3f}", f"{plain:.3f}", peer, f"{theirs:.2f}", *ratios])
 
 

@@ -51,7 +51,7 @@ def limit_for_triples(X: np.ndarray, neighbours: int) -> float:
 def compare(name: str, calls: dict[str, Callable[[], object]], peer: Callable[[], object]) -> None:
     theirs, *ours = race(peer, *calls.values(), rounds=2)
     clusters = calls["fewest_clusters"]()
-    ratios = [f"{theirs / own:.2f} ({own:.2f} s)" for own in ours]
+    ratios = [f"{theirs / seconds:.2f} ({seconds:.2f} s)" for seconds in ours]
     row([name, f"{theirs:.2f}", *ratios, f"{clusters.n_clusters:,}"])
 
 

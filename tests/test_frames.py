@@ -55,11 +55,11 @@ def column(df, name="cluster"):
 def test_each_group_gets_the_labels_of_its_own_call(make, name, columns, weights, options, by):
     df, solver = make(COLUMNS), getattr(partita, name)
     keys = [tuple(COLUMNS[key][row] for key in np.ravel(by or [])) for row in range(120)]
-    X, expected = np.squeeze([COLUMNS[own] for own in np.ravel(columns)]).T, np.full(120, -1)
+    X, expected = np.squeeze([COLUMNS[name] for name in np.ravel(columns)]).T, np.full(120, -1)
     for key in set(keys):
         rows = [row for row in range(120) if keys[row] == key]
-        own = {"weights": np.take(COLUMNS[weights], rows)} if weights else {}
-        expected[rows] = solver(X[rows], **options, **own).labels
+        weighted = {"weights": np.take(COLUMNS[weights], rows)} if weights else {}
+        expected[rows] = solver(X[rows], **options, **weighted).labels
     out = assign(df, solver, columns, by=by, weights=weights, **options)
     assert (type(out), column(out), column(out, "x")) == (type(df), expected.tolist(), COLUMNS["x"])
     assert "cluster" not in nw.from_native(df).columns
@@ -157,7 +157,7 @@ KEYS = [
     pc.run_end_encode(MISSING),
     pa.DictionaryArray.from_arrays([0, 1, 2, 1], ["a", "b", "a"]),
     pa.DictionaryArray.from_arrays([0, 1, None, 1], [None, "b"]),
-    pa.chunked_array([pa.array(own).dictionary_encode() for own in (["a"], ["b", "a", "b"])]),
+    pa.chunked_array([pa.array(chunk).dictionary_encode() for chunk in (["a"], ["b", "a", "b"])]),
     pa.array([2**62, 2**62 + 1] * 2),
 ]
 
@@ -240,8 +240,8 @@ def test_pandas_keeps_its_class_attributes_and_levels():
 
 
 def test_polars_keeps_its_class_and_arrow_its_metadata():
-    own = type("Own", (pl.DataFrame,), {})
-    assert type(assign(own({"x": [1, 2]}), min_range, "x", n_clusters=2)) is own
+    subclass = type("Subclass", (pl.DataFrame,), {})
+    assert type(assign(subclass({"x": [1, 2]}), min_range, "x", n_clusters=2)) is subclass
     schema = pa.schema([pa.field("x", pa.int8(), False, {"unit": "m"})], {"source": "census"})
     out = assign(pa.table({"x": [1, 2]}, schema), min_range, "x", n_clusters=2)
     assert out.drop_columns("cluster").schema.equals(schema, check_metadata=True)

@@ -13,9 +13,11 @@ from partita._progress import Bar
 
 X = np.random.default_rng(0).integers(0, 9, (6000, 64))
 CALLS = [
-    lambda rows, **own: minimum_spanning_tree(X[:rows], metric="hamming", **own),
-    lambda rows, **own: max_split(X[:rows], 2, metric="hamming", **own),
-    lambda rows, **own: nearest_outside(X[:rows], np.arange(rows) % 5, metric="hamming", **own),
+    lambda rows, **options: minimum_spanning_tree(X[:rows], metric="hamming", **options),
+    lambda rows, **options: max_split(X[:rows], 2, metric="hamming", **options),
+    lambda rows, **options: nearest_outside(
+        X[:rows], np.arange(rows) % 5, metric="hamming", **options
+    ),
 ]
 
 

@@ -119,8 +119,8 @@ def test_a_generator_of_seeds_is_drawn_from_in_turn(executor):
     problems = [RNG.integers(0, 9, (60, 6)) for _ in range(6)]
     state = np.random.default_rng(1)
     expected = [partita.min_diameter(X, 5, random_state=state) for X in problems]
-    for own in (None, executor):
-        options = {"n_clusters": 5, "random_state": np.random.default_rng(1), "executor": own}
+    for pool in (None, executor):
+        options = {"n_clusters": 5, "random_state": np.random.default_rng(1), "executor": pool}
         assert solve_many(partita.min_diameter, problems, **options) == expected
 
 
@@ -360,8 +360,8 @@ def test_mappings_of_numbers_and_mappings_of_arguments(executor, container):
         {"X": sparse.dok_array(X)},
     ]
     expected = [max_split(problem, 3) for problem in [*problems[:3], X, X, problems[0]]]
-    for own, state in itertools.product([None, executor], [0, 1]):
-        options = {"n_clusters": 3, "executor": own, "random_state": state}
+    for pool, state in itertools.product([None, executor], [0, 1]):
+        options = {"n_clusters": 3, "executor": pool, "random_state": state}
         assert solve_many(max_split, container(problems), **options) == expected
 
 
@@ -392,6 +392,6 @@ class Refilled:
     [np.array, list, pd.DataFrame, sparse.csr_array, lambda rows: array("d", np.ravel(rows))],
 )
 def test_any_iterable_may_reuse_any_container(executor, make):
-    for own in (None, executor):
-        results = solve_many(max_split, Refilled(make([[1.0], [5.0], [9.0]])), executor=own)
+    for pool in (None, executor):
+        results = solve_many(max_split, Refilled(make([[1.0], [5.0], [9.0]])), executor=pool)
         assert [result.labels.tolist() for result in results] == [[0, 0, 1], [0, 1, 1]]

@@ -172,12 +172,20 @@ def test_what_is_not_worth_sharing_runs_here(X, metric):
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda **own: max_split(WIDE, 2, weights=[1, 2], **own), InputError, "weights"),
-        (lambda **own: max_split(WIDE, 2, max_size=9, **own), InfeasibleError, "max_size=9"),
-        (lambda **own: make_folds(WIDE, 2, groups=LABELS, **own), InfeasibleError, "groups"),
-        (lambda **own: nearest_outside(WIDE, [0], **own), InputError, "labels has 1"),
+        (lambda **options: max_split(WIDE, 2, weights=[1, 2], **options), InputError, "weights"),
         (
-            lambda **own: max_split(np.insert(WIDE, 217, np.nan, axis=0), 2, **own),
+            lambda **options: max_split(WIDE, 2, max_size=9, **options),
+            InfeasibleError,
+            "max_size=9",
+        ),
+        (
+            lambda **options: make_folds(WIDE, 2, groups=LABELS, **options),
+            InfeasibleError,
+            "groups",
+        ),
+        (lambda **options: nearest_outside(WIDE, [0], **options), InputError, "labels has 1"),
+        (
+            lambda **options: max_split(np.insert(WIDE, 217, np.nan, axis=0), 2, **options),
             InputError,
             "row 217",
         ),

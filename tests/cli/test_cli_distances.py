@@ -38,7 +38,7 @@ def workbook(rows, name):
     book = openpyxl.Workbook()
     for row in rows:
         book.active.append(
-            [float(own) if "." in own and own != "0.0" else own or None for own in row]
+            [float(cell) if "." in cell and cell != "0.0" else cell or None for cell in row]
         )
     book.save(name)
     return name
@@ -111,7 +111,7 @@ def test_many_pairs_reach_their_rows(file):
     )
     answer = solved("leaks", "in.csv", "--folds", "fold", "--pairs", "hits.tsv", "--id", "name")
     expected = partita.nearest_outside(partita.Graph(ends, distances, 5000), labels, **GIVEN)
-    assert answer["distances"] == [own if own < np.inf else None for own in expected]
+    assert answer["distances"] == [gap if gap < np.inf else None for gap in expected]
 
 
 @pytest.mark.parametrize("separator", "\t, ")
@@ -175,7 +175,7 @@ def test_bad_pairs(file, hits, flags, message):
 
 
 MATRIX = squareform([0.125, 9.5, 10.25, 3.5, 8.75, 1.5])
-CELLS = [[str(own) for own in row] for row in MATRIX]
+CELLS = [[str(entry) for entry in row] for row in MATRIX]
 
 
 def square(names="abcd", corner="", cells=CELLS):
@@ -317,7 +317,7 @@ def test_packed_bits(file):
     ],
 )
 def test_decimals_compare_exactly(file, values):
-    source = file(saved([["x", "w"], *([own, 1] for own in values)], ";"))
+    source = file(saved([["x", "w"], *([value, 1] for value in values)], ";"))
     flags = [source, "--columns", "x"]
     for more in ([], ["--weights", "w"]):
         answer = solved("fewest-clusters", *flags, "--max-diameter", "0.10", *more)

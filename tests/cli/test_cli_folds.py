@@ -122,7 +122,7 @@ def test_leaks_against_all_pairs(file, by):
 
 def test_times_take_durations(file):
     times = [f"2026-01-05 10:{minute:02}" for minute in (0, 1, 3, 5, 6)]
-    source = file(saved([["time"], *([own] for own in times)]))
+    source = file(saved([["time"], *([time] for time in times)]))
     done = invoke("folds", source, "-k", 2, "--min-split", "4min", "-o", "out.csv")
     assert "Smallest distance between folds: 4min" in done.err
     answer = solved(

@@ -55,11 +55,11 @@ def chunks(path):
     """For each row group, each column's description and pages."""
     data, metadata = Path(path).read_bytes(), pq.read_metadata(path)
 
-    def chunk(own):
-        start = own.dictionary_page_offset or own.data_page_offset
-        facts = {key: getattr(own, key) for key in ("compression", "encodings", "physical_type")}
-        facts["nulls"] = own.statistics and own.statistics.null_count
-        return facts, own.has_offset_index, data[start : start + own.total_compressed_size]
+    def chunk(column):
+        start = column.dictionary_page_offset or column.data_page_offset
+        facts = {key: getattr(column, key) for key in ("compression", "encodings", "physical_type")}
+        facts["nulls"] = column.statistics and column.statistics.null_count
+        return facts, column.has_offset_index, data[start : start + column.total_compressed_size]
 
     groups = map(metadata.row_group, range(metadata.num_row_groups))
     return [[chunk(group.column(at)) for at in range(group.num_columns)] for group in groups]
@@ -296,5 +296,5 @@ def test_a_result_that_differs_from_the_original_is_not_written(monkeypatch):
     table = pa.table({"x": [1, 2, 9], "y": [np.nan, 2.5, 3.5]})
     pq.write_table(table, "in.parquet", compression="none")
     assembled, old, new = _layout.assembled, np.float64(2.5).tobytes(), np.float64(2).tobytes()
-    monkeypatch.setattr(_layout, "assembled", lambda *own: assembled(*own).replace(old, new))
+    monkeypatch.setattr(_layout, "assembled", lambda *parts: assembled(*parts).replace(old, new))
     assert "column 'y' would not come back" in bands(status=2)

@@ -268,7 +268,7 @@ def test_any_text_survives_a_new_workbook(text):
     pl.DataFrame({"x": [1, 9], "note": ["a" + text] * 2}).write_parquet("in.parquet")
     bands(source="in.parquet", output="out.xlsx")
     stored = column("B", "out.xlsx")[1]
-    assert re.sub("_x([0-9A-F]{4})_", lambda own: chr(int(own[1], 16)), stored) == "a" + text
+    assert re.sub("_x([0-9A-F]{4})_", lambda escape: chr(int(escape[1], 16)), stored) == "a" + text
     bands("--replace", source="out.xlsx", output="out.csv")
     assert records()[1][1] == "a" + text
 

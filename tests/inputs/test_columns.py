@@ -52,25 +52,27 @@ COLUMNS = {
     "narwhals": lambda values: nw.from_native(
         chunked(values, pc.dictionary_encode), series_only=True
     ),
-    "masked": lambda values: np.ma.array([own or 0 for own in values], mask=np.equal(values, None)),
+    "masked": lambda values: np.ma.array(
+        [value or 0 for value in values], mask=np.equal(values, None)
+    ),
 }
 LINE, PATH = [0, 1, 8, 9], Graph([(0, 1), (1, 2), (2, 3)], [3, 1, 3])
 #: Each argument, with values for it.
 ARGUMENTS = {
-    "X": (LINE, lambda own: max_split(own, 2)),
-    "X of fewest_clusters": (LINE, lambda own: partita.fewest_clusters(own, 1)),
-    "values": (LINE, lambda own: min_range(own, 2)),
-    "weights": ([3, 1, 1, 1], lambda own: max_split(LINE, 2, weights=own, max_size=3)),
-    "weights of a graph": ([3, 1, 1, 1], lambda own: Graph([(0, 1)] * 4, own)),
-    "items": ([3, 1, 1, 1], lambda own: partita.pack_bins(own, 3)),
-    "labels": ([5, 5, 7, 7], lambda own: partita.score(LINE, own, "split")),
-    "labels outside": ([5, 5, 7, 7], lambda own: partita.nearest_outside(LINE, own).tolist()),
-    "groups": ([5, 7, 5, 7], lambda own: train_test_split(LINE, groups=own, test_size=2)),
-    "stratify": ([5, 7, 5, 7], lambda own: train_test_split(LINE, stratify=own, test_size=2)),
-    "seeds": ([1, -1, -1, 0], lambda own: partita.min_range_cut(LINE, PATH, seeds=own)),
-    "order": ([0, 2, 1, 3], lambda own: partita.split_ordering(LINE, 2, order=own)),
-    "source": ([9, 0, 0, 0], lambda own: partita.min_cut(PATH, own, [0, 0, 0, 9])),
-    "vertex_weights": ([3, 1, 1, 1], lambda own: Hypergraph([(0, 1)], vertex_weights=own)),
+    "X": (LINE, lambda column: max_split(column, 2)),
+    "X of fewest_clusters": (LINE, lambda column: partita.fewest_clusters(column, 1)),
+    "values": (LINE, lambda column: min_range(column, 2)),
+    "weights": ([3, 1, 1, 1], lambda column: max_split(LINE, 2, weights=column, max_size=3)),
+    "weights of a graph": ([3, 1, 1, 1], lambda column: Graph([(0, 1)] * 4, column)),
+    "items": ([3, 1, 1, 1], lambda column: partita.pack_bins(column, 3)),
+    "labels": ([5, 5, 7, 7], lambda column: partita.score(LINE, column, "split")),
+    "labels outside": ([5, 5, 7, 7], lambda column: partita.nearest_outside(LINE, column).tolist()),
+    "groups": ([5, 7, 5, 7], lambda column: train_test_split(LINE, groups=column, test_size=2)),
+    "stratify": ([5, 7, 5, 7], lambda column: train_test_split(LINE, stratify=column, test_size=2)),
+    "seeds": ([1, -1, -1, 0], lambda column: partita.min_range_cut(LINE, PATH, seeds=column)),
+    "order": ([0, 2, 1, 3], lambda column: partita.split_ordering(LINE, 2, order=column)),
+    "source": ([9, 0, 0, 0], lambda column: partita.min_cut(PATH, column, [0, 0, 0, 9])),
+    "vertex_weights": ([3, 1, 1, 1], lambda column: Hypergraph([(0, 1)], vertex_weights=column)),
 }
 
 
@@ -120,13 +122,13 @@ def test_large_integers_stay_exact_beside_other_columns(kind, other):
 
 
 @pytest.mark.parametrize(
-    "kind", [list, tuple, collections.deque, lambda own: np.array(own, object)]
+    "kind", [list, tuple, collections.deque, lambda values: np.array(values, object)]
 )
 @pytest.mark.parametrize("number", [int, np.int64, Decimal, Fraction])
 def test_large_integers_beside_floats_in_a_sequence(kind, number):
     big = list(map(number, BIG))
     assert min_range(kind([*big, 2.0]), 3).high.tolist() == [2, BIG[1], BIG[3]]
-    assert max_split(kind([[own, 0.5] for own in big]), 2).objective == 7
+    assert max_split(kind([[value, 0.5] for value in big]), 2).objective == 7
     assert partita.score([0, 1, 5], kind([big[1], big[2], 0.5]), "split") == 1
     for call in (min_range, max_split, partita.fewest_clusters, partita.pack_bins):
         with pytest.raises(InputError, match="row 1 that float64 cannot hold exactly"):
@@ -206,7 +208,7 @@ def test_labels_do_not_become_text(argument, labels):
 @pytest.mark.parametrize(
     "labels",
     [
-        [frozenset(own) for own in "abab"],
+        [frozenset(letter) for letter in "abab"],
         [0.0, 1.0, -0.0, 1.0],
         pl.Series(list("abab"), dtype=pl.Categorical).to_arrow(
             compat_level=pl.CompatLevel.newest()

@@ -16,7 +16,7 @@ from partita import InfeasibleError, InputError, frames
 from partita.sklearn import MaxSplitKFold, train_test_split
 from support.checks import fewer
 
-cents = st.lists(st.integers(95, 140), min_size=4, max_size=9).map(lambda own: [101, *own])
+cents = st.lists(st.integers(95, 140), min_size=4, max_size=9).map(lambda others: [101, *others])
 
 
 def decimals(steps):

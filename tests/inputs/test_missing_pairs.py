@@ -69,9 +69,9 @@ def test_cliques_against_all_partitions(rng, rows, form, data, under):
     except SearchLimitError:
         assert under.may_stop
     else:
-        for own in result.clusters():
-            assert matrix[np.ix_(own, own)].max() <= min(limit, 98)
-            assert is_within(own, weights, low, high)
+        for members in result.clusters():
+            assert matrix[np.ix_(members, members)].max() <= min(limit, 98)
+            assert is_within(members, weights, low, high)
         assert result.bound <= min(counts) <= result.objective == result.n_clusters
         assert result.optimal or under.may_stop
 
@@ -86,9 +86,9 @@ def test_a_large_graph_is_covered_about_as_well_as_its_points(bounds):
         result = partita.fewest_clusters(graph, 0.1, **GIVEN, **bounds)
         assert result == partita.fewest_clusters(graph, 0.1, **GIVEN, **bounds, n_jobs=1)
         usual = partita.fewest_clusters(points, 0.1, **bounds)
-    for own in result.clusters():
-        assert matrix[np.ix_(own, own)].max() <= 0.1
-        assert bounds.get("min_size", 1) <= len(own) <= bounds.get("max_size", 900)
+    for members in result.clusters():
+        assert matrix[np.ix_(members, members)].max() <= 0.1
+        assert bounds.get("min_size", 1) <= len(members) <= bounds.get("max_size", 900)
     assert result.bound <= usual.objective
     assert usual.bound <= result.objective <= 1.1 * usual.objective
 
@@ -200,7 +200,7 @@ def test_polars_strings_are_numbered_as_lists_are(pairs, data):
             return str(error)
         return graph.edges.tolist(), graph.n_vertices, found.tolist()
 
-    assert outcome(lambda own: pl.Series(own, dtype=pl.String)) == outcome(list)
+    assert outcome(lambda texts: pl.Series(texts, dtype=pl.String)) == outcome(list)
 
 
 def test_names_as_edges_point_to_from_pairs():

@@ -11,9 +11,11 @@ from partita.sklearn import MaxSplitClustering, train_test_split
 
 def repeated(matrix):
     """Each entry as two that add up to it."""
-    own = matrix.tocoo()
-    places = np.tile(own.row, 2), np.tile(own.col, 2)
-    return sparse.coo_array((np.r_[own.data - 1, np.ones_like(own.data)], places), own.shape)
+    entries = matrix.tocoo()
+    places = np.tile(entries.row, 2), np.tile(entries.col, 2)
+    return sparse.coo_array(
+        (np.r_[entries.data - 1, np.ones_like(entries.data)], places), entries.shape
+    )
 
 
 FORMATS = {

@@ -37,9 +37,9 @@ def clusters_within(matrix, count, limit):
         row = rows[index]
         options = clusters + [[]] * int(len(clusters) < count)
         tries = (
-            place(index + 1, [*clusters[:at], [*own, row], *clusters[at + 1 :]])
-            for at, own in enumerate(options)
-            if all(matrix[row, other] <= limit for other in own)
+            place(index + 1, [*clusters[:at], [*members, row], *clusters[at + 1 :]])
+            for at, members in enumerate(options)
+            if all(matrix[row, other] <= limit for other in members)
         )
         return next(filter(None, tries), None)
 
@@ -49,7 +49,7 @@ def clusters_within(matrix, count, limit):
 def narrowest_clusters(matrix, count):
     """The least diameter of ``count`` clusters, and at most so many that have it."""
     limits = sorted(set(matrix.flat))
-    index = bisect_left(limits, True, key=lambda own: bool(clusters_within(matrix, count, own)))
+    index = bisect_left(limits, True, key=lambda limit: bool(clusters_within(matrix, count, limit)))
     return limits[index], clusters_within(matrix, count, limits[index])
 
 
@@ -64,7 +64,7 @@ def complete_linkage(matrix, count):
 def best_halves(matrix, rows):
     """The least diameter of two clusters."""
     halves = (
-        [[row for row, side in zip(rows, sides, strict=True) if side == own] for own in (0, 1)]
+        [[row for row, side in zip(rows, sides, strict=True) if side == half] for half in (0, 1)]
         for sides in product((0, 1), repeat=len(rows))
     )
     return min(max(diameter(matrix, half) for half in pair) for pair in halves if all(pair))
@@ -116,7 +116,7 @@ def sum_of_squares(X, labels, weights=None):
     X = np.asarray(X, float).reshape(len(X), -1)
     weights = np.ones(len(X)) if weights is None else np.asarray(weights, float)
     total = 0
-    for own in (labels == label for label in np.unique(labels)):
-        mean = np.average(X[own], axis=0, weights=weights[own])
-        total += weights[own] @ ((X[own] - mean) ** 2).sum(axis=1)
+    for is_member in (labels == label for label in np.unique(labels)):
+        mean = np.average(X[is_member], axis=0, weights=weights[is_member])
+        total += weights[is_member] @ ((X[is_member] - mean) ** 2).sum(axis=1)
     return total

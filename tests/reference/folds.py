@@ -44,7 +44,7 @@ class FoldRules:
         self.measures = [(self.sizes, self.balance)]
         if self.class_balance is not None:
             self.measures += [
-                ([int(own == kind) for own in self.stratify], self.class_balance)
+                ([int(label == kind) for label in self.stratify], self.class_balance)
                 for kind in set(self.stratify)
             ]
 
@@ -75,11 +75,13 @@ class FoldRules:
         else:
             # The rows that share a set with one more, imaginary row are dropped.
             choices = [
-                [own for own in sets if rows not in own]
+                [choice for choice in sets if rows not in choice]
                 for sets in set_partitions(rows + 1)
                 if len(sets) == count + 1
             ]
-            choices = [own for own in choices if split_of(self.matrix, own) >= self.min_split]
+            choices = [
+                choice for choice in choices if split_of(self.matrix, choice) >= self.min_split
+            ]
         valid = [
             folds
             for folds in choices

@@ -33,9 +33,9 @@ def blow_up(rng, values, edges, seeds, copies):
     heavy = 1 + sum(weight for *_, weight in edges) + len(values) * int(np.ptp(values))
     members = rng.permutation(len(values) * copies).reshape(len(values), copies)
     blown = []
-    for own in members:
-        blown += [(own[at], own[rng.integers(at)], heavy) for at in range(1, copies)]
-        blown += [(*rng.choice(own, 2), int(rng.integers(heavy))) for _ in range(copies)]
+    for group in members:
+        blown += [(group[at], group[rng.integers(at)], heavy) for at in range(1, copies)]
+        blown += [(*rng.choice(group, 2), int(rng.integers(heavy))) for _ in range(copies)]
     for a, b, weight in edges:
         parts = rng.multinomial(weight, [1 / 3] * 3).tolist()
         blown += [(rng.choice(members[a]), rng.choice(members[b]), part) for part in parts]
@@ -51,7 +51,7 @@ def pad_regions(rng, values, edges, seeds, labels, extra):
     If every cluster has a seed, no labels beat the core's optimum, and ``labels`` extend to it.
     """
     owners = np.concatenate([labels, rng.choice(labels, extra)])
-    spans = [np.compress(labels == own, values) for own in owners[len(values) :]]
+    spans = [np.compress(labels == owner, values) for owner in owners[len(values) :]]
     added = [rng.integers(span.min(), span.max() + 1) for span in spans]
     inner = [
         (a, b, int(rng.integers(3)))

@@ -39,7 +39,8 @@ SPLITS = [
 
 
 @pytest.mark.parametrize(
-    ("call", "mend"), [(own, "maximum") for own in DIAMETERS] + [(own, "minimum") for own in SPLITS]
+    ("call", "mend"),
+    [(call, "maximum") for call in DIAMETERS] + [(call, "minimum") for call in SPLITS],
 )
 def test_an_asymmetric_matrix_is_mended_on_the_safe_side(call, mend):
     with pytest.raises(InputError, match=rf"; pass np\.{mend}\(X, X\.T\), so that [a-z ]+$"):
@@ -99,7 +100,7 @@ def test_the_balance_that_is_advised_works(seed):
     X, n_splits, test_size = rng.random(len(groups)), rng.integers(2, 7), rng.uniform(0.3, 0.7)
     for parts in (
         lambda balance: [
-            own for _, own in MaxSplitKFold(n_splits, balance=balance).split(X, None, groups)
+            test for _, test in MaxSplitKFold(n_splits, balance=balance).split(X, None, groups)
         ],
         lambda balance: partita.make_folds(X, n_splits, groups=groups, balance=balance).clusters(),
         lambda balance: train_test_split(X, groups=groups, test_size=test_size, balance=balance),

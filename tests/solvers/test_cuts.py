@@ -125,8 +125,8 @@ def picture(rng, shape, seeded):
     terminals = np.array([values.clip(0), (-values).clip(0)])
     if seeded:
         terminals[:] = 0
-        for own in terminals:
-            own[rng.integers(len(own)) :][: rng.integers(1, len(own) // 20 + 2)] = 10**5
+        for side in terminals:
+            side[rng.integers(len(side)) :][: rng.integers(1, len(side) // 20 + 2)] = 10**5
     return Graph(ends, weights + rng.integers(2), len(values)), *terminals
 
 

@@ -141,8 +141,8 @@ def test_the_pool_at_its_real_size(seed):
         result = stop.solve(min_diameter, X, count)
         groups = [X[rows] for rows in result.clusters()]
         hulls = [
-            own[ConvexHull(own, qhull_options="QJ").vertices] if len(own) > 3 else own
-            for own in groups
+            group[ConvexHull(group, qhull_options="QJ").vertices] if len(group) > 3 else group
+            for group in groups
         ]
         measured = max(pdist(hull).max(initial=0) for hull in hulls)
         assert result.bound <= optimum <= result.objective == measured
@@ -237,7 +237,9 @@ def test_the_hypergraph_programs_against_the_recurrence(name, rng, lowering):
     options = {"order": order, "cyclic": cyclic, "min_size": low, "max_size": high}
     with overridden(lowering=lowering):
         result = split_ordering(X, count, objective=name, **options)
-    measured = float(of_nets(name, nets, weights, [own.tolist() for own in result.clusters()]))
+    measured = float(
+        of_nets(name, nets, weights, [members.tolist() for members in result.clusters()])
+    )
     assert (result.objective, result.bound, measured) == (pytest.approx(optimum, rel=1e-12),) * 3
 
 
@@ -252,4 +254,4 @@ def test_megiddos_selection_without_any_bisection(rng):
         result = min_range(values, count, min_size=low, max_size=high)
     optimum = best_intervals(values, count, "max", min_size=low, max_size=high)
     assert result.bound == result.objective == optimum
-    assert optimum == max(np.ptp(values[own]) for own in result.clusters())
+    assert optimum == max(np.ptp(values[members]) for members in result.clusters())

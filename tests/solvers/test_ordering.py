@@ -50,7 +50,9 @@ def test_no_three_edges_shorten_a_three_opt_tour(space):
 def test_the_same_on_random_matrices(seed):
     matrix = squareform(np.random.default_rng(seed).random(120))
     tour = ordering(matrix, "three_opt", metric="precomputed").tolist()
-    assert length(matrix, tour) <= min(length(matrix, own) for own in three_exchanges(tour)) + 1e-9
+    assert (
+        length(matrix, tour) <= min(length(matrix, other) for other in three_exchanges(tour)) + 1e-9
+    )
 
 
 @given(spaces(11))

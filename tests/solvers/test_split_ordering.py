@@ -35,10 +35,10 @@ def check(data, X, rows, value, best=min, exact=True, fewest=1, **options):
         result = split_ordering(X, count, **options)
     assert_well_formed(result, weights, by_appearance=False)
     found = [rows.tolist() for rows in result.clusters()]
-    (own,) = [clusters for clusters in allowed if list(map(sorted, clusters)) == found][:1]
+    (matching,) = [clusters for clusters in allowed if list(map(sorted, clusters)) == found][:1]
     optimum = best(map(value, allowed))
     expected = optimum if exact else pytest.approx(float(optimum), rel=1e-13, abs=0)
-    assert (result.objective, result.bound, value(own)) == (expected,) * 3
+    assert (result.objective, result.bound, value(matching)) == (expected,) * 3
     if isinstance(options["objective"], str):
         metric = options.get("metric", "euclidean")
         assert score(X, result.labels, options["objective"], metric=metric) == float(

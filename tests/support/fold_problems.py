@@ -60,7 +60,9 @@ def random_threshold(rng, matrix):
 def random_problem(rng, rows, drops):
     """The arguments of a call, with a ``min_split`` if it ``drops``, and the distances."""
     arguments, matrix = random_space(rng, rows)
-    parts = pick(rng, [own for own in SHARES if (own if np.isscalar(own) else len(own)) <= rows])
+    parts = pick(
+        rng, [split for split in SHARES if (split if np.isscalar(split) else len(split)) <= rows]
+    )
     arguments |= {
         "parts": parts,
         "balance": pick(rng, [0, 0.05, 0.2, 0.5, 1, 7]),

@@ -17,7 +17,9 @@ SIDES = np.arange(30) % 2
 
 def marked(X, metric):
     result = max_split(PLACES, 2, metric=metric)
-    axes = [plot.clusters(X, result, metric=own, ax=Figure().subplots()) for own in (metric, None)]
+    axes = [
+        plot.clusters(X, result, metric=stated, ax=Figure().subplots()) for stated in (metric, None)
+    ]
     return [(ax.lines[0].get_xydata().tolist(), ax.get_xlabel()) for ax in axes]
 
 
@@ -34,7 +36,7 @@ CALLS = {
     "outside": lambda X, metric: partita.nearest_outside(X, SIDES, metric=metric).tolist(),
     "solve_many": lambda X, metric: partita.solve_many(max_split, [X, {"X": X}], metric=metric),
     "estimator": lambda X, metric: MinDiameterClustering(metric=metric).fit(X).objective_,
-    "folds": lambda X, metric: [own.tolist() for _, own in MaxSplitKFold(metric=metric).split(X)],
+    "folds": lambda X, metric: [test.tolist() for _, test in MaxSplitKFold(metric=metric).split(X)],
     "distances": lambda X, metric: train_test_split([*range(30)], distances=X, metric=metric),
     "plot": marked,
 }

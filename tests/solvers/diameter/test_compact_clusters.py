@@ -146,7 +146,7 @@ def test_refinement_keeps_every_limit_and_lowers_the_spread(rng, under, is_by_co
         loads = np.bincount(result.labels, weights)
         assert low <= loads.min() <= loads.max() <= high
     masses = weights if sizes and (low > 0 or high < weights.sum()) else None
-    before, after = (sum_of_squares(X, own.labels, masses) for own in (plain, result))
+    before, after = (sum_of_squares(X, answer.labels, masses) for answer in (plain, result))
     assert after <= before * (1 + 1e-9)
 
 
@@ -186,7 +186,7 @@ def test_many_blobs_are_no_wider_than_by_k_means_or_their_own_labels(seed):
     X, truth = blobs(np.random.default_rng(seed), 80, 60, spacing=8)
     result = min_diameter(X, 80)
     for labels in (truth, KMeans(80, n_init=1, random_state=0).fit_predict(X)):
-        width = max(cdist(X[labels == own], X[labels == own]).max() for own in range(80))
+        width = max(cdist(X[labels == label], X[labels == label]).max() for label in range(80))
         assert result.objective <= width * (1 + 1e-12)
     assert fewest_clusters(X, result.objective).n_clusters <= 83
 
@@ -205,7 +205,7 @@ def test_tight_sizes_are_met_under_a_generous_diameter(limit, sizes):
 def test_many_clusters_do_not_depend_on_the_threads(sizes):
     X = np.random.default_rng(0).random((400, 3))
     under = Conditions(work=60_000_000)
-    first, second = (under.solve(min_diameter, X, 70, n_jobs=own, **sizes) for own in (1, 3))
+    first, second = (under.solve(min_diameter, X, 70, n_jobs=jobs, **sizes) for jobs in (1, 3))
     assert first == second
 
 

@@ -50,14 +50,16 @@ def test_against_all_partitions(space, data, under):
     count = data.draw(st.integers(1, len(matrix)))
     sizes, weights = data.draw(size_options(len(matrix)))
     low, high = sizes["min_size"], sizes["max_size"]
-    widths = [width for own, width in feasible(matrix, weights, low, high) if own == count]
+    widths = [
+        width for clusters, width in feasible(matrix, weights, low, high) if clusters == count
+    ]
     try:
         result = under.solve(min_diameter, X, count, metric=metric, **sizes)
     except InfeasibleError as error:
         assert not widths
         sizes |= remedy(error)
         allowed = feasible(matrix, weights, sizes["min_size"], sizes["max_size"])
-        optimum = min(width for own, width in allowed if own == count)
+        optimum = min(width for clusters, width in allowed if clusters == count)
         mended = min_diameter(X, count, metric=metric, **sizes)
         assert mended.bound == mended.objective == optimum
     except SearchLimitError:
@@ -74,7 +76,9 @@ def test_heuristics_have_true_bounds(space, data, method):
     count, ones = data.draw(st.integers(1, len(matrix))), [1] * len(matrix)
     result = min_diameter(X, count, metric=metric, method=method)
     assert_honest(result, matrix, count)
-    assert result.bound <= min(w for own, w in feasible(matrix, ones, None, None) if own == count)
+    assert result.bound <= min(
+        w for clusters, w in feasible(matrix, ones, None, None) if clusters == count
+    )
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -37,16 +37,16 @@ def assert_brackets(result, expected, drops):
 def test_against_enumeration(drops, rng, under, other):
     arguments, matrix = random_problem(rng, pick(rng, [2, 4, 5, 6, 6, 7, 7]), drops)
     expected = rules_of(arguments, matrix).best()
-    for own in {Conditions(), under, other}:
-        result = outcome(arguments, matrix, own)
+    for condition in {Conditions(), under, other}:
+        result = outcome(arguments, matrix, condition)
         if isinstance(result, SearchLimitError):
-            assert own.may_stop
+            assert condition.may_stop
         elif isinstance(result, InfeasibleError):
             assert expected is None
-            assert_advice_works(result, arguments, matrix, own.may_stop)
+            assert_advice_works(result, arguments, matrix, condition.may_stop)
         else:
             assert_brackets(result, expected, drops)
-            assert result.optimal or own.may_stop
+            assert result.optimal or condition.may_stop
 
 
 @either_problem
@@ -68,8 +68,8 @@ def test_stopped_searches_of_more_rows_agree(drops, rng, one, other):
     arguments, matrix = random_problem(rng, int(rng.integers(8, 70)), drops)
     shuffled = arguments | {"random_state": 1000, "refine": not arguments["refine"]}
     outcomes = [outcome(arguments, matrix, one), outcome(shuffled, matrix, other)]
-    results = [own for own in outcomes if not isinstance(own, Exception)]
-    assert not (results and any(isinstance(own, InfeasibleError) for own in outcomes))
+    results = [ending for ending in outcomes if not isinstance(ending, Exception)]
+    assert not (results and any(isinstance(ending, InfeasibleError) for ending in outcomes))
     if results:
         best = (min if drops else max)(result.objective for result in results)
         for result in results:

@@ -47,7 +47,9 @@ def test_max_split_keeps_its_split_and_its_sizes(mode, rng, under):
     assert refined.sizes.max() <= plain.sizes.max() + slack
     for label, members in enumerate(refined.clusters()):
         bounds = [arguments.get(name) for name in ("min_size", "max_size")]
-        assert is_within(members, weights, *(own[label] if np.ndim(own) else own for own in bounds))
+        assert is_within(
+            members, weights, *(side[label] if np.ndim(side) else side for side in bounds)
+        )
 
 
 @pytest.mark.parametrize("drops", [False, True], ids=["split", "dropping"])
@@ -94,9 +96,9 @@ def test_leak_below_lowers_the_leaks_at_the_same_split():
         under.solve(make_folds, X, **options)
         for options in ({"refine": False}, {}, {"leak_below": 0.5})
     ]
-    plain, refined, aimed = (np.sum(nearest_outside(X, own.labels) < 0.5) for own in results)
+    plain, refined, aimed = (np.sum(nearest_outside(X, folds.labels) < 0.5) for folds in results)
     assert aimed <= refined < plain
-    assert len({own.split for own in results}) == 1
+    assert len({folds.split for folds in results}) == 1
 
 
 def twins(count):
