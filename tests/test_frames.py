@@ -13,14 +13,8 @@ import pytest
 import partita
 from partita import InfeasibleError, InputError, fewest_clusters, max_split, min_range
 from partita.frames import assign
+from support.tables import TABLES
 
-KINDS = {
-    "pandas": pd.DataFrame,
-    "nullable": lambda columns: pd.DataFrame(columns).convert_dtypes(),
-    "arrow-backed": lambda columns: pa.table(columns).to_pandas(types_mapper=pd.ArrowDtype),
-    "polars": pl.DataFrame,
-    "pyarrow": pa.table,
-}
 RNG = np.random.default_rng(0)
 COLUMNS = {
     "shop": RNG.choice(["a", "b", None], 120).tolist(),
@@ -41,9 +35,9 @@ CALLS = [
 ]
 
 
-@pytest.fixture(params=KINDS)
+@pytest.fixture(params=TABLES)
 def make(request):
-    return KINDS[request.param]
+    return TABLES[request.param]
 
 
 def column(df, name="cluster"):

@@ -4,6 +4,7 @@ import datetime as dt
 import inspect
 import json
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,9 @@ import pyarrow.parquet as pq
 import pytest
 
 from partita._cli._parquet import _layout, _thrift
-from support.command import invoke
+from support.command import add_bands, invoke
+
+pytestmark = pytest.mark.usefixtures("file")
 
 WRITES_BLOOM_FILTERS = "bloom_filter_options" in inspect.signature(pq.write_table).parameters
 LABELS = [0, 0, 1]
@@ -38,17 +41,7 @@ COLUMNS = {
 }
 
 
-@pytest.fixture(autouse=True)
-def _in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def bands(*flags, output="in.parquet", status=0):
-    before = Path("in.parquet").read_bytes()
-    done = invoke("min-range", "in.parquet", "--columns", "x", "-k", 2, "-o", output, *flags)
-    assert done.status == status, done.err
-    assert status == 0 or Path("in.parquet").read_bytes() == before
-    return done.err
+bands = partial(add_bands, source="in.parquet", output="in.parquet")
 
 
 def chunks(path):

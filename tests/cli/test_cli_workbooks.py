@@ -18,13 +18,10 @@ from hypothesis import strategies as st
 from support.command import invoke, saved
 from support.workbooks import bands, column, records, workbook
 
+pytestmark = pytest.mark.usefixtures("file")
+
 SHEET = "xl/worksheets/sheet1.xml"
 MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
-
-
-@pytest.fixture(autouse=True)
-def _in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def parts(path="in.xlsx"):

@@ -17,6 +17,7 @@ import partita
 from partita import Graph, Hypergraph, InputError, max_split, min_range
 from partita.frames import assign
 from partita.sklearn import MaxSplitClustering, MaxSplitKFold, RangeDiscretizer, train_test_split
+from support.tables import TABLES
 
 
 def chunked(values, encode=lambda array: array):
@@ -85,23 +86,16 @@ def test_columns_equal_lists_and_their_nulls_are_refused(kind, argument):
         call(COLUMNS[kind]([*values[:2], None, values[3]]))
 
 
+FRAMES = TABLES | {
+    "struct": lambda columns: pl.DataFrame(columns).to_struct(),
+    "batch": pa.record_batch,
+}
 BIG = [2**62 + step for step in LINE]
 
 
 @pytest.mark.parametrize("kind", COLUMNS)
 def test_large_integers_stay_exact_in_a_column(kind):
     assert min_range(COLUMNS[kind](BIG), 2).high.tolist() == [BIG[1], BIG[3]]
-
-
-FRAMES = {
-    "pandas": pd.DataFrame,
-    "nullable": lambda columns: pd.DataFrame(columns).convert_dtypes(),
-    "arrow-backed": lambda columns: pa.table(columns).to_pandas(types_mapper=pd.ArrowDtype),
-    "polars": pl.DataFrame,
-    "struct": lambda columns: pl.DataFrame(columns).to_struct(),
-    "arrow": pa.table,
-    "batch": pa.record_batch,
-}
 
 
 @pytest.mark.parametrize("kind", FRAMES)

@@ -1,18 +1,10 @@
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
 
 import partita
 from partita import InputError, plot
 
 X = np.array([[0, 0], [3, 4], [3, 0], [20, 0], [21, 0]])
-
-
-@pytest.fixture
-def ax():
-    figure = Figure()
-    yield figure.subplots()
-    figure.draw_without_rendering()
 
 
 @pytest.mark.parametrize(

@@ -9,23 +9,15 @@ from scipy import sparse
 from scipy.spatial.distance import pdist, squareform
 
 from partita import Graph, InputError, make_folds, max_split, nearest_outside, plot
+from reference.separation import distances_outside
 from support.checks import spaces
 
 BRIDGED = np.array([[0, 0], [1, 0], [3, 0], [5, 1], [6, 1]])
 
 
-@pytest.fixture
-def ax():
-    figure = Figure()
-    yield figure.subplots()
-    figure.draw_without_rendering()
-
-
 def kept_distances(matrix, labels):
-    kept = [row for row, label in enumerate(labels) if label != -1]
-    return [
-        min((matrix[a, b] for b in kept if labels[a] != labels[b]), default=np.inf) for a in kept
-    ]
+    kept = np.flatnonzero(np.not_equal(labels, -1))
+    return distances_outside(matrix[np.ix_(kept, kept)], np.take(labels, kept)).tolist()
 
 
 def assert_draws(line, distances):

@@ -40,3 +40,8 @@ def fewest_bins(weights, capacity):
     fits = cache(lambda rows: is_within(rows, weights, None, capacity))
     packings = (blocks for blocks in set_partitions(len(weights)) if all(map(fits, blocks)))
     return min(map(len, packings), default=None)
+
+
+def distances_outside(matrix, labels):
+    """From each row to the nearest with another label."""
+    return np.where(np.not_equal.outer(labels, labels), matrix, np.inf).min(axis=1)

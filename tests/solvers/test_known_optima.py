@@ -31,7 +31,7 @@ from reference.distances import distance_matrix
 from reference.intervals import least_sum, net_term, of_nets
 from reference.padding import GRID, blow_up, pad_hulls, pad_regions, planted_packing
 from reference.ranges import best_intervals
-from support.checks import as_graph, fewer
+from support.checks import as_graph, fewer, widest
 from support.conditions import Conditions, generators, lowerings, overridden, random_stop
 
 
@@ -49,10 +49,6 @@ def core_points(rng, rows):
     core = GRID * rng.integers(rng.choice([4, 30, 500]), size=(rows, rng.choice([2, 2, 3, 8, 70])))
     metric = str(rng.choice(["euclidean", "sqeuclidean", "manhattan", "chebyshev"]))
     return core, metric, distance_matrix(core, metric)
-
-
-def widest(matrix, result):
-    return matrix[result.labels[:, None] == result.labels].max()
 
 
 def padded(rng, core, metric, clusters, weights=None):

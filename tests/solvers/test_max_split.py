@@ -16,7 +16,7 @@ from support.conditions import conditions
 
 
 @st.composite
-def spaces(draw):
+def points_or_graphs(draw):
     """Arguments for grid points or a sparse graph, with the full matrix."""
     rows = draw(st.integers(2, 7))
     if draw(st.booleans()):
@@ -33,7 +33,7 @@ def spaces(draw):
 
 @st.composite
 def problems(draw, mode):
-    arguments, matrix = draw(spaces())
+    arguments, matrix = draw(points_or_graphs())
     rows = len(matrix)
     weights = draw(st.just([1] * rows) | weight_lists(rows))
     count = draw(st.integers(2 if mode != "exactly" else 1, min(rows, 4)))
@@ -89,7 +89,7 @@ def test_against_enumeration(mode, data, under):
     assert mended.bound == mended.objective == best_split(matrix, counts, weights, bounds)
 
 
-@given(spaces(), st.data())
+@given(points_or_graphs(), st.data())
 def test_no_count_gives_the_largest_linked_clusters_that_fit(space, data):
     arguments, matrix = space
     weights = data.draw(weight_lists(len(matrix)))

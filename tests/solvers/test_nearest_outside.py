@@ -5,11 +5,8 @@ from hypothesis import strategies as st
 
 from partita import Graph, InputError, nearest_outside
 from reference.distances import distance_matrix
+from reference.separation import distances_outside
 from support.checks import spaces
-
-
-def by_scan(matrix, labels):
-    return np.where(np.not_equal.outer(labels, labels), matrix, np.inf).min(axis=1)
 
 
 @pytest.mark.usefixtures("either_cutoffs")
@@ -17,7 +14,9 @@ def by_scan(matrix, labels):
 def test_against_a_scan(space, data):
     X, metric, matrix = space
     labels = [data.draw(st.integers(-1, 1)) for _ in matrix]
-    assert np.array_equal(nearest_outside(X, labels, metric=metric), by_scan(matrix, labels))
+    assert np.array_equal(
+        nearest_outside(X, labels, metric=metric), distances_outside(matrix, labels)
+    )
 
 
 @pytest.mark.parametrize(
@@ -28,7 +27,7 @@ def test_many_rows_in_regions(metric, columns):
     rng = np.random.default_rng(0)
     X = rng.integers(0, 2 if metric == "jaccard" else 25, (1500, columns))
     labels = (X[:, 0] > X[:, 0].mean()) + 2 * (rng.random(1500) < 0.002)
-    expected = by_scan(distance_matrix(X, metric), labels)
+    expected = distances_outside(distance_matrix(X, metric), labels)
     np.testing.assert_allclose(nearest_outside(X, labels, metric=metric), expected, rtol=1e-12)
 
 

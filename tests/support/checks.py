@@ -128,3 +128,7 @@ def remedy(error, may_stop=False):
 
 def as_sets(clusters):
     return {frozenset(map(int, rows)) for rows in clusters}
+
+
+def widest(matrix, result):
+    return max(matrix[np.ix_(rows, rows)].max() for rows in result.clusters())

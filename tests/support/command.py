@@ -40,3 +40,12 @@ def solved(*arguments):
 
 def spawn(*arguments, **options):
     return subprocess.run([COMMAND, *arguments], capture_output=True, timeout=120, **options)
+
+
+def add_bands(*flags, source, output, status=0):
+    """The standard error of a split of the column ``x``. A failure must leave ``source`` alone."""
+    before = Path(source).read_bytes()
+    done = invoke("min-range", source, "--columns", "x", "-k", 2, "-o", output, *flags)
+    assert done.status == status, done.err
+    assert status == 0 or Path(source).read_bytes() == before
+    return done.err

@@ -2,12 +2,15 @@
 
 import csv
 import io
+from functools import partial
 from pathlib import Path
 
 import openpyxl
 import xlsxwriter
 
-from support.command import invoke
+from support.command import add_bands
+
+bands = partial(add_bands, source="in.xlsx", output="in.xlsx")
 
 
 def workbook(path="in.xlsx", **options):
@@ -15,14 +18,6 @@ def workbook(path="in.xlsx", **options):
     sheet = book.add_worksheet("data")
     sheet.write_column(0, 0, ["x", 1, 2, 9])
     return book, sheet
-
-
-def bands(*flags, source="in.xlsx", output="in.xlsx", status=0):
-    before = Path(source).read_bytes()
-    done = invoke("min-range", source, "--columns", "x", "-k", 2, "-o", output, *flags)
-    assert done.status == status, done.err
-    assert status == 0 or Path(source).read_bytes() == before
-    return done.err
 
 
 def column(letter, path="in.xlsx"):

@@ -16,15 +16,11 @@ from partita import InfeasibleError, InputError, SearchLimitError, fewest_cluste
 from partita.sklearn import MinDiameterClustering
 from reference.compactness import most_pairs, most_pairs_by_rank, sum_of_squares
 from reference.distances import distance_matrix
-from support.checks import as_sets, fewer
+from support.checks import as_sets, fewer, widest
 from support.conditions import Conditions, conditions, generators, lowerings, stops
 
 
-def widest(matrix, result):
-    return max(matrix[np.ix_(rows, rows)].max() for rows in result.clusters())
-
-
-def random_space(rng, rows):
+def lattice_or_matrix(rng, rows):
     """Lattice points full of ties, or a matrix that is no metric."""
     top = int(rng.choice([3, 10, 1000]))
     if rng.random() < 0.4:
@@ -46,7 +42,7 @@ def blobs(rng, count, size, spacing=12):
 @given(generators, conditions)
 def test_pairs_against_all_matchings(rng, under):
     rows = int(rng.integers(3, 14))
-    X, metric, matrix = random_space(rng, rows)
+    X, metric, matrix = lattice_or_matrix(rng, rows)
     count = int(rng.choice([math.ceil(rows / 2), rng.integers(math.ceil(rows / 2), rows)]))
     sizes = {"min_size": 2} if rows == 2 * count and rng.random() < 0.5 else {"max_size": 2}
     result = under.solve(min_diameter, X, count, metric=metric, **sizes)
@@ -67,7 +63,7 @@ def test_pairs_against_all_matchings(rng, under):
 @given(generators, lowerings)
 def test_many_pairs_against_the_rank_of_a_tutte_matrix(rng, lowering):
     rows = 2 * int(rng.integers(20, 70))
-    X, metric, matrix = random_space(rng, rows)
+    X, metric, matrix = lattice_or_matrix(rng, rows)
     count = rows // 2 + int(rng.choice([0, 0, 1, 7]))
     under = Conditions(lowering=lowering)
     result = under.solve(min_diameter, X, count, metric=metric, max_size=2)

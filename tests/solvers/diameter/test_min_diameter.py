@@ -29,7 +29,7 @@ from reference.distances import distance_matrix
 from reference.intervals import diameter
 from reference.padding import GRID, pad_hulls
 from reference.partitions import is_within
-from support.checks import as_sets, assert_well_formed, remedy, size_options, spaces
+from support.checks import as_sets, assert_well_formed, remedy, size_options, spaces, widest
 from support.conditions import Conditions, conditions
 
 HEURISTICS = ["dp_rp", "complete", "divisive", "farthest_first"]
@@ -40,8 +40,7 @@ def assert_honest(result, matrix, count, weights=None, low=None, high=None):
     assert_well_formed(result, weights)
     assert result.n_clusters == count
     assert all(is_within(rows, weights, low, high) for rows in result.clusters())
-    widest = max(matrix[np.ix_(rows, rows)].max() for rows in result.clusters())
-    assert result.objective == pytest.approx(widest, rel=1e-12, abs=1e-15)
+    assert result.objective == pytest.approx(widest(matrix, result), rel=1e-12, abs=1e-15)
 
 
 @given(spaces(8), st.data(), conditions)
