@@ -1,9 +1,13 @@
-"""Malformed and extreme arguments give a checked result or one of the library's own errors."""
+"""Malformed and extreme arguments give a checked result or one of the library's own errors.
+
+The good arguments, and the extreme ones that mean the same, must give the known answer.
+"""
 
 import datetime as dt
 import math
 from decimal import Decimal
 from fractions import Fraction
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -12,11 +16,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from scipy.sparse import coo_array, csr_array
+from scipy.spatial.distance import cdist
 
 import partita
 from partita import Graph, Hypergraph, PartitaError, Partition
+from reference.distances import distance_matrix
+from reference.tours import length, shortest
 
 POINTS = np.array([[0, 1], [1, 1], [5, 2], [6, 0], [9, 9]], float)
+DISTANCES = distance_matrix(POINTS)
 VALUES, ONES = POINTS[:, 0], np.ones(5)
 PATH = Graph([(0, 1), (1, 2), (2, 3), (3, 4)], [1, 2, 0, 3])
 NETS = Hypergraph([(0, 1, 2), (2, 3, 4)])
@@ -230,11 +238,80 @@ CALLS = {
 }
 
 
-def check(function, arguments):
+objective = attrgetter("objective")
+#: What to read from the result of each good call, and its value, worked out by hand.
+ANSWERS = {
+    partita.max_split: (objective, 65**0.5),
+    partita.make_folds: (objective, 17**0.5),
+    dropping: (objective, 1),
+    partita.min_diameter: (objective, 37**0.5),
+    partita.fewest_clusters: (objective, 4),
+    partita.split_ordering: (objective, 37**0.5),
+    partita.ordering: (lambda tour: length(DISTANCES, tour), shortest(DISTANCES)),
+    partita.score: (float, 90**0.5),
+    partita.nearest_outside: (list, np.sqrt([26, 17, 17, 26, 128])),
+    partita.minimum_spanning_tree: (attrgetter("weights"), np.sqrt([1, 5, 17, 65])),
+    partita.pack_bins: (objective, 3),
+    partita.min_range: (objective, 5),
+    partita.min_range_cut: (objective, 7),
+    partita.min_cut: (attrgetter("value"), 0),
+    partita.parametric_cut: (attrgetter("values"), [5, 5]),
+    partita.image_graph: (lambda graph: (graph.n_vertices, len(graph.edges)), (10, 13)),
+    Graph: (lambda graph: (graph.n_vertices, *graph.weights), (5, 1, 2, 0, 3)),
+    Hypergraph: (lambda graph: (graph.n_vertices, *graph.nets[1]), (5, 2, 3, 4)),
+    partita.solve_many: (lambda results: list(map(objective, results)), [65**0.5]),
+    partita.frames.assign: (lambda df: df["c"], [0] * 5),
+    partita.sklearn.train_test_split: (lambda sides: cdist(*sides).min(), 17**0.5),
+    split: (lambda splits: [DISTANCES[np.ix_(*sides)].min() for sides in splits], [17**0.5] * 2),
+    partita.plot.clusters: (lambda ax: math.dist(*ax.lines[0].get_xydata()), 65**0.5),
+    partita.plot.ranges: (lambda ax: [span.get_width() for span in ax.patches[:2]], [1, 4]),
+    partita.plot.segmentation: (lambda ax: ax.images[0].get_array().shape[:2], (5, 2)),
+}
+DTYPES = (np.uint8, np.float16, ">f4", np.longdouble, object)
+TWOS = [np.int8(2), np.uint64(2)]
+#: For each argument, extreme values that must be accepted and leave the answer as it is.
+HARMLESS = {
+    "X": [*map(POINTS.astype, DTYPES), -POINTS, POINTS + 2**50, pd.DataFrame(POINTS)],
+    "values": [*map(VALUES.astype, DTYPES), pd.Series(VALUES)],
+    **dict.fromkeys(["n_clusters", "parts", "n_splits"], TWOS),
+    "min_size": [0, -0.0, 5e-324, np.int8(1)],
+    "max_size": [5, 2**31, 2**63, 2**64, np.uint64(2**64 - 1), 1e308, math.inf],
+    "max_diameter": [*TWOS, np.float16(2), np.longdouble(2), Decimal(2), Fraction(2)],
+    "capacity": [np.int8(10), np.float16(10), Fraction(21, 2)],
+    "groups": [range(5), list("abcde"), [2**63 - 1, -(2**63), 0, 1, 2]],
+    "labels": [list("aabbb"), [2**63 - 1] * 2 + [-(2**63)] * 3],
+    "n_vertices": [5, np.int8(5)],
+    "time_limit": [2**31, 2**64, 1e308, math.inf],
+    "random_state": [2**31, 2**63, np.uint64(2**64 - 1)],
+    "n_jobs": [None, -1, np.int8(2)],
+}
+
+
+def called(function, arguments):
     first = (POINTS,) if function is partita.sklearn.train_test_split else ()
     call = drawn(function) if function.__module__ == "partita.plot" else function
+    return call(*first, **arguments)
+
+
+def assert_answers(function, changes):
+    read, expected = ANSWERS[function]
+    found = read(called(function, CALLS[function] | changes))
+    np.testing.assert_allclose(found, expected, rtol=1e-12, err_msg=repr(changes))
+
+
+def harmless(function, name):
+    """The good value of an argument, and then those that must give the same answer."""
+    # A group of one row has no two clusters, and an ordering refuses to search without end.
+    is_fixed = function is partita.frames.assign or (function, name) == (
+        partita.ordering,
+        "time_limit",
+    )
+    return [CALLS[function][name], *([] if is_fixed else HARMLESS.get(name, []))]
+
+
+def check(function, arguments):
     try:
-        result = call(*first, **arguments)
+        result = called(function, arguments)
     except (PartitaError, MemoryError) as error:
         result = error
     assert not (isinstance(result, Exception) and "internal error" in str(result))
@@ -264,7 +341,10 @@ def choices(name):
 @pytest.mark.filterwarnings("ignore:.* is beyond .* the greatest")
 @pytest.mark.parametrize("function", CALLS, ids=lambda function: function.__name__)
 def test_each_argument_in_turn(function):
+    assert_answers(function, {})
     for name in CALLS[function]:
+        for value in harmless(function, name)[1:]:
+            assert_answers(function, {name: value})
         # Drawing is slow, and most values are refused alike.
         for value in choices(name)[:: 3 if function.__module__ == "partita.plot" else 1]:
             check(function, CALLS[function] | {name: value})
@@ -275,6 +355,12 @@ def test_each_argument_in_turn(function):
 @given(data=st.data())
 def test_several_at_once(function, data):
     arguments = dict(CALLS[function])
+    changes = {
+        name: data.draw(st.sampled_from(harmless(function, name)))
+        for name in HARMLESS
+        if name in arguments
+    }
+    assert_answers(function, changes)
     first = next(
         (name for name in ("X", "values", "graph") if name in arguments), next(iter(arguments))
     )
@@ -283,6 +369,26 @@ def test_several_at_once(function, data):
     for name in NAMES.keys() & arguments.keys():
         arguments[name] = data.draw(st.sampled_from([CALLS[function][name], *NAMES[name]]), name)
     check(function, arguments)
+
+
+@pytest.mark.parametrize("scale", [2.0**-400, 2.0**400])
+@pytest.mark.parametrize(
+    "function",
+    [
+        partita.max_split,
+        partita.make_folds,
+        partita.min_diameter,
+        partita.split_ordering,
+        partita.score,
+        partita.nearest_outside,
+        partita.minimum_spanning_tree,
+    ],
+    ids=lambda function: function.__name__,
+)
+def test_distances_follow_an_extreme_scale(function, scale):
+    read, expected = ANSWERS[function]
+    found = read(called(function, CALLS[function] | {"X": POINTS * scale}))
+    np.testing.assert_allclose(np.divide(found, scale), expected, rtol=1e-12)
 
 
 @pytest.mark.parametrize("source", [2, 0.5, np.uint64(2)])

@@ -64,7 +64,7 @@ class Idle(Executor):
         return self.futures[-1]
 
 
-def answers(X, metric="euclidean", **options):
+def answers(X, metric="euclidean", may_refuse=False, **options):
     """Of every function that takes an executor, in a form that compares bit for bit."""
     options["metric"] = metric
     tree = minimum_spanning_tree(X, **options)
@@ -78,6 +78,8 @@ def answers(X, metric="euclidean", **options):
     try:
         results.append(make_folds(X, 2, balance=0.3, min_split=near, leak_below=far, **options))
     except (InfeasibleError, partita.SearchLimitError) as error:
+        if not may_refuse:
+            raise
         results.insert(0, str(error))
     distances = nearest_outside(X, results[-1], **options)
     return tree.edges.tolist(), tree.weights.tobytes(), results, distances.tobytes()
@@ -111,7 +113,8 @@ def test_every_two_rows_share_a_block(rows, order, monkeypatch):
 def test_blocks_give_the_same_answers(rng, lowering):
     X, metric = tied_rows(rng, int(rng.integers(6, 130)))
     with overridden(lowering=lowering, work=300_000):
-        assert answers(X, metric, executor=Inline()) == answers(X, metric)
+        shared = answers(X, metric, may_refuse=True, executor=Inline())
+        assert shared == answers(X, metric, may_refuse=True)
 
 
 @pytest.mark.parametrize("seed", range(6))

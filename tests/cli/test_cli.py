@@ -4,7 +4,9 @@ import csv
 import datetime as dt
 import io
 import json
+import math
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -166,11 +168,16 @@ def test_padding_goes_only_from_around_whole_cells(file):
 
 
 @given(content=st.text('x1,;."\n\r -/:e', max_size=25).map(str.encode) | st.binary(max_size=25))
+@example(content=b"11,1\r\n1,1\n")
 def test_any_bytes_are_solved_or_refused(tmp_path_factory, content):
     path = tmp_path_factory.getbasetemp() / "any.csv"
     for head in (b"", b"x,y\n1,2\n"):
         path.write_bytes(head + content)
         assert invoke("min-diameter", path, "-k", 1).status in (0, 2)
+    if re.fullmatch(rb"(1+,1+\r?\n)*", content):
+        rows = [(1, 2), *(tuple(map(int, line.split(b","))) for line in content.split())]
+        widest = max(math.dist(a, b) for a in rows for b in rows)
+        assert solved("min-diameter", path, "-k", 1)["objective"] == pytest.approx(widest)
 
 
 @pytest.mark.parametrize("middle", ["table.xlsx", "table.parquet", "table.tsv"])

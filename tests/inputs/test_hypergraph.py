@@ -1,8 +1,9 @@
 import pickle
+import re
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
@@ -89,10 +90,14 @@ def test_a_fault_names_its_line(read, text, message):
 
 
 @given(content=st.text("0123 \n\r%-", max_size=14).map(str.encode) | st.binary(max_size=14))
+@example(content=b"3 1\r\n")
 def test_any_bytes_are_read_or_refused(read, content):
+    is_one_net = re.fullmatch(rb" *[123]( +[123])* *\r?\n?", content)
     try:
         graph = read(b"1 3\n" + content)
     except InputError as error:
+        assert not is_one_net
         assert ", line " in str(error)  # noqa: PT017
     else:
         assert set(graph.nets[0]) <= {0, 1, 2}
+        assert not is_one_net or set(graph.nets[0]) == {int(word) - 1 for word in content.split()}

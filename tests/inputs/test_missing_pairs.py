@@ -197,7 +197,9 @@ def test_polars_strings_are_numbered_as_lists_are(pairs, data):
                 form(first), form(second), [1] * len(pairs), names=names and form(names)
             )
         except InputError as error:
+            assert names not in (None, listed)
             return str(error)
+        assert [(found[a], found[b]) for a, b in graph.edges] == pairs
         return graph.edges.tolist(), graph.n_vertices, found.tolist()
 
     assert outcome(lambda texts: pl.Series(texts, dtype=pl.String)) == outcome(list)

@@ -37,12 +37,15 @@ from support.conditions import Conditions, generators, lowerings, overridden, ra
 
 def stopped_results(rng, solver, *arguments, **options):
     """The results under a dozen random stops, without the searches that found nothing."""
+    results = []
     for _ in range(12):
         stop, threads = random_stop(rng), int(rng.integers(1, 3))
         try:
-            yield stop.solve(solver, *arguments, n_jobs=threads, **options)
+            results.append(stop.solve(solver, *arguments, n_jobs=threads, **options))
         except SearchLimitError:
             assert options.get("min_size") is not None or options.get("max_size") is not None
+    assume(results)
+    return results
 
 
 def core_points(rng, rows):

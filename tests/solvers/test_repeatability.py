@@ -1,10 +1,11 @@
 """Without a deadline, a result depends on the input and the seed, and not on threads or timing."""
 
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 
 from partita import (
     SearchLimitError,
@@ -27,13 +28,10 @@ from support.conditions import Conditions, generators, overridden
 
 
 def repeated(call, threads=(1, 2, 2, 3)):
-    """The result, which must be the same on any ``threads``; None if the search found nothing."""
+    """The result, which must be the same on any ``threads``."""
 
     def outcome(jobs):
-        try:
-            result = call(n_jobs=jobs)
-        except SearchLimitError:
-            return None
+        result = call(n_jobs=jobs)
         return result.tolist() if isinstance(result, np.ndarray) else result
 
     first, *others = map(outcome, threads)
@@ -70,7 +68,12 @@ def searches(rng, rows):
 def test_searches_repeat_wherever_their_work_ends(rng):
     call = rng.choice(searches(rng, int(rng.integers(30, 200))))
     stop = Conditions(work=int(2 ** rng.uniform(12, 25)), lowering=int(rng.integers(4)))
-    repeated(partial(stop.solve, call))
+
+    def stopped(n_jobs):
+        with suppress(SearchLimitError):
+            return stop.solve(call, n_jobs=n_jobs)
+
+    assume(repeated(stopped) is not None)
 
 
 def normal(*shape):

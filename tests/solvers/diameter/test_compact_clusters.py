@@ -132,6 +132,7 @@ def test_refinement_keeps_every_limit_and_lowers_the_spread(rng, under, is_by_co
     try:
         plain = under.solve(solver, X, goal, refine=False, **sizes)
     except (InfeasibleError, SearchLimitError) as error:
+        assert sizes, "only size limits may be refused"
         with pytest.raises(type(error)):
             under.solve(solver, X, goal, **sizes)
         return

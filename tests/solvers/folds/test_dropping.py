@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from scipy import sparse
 from scipy.spatial.distance import pdist
 
@@ -151,14 +151,16 @@ def test_folds_that_the_advice_finds_are_returned(seed):
 
 
 @pytest.mark.parametrize("drops", [False, True], ids=["split", "dropping"])
+@fewer
 @given(rng=generators, under=stops)
 def test_advice_never_repeats_the_arguments(drops, rng, under):
     arguments, matrix = random_problem(rng, int(rng.integers(5, 30)), drops)
     arguments["balance"] = 0
     limit = arguments.get("class_balance")
     given = "balance=0" + f" and class_balance={limit}" * (limit is not None)
-    said = str(outcome(arguments, matrix, under))
-    assert not said.endswith((f"pass {given}", f"; {given} would work"))
+    error = outcome(arguments, matrix, under)
+    assume(isinstance(error, Exception))
+    assert not str(error).endswith((f"pass {given}", f"; {given} would work"))
 
 
 @fewer

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 
 from partita import Graph, InfeasibleError, SearchLimitError, make_folds
 from reference.distances import distance_matrix
@@ -69,11 +69,11 @@ def test_stopped_searches_of_more_rows_agree(drops, rng, one, other):
     shuffled = arguments | {"random_state": 1000, "refine": not arguments["refine"]}
     outcomes = [outcome(arguments, matrix, one), outcome(shuffled, matrix, other)]
     results = [ending for ending in outcomes if not isinstance(ending, Exception)]
-    assert not (results and any(isinstance(ending, InfeasibleError) for ending in outcomes))
-    if results:
-        best = (min if drops else max)(result.objective for result in results)
-        for result in results:
-            assert_brackets(result, best, drops)
+    assume(results)
+    assert not any(isinstance(ending, InfeasibleError) for ending in outcomes)
+    best = (min if drops else max)(result.objective for result in results)
+    for result in results:
+        assert_brackets(result, best, drops)
 
 
 @fewer

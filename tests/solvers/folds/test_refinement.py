@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, reject
 
 from partita import InfeasibleError, SearchLimitError, make_folds, max_split, nearest_outside
 from reference.partitions import is_within
@@ -36,7 +36,7 @@ def test_max_split_keeps_its_split_and_its_sizes(mode, rng, under):
     except (InfeasibleError, SearchLimitError) as error:
         with pytest.raises(type(error)):
             under.solve(max_split, **arguments)
-        return
+        reject()
     refined = under.solve(max_split, **arguments)
     labels = refined.labels
     assert (refined.n_clusters, refined.bound) == (plain.n_clusters, plain.bound)
@@ -62,7 +62,7 @@ def test_make_folds_keeps_its_objective(drops, rng, lowering):
     except (InfeasibleError, SearchLimitError) as error:
         with pytest.raises(type(error)):
             checked_folds(arguments | {"refine": True, "n_jobs": 1}, matrix, under)
-        return
+        reject()
     refined = checked_folds(arguments | {"refine": True, "n_jobs": 1}, matrix, under)
     assert refined.bound == plain.bound
     assert refined.objective == plain.objective if drops else refined.objective >= plain.objective
@@ -185,7 +185,7 @@ def test_leak_below_never_leaks_more_than_the_call_without_it(drops, rng, loweri
     except (InfeasibleError, SearchLimitError):
         with pytest.raises((InfeasibleError, SearchLimitError)):
             checked_folds(arguments | {"leak_below": below}, matrix, under)
-        return
+        reject()
     aimed = checked_folds(arguments | {"leak_below": below}, matrix, under)
     assert leaking(matrix, aimed.labels, below) <= leaking(matrix, plain.labels, below)
 
