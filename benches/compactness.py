@@ -1,7 +1,4 @@
-"""``min_diameter`` and ``fewest_clusters``: known optima, peers, and large inputs.
-
-``--data DIR`` needs ``DIR/min_diameter_optima.json`` and the tables in ``DIR/points/NAME.csv``.
-"""
+"""``min_diameter`` and ``fewest_clusters``: known optima, peers, and large inputs."""
 
 import argparse
 import json
@@ -19,11 +16,30 @@ from scipy.cluster.hierarchy import fcluster
 from scipy.stats import gmean
 
 from harness import describe, header, row
-from inputs import clustered, few_blobs, uniform
+from inputs import add_data_option, added_files, bundled_table, clustered, few_blobs, uniform
 from partita import fewest_clusters, min_diameter, score
 
 COUNTS = (5, 10, 20, 50)
 KINDS = {"50 blobs": clustered, "20 blobs": few_blobs, "uniform": uniform}
+#: The least diameter of scikit-learn's tables for each k. A SAT solver proved each bound.
+OPTIMA = {
+    "iris": {
+        2: 3.823610858861032,
+        3: 2.5845695966640165,
+        4: 2.381176179958132,
+        5: 1.8654758106177634,
+        6: 1.6278820596099706,
+        7: 1.4387494569938162,
+        8: 1.3820274961085255,
+        9: 1.3490737563232038,
+        10: 1.341640786499874,
+    },
+    "wine": {3: 458.13320879412356, 10: 134.39035977331113},
+    "breast_cancer": {2: 2377.9561160458697, 10: 666.8985066178552},
+}
+
+#: A table, and its least diameter for each k.
+Solved = tuple[np.ndarray, dict[int, float]]
 
 
 def timed(call: Callable[[], Any]) -> tuple[Any, float]:
@@ -31,15 +47,25 @@ def timed(call: Callable[[], Any]) -> tuple[Any, float]:
     return call(), time.perf_counter() - start
 
 
-def optima(folder: Path) -> None:
+def read_points(path: Path) -> np.ndarray:
+    titles = path.read_text().partition("\n")[0].split(",")
+    columns = range(len(titles) - ("label" in titles))
+    return np.loadtxt(path, delimiter=",", skiprows=1, usecols=columns)
+
+
+def added_tables(data: Path | None) -> dict[str, Solved]:
+    return {
+        name: (read_points(path), {int(k): best for k, best in known.items()})
+        for index in added_files(data, "min_diameter_optima.json")
+        for name, known in json.loads(index.read_text()).items()
+        for path in added_files(data, f"points/{name}.csv")
+    }
+
+
+def optima(tables: dict[str, Solved]) -> None:
     header("table", "shape", "k", "reached", "proven", "slowest, s")
-    for name, known in json.loads((folder / "min_diameter_optima.json").read_text()).items():
-        path = folder / "points" / f"{name}.csv"
-        titles = path.read_text().partition("\n")[0].split(",")
-        X = np.loadtxt(
-            path, delimiter=",", skiprows=1, usecols=range(len(titles) - ("label" in titles))
-        )
-        runs = [(*timed(partial(min_diameter, X, int(k))), best) for k, best in known.items()]
+    for name, (X, known) in tables.items():
+        runs = [(*timed(partial(min_diameter, X, k)), best) for k, best in known.items()]
         assert all(result.bound <= best * (1 + 1e-12) for result, _, best in runs), "a false bound"
         reached = sum(abs(result.objective / best - 1) < 1e-12 for result, _, best in runs)
         counts = [
@@ -49,7 +75,7 @@ def optima(folder: Path) -> None:
             [
                 name,
                 "{} x {}".format(*X.shape),
-                ", ".join(known),
+                ", ".join(map(str, known)),
                 *counts,
                 f"{max(run[1] for run in runs):.3f}",
             ]
@@ -118,9 +144,11 @@ def large() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True)
+    add_data_option(parser, "points/NAME.csv, with min_diameter_optima.json")
     data = parser.parse_args().data
     describe("fastcluster", "k-means-constrained")
-    optima(data)
+    optima({name: (bundled_table(name)[0], known) for name, known in OPTIMA.items()})
+    if added := added_tables(data):
+        optima(added)
     peers()
     large()

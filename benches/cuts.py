@@ -16,6 +16,7 @@ from skimage import data
 
 import partita
 from harness import describe, header, race, row, watched
+from inputs import add_data_option, added_files
 
 PICTURES = {
     "camera": data.camera(),
@@ -260,28 +261,28 @@ def small_graphs(draws: int = 200) -> None:
         row([f"k = {count}" + ", normalized" * normalized, f"{proven} of {draws}", f"{worst:.3f}"])
 
 
-def files(folder: Path) -> None:
+def check_files(folder: Path, values: dict[str, dict]) -> None:
+    """Graphs in DIMACS files, beside those that ``dimacs`` generates, against their known cuts."""
+    paths = {name: path for name in values for path in added_files(folder, f"maxflow/{name}.max")}
     header("DIMACS file", "value", "expected")
-    for name, known in json.loads((folder / "values.json").read_text()).items():
-        lines = [
-            line.split() for line in (folder / name).with_suffix(".max").read_text().splitlines()
-        ]
+    for name, path in paths.items():
+        lines = [line.split() for line in path.read_text().splitlines()]
         arcs = np.array([line[1:] for line in lines if line[:1] == ["a"]], dtype=int)
         terminals = {line[2]: int(line[1]) for line in lines if line[:1] == ["n"]}
         value = our_cut(arcs[:, :2], arcs[:, 2], terminals["s"], terminals["t"])
-        row([name, value, known["value"]])
-        assert value == known["value"]
+        row([name, value, values[name]["value"]])
+        assert value == values[name]["value"]
 
 
 if __name__ == "__main__":
     parts = [pictures, volumes, dimacs, sweep, range_cuts, small_graphs]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, help="holds maxflow/*.max and maxflow/values.json")
+    add_data_option(parser, "maxflow/NAME.max, with maxflow/values.json")
     parser.add_argument("--only", nargs="+", choices=[part.__name__ for part in parts])
     arguments = parser.parse_args()
     describe("PyMaxflow", "ortools")
     for part in parts:
         if arguments.only is None or part.__name__ in arguments.only:
             part()
-    if arguments.data:
-        files(arguments.data / "maxflow")
+    for index in added_files(arguments.data, "maxflow/values.json"):
+        check_files(arguments.data, json.loads(index.read_text()))

@@ -12,7 +12,7 @@ from scipy.spatial.distance import pdist
 
 import partita
 from harness import describe, header, row
-from inputs import clustered, gaussian, towns, uniform
+from inputs import add_data_option, added_files, clustered, gaussian, towns, uniform
 
 
 def timed(X: np.ndarray, **options: object) -> tuple[partita.Folds, float]:
@@ -122,12 +122,24 @@ def deadlines() -> None:
         )
 
 
-def many_classes(data: Path) -> None:
-    with (data / "labelled" / "banking77.csv").open(newline="") as file:
-        y = np.array([line["category"] for line in csv.DictReader(file)])
-    X = np.load(data / "labelled" / "banking77_minilm.npy").astype(np.float32)
+def labelled_embeddings(data: Path | None) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
+    """The name, the rows and their classes."""
+    rng = np.random.default_rng(0)
+    y = rng.integers(77, size=13_000)
+    # Rows spread around their class's centre in few directions, so that near pairs form chains.
+    spread = rng.normal(size=(len(y), 8)) @ rng.normal(size=(8, 384)) / np.sqrt(8)
+    yield "77 generated classes", rng.normal(size=(77, 384))[y] + spread, y
+    tables = added_files(data, "labelled/banking77.csv")
+    embeddings = added_files(data, "labelled/banking77_minilm.npy")
+    if tables and embeddings:
+        with tables[0].open(newline="") as file:
+            y = np.array([line["category"] for line in csv.DictReader(file)])
+        yield "banking77", np.load(embeddings[0]), y
+
+
+def many_classes(title: str, X: np.ndarray, y: np.ndarray) -> None:
     options = {"metric": "cosine", "stratify": y, "class_balance": 0.2}
-    header("banking77", "% leaking, ten seeds", "seconds")
+    header(title, "% leaking, ten seeds", "seconds")
     for name, more in [("default", {}), ("`leak_below=0.1`", {"leak_below": 0.1})]:
         outcomes = [timed(X, random_state=seed, **options, **more) for seed in range(10)]
         shares = [
@@ -140,11 +152,11 @@ def many_classes(data: Path) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, help="a folder that holds labelled/")
+    add_data_option(parser, "labelled/banking77.csv, with banking77_minilm.npy")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
     describe()
     for part in (crowded, copies_and_columns, few_rows, deadlines):
         part()
-    if arguments.data is not None:
-        many_classes(arguments.data)
+    for title, X, y in labelled_embeddings(arguments.data):
+        many_classes(title, X.astype(np.float32), y)

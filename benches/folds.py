@@ -13,9 +13,9 @@ from scipy.spatial import KDTree
 
 import partita
 from harness import describe, header, race, row
-from inputs import fingerprints, molecules, towns
+from inputs import add_data_option, added_files, fingerprints, molecule_files, molecules, towns
 
-SETS = ["esol", "bace", "lipo", "tox21", "drd2", "hiv"]
+ADDED_SETS = ["esol", "bace", "lipo", "tox21", "drd2", "hiv"]
 FOLDS = 5
 NEAR = 0.6
 
@@ -70,13 +70,12 @@ def leaking(graph: sparse.csr_array, labels: np.ndarray) -> str:
     return f"{100 * len(np.unique(first[across])) / (labels >= 0).sum():.1f}"
 
 
-def chemistry(data: Path) -> None:
+def chemistry(data: Path | None) -> None:
     header(
         *("set", "rows", "scaffold", "Butina", "METIS", "unrefined", "default", "`leak_below=0.6`"),
         *("with `min_split=0.25`", "rows dropped at `min_split=0.6`"),
     )
-    for name in SETS:
-        path = data / "folds" / f"{name}.csv"
+    for name, path in molecule_files(data, ADDED_SETS).items():
         bits = fingerprints(path, 1024)
         graph = near_pairs(bits)
         scaffolds = np.array(
@@ -143,14 +142,15 @@ def compare_map(
     )
 
 
-def maps(data: Path) -> None:
+def maps(data: Path | None) -> None:
     header("input and measure", "unrefined", "refined (ten seeds)", "METIS", "added seconds")
     for country in ("DE", "US", "FR", "IN", "BR"):
         name = f"towns of {country}: median km to another fold"
         compare_map(name, towns(country)[0], "great_circle", np.median)
-    stations = np.loadtxt(data / "folds" / "california_gps.csv", delimiter=",", skiprows=1)
-    name = "GPS stations: % within 25 km of another fold"
-    compare_map(name, stations, "great_circle", lambda km: 100 * np.mean(km < 25))
+    for path in added_files(data, "folds/california_gps.csv"):
+        stations = np.loadtxt(path, delimiter=",", skiprows=1)
+        name = "GPS stations: % within 25 km of another fold"
+        compare_map(name, stations, "great_circle", lambda km: 100 * np.mean(km < 25))
     cells = np.indices((70, 70)).reshape(2, -1).T
     name = "70 x 70 raster: % touching another fold"
     compare_map(name, cells, "euclidean", lambda steps: 100 * np.mean(steps <= 1))
@@ -158,7 +158,7 @@ def maps(data: Path) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="a folder that holds folds/")
+    add_data_option(parser, "folds/NAME.csv")
     parser.add_argument("--only", choices=["chemistry", "maps"])
     arguments = parser.parse_args()
     describe("pymetis", "rdkit")

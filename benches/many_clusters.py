@@ -12,15 +12,25 @@ from sklearn.cluster import KMeans
 
 import partita
 from harness import describe, header, row
-from inputs import clustered, few_blobs, towns, uniform
+from inputs import add_data_option, added_files, bundled_table, clustered, few_blobs, towns, uniform
 
 SMALL_SETS = ["s1", "s2", "a1", "a3", "d31", "aggregation"]
 
+#: Points and their number of clusters, by name.
+Sets = dict[str, tuple[np.ndarray, int]]
 
-def load(data: Path, name: str) -> tuple[np.ndarray, int]:
-    """A set's points, and the number of its authors' labels."""
-    table = np.loadtxt(data / "sipu" / f"{name}.csv.gz", delimiter=",", skiprows=1)
-    return np.ascontiguousarray(table[:, :-1]), len(np.unique(table[:, -1]))
+
+def added_sets(data: Path | None, names: list[str]) -> Sets:
+    """Each has as many clusters as its authors have labels."""
+    tables = {
+        name: np.loadtxt(path, delimiter=",", skiprows=1)
+        for name in names
+        for path in added_files(data, f"sipu/{name}.csv.gz")
+    }
+    return {
+        name: (np.ascontiguousarray(table[:, :-1]), len(np.unique(table[:, -1])))
+        for name, table in tables.items()
+    }
 
 
 def squares(X: np.ndarray, labels: np.ndarray) -> float:
@@ -30,12 +40,25 @@ def squares(X: np.ndarray, labels: np.ndarray) -> float:
     )
 
 
-def spread(data: Path) -> None:
+def spread(data: Path | None) -> None:
+    compare_spread(
+        {
+            "iris": (bundled_table("iris")[0], 3),
+            "digits": (bundled_table("digits")[0], 10),
+            "3,000 x 2, 20 blobs": (few_blobs(3000, 2), 20),
+            "5,000 x 2, 50 blobs": (clustered(5000, 2), 50),
+            "towns of DE, in degrees": (towns("DE")[0], 16),
+        }
+    )
+    if added := added_sets(data, SMALL_SETS):
+        compare_spread(added)
+
+
+def compare_spread(sets: Sets) -> None:
     header("set", "k", "sizes", "squares, unrefined", "squares", "diameter", "gap", "seconds")
     for is_equal in (False, True):
         ratios = []
-        for name in SMALL_SETS:
-            X, k = load(data, name)
+        for name, (X, k) in sets.items():
             sizes = {"min_size": len(X) // k, "max_size": math.ceil(len(X) / k)} if is_equal else {}
             peer = (
                 KMeansConstrained(k, *sizes.values(), n_init=3, random_state=0)
@@ -60,10 +83,10 @@ def spread(data: Path) -> None:
         row(["geometric mean", "", "", *means, "", "", ""])
 
 
-def many(data: Path) -> None:
+def many(data: Path | None) -> None:
     header("input", "k", "diameter", "over k-means", "gap", "seconds", "`fewest_clusters` there")
     inputs = {
-        "birch2": load(data, "birch2"),
+        **added_sets(data, ["birch2"]),
         "10,000 x 2, uniform": (uniform(10_000, 2), 100),
         "10,000 x 3, uniform": (uniform(10_000, 3), 90),
         "10,000 x 2, 50 blobs": (clustered(10_000, 2), 100),
@@ -81,7 +104,7 @@ def many(data: Path) -> None:
         row([name, k, f"{result.objective:.5g}", *ratios, count])
 
 
-def small_groups(_: Path) -> None:
+def small_groups(_: Path | None) -> None:
     header("uniform points", "in groups of", "diameter (three draws)", "worst gap", "seconds")
     for rows, size in [(1000, 2), (100_000, 2), (3000, 3), (20_000, 5), (20_000, 20)]:
         draws = [np.random.default_rng(seed).random((rows, 2)) for seed in range(3)]
@@ -95,7 +118,7 @@ def small_groups(_: Path) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True, help="a folder that holds sipu/")
+    add_data_option(parser, "sipu/NAME.csv.gz")
     parser.add_argument("--only", choices=["spread", "many", "small_groups"])
     arguments = parser.parse_args()
     describe("scikit-learn", "k-means-constrained")

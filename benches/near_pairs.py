@@ -11,7 +11,13 @@ import numpy as np
 
 import partita
 from harness import describe, header, race, row
-from inputs import fingerprints, gaussian_embeddings, low_rank_embeddings
+from inputs import (
+    add_data_option,
+    fingerprints,
+    gaussian_embeddings,
+    low_rank_embeddings,
+    molecule_files,
+)
 
 SHAPES = [(20_000, 384), (50_000, 768)]
 BLOCK = 2000
@@ -63,8 +69,8 @@ def speed(data: Path | None) -> None:
             X = make(rows, columns)
             calls = solvers(X, "cosine", limit_for_triples(X, neighbours))
             compare(f"{rows:,} x {columns}, {make.__name__}", calls, partial(products, X))
-    for name in ("hiv", "tox21", "drd2") if data else ():
-        bits = fingerprints(data / "folds" / f"{name}.csv", 2048)
+    for name, path in molecule_files(data, ["hiv", "tox21", "drd2"]).items():
+        bits = fingerprints(path, 2048)
         calls = solvers(bits, "tanimoto", 0.6)
         compare(f"{len(bits):,} fingerprints, {name}", calls, faiss_search(bits))
 
@@ -81,22 +87,23 @@ def analogues(bits: np.ndarray, rows: int) -> np.ndarray:
 
 
 def scale(data: Path | None) -> None:
-    header("input", "max_split, s")
-    inputs = {"200,000 x 384": (low_rank_embeddings(200_000, 384), "cosine")}
-    if data:
-        bits = analogues(fingerprints(data / "folds" / "hiv.csv", 2048), 400_000)
-        inputs["400,000 fingerprints"] = (bits, "tanimoto")
-    for name, (X, metric) in inputs.items():
+    def measure(name: str, X: np.ndarray, metric: str) -> None:
         start = time.perf_counter()
         solvers(X, metric, 0)["max_split"]()
         row([name, f"{time.perf_counter() - start:.0f}"])
 
+    header("input", "max_split, s")
+    measure("200,000 x 384", low_rank_embeddings(200_000, 384), "cosine")
+    for name, path in molecule_files(data, ["hiv"]).items():
+        # Each takes minutes, so one of the bundled sets is enough.
+        if name != "nci":
+            bits = analogues(fingerprints(path, 2048), 400_000)
+            measure(f"400,000 fingerprints, from {name}", bits, "tanimoto")
+
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--data", type=Path, help="a folder that holds folds/hiv.csv, tox21.csv and drd2.csv"
-    )
+    add_data_option(parser, "folds/hiv.csv, tox21.csv and drd2.csv")
     parser.add_argument("--only", choices=["speed", "scale"])
     arguments = parser.parse_args()
     describe("faiss-cpu", "rdkit")

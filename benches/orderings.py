@@ -1,22 +1,23 @@
-"""Tours against known optima, and the splitting of long orders against a sort.
-
-``--data DIR`` needs ``DIR/tsplib/NAME.tsp`` with ``optima.json``, and ``DIR/hypergraphs/*.hgr``.
-"""
+"""Tours against known optima, and the splitting of long orders against a sort."""
 
 import argparse
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 import fast_tsp
 import fastcluster
 import numpy as np
+from scipy.optimize import LinearConstraint, milp
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist, squareform
 
 from harness import describe, header, peak_memory, race, row
-from inputs import clustered, gaussian, uniform
+from inputs import add_data_option, added_files, clustered, gaussian, uniform
 from partita import Hypergraph, min_diameter, ordering, split_ordering
 
 
@@ -42,15 +43,43 @@ def excess(X: np.ndarray, metric: str, tour: np.ndarray, optimum: int) -> str:
     return f"{100 * (np.floor(steps + 0.5).sum() / optimum - 1):.2f}"
 
 
-def tours(folder: Path) -> None:
-    optima = json.loads((folder / "optima.json").read_text())
+def shortest_length(X: np.ndarray) -> int:
+    """The optimum under TSPLIB's rounding, by integer programs that forbid subtours."""
+    lengths, ends = np.floor(pdist(X) + 0.5), np.array(np.triu_indices(len(X), 1))
+    incidence = coo_array((np.ones(ends.size), (ends.ravel(), np.tile(np.arange(len(lengths)), 2))))
+    constraints = [LinearConstraint(incidence, 2, 2)]
+    options = {"integrality": 1, "bounds": (0, 1), "options": {"mip_rel_gap": 0}}
+    while True:
+        is_used = milp(lengths, constraints=constraints, **options).x > 0.5
+        edges = coo_array((np.ones(len(X)), tuple(ends[:, is_used])), shape=(len(X), len(X)))
+        count, cycles = connected_components(edges, directed=False)
+        if count == 1:
+            return int(lengths[is_used].sum())
+        for cycle in range(count):
+            is_inside = (cycles[ends] == cycle).all(axis=0)
+            constraints.append(LinearConstraint(is_inside, ub=np.sum(cycles == cycle) - 1))
+
+
+def tour_instances(data: Path | None) -> Iterator[tuple[str, np.ndarray, str, int]]:
+    """The name, the cities, their metric and the length of the shortest tour."""
+    for kind, scale in [(uniform, 10_000), (gaussian, 2000)]:
+        X = scale * kind(100, 2)
+        yield f"100 {kind.__name__}", X, "euclidean", shortest_length(X)
+    # A grid with an even side has a tour that only steps between neighbours.
+    for side in (32, 50, 140):
+        X = np.random.default_rng(0).permutation(100.0 * np.argwhere(np.ones((side, side))))
+        yield f"{side} x {side} grid", X, "euclidean", 100 * len(X)
+    for index in added_files(data, "tsplib/optima.json"):
+        for name, optimum in json.loads(index.read_text()).items():
+            for path in added_files(data, f"tsplib/{name}.tsp"):
+                yield name, *read_tsplib(path), optimum
+
+
+def tours(data: Path | None) -> None:
     header(
         "instance", "seconds", "above optimum, %", "fast-tsp, %", "default, %", "default, s", "MB"
     )
-    for name, optimum in optima.items():
-        if not (folder / f"{name}.tsp").exists():
-            continue
-        X, metric = read_tsplib(folder / f"{name}.tsp")
+    for name, X, metric, optimum in tour_instances(data):
         seconds, peer = 1 if len(X) <= 3038 else 10, "-"
         memory = peak_memory(partial(ordering, X, metric=metric))
         start = time.perf_counter()
@@ -98,10 +127,23 @@ def splitting_cases(kind: Callable[[int, int], np.ndarray]) -> dict[str, tuple]:
     }
 
 
-def netlists(folder: Path) -> None:
+def local_netlist(cells: int) -> Hypergraph:
+    """Cells in a square, each with a net to between one and four of its twelve nearest."""
+    rng, places = np.random.default_rng(1), uniform(cells, 2)
+    return Hypergraph(
+        [
+            [cell, *rng.choice(nearest, rng.integers(1, 5), replace=False)]
+            for cell, *nearest in KDTree(places).query(places, 13)[1]
+        ]
+    )
+
+
+def netlists(data: Path | None) -> None:
+    graphs = {f"{cells:,} cells in a square": local_netlist(cells) for cells in (1000, 10_000)}
+    for path in added_files(data, "hypergraphs/*.hgr"):
+        graphs[path.stem] = Hypergraph.read_hmetis(path)
     header("netlist", "order, s", "k", "cut", "scaled cost x 1e5", "absorption", "three splits, s")
-    for path in sorted(folder.glob("*.hgr")):
-        graph = Hypergraph.read_hmetis(path)
+    for title, graph in graphs.items():
         (seconds,) = race(partial(ordering, graph, "spectral"), rounds=1)
         order = ordering(graph, "spectral")
         for count in (2, 4, 8):
@@ -111,18 +153,16 @@ def netlists(folder: Path) -> None:
                 split_ordering(graph, count, objective=name, **options).objective
                 for name in ("cut", "scaled_cost", "absorption")
             )
-            known = (
-                f" ({cut // 2} nets; best known 180)" if (path.stem, count) == ("ibm01", 2) else ""
-            )
+            known = f" ({cut // 2} nets; best known 180)" if (title, count) == ("ibm01", 2) else ""
             values = [f"{cut}{known}", f"{1e5 * scaled:.3f}", f"{absorbed:.1f}"]
-            row([path.stem, f"{seconds:.2f}", count, *values, f"{time.perf_counter() - start:.2f}"])
+            row([title, f"{seconds:.2f}", count, *values, f"{time.perf_counter() - start:.2f}"])
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, required=True)
+    add_data_option(parser, "tsplib/NAME.tsp, with tsplib/optima.json, and hypergraphs/*.hgr")
     data = parser.parse_args().data
     describe("fast-tsp", "fastcluster")
-    tours(data / "tsplib")
+    tours(data)
     splitting()
-    netlists(data / "hypergraphs")
+    netlists(data)
