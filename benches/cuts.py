@@ -16,6 +16,7 @@ from skimage import data
 
 import partita
 from harness import describe, header, race, row, watched
+from inputs import add_data_option, added_files
 
 PICTURES = {
     "camera": data.camera(),
@@ -92,7 +93,12 @@ def two_strokes(shape: tuple[int, ...]) -> np.ndarray:
 
 def suite(images: dict[str, np.ndarray]) -> None:
     """The mean and the worst leave out the strokes, and are printed again with them."""
-    header("PyMaxflow's time over ours", *(f"λ = {own:,}" for own in STRENGTHS), "seeds", "strokes")
+    header(
+        "PyMaxflow's time over ours",
+        *(f"λ = {strength:,}" for strength in STRENGTHS),
+        "seeds",
+        "strokes",
+    )
     ratios = []
     for name, image in images.items():
         levels = np.percentile(image, [20, 80])
@@ -108,8 +114,8 @@ def suite(images: dict[str, np.ndarray]) -> None:
             ratios.append(theirs / ours)
             cells.append(f"{theirs / ours:.1f} ({1000 * ours:.0f} ms)")
         row([name, *cells])
-    for own in (np.reshape(ratios, (len(images), -1))[:, :-1], np.array(ratios)):
-        print(f"{own.size} cases: geometric mean {gmean(own, None):.2f}, worst {own.min():.2f}")
+    for kept in (np.reshape(ratios, (len(images), -1))[:, :-1], np.array(ratios)):
+        print(f"{kept.size} cases: geometric mean {gmean(kept, None):.2f}, worst {kept.min():.2f}")
 
 
 def pictures() -> None:
@@ -187,8 +193,10 @@ def dimacs(draws: int = 5) -> None:
     ]
     header("work", "partita, s", "peer", "peer, s", "ratio")
     for name in families:
-        graphs, last = [own[name] for own in drawn], int(drawn[0][name][0].max())
-        calls = ([partial(cut, *own, 0, last) for cut in (our_cut, their_cut)] for own in graphs)
+        graphs, last = [draw[name] for draw in drawn], int(drawn[0][name][0].max())
+        calls = (
+            [partial(cut, *graph, 0, last) for cut in (our_cut, their_cut)] for graph in graphs
+        )
         compare(f"{name}, {last + 1:,} vertices", "OR-Tools", *calls, rounds=3)
 
 
@@ -206,9 +214,9 @@ def sweep() -> None:
     header("256 parameters on", "partita, s", "256 PyMaxflow cuts, s", "ratio")
     for name, image in PICTURES.items():
         runs = [watched(partial(side, image.astype(float))) for side in (ours, theirs)]
-        (values, own, _), (expected, peer, _) = runs
+        (values, seconds, _), (expected, peer, _) = runs
         np.testing.assert_allclose(values, expected, rtol=1e-9)
-        row([name, f"{own:.2f}", f"{peer:.1f}", f"{peer / own:.0f}"])
+        row([name, f"{seconds:.2f}", f"{peer:.1f}", f"{peer / seconds:.0f}"])
 
 
 def range_cuts() -> None:
@@ -253,28 +261,28 @@ def small_graphs(draws: int = 200) -> None:
         row([f"k = {count}" + ", normalized" * normalized, f"{proven} of {draws}", f"{worst:.3f}"])
 
 
-def files(folder: Path) -> None:
+def check_files(folder: Path, values: dict[str, dict]) -> None:
+    """Graphs in DIMACS files, beside those that ``dimacs`` generates, against their known cuts."""
+    paths = {name: path for name in values for path in added_files(folder, f"maxflow/{name}.max")}
     header("DIMACS file", "value", "expected")
-    for name, known in json.loads((folder / "values.json").read_text()).items():
-        lines = [
-            line.split() for line in (folder / name).with_suffix(".max").read_text().splitlines()
-        ]
+    for name, path in paths.items():
+        lines = [line.split() for line in path.read_text().splitlines()]
         arcs = np.array([line[1:] for line in lines if line[:1] == ["a"]], dtype=int)
         terminals = {line[2]: int(line[1]) for line in lines if line[:1] == ["n"]}
         value = our_cut(arcs[:, :2], arcs[:, 2], terminals["s"], terminals["t"])
-        row([name, value, known["value"]])
-        assert value == known["value"]
+        row([name, value, values[name]["value"]])
+        assert value == values[name]["value"]
 
 
 if __name__ == "__main__":
     parts = [pictures, volumes, dimacs, sweep, range_cuts, small_graphs]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, help="holds maxflow/*.max and maxflow/values.json")
+    add_data_option(parser, "maxflow/NAME.max, with maxflow/values.json")
     parser.add_argument("--only", nargs="+", choices=[part.__name__ for part in parts])
     arguments = parser.parse_args()
     describe("PyMaxflow", "ortools")
     for part in parts:
         if arguments.only is None or part.__name__ in arguments.only:
             part()
-    if arguments.data:
-        files(arguments.data / "maxflow")
+    for index in added_files(arguments.data, "maxflow/values.json"):
+        check_files(arguments.data, json.loads(index.read_text()))

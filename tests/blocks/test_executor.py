@@ -64,7 +64,7 @@ class Idle(Executor):
         return self.futures[-1]
 
 
-def answers(X, metric="euclidean", **options):
+def answers(X, metric="euclidean", may_refuse=False, **options):
     """Of every function that takes an executor, in a form that compares bit for bit."""
     options["metric"] = metric
     tree = minimum_spanning_tree(X, **options)
@@ -78,6 +78,8 @@ def answers(X, metric="euclidean", **options):
     try:
         results.append(make_folds(X, 2, balance=0.3, min_split=near, leak_below=far, **options))
     except (InfeasibleError, partita.SearchLimitError) as error:
+        if not may_refuse:
+            raise
         results.insert(0, str(error))
     distances = nearest_outside(X, results[-1], **options)
     return tree.edges.tolist(), tree.weights.tobytes(), results, distances.tobytes()
@@ -111,7 +113,8 @@ def test_every_two_rows_share_a_block(rows, order, monkeypatch):
 def test_blocks_give_the_same_answers(rng, lowering):
     X, metric = tied_rows(rng, int(rng.integers(6, 130)))
     with overridden(lowering=lowering, work=300_000):
-        assert answers(X, metric, executor=Inline()) == answers(X, metric)
+        shared = answers(X, metric, may_refuse=True, executor=Inline())
+        assert shared == answers(X, metric, may_refuse=True)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -172,12 +175,20 @@ def test_what_is_not_worth_sharing_runs_here(X, metric):
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
-        (lambda **own: max_split(WIDE, 2, weights=[1, 2], **own), InputError, "weights"),
-        (lambda **own: max_split(WIDE, 2, max_size=9, **own), InfeasibleError, "max_size=9"),
-        (lambda **own: make_folds(WIDE, 2, groups=LABELS, **own), InfeasibleError, "groups"),
-        (lambda **own: nearest_outside(WIDE, [0], **own), InputError, "labels has 1"),
+        (lambda **options: max_split(WIDE, 2, weights=[1, 2], **options), InputError, "weights"),
         (
-            lambda **own: max_split(np.insert(WIDE, 217, np.nan, axis=0), 2, **own),
+            lambda **options: max_split(WIDE, 2, max_size=9, **options),
+            InfeasibleError,
+            "max_size=9",
+        ),
+        (
+            lambda **options: make_folds(WIDE, 2, groups=LABELS, **options),
+            InfeasibleError,
+            "groups",
+        ),
+        (lambda **options: nearest_outside(WIDE, [0], **options), InputError, "labels has 1"),
+        (
+            lambda **options: max_split(np.insert(WIDE, 217, np.nan, axis=0), 2, **options),
             InputError,
             "row 217",
         ),

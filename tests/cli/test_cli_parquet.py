@@ -4,6 +4,7 @@ import datetime as dt
 import inspect
 import json
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +15,9 @@ import pyarrow.parquet as pq
 import pytest
 
 from partita._cli._parquet import _layout, _thrift
-from support.command import invoke
+from support.command import add_bands, invoke
+
+pytestmark = pytest.mark.usefixtures("file")
 
 WRITES_BLOOM_FILTERS = "bloom_filter_options" in inspect.signature(pq.write_table).parameters
 LABELS = [0, 0, 1]
@@ -38,28 +41,18 @@ COLUMNS = {
 }
 
 
-@pytest.fixture(autouse=True)
-def _in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
-def bands(*flags, output="in.parquet", status=0):
-    before = Path("in.parquet").read_bytes()
-    done = invoke("min-range", "in.parquet", "--columns", "x", "-k", 2, "-o", output, *flags)
-    assert done.status == status, done.err
-    assert status == 0 or Path("in.parquet").read_bytes() == before
-    return done.err
+bands = partial(add_bands, source="in.parquet", output="in.parquet")
 
 
 def chunks(path):
     """For each row group, each column's description and pages."""
     data, metadata = Path(path).read_bytes(), pq.read_metadata(path)
 
-    def chunk(own):
-        start = own.dictionary_page_offset or own.data_page_offset
-        facts = {key: getattr(own, key) for key in ("compression", "encodings", "physical_type")}
-        facts["nulls"] = own.statistics and own.statistics.null_count
-        return facts, own.has_offset_index, data[start : start + own.total_compressed_size]
+    def chunk(column):
+        start = column.dictionary_page_offset or column.data_page_offset
+        facts = {key: getattr(column, key) for key in ("compression", "encodings", "physical_type")}
+        facts["nulls"] = column.statistics and column.statistics.null_count
+        return facts, column.has_offset_index, data[start : start + column.total_compressed_size]
 
     groups = map(metadata.row_group, range(metadata.num_row_groups))
     return [[chunk(group.column(at)) for at in range(group.num_columns)] for group in groups]
@@ -296,5 +289,5 @@ def test_a_result_that_differs_from_the_original_is_not_written(monkeypatch):
     table = pa.table({"x": [1, 2, 9], "y": [np.nan, 2.5, 3.5]})
     pq.write_table(table, "in.parquet", compression="none")
     assembled, old, new = _layout.assembled, np.float64(2.5).tobytes(), np.float64(2).tobytes()
-    monkeypatch.setattr(_layout, "assembled", lambda *own: assembled(*own).replace(old, new))
+    monkeypatch.setattr(_layout, "assembled", lambda *parts: assembled(*parts).replace(old, new))
     assert "column 'y' would not come back" in bands(status=2)

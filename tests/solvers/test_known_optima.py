@@ -31,28 +31,27 @@ from reference.distances import distance_matrix
 from reference.intervals import least_sum, net_term, of_nets
 from reference.padding import GRID, blow_up, pad_hulls, pad_regions, planted_packing
 from reference.ranges import best_intervals
-from support.checks import as_graph, fewer
+from support.checks import as_graph, fewer, widest
 from support.conditions import Conditions, generators, lowerings, overridden, random_stop
 
 
 def stopped_results(rng, solver, *arguments, **options):
     """The results under a dozen random stops, without the searches that found nothing."""
+    results = []
     for _ in range(12):
         stop, threads = random_stop(rng), int(rng.integers(1, 3))
         try:
-            yield stop.solve(solver, *arguments, n_jobs=threads, **options)
+            results.append(stop.solve(solver, *arguments, n_jobs=threads, **options))
         except SearchLimitError:
             assert options.get("min_size") is not None or options.get("max_size") is not None
+    assume(results)
+    return results
 
 
 def core_points(rng, rows):
     core = GRID * rng.integers(rng.choice([4, 30, 500]), size=(rows, rng.choice([2, 2, 3, 8, 70])))
     metric = str(rng.choice(["euclidean", "sqeuclidean", "manhattan", "chebyshev"]))
     return core, metric, distance_matrix(core, metric)
-
-
-def widest(matrix, result):
-    return matrix[result.labels[:, None] == result.labels].max()
 
 
 def padded(rng, core, metric, clusters, weights=None):
@@ -141,8 +140,8 @@ def test_the_pool_at_its_real_size(seed):
         result = stop.solve(min_diameter, X, count)
         groups = [X[rows] for rows in result.clusters()]
         hulls = [
-            own[ConvexHull(own, qhull_options="QJ").vertices] if len(own) > 3 else own
-            for own in groups
+            group[ConvexHull(group, qhull_options="QJ").vertices] if len(group) > 3 else group
+            for group in groups
         ]
         measured = max(pdist(hull).max(initial=0) for hull in hulls)
         assert result.bound <= optimum <= result.objective == measured
@@ -237,7 +236,9 @@ def test_the_hypergraph_programs_against_the_recurrence(name, rng, lowering):
     options = {"order": order, "cyclic": cyclic, "min_size": low, "max_size": high}
     with overridden(lowering=lowering):
         result = split_ordering(X, count, objective=name, **options)
-    measured = float(of_nets(name, nets, weights, [own.tolist() for own in result.clusters()]))
+    measured = float(
+        of_nets(name, nets, weights, [members.tolist() for members in result.clusters()])
+    )
     assert (result.objective, result.bound, measured) == (pytest.approx(optimum, rel=1e-12),) * 3
 
 
@@ -252,4 +253,4 @@ def test_megiddos_selection_without_any_bisection(rng):
         result = min_range(values, count, min_size=low, max_size=high)
     optimum = best_intervals(values, count, "max", min_size=low, max_size=high)
     assert result.bound == result.objective == optimum
-    assert optimum == max(np.ptp(values[own]) for own in result.clusters())
+    assert optimum == max(np.ptp(values[members]) for members in result.clusters())

@@ -16,15 +16,11 @@ from partita import InfeasibleError, InputError, SearchLimitError, fewest_cluste
 from partita.sklearn import MinDiameterClustering
 from reference.compactness import most_pairs, most_pairs_by_rank, sum_of_squares
 from reference.distances import distance_matrix
-from support.checks import as_sets, fewer
+from support.checks import as_sets, fewer, widest
 from support.conditions import Conditions, conditions, generators, lowerings, stops
 
 
-def widest(matrix, result):
-    return max(matrix[np.ix_(rows, rows)].max() for rows in result.clusters())
-
-
-def random_space(rng, rows):
+def lattice_or_matrix(rng, rows):
     """Lattice points full of ties, or a matrix that is no metric."""
     top = int(rng.choice([3, 10, 1000]))
     if rng.random() < 0.4:
@@ -46,7 +42,7 @@ def blobs(rng, count, size, spacing=12):
 @given(generators, conditions)
 def test_pairs_against_all_matchings(rng, under):
     rows = int(rng.integers(3, 14))
-    X, metric, matrix = random_space(rng, rows)
+    X, metric, matrix = lattice_or_matrix(rng, rows)
     count = int(rng.choice([math.ceil(rows / 2), rng.integers(math.ceil(rows / 2), rows)]))
     sizes = {"min_size": 2} if rows == 2 * count and rng.random() < 0.5 else {"max_size": 2}
     result = under.solve(min_diameter, X, count, metric=metric, **sizes)
@@ -67,7 +63,7 @@ def test_pairs_against_all_matchings(rng, under):
 @given(generators, lowerings)
 def test_many_pairs_against_the_rank_of_a_tutte_matrix(rng, lowering):
     rows = 2 * int(rng.integers(20, 70))
-    X, metric, matrix = random_space(rng, rows)
+    X, metric, matrix = lattice_or_matrix(rng, rows)
     count = rows // 2 + int(rng.choice([0, 0, 1, 7]))
     under = Conditions(lowering=lowering)
     result = under.solve(min_diameter, X, count, metric=metric, max_size=2)
@@ -136,6 +132,7 @@ def test_refinement_keeps_every_limit_and_lowers_the_spread(rng, under, is_by_co
     try:
         plain = under.solve(solver, X, goal, refine=False, **sizes)
     except (InfeasibleError, SearchLimitError) as error:
+        assert sizes, "only size limits may be refused"
         with pytest.raises(type(error)):
             under.solve(solver, X, goal, **sizes)
         return
@@ -146,7 +143,7 @@ def test_refinement_keeps_every_limit_and_lowers_the_spread(rng, under, is_by_co
         loads = np.bincount(result.labels, weights)
         assert low <= loads.min() <= loads.max() <= high
     masses = weights if sizes and (low > 0 or high < weights.sum()) else None
-    before, after = (sum_of_squares(X, own.labels, masses) for own in (plain, result))
+    before, after = (sum_of_squares(X, answer.labels, masses) for answer in (plain, result))
     assert after <= before * (1 + 1e-9)
 
 
@@ -186,7 +183,7 @@ def test_many_blobs_are_no_wider_than_by_k_means_or_their_own_labels(seed):
     X, truth = blobs(np.random.default_rng(seed), 80, 60, spacing=8)
     result = min_diameter(X, 80)
     for labels in (truth, KMeans(80, n_init=1, random_state=0).fit_predict(X)):
-        width = max(cdist(X[labels == own], X[labels == own]).max() for own in range(80))
+        width = max(cdist(X[labels == label], X[labels == label]).max() for label in range(80))
         assert result.objective <= width * (1 + 1e-12)
     assert fewest_clusters(X, result.objective).n_clusters <= 83
 
@@ -205,7 +202,7 @@ def test_tight_sizes_are_met_under_a_generous_diameter(limit, sizes):
 def test_many_clusters_do_not_depend_on_the_threads(sizes):
     X = np.random.default_rng(0).random((400, 3))
     under = Conditions(work=60_000_000)
-    first, second = (under.solve(min_diameter, X, 70, n_jobs=own, **sizes) for own in (1, 3))
+    first, second = (under.solve(min_diameter, X, 70, n_jobs=jobs, **sizes) for jobs in (1, 3))
     assert first == second
 
 

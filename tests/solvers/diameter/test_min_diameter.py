@@ -29,7 +29,7 @@ from reference.distances import distance_matrix
 from reference.intervals import diameter
 from reference.padding import GRID, pad_hulls
 from reference.partitions import is_within
-from support.checks import as_sets, assert_well_formed, remedy, size_options, spaces
+from support.checks import as_sets, assert_well_formed, remedy, size_options, spaces, widest
 from support.conditions import Conditions, conditions
 
 HEURISTICS = ["dp_rp", "complete", "divisive", "farthest_first"]
@@ -40,8 +40,7 @@ def assert_honest(result, matrix, count, weights=None, low=None, high=None):
     assert_well_formed(result, weights)
     assert result.n_clusters == count
     assert all(is_within(rows, weights, low, high) for rows in result.clusters())
-    widest = max(matrix[np.ix_(rows, rows)].max() for rows in result.clusters())
-    assert result.objective == pytest.approx(widest, rel=1e-12, abs=1e-15)
+    assert result.objective == pytest.approx(widest(matrix, result), rel=1e-12, abs=1e-15)
 
 
 @given(spaces(8), st.data(), conditions)
@@ -50,14 +49,16 @@ def test_against_all_partitions(space, data, under):
     count = data.draw(st.integers(1, len(matrix)))
     sizes, weights = data.draw(size_options(len(matrix)))
     low, high = sizes["min_size"], sizes["max_size"]
-    widths = [width for own, width in feasible(matrix, weights, low, high) if own == count]
+    widths = [
+        width for clusters, width in feasible(matrix, weights, low, high) if clusters == count
+    ]
     try:
         result = under.solve(min_diameter, X, count, metric=metric, **sizes)
     except InfeasibleError as error:
         assert not widths
         sizes |= remedy(error)
         allowed = feasible(matrix, weights, sizes["min_size"], sizes["max_size"])
-        optimum = min(width for own, width in allowed if own == count)
+        optimum = min(width for clusters, width in allowed if clusters == count)
         mended = min_diameter(X, count, metric=metric, **sizes)
         assert mended.bound == mended.objective == optimum
     except SearchLimitError:
@@ -74,7 +75,9 @@ def test_heuristics_have_true_bounds(space, data, method):
     count, ones = data.draw(st.integers(1, len(matrix))), [1] * len(matrix)
     result = min_diameter(X, count, metric=metric, method=method)
     assert_honest(result, matrix, count)
-    assert result.bound <= min(w for own, w in feasible(matrix, ones, None, None) if own == count)
+    assert result.bound <= min(
+        w for clusters, w in feasible(matrix, ones, None, None) if clusters == count
+    )
 
 
 @pytest.mark.parametrize("seed", range(30))

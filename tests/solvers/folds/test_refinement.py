@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, reject
 
 from partita import InfeasibleError, SearchLimitError, make_folds, max_split, nearest_outside
 from reference.partitions import is_within
@@ -36,7 +36,7 @@ def test_max_split_keeps_its_split_and_its_sizes(mode, rng, under):
     except (InfeasibleError, SearchLimitError) as error:
         with pytest.raises(type(error)):
             under.solve(max_split, **arguments)
-        return
+        reject()
     refined = under.solve(max_split, **arguments)
     labels = refined.labels
     assert (refined.n_clusters, refined.bound) == (plain.n_clusters, plain.bound)
@@ -47,7 +47,9 @@ def test_max_split_keeps_its_split_and_its_sizes(mode, rng, under):
     assert refined.sizes.max() <= plain.sizes.max() + slack
     for label, members in enumerate(refined.clusters()):
         bounds = [arguments.get(name) for name in ("min_size", "max_size")]
-        assert is_within(members, weights, *(own[label] if np.ndim(own) else own for own in bounds))
+        assert is_within(
+            members, weights, *(side[label] if np.ndim(side) else side for side in bounds)
+        )
 
 
 @pytest.mark.parametrize("drops", [False, True], ids=["split", "dropping"])
@@ -60,7 +62,7 @@ def test_make_folds_keeps_its_objective(drops, rng, lowering):
     except (InfeasibleError, SearchLimitError) as error:
         with pytest.raises(type(error)):
             checked_folds(arguments | {"refine": True, "n_jobs": 1}, matrix, under)
-        return
+        reject()
     refined = checked_folds(arguments | {"refine": True, "n_jobs": 1}, matrix, under)
     assert refined.bound == plain.bound
     assert refined.objective == plain.objective if drops else refined.objective >= plain.objective
@@ -94,9 +96,9 @@ def test_leak_below_lowers_the_leaks_at_the_same_split():
         under.solve(make_folds, X, **options)
         for options in ({"refine": False}, {}, {"leak_below": 0.5})
     ]
-    plain, refined, aimed = (np.sum(nearest_outside(X, own.labels) < 0.5) for own in results)
+    plain, refined, aimed = (np.sum(nearest_outside(X, folds.labels) < 0.5) for folds in results)
     assert aimed <= refined < plain
-    assert len({own.split for own in results}) == 1
+    assert len({folds.split for folds in results}) == 1
 
 
 def twins(count):
@@ -183,7 +185,7 @@ def test_leak_below_never_leaks_more_than_the_call_without_it(drops, rng, loweri
     except (InfeasibleError, SearchLimitError):
         with pytest.raises((InfeasibleError, SearchLimitError)):
             checked_folds(arguments | {"leak_below": below}, matrix, under)
-        return
+        reject()
     aimed = checked_folds(arguments | {"leak_below": below}, matrix, under)
     assert leaking(matrix, aimed.labels, below) <= leaking(matrix, plain.labels, below)
 
