@@ -6,7 +6,7 @@
 
 use std::sync::Mutex;
 
-use super::instance::{DiameterInstance, Labels, Solution, keep_best};
+use super::instance::{DiameterInstance, Solution, keep_best};
 use super::lower::prover::Prover;
 use super::tuning;
 use super::upper::multilevel::Multilevel;
@@ -45,9 +45,7 @@ impl Bracket {
         }
         let prover = Mutex::new(Prover::new(instance, clusters, outliers, self.bound));
         let multilevel = Mutex::new(Multilevel::new(instance, clusters, outliers, budget)?);
-        let mut work = (tuning::FIRST_ROUND_WORK.get(control)
-            + tuning::FIRST_ROUND_WORK_PER_SITE.get(control) * instance.len())
-            as u64;
+        let mut work = (tuning::FIRST_ROUND_WORK_PER_SITE.get(control) * instance.len()) as u64;
         let began = budget.used();
         while !self.is_closed() && !budget.is_spent() {
             let gap_per_cent = 100.0 * (1.0 - self.bound / self.best.diameter);
@@ -59,10 +57,9 @@ impl Bracket {
             let is_whole = instance.len() == instance.view.space.rows();
             control.report("searching", is_whole.then_some(self.best.diameter), Some(self.bound));
             // Each side gets `work`. A last round that could not get far is added to this one.
-            if budget.left() / 2 < tuning::LAST_ROUND_RATIO * work {
+            if budget.left() / 2 < work.saturating_mul(tuning::ROUND_GROWTH) {
                 work = budget.left().div_ceil(2);
             }
-            let hint = locked(&prover).unbalanced_labels.take();
             let proof_signal = Default::default();
             let is_parallel = work >= tuning::PARALLEL_ROUND_WORK.get(control) as u64;
             let sides = control.map(2, if is_parallel { usize::MAX } else { 0 }, |side| {
@@ -76,7 +73,7 @@ impl Bracket {
                     found
                 } else {
                     side_budget.heed(&proof_signal);
-                    self.search_round(&mut locked(&multilevel), hint.clone(), &mut side_budget)?
+                    self.search_round(&mut locked(&multilevel), &mut side_budget)?
                 };
                 Ok((found, side_budget.used()))
             })?;
@@ -92,33 +89,25 @@ impl Bracket {
                     break;
                 }
             }
-            let growth = match work < tuning::LONG_ROUND_WORK {
-                true => tuning::SHORT_ROUND_GROWTH,
-                false => tuning::LONG_ROUND_GROWTH,
-            };
-            work = work.saturating_mul(growth).min(tuning::LONGEST_ROUND_WORK);
+            work = work.saturating_mul(tuning::ROUND_GROWTH);
         }
         Ok(())
     }
 
-    /// One round of local search: from the prover's `hint`, from fresh starts, and from the best
-    /// clusters so far. Returns the narrowest clusters that it found, which may be no improvement.
+    /// One round of local search: from a fresh start, and from the best clusters so far. Returns
+    /// the narrowest clusters that it found, which may be no improvement.
     fn search_round(
         &self,
         multilevel: &mut Multilevel,
-        hint: Option<Labels>,
         budget: &mut Budget,
     ) -> Result<Option<Solution>> {
         let Self { best, bound } = self;
-        let mut found = None;
-        if budget.spend(1).is_err() || !budget.control.runs(Stage::Ejection) {
+        // Without the search, its share of the round still counts, so that the rounds end.
+        let work = if budget.control.runs(Stage::Ejection) { 1 } else { budget.left() as usize };
+        if budget.spend(work).is_err() {
             return Ok(None);
         }
-        if let Some(labels) = hint.filter(|_| budget.control.runs(Stage::Hints)) {
-            let work = budget.left() / tuning::HINT_WORK_DIVISOR;
-            found = budget.within(work, |budget| multilevel.polish(labels, *bound, budget))?;
-        }
-        keep_best(&mut found, multilevel.restart(*bound, best.diameter, budget)?);
+        let mut found = multilevel.restart(*bound, best.diameter, budget)?;
         if found.as_ref().is_none_or(|found| found.diameter > best.diameter) && !budget.is_spent() {
             keep_best(&mut found, multilevel.polish(best.labels.clone(), *bound, budget)?);
         }

@@ -5,7 +5,7 @@
 
 use super::tuning;
 use crate::colouring::{Colouring, Conflicts, colour_within};
-use crate::control::{Budget, Control, Limit, Stoppable};
+use crate::control::{Budget, Control, Stoppable};
 use crate::error::Result;
 use crate::partition::members_of;
 use crate::sizes::{Size, Weights, Window};
@@ -159,8 +159,7 @@ impl<'a> DiameterInstance<'a> {
     /// Whether [`Self::search`] is worth a try, or is the only way to the proof that was asked for.
     pub fn is_searchable(&self, control: &Control) -> bool {
         self.is_bounded()
-            && (self.len() <= tuning::COMPLETE_SEARCH_SITES.get(control)
-                || matches!(control.limit(), Limit::Proof))
+            && (self.len() <= tuning::COMPLETE_SEARCH_SITES.get(control) || control.needs_proof())
     }
 
     /// Decides by a complete search whether so many `clusters` can meet `limit` and the bounds.

@@ -214,7 +214,7 @@ fn search(
     };
     let ceiling = best.as_ref().map(|best| best.diameter);
     if ceiling != Some(bound)
-        && (1..=tuning::CURVE_START_AXES).contains(&view.axes)
+        && (1..=tuning::CURVE_AXES).contains(&view.axes)
         && !budget.is_late()
         && control.runs(Stage::CurveStart)
     {
@@ -227,8 +227,8 @@ fn search(
     if bound == best.diameter {
         return Ok(Bracket { best, bound });
     }
-    bound = budget.within(tuning::WEIGHT_BOUND_WORK, |budget| {
-        let outliers = tuning::OUTLIERS_PER_CLUSTER * clusters + tuning::EXTRA_OUTLIERS;
+    bound = budget.within(tuning::ISOLATION_WORK, |budget| {
+        let outliers = tuning::OUTLIERS_PER_CLUSTER * clusters;
         while !budget.is_spent() && traversal.centres.len() < view.len().min(outliers) {
             traversal.extend_to(traversal.centres.len() + 1, budget)?;
         }
@@ -236,7 +236,7 @@ fn search(
         size_bounds::by_weight(instance, clusters, sites, bound, budget)
     })?;
     let most_sites = match view.axes {
-        1..=tuning::QUICK_TREE_AXES => tuning::COMPONENT_BOUND_SITES_IN_FEW_AXES,
+        1..=tuning::TREE_AXES => tuning::COMPONENT_BOUND_SITES_IN_FEW_AXES,
         _ => tuning::COMPONENT_BOUND_SITES,
     };
     let is_cheap = view.len() <= most_sites.get(control) && control.runs(Stage::ComponentBound);
@@ -266,8 +266,9 @@ fn narrow(
     let control = budget.control;
     let sites = instance.len();
     let has_many = clusters >= tuning::MANY_CLUSTERS.get(control);
+    // The first pool holds up to twice its sample.
     let has_pool = !instance.is_bounded()
-        && sites >= tuning::POOL_SITES.get(control)
+        && sites / 2 >= tuning::POOL_SAMPLE.get(control)
         && clusters <= tuning::POOL_CLUSTERS
         && control.runs(Stage::Pool);
     let pool_first_sites = tuning::POOL_FIRST_SITES.get(control);
@@ -306,7 +307,7 @@ fn search_many(
     budget.grant(2 * work);
     if !budget.is_spent() && control.runs(Stage::LeastSpread) {
         let Bracket { best, bound } = &*bracket;
-        let share = if instance.window.min == 0 { work / 2 } else { work };
+        let share = if instance.window.min == 0 { work / tuning::MAIN_STEP_DIVISOR } else { work };
         let found = budget.within(share, |budget| {
             many_clusters::from_least_spread(instance, clusters, &best.labels, *bound, budget)
         })?;
@@ -315,12 +316,12 @@ fn search_many(
         }
     }
     if !bracket.is_closed() && control.runs(Stage::FarSitesBound) {
-        budget.attempt(work / 4, |budget| {
+        budget.attempt(work / tuning::SIDE_STEP_DIVISOR, |budget| {
             lower::many_clusters::by_far_sites(instance, clusters, bracket, budget)
         })?;
     }
     if instance.is_bounded() && control.runs(Stage::CliqueBound) {
-        budget.attempt(work / 4, |budget| {
+        budget.attempt(work / tuning::SIDE_STEP_DIVISOR, |budget| {
             lower::many_clusters::by_cliques(instance, clusters, bracket, budget)
         })?;
     }

@@ -35,6 +35,8 @@ mod min_diameter;
 mod pairs;
 mod pool;
 mod spread;
+#[cfg(test)]
+mod tests;
 mod tuning;
 mod upper;
 

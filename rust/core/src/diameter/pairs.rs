@@ -201,9 +201,12 @@ impl<'a> Matching<'a> {
             let site = self.evens[*turn];
             *turn += 1;
             if tries_nearest {
-                let within =
-                    self.nearest.of(site).iter().filter(|own| own.distance <= limit.distance);
-                others.extend(within.map(|own| own.other));
+                let within = self
+                    .nearest
+                    .of(site)
+                    .iter()
+                    .filter(|partner| partner.distance <= limit.distance);
+                others.extend(within.map(|partner| partner.other));
             } else {
                 self.tree.each_within(site, limit, &mut work, |other, _| {
                     others.push(other as u32);
@@ -286,9 +289,9 @@ impl<'a> Matching<'a> {
             if std::mem::replace(&mut self.places[across as usize], Place::Even) == Place::Odd {
                 self.evens.push(across);
             }
-            for own in [site, across] {
-                if self.bases[own as usize] == own {
-                    self.bases[own as usize] = base;
+            for member in [site, across] {
+                if self.bases[member as usize] == member {
+                    self.bases[member as usize] = base;
                 }
             }
             site = self.previous[across as usize];

@@ -36,13 +36,11 @@ pub(super) fn close(
     // The outliers, and the violators of all passes so far.
     let mut joined = outliers.to_vec();
     let mut rng = control.rng();
-    let first_joining = tuning::POOL_JOINING.get(control);
-    let mut joining = first_joining;
+    let mut joining = tuning::POOL_JOINING.get(control);
     let patience = tuning::POOL_PATIENCE.get(control) as f64;
     let seconds_at_start = budget.seconds_left();
     while !bracket.is_closed() {
-        joining = (joining + joining / tuning::POOL_JOINING_GROWTH_DIVISOR)
-            .min(tuning::POOL_JOINING_MOST_GROWTH * first_joining);
+        joining = view.len().min(joining + joining / tuning::POOL_JOINING_GROWTH_DIVISOR);
         add_sites(&mut pool, &joined);
         let pool_instance = instance.select(&pool, control)?;
         let pool_labels = pool.iter().map(|&site| labels[site as usize]).collect();
@@ -55,7 +53,7 @@ pub(super) fn close(
         let mut pool_bracket = Bracket { best: repaired.unwrap_or(start), bound: bracket.bound };
         let index_in_pool = |site: &u32| pool.partition_point(|other| other < site) as u32;
         let outliers: Vec<u32> = outliers.iter().map(index_in_pool).collect();
-        budget.within(budget.left() / tuning::POOL_WORK_DIVISOR, |budget| {
+        budget.within(budget.left() / tuning::MAIN_STEP_DIVISOR, |budget| {
             pool_bracket.close(&pool_instance, clusters, &outliers, patience, budget)
         })?;
         bracket.bound = pool_bracket.bound;
@@ -93,9 +91,9 @@ pub(super) fn close(
             }
             // A search that is running out should at least leave good clusters for all sites.
             let is_ending = budget.left() <= tuning::POOL_ENDING_CHECKS * pass.used()
-                || seconds_at_start
-                    .zip(budget.seconds_left())
-                    .is_some_and(|(at_start, now)| now < tuning::POOL_ENDING_TIME * at_start);
+                || seconds_at_start.zip(budget.seconds_left()).is_some_and(|(at_start, now)| {
+                    now < at_start / tuning::MAIN_STEP_DIVISOR as f64
+                });
             if is_proven && diameter > bracket.bound && !is_ending {
                 break;
             }
@@ -187,8 +185,7 @@ fn check(
     fastrand::Rng::with_seed(seed).shuffle(&mut candidates);
     // Trying all sites could take quadratic time. Where violators are rare they are mostly
     // outermost, so outermost and random candidates take turns.
-    let most_work =
-        budget.used() + tuning::VIOLATOR_WORK + tuning::VIOLATOR_WORK_PER_SITE * sites.len() as u64;
+    let most_work = budget.used() + tuning::VIOLATOR_WORK_PER_SITE * sites.len() as u64;
     for site in outermost_first.into_iter().zip(candidates).flat_map(<[u32; 2]>::from) {
         let mut work = 50;
         let partner = tree.last_beyond(site, limit, 0..tree.slots(), &mut work, |_| true);

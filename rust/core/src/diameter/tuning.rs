@@ -5,101 +5,81 @@
 
 use crate::control::Cutoff;
 
+// Shared by several steps.
+
+/// The part of its work that a search gives to its main step, where others follow on the rest.
+pub const MAIN_STEP_DIVISOR: u64 = 2;
+
+/// The part that it gives to a start from k-means.
+pub const START_DIVISOR: u64 = 3;
+
+/// The part that it gives to a step that is one of several, or that often gains nothing.
+pub const SIDE_STEP_DIVISOR: u64 = 4;
+
+/// The most dimensions in which a Sierpinski curve, or a sweep along one axis, keeps neighbours
+/// together well enough to start from.
+pub const CURVE_AXES: usize = 3;
+
+/// The most dimensions in which boxes rule out so many pairs that a spanning tree, or the exact
+/// diameter of a sample, is cheap.
+pub const TREE_AXES: usize = 5;
+
+/// Work for the search for a site that has too little weight near it to fill a cluster. More of it
+/// tries more sites, and delays the rest.
+pub const ISOLATION_WORK: u64 = 50_000_000;
+
+/// The near clusters that a site tries to join, for so many `axes` (zero without coordinates).
+/// More of them find better moves, and make each move slower.
+pub fn near_clusters(axes: usize) -> usize {
+    if axes == 0 { 12 } else { (2 * axes + 1).clamp(5, 12) }
+}
+
 // The first steps of `min_diameter`.
 
 /// Work for each row on top of the default budget, so that large inputs get a few whole passes.
 pub const WORK_PER_ROW: u64 = 2000;
 
-/// The most dimensions in which a Sierpinski curve gives first clusters. In more, the curve keeps
-/// neighbours together too badly to repay its sort.
-pub const CURVE_START_AXES: usize = 3;
-
-/// Work for the bound from the weight around outlying sites. More of it tries more sites.
-pub const WEIGHT_BOUND_WORK: u64 = 50_000_000;
-
-/// The outlying sites to find for each cluster, on top of [`EXTRA_OUTLIERS`]. Each may raise the
-/// bound, and costs a pass over all sites.
-pub const OUTLIERS_PER_CLUSTER: usize = 4;
-
-/// See [`OUTLIERS_PER_CLUSTER`].
-pub const EXTRA_OUTLIERS: usize = 16;
+/// The outlying sites to find for each cluster. Each may raise the bound, and costs a pass over all
+/// sites.
+pub const OUTLIERS_PER_CLUSTER: usize = 6;
 
 /// The most sites for the bound from connected components, whose spanning tree would otherwise
 /// cost more than the whole search.
 pub const COMPONENT_BOUND_SITES: Cutoff = Cutoff { usual: 20_000, lowered: 40 };
 
-/// The same in up to [`QUICK_TREE_AXES`] dimensions.
+/// The same in up to [`TREE_AXES`] dimensions.
 pub const COMPONENT_BOUND_SITES_IN_FEW_AXES: Cutoff = Cutoff { usual: 200_000, lowered: 40 };
-
-/// The most dimensions in which a spanning tree is quick enough for the larger of those limits.
-pub const QUICK_TREE_AXES: usize = 5;
 
 // The orderings of `DiameterMethod::DpRp`. Each further one may split better, and takes its time.
 
 /// Work for one tour. More of it gives a shorter tour, which seldom splits better.
 pub const TOUR_WORK: u64 = 300_000_000;
 
-/// With more sites than this in up to [`CURVE_ONLY_AXES`] dimensions, no tour is tried, because the
+/// With more sites than this in up to [`CURVE_AXES`] dimensions, no tour is tried, because the
 /// Sierpinski curve is much quicker and nearly as good.
 pub const CURVE_ONLY_SITES: usize = 100_000;
-
-/// See [`CURVE_ONLY_SITES`].
-pub const CURVE_ONLY_AXES: usize = 3;
-
-/// The most sites for the linear 3-opt ordering, and for 3-opt from the Sierpinski curve.
-pub const THREE_OPT_VARIANT_SITES: usize = 20_000;
-
-/// The most dimensions in which the Sierpinski curve is a useful start for 3-opt.
-pub const CURVE_THREE_OPT_AXES: usize = 8;
 
 /// The most sites for a plain 3-opt tour, which seldom beats Lin-Kernighan on more.
 pub const THREE_OPT_SITES: usize = 2000;
 
 // Rounds of proof and local search.
 
-/// Work of the first round, to which each site adds [`FIRST_ROUND_WORK_PER_SITE`]. Less of it ends
-/// easy problems sooner, and gives hard ones more rounds that get nowhere.
-pub const FIRST_ROUND_WORK: Cutoff = Cutoff { usual: 100_000, lowered: 1000 };
+/// Work of the first round for each site. Less of it ends easy problems sooner, and gives hard ones
+/// more rounds that get nowhere.
+pub const FIRST_ROUND_WORK_PER_SITE: Cutoff = Cutoff { usual: 800, lowered: 60 };
 
-/// See [`FIRST_ROUND_WORK`].
-pub const FIRST_ROUND_WORK_PER_SITE: Cutoff = Cutoff { usual: 600, lowered: 20 };
-
-/// The factor by which the work grows after a short round. Faster growth repeats less work, and
-/// lets the two sides exchange their results less often.
-pub const SHORT_ROUND_GROWTH: u64 = 4;
-
-/// The same after a round of at least [`LONG_ROUND_WORK`].
-pub const LONG_ROUND_GROWTH: u64 = 2;
-
-/// From this much work a round, waiting for the other side's result costs more than repeating work.
-pub const LONG_ROUND_WORK: u64 = 1 << 28;
-
-/// The most work of one round, so that the two sides still exchange results in an endless search.
-pub const LONGEST_ROUND_WORK: u64 = 1 << 40;
-
-/// A round takes all that is left once the budget holds fewer than this many rounds of its length.
-/// A higher number makes the last round longer, and the rounds fewer.
-pub const LAST_ROUND_RATIO: u64 = 3;
+/// The factor by which the work grows with each round. Faster growth repeats less work, and lets
+/// the two sides exchange their results less often.
+pub const ROUND_GROWTH: u64 = 3;
 
 /// From this much work a round, proof and local search gain more from two threads than waking
 /// the second one costs.
 pub const PARALLEL_ROUND_WORK: Cutoff = Cutoff { usual: 2_000_000, lowered: 0 };
 
-/// The part of a round that may go to the prover's clusters that break the size bounds. The rest
-/// goes to fresh starts and to the best clusters so far.
-pub const HINT_WORK_DIVISOR: u64 = 4;
-
 // Proofs.
 
-/// The part of a round that goes to colouring a subset, where a complete search can use the rest.
-/// The subset is much quicker, but knows nothing of size bounds.
-pub const SUBSET_WORK_DIVISOR: u64 = 2;
-
-/// One distance may use this part of the work that is left, on top of [`TRY_ROUND_DIVISOR`]. More
-/// decides harder distances, and leaves less for an easier one after a failure.
-pub const TRY_LEFT_DIVISOR: u64 = 2;
-
-/// The part of the whole round that every distance may use, so that late tries are not too short.
+/// The part of the whole round that every distance may use, on top of its part of what is left, so
+/// that late tries are not too short.
 pub const TRY_ROUND_DIVISOR: u64 = 8;
 
 /// Once the bound is this fraction of the best diameter, the prover tries to close the whole gap
@@ -113,21 +93,13 @@ pub const STEPS_INTO_GAP: [f64; 3] = [0.3, 0.1, 0.0];
 /// The most sites for a complete search under size bounds, which has no chance on many more.
 pub const COMPLETE_SEARCH_SITES: Cutoff = Cutoff { usual: 1000, lowered: 5 };
 
-/// The size of the first sample that a colouring is extended to, for each cluster and for
-/// [`FIRST_SAMPLE_EXTRA_CLUSTERS`] more. A small one finds a violation sooner, and needs more
-/// passes to find none.
-pub const FIRST_SAMPLE_PER_CLUSTER: Cutoff = Cutoff { usual: 8, lowered: 0 };
-
-/// See [`FIRST_SAMPLE_PER_CLUSTER`].
-pub const FIRST_SAMPLE_EXTRA_CLUSTERS: usize = 8;
+/// The size of the first sample that a colouring is extended to, for each cluster. A small one
+/// finds a violation sooner, and needs more passes to find none.
+pub const FIRST_SAMPLE_PER_CLUSTER: Cutoff = Cutoff { usual: 16, lowered: 0 };
 
 /// Each sample is two to this power times as dense as the one before. Faster growth needs fewer
 /// passes, and finds violations in larger ones.
 pub const SAMPLE_GROWTH_LOG2: u32 = 3;
-
-/// The most dimensions in which a sample's clusters are measured exactly. In more, that costs more
-/// than it saves by finding a violation early.
-pub const MEASURED_SAMPLE_AXES: usize = 6;
 
 /// Sites that one task extends a colouring to, which trades overhead against even load.
 pub const SITES_PER_TASK: Cutoff = Cutoff { usual: 512, lowered: 2 };
@@ -146,10 +118,7 @@ pub const LIKELY_ENDS: Cutoff = Cutoff { usual: 96, lowered: 2 };
 
 // The pool.
 
-/// From this many sites, solving a pool of them pays for its passes over all sites.
-pub const POOL_SITES: Cutoff = Cutoff { usual: 6000, lowered: 2 };
-
-/// From this many, the pool comes first. With fewer, it follows the search on all sites, and gets
+/// From this many sites, the pool comes first. With fewer, it follows the search on all sites, and gets
 /// that fraction of [`FIRST_SEARCH_WORK`] on top, so that quality does not jump at either size.
 pub const POOL_FIRST_SITES: Cutoff = Cutoff { usual: 40_000, lowered: 6 };
 
@@ -160,8 +129,9 @@ pub const FIRST_SEARCH_WORK: Cutoff = Cutoff { usual: 880_000_000, lowered: 3000
 /// With more clusters than this, a pool is too small to stand for all sites.
 pub const POOL_CLUSTERS: usize = 100;
 
-/// The size of the first pool. A larger one needs fewer passes, and is slower to solve.
-pub const POOL_SAMPLE: Cutoff = Cutoff { usual: 3000, lowered: 3 };
+/// The sites that each of two samples gives the first pool. A larger pool needs fewer passes, and
+/// is slower to solve.
+pub const POOL_SAMPLE: Cutoff = Cutoff { usual: 3000, lowered: 2 };
 
 /// One in so many sites is checked for violations before all are. A sparser sample is quicker to
 /// check, and more often misses what a whole pass must then find.
@@ -174,16 +144,9 @@ pub const POOL_JOINING: Cutoff = Cutoff { usual: 64, lowered: 1 };
 /// That number grows by one part in so many with each pass, with the same trade.
 pub const POOL_JOINING_GROWTH_DIVISOR: usize = 6;
 
-/// It grows to at most this multiple of [`POOL_JOINING`], which keeps the pool small.
-pub const POOL_JOINING_MOST_GROWTH: usize = 32;
-
 /// Work for the local search that repairs the pool's clusters after violators have joined. More of
 /// it keeps the clusters of earlier passes more often, and delays the proof.
 pub const POOL_REPAIR_WORK: Cutoff = Cutoff { usual: 100_000_000, lowered: 20_000 };
-
-/// The part of the remaining work that solving one pool may use. The rest is kept for passes over
-/// all sites, and for later pools.
-pub const POOL_WORK_DIVISOR: u64 = 2;
 
 /// The work after which a pool with a gap of one per cent is given up; a wider gap gets less.
 /// More of it finds more proofs, and leaves less for the search on all sites.
@@ -196,19 +159,13 @@ pub const POOL_WIDEST_GAP_PER_CENT: f64 = 4.0;
 /// sites. A higher number secures good clusters earlier, and leaves less for the proof.
 pub const POOL_ENDING_CHECKS: u64 = 20;
 
-/// The same once only this fraction of the time until a deadline is left.
-pub const POOL_ENDING_TIME: f64 = 0.5;
-
 /// One in so many members of a pool's cluster looks for its farthest partner. Fewer lookups give
 /// fewer extreme members, which assign the other sites more quickly and less well.
 pub const EXTREME_PROBE_STRIDE: usize = 8;
 
-/// Work for sampling the violating pairs of one cluster, to which each member adds
-/// [`VIOLATOR_WORK_PER_SITE`]. More of it finds rarer pairs, and lengthens each pass.
-pub const VIOLATOR_WORK: u64 = 1_000_000;
-
-/// See [`VIOLATOR_WORK`].
-pub const VIOLATOR_WORK_PER_SITE: u64 = 1000;
+/// Work for sampling the violating pairs of one cluster, for each member. More of it finds rarer
+/// pairs, and lengthens each pass.
+pub const VIOLATOR_WORK_PER_SITE: u64 = 1500;
 
 // The multilevel search.
 
@@ -222,30 +179,6 @@ pub const COARSENING_LOG2: u32 = 2;
 /// The fewest sites of a coarse level for each cluster. Fewer move faster, and fit the finer
 /// levels worse.
 pub const COARSE_SITES_PER_CLUSTER: Cutoff = Cutoff { usual: 16, lowered: 1 };
-
-/// The fewest sites of a coarse level in all, for the same reason.
-pub const COARSE_SITES: Cutoff = Cutoff { usual: 100, lowered: 2 };
-
-/// The part of a restart's work that is held back to polish the best clusters, old or new. More of
-/// it favours a deep search over a broad one.
-pub const RESERVE_DIVISOR: u64 = 4;
-
-/// The coarsest level may use this many quarters of an amount equal to that reserve. More gives
-/// better starts, and less work to refine them.
-pub const COARSEST_QUARTERS_OF_RESERVE: u64 = 3;
-
-/// The most work for each site of the coarsest level, beyond which that level hardly improves.
-pub const COARSEST_WORK_PER_SITE: u64 = 3_000_000;
-
-/// The number of starts is the square root of the work for each site, in units of this. A smaller
-/// unit gives more and shorter starts.
-pub const START_WORK_PER_SITE: u64 = 30_000;
-
-/// The most starts in one round. Beyond them, longer starts gain more than further ones.
-pub const MOST_STARTS: u64 = 16;
-
-/// The most sites for a start from an ordering, which is better and slower than farthest-first.
-pub const ORDERED_START_SITES: Cutoff = Cutoff { usual: 5000, lowered: 20 };
 
 /// Each finer level gets this multiple of the work of the one before. It has more sites, but only
 /// the borders of its clusters need to move.
@@ -262,25 +195,11 @@ pub const STEP_WORK_DIVISOR: u64 = 12;
 /// level would raise its limit before the sizes had a chance to even out.
 pub const FIRST_STEP_WORK_PER_SITE: u64 = 200;
 
-/// A step that needs less than this part of its work was easy, and the next one is longer. A higher
-/// number is more cautious.
-pub const EASY_STEP_DIVISOR: u64 = 4;
-
-/// The factor by which a step grows after an easy one. Faster growth overshoots more often.
-pub const STEP_GROWTH: f64 = 1.5;
-
-/// The factor by which a step shrinks after a failure, or grows while the limit must be raised to
-/// meet the size bounds. A larger one needs fewer failures, and lands further from the best limit.
-pub const STEP_BACKOFF: f64 = 2.0;
+/// The factor by which a step grows after an easy one, and shrinks after a failure. A larger one
+/// needs fewer tries, and lands further from the best limit.
+pub const STEP_FACTOR: f64 = 2.0;
 
 // The ejection search.
-
-/// A site tries as many near clusters as there are dimensions, within these limits, and
-/// [`EXTRA_NEAR_CLUSTERS`] more. More of them find better moves, and make each move slower.
-pub const NEAR_CLUSTERS: std::ops::RangeInclusive<usize> = 2..=8;
-
-/// See [`NEAR_CLUSTERS`].
-pub const EXTRA_NEAR_CLUSTERS: usize = 2;
 
 /// The most members from which a cluster's centre is chosen. More are slower, and more accurate.
 pub const CENTRE_SAMPLE: usize = 48;
@@ -302,10 +221,6 @@ pub const DISSOLVING_NOISE: std::ops::Range<u128> = 8..24;
 
 // `fewest_clusters`.
 
-/// The most dimensions in which the greedy passes sweep along the first axis. In more, the distance
-/// from an outermost site leaves a more compact remainder.
-pub const AXIS_SWEEP_AXES: usize = 3;
-
 /// Candidates join a greedy cluster in so many shells around its seed, each in nested order. More
 /// shells give rounder clusters, and fewer give tighter boxes.
 pub const SHELLS: f64 = 24.0;
@@ -322,14 +237,6 @@ pub const CLUSTERS_WITHOUT_COMPONENTS: Cutoff = Cutoff { usual: 16, lowered: 0 }
 
 /// The most clusters of a component for an exact search, which has no chance on many more.
 pub const PROVABLE_CLUSTERS: Cutoff = Cutoff { usual: 60, lowered: 3 };
-
-/// In each round, a component's proof gets this part of the work that its regrouping gets. More
-/// raises the bound sooner, and lowers the count later.
-pub const PROOF_WORK_DIVISOR: u64 = 2;
-
-/// Work for the search for a row that has too little weight near it to meet `min_size`. More of it
-/// proves more inputs infeasible, and delays the others.
-pub const ISOLATION_WORK: u64 = 100_000_000;
 
 /// Work for each cluster in the first round of regrouping. Less of it takes the easy gains
 /// everywhere sooner, and needs more rounds for the hard ones.
@@ -352,13 +259,6 @@ pub const NEIGHBOURHOOD: Cutoff = Cutoff { usual: 32, lowered: 2 };
 /// The same while some clusters are still too light, which a few neighbours can repair.
 pub const REPAIR_NEIGHBOURHOOD: Cutoff = Cutoff { usual: 6, lowered: 2 };
 
-/// Neighbourhoods grow by the square root of the work for each cluster, in units of this. A smaller
-/// unit widens the search sooner.
-pub const NEIGHBOURHOOD_GROWTH_WORK: u64 = 10_000_000;
-
-/// The most clusters in a neighbourhood, however long the search has run.
-pub const LARGEST_NEIGHBOURHOOD: usize = 256;
-
 /// The near pairs for each site that `fewest_clusters` lists in any case, at 48 bytes each. Where
 /// there are too many, each cluster scans the sites for itself.
 pub const LISTED_PAIRS_PER_SITE: Cutoff = Cutoff { usual: 64, lowered: 3 };
@@ -373,9 +273,6 @@ pub fn extra_listed_pairs(sites: usize) -> usize {
 /// are valid and if they are not. Regrouping settles easy components before that.
 pub const WORK_BEFORE_COUNTS: [Cutoff; 2] =
     [Cutoff { usual: 150_000_000, lowered: 3000 }, Cutoff { usual: 5_000_000, lowered: 0 }];
-
-/// The number of counts that the work for them is divided among. More get less work each.
-pub const COUNT_TRIES: u64 = 4;
 
 /// The first count is lower than the present one by one part in so many. Later steps double.
 pub const FIRST_COUNT_STEP_DIVISOR: usize = 16;
@@ -399,6 +296,9 @@ pub fn many_clusters_work(sites: u64, clusters: u64, seconds: Option<f64>) -> u6
     })
 }
 
+/// Regrouping gives up on a diameter after so many rounds that dissolve no cluster.
+pub const REGROUPING_STALLS: usize = 2;
+
 /// The steps of a bisection for a bound. Each halves what the bound may fall short by.
 pub const BOUND_BISECTIONS: usize = 10;
 
@@ -412,6 +312,14 @@ pub const CHAINED_CLUSTER_SITES: usize = 24;
 /// The sites that a short and a long search for a chain try. More find longer chains, and fail
 /// more slowly.
 pub const CHAIN_SITES: [usize; 2] = [100, 4000];
+
+/// One search in so many failures is a long one.
+pub const FAILURES_PER_LONG_CHAIN: usize = 16;
+
+/// The nearest sites whose clusters a chain may enter, where clusters have so many `sites`.
+pub fn chain_neighbours(sites: usize) -> usize {
+    8 + 2 * sites
+}
 
 /// That search is stuck after failing this often at one diameter.
 pub const CHAIN_PATIENCE: usize = 1500;
@@ -430,8 +338,11 @@ pub fn cluster_bytes(sites: usize, clusters: usize) -> u128 {
     (3000 * clusters as u128).min(700 * sites as u128)
 }
 
-/// From this many clusters on, there is no refinement if they are over nine tenths of the sites.
+/// From this many clusters on, there is no refinement if nearly all of them are single sites.
 pub const FUTILE_CLUSTERS: usize = 100_000;
+
+/// That is so once the clusters are over this share of the sites.
+pub const FUTILE_SHARE: f64 = 0.9;
 
 /// The work of refinement, to which each site adds [`REFINING_WORK_PER_SITE`].
 pub const REFINING_WORK: u64 = 120_000_000;
@@ -442,18 +353,12 @@ pub const REFINING_WORK_PER_SITE: u64 = 300;
 /// A small input gets this much for the square of its sites, so that batches of them stay quick.
 pub const SMALL_REFINING_WORK: u64 = 200;
 
-/// The most work of refinement once the deadline has passed, which is then overrun by that much.
-pub const LATE_REFINING_WORK: u64 = 60_000_000;
-
 /// Refinement ends with a pass that lowers the spread by less than this share.
 pub const LEAST_GAIN: f64 = 1e-5;
 
 /// The members that stand for a cluster's centre where there are no coordinates. Each is one more
 /// distance for every move that is priced.
 pub const SPREAD_SAMPLE: usize = 16;
-
-/// The fewest and the most near clusters that sites try; in between, three for each dimension.
-pub const NEAR_CENTRES: [usize; 2] = [6, 12];
 
 /// The most clusters that one search for a negative cycle expands. More find longer cycles.
 pub const CHAIN_CLUSTERS: usize = 24;
@@ -481,8 +386,12 @@ pub const SWAP_PASSES: usize = 5;
 /// Swaps end after this many of a single centre in a row have gained next to nothing.
 pub const SWAP_PATIENCE: usize = 6;
 
-/// k-means has settled once a pass moves no more than one in so many sites.
-pub const SETTLED_DIVISOR: usize = 1000;
+/// k-means has settled once a pass moves no more than this share of the sites, and a swap has failed
+/// if it gains no more than this share of the spread.
+pub const SETTLED_SHARE: f64 = 0.001;
+
+/// The clusters near each one are sought again after so many passes.
+pub const PASSES_PER_NEAR_SEARCH: usize = 5;
 
 /// The factor by which prices grow steeper after a pass that breaks a size bound. A larger one
 /// meets the bounds sooner, with more spread.

@@ -196,7 +196,7 @@ impl<'a> BinBracket<'a> {
                 let fill = |budget: &mut Budget| {
                     min_slack::fill(&multiset, self.capacity, self.fewest_to_try(), budget)
                 };
-                if let Some(assignment) = budget.attempt(tuning::MIN_SLACK_TURNS * work, fill)? {
+                if let Some(assignment) = budget.attempt(tuning::FINDING_TURNS * work, fill)? {
                     self.keep_if_better(assignment)?;
                     has_run_min_slack = true;
                 }
@@ -204,14 +204,10 @@ impl<'a> BinBracket<'a> {
             if self.control.runs(Stage::BinRemoval) {
                 self.repeat(work, budget, |this, budget| this.remove_bin(&mut rng, budget))?;
             }
-            let minor_share = if self.control.runs(Stage::MinorSearches) {
-                work / tuning::MINOR_SEARCH_DIVISOR
-            } else {
-                0
-            };
-            let share = if self.enough() <= tuning::PROFILE_BINS { work } else { minor_share };
+            // CCBP seldom wins with many bins, but only it is sure to end with an answer.
+            let has_few_bins = self.enough() <= tuning::PROFILE_BINS;
+            let share = if has_few_bins { work } else { work / tuning::PROFILE_DIVISOR };
             self.repeat(share, budget, |this, budget| this.enumerate(WhenFull::Forget, budget))?;
-            self.repeat(minor_share, budget, Self::branch)?;
             for (aim, turns) in
                 [(Aim::Find, tuning::FINDING_TURNS), (Aim::Refute, tuning::REFUTING_TURNS)]
             {

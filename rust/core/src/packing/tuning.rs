@@ -17,36 +17,20 @@ pub const WORK_GROWTH: u64 = 2;
 /// The most work of one turn, which keeps the multiples below from overflowing.
 pub const MOST_WORK: u64 = u64::MAX / 8;
 
-// The shares of a round when the fewest bins are sought. What one search gets, the others wait for.
-
-/// Turns for the minimum-slack heuristic, which needs to finish only once.
-pub const MIN_SLACK_TURNS: u64 = 4;
-
-/// Turns for bin completion that aims to find a packing.
+/// Turns for each search that aims to find a packing. What one search gets, the others wait for.
 pub const FINDING_TURNS: u64 = 3;
 
 /// Turns for bin completion that aims to prove that there is none.
 pub const REFUTING_TURNS: u64 = 2;
 
-/// A search that seldom wins gets one part in so many of a turn. That is Martello and Toth's, and
-/// CCBP where the bins are many.
-pub const MINOR_SEARCH_DIVISOR: u64 = 16;
-
 /// CCBP gets a whole turn for fewer bins than this, since few bins have few profiles.
 pub const PROFILE_BINS: usize = 8;
 
-// The shares of a round when bins have windows, where CCBP gets one turn.
+/// For more, it gets one part in so many of a turn.
+pub const PROFILE_DIVISOR: u64 = 16;
 
-/// Turns for the exchange search, which finds most packings that exist.
-pub const EXCHANGE_TURNS: u64 = 2;
-
-/// The linear relaxation gets one part in so many of the next round's turn.
-pub const RELAXATION_DIVISOR: u64 = 2;
-
-/// The same for each of the two aims of bin completion.
-pub const COMPLETION_DIVISOR: u64 = 4;
-
-/// Bin completion is tried with up to this many items a bin. Beyond, the fillings are too many.
+/// Under windows, bin completion is tried with up to this many items a bin. Beyond, the fillings
+/// are too many.
 pub const COMPLETION_ITEMS_PER_BIN: usize = 16;
 
 // Rounds over the number of bins, where that is free.
@@ -58,21 +42,19 @@ pub const FREE_COUNTS: u64 = 2;
 /// The factor by which the work grows with each round, with the trade of [`WORK_GROWTH`].
 pub const COUNT_WORK_GROWTH: u64 = 4;
 
-/// The first round has at least so many turns of [`FIRST_WORK`], with the same trade as that.
-pub const FIRST_COUNT_TURNS: u64 = 4;
-
-/// The first round also reaches at least so many numbers. More of them find an unlikely number
+/// The first round reaches at least so many numbers. More of them find an unlikely number
 /// sooner, and delay the likely ones.
 pub const FIRST_COUNTS: u64 = 16;
 
 // The quick bounds.
 
+/// The most steps of a test that makes several passes over the kinds, which keeps it quick where
+/// those are many.
+pub const QUICK_TEST_STEPS: usize = 1 << 20;
+
 /// The highest order of dual feasible function. Each order costs a pass over the kinds, and high
 /// ones seldom raise the bound.
 pub const HIGHEST_ORDER: usize = 20;
-
-/// The most orders times kinds, which keeps that bound quick where the kinds are many.
-pub const ORDERS_TIMES_KINDS: usize = 1 << 20;
 
 /// So many of the commonest sizes serve as moduli in the divisibility test. Each modulus may give a
 /// proof, and costs a pass over the kinds and the windows.
@@ -80,12 +62,6 @@ pub const COMMON_SIZE_MODULI: usize = 8;
 
 /// These small numbers serve as moduli too, with the same trade.
 pub const SMALL_MODULI: std::ops::RangeInclusive<u128> = 2..=5;
-
-/// So do the greatest common divisors of up to so many of the commonest sizes.
-pub const COMMON_DIVISOR_SIZES: usize = 64;
-
-/// The most moduli times the length of one such pass, which keeps the test quick on large inputs.
-pub const MODULI_TIMES_KINDS: usize = 1 << 19;
 
 /// Rounds of the bound L3 at each node of Martello and Toth's search. More of them prune more
 /// nodes, and make each slower.
@@ -112,20 +88,13 @@ pub const PRICE_SMOOTHING: [f64; 3] = [0.8, 0.4, 0.0];
 /// The most columns that one knapsack adds. More of them need fewer knapsacks, and slow each pivot.
 pub const COLUMNS_PER_PRICING: usize = 8;
 
-/// The basis is rebuilt after so many pivots for each kind, and [`EXTRA_PIVOTS_BEFORE_RESET`] more.
-/// Rebuilding sooner sheds rounding errors, and loses the warm start more often.
-pub const PIVOTS_PER_KIND_BEFORE_RESET: usize = 200;
-
-/// See [`PIVOTS_PER_KIND_BEFORE_RESET`].
-pub const EXTRA_PIVOTS_BEFORE_RESET: usize = 1000;
+/// The basis is rebuilt after so many pivots for each kind and for one more, and a solve that takes
+/// as many is taken to cycle. Fewer shed rounding errors sooner, and lose the warm start more often.
+pub const PIVOTS_PER_KIND: usize = 200;
 
 /// The newest columns that survive such a reset, for each kind. More of them need not be generated
 /// again, and slow each pivot.
 pub const COLUMNS_KEPT_PER_KIND: usize = 30;
-
-/// One solve is taken to cycle after so many pivots for each kind and for one more. A lower number
-/// wastes less on a cycle, and may abandon a solve that was only slow.
-pub const MOST_PIVOTS_PER_KIND: usize = 100;
 
 /// The cost of a column whose items are no longer all left, so that its subsets replace it. A
 /// higher cost drives it out sooner, and disturbs the warm start more.
@@ -137,23 +106,15 @@ pub const ARTIFICIAL_COST: f64 = 64.0;
 // Tolerances of the linear relaxation. Each trades stable arithmetic against a bound that is weaker
 // by about that much. The bound is checked in integers, so none of them can make it false.
 
-/// Demands are lowered by one to two times this, so that the simplex method does not stall on ties.
-pub const DEMAND_PERTURBATION: f64 = 1e-7;
+/// A smaller number may be rounding noise. It is too small to be a pivot, or to be the gain of a
+/// new column. Demands are perturbed by as much, so that the simplex method does not stall on ties.
+pub const TOLERANCE: f64 = 1e-7;
 
 /// Column generation ends once its bound is this near to the cost of its solution.
 pub const OPTIMALITY_GAP: f64 = 1e-6;
 
-/// The knapsack looks only for bins that are worth more than one bin less this.
-pub const PRICING_TOLERANCE: f64 = 1e-7;
-
 /// A smaller gain is no reason to pivot.
 pub const LEAST_GAIN: f64 = 1e-8;
-
-/// A smaller gain is no reason to keep a new column.
-pub const LEAST_COLUMN_GAIN: f64 = 10.0 * LEAST_GAIN;
-
-/// A smaller entry is too unstable to be a pivot.
-pub const LEAST_PIVOT: f64 = 1e-7;
 
 /// Harris's ratio test lets a variable fall this far below zero for the sake of a larger pivot.
 pub const FEASIBILITY_TOLERANCE: f64 = 1e-10;
@@ -187,12 +148,9 @@ pub const DOMINANCE_KINDS: usize = 6;
 /// Bytes that a search may spend on remembering dead ends, which spares it repeated work.
 pub const MEMO_BYTES: Cutoff = Cutoff { usual: 1 << 28, lowered: 100 };
 
-/// The first number of buckets, a power of two. More of them make a short search slower to set up.
-pub const FIRST_MEMO_BUCKETS: usize = 64;
-
-/// The factor by which the buckets grow, a power of two. A larger one rehashes less often, and
-/// leaves more buckets empty.
-pub const MEMO_GROWTH: usize = 16;
+/// The first number of buckets, and the factor by which they grow: a power of two. A larger one
+/// rehashes less often, and leaves more buckets empty.
+pub const MEMO_GROWTH: usize = 8;
 
 /// The most states that are rehashed. More of them keep the buckets short, and delay a
 /// cancellation.

@@ -84,23 +84,25 @@ pub(super) fn within_windows(
         let repair =
             |budget: &mut Budget| exchange::repair(items, &windows, &near_miss, &mut rng, budget);
         if budget.control.runs(Stage::Exchanges)
-            && let Some(assignment) = budget.attempt(tuning::EXCHANGE_TURNS * work, repair)?
+            && let Some(assignment) = budget.attempt(tuning::FINDING_TURNS * work, repair)?
         {
             return Ok(Verdict::Fits(assignment));
         }
+        let turn = work;
         work = work.saturating_mul(tuning::WORK_GROWTH).min(tuning::MOST_WORK);
         // Bins of many items have too many fillings to go through.
         if items.len() > tuning::COMPLETION_ITEMS_PER_BIN * bins {
             continue;
         }
         let relax = |budget: &mut Budget| completion.relax(bins + 1, budget);
-        let bound = budget.attempt(work / tuning::RELAXATION_DIVISOR, relax)?;
+        let bound = budget.attempt(turn, relax)?;
         if bound.is_some_and(|bound| bound > bins) {
             return Ok(Verdict::Impossible);
         }
-        for aim in [Aim::Find, Aim::Refute].into_iter().filter(|_| are_alike) {
+        let aims = [Aim::Find, Aim::Refute];
+        for aim in aims.into_iter().filter(|_| are_alike) {
             let search = |budget: &mut Budget| completion.search(bins, aim, budget);
-            if let Some(answer) = budget.attempt(work / tuning::COMPLETION_DIVISOR, search)? {
+            if let Some(answer) = budget.attempt(turn / aims.len() as u64, search)? {
                 return Ok(answer.into());
             }
         }
@@ -163,8 +165,8 @@ pub(super) fn any_count(
         }
         open = undecided;
         work = work
+            .max(tuning::FIRST_WORK.get(budget.control) as u64)
             .saturating_mul(tuning::COUNT_WORK_GROWTH)
-            .max(tuning::FIRST_COUNT_TURNS * tuning::FIRST_WORK.get(budget.control) as u64)
             .max(tuning::FIRST_COUNTS * screening_work as u64);
     }
 }

@@ -75,7 +75,7 @@ impl PartialMatrix<'_> {
         self.lines[kept]
             .iter_mut()
             .zip(&former)
-            .for_each(|(own, &other)| *own = if other > *own { other } else { *own });
+            .for_each(|(kept, &other)| *kept = if other > *kept { other } else { *kept });
         self.spare.push(former);
         self.visited.retain(|&other| other as usize != gone);
         for other in self.visited.iter().map(|&other| other as usize) {

@@ -91,7 +91,7 @@ impl CoverProblem<'_> {
         let mut components = Components::new(view.len());
         if let Some(near) = &self.near {
             for site in view.sites() {
-                near.of(site).iter().for_each(|own| _ = components.join(site, own.other));
+                near.of(site).iter().for_each(|partner| _ = components.join(site, partner.other));
             }
         } else {
             let site_of = self.instance.by_row(&view.sites());

@@ -42,7 +42,7 @@ impl CoverProblem<'_> {
         let mut most = most.min(instance.len() as Size) as usize;
         let mut low = component.bound.max(1);
         let mut step = component.clusters.len().div_ceil(tuning::FIRST_COUNT_STEP_DIVISOR);
-        let work = budget.left() / tuning::COUNT_TRIES;
+        let work = budget.left() / tuning::SIDE_STEP_DIVISOR;
         while !budget.is_spent() {
             let is_valid = self.meets_min_size(&component.clusters);
             let high = if is_valid { component.clusters.len() - 1 } else { most };
@@ -62,7 +62,7 @@ impl CoverProblem<'_> {
                 }
                 None if is_valid => low = count + 1,
                 // The most clusters are the narrowest, but their sizes have the least room.
-                None => most -= (most + 1 - low).div_ceil(4),
+                None => most -= (most + 1 - low).div_ceil(tuning::SIDE_STEP_DIVISOR as usize),
             }
         }
         Ok(())
@@ -77,7 +77,7 @@ impl CoverProblem<'_> {
     ) -> Result<Option<Vec<u32>>> {
         budget.charge(300 * instance.len())?;
         let first = match instance.view.axes {
-            1..=tuning::CURVE_START_AXES => {
+            1..=tuning::CURVE_AXES => {
                 dp_rp::split(instance, count, OrderingMethod::Sierpinski, None, budget)?
             }
             _ => dp_rp::along(instance, &instance.view.sites(), count, Shape::Path, None, budget)?,

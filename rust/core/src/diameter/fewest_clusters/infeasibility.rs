@@ -29,7 +29,7 @@ impl CoverProblem<'_> {
             let mut near_weight = 0;
             let mut work = 0;
             if let Some(near) = &self.near {
-                let others = near.of(site).iter().map(|own| instance.weight(own.other));
+                let others = near.of(site).iter().map(|partner| instance.weight(partner.other));
                 near_weight = instance.weight(site) + others.sum::<Size>();
             } else {
                 tree.each_within(site, &self.limit, &mut work, |slot, _| {

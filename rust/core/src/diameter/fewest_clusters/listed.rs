@@ -5,7 +5,7 @@
 
 use super::CoverProblem;
 use crate::control::{Budget, Control};
-use crate::diameter::upper::regrouping::{Clusters, neighbourhoods};
+use crate::diameter::upper::regrouping::{Clusters, neighbourhoods, turns};
 use crate::error::Result;
 use crate::graph::Edge;
 use crate::sort;
@@ -48,12 +48,8 @@ impl CoverProblem<'_> {
         for (index, sites) in (0..).zip(&clusters) {
             sites.iter().for_each(|&site| cluster_of[site as usize] = index);
         }
-        // Clusters that are too light choose their neighbours first.
-        let mut turns: Vec<usize> = (0..clusters.len()).collect();
-        rng.shuffle(&mut turns);
-        turns.sort_by_cached_key(|&index| instance.load(&clusters[index]) >= instance.window.min);
         let mut groups = Vec::new();
-        for first in turns {
+        for first in turns(instance, &clusters, rng) {
             if clusters[first].is_empty() {
                 continue;
             }

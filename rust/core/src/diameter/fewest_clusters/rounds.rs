@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use super::components::Component;
 use super::{CoverProblem, total_bound, total_clusters};
 use crate::colouring::Colouring;
-use crate::control::{Budget, Limit, Stage, locked};
+use crate::control::{Budget, Stage, locked};
 use crate::diameter::lower::subset::Decision;
 use crate::diameter::upper::regrouping::{Neighbourhood, regroup_each};
 use crate::diameter::{pairs, tuning};
@@ -81,12 +81,11 @@ impl CoverProblem<'_> {
         let control = budget.control;
         let used = Mutex::new(0);
         let cost = (work_per_cluster / 8) as usize;
-        let needs_proof = matches!(control.limit(), Limit::Proof);
         control.update(open, cost, |_, component| {
             let count = component.clusters.len();
             let mut task_budget =
-                budget.fork(work_per_cluster * count as u64 / tuning::PROOF_WORK_DIVISOR);
-            if (needs_proof || count <= tuning::PROVABLE_CLUSTERS.get(control))
+                budget.fork(work_per_cluster * count as u64 / tuning::MAIN_STEP_DIVISOR);
+            if (control.needs_proof() || count <= tuning::PROVABLE_CLUSTERS.get(control))
                 && self.is_open(component)
                 && task_budget.spend(1).is_ok()
             {
@@ -106,8 +105,7 @@ impl CoverProblem<'_> {
                 true => tuning::NEIGHBOURHOOD.get(control),
                 false => tuning::REPAIR_NEIGHBOURHOOD.get(control),
             };
-            let growth = (work_per_cluster / tuning::NEIGHBOURHOOD_GROWTH_WORK).isqrt() as usize;
-            let size = (rng.usize(least..=2 * least) + growth).min(tuning::LARGEST_NEIGHBOURHOOD);
+            let size = rng.usize(least..=2 * least);
             let clusters = std::mem::take(&mut component.clusters);
             let groups = self.neighbourhoods(clusters, size, &mut cluster_of, rng, budget)?;
             let bound = if groups.len() == 1 { component.bound } else { 1 };
@@ -132,7 +130,7 @@ impl CoverProblem<'_> {
         while self.is_open(component) && component.bound as Size * instance.window.min <= total {
             let count = component.bound;
             let work =
-                if is_searchable { budget.left() / tuning::SUBSET_WORK_DIVISOR } else { u64::MAX };
+                if is_searchable { budget.left() / tuning::MAIN_STEP_DIVISOR } else { u64::MAX };
             let by_subset = budget.attempt(work, |budget| {
                 component.subset.decide(&instance.view, count, &self.limit, budget)
             })?;

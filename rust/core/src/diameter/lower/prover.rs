@@ -6,7 +6,7 @@
 use super::subset::{Decision, Subset};
 use crate::colouring::Colouring;
 use crate::control::Budget;
-use crate::diameter::instance::{DiameterInstance, Labels, Solution};
+use crate::diameter::instance::{DiameterInstance, Solution};
 use crate::diameter::tuning;
 use crate::error::Result;
 
@@ -24,9 +24,6 @@ pub(crate) struct Prover<'a> {
     ceiling: f64,
     /// How many of the latest tries in a row found clusters.
     successes: usize,
-    /// The latest clusters that were narrow enough but broke the size bounds. They are a good start
-    /// for the local search.
-    pub unbalanced_labels: Option<Labels>,
 }
 
 impl<'a> Prover<'a> {
@@ -38,15 +35,7 @@ impl<'a> Prover<'a> {
         bound: f64,
     ) -> Self {
         let subset = Subset::new(outliers.iter().copied().take(clusters + 1).collect());
-        Self {
-            instance,
-            clusters,
-            subset,
-            bound,
-            ceiling: f64::INFINITY,
-            successes: 0,
-            unbalanced_labels: None,
-        }
+        Self { instance, clusters, subset, bound, ceiling: f64::INFINITY, successes: 0 }
     }
 
     /// Raises the bound towards the diameter `upper` until the budget ends. Returns any narrower
@@ -56,7 +45,7 @@ impl<'a> Prover<'a> {
         if !instance.is_searchable(budget.control) {
             return self.by_subset(upper, budget);
         }
-        let work = budget.left() / tuning::SUBSET_WORK_DIVISOR;
+        let work = budget.left() / tuning::MAIN_STEP_DIVISOR;
         let mut found = budget.within(work, |budget| self.by_subset(upper, budget))?;
         loop {
             let upper = found.as_ref().map_or(upper, |found| found.diameter);
@@ -91,7 +80,7 @@ impl<'a> Prover<'a> {
             let distance = (self.bound + (top - self.bound) * fraction).min(top.next_down());
             let limit = view.threshold(distance.max(self.bound));
             let work =
-                budget.left() / tuning::TRY_LEFT_DIVISOR + round_work / tuning::TRY_ROUND_DIVISOR;
+                budget.left() / tuning::MAIN_STEP_DIVISOR + round_work / tuning::TRY_ROUND_DIVISOR;
             match budget
                 .attempt(work, |budget| self.subset.decide(view, self.clusters, &limit, budget))?
             {
@@ -102,9 +91,8 @@ impl<'a> Prover<'a> {
                 Some(Decision::Found { labels, diameter }) => {
                     self.ceiling = diameter;
                     self.successes += 1;
-                    match self.instance.fits(&labels, self.clusters) {
-                        true => found = Some(Solution { labels, diameter }),
-                        false => self.unbalanced_labels = Some(labels),
+                    if self.instance.fits(&labels, self.clusters) {
+                        found = Some(Solution { labels, diameter });
                     }
                 }
                 None => too_hard = limit.distance,

@@ -84,8 +84,7 @@ impl Subset {
             classes[colour as usize].push(site);
         }
         let classes: Vec<_> = classes.into_iter().map(|sites| BoxTree::new(view, sites)).collect();
-        let first_sample = tuning::FIRST_SAMPLE_PER_CLUSTER.get(budget.control)
-            * (clusters + tuning::FIRST_SAMPLE_EXTRA_CLUSTERS);
+        let first_sample = tuning::FIRST_SAMPLE_PER_CLUSTER.get(budget.control) * clusters;
         let mut stride_log2 = (view.len() / first_sample.max(1)).max(1).ilog2() / GROWTH * GROWTH;
         loop {
             let is_all_sites = stride_log2 == 0;
@@ -116,7 +115,7 @@ impl Subset {
             }
             let mut pairs = likely_pairs(view, &members, &sample, &assignments, budget)?;
             if pairs.iter().all(|pair| pair.distance <= limit.distance)
-                && (is_all_sites || (1..=tuning::MEASURED_SAMPLE_AXES).contains(&view.axes))
+                && (is_all_sites || (1..=tuning::TREE_AXES).contains(&view.axes))
             {
                 pairs = widest_pairs(view, &members, budget)?;
             }

@@ -76,8 +76,8 @@ impl<'a> Centres<'a> {
                 let sample: Vec<u32> = sites.iter().copied().step_by(stride).collect();
                 budget.charge(sample.len().pow(2) * view.cost())?;
                 let all: f64 = sample.iter().map(|&site| mean_square(view, site, &sample)).sum();
-                let own = all / (2 * sample.len().max(1)) as f64;
-                self.samples.push((sample, own));
+                let inner = all / (2 * sample.len().max(1)) as f64;
+                self.samples.push((sample, inner));
             }
         }
         Ok(())
@@ -88,8 +88,8 @@ impl<'a> Centres<'a> {
     pub fn cost(&self, site: u32, cluster: u32) -> f64 {
         let axes = self.view.axes;
         if axes == 0 {
-            let (sample, own) = &self.samples[cluster as usize];
-            return mean_square(self.view, site, sample) - own;
+            let (sample, inner) = &self.samples[cluster as usize];
+            return mean_square(self.view, site, sample) - inner;
         }
         match (self.view.at(site), &self.means[cluster as usize * axes..][..axes]) {
             ([x, y], [mean_x, mean_y]) => (x - mean_x).powi(2) + (y - mean_y).powi(2),
@@ -121,11 +121,7 @@ impl<'a> Centres<'a> {
         budget: &mut Budget,
     ) -> Result<Vec<Vec<u32>>> {
         let view = self.view;
-        let wanted = if view.axes == 0 {
-            tuning::NEAR_CENTRES[1]
-        } else {
-            (3 * view.axes).clamp(tuning::NEAR_CENTRES[0], tuning::NEAR_CENTRES[1])
-        };
+        let wanted = tuning::near_clusters(view.axes);
         let used: Vec<u32> = (0..)
             .zip(&self.members)
             .filter(|(_, sites)| !sites.is_empty())
@@ -133,22 +129,24 @@ impl<'a> Centres<'a> {
             .collect();
         let mut near = vec![Vec::new(); self.members.len()];
         let mut link = |a: u32, b: u32, most: usize| {
-            let own: &mut Vec<u32> = &mut near[a as usize];
-            own.extend((a != b && own.len() < most && !own.contains(&b)).then_some(b));
+            let list: &mut Vec<u32> = &mut near[a as usize];
+            list.extend((a != b && list.len() < most && !list.contains(&b)).then_some(b));
         };
         if let Some(listed) = listed {
             for (site, &label) in (0..).zip(labels) {
                 let others = listed.of(site).iter().take(2 * wanted);
                 budget.charge(10 + 10 * others.len())?;
-                others.for_each(|own| link(label, labels[own.other as usize], 2 * wanted));
+                others.for_each(|partner| link(label, labels[partner.other as usize], 2 * wanted));
             }
         } else if used.len() <= wanted + 2 {
             used.iter().for_each(|&a| used.iter().for_each(|&b| link(a, b, usize::MAX)));
         } else {
             let middle = |&cluster: &u32| {
                 let sites = &self.members[cluster as usize];
-                let sample =
-                    sites.iter().step_by(sites.len().div_ceil(if view.axes > 0 { 256 } else { 2 }));
+                // Without coordinates, each cost takes a whole sample of distances.
+                let costs = if view.axes > 0 { 1 } else { tuning::SPREAD_SAMPLE };
+                let stride = sites.len().div_ceil(tuning::CENTRE_SAMPLE / costs);
+                let sample = sites.iter().step_by(stride);
                 let costs = sample.map(|&site| (self.cost(site, cluster), site));
                 costs.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, site)| site)
             };

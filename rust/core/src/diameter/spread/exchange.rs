@@ -32,7 +32,7 @@ pub(super) fn improve(
     let mut near = Vec::new();
     let mut slots = vec![0; labels.len()];
     for turn in 0.. {
-        if turn % 4 == 0 {
+        if turn % tuning::PASSES_PER_NEAR_SEARCH == 0 {
             near = centres.near(labels, listed, budget)?;
         }
         let before = labels.clone();
@@ -169,23 +169,23 @@ impl<'a> Pass<'a> {
             let steps: Vec<f64> =
                 near.iter().map(|&to| prices.at(to, load(self, to)) - saved).collect();
             let masses = self.masses;
-            self.each_move(from, near, |index, own| {
-                let cost = own.cost / masses[own.site as usize];
+            self.each_move(from, near, |index, offer| {
+                let cost = offer.cost / masses[offer.site as usize];
                 moves.extend(
                     (cost + steps[index] < 0.0)
-                        .then_some((cost + steps[index], Move { cost, ..own })),
+                        .then_some((cost + steps[index], Move { cost, ..offer })),
                 );
             });
             moves.sort_by(|a, b| a.0.total_cmp(&b.0));
-            for (_, own) in moves.drain(..) {
+            for (_, offer) in moves.drain(..) {
                 budget.charge(40 + std::mem::take(&mut self.work))?;
-                let half = real(self.instance.weight(own.site)) / prices.unit / 2.0;
-                let step = prices.at(own.to, load(self, own.to) + half)
+                let half = real(self.instance.weight(offer.site)) / prices.unit / 2.0;
+                let step = prices.at(offer.to, load(self, offer.to) + half)
                     - prices.at(from, load(self, from) - half);
                 let may_leave =
-                    self.labels[own.site as usize] == from && self.counts[from as usize] > 1;
-                if may_leave && own.cost + step < 0.0 && self.is_admitted(own) {
-                    self.make(own);
+                    self.labels[offer.site as usize] == from && self.counts[from as usize] > 1;
+                if may_leave && offer.cost + step < 0.0 && self.is_admitted(offer) {
+                    self.make(offer);
                     made += 1;
                 }
             }
@@ -238,9 +238,9 @@ impl<'a> Pass<'a> {
         let sites = &self.centres.members[from as usize];
         self.work += sites.len() * (1 + near.len()) * self.centres.work();
         for &site in sites.iter().filter(|&&site| self.labels[site as usize] == from) {
-            let own = self.centres.cost(site, from);
+            let staying = self.centres.cost(site, from);
             for (index, &to) in near.iter().enumerate() {
-                let cost = self.masses[site as usize] * (self.centres.cost(site, to) - own);
+                let cost = self.masses[site as usize] * (self.centres.cost(site, to) - staying);
                 visit(index, Move { cost, site, to });
             }
         }
@@ -251,17 +251,19 @@ impl<'a> Pass<'a> {
         let mut is_held_back = false;
         let mut moves = Vec::new();
         for (from, near) in (0..).zip(near).filter(|(_, near)| !near.is_empty()) {
-            self.each_move(from, near, |_, own| moves.extend((own.cost < 0.0).then_some(own)));
+            self.each_move(from, near, |_, offer| {
+                moves.extend((offer.cost < 0.0).then_some(offer))
+            });
             moves.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-            for own in moves.drain(..) {
+            for offer in moves.drain(..) {
                 budget.charge(40 + std::mem::take(&mut self.work))?;
-                let site = Some(own.site);
-                if self.labels[own.site as usize] != from {
+                let site = Some(offer.site);
+                if self.labels[offer.site as usize] != from {
                     continue;
-                } else if !(self.fits(from, None, site) && self.fits(own.to, site, None)) {
+                } else if !(self.fits(from, None, site) && self.fits(offer.to, site, None)) {
                     is_held_back = true;
-                } else if self.is_admitted(own) {
-                    self.make(own);
+                } else if self.is_admitted(offer) {
+                    self.make(offer);
                 }
             }
             budget.charge(std::mem::take(&mut self.work))?;
@@ -273,10 +275,10 @@ impl<'a> Pass<'a> {
         // For each cluster and each near one, the cheapest moves, the best last.
         let mut arcs: Vec<Vec<Vec<Move>>> = Vec::new();
         for (from, near) in (0..).zip(near) {
-            let mut own = vec![Vec::new(); near.len()];
-            self.each_move(from, near, |index, each| own[index].push(each));
-            let kept = 8 + self.counts[from as usize] / 4;
-            for moves in &mut own {
+            let mut leaving = vec![Vec::new(); near.len()];
+            self.each_move(from, near, |index, offer| leaving[index].push(offer));
+            let kept = tuning::PARTNERS_PER_ARC + self.counts[from as usize] / near.len().max(1);
+            for moves in &mut leaving {
                 self.work += 60 + 15 * moves.len();
                 if moves.len() > kept {
                     moves.select_nth_unstable_by(kept, |a, b| a.cost.total_cmp(&b.cost));
@@ -284,7 +286,7 @@ impl<'a> Pass<'a> {
                 }
                 moves.sort_unstable_by(|a, b| b.cost.total_cmp(&a.cost).then(a.site.cmp(&b.site)));
             }
-            arcs.push(own);
+            arcs.push(leaving);
             budget.charge(std::mem::take(&mut self.work))?;
         }
         let mut search =
@@ -325,15 +327,15 @@ impl ChainSearch {
     ) -> Option<Move> {
         let moves = &mut self.arcs[from as usize][arc];
         for index in (0..moves.len()).rev() {
-            let own = moves[index];
+            let offer = moves[index];
             pass.work += 12;
-            if own.cost >= ceiling || moves.len() - index > tuning::PARTNERS_PER_ARC {
+            if offer.cost >= ceiling || moves.len() - index > tuning::PARTNERS_PER_ARC {
                 break;
-            } else if pass.labels[own.site as usize] != from {
+            } else if pass.labels[offer.site as usize] != from {
                 moves.remove(index);
-            } else if entered.is_none() || pass.fits(from, entered, Some(own.site)) {
-                if pass.is_admitted(own) {
-                    return Some(own);
+            } else if entered.is_none() || pass.fits(from, entered, Some(offer.site)) {
+                if pass.is_admitted(offer) {
+                    return Some(offer);
                 }
                 moves.remove(index);
             }
@@ -368,7 +370,7 @@ impl ChainSearch {
                 return true;
             }
             for arc in (0..self.arcs[last.to as usize].len()).filter(|_| last.to != home) {
-                let to = self.arcs[last.to as usize][arc].last().map(|own| own.to);
+                let to = self.arcs[last.to as usize][arc].last().map(|offer| offer.to);
                 if to.is_some_and(|to| self.reached[to as usize] != self.stamp)
                     && let Some(next) = self.cheapest(pass, last.to, arc, Some(last.site), -total)
                 {

@@ -36,7 +36,8 @@ pub(super) fn improve(
     let mut coarse: Labels = labels.iter().copied().step_by(run).collect();
     fill_empty(&mut coarse, clusters);
     let mut search = KMeans::new(&sample, clusters, coarse, budget)?;
-    let work = budget.left() / if run > 1 { 4 } else { 2 };
+    let work =
+        budget.left() / if run > 1 { tuning::SIDE_STEP_DIVISOR } else { tuning::MAIN_STEP_DIVISOR };
     if moves_centres && control.runs(Stage::CentreSwaps) {
         budget.within(work, |budget| search.swap_centres(&mut control.rng(), budget))?;
     }
@@ -94,7 +95,7 @@ impl<'a> KMeans<'a> {
             prices.scale = self.spread(budget)? / self.labels.len() as f64;
         }
         for pass in 0..passes {
-            if pass % 6 == 0 {
+            if pass % tuning::PASSES_PER_NEAR_SEARCH == 0 {
                 self.near = self.centres.near(&self.labels, None, budget)?;
             }
             let price = |cluster: u32, load: f64| {
@@ -134,7 +135,7 @@ impl<'a> KMeans<'a> {
             self.centres.update(&self.masses, &self.labels, budget)?;
             let is_valid =
                 prices.as_mut().is_none_or(|prices| prices.update(loads.iter().copied()));
-            if (is_valid && moved <= self.labels.len() / tuning::SETTLED_DIVISOR)
+            if (is_valid && f64::from(moved) <= tuning::SETTLED_SHARE * self.labels.len() as f64)
                 || budget.is_spent()
             {
                 break;
@@ -147,14 +148,16 @@ impl<'a> KMeans<'a> {
     fn swap_centres(&mut self, rng: &mut Rng, budget: &mut Budget) -> Result<()> {
         self.descend(&mut None, tuning::SWAP_PASSES, budget)?;
         let mut least = self.spread(budget)?;
-        let mut count = self.near.len().div_ceil(8);
+        // A dissolved cluster needs its neighbours to stay.
+        let mut count = self.near.len().div_ceil(tuning::near_clusters(self.instance.view.axes));
         let mut failures = 0;
         while failures < tuning::SWAP_PATIENCE && !budget.is_spent() {
             let kept = (self.labels.clone(), self.near.clone());
             self.relocate(count, rng, budget)?;
             self.descend(&mut None, tuning::SWAP_PASSES, budget)?;
             let spread = self.spread(budget)?;
-            failures = if spread < 0.998 * least { 0 } else { failures + usize::from(count == 1) };
+            let has_gained = spread < (1.0 - tuning::SETTLED_SHARE) * least;
+            failures = if has_gained { 0 } else { failures + usize::from(count == 1) };
             if spread < least {
                 least = spread;
             } else {
@@ -196,7 +199,8 @@ impl<'a> KMeans<'a> {
             if std::mem::replace(&mut is_taken[halved], true) || sites.len() < 2 {
                 continue;
             }
-            let Some(dissolved) = losses.find(|&own| !is_taken[own] && !is_needed[own]) else {
+            let Some(dissolved) = losses.find(|&cluster| !is_taken[cluster] && !is_needed[cluster])
+            else {
                 break;
             };
             is_taken[dissolved] = true;

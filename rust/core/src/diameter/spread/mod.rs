@@ -57,7 +57,8 @@ pub(super) fn refine(
     let control = search.control;
     let sites = instance.len() as u64;
     // Setting up so many clusters, nearly all of one site, would take seconds and gain next to nothing.
-    let is_futile = clusters >= tuning::FUTILE_CLUSTERS && 10 * clusters as u64 > 9 * sites;
+    let is_futile = clusters >= tuning::FUTILE_CLUSTERS
+        && clusters as f64 > tuning::FUTILE_SHARE * sites as f64;
     if clusters == 1 || clusters as u64 == sites || diameter == 0.0 || is_futile {
         return Ok(());
     }
@@ -67,8 +68,8 @@ pub(super) fn refine(
         .min(tuning::REFINING_WORK)
         + per_site * sites;
     if search.is_late() {
-        work = work.min(tuning::LATE_REFINING_WORK);
-        if work < per_site * sites / 4 {
+        work = work.min(tuning::REFINING_WORK / tuning::MAIN_STEP_DIVISOR);
+        if work < per_site * sites / tuning::SIDE_STEP_DIVISOR {
             return Ok(());
         }
     }
@@ -84,7 +85,7 @@ pub(super) fn refine(
         let centres = Centres::new(&instance.view, &masses, labels, clusters, budget)?;
         first = Some(centres.spreads(&masses, budget)?.iter().sum::<f64>());
     }
-    let mut least = budget.within(work / 2, |budget| {
+    let mut least = budget.within(work / tuning::MAIN_STEP_DIVISOR, |budget| {
         exchange::improve(instance, clusters, labels, diameter, near, budget)
     })?;
     let has_room = instance.len() >= tuning::PRICED_CLUSTER_SITES.get(control) * clusters;
@@ -99,17 +100,18 @@ pub(super) fn refine(
         }
         let share = budget.left() / (2 - turn);
         let mut other = labels.clone();
-        budget.within(share / 3, |budget| {
+        budget.within(share / tuning::START_DIVISOR, |budget| {
             kmeans::improve(instance, clusters, &mut other, moves_centres, budget)
         })?;
         if other == *labels {
             continue;
         }
-        let repaired = budget
-            .within(share / 2, |budget| repair(instance, clusters, other, diameter, budget))?;
+        let repaired = budget.within(share / tuning::MAIN_STEP_DIVISOR, |budget| {
+            repair(instance, clusters, other, diameter, budget)
+        })?;
         let Some(mut other) = repaired else { continue };
         fill_empty(&mut other, clusters);
-        let spread = budget.within(share / 2, |budget| {
+        let spread = budget.within(share / tuning::MAIN_STEP_DIVISOR, |budget| {
             exchange::improve(instance, clusters, &mut other, diameter, None, budget)
         })?;
         if spread < least {
@@ -118,7 +120,7 @@ pub(super) fn refine(
         }
     }
     if let Some(first) = first {
-        let budget = &mut Budget::fixed(control, work / 2);
+        let budget = &mut Budget::fixed(control, work / tuning::MAIN_STEP_DIVISOR);
         let straight = exchange::straighten(instance, clusters, labels.clone(), diameter, budget)?;
         let most = first.min(least * (1.0 + tuning::STRAIGHTENING_ALLOWANCE));
         if let Some((straight, _)) = straight.filter(|&(_, spread)| spread <= most) {

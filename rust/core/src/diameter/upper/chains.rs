@@ -33,7 +33,7 @@ pub(crate) fn narrow(
     let mut search = Chains {
         instance,
         tree: BoxTree::new(&instance.view, instance.view.sites()),
-        nearest: Nearest::new(8 + 2 * instance.len() / clusters),
+        nearest: Nearest::new(tuning::chain_neighbours(instance.len() / clusters)),
         near: vec![Vec::new(); labels.len()],
         loads: members.iter().map(|sites| instance.load(sites)).collect(),
         members,
@@ -97,9 +97,10 @@ impl Chains<'_> {
             let short = view.threshold(diameter.next_down());
             let [few, many] = tuning::CHAIN_SITES;
             let mut is_narrowed = false;
-            for (limit, most) in
-                [(&long, few), (&short, if failures % 16 == 0 { many } else { few })]
-            {
+            for (limit, most) in [
+                (&long, few),
+                (&short, if failures % tuning::FAILURES_PER_LONG_CHAIN == 0 { many } else { few }),
+            ] {
                 for end in ends {
                     is_narrowed = is_narrowed || self.displace(end, limit, most, budget)?;
                 }
@@ -171,7 +172,7 @@ impl Chains<'_> {
             self.find_near(site);
             // No cluster takes part twice.
             tried.clear();
-            tried.extend(self.chain(site).map(|own| self.labels[own as usize]));
+            tried.extend(self.chain(site).map(|member| self.labels[member as usize]));
             for index in 0..self.near[site as usize].len() {
                 let cluster = self.labels[self.near[site as usize][index] as usize];
                 self.work += 8;
@@ -203,9 +204,10 @@ impl Chains<'_> {
                     self.reached[other as usize] = (self.stamp, site);
                     queue.push(other);
                     self.work += 10 + 2 * view.cost();
-                    let mut rest = self.members[home as usize].iter().filter(|&&own| own != first);
+                    let mut rest =
+                        self.members[home as usize].iter().filter(|&&member| member != first);
                     if fits(home_load + instance.weight(other))
-                        && !rest.any(|&own| view.is_far(other, own, limit))
+                        && !rest.any(|&member| view.is_far(other, member, limit))
                     {
                         self.apply(other, home);
                         return Ok(true);

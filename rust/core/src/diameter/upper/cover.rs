@@ -20,7 +20,7 @@ pub(crate) fn sweep(view: &RowView, control: &Control) -> Result<Vec<u32>> {
     let mut keyed = control.tabulate(sites.len(), view.cost(), |site| {
         let site = site as u32;
         let position = match view.axes {
-            1..=tuning::AXIS_SWEEP_AXES => view.at(site)[0],
+            1..=tuning::CURVE_AXES => view.at(site)[0],
             _ => view.key(origin, site),
         };
         (real_key(position), site)
@@ -54,7 +54,8 @@ impl<'a> Remaining<'a> {
         work: &mut usize,
         mut visit: impl FnMut(u32, f64) -> bool,
     ) {
-        let part = |own: f64, whole: f64| if whole > 0.0 { (own / whole).min(1.0) } else { 0.0 };
+        let part =
+            |value: f64, whole: f64| if whole > 0.0 { (value / whole).min(1.0) } else { 0.0 };
         match self {
             Self::Tree(tree) => {
                 _ = tree.each_within(seed, limit, work, |slot, key| {
@@ -65,8 +66,9 @@ impl<'a> Remaining<'a> {
             }
             Self::Listed { near, is_left } => {
                 *work += 4 * near.of(seed).len();
-                let mut left = near.of(seed).iter().filter(|own| is_left[own.other as usize]);
-                left.all(|own| visit(own.other, part(own.distance, limit.distance)));
+                let mut left =
+                    near.of(seed).iter().filter(|partner| is_left[partner.other as usize]);
+                left.all(|partner| visit(partner.other, part(partner.distance, limit.distance)));
             }
         }
     }

@@ -31,19 +31,13 @@ pub(crate) fn best(
     let count = instance.len();
     let axes = instance.view.space.axes();
     let tours =
-        count <= tuning::CURVE_ONLY_SITES || axes.is_none_or(|axes| axes > tuning::CURVE_ONLY_AXES);
-    let variants = tours
-        && count <= tuning::THREE_OPT_VARIANT_SITES
-        && budget.control.runs(Stage::TourVariants);
-    let has_few_axes = axes.is_some_and(|axes| axes <= tuning::CURVE_THREE_OPT_AXES);
+        count <= tuning::CURVE_ONLY_SITES || axes.is_none_or(|axes| axes > tuning::CURVE_AXES);
     let methods = [
         (Sierpinski, axes.is_some()),
         (Pca, axes.is_some()),
-        (ThreeOptLinear, variants),
-        (SierpinskiThreeOpt, variants && has_few_axes),
         (
             ThreeOpt,
-            tours && count <= tuning::THREE_OPT_SITES && budget.control.runs(Stage::PlainTour),
+            tours && count <= tuning::THREE_OPT_SITES && budget.control.runs(Stage::ThreeOptTour),
         ),
         (LinKernighan, tours),
     ];

@@ -22,15 +22,17 @@ pub(crate) fn from_least_spread(
 ) -> Result<Option<Solution>> {
     let control = budget.control;
     let work = budget.left();
-    let mut labels =
-        budget.within(work / 3, |budget| spread::start(instance, clusters, valid, budget))?;
+    let mut labels = budget.within(work / tuning::START_DIVISOR, |budget| {
+        spread::start(instance, clusters, valid, budget)
+    })?;
     if budget.is_late() {
         return Ok(None);
     } else if !(chains::suit(instance, clusters) && control.runs(Stage::Chains)) {
         return descend(instance, clusters, &mut labels, goal, control.rng().u64(..), budget);
     } else if !instance.fits(&labels, clusters) {
-        let repaired = budget
-            .within(work / 4, |budget| repair(instance, clusters, labels, f64::INFINITY, budget))?;
+        let repaired = budget.within(work / tuning::SIDE_STEP_DIVISOR, |budget| {
+            repair(instance, clusters, labels, f64::INFINITY, budget)
+        })?;
         labels = repaired.unwrap_or_else(|| valid.to_vec());
     }
     chains::narrow(instance, clusters, &mut labels, goal, budget)?;
@@ -59,7 +61,7 @@ pub(crate) fn by_regrouping(
             .threshold((best.diameter * (1.0 - step)).min(best.diameter.next_down()).max(goal));
         let mut clusters = cut_up(instance, &best.labels, &limit, budget)?;
         let mut stalls = 0;
-        while clusters.len() > count && stalls < 2 && !budget.is_spent() {
+        while clusters.len() > count && stalls < tuning::REGROUPING_STALLS && !budget.is_spent() {
             let before = clusters.len();
             let least = tuning::NEIGHBOURHOOD.get(control);
             let groups =
@@ -74,7 +76,7 @@ pub(crate) fn by_regrouping(
         if clusters.len() <= count {
             *best = instance.measured(labels_of(&clusters, instance.len()), control)?;
         } else {
-            step /= tuning::STEP_BACKOFF;
+            step /= tuning::STEP_FACTOR;
             work = (2 * work).min(tuning::MOST_REGROUPING_WORK);
         }
     }
@@ -96,8 +98,8 @@ fn cut_up(
             clusters.push(sites);
             continue;
         }
-        let own = instance.select(&sites, control)?;
-        for mut piece in cover(&own, None, &sweep(&own.view, control)?, limit, budget)? {
+        let wide = instance.select(&sites, control)?;
+        for mut piece in cover(&wide, None, &sweep(&wide.view, control)?, limit, budget)? {
             piece.sort_unstable();
             clusters.push(piece.into_iter().map(|member| sites[member as usize]).collect());
         }

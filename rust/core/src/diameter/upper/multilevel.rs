@@ -5,14 +5,12 @@
 //! only have to repair their borders. On each level, [`descend`] runs the ejection search with an
 //! ever lower limit on the diameter.
 
-use super::dp_rp;
 use super::ejection::EjectionSearch;
 use crate::control::{Budget, Stage};
 use crate::diameter::baselines::farthest_first::Traversal;
 use crate::diameter::instance::{DiameterInstance, Labels, Solution, keep_best};
 use crate::diameter::tuning;
 use crate::error::Result;
-use crate::ordering::OrderingMethod;
 use crate::sizes::{Size, Window};
 use crate::space::boxtree::BoxTree;
 
@@ -32,8 +30,6 @@ pub(crate) struct Multilevel<'a> {
     clusters: usize,
     /// The other levels, from the finest to the coarsest. A small instance has none.
     levels: Vec<CoarseLevel<'a>>,
-    /// The number of fresh starts so far.
-    starts: usize,
     /// The source of all random choices.
     rng: fastrand::Rng,
 }
@@ -51,8 +47,7 @@ impl<'a> Multilevel<'a> {
         let mut levels = Vec::new();
         let mut rng = control.rng();
         let mut run_log2 = tuning::FIRST_COARSENING_LOG2;
-        let fewest = (tuning::COARSE_SITES_PER_CLUSTER.get(control) * clusters)
-            .max(tuning::COARSE_SITES.get(control));
+        let fewest = tuning::COARSE_SITES_PER_CLUSTER.get(control) * clusters;
         while instance.len() >> run_log2 >= fewest && control.runs(Stage::CoarseLevels) {
             let runs = (0..instance.len() as u32).step_by(1 << run_log2);
             let mut sites: Vec<u32> = runs
@@ -75,10 +70,11 @@ impl<'a> Multilevel<'a> {
             });
             run_log2 += tuning::COARSENING_LOG2;
         }
-        Ok(Self { instance, clusters, levels, starts: 0, rng })
+        Ok(Self { instance, clusters, levels, rng })
     }
 
-    /// Starts afresh on the coarsest level, and refines the best start down to the instance itself.
+    /// Starts afresh from a farthest-first traversal of the coarsest level, and refines that down
+    /// to the instance itself.
     ///
     /// No level goes below the proven `bound`. Some of the budget is left to the caller, unless the
     /// result is at least as narrow as the `incumbent` diameter and so deserves it.
@@ -90,31 +86,14 @@ impl<'a> Multilevel<'a> {
     ) -> Result<Option<Solution>> {
         let coarsest = self.levels.last().map_or(self.instance, |level| &level.instance);
         let mut run_log2 = self.levels.last().map_or(0, |level| level.run_log2);
-        let reserve = budget.left() / tuning::RESERVE_DIVISOR;
-        let work = if self.levels.is_empty() {
-            (tuning::RESERVE_DIVISOR - 1) * reserve
-        } else {
-            (reserve / 4 * tuning::COARSEST_QUARTERS_OF_RESERVE)
-                .min(tuning::COARSEST_WORK_PER_SITE * coarsest.len() as u64)
-        };
-        let tries = (work / (coarsest.len() as u64 * tuning::START_WORK_PER_SITE)).isqrt().clamp(
-            1,
-            if budget.control.runs(Stage::SeveralStarts) { tuning::MOST_STARTS } else { 1 },
-        );
-        let mut best = None;
-        let mut labels = Vec::new();
-        for _ in 0..tries {
-            self.starts += 1;
-            labels = first_clusters(coarsest, self.clusters, self.starts, &mut self.rng, budget)?;
-            let seed = self.rng.u64(..);
-            let found = budget.within(work / tries, |budget| {
-                descend(coarsest, self.clusters, &mut labels, bound, seed, budget)
-            })?;
-            keep_best(&mut best, found);
-        }
+        let reserve = budget.left() / tuning::SIDE_STEP_DIVISOR;
+        let tree = BoxTree::new(&coarsest.view, coarsest.view.sites());
+        let mut traversal = Traversal::new(&tree, self.rng.u32(..coarsest.len() as u32), budget)?;
+        traversal.extend_to(self.clusters, budget)?;
+        let mut labels = traversal.labels;
+        let mut best: Option<Solution> = None;
         let coarse_levels = self.levels.iter().rev().map(|level| (&level.instance, level.run_log2));
-        let finer_levels = coarse_levels.chain([(self.instance, 0)]).skip(1);
-        for (done, (level, finer_log2)) in finer_levels.enumerate() {
+        for (done, (level, finer_log2)) in coarse_levels.chain([(self.instance, 0)]).enumerate() {
             if budget.is_late() {
                 return Ok(None);
             }
@@ -122,7 +101,7 @@ impl<'a> Multilevel<'a> {
             labels = (0..level.len()).map(|site| coarse[site >> (run_log2 - finer_log2)]).collect();
             // The work of the remaining levels is a geometric series, and this level's is one part.
             let growth = tuning::LEVEL_WORK_GROWTH;
-            let power = (done..self.levels.len()).fold(1.0, |power, _| growth * power);
+            let power = (done..=self.levels.len()).fold(1.0, |power, _| growth * power);
             let parts = (power - 1.0) / (growth - 1.0);
             let work = (budget.left().saturating_sub(reserve) as f64 / parts) as u64;
             let seed = self.rng.u64(..);
@@ -152,35 +131,6 @@ impl<'a> Multilevel<'a> {
     ) -> Result<Option<Solution>> {
         descend(self.instance, self.clusters, &mut labels, bound, self.rng.u64(..), budget)
     }
-}
-
-/// Clusters to start from. Every other `turn` splits an ordering, of three kinds in rotation, where
-/// that is possible. All other turns use a farthest-first traversal from a random site.
-fn first_clusters(
-    level: &DiameterInstance,
-    clusters: usize,
-    turn: usize,
-    rng: &mut fastrand::Rng,
-    budget: &mut Budget,
-) -> Result<Labels> {
-    let method = match turn % 6 {
-        2 if level.view.axes > 0 => Some(OrderingMethod::Sierpinski),
-        0 if level.view.axes > 0 => Some(OrderingMethod::Pca),
-        4 => Some(OrderingMethod::ThreeOpt),
-        _ => None,
-    };
-    if let Some(method) = method
-        && budget.control.runs(Stage::OrderedStarts)
-        && level.len() <= tuning::ORDERED_START_SITES.get(budget.control)
-        && let Some(solution) = dp_rp::split(level, clusters, method, None, budget)?
-    {
-        budget.charge(3000 * level.len())?;
-        return Ok(solution.labels);
-    }
-    let tree = BoxTree::new(&level.view, level.view.sites());
-    let mut traversal = Traversal::new(&tree, rng.u32(..level.len() as u32), budget)?;
-    traversal.extend_to(clusters, budget)?;
-    Ok(traversal.labels)
 }
 
 /// Lowers the diameter of `labels` step by step, until it reaches `bound` or the budget ends.
@@ -216,8 +166,8 @@ pub(crate) fn descend(
             None => step_work.max(tuning::FIRST_STEP_WORK_PER_SITE * level.len() as u64),
         };
         if budget.attempt(work, |budget| search.run(budget))?.is_some() {
-            if budget.used() - before < step_work / tuning::EASY_STEP_DIVISOR {
-                step *= tuning::STEP_GROWTH;
+            if budget.used() - before < step_work / tuning::SIDE_STEP_DIVISOR {
+                step *= tuning::STEP_FACTOR;
             }
             step = step.min(tuning::LONGEST_STEP);
             best = Some(Solution {
@@ -226,10 +176,10 @@ pub(crate) fn descend(
             });
             search.decay_penalties();
         } else if best.is_some() {
-            step /= tuning::STEP_BACKOFF;
+            step /= tuning::STEP_FACTOR;
         } else {
             limit *= 1.0 + step;
-            step *= tuning::STEP_BACKOFF;
+            step *= tuning::STEP_FACTOR;
         }
     }
     *labels = search.labels;

@@ -40,20 +40,35 @@ pub(crate) fn regroup_each(
     let used = AtomicU64::new(0);
     let cost = (work_per_cluster / 8) as usize;
     budget.control.update(neighbourhoods, cost, |_, Neighbourhood { clusters, bound, seed }| {
-        let mut own = budget.fork(work_per_cluster * clusters.len() as u64);
-        if own.spend(1).is_ok()
-            && let Some(better) = regroup(instance, clusters, limit, *bound, *seed, &mut own)?
+        let mut task_budget = budget.fork(work_per_cluster * clusters.len() as u64);
+        if task_budget.spend(1).is_ok()
+            && let Some(better) =
+                regroup(instance, clusters, limit, *bound, *seed, &mut task_budget)?
         {
             *clusters = better;
         }
-        used.fetch_add(own.used(), Relaxed);
+        used.fetch_add(task_budget.used(), Relaxed);
         Ok(())
     })?;
     Ok(used.into_inner())
 }
 
-/// Divides `clusters` into neighbourhoods of at most `size`. Clusters that are too light choose
-/// their neighbours first, and the others follow in random order.
+/// The random order in which the `clusters` choose their neighbours. Those that are too light come
+/// first.
+pub(crate) fn turns(
+    instance: &DiameterInstance,
+    clusters: &Clusters,
+    rng: &mut fastrand::Rng,
+) -> Vec<usize> {
+    let mut turns: Vec<usize> = (0..clusters.len()).collect();
+    rng.shuffle(&mut turns);
+    sort::stably(&mut turns, |&index| {
+        (instance.load(&clusters[index]) >= instance.window.min).into()
+    });
+    turns
+}
+
+/// Divides `clusters` into neighbourhoods of at most `size`.
 pub(crate) fn neighbourhoods(
     instance: &DiameterInstance,
     mut clusters: Clusters,
@@ -66,13 +81,10 @@ pub(crate) fn neighbourhoods(
     }
     sort::stably(&mut clusters, |sites| sites[sites.len() / 2].into());
     let representatives: Vec<u32> = clusters.iter().map(|sites| sites[sites.len() / 2]).collect();
-    let mut turns: Vec<usize> = (0..clusters.len()).collect();
-    rng.shuffle(&mut turns);
-    turns.sort_by_cached_key(|&index| instance.load(&clusters[index]) >= instance.window.min);
     let mut tree = BoxTree::new(&instance.view, representatives);
     let mut nearest = Nearest::new(size);
     let mut groups = Vec::new();
-    for index in turns {
+    for index in turns(instance, &clusters, rng) {
         while !clusters[index].is_empty() {
             let mut work = 100 * size;
             tree.nearest(tree.site(index), index, &mut nearest, &mut work, |_, _| true);

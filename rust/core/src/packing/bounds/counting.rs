@@ -52,7 +52,7 @@ pub(crate) fn is_refuted(
     if refuted_by_covering(items, windows, control)? {
         return Ok(true);
     }
-    let affordable = tuning::MODULI_TIMES_KINDS / (multiset.sizes.len() + classes.len());
+    let affordable = tuning::QUICK_TEST_STEPS / (multiset.sizes.len() + classes.len());
     if affordable == 0 || !control.runs(Stage::Divisibility) {
         return Ok(false);
     }
@@ -65,13 +65,11 @@ pub(crate) fn is_refuted(
         .map(|&(size, _)| size)
         .chain(tuning::SMALL_MODULI)
         .collect();
-    moduli.extend(common.iter().take(tuning::COMMON_DIVISOR_SIZES).scan(
-        0,
-        |divisor, &(size, _)| {
-            *divisor = gcd(size, *divisor);
-            Some(*divisor)
-        },
-    ));
+    // The greatest common divisors of ever more of the commonest sizes soon fall to one.
+    moduli.extend(common.iter().scan(0, |divisor, &(size, _)| {
+        *divisor = gcd(size, *divisor);
+        (*divisor > 1).then_some(*divisor)
+    }));
     moduli.sort_unstable();
     moduli.dedup();
     let mut moduli = moduli.into_iter().filter(|&modulus| modulus > 1).take(affordable);

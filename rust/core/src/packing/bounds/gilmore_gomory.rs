@@ -101,9 +101,7 @@ impl Relaxation {
         budget: &mut Budget,
     ) -> Stoppable<Certificate> {
         let kinds = multiset.sizes.len();
-        if self.simplex.pivots
-            > tuning::PIVOTS_PER_KIND_BEFORE_RESET * kinds + tuning::EXTRA_PIVOTS_BEFORE_RESET
-        {
+        if self.simplex.pivots > tuning::PIVOTS_PER_KIND * (kinds + 1) {
             self.reset();
         }
         budget.spend(12 * self.columns.len())?;
@@ -113,9 +111,8 @@ impl Relaxation {
         let mut held: Vec<usize> =
             (0..self.columns.len()).filter(|&column| is_held(&self.columns[column])).collect();
         // Demands that differ a little keep the simplex from stalling on ties.
-        let jitter = |kind: usize| {
-            tuning::DEMAND_PERTURBATION * (1.0 + (kind as f64 * INVERSE_GOLDEN_RATIO).fract())
-        };
+        let jitter =
+            |kind: usize| tuning::TOLERANCE * (1.0 + (kind as f64 * INVERSE_GOLDEN_RATIO).fract());
         let demands: Vec<f64> =
             (0..kinds).map(|kind| f64::from(multiset.counts[kind]) - jitter(kind)).collect();
         let columns = &self.columns;
@@ -179,7 +176,7 @@ impl Relaxation {
 
     /// Pivots until none of the `held` columns gains. Returns false if the arithmetic broke down.
     fn optimise(&mut self, held: &[usize], budget: &mut Budget) -> Stoppable<bool> {
-        for _ in 0..tuning::MOST_PIVOTS_PER_KIND * (self.diagonal.len() + 1) {
+        for _ in 0..tuning::PIVOTS_PER_KIND * (self.diagonal.len() + 1) {
             budget.spend(8 * held.len())?;
             let prices = &self.simplex.prices;
             let least = |(_, a): &(usize, f64), (_, b): &(usize, f64)| a.total_cmp(b);
@@ -227,7 +224,7 @@ impl Relaxation {
             budget,
         )?;
         // Only a bin worth nearly one is of use, as a column or in the bound.
-        let mut best_bin = (VALUE_OF_ONE_BIN * (1.0 - tuning::PRICING_TOLERANCE)) as u64;
+        let mut best_bin = (VALUE_OF_ONE_BIN * (1.0 - tuning::TOLERANCE)) as u64;
         let mut found = Vec::new();
         self.fillings.walk(
             Totals { load: 0, value: best_bin + 1 },
@@ -235,7 +232,7 @@ impl Relaxation {
             |pattern, reached, goal| {
                 best_bin = reached.value;
                 goal.value = best_bin + 1;
-                if reduced_cost(pattern, &self.simplex.prices) < -tuning::LEAST_COLUMN_GAIN {
+                if reduced_cost(pattern, &self.simplex.prices) < -tuning::TOLERANCE {
                     found.push(pattern.to_vec());
                 }
                 true

@@ -91,7 +91,7 @@ pub(crate) fn lower_bound(
         control.check()?;
         bound = bound.max(cardinality_bound(items, capacity));
     }
-    let orders = tuning::ORDERS_TIMES_KINDS / multiset.sizes.len().max(1);
+    let orders = tuning::QUICK_TEST_STEPS / multiset.sizes.len().max(1);
     for order in 1..=orders.min(tuning::HIGHEST_ORDER) {
         if bound >= enough || !control.runs(Stage::DualFeasible) {
             break;

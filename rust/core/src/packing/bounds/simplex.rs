@@ -115,7 +115,7 @@ impl Simplex {
         // Harris's ratio test: of the variables that nearly tie, the largest pivot is the most
         // stable.
         let blocking = || {
-            (0..self.constraints).filter(|&position| self.direction[position] > tuning::LEAST_PIVOT)
+            (0..self.constraints).filter(|&position| self.direction[position] > tuning::TOLERANCE)
         };
         let reach = blocking()
             .map(|position| {
@@ -156,7 +156,10 @@ impl Simplex {
                 let lines = self.inverse.chunks_exact_mut(constraints).zip(&mut self.values);
                 for ((other, other_value), &step) in lines.zip(&self.direction) {
                     if is_touched(step) {
-                        other.iter_mut().zip(&line).for_each(|(entry, own)| *entry -= step * own);
+                        other
+                            .iter_mut()
+                            .zip(&line)
+                            .for_each(|(entry, pivotal)| *entry -= step * pivotal);
                         *other_value = (*other_value - step * value).max(0.0);
                     }
                 }

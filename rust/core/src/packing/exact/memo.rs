@@ -21,12 +21,7 @@ pub(super) struct Memo {
 
 impl Memo {
     pub fn new(bytes: usize) -> Self {
-        Self {
-            bytes,
-            states: Vec::new(),
-            links: Vec::new(),
-            buckets: vec![0; tuning::FIRST_MEMO_BUCKETS],
-        }
+        Self { bytes, states: Vec::new(), links: Vec::new(), buckets: vec![0; tuning::MEMO_GROWTH] }
     }
 
     pub fn len(&self) -> usize {

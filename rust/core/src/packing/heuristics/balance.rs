@@ -151,10 +151,10 @@ fn exchange_pairs(
             && bins.count(heavier) > 1
             && (settled[first] & bit(second) == 0 || settled[second] & bit(first) == 0);
         if may_gain && [first, second].iter().any(|&bin| even[bin].violation(bins.loads[bin]) > 0) {
-            let own = windows[first];
+            let window = windows[first];
             let other = windows[second];
             let allowed =
-                own.min.max(total.saturating_sub(other.max))..=own.max.min(total - other.min);
+                window.min.max(total.saturating_sub(other.max))..=window.max.min(total - other.min);
             let cost = |load: Size| {
                 if allowed.contains(&load) { (2 * load).abs_diff(total) } else { Size::MAX }
             };

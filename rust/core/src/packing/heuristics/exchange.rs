@@ -192,20 +192,20 @@ pub(crate) fn repair(
         }
         let before = [first, second].map(|bin| violation(&bins, bin));
         let total = bins.loads[first] + bins.loads[second];
-        let own = windows[first];
+        let window = windows[first];
         let other = windows[second];
         // The two violations add up to their least anywhere between these two loads.
         let ends = [
-            own.min.max(total.saturating_sub(other.max)),
-            own.max.min(total.saturating_sub(other.min)),
+            window.min.max(total.saturating_sub(other.max)),
+            window.max.min(total.saturating_sub(other.min)),
         ];
         let cost = |load: Size| {
-            let own = own.violation(load);
-            let other = other.violation(total - load);
+            let here = window.violation(load);
+            let there = other.violation(total - load);
             match is_tight {
                 // The number of violated bins comes first: every size is far below 2¹⁰⁰.
-                true => (Size::from(own > 0) + Size::from(other > 0)) << 100 | (own + other),
-                false => own + other,
+                true => (Size::from(here > 0) + Size::from(there > 0)) << 100 | (here + there),
+                false => here + there,
             }
         };
         // A tight window needs enough subsets for one of them to hit it. Beyond that, two more

@@ -112,8 +112,6 @@ impl<'a> EjectionSearch<'a> {
             light_penalty: 0,
             is_queued: true,
         };
-        let (fewest, most) = tuning::NEAR_CLUSTERS.into_inner();
-        let near_clusters = if view.axes == 0 { most } else { view.axes.clamp(fewest, most) };
         let mut search = Self {
             instance,
             limit: view.threshold(f64::INFINITY),
@@ -124,7 +122,7 @@ impl<'a> EjectionSearch<'a> {
             unbalanced: (0..clusters).collect(),
             empty: (0..clusters).collect(),
             centres: CentreIndex { tree: empty_tree(), clusters: Vec::new(), moved: usize::MAX },
-            nearest: Nearest::new(tuning::EXTRA_NEAR_CLUSTERS + near_clusters),
+            nearest: Nearest::new(tuning::near_clusters(view.axes)),
             mean_weight: (instance.weights.iter().sum::<Size>() / labels.len() as Size).max(1),
             labels,
             rng: fastrand::Rng::with_seed(seed),
