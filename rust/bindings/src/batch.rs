@@ -53,7 +53,12 @@ impl Batch {
             return None;
         }
         let control = control.with_limit(limit(search.time_limit)).with_seed(search.seed);
-        let answer = guarded(|| (job.solve)(rows, &control)).map_err(Box::new);
+        let solve = || {
+            let answer = (job.solve)(rows, &control)?;
+            rows.ensure_solved(answer.partition.labels.len())?;
+            Ok(answer)
+        };
+        let answer = guarded(solve).map_err(Box::new);
         Some(answer.inspect_err(|_| _ = self.first_failure.fetch_min(index, Relaxed)))
     }
 }
@@ -135,8 +140,8 @@ pub fn solve_groups<'py>(
             let rows = Rows::Group(starts[group] as usize..starts[group + 1] as usize);
             match batch.solve(group, &job, &rows, search, control)? {
                 Ok(answer) => {
-                    let own_labels = labels_by_group[group].lock().ok()?.take()?;
-                    own_labels.copy_from_slice(&answer.partition.labels);
+                    let group_labels = labels_by_group[group].lock().ok()?.take()?;
+                    group_labels.copy_from_slice(&answer.partition.labels);
                     None
                 }
                 Err(error) => Some(error),

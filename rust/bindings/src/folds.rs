@@ -27,8 +27,8 @@ impl MakeFolds<'_> {
     fn request(&self) -> PyResult<FoldRequest<'_>> {
         let mut request = FoldRequest::new(&self.shares);
         request.balance = self.balance;
-        request.groups = self.groups.as_ref().map_or(Ok(&[][..]), |own| own.as_slice())?;
-        request.classes = self.classes.as_ref().map_or(Ok(&[][..]), |own| own.as_slice())?;
+        request.groups = self.groups.as_ref().map_or(Ok(&[][..]), |groups| groups.as_slice())?;
+        request.classes = self.classes.as_ref().map_or(Ok(&[][..]), |classes| classes.as_slice())?;
         request.class_balance = self.class_balance;
         request.min_split = self.min_split;
         request.leak_below = self.leak_below;

@@ -7,8 +7,9 @@ use pyo3::prelude::*;
 use crate::runtime::{Settings, run};
 use crate::sizes::{WeightArray, WeightSlice};
 
-/// The attributes of a `Network`, from `partita._inputs.network`.
+/// A `Network`, as `partita._inputs.network` makes it.
 #[derive(FromPyObject)]
+#[pyo3(from_item_all)]
 pub struct GraphArrays<'py> {
     /// The two ends of each edge in turn.
     ends: PyReadonlyArray1<'py, i64>,

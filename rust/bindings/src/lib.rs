@@ -9,6 +9,7 @@
 #[cfg(target_os = "linux")]
 mod allocator;
 mod callback;
+mod errors;
 mod testing;
 
 mod runtime;
@@ -49,6 +50,7 @@ use pyo3::prelude::*;
 #[pymodule(gil_used = true)]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     callback::prepare(module.py())?;
+    partita_core::message::keep_parts();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(batch::solve_groups, module)?)?;
     module.add_function(wrap_pyfunction!(batch::solve_many, module)?)?;

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use partita_core::{Error, Result};
+
 /// All rows, or those of one group of a table.
 pub enum Rows {
     All,
@@ -14,6 +16,16 @@ impl Rows {
         match self {
             Self::All => array,
             Self::Group(rows) => &array[rows.start * width..rows.end * width],
+        }
+    }
+
+    /// Refuses an answer for another `count` of rows. An input that cannot be divided gives one.
+    pub fn ensure_solved(&self, count: usize) -> Result<()> {
+        match self {
+            Self::Group(rows) if rows.len() != count => Err(Error::Input(
+                "this kind of input cannot be divided into groups; solve each group alone".into(),
+            )),
+            _ => Ok(()),
         }
     }
 }

@@ -4,18 +4,12 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use partita_core::{Control, Error, Limit, Status, Workers};
-use pyo3::exceptions::{PyKeyboardInterrupt, PyMemoryError};
-use pyo3::import_exception;
+use partita_core::{Control, Limit, Status, Workers};
 use pyo3::prelude::*;
 
 use crate::callback::call;
+use crate::errors::{PartitaError, exception};
 use crate::testing::{Overrides, overrides};
-
-import_exception!(partita._errors, PartitaError);
-import_exception!(partita._errors, InputError);
-import_exception!(partita._errors, InfeasibleError);
-import_exception!(partita._errors, SearchLimitError);
 
 /// How one call runs.
 #[derive(FromPyObject)]
@@ -34,17 +28,6 @@ impl Settings {
     /// For a step that has no settings of its own, and only needs to see Ctrl-C.
     pub const ONE_THREAD: Self =
         Self { threads: 1, time_limit: None, seed: 0, progress: None, reports_share: false };
-}
-
-pub fn exception(error: Error) -> PyErr {
-    match error {
-        Error::Input(text) => InputError::new_err(text),
-        Error::Infeasible(text) => InfeasibleError::new_err(text),
-        Error::SearchLimit(text) => SearchLimitError::new_err(text),
-        Error::Memory(text) => PyMemoryError::new_err(text),
-        Error::Cancelled => PyKeyboardInterrupt::new_err(()),
-        other => PartitaError::new_err(other.to_string()),
-    }
 }
 
 /// A bit for each core that a thread may run on; all zero where that is unknown.

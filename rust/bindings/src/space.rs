@@ -184,8 +184,8 @@ impl SpaceArrays<'_> {
             Self::Bits(BitRows { packed, n_bytes, n_bits, metric: ParsedMetric(metric) }) => {
                 let packed = packed.as_slice()?;
                 Box::new(move |rows, control| {
-                    let own = rows.of(packed, *n_bytes);
-                    Space::bits(own, *n_bytes, *n_bits, metric.clone()?, control)
+                    let bytes = rows.of(packed, *n_bytes);
+                    Space::bits(bytes, *n_bytes, *n_bits, metric.clone()?, control)
                 })
             }
             Self::Sparse(SparseRows { starts, columns, numbers, n_columns, metric }) => {

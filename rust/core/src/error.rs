@@ -1,5 +1,7 @@
 //! The ways a call can fail.
 
+use crate::message::Argument;
+
 /// Why a call gave no result.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -24,18 +26,18 @@ pub enum Error {
 impl Error {
     /// For a search under size bounds that ran out.
     pub(crate) fn undecided() -> Self {
-        Self::SearchLimit(
-            "no partition within the size bounds was found, and none was ruled out; raise \
-             time_limit or widen the bounds"
-                .into(),
-        )
+        Self::SearchLimit(format!(
+            "no partition within the size bounds was found, and none was ruled out; raise {} or \
+             widen the bounds",
+            Argument("time_limit")
+        ))
     }
 }
 
 /// The result of any call into this crate.
 pub type Result<T> = std::result::Result<T, Error>;
 
-/// Returns an [`Error::Input`] with a formatted text.
+/// Returns an [`Error::Input`] with a formatted text, whose typed parts come from `message`.
 macro_rules! refuse {
     ($($text:tt)*) => {
         return Err($crate::error::Error::Input(format!($($text)*)))
@@ -65,7 +67,7 @@ pub fn ensure_memory(bytes: u128, work: &str) -> Result<()> {
 }
 
 /// Refuses counts that the 32-bit row numbers cannot hold.
-pub(crate) fn ensure_indexable(count: usize, what: &str) -> Result<()> {
+pub(crate) fn ensure_indexable(count: usize, what: impl std::fmt::Display) -> Result<()> {
     const MOST: usize = i32::MAX as usize;
     if count > MOST {
         refuse!("{count} {what} are more than the {MOST} that are supported");

@@ -82,7 +82,7 @@
 //! | problems that build on others | `folds`, `diameter`, `range_cut` |
 //! | problems | `max_split`, `split_ordering`, `range` |
 //! | building blocks | `mst`, `packing`, `partitioning`, `colouring`, `ordering`, `flow` |
-//! | foundations | `space`, `graph`, `sizes`, `partition`, `sort`, `control`, `error` |
+//! | foundations | `space`, `graph`, `sizes`, `partition`, `sort`, `control`, `error`, `message` |
 //!
 //! Distances live in `space` alone, so a new metric goes there, beginning with [`Metric`]. Some
 //! building blocks are public too: [`minimum_spanning_tree`], [`pack_bins`], [`min_cut`] and
@@ -131,6 +131,8 @@ mod flow;
 mod folds;
 mod graph;
 mod max_split;
+#[doc(hidden)]
+pub mod message;
 mod mst;
 mod ordering;
 mod packing;

@@ -1,5 +1,6 @@
 //! What every solver returns.
 
+use crate::message::{X, setting};
 use crate::control::Control;
 use crate::error::{Result, refuse};
 use crate::sizes::{Amount, Size, Sizes, Weights, Window};
@@ -115,7 +116,8 @@ pub(crate) fn members_of(
 /// Refuses a number of `clusters` that so many `rows` cannot fill.
 pub(crate) fn ensure_count(clusters: usize, rows: usize) -> Result<()> {
     if !(1..=rows).contains(&clusters) {
-        refuse!("n_clusters={clusters} must be from 1 to the {rows} rows of X");
+        refuse!(
+            "{} must be from 1 to the {rows} rows of {X}", setting("n_clusters", clusters));
     }
     Ok(())
 }
@@ -127,7 +129,8 @@ pub(crate) fn checked_members(
     control: &Control,
 ) -> Result<Vec<Vec<u32>>> {
     if labels.len() != rows {
-        refuse!("labels has {} entries, but X has {rows} rows; give one label a row", labels.len());
+        refuse!(
+            "labels has {} entries, but {X} has {rows} rows; give one label a row", labels.len());
     }
     let is_dense = labels.iter().all(|&label| (label as usize) < rows);
     let clusters = members(if is_dense { labels } else { &[] }, control)?;

@@ -1,5 +1,6 @@
 //! Weights and size bounds as integers. Every solver compares sizes in these units alone.
 
+use crate::message::{self, Argument, X, setting};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 
@@ -91,7 +92,7 @@ impl std::fmt::Display for SizeBounds {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         let named = [("min_size", self.min), ("max_size", self.max)].into_iter();
         let given: Vec<_> =
-            named.filter_map(|(name, bound)| Some(format!("{name}={}", bound?))).collect();
+            named.filter_map(|(name, bound)| Some(setting(name, bound?))).collect();
         write!(out, "{}", given.join(" and "))
     }
 }
@@ -169,9 +170,7 @@ impl<'a> Weights<'a> {
         if let Some(row) = weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight))
         {
             refuse!(
-                "weights holds {} at row {row}; weights must be finite and not negative",
-                weights[row]
-            );
+                "weights holds {} at {}; weights must be finite and not negative", weights[row], message::row(row));
         }
         ensure_memory(16 * weights.len() as u128, "reading the weights")?;
         let largest = weights.iter().copied().fold(0.0, f64::max);
@@ -206,9 +205,7 @@ impl<'a> Weights<'a> {
     pub(crate) fn ensure_rows(&self, rows: usize) -> Result<()> {
         if self.rows != rows {
             refuse!(
-                "weights has {} entries, but X has {rows} rows; give one weight a row",
-                self.rows
-            );
+                "weights has {} entries, but {X} has {rows} rows; give one weight a row", self.rows);
         }
         Ok(())
     }
@@ -247,9 +244,9 @@ impl<'a> Weights<'a> {
         let least = if self.is_blurred(reachable.min) { 0 } else { reachable.min };
         let (min, max) = (self.amount(least), self.amount(reachable.max));
         match (asked.min <= reachable.min, asked.max >= reachable.max) {
-            (true, _) => format!("max_size={max}"),
-            (_, true) => format!("min_size={min}"),
-            _ => format!("min_size={min} and max_size={max}"),
+            (true, _) => setting("max_size", max),
+            (_, true) => setting("min_size", min),
+            _ => format!("{} and {}", setting("min_size", min), setting("max_size", max)),
         }
     }
 
@@ -275,7 +272,8 @@ impl<'a> Weights<'a> {
     /// lower one. Any bound above the total becomes the total plus one.
     fn bound(&self, name: &str, bound: Amount, outwards: f64) -> Result<Size> {
         if bound.to_f64().is_nan() || bound.to_f64() < 0.0 {
-            refuse!("{name} is {bound}, but must be a number that is not negative");
+            refuse!(
+                "{} is {bound}, but must be a number that is not negative", Argument(name));
         }
         let units = match bound {
             Amount::Whole(whole) if self.scale == [1.0; 2] => whole,
@@ -294,8 +292,8 @@ impl<'a> Weights<'a> {
         };
         if bound.to_f64() > 0.0 && self.is_blurred(units) {
             refuse!(
-                "{name}={bound} is too small beside the largest of the weights to be checked; round the tiniest weights to 0"
-            );
+                "{} is too small beside the largest of the weights to be checked; round the \
+                 tiniest weights to 0", setting(name, bound));
         }
         Ok(units.min(self.total + 1))
     }
@@ -314,7 +312,8 @@ impl<'a> Weights<'a> {
             && window.min > window.max
             && min.to_f64() > max.to_f64()
         {
-            refuse!("min_size={min} is above max_size={max}");
+            refuse!(
+                "{} is above {}", setting("min_size", min), setting("max_size", max));
         }
         Ok(window)
     }

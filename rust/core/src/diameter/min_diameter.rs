@@ -14,6 +14,7 @@ use super::lower::{self, size_bounds};
 use super::upper::dp_rp::{self, Shape};
 use super::upper::many_clusters;
 use super::{pairs, pool, spread, tuning};
+use crate::message::{Argument};
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_memory, refuse};
 use crate::max_split::{ClusterCount, SizeRequest};
@@ -128,7 +129,8 @@ fn solve(
     use DiameterMethod::*;
     weights.ensure_rows(space.rows())?;
     if !matches!(method, Auto | DpRp) && bounds != SizeBounds::default() {
-        refuse!("this method takes no min_size or max_size; use auto or dp_rp");
+        refuse!(
+            "this method takes no {} or {}; use auto or dp_rp", Argument("min_size"), Argument("max_size"));
     }
     let rows = space.rows() as u128;
     // The default search keeps lists and a tree for each cluster.

@@ -3,6 +3,7 @@
 use super::fitting::fit;
 use super::request::FoldProblem;
 use super::shares::Shares;
+use crate::message::{Argument};
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result};
 use crate::graph::{Components, Edge};
@@ -56,8 +57,7 @@ pub(super) fn solve(
     if bound.is_some() {
         return Err(Error::SearchLimit(format!(
             "no way to fit the {subject} within {what} was found, and none was ruled out; raise \
-             time_limit, or pass {remedy}"
-        )));
+             {}, or pass {remedy}", Argument("time_limit"))));
     }
     let largest = problem.weights.amount(demands.sizes.iter().copied().max().unwrap_or(0));
     let unit = if problem.weights.are_ones() { "rows" } else { "in weight" };

@@ -2,6 +2,7 @@
 
 use super::shares::Shares;
 use super::tuning;
+use crate::message::{self, Argument, X};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
@@ -91,8 +92,7 @@ impl<'a> FoldProblem<'a> {
         weights.ensure_rows(rows)?;
         if !(2..=rows).contains(&parts) {
             refuse!(
-                "parts asks for {parts} folds, but there must be from 2 to the {rows} rows of X"
-            );
+                "parts asks for {parts} folds, but there must be from 2 to the {rows} rows of {X}");
         }
         if let Some(share) =
             request.shares.iter().find(|share| !(share.is_finite() && **share > 0.0))
@@ -103,27 +103,29 @@ impl<'a> FoldProblem<'a> {
             [("balance", Some(request.balance)), ("class_balance", request.class_balance)]
         {
             if let Some(value) = value.filter(|value| !(0.0..f64::INFINITY).contains(value)) {
-                refuse!("{name} is {value}, but must be finite and not negative");
+                refuse!(
+                    "{} is {value}, but must be finite and not negative", Argument(name));
             }
         }
         for (name, value) in [("min_split", request.min_split), ("leak_below", request.leak_below)]
         {
             if let Some(value) = value.filter(|value| value.is_nan() || *value < 0.0) {
-                refuse!("{name} is {value}, but must be a distance that is not negative");
+                refuse!(
+                    "{} is {value}, but must be a distance that is not negative", Argument(name));
             }
         }
         for (name, labels) in [("groups", request.groups), ("stratify", request.classes)] {
             if !labels.is_empty() && labels.len() != rows {
                 refuse!(
-                    "{name} has {} entries, but X has {rows} rows; give one a row",
-                    labels.len()
-                );
+                    "{} has {} entries, but {X} has {rows} rows; give one a row", Argument(name), labels.len());
             } else if labels.iter().any(|&label| label as usize >= rows) {
-                refuse!("{name} must be numbered from 0, below the {rows} rows of X");
+                refuse!(
+                    "{} must be numbered from 0, below the {rows} rows of {X}", Argument(name));
             }
         }
         if request.class_balance.is_some() && request.classes.is_empty() {
-            refuse!("class_balance limits the classes of stratify, so pass stratify too");
+            refuse!(
+                "{} limits the classes of {1}, so pass {1} too", Argument("class_balance"), Argument("stratify"));
         }
         let demands =
             Demands::new(control.tabulate(rows, 1, |row| weights.get(row))?, request.classes);
@@ -156,10 +158,8 @@ impl<'a> FoldProblem<'a> {
         if sizes.any(|size| size > 0 && self.weights.is_blurred(size)) {
             let row = self.weights.heaviest();
             refuse!(
-                "weights holds {} at row {row}, and beside that, folds of the lightest rows cannot be \
-                 checked against balance; leave out such heavy rows, or give them less weight",
-                Amount::Real(self.weights.given(row))
-            );
+                "weights holds {} at {}, and beside that, folds of the lightest rows cannot be \
+                 checked against {}; leave out such heavy rows, or give them less weight", Amount::Real(self.weights.given(row)), message::row(row), Argument("balance"));
         }
         Ok(())
     }

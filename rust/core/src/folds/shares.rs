@@ -3,6 +3,7 @@
 use num_bigint::BigUint;
 
 use super::FoldRequest;
+use crate::message::{setting};
 use crate::partitioning::Limits;
 use crate::sizes::{Size, TOLERANCE, Weights, Window, real};
 
@@ -124,8 +125,8 @@ impl Shares {
 impl std::fmt::Display for Shares {
     /// The tolerances, as arguments.
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "balance={}", self.balance)?;
-        self.class_balance.map_or(Ok(()), |stray| write!(out, " and class_balance={stray}"))
+        write!(out, "{}", setting("balance", self.balance))?;
+        self.class_balance.map_or(Ok(()), |stray| write!(out, " and {}", setting("class_balance", stray)))
     }
 }
 

@@ -4,6 +4,7 @@
 
 use std::ops::RangeInclusive;
 
+use crate::message::{self, Argument, X, setting};
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, refuse};
 use crate::packing::{Items, Verdict, even_out, fit_exactly, fit_some};
@@ -47,17 +48,17 @@ impl<'a> SizeRequest<'a> {
         let rows = weights.rows();
         let counts = match count {
             ClusterCount::Exactly(count) => ensure_count(count, rows).map(|()| count..=count)?,
-            ClusterCount::AtMost(most @ ..2) => refuse!("max_clusters={most} must be 2 or more"),
-            _ if rows < 2 => refuse!("X has 1 row, too few for two clusters; pass n_clusters=1"),
+            ClusterCount::AtMost(most @ ..2) => refuse!(
+                "{} must be 2 or more", setting("max_clusters", most)),
+            _ if rows < 2 => refuse!(
+                "{X} has 1 row, too few for two clusters; pass {}", setting("n_clusters", 1)),
             ClusterCount::AtMost(most) => 2..=most.min(rows),
             ClusterCount::Any => 2..=rows,
         };
         let is_exact = matches!(count, ClusterCount::Exactly(_));
         if bounds.len() != 1 && !(is_exact && bounds.len() == *counts.end()) {
             refuse!(
-                "size bounds were given for {} clusters, which needs n_clusters={0}",
-                bounds.len()
-            );
+                "size bounds were given for {} clusters, which needs {}", bounds.len(), setting("n_clusters", bounds.len()));
         }
         let windows = bounds.iter().map(|&bounds| weights.window(bounds)).collect::<Result<_>>()?;
         let request = Self { weights, counts, is_exact, bounds, windows };
@@ -108,21 +109,19 @@ impl<'a> SizeRequest<'a> {
         let total = weights.amount(weights.total());
         if self.windows.iter().all(|window| window.max < weights.get(row)) {
             Some(format!(
-                "row {row} weighs {}, more than max_size",
-                weights.amount(weights.get(row))
-            ))
+                "{} weighs {}, more than {}", message::row(row), weights.amount(weights.get(row)), Argument("max_size")))
         } else if self.sum(most, |window| window.max) < weights.total() {
             let room = weights.amount(self.sum(most, |window| window.max));
             Some(format!(
-                "the total size is {total}, but with these weights max_size lets {most} clusters hold only {room}"
-            ))
+                "the total size is {total}, but with these weights {} lets {most} clusters hold \
+                 only {room}", Argument("max_size")))
         } else if self.sum(fewest, |window| window.min) > weights.total() {
             let asked: f64 =
                 self.bounds.iter().filter_map(|bounds| bounds.min).map(Amount::to_f64).sum();
             let asked = Amount::Real(asked * (fewest / self.bounds.len()) as f64);
             Some(format!(
-                "the total size is {total}, but min_size asks for {asked} in {fewest} clusters, and rows cannot be divided"
-            ))
+                "the total size is {total}, but {} asks for {asked} in {fewest} clusters, and \
+                 rows cannot be divided", Argument("min_size")))
         } else {
             None
         }
@@ -137,7 +136,7 @@ impl<'a> SizeRequest<'a> {
     fn infeasible(&self, reason: &str, control: &Control) -> Error {
         let asked = match self.bounds {
             [bounds] => bounds.to_string(),
-            _ => "the clusters' own min_size and max_size".into(),
+            _ => format!("the clusters' own {} and {}", Argument("min_size"), Argument("max_size")),
         };
         match self.remedy(control) {
             Ok(remedy) => {

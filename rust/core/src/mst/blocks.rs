@@ -7,6 +7,7 @@
 use super::all_pairs::repeats::Repeats;
 use super::near_graph::keep_nearest;
 use super::{Method, NearGraph, kruskal};
+use crate::message::{X};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
@@ -69,7 +70,8 @@ pub fn merge(
 pub fn rows_outside(space: &Space, labels: &[u32], control: &Control) -> Result<Vec<f64>> {
     let rows = space.rows();
     if labels.len() != rows {
-        refuse!("labels has {} entries, but X has {rows} rows", labels.len());
+        refuse!(
+            "labels has {} entries, but {X} has {rows} rows", labels.len());
     }
     ensure_memory(64 * rows as u128, "measuring the rows")?;
     near::rows_outside(space, labels, control)

@@ -2,6 +2,7 @@
 
 use super::all_pairs::repeats::Repeats;
 use super::{Method, all_pairs, boruvka, kruskal, line, prim, tuning};
+use crate::message::{self, X};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
@@ -75,7 +76,8 @@ impl NearGraph {
         if let Some(Edge { low, high, .. }) =
             self.tree.last().filter(|edge| edge.weight.is_infinite())
         {
-            refuse!("the distance between rows {low} and {high} of X overflows float64; rescale X");
+            refuse!(
+                "the distance between {} of {X} overflows float64; {}", message::rows(low, high), message::rescale());
         }
         self.pairs.retain(|pair| pair.weight.is_finite());
         Ok(self)

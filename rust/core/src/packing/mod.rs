@@ -39,6 +39,7 @@ pub(crate) use fit::{Verdict, fit_exactly, fit_some};
 pub(crate) use heuristics::balance::even_out;
 pub(crate) use items::Items;
 
+use crate::message;
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_indexable, ensure_memory, refuse};
 use crate::partition::{Partition, renumber};
@@ -108,8 +109,7 @@ pub fn pack_bins(
     if weights.get(heaviest) > max {
         let weight = weights.amount(weights.get(heaviest));
         return Err(Error::Infeasible(format!(
-            "row {heaviest} weighs {weight}, more than capacity={capacity}; capacity={weight} would work"
-        )));
+            "{} weighs {weight}, more than capacity={capacity}; capacity={weight} would work", message::row(heaviest))));
     }
     let items = Items::new((0..weights.rows()).map(|row| (weights.get(row), row as u32)), control)?;
     let mut bracket = BinBracket::new(&items.sizes, max / items.unit, None, control)?;

@@ -10,6 +10,7 @@ use super::megiddo::{Verdict, WidthTest, least_passing};
 use super::request::Lengths;
 use super::tuning::{EXTRA_HALVING_BITS, HALVINGS_PER_BIT};
 use super::{Boundaries, bounded, range_sum, widths};
+use crate::message::{self, Argument, X, setting};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::sizes::Amount;
@@ -193,10 +194,7 @@ pub(super) fn fewest(
     match count {
         Some(count) => coverage.cuts(count, width),
         None => Err(Error::Infeasible(format!(
-            "min_size={} cannot be met within max_diameter, as some values have too few others \
-             near them; max_diameter={} would work, in the unit of X",
-            lengths.min,
-            line.amount(coverage.least_width()?)
-        ))),
+            "{} cannot be met within {}, as some values have too few others near them; {} would \
+             work, in the unit of {X}", setting("min_size", lengths.min), Argument("max_diameter"), setting("max_diameter", message::distance(line.amount(coverage.least_width()?)))))),
     }
 }

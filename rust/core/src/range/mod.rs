@@ -37,6 +37,7 @@ mod tuning;
 pub use normalized::Normalizer;
 pub use request::RangeObjective;
 
+use crate::message::{Argument};
 use crate::control::Control;
 use crate::error::{Result, refuse};
 use crate::partition::{Partition, renumber};
@@ -144,7 +145,8 @@ fn solve_fewest(
     control: &Control,
 ) -> Result<Partition> {
     if max_range.to_f64().is_nan() || max_range.to_f64() < 0.0 {
-        refuse!("max_diameter is {max_range}, but must be a number that is not negative");
+        refuse!(
+            "{} is {max_range}, but must be a number that is not negative", Argument("max_diameter"));
     }
     let line = Line::new(values, "X", control)?;
     let lengths = request::check_any_count(line.len(), bounds)?;

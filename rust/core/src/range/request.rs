@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::Normalizer;
+use crate::message::{Argument, setting};
 use crate::error::{Error, Result, refuse};
 use crate::sizes::{Size, SizeBounds, Weights, Window};
 
@@ -54,9 +55,9 @@ impl Lengths {
         let min = rows / clusters;
         let max = rows.div_ceil(clusters);
         let remedy = match (self.min > min, self.max < max) {
-            (true, true) => format!("min_size={min} and max_size={max}"),
-            (true, false) => format!("min_size={min}"),
-            (false, _) => format!("max_size={max}"),
+            (true, true) => format!("{} and {}", setting("min_size", min), setting("max_size", max)),
+            (true, false) => setting("min_size", min),
+            (false, _) => setting("max_size", max),
         };
         Error::Infeasible(format!(
             "{bounds} cannot be met: {rows} values do not make {clusters} such clusters; {remedy} would work"
@@ -72,7 +73,8 @@ pub(super) fn check(
     bounds: SizeBounds,
 ) -> Result<Lengths> {
     if !(1..=rows).contains(&clusters) {
-        refuse!("n_clusters={clusters} must be from 1 to the {rows} rows of values");
+        refuse!(
+            "{} must be from 1 to the {rows} rows of values", setting("n_clusters", clusters));
     }
     if let RangeObjective::Discounted(gamma) = objective {
         if !(gamma > 0.0 && gamma <= 1.0) {
@@ -85,9 +87,8 @@ pub(super) fn check(
         && !matches!(objective, RangeObjective::Max | RangeObjective::Sum)
     {
         refuse!(
-            "min_size and max_size go only with objective=\"max\", or \"sum\" without gamma: \
-             elsewhere the best clusters within bounds need not be intervals"
-        );
+            "{} and {} go only with objective=\"max\", or \"sum\" without gamma: elsewhere the \
+             best clusters within bounds need not be intervals", Argument("min_size"), Argument("max_size"));
     }
     let lengths = Lengths::new(rows, bounds)?;
     if !lengths.counts(rows).contains(&clusters) {

@@ -3,6 +3,7 @@
 use super::metric::not_binary;
 use super::table::{typed, wide};
 use super::{Distances, Metric, Numbers, SparseRows, Table, kernels};
+use crate::message::{X};
 use crate::control::{Control, Cutoff, STRIDE};
 use crate::error::{Error, Result, ensure_memory, refuse};
 
@@ -64,7 +65,8 @@ impl BitRows {
             refuse!("packed bits are measured by hamming, jaccard or tanimoto");
         }
         if columns == 0 || columns.div_ceil(8) > width || columns > u32::MAX as usize {
-            refuse!("X has rows of {width} bytes, which cannot hold {columns} bits");
+            refuse!(
+                "{X} has rows of {width} bytes, which cannot hold {columns} bits");
         }
         let words_a_row = columns.div_ceil(64);
         let rows = bytes.len() / width;
@@ -84,7 +86,8 @@ impl BitRows {
         })?;
         let room = (columns - 64 * (words_a_row - 1)) as u32;
         if has_surplus || used_in_last.count_ones() > room {
-            refuse!("X has more than {columns} bits in use");
+            refuse!(
+                "{X} has more than {columns} bits in use");
         }
         // As in all other bit rows, the padding is to be the high end of the last word.
         if u64::BITS - used_in_last.leading_zeros() > room {

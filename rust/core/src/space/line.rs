@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::Numbers;
+use crate::message::{self, Argument};
 use crate::control::Control;
 use crate::error::{Result, ensure_indexable, ensure_memory, refuse};
 use crate::sizes::Amount;
@@ -87,7 +88,8 @@ impl<'a> Line<'a> {
     pub fn new(values: Values<'a>, name: &str, control: &Control) -> Result<Self> {
         control.report("sorting", None, None);
         if values.rows() == 0 {
-            refuse!("{name} has no rows");
+            refuse!(
+                "{} has no rows", Argument(name));
         }
         ensure_indexable(values.rows(), "values")?;
         ensure_memory(17 * values.rows() as u128, "sorting the values")?;
@@ -98,8 +100,7 @@ impl<'a> Line<'a> {
         {
             Numbers::F64(reals).ensure_all(control, f64::is_finite, |row, value| {
                 refuse!(
-                    "{name} holds {value} at row {row}; drop that row or fill in a finite value"
-                )
+                    "{} holds {value} at {}; drop that row or fill in a finite value", Argument(name), message::row(row))
             })?;
         }
         Ok(Self { values, keys })

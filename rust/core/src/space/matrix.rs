@@ -2,6 +2,7 @@
 
 use super::table::{typed, wide};
 use super::{Distances, Numbers, kernels};
+use crate::message::{self, X};
 use crate::control::Control;
 use crate::error::{Error, Result, refuse};
 
@@ -15,8 +16,18 @@ pub(crate) struct Matrix<'a> {
 
 pub(super) fn not_a_distance(a: usize, b: usize, value: f64) -> Error {
     Error::Input(format!(
-        "X gives {value} as the distance between rows {a} and {b}; a distance must be a \
-         number that is not negative, or inf for a pair that is too far apart to matter"
+        "{X} gives {} as the distance between {}; a distance must be a number that is not \
+         negative, or inf for a pair that is too far apart to matter", message::number(value), message::rows(a, b)))
+}
+
+#[cold]
+fn not_symmetric(a: usize, b: usize, upper: f64, lower: f64) -> Error {
+    let remedy = format!("pass np.minimum({X}, {X}.T) or ({X} + {X}.T) / 2");
+    Error::Input(format!(
+        "{X} is not symmetric: {} is {upper} but {} is {lower}; {}",
+        message::entry(a, b),
+        message::entry(b, a),
+        message::remedy("symmetrize", remedy)
     ))
 }
 
@@ -29,7 +40,8 @@ impl<'a> Matrix<'a> {
     ) -> Result<Self> {
         let expected = if condensed { rows * (rows - 1) / 2 } else { rows * rows };
         if entries.len() != expected {
-            refuse!("X has {} distances where {rows} rows need {expected}", entries.len());
+            refuse!(
+                "{X} has {} distances where {rows} rows need {expected}", entries.len());
         }
         let mut matrix = Self { entries, rows, condensed, has_infinity: false };
         let (rounding, last_digits) = match entries {
@@ -57,10 +69,8 @@ impl<'a> Matrix<'a> {
             // A root of a cancelled sum of squares makes the diagonal the noisiest place.
             if let Some(row) = (0..rows).find(|row| entries.get(row * (rows + 1)) > 10.0 * noise) {
                 refuse!(
-                    "X[{row}, {row}] is {}, but a precomputed matrix needs a zero diagonal; if \
-                     these are similarities, turn them into distances first",
-                    entries.get(row * (rows + 1))
-                );
+                    "{} is {}, but a precomputed matrix needs a zero diagonal; if these are \
+                     similarities, {}", message::entry(row, row), entries.get(row * (rows + 1)), message::remedy("to_distances", "turn them into distances first"));
             }
             let noise = (rounding * small).max(last_digits * median);
             typed!(entries, all => ensure_symmetric(all, rows, rounding, noise, control))?;
@@ -142,10 +152,7 @@ fn ensure_symmetric<T: Copy + Into<f64> + Sync>(
                         && (upper.is_infinite()
                             || (upper - lower).abs() > noise.max(rounding * upper))
                     {
-                        refuse!(
-                            "X is not symmetric: X[{a}, {b}] is {upper} but X[{b}, {a}] is \
-                             {lower}; pass np.minimum(X, X.T) or (X + X.T) / 2"
-                        );
+                        return Err(not_symmetric(a, b, upper, lower));
                     }
                 }
             }

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use crate::message::{self, X, setting};
 use crate::error::{Error, Result, refuse};
 use crate::sizes::power_of_two_scale;
 
@@ -53,10 +54,7 @@ impl FromStr for Metric {
         match NAMES.iter().find(|(known, _)| *known == name) {
             Some(&(_, metric)) => Ok(metric),
             None => refuse!(
-                "metric={name:?} is unknown; use one of {}, precomputed, precomputed_lower, or \
-                 a callable",
-                NAMES.map(|(known, _)| known).join(", ")
-            ),
+                "{} is unknown; use one of {}, precomputed, precomputed_lower, or a callable", setting("metric", format_args!("{name:?}")), NAMES.map(|(known, _)| known).join(", ")),
         }
     }
 }
@@ -168,9 +166,11 @@ impl Standardiser {
         let first = if zeros > 0 { 0.0 } else { values[0] };
         if values.iter().all(|&value| value == first) {
             if metric == Metric::Correlation {
-                refuse!("row {row} of X is constant, so its correlation is undefined; drop it");
+                refuse!(
+                    "{} of {X} is constant, so its correlation is undefined; drop it", message::row(row));
             } else if first == 0.0 {
-                refuse!("row {row} of X is all zeros, so its cosine is undefined; drop it");
+                refuse!(
+                    "{} of {X} is all zeros, so its cosine is undefined; drop it", message::row(row));
             }
         }
         let own = super::kernels::Columns(values, values);
@@ -192,13 +192,11 @@ impl Standardiser {
 
 pub(super) fn not_finite(row: usize, column: usize, value: f64) -> Error {
     Error::Input(format!(
-        "X holds {value} at row {row}, column {column}; drop that row or fill in a finite value"
-    ))
+        "{X} holds {} at {}, column {column}; drop that row or fill in a finite value", message::number(value), message::row(row)))
 }
 
 pub(super) fn not_binary(row: usize, column: usize, value: f64) -> Error {
     Error::Input(format!(
-        "jaccard and tanimoto take rows of 0 and 1, but X holds {value} at row {row}, \
-         column {column}; pass X != 0 to compare by presence"
-    ))
+        "jaccard and tanimoto take rows of 0 and 1, but {X} holds {} at {}, column {column}; {} \
+         to compare by presence", message::number(value), message::row(row), message::remedy("presence", format_args!("pass {X} != 0"))))
 }

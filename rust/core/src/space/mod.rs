@@ -46,6 +46,7 @@ pub use sparse::SparseTable;
 pub(crate) use sphere::Sphere;
 pub use table::{Numbers, Table};
 
+use crate::message::{X};
 use crate::control::Control;
 use crate::error::{Result, ensure_indexable, refuse};
 use crate::graph::Edge;
@@ -92,9 +93,10 @@ pub(crate) struct KnownPairs {
 impl<'a> Space<'a> {
     fn checked(rows: usize, kind: impl FnOnce() -> Result<Kind<'a>>) -> Result<Self> {
         if rows == 0 {
-            refuse!("X has no rows");
+            refuse!(
+                "{X} has no rows");
         }
-        ensure_indexable(rows, "rows of X")?;
+        ensure_indexable(rows, format_args!("rows of {X}"))?;
         Ok(Self { kind: kind()?, rows, known: KnownPairs::default() })
     }
 
@@ -193,10 +195,9 @@ impl<'a> Space<'a> {
     pub(crate) fn ensure_complete(&self) -> Result<()> {
         if matches!(&self.kind, Kind::PairList(list) if !list.is_indexed()) {
             refuse!(
-                "X gives distances for some pairs only, which suits max_split, make_folds, \
-                 fewest_clusters, nearest_outside and minimum_spanning_tree alone; pass a dense or \
-                 a condensed matrix"
-            );
+                "{X} gives distances for some pairs only, which suits max_split, make_folds, \
+                 fewest_clusters, nearest_outside and minimum_spanning_tree alone; pass a dense \
+                 or a condensed matrix");
         }
         Ok(())
     }

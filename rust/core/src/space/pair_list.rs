@@ -2,6 +2,7 @@
 
 use super::matrix::not_a_distance;
 use super::near::{Neighbours, keep_shortest};
+use crate::message::{X};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
@@ -22,12 +23,14 @@ impl<'a> PairList<'a> {
         control: &Control,
     ) -> Result<Self> {
         if pairs.len() != distances.len() {
-            refuse!("X has {} edges but {} weights", pairs.len(), distances.len());
+            refuse!(
+                "{X} has {} edges but {} weights", pairs.len(), distances.len());
         }
         for (index, (&[a, b], &distance)) in pairs.iter().zip(distances).enumerate() {
             control.tick(index)?;
             if a.min(b) < 0 || a.max(b) >= rows as i64 {
-                refuse!("edge {index} of X is ({a}, {b}), but X has {rows} vertices");
+                refuse!(
+                    "edge {index} of {X} is ({a}, {b}), but {X} has {rows} vertices");
             }
             if a != b && (distance.is_nan() || distance < 0.0) {
                 return Err(not_a_distance(a as usize, b as usize, distance));

@@ -2,6 +2,7 @@
 
 use super::metric::{Pair, Standardiser, not_binary, not_finite};
 use super::{Distances, Metric, Numbers};
+use crate::message::{self, X};
 use crate::control::Control;
 use crate::error::{Result, refuse};
 
@@ -23,11 +24,13 @@ impl<'a> SparseTable<'a> {
         columns: usize,
     ) -> Result<Self> {
         if columns == 0 {
-            refuse!("X has no columns");
+            refuse!(
+                "{X} has no columns");
         }
         let spans_all = starts.first() == Some(&0) && starts.last() == Some(&(values.len() as i64));
         if !(spans_all && starts.is_sorted() && indices.len() == values.len()) {
-            refuse!("X is a damaged sparse matrix: its row pointers do not match its entries");
+            refuse!(
+                "{X} is a damaged sparse matrix: its row pointers do not match its entries");
         }
         Ok(Self { starts, indices, values, columns })
     }
@@ -76,8 +79,7 @@ impl<'a> SparseRows<'a> {
             let inside = indices.last().is_none_or(|&last| (last as usize) < table.columns);
             if !(inside && indices.is_sorted_by(|a, b| a < b)) {
                 refuse!(
-                    "X is a damaged sparse matrix: row {row} has columns out of order or range"
-                );
+                    "{X} is a damaged sparse matrix: {} has columns out of order or range", message::row(row));
             }
             if metric.is_angular() {
                 let zeros = table.columns - values.len();

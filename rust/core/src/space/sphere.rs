@@ -3,6 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::{Distances, Metric, Table};
+use crate::message::{self, X};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 
@@ -30,7 +31,8 @@ impl<'a> Sphere<'a> {
             _ => (1.0, 1.0, "haversine takes (latitude, longitude) in radians"),
         };
         if table.columns != 2 {
-            refuse!("{expected}, but X has {} columns", table.columns);
+            refuse!(
+                "{expected}, but {X} has {} columns", table.columns);
         }
         // A pole that was rounded to float32 lies a little beyond a quarter turn.
         let pole = f64::from(FRAC_PI_2 as f32);
@@ -40,9 +42,8 @@ impl<'a> Sphere<'a> {
             let [latitude, longitude] = [0, 1].map(|column| table.numbers.get(2 * row + column));
             if (latitude * unit).abs() > pole || (longitude * unit).abs() > 4.0 * pole {
                 refuse!(
-                    "{expected}, but row {row} of X is ({latitude}, {longitude}); check the \
-                     order of the columns, and use great_circle for degrees"
-                );
+                    "{expected}, but {} of {X} is ({latitude}, {longitude}); check the order of \
+                     the columns, and use great_circle for degrees", message::row(row));
             }
             // The cosine of the float nearest a quarter turn is not quite zero.
             *cosine =

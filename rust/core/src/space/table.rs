@@ -1,6 +1,7 @@
 //! Dense rows in the caller's own number type, so that no input is widened by a copy.
 
 use super::metric::not_finite;
+use crate::message::{X};
 use crate::control::{Control, STRIDE};
 use crate::error::{Result, refuse};
 
@@ -85,10 +86,12 @@ impl<'a> Table<'a> {
     /// Reads `numbers` as rows of `columns` each.
     pub fn new(numbers: Numbers<'a>, columns: usize) -> Result<Self> {
         if columns == 0 {
-            refuse!("X has no columns");
+            refuse!(
+                "{X} has no columns");
         }
         if !numbers.len().is_multiple_of(columns) {
-            refuse!("X has {} numbers, which do not make rows of {columns}", numbers.len());
+            refuse!(
+                "{X} has {} numbers, which do not make rows of {columns}", numbers.len());
         }
         Ok(Self { numbers, rows: numbers.len() / columns, columns })
     }

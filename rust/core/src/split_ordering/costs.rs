@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::dp_rp::IntervalCost;
+use crate::message;
 use crate::error::{Result, refuse};
 use crate::space::RowView;
 
@@ -61,11 +62,7 @@ impl IntervalCost for Custom<'_> {
             costs[start] = (self.cost)(rows)?;
             if costs[start].is_nan() || costs[start] == f64::NEG_INFINITY {
                 refuse!(
-                    "objective gave {} for the {} rows from row {} on; it must give a number or inf",
-                    costs[start],
-                    rows.len(),
-                    rows[0]
-                );
+                    "objective gave {} for the {} rows from {} on; it must give a number or inf", costs[start], rows.len(), message::row(rows[0]));
             }
         }
         Ok(())

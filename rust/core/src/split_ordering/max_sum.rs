@@ -6,6 +6,7 @@
 
 use super::sequence::{Boundaries, Sequence, first_where};
 use super::tuning::{LOADS_PER_TASK, STORED_SUMS_PER_CLUSTER, STRIDE_GROWTH};
+use crate::message::{self, X};
 use crate::control::Control;
 use crate::error::{Result, refuse};
 use crate::sizes::{Amount, power_of_two_scale};
@@ -42,7 +43,8 @@ impl<'a> Loads<'a> {
         if largest > limit {
             let row = bits.iter().position(|bits| plain(bits) > limit).unwrap_or(0);
             let load = if is_real { f64::from_bits(bits[row]) } else { bits[row] as i64 as f64 };
-            refuse!("X holds {load} at row {row}, but loads must be finite and not negative");
+            refuse!(
+                "{X} holds {load} at {}, but loads must be finite and not negative", message::row(row));
         }
         Ok(Self { values, scale: [power_of_two_scale(f64::from_bits(largest), 0), 2_f64.powi(55)] })
     }

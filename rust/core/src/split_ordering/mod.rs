@@ -36,6 +36,7 @@ pub(crate) use score::finite;
 pub use score::{Objective, score, widest_pair};
 pub(crate) use sequence::{Optimum, Sequence};
 
+use crate::message::{self, X};
 use crate::control::{Budget, Control};
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
@@ -75,15 +76,18 @@ impl<'a> Order<'a> {
     fn checked(&self, count: usize, control: &Control) -> Result<Permutation> {
         let Some(rows) = self.rows else { return Ok(Permutation::default()) };
         if rows.len() != count {
-            refuse!("order has {} entries, but X has {count} rows; list each row once", rows.len());
+            refuse!(
+                "order has {} entries, but {X} has {count} rows; list each row once", rows.len());
         }
         let mut positions = control.filled(count, u32::MAX)?;
         for (position, &row) in rows.iter().enumerate() {
             control.tick(position)?;
             match positions.get_mut(row as usize) {
                 Some(slot @ &mut u32::MAX) => *slot = position as u32,
-                Some(_) => refuse!("order lists row {row} twice; list each row once"),
-                None => refuse!("order holds {row}, but the rows of X are 0 to {}", count - 1),
+                Some(_) => refuse!(
+                    "order lists {} twice; list each row once", message::row(row)),
+                None => refuse!(
+                    "order holds {row}, but the rows of {X} are 0 to {}", count - 1),
             }
         }
         let listed = control.tabulate(count, 1, |position| rows[position] as u32)?;

@@ -4,6 +4,7 @@ use super::costs::ClusterCost;
 use super::dp_rp::Combine;
 use super::max_sum::{LONGEST_SUM, Loads};
 use super::nets::{self, NetObjective};
+use crate::message::{self, X};
 use crate::control::{Budget, Control};
 use crate::error::{Result, ensure_indexable, ensure_memory, refuse};
 use crate::graph::{Edge, Hypergraph};
@@ -48,9 +49,10 @@ impl Objective<'_> {
     /// The number of rows, after checking that there are some, and not too many.
     pub(super) fn ensure_rows(&self) -> Result<usize> {
         if self.rows() == 0 {
-            refuse!("X has no rows");
+            refuse!(
+                "{X} has no rows");
         }
-        ensure_indexable(self.rows(), "rows of X").map(|()| self.rows())
+        ensure_indexable(self.rows(), format_args!("rows of {X}")).map(|()| self.rows())
     }
 }
 
@@ -125,7 +127,8 @@ pub(super) fn split(edges: &[Edge], labels: &[u32]) -> Amount {
 /// Returns an objective's `value`, or refuses it if it has overflowed.
 pub(crate) fn finite(value: Amount) -> Result<Amount> {
     if !value.to_f64().is_finite() {
-        refuse!("the objective overflows float64; rescale X");
+        refuse!(
+            "the objective overflows float64; {}", message::remedy("finite_objective", message::rescale()));
     }
     Ok(value)
 }

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use crate::message;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::sizes::{Size, SizeBounds, Weights, Window};
@@ -175,7 +176,8 @@ impl Sequence {
         }
         let row = weights.heaviest();
         let reason = if weights.get(row) > self.window.max {
-            format!("row {row} weighs {}", weights.amount(weights.get(row)))
+            format!(
+                "{} weighs {}", message::row(row), weights.amount(weights.get(row)))
         } else {
             let total = weights.amount(total);
             format!("no {clusters} intervals of the order, whose total size is {total}, fit")

@@ -2,6 +2,7 @@
 
 use super::CoverProblem;
 use super::components::Component;
+use crate::message::{self, setting};
 use crate::control::{Budget, Stoppable};
 use crate::error::{Error, Result};
 use crate::sizes::{Amount, Size};
@@ -40,8 +41,7 @@ impl CoverProblem<'_> {
                 let row = instance.view.rows[site as usize];
                 let size = self.weights.amount(near_weight);
                 let reason = format!(
-                    "row {row} and all rows within that distance of it have a total size of only {size}"
-                );
+                    "{} and all rows within that distance of it have a total size of only {size}", message::row(row));
                 return Err(self.infeasible(components, &reason).into());
             }
             budget.spend(work)?;
@@ -60,13 +60,14 @@ impl CoverProblem<'_> {
         let rows = component.sites.iter().map(|&site| instance.view.rows[site as usize]);
         let row = rows.min().unwrap_or(0);
         let reason = match component.sites.len() {
-            1 => format!("row {row} is too far from all other rows, and too small to be a cluster"),
+            1 => format!(
+                "{} is too far from all other rows, and too small to be a cluster", message::row(row)),
             count if count == instance.len() => {
                 format!("the {count} rows cannot be divided into clusters that meet these limits")
             }
             count => format!(
-                "row {row} is in a set of {count} rows that are too far from all others, and that set cannot be divided into clusters that meet these limits"
-            ),
+                "{} is in a set of {count} rows that are too far from all others, and that set \
+                 cannot be divided into clusters that meet these limits", message::row(row)),
         };
         Err(self.infeasible(components, &reason))
     }
@@ -78,10 +79,6 @@ impl CoverProblem<'_> {
         let mut reachable = self.instance.window;
         reachable.min = clusters.map(|sites| self.instance.load(sites)).min().unwrap_or(0);
         Error::Infeasible(format!(
-            "{} cannot be met within max_diameter={}: {reason}; {} would work",
-            self.bounds,
-            Amount::Real(self.limit.distance),
-            self.weights.remedy(self.instance.window, reachable)
-        ))
+            "{} cannot be met within {}: {reason}; {} would work", self.bounds, setting("max_diameter", message::distance(Amount::Real(self.limit.distance))), self.weights.remedy(self.instance.window, reachable)))
     }
 }

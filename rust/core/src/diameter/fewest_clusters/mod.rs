@@ -19,6 +19,7 @@ mod rounds;
 use super::instance::{DiameterInstance, labels_of};
 use super::upper::regrouping::Clusters;
 use super::{spread, tuning};
+use crate::message::{self, Argument};
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_memory, refuse};
 use crate::partition::{Partition, renumber};
@@ -127,7 +128,8 @@ fn solve(
     control: &Control,
 ) -> Result<Partition> {
     if max_diameter.is_nan() || max_diameter < 0.0 {
-        refuse!("max_diameter is {max_diameter}, but must be a number that is not negative");
+        refuse!(
+            "{} is {max_diameter}, but must be a number that is not negative", Argument("max_diameter"));
     }
     weights.ensure_rows(space.rows())?;
     ensure_memory(400 * space.rows() as u128, "the search")?;
@@ -136,8 +138,7 @@ fn solve(
     if weights.get(row) > window.max {
         let weight = weights.amount(weights.get(row));
         return Err(Error::Infeasible(format!(
-            "{bounds} cannot be met: row {row} weighs {weight}; max_size must be at least that"
-        )));
+            "{bounds} cannot be met: {} weighs {weight}; {} must be at least that", message::row(row), Argument("max_size"))));
     }
     let max_diameter =
         if space.has_missing_pairs() { max_diameter.min(f64::MAX) } else { max_diameter };

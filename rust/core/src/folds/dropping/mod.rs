@@ -32,6 +32,7 @@ use super::cells::{CellGraph, NearCells};
 use super::fitting::fit;
 use super::request::FoldProblem;
 use super::{largest_split, tuning};
+use crate::message::{self, Argument, setting};
 use crate::control::{Budget, Control, Limit};
 use crate::error::{Error, Result};
 use crate::graph::Edge;
@@ -263,32 +264,29 @@ fn last_resort(
     let budget = &mut Budget::new(control);
     let whole = budget
         .within(tuning::WHOLE_PACKING_WORK, |budget| largest_split::solve(problem, tree, budget));
+    let min_split_at = |split| setting("min_split", message::distance(Amount::Real(split)));
     let advice = match whole {
         Ok((labels, _)) => match split_at(tree, uncut_edges(tree, &labels, control)?) {
             split if split >= min_split => return Ok((labels, 0)),
-            split => format!("with no row dropped, min_split={} would work", Amount::Real(split)),
+            split => format!(
+                "with no row dropped, {} would work", min_split_at(split)),
         },
         Err(Error::Infeasible(why) | Error::SearchLimit(why)) => {
-            format!("if you leave out min_split, {why}")
+            format!(
+                "if you leave out {}, {why}", Argument("min_split"))
         }
         Err(other) => return Err(other),
     };
     // Folds of the lightest rows alone might be valid.
     problem.ensure_measurable(problem.demands.sizes.iter().copied())?;
     let wanted = format!(
-        "{} folds that lie min_split={} apart within {}",
-        problem.shares.parts(),
-        Amount::Real(min_split),
-        problem.shares
-    );
+        "{} folds that lie {} apart within {}", problem.shares.parts(), min_split_at(min_split), problem.shares);
     Err(match is_proven {
         true => Error::Infeasible(format!(
             "there are no {wanted}, whichever rows are dropped; {advice}"
         )),
         false => Error::SearchLimit(format!(
-            "no {wanted} were found, and none were ruled out, so a higher time_limit may help; \
-             {advice}"
-        )),
+            "no {wanted} were found, and none were ruled out, so a higher {} may help; {advice}", Argument("time_limit"))),
     })
 }
 

@@ -1,6 +1,7 @@
 //! The questions about near pairs that are asked of all rows of a space, in any form of input.
 
 use super::{distances_outside, pairs_within, tuning};
+use crate::message::{self, X};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
@@ -33,8 +34,7 @@ pub(crate) fn rows_outside(space: &Space, labels: &[u32], control: &Control) -> 
     for (&row, distance) in view.rows.iter().zip(distances_outside(&view, labels, control)?) {
         if distance.is_infinite() && !space.has_missing_pairs() {
             refuse!(
-                "the distance from row {row} of X to the other clusters overflows float64; rescale X"
-            );
+                "the distance from {} of {X} to the other clusters overflows float64; {}", message::row(row), message::rescale());
         }
         distances[row as usize] = distance;
     }
