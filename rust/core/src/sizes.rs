@@ -1,8 +1,8 @@
 //! Weights and size bounds as integers. Every solver compares sizes in these units alone.
 
-use crate::message::{self, Argument, X, setting};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
+use crate::message::{self, Argument, X, setting};
 
 /// A weight, a total or a bound, in the units of some [`Weights`].
 ///
@@ -91,8 +91,7 @@ impl SizeBounds {
 impl std::fmt::Display for SizeBounds {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         let named = [("min_size", self.min), ("max_size", self.max)].into_iter();
-        let given: Vec<_> =
-            named.filter_map(|(name, bound)| Some(setting(name, bound?))).collect();
+        let given: Vec<_> = named.filter_map(|(name, bound)| Some(setting(name, bound?))).collect();
         write!(out, "{}", given.join(" and "))
     }
 }
@@ -170,7 +169,10 @@ impl<'a> Weights<'a> {
         if let Some(row) = weights.iter().position(|weight| !(0.0..f64::INFINITY).contains(weight))
         {
             refuse!(
-                "weights holds {} at {}; weights must be finite and not negative", weights[row], message::row(row));
+                "weights holds {} at {}; weights must be finite and not negative",
+                weights[row],
+                message::row(row)
+            );
         }
         ensure_memory(16 * weights.len() as u128, "reading the weights")?;
         let largest = weights.iter().copied().fold(0.0, f64::max);
@@ -205,7 +207,9 @@ impl<'a> Weights<'a> {
     pub(crate) fn ensure_rows(&self, rows: usize) -> Result<()> {
         if self.rows != rows {
             refuse!(
-                "weights has {} entries, but {X} has {rows} rows; give one weight a row", self.rows);
+                "weights has {} entries, but {X} has {rows} rows; give one weight a row",
+                self.rows
+            );
         }
         Ok(())
     }
@@ -272,8 +276,7 @@ impl<'a> Weights<'a> {
     /// lower one. Any bound above the total becomes the total plus one.
     fn bound(&self, name: &str, bound: Amount, outwards: f64) -> Result<Size> {
         if bound.to_f64().is_nan() || bound.to_f64() < 0.0 {
-            refuse!(
-                "{} is {bound}, but must be a number that is not negative", Argument(name));
+            refuse!("{} is {bound}, but must be a number that is not negative", Argument(name));
         }
         let units = match bound {
             Amount::Whole(whole) if self.scale == [1.0; 2] => whole,
@@ -293,7 +296,9 @@ impl<'a> Weights<'a> {
         if bound.to_f64() > 0.0 && self.is_blurred(units) {
             refuse!(
                 "{} is too small beside the largest of the weights to be checked; round the \
-                 tiniest weights to 0", setting(name, bound));
+                 tiniest weights to 0",
+                setting(name, bound)
+            );
         }
         Ok(units.min(self.total + 1))
     }
@@ -312,8 +317,7 @@ impl<'a> Weights<'a> {
             && window.min > window.max
             && min.to_f64() > max.to_f64()
         {
-            refuse!(
-                "{} is above {}", setting("min_size", min), setting("max_size", max));
+            refuse!("{} is above {}", setting("min_size", min), setting("max_size", max));
         }
         Ok(window)
     }

@@ -9,15 +9,15 @@ use partita_core::{
 /// One error of each kind that has a text. The first two come from a constructor and a parser.
 fn errors() -> [Error; 5] {
     let control = &Control::default();
-    let table = Table::new(Numbers::F64(&[0.0, 1.0, 2.0, 3.0]), 1).unwrap();
+    let table = Table::new(Numbers::F64(&[0.0, 1.0, 2.0, 3.0, 4.0, 5.0]), 1).unwrap();
     let space = Space::dense(table, Metric::Euclidean, control).unwrap();
-    let weights = Weights::whole(&[1, 1, 3, 3], control).unwrap();
+    let weights = Weights::whole(&[1, 1, 4, 4, 2, 2], control).unwrap();
     let at_most = |size| SizeBounds::new(None, Some(Amount::Whole(size)));
     [
         Space::matrix(Numbers::F64(&[0.0, 1.0, 2.0, 0.0]), 2, false, control).err(),
         "\u{2}\u{3}".parse::<Metric>().err(),
         max_split(&space, ClusterCount::Exactly(2), &weights, &[at_most(2)], control).err(),
-        min_diameter(&space, 2, &weights, at_most(4), DiameterMethod::DpRp, control).err(),
+        min_diameter(&space, 2, &weights, at_most(7), DiameterMethod::DpRp, control).err(),
         ensure_memory(1 << 70, "this").err(),
     ]
     .map(Option::unwrap)
@@ -51,9 +51,9 @@ fn variants_hold_plain_english_unless_parts_are_kept() {
     assert!(metric.starts_with(r#"metric="\u{2}\u{3}" is unknown; use one of"#), "{metric}");
     assert_eq!(
         heavy,
-        "max_size=2 cannot be met: row 2 weighs 3, more than max_size; max_size=4 would work"
+        "max_size=2 cannot be met: row 2 weighs 4, more than max_size; max_size=7 would work"
     );
-    assert!(undecided.contains("has a split that meets max_size=4; use"), "{undecided}");
+    assert!(undecided.contains("has a split that meets max_size=7; use"), "{undecided}");
     assert!(memory.starts_with("this needs about"), "{memory}");
 
     keep_parts();

@@ -2,11 +2,11 @@
 
 use super::shares::Shares;
 use super::tuning;
-use crate::message::{self, Argument, X};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
 use crate::max_split::refinement::{Blocks, fills_all};
+use crate::message::{self, Argument, X};
 use crate::partition::DROPPED;
 use crate::partitioning::{Demands, Limits, Loads};
 use crate::sizes::{Amount, Size, Weights};
@@ -92,7 +92,8 @@ impl<'a> FoldProblem<'a> {
         weights.ensure_rows(rows)?;
         if !(2..=rows).contains(&parts) {
             refuse!(
-                "parts asks for {parts} folds, but there must be from 2 to the {rows} rows of {X}");
+                "parts asks for {parts} folds, but there must be from 2 to the {rows} rows of {X}"
+            );
         }
         if let Some(share) =
             request.shares.iter().find(|share| !(share.is_finite() && **share > 0.0))
@@ -103,29 +104,35 @@ impl<'a> FoldProblem<'a> {
             [("balance", Some(request.balance)), ("class_balance", request.class_balance)]
         {
             if let Some(value) = value.filter(|value| !(0.0..f64::INFINITY).contains(value)) {
-                refuse!(
-                    "{} is {value}, but must be finite and not negative", Argument(name));
+                refuse!("{} is {value}, but must be finite and not negative", Argument(name));
             }
         }
         for (name, value) in [("min_split", request.min_split), ("leak_below", request.leak_below)]
         {
             if let Some(value) = value.filter(|value| value.is_nan() || *value < 0.0) {
                 refuse!(
-                    "{} is {value}, but must be a distance that is not negative", Argument(name));
+                    "{} is {value}, but must be a distance that is not negative",
+                    Argument(name)
+                );
             }
         }
         for (name, labels) in [("groups", request.groups), ("stratify", request.classes)] {
             if !labels.is_empty() && labels.len() != rows {
                 refuse!(
-                    "{} has {} entries, but {X} has {rows} rows; give one a row", Argument(name), labels.len());
+                    "{} has {} entries, but {X} has {rows} rows; give one a row",
+                    Argument(name),
+                    labels.len()
+                );
             } else if labels.iter().any(|&label| label as usize >= rows) {
-                refuse!(
-                    "{} must be numbered from 0, below the {rows} rows of {X}", Argument(name));
+                refuse!("{} must be numbered from 0, below the {rows} rows of {X}", Argument(name));
             }
         }
         if request.class_balance.is_some() && request.classes.is_empty() {
             refuse!(
-                "{} limits the classes of {1}, so pass {1} too", Argument("class_balance"), Argument("stratify"));
+                "{} limits the classes of {1}, so pass {1} too",
+                Argument("class_balance"),
+                Argument("stratify")
+            );
         }
         let demands =
             Demands::new(control.tabulate(rows, 1, |row| weights.get(row))?, request.classes);
@@ -159,7 +166,11 @@ impl<'a> FoldProblem<'a> {
             let row = self.weights.heaviest();
             refuse!(
                 "weights holds {} at {}, and beside that, folds of the lightest rows cannot be \
-                 checked against {}; leave out such heavy rows, or give them less weight", Amount::Real(self.weights.given(row)), message::row(row), Argument("balance"));
+                 checked against {}; leave out such heavy rows, or give them less weight",
+                Amount::Real(self.weights.given(row)),
+                message::row(row),
+                Argument("balance")
+            );
         }
         Ok(())
     }

@@ -4,9 +4,9 @@
 
 use std::ops::RangeInclusive;
 
-use crate::message::{self, Argument, X, setting};
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, refuse};
+use crate::message::{self, Argument, X, setting};
 use crate::packing::{Items, Verdict, even_out, fit_exactly, fit_some};
 use crate::partition::ensure_count;
 use crate::sizes::{Amount, Size, SizeBounds, Weights, Window};
@@ -48,17 +48,23 @@ impl<'a> SizeRequest<'a> {
         let rows = weights.rows();
         let counts = match count {
             ClusterCount::Exactly(count) => ensure_count(count, rows).map(|()| count..=count)?,
-            ClusterCount::AtMost(most @ ..2) => refuse!(
-                "{} must be 2 or more", setting("max_clusters", most)),
+            ClusterCount::AtMost(most @ ..2) => {
+                refuse!("{} must be 2 or more", setting("max_clusters", most))
+            }
             _ if rows < 2 => refuse!(
-                "{X} has 1 row, too few for two clusters; pass {}", setting("n_clusters", 1)),
+                "{X} has 1 row, too few for two clusters; pass {}",
+                setting("n_clusters", 1)
+            ),
             ClusterCount::AtMost(most) => 2..=most.min(rows),
             ClusterCount::Any => 2..=rows,
         };
         let is_exact = matches!(count, ClusterCount::Exactly(_));
         if bounds.len() != 1 && !(is_exact && bounds.len() == *counts.end()) {
             refuse!(
-                "size bounds were given for {} clusters, which needs {}", bounds.len(), setting("n_clusters", bounds.len()));
+                "size bounds were given for {} clusters, which needs {}",
+                bounds.len(),
+                setting("n_clusters", bounds.len())
+            );
         }
         let windows = bounds.iter().map(|&bounds| weights.window(bounds)).collect::<Result<_>>()?;
         let request = Self { weights, counts, is_exact, bounds, windows };
@@ -109,19 +115,27 @@ impl<'a> SizeRequest<'a> {
         let total = weights.amount(weights.total());
         if self.windows.iter().all(|window| window.max < weights.get(row)) {
             Some(format!(
-                "{} weighs {}, more than {}", message::row(row), weights.amount(weights.get(row)), Argument("max_size")))
+                "{} weighs {}, more than {}",
+                message::row(row),
+                weights.amount(weights.get(row)),
+                Argument("max_size")
+            ))
         } else if self.sum(most, |window| window.max) < weights.total() {
             let room = weights.amount(self.sum(most, |window| window.max));
             Some(format!(
                 "the total size is {total}, but with these weights {} lets {most} clusters hold \
-                 only {room}", Argument("max_size")))
+                 only {room}",
+                Argument("max_size")
+            ))
         } else if self.sum(fewest, |window| window.min) > weights.total() {
             let asked: f64 =
                 self.bounds.iter().filter_map(|bounds| bounds.min).map(Amount::to_f64).sum();
             let asked = Amount::Real(asked * (fewest / self.bounds.len()) as f64);
             Some(format!(
                 "the total size is {total}, but {} asks for {asked} in {fewest} clusters, and \
-                 rows cannot be divided", Argument("min_size")))
+                 rows cannot be divided",
+                Argument("min_size")
+            ))
         } else {
             None
         }

@@ -2,10 +2,10 @@
 
 use super::all_pairs::repeats::Repeats;
 use super::{Method, all_pairs, boruvka, kruskal, line, prim, tuning};
-use crate::message::{self, X};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
+use crate::message::{self, X};
 use crate::sort;
 use crate::space::near::{self, keep_shortest};
 use crate::space::{Kind, Numbers, RowView, Space, Table};
@@ -77,7 +77,10 @@ impl NearGraph {
             self.tree.last().filter(|edge| edge.weight.is_infinite())
         {
             refuse!(
-                "the distance between {} of {X} overflows float64; {}", message::rows(low, high), message::rescale());
+                "the distance between {} of {X} overflows float64; {}",
+                message::rows(low, high),
+                message::rescale()
+            );
         }
         self.pairs.retain(|pair| pair.weight.is_finite());
         Ok(self)

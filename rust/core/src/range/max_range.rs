@@ -10,9 +10,9 @@ use super::megiddo::{Verdict, WidthTest, least_passing};
 use super::request::Lengths;
 use super::tuning::{EXTRA_HALVING_BITS, HALVINGS_PER_BIT};
 use super::{Boundaries, bounded, range_sum, widths};
-use crate::message::{self, Argument, X, setting};
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::message::{self, Argument, X, setting};
 use crate::sizes::Amount;
 use crate::space::Line;
 
@@ -195,6 +195,10 @@ pub(super) fn fewest(
         Some(count) => coverage.cuts(count, width),
         None => Err(Error::Infeasible(format!(
             "{} cannot be met within {}, as some values have too few others near them; {} would \
-             work, in the unit of {X}", setting("min_size", lengths.min), Argument("max_diameter"), setting("max_diameter", message::distance(line.amount(coverage.least_width()?)))))),
+             work, in the unit of {X}",
+            setting("min_size", lengths.min),
+            Argument("max_diameter"),
+            setting("max_diameter", message::distance(line.amount(coverage.least_width()?)))
+        ))),
     }
 }

@@ -37,9 +37,9 @@ mod tuning;
 pub use normalized::Normalizer;
 pub use request::RangeObjective;
 
-use crate::message::{Argument};
 use crate::control::Control;
 use crate::error::{Result, refuse};
+use crate::message::Argument;
 use crate::partition::{Partition, renumber};
 use crate::sizes::{Amount, SizeBounds};
 use crate::space::{Line, Values};
@@ -146,7 +146,9 @@ fn solve_fewest(
 ) -> Result<Partition> {
     if max_range.to_f64().is_nan() || max_range.to_f64() < 0.0 {
         refuse!(
-            "{} is {max_range}, but must be a number that is not negative", Argument("max_diameter"));
+            "{} is {max_range}, but must be a number that is not negative",
+            Argument("max_diameter")
+        );
     }
     let line = Line::new(values, "X", control)?;
     let lengths = request::check_any_count(line.len(), bounds)?;

@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::Normalizer;
-use crate::message::{Argument, setting};
 use crate::error::{Error, Result, refuse};
+use crate::message::{Argument, setting};
 use crate::sizes::{Size, SizeBounds, Weights, Window};
 
 /// How the clusters' ranges make up the objective, which is minimised.
@@ -55,7 +55,9 @@ impl Lengths {
         let min = rows / clusters;
         let max = rows.div_ceil(clusters);
         let remedy = match (self.min > min, self.max < max) {
-            (true, true) => format!("{} and {}", setting("min_size", min), setting("max_size", max)),
+            (true, true) => {
+                format!("{} and {}", setting("min_size", min), setting("max_size", max))
+            }
             (true, false) => setting("min_size", min),
             (false, _) => setting("max_size", max),
         };
@@ -73,8 +75,7 @@ pub(super) fn check(
     bounds: SizeBounds,
 ) -> Result<Lengths> {
     if !(1..=rows).contains(&clusters) {
-        refuse!(
-            "{} must be from 1 to the {rows} rows of values", setting("n_clusters", clusters));
+        refuse!("{} must be from 1 to the {rows} rows of values", setting("n_clusters", clusters));
     }
     if let RangeObjective::Discounted(gamma) = objective {
         if !(gamma > 0.0 && gamma <= 1.0) {
@@ -88,7 +89,10 @@ pub(super) fn check(
     {
         refuse!(
             "{} and {} go only with objective=\"max\", or \"sum\" without gamma: elsewhere the \
-             best clusters within bounds need not be intervals", Argument("min_size"), Argument("max_size"));
+             best clusters within bounds need not be intervals",
+            Argument("min_size"),
+            Argument("max_size")
+        );
     }
     let lengths = Lengths::new(rows, bounds)?;
     if !lengths.counts(rows).contains(&clusters) {

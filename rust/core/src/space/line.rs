@@ -6,9 +6,9 @@
 use std::ops::Range;
 
 use super::Numbers;
-use crate::message::{self, Argument};
 use crate::control::Control;
 use crate::error::{Result, ensure_indexable, ensure_memory, refuse};
+use crate::message::{self, Argument};
 use crate::sizes::Amount;
 use crate::sort;
 
@@ -88,8 +88,7 @@ impl<'a> Line<'a> {
     pub fn new(values: Values<'a>, name: &str, control: &Control) -> Result<Self> {
         control.report("sorting", None, None);
         if values.rows() == 0 {
-            refuse!(
-                "{} has no rows", Argument(name));
+            refuse!("{} has no rows", Argument(name));
         }
         ensure_indexable(values.rows(), "values")?;
         ensure_memory(17 * values.rows() as u128, "sorting the values")?;
@@ -100,7 +99,10 @@ impl<'a> Line<'a> {
         {
             Numbers::F64(reals).ensure_all(control, f64::is_finite, |row, value| {
                 refuse!(
-                    "{} holds {value} at {}; drop that row or fill in a finite value", Argument(name), message::row(row))
+                    "{} holds {value} at {}; drop that row or fill in a finite value",
+                    Argument(name),
+                    message::row(row)
+                )
             })?;
         }
         Ok(Self { values, keys })

@@ -2,9 +2,9 @@
 
 use super::table::{typed, wide};
 use super::{Distances, Numbers, kernels};
-use crate::message::{self, X};
 use crate::control::Control;
 use crate::error::{Error, Result, refuse};
+use crate::message::{self, X};
 
 /// A checked matrix. Where rounding made two mirrored entries differ, the smaller one counts.
 pub(crate) struct Matrix<'a> {
@@ -17,7 +17,10 @@ pub(crate) struct Matrix<'a> {
 pub(super) fn not_a_distance(a: usize, b: usize, value: f64) -> Error {
     Error::Input(format!(
         "{X} gives {} as the distance between {}; a distance must be a number that is not \
-         negative, or inf for a pair that is too far apart to matter", message::number(value), message::rows(a, b)))
+         negative, or inf for a pair that is too far apart to matter",
+        message::number(value),
+        message::rows(a, b)
+    ))
 }
 
 #[cold]
@@ -40,8 +43,7 @@ impl<'a> Matrix<'a> {
     ) -> Result<Self> {
         let expected = if condensed { rows * (rows - 1) / 2 } else { rows * rows };
         if entries.len() != expected {
-            refuse!(
-                "{X} has {} distances where {rows} rows need {expected}", entries.len());
+            refuse!("{X} has {} distances where {rows} rows need {expected}", entries.len());
         }
         let mut matrix = Self { entries, rows, condensed, has_infinity: false };
         let (rounding, last_digits) = match entries {
@@ -70,7 +72,11 @@ impl<'a> Matrix<'a> {
             if let Some(row) = (0..rows).find(|row| entries.get(row * (rows + 1)) > 10.0 * noise) {
                 refuse!(
                     "{} is {}, but a precomputed matrix needs a zero diagonal; if these are \
-                     similarities, {}", message::entry(row, row), entries.get(row * (rows + 1)), message::remedy("to_distances", "turn them into distances first"));
+                     similarities, {}",
+                    message::entry(row, row),
+                    entries.get(row * (rows + 1)),
+                    message::remedy("to_distances", "turn them into distances first")
+                );
             }
             let noise = (rounding * small).max(last_digits * median);
             typed!(entries, all => ensure_symmetric(all, rows, rounding, noise, control))?;

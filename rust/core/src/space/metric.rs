@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-use crate::message::{self, X, setting};
 use crate::error::{Error, Result, refuse};
+use crate::message::{self, X, setting};
 use crate::sizes::power_of_two_scale;
 
 /// A way to measure two rows against each other. The values are SciPy's.
@@ -54,7 +54,10 @@ impl FromStr for Metric {
         match NAMES.iter().find(|(known, _)| *known == name) {
             Some(&(_, metric)) => Ok(metric),
             None => refuse!(
-                "{} is unknown; use one of {}, precomputed, precomputed_lower, or a callable", setting("metric", format_args!("{name:?}")), NAMES.map(|(known, _)| known).join(", ")),
+                "{} is unknown; use one of {}, precomputed, precomputed_lower, or a callable",
+                setting("metric", format_args!("{name:?}")),
+                NAMES.map(|(known, _)| known).join(", ")
+            ),
         }
     }
 }
@@ -167,10 +170,14 @@ impl Standardiser {
         if values.iter().all(|&value| value == first) {
             if metric == Metric::Correlation {
                 refuse!(
-                    "{} of {X} is constant, so its correlation is undefined; drop it", message::row(row));
+                    "{} of {X} is constant, so its correlation is undefined; drop it",
+                    message::row(row)
+                );
             } else if first == 0.0 {
                 refuse!(
-                    "{} of {X} is all zeros, so its cosine is undefined; drop it", message::row(row));
+                    "{} of {X} is all zeros, so its cosine is undefined; drop it",
+                    message::row(row)
+                );
             }
         }
         let own = super::kernels::Columns(values, values);
@@ -192,11 +199,18 @@ impl Standardiser {
 
 pub(super) fn not_finite(row: usize, column: usize, value: f64) -> Error {
     Error::Input(format!(
-        "{X} holds {} at {}, column {column}; drop that row or fill in a finite value", message::number(value), message::row(row)))
+        "{X} holds {} at {}, column {column}; drop that row or fill in a finite value",
+        message::number(value),
+        message::row(row)
+    ))
 }
 
 pub(super) fn not_binary(row: usize, column: usize, value: f64) -> Error {
     Error::Input(format!(
         "jaccard and tanimoto take rows of 0 and 1, but {X} holds {} at {}, column {column}; {} \
-         to compare by presence", message::number(value), message::row(row), message::remedy("presence", format_args!("pass {X} != 0"))))
+         to compare by presence",
+        message::number(value),
+        message::row(row),
+        message::remedy("presence", format_args!("pass {X} != 0"))
+    ))
 }

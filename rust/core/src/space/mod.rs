@@ -46,10 +46,10 @@ pub use sparse::SparseTable;
 pub(crate) use sphere::Sphere;
 pub use table::{Numbers, Table};
 
-use crate::message::{X};
 use crate::control::Control;
 use crate::error::{Result, ensure_indexable, refuse};
 use crate::graph::Edge;
+use crate::message::X;
 
 /// The direct float64 distance, which decides every comparison and is what results report.
 pub(crate) trait Distances: Sync {
@@ -93,8 +93,7 @@ pub(crate) struct KnownPairs {
 impl<'a> Space<'a> {
     fn checked(rows: usize, kind: impl FnOnce() -> Result<Kind<'a>>) -> Result<Self> {
         if rows == 0 {
-            refuse!(
-                "{X} has no rows");
+            refuse!("{X} has no rows");
         }
         ensure_indexable(rows, format_args!("rows of {X}"))?;
         Ok(Self { kind: kind()?, rows, known: KnownPairs::default() })
@@ -197,7 +196,8 @@ impl<'a> Space<'a> {
             refuse!(
                 "{X} gives distances for some pairs only, which suits max_split, make_folds, \
                  fewest_clusters, nearest_outside and minimum_spanning_tree alone; pass a dense \
-                 or a condensed matrix");
+                 or a condensed matrix"
+            );
         }
         Ok(())
     }

@@ -36,10 +36,10 @@ pub(crate) use score::finite;
 pub use score::{Objective, score, widest_pair};
 pub(crate) use sequence::{Optimum, Sequence};
 
-use crate::message::{self, X};
 use crate::control::{Budget, Control};
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
+use crate::message::{self, X};
 use crate::mst::minimum_spanning_tree;
 use crate::partition::{Partition, ensure_count};
 use crate::sizes::{Amount, SizeBounds, Weights};
@@ -77,17 +77,17 @@ impl<'a> Order<'a> {
         let Some(rows) = self.rows else { return Ok(Permutation::default()) };
         if rows.len() != count {
             refuse!(
-                "order has {} entries, but {X} has {count} rows; list each row once", rows.len());
+                "order has {} entries, but {X} has {count} rows; list each row once",
+                rows.len()
+            );
         }
         let mut positions = control.filled(count, u32::MAX)?;
         for (position, &row) in rows.iter().enumerate() {
             control.tick(position)?;
             match positions.get_mut(row as usize) {
                 Some(slot @ &mut u32::MAX) => *slot = position as u32,
-                Some(_) => refuse!(
-                    "order lists {} twice; list each row once", message::row(row)),
-                None => refuse!(
-                    "order holds {row}, but the rows of {X} are 0 to {}", count - 1),
+                Some(_) => refuse!("order lists {} twice; list each row once", message::row(row)),
+                None => refuse!("order holds {row}, but the rows of {X} are 0 to {}", count - 1),
             }
         }
         let listed = control.tabulate(count, 1, |position| rows[position] as u32)?;

@@ -6,9 +6,9 @@
 
 use std::ops::Range;
 
-use crate::message;
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::message;
 use crate::sizes::{Size, SizeBounds, Weights, Window};
 
 /// The cuts of a partition, ascending: one more than it has intervals.
@@ -176,8 +176,7 @@ impl Sequence {
         }
         let row = weights.heaviest();
         let reason = if weights.get(row) > self.window.max {
-            format!(
-                "{} weighs {}", message::row(row), weights.amount(weights.get(row)))
+            format!("{} weighs {}", message::row(row), weights.amount(weights.get(row)))
         } else {
             let total = weights.amount(total);
             format!("no {clusters} intervals of the order, whose total size is {total}, fit")

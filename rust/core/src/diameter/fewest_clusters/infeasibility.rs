@@ -2,9 +2,9 @@
 
 use super::CoverProblem;
 use super::components::Component;
-use crate::message::{self, setting};
 use crate::control::{Budget, Stoppable};
 use crate::error::{Error, Result};
+use crate::message::{self, setting};
 use crate::sizes::{Amount, Size};
 use crate::space::boxtree::BoxTree;
 
@@ -41,7 +41,9 @@ impl CoverProblem<'_> {
                 let row = instance.view.rows[site as usize];
                 let size = self.weights.amount(near_weight);
                 let reason = format!(
-                    "{} and all rows within that distance of it have a total size of only {size}", message::row(row));
+                    "{} and all rows within that distance of it have a total size of only {size}",
+                    message::row(row)
+                );
                 return Err(self.infeasible(components, &reason).into());
             }
             budget.spend(work)?;
@@ -61,13 +63,17 @@ impl CoverProblem<'_> {
         let row = rows.min().unwrap_or(0);
         let reason = match component.sites.len() {
             1 => format!(
-                "{} is too far from all other rows, and too small to be a cluster", message::row(row)),
+                "{} is too far from all other rows, and too small to be a cluster",
+                message::row(row)
+            ),
             count if count == instance.len() => {
                 format!("the {count} rows cannot be divided into clusters that meet these limits")
             }
             count => format!(
                 "{} is in a set of {count} rows that are too far from all others, and that set \
-                 cannot be divided into clusters that meet these limits", message::row(row)),
+                 cannot be divided into clusters that meet these limits",
+                message::row(row)
+            ),
         };
         Err(self.infeasible(components, &reason))
     }
@@ -79,6 +85,10 @@ impl CoverProblem<'_> {
         let mut reachable = self.instance.window;
         reachable.min = clusters.map(|sites| self.instance.load(sites)).min().unwrap_or(0);
         Error::Infeasible(format!(
-            "{} cannot be met within {}: {reason}; {} would work", self.bounds, setting("max_diameter", message::distance(Amount::Real(self.limit.distance))), self.weights.remedy(self.instance.window, reachable)))
+            "{} cannot be met within {}: {reason}; {} would work",
+            self.bounds,
+            setting("max_diameter", message::distance(Amount::Real(self.limit.distance))),
+            self.weights.remedy(self.instance.window, reachable)
+        ))
     }
 }

@@ -19,9 +19,9 @@ mod rounds;
 use super::instance::{DiameterInstance, labels_of};
 use super::upper::regrouping::Clusters;
 use super::{spread, tuning};
-use crate::message::{self, Argument};
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_memory, refuse};
+use crate::message::{self, Argument};
 use crate::partition::{Partition, renumber};
 use crate::sizes::{Amount, SizeBounds, Weights};
 use crate::space::near::{self, Neighbours};
@@ -129,7 +129,9 @@ fn solve(
 ) -> Result<Partition> {
     if max_diameter.is_nan() || max_diameter < 0.0 {
         refuse!(
-            "{} is {max_diameter}, but must be a number that is not negative", Argument("max_diameter"));
+            "{} is {max_diameter}, but must be a number that is not negative",
+            Argument("max_diameter")
+        );
     }
     weights.ensure_rows(space.rows())?;
     ensure_memory(400 * space.rows() as u128, "the search")?;
@@ -138,7 +140,10 @@ fn solve(
     if weights.get(row) > window.max {
         let weight = weights.amount(weights.get(row));
         return Err(Error::Infeasible(format!(
-            "{bounds} cannot be met: {} weighs {weight}; {} must be at least that", message::row(row), Argument("max_size"))));
+            "{bounds} cannot be met: {} weighs {weight}; {} must be at least that",
+            message::row(row),
+            Argument("max_size")
+        )));
     }
     let max_diameter =
         if space.has_missing_pairs() { max_diameter.min(f64::MAX) } else { max_diameter };
