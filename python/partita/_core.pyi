@@ -3,7 +3,6 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ._inputs.network import Network
 from ._records import (
     Answer,
     BlockPlan,
@@ -12,6 +11,7 @@ from ._records import (
     EdgeList,
     GroupLabels,
     MakeFolds,
+    Network,
     ObjectiveInput,
     Pair,
     Problem,

@@ -7,6 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import FrameType
+from typing import Any, TypeVar
+
+from ._messages import Message, Wording, joined, reworded
+
+_Error = TypeVar("_Error", bound=BaseException)
 
 #: Libraries that call partita's estimators and splitters on the caller's behalf.
 _GO_BETWEENS = ("sklearn.", "joblib.")
@@ -31,6 +36,12 @@ class PartitaError(Exception):
     ...     print(type(error).__name__)
     InputError
     """
+
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        # The pickle holds plain values only, so it opens in any version.
+        if self.args and isinstance(message := self.args[0], Message):
+            return type(self), (str(message),), {**vars(self), "_parts": message.parts}
+        return super().__reduce__()
 
 
 class InputError(PartitaError, ValueError):
@@ -101,10 +112,39 @@ class SearchLimitError(PartitaError, RuntimeError):
     """
 
 
+def message_of(error: BaseException) -> str:
+    """The text of an error or a warning, with its typed parts."""
+    if error.args and isinstance(error.args[0], Message):
+        return error.args[0]
+    unpickled = joined(vars(error).get("_parts", ()))
+    return unpickled if unpickled == str(error) else str(error)
+
+
+def reword(error: _Error, **vocabulary: Wording | None) -> _Error:
+    """The same error, with the wording that the ``vocabulary`` has for each kind of part."""
+    if isinstance(error, PartitaError) and isinstance(message := message_of(error), Message):
+        error.args = (reworded(message, **vocabulary),)
+    return error
+
+
+class rewording:
+    """Applies `reword` to an error that leaves the block."""
+
+    def __init__(self, **vocabulary: Wording) -> None:
+        self._vocabulary = vocabulary
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if error is not None:
+            reword(error, **self._vocabulary)
+
+
 def with_context(error: Exception, context: str) -> Exception:
     """The same error, saying which of many problems it comes from."""
     if isinstance(error, PartitaError) or type(error) is MemoryError:
-        error.args = (f"{context}: {error}",)
+        error.args = (f"{context}: " + message_of(error),)
     else:
         error.add_note(f"This was raised for {context}.")
     return error

@@ -13,10 +13,7 @@ from typing import Any, Literal, NotRequired, TypeAlias, TypedDict
 import numpy as np
 from numpy.typing import NDArray
 
-from ._inputs.network import Network
-from ._inputs.scale import Scale
 from ._progress import Reporter
-from ._results.partition import Partition
 
 #: The types of coordinates and distances that the core reads in place.
 Numbers: TypeAlias = NDArray[
@@ -118,6 +115,16 @@ FeatureRows: TypeAlias = DenseRows | BitRows | SparseRows
 Space: TypeAlias = FeatureRows | DistanceMatrix | DistanceGraph | SearchedRows
 
 
+class Network(TypedDict):
+    """A graph of capacities or of similarities."""
+
+    #: The two ends of each edge in turn.
+    ends: NDArray[np.int64]
+    weights: Weights
+    n_vertices: int
+    directed: bool
+
+
 # The objectives of `split_ordering` and `score`, with what they measure
 
 
@@ -156,10 +163,14 @@ ObjectiveInput: TypeAlias = OfDistances | OfNets | OfLoads | CostFunction
 
 
 class _Problem(TypedDict):
-    #: Makes the caller's result of the core's answer. The core does not read this.
-    to_result: Callable[[Answer], Partition]
-    #: Where distances go to the core in steps, the size of one. Nor does it read this.
-    scale: NotRequired[Scale]
+    """The core reads none of these."""
+
+    #: Makes the caller's `Partition` of the core's answer.
+    to_result: Callable[[Answer], Any]
+    #: The metric's name, for the result.
+    metric: NotRequired[str | None]
+    #: Where distances go to the core in steps, this words one in the caller's unit.
+    distance_text: NotRequired[Callable[[float], str]]
 
 
 class MaxSplit(_Problem):
@@ -293,6 +304,8 @@ class Answer(TypedDict):
     sizes: NDArray[np.int64 | np.float64] | list[int]
     objective: float
     bound: float
+    #: Python adds this.
+    metric: NotRequired[str | None]
 
 
 class RangeAnswer(Answer):

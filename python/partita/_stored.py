@@ -10,7 +10,7 @@ import numpy as np
 from ._errors import PartitaError
 
 #: Raise this when a stored field changes, and migrate older states in ``__setstate__``.
-_FORMAT = 1
+_FORMAT = 2
 
 
 class Stored:
@@ -43,10 +43,12 @@ class Stored:
                 f"this {type(self).__name__} was stored in format {state['format']} by a newer "
                 "partita; upgrade to open it"
             )
+        if state["format"] < 2:
+            state = {"metric": None, **state}
         self._set(**{name: state[name] for name in self.__dataclass_fields__})
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
             return NotImplemented
-        names = self.__dataclass_fields__
+        names = (name for name, field in self.__dataclass_fields__.items() if field.compare)
         return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in names)

@@ -12,7 +12,7 @@ from .._errors import InputError
 from .._inputs.arrays import is_sparse
 from .._results.partition import Partition
 from .._runtime import Run
-from .._solvers._problem import with_advice
+from .._solvers._problem import result_of, with_advice
 from .registry import Solver
 
 if TYPE_CHECKING:
@@ -97,7 +97,7 @@ def _outcomes(chunk: _Chunk, answers: list[Any], continue_on_error: bool) -> lis
     outcomes = [
         with_advice(answer, problem)
         if isinstance(answer, Exception)
-        else problem["to_result"](answer)
+        else result_of(problem, answer)
         for problem, answer in zip(chunk.checked, answers, strict=False)
     ]
     has_failed = bool(outcomes) and isinstance(outcomes[-1], Exception)

@@ -15,9 +15,10 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import SearchLimitError
 from .._executors import check_executor
-from .._inputs.space import rows_apart, rows_of
+from .._inputs.space import rows_of
 from .._progress import report_share
 from .._runtime import Run
+from .._trial import solve_apart
 from . import tasks
 from .pair_lists import NearPairs, distinct, joined, restored
 from .pool import Pool
@@ -38,7 +39,9 @@ def with_pairs(problem: MaxSplit | MakeFolds, executor: Executor, run: Run) -> S
     if planned is None:
         return problem["data"]
     pool, plan = planned
-    _check_limits(problem, run)
+    # Limits that cannot be met are refused before the long pass.
+    with suppress(SearchLimitError):
+        solve_apart(problem)
     if problem["solver"] == "make_folds":
         wants_neighbours, below = _core.pairs_for_folds(problem)
     else:
@@ -79,19 +82,6 @@ def _planned(space: Space, executor: Executor, run: Run) -> tuple[Pool, BlockPla
 def _silent(run: Run) -> Settings:
     """The settings for one step of a call, which must not report that the call is done."""
     return {**run.settings(), "progress": None}
-
-
-def _check_limits(problem: MaxSplit | MakeFolds, run: Run) -> None:
-    """Raises before a long pass what the solver would raise after it, whatever the distances.
-
-    The same problem on rows that are all infinitely far apart takes no pass, and has a solution if
-    the true one has.
-    """
-    apart = problem.copy()
-    apart["data"] = rows_apart(problem["data"])
-    apart["refine"] = False
-    with suppress(SearchLimitError):
-        _core.solve(apart, {**_silent(run), "time_limit": 0})
 
 
 def _searched(pool: Pool, plan: BlockPlan, n_neighbours: int, below: float) -> Space:

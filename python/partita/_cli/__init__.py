@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import gc
 import os
-import re
 import sys
 from collections.abc import Sequence
 
-from .._errors import InfeasibleError, InputError, SearchLimitError, requires_extra
+from .._errors import InfeasibleError, InputError, SearchLimitError, requires_extra, rewording
 from ._arguments import parse
+from ._flags import vocabulary
 from ._loading import begin_loading
 
 _STATUSES: dict[type[BaseException], int] = {
@@ -20,11 +20,6 @@ _STATUSES: dict[type[BaseException], int] = {
     MemoryError: 2,
     ModuleNotFoundError: 2,
 }
-_ARGUMENTS = re.compile(
-    r"\b(n_clusters|max_clusters|min_size|max_size|max_diameter|time_limit|metric|min_split"
-    r"|leak_below|class_balance|stratify|balance(?==)|parts(?==))\b(=?)"
-)
-_BITS = re.compile(r"pass (partita\.)?Bits\(X\)")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -39,7 +34,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             from ._command import run
         from ._warnings import printed_warnings
 
-        with printed_warnings():
+        with printed_warnings(arguments), rewording(**vocabulary(arguments)):
             run(arguments)
         if argv is None:
             # Spares the collection at exit.
@@ -65,14 +60,3 @@ def _message(error: BaseException, status: int) -> str:
     if status == 1:
         return f"internal error, please report it: {type(error).__name__}: {error}"
     return str(error) or "out of memory"
-
-
-def in_flags(message: str) -> str:
-    """A message of the library, in the words of the command line."""
-
-    def flag(match: re.Match[str]) -> str:
-        name = "-k" if match[1] in ("n_clusters", "parts") else "--" + match[1].replace("_", "-")
-        return name + " " * len(match[2])
-
-    message = _BITS.sub("pass --bits", message)
-    return re.sub(r"\bX\b(?!['=])", "the table", _ARGUMENTS.sub(flag, message))

@@ -10,10 +10,11 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from .._errors import InputError, PartitaError
+from .._errors import InputError
 from .._inputs.table import Table
 from .._progress import Bar
-from . import _files, _solve, _square, in_flags
+from . import _files, _solve, _square
+from ._flags import in_flags
 from ._leaks import leaks
 from ._loading import load
 from ._measure import Measure, measure
@@ -48,10 +49,7 @@ def run(arguments: Namespace) -> None:
     selection = select(sheet, arguments)
     table = Table(selection.frame, selection.by or None, sheet.place)
     measured = measure(sheet, selection, table, arguments)
-    try:
-        outcome = _outcome(sheet, table, selection, measured, arguments)
-    except PartitaError as error:
-        raise type(error)(in_flags(str(error))) from error
+    outcome = _outcome(sheet, table, selection, measured, arguments)
     outputs: list[tuple[Path | None, Iterable[bytes]]] = []
     if arguments.plot is not None:
         picture = _picture.drawn(outcome, measured, selection.columns, arguments)
@@ -64,7 +62,8 @@ def run(arguments: Namespace) -> None:
         outputs.append((None, [json.dumps(outcome.figures(), default=str).encode(), b"\n"]))
     for path, data in outputs:
         _files.write(path, data)
-    lines = sheet.notes + outcome.summary + [_LISTED_ONLY] * measured.is_listed
+    notes = [in_flags(note, arguments) for note in sheet.notes]
+    lines = notes + outcome.summary + [_LISTED_ONLY] * measured.is_listed
     print(*lines, sep="\n", file=sys.stderr)
 
 

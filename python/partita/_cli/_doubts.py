@@ -6,11 +6,11 @@ from argparse import Namespace
 
 import numpy as np
 
+from .._errors import warn
 from ._arguments import LIMITS
 from ._given import SLACK, TINY, Given, greatest, similarity_flag
 from ._titles import are_high_identities, kind_named, words
 from ._units import Unit
-from ._warnings import warn_in_flags
 
 
 def warn_of_doubts(given: Given, title: str, subject: str, arguments: Namespace) -> None:
@@ -18,14 +18,14 @@ def warn_of_doubts(given: Given, title: str, subject: str, arguments: Namespace)
     if given.is_self.all():
         return
     if doubt := _doubt_of_values(given, title, subject, arguments.similarity):
-        warn_in_flags(f"{doubt}. Until that is settled, do not rely on this result")
+        warn(f"{doubt}. Until that is settled, do not rely on this result")
         return
     for name in LIMITS:
         if (text := getattr(arguments, name, None)) is not None:
             flag = "--" + name.replace("_", "-")
             limit = Unit().in_ticks(Unit().limit(text, flag))
             if doubt := _doubt_of_limit(given, title, limit, flag, arguments.similarity):
-                warn_in_flags(f"{flag} {text} {doubt}")
+                warn(f"{flag} {text} {doubt}")
 
 
 def _doubt_of_values(given: Given, title: str, subject: str, most: float | None) -> str | None:

@@ -6,12 +6,11 @@ from argparse import Namespace
 
 import polars as pl
 
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._inputs.geometries import is_encoded_geometry
 from .._inputs.pickles import ensure_not_pickled
 from .._inputs.places import is_spherical, is_x_first, x_first_warning
 from ._sheet import Sheet
-from ._warnings import warn_in_flags
 
 
 def check_measured(sheet: Sheet, columns: list[int], arguments: Namespace) -> None:
@@ -19,7 +18,7 @@ def check_measured(sheet: Sheet, columns: list[int], arguments: Namespace) -> No
     if is_spherical(arguments.metric) and is_x_first(names):
         swapped = ",".join(names[::-1])
         quote = '"' * (not swapped.replace(",", "_").isidentifier())
-        warn_in_flags(x_first_warning(names, f"pass --columns {quote}{swapped}{quote}"))
+        warn(x_first_warning(names, f"pass --columns {quote}{swapped}{quote}"))
     for name, at in zip(names, columns, strict=True):
         cells = sheet.cells[at]
         if cells.dtype not in (pl.String, pl.Binary):

@@ -23,6 +23,7 @@ from ._sheet import (
     Sheet,
     counted,
     filled,
+    filled_records,
     find_header,
     folded,
     is_placeholder,
@@ -67,7 +68,7 @@ def read_pair_file(names: _Names, arguments: Namespace) -> PairFile:
     if not _files.is_text(data, arguments.pairs):
         sheet = _files.parse(data, finder, reading)
         if not len(sheet.lines) and sheet.other_sheets and reading.sheet is None:
-            raise InputError(f"the table has no rows{sheet.other_sheets}")
+            raise InputError("the table has no rows" + sheet.other_sheets)
         return _with_columns(sheet, wanted, arguments)
     text = _text.decoded(data, arguments.encoding)
     matrix = None if wanted or reading.header_line is not None else read_matrix(text.data)
@@ -133,9 +134,7 @@ def _unmarked(name: str) -> str:
 
 def _header(head: Sequence[Record], names: _Names, places: list[int]) -> Record | None:
     """The line above the first pair, if there is one. Many tools write no header."""
-    records = [record for record in head if filled(record[1])]
-    if not records:
-        raise InputError("the file is empty")
+    records = filled_records(head)
     # Empty columns at the left are not counted.
     margin = min(next(at for at, cell in enumerate(row) if cell.strip()) for _, row in records)
     for index, (_, cells) in enumerate(records):
@@ -172,7 +171,7 @@ def _with_columns(sheet: Sheet, wanted: list[str], arguments: Namespace) -> Pair
     elif len(sheet.names) < 3:
         raise InputError(
             f"a pair needs two names and a value, but there are only the columns "
-            f"{sheet.names}; check the --separator{sheet.other_sheets}"
+            f"{sheet.names}; check the --pair-separator" + sheet.other_sheets
         )
     else:
         # A first column without a name is the index of a data frame.
@@ -200,5 +199,5 @@ def _ensure_header(sheet: Sheet, columns: list[int]) -> None:
     if not all(map(could_be_title, titles)) or any(map(is_value, sheet.names)):
         raise InputError(
             f"the only line, {sheet.names}, is neither a header nor two names and a number; check "
-            "--pair-columns and the --separator"
+            "--pair-columns and the --pair-separator"
         )

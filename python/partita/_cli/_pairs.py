@@ -10,9 +10,11 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from .._errors import InputError, message_of
+from .._messages import argument, reworded
 from .._inputs.graph import Graph
 from ._contradictions import ensure_consistent
 from ._distances import read_values
@@ -22,7 +24,8 @@ from ._names import Rows, complete, exact_rows, row_names
 from ._pair_file import could_be_title, read_pair_file
 from ._sheet import Sheet, counted, folded
 
-_OWN_FLAGS = re.compile(r"--(header-line|separator|sheet)\b")
+#: The options of a table that the file of pairs has for itself.
+_PAIR_OPTIONS = {name: argument(f"pair_{name}") for name in ("header_line", "separator", "sheet")}
 
 
 class Pairs(NamedTuple):
@@ -48,14 +51,7 @@ def _read_pairs(
         sheet, (first, second, value), title = read_pair_file(named.result, arguments)
         values = pool.submit(read_values, sheet, value, arguments)
         names = named.result()
-        titles = [sheet.names[at].strip() for at in (first, second)]
-        if sheet.has_guessed_header(arguments.pair_header_line) and all(
-            could_be_title(name) and name in names for name in titles
-        ):
-            sheet.notes.append(
-                f"The line with {titles[0]!r} and {titles[1]!r} is read as the header, although "
-                "rows have those names; if it is a pair, give it a number as its value."
-            )
+        _note_header_of_names(sheet, (first, second), names, arguments)
         sides = list(pool.map(partial(exact_rows, sheet, names), (first, second)))
         complete(sheet, Rows(names, among), (first, second), sides)
         is_self = sides[0] == sides[1]
@@ -66,12 +62,10 @@ def _read_pairs(
     except InputError as error:
         # A fault among the rows' own names comes first, and is not one of this file.
         named.result()
-        # To take a faulty pair for the header would drop it.
-        message = str(error).partition("; if this line is the header")[0]
-        raise InputError(f"{source}: " + _OWN_FLAGS.sub(r"--pair-\1", message)) from error
+        raise InputError(_of_pair_file(message_of(error), source)) from error
     column = f"column {sheet.names[value].strip()} of {source}"
     warn_of_doubts(given, title, column, arguments)
-    rows.notes += [f"{source}: " + _OWN_FLAGS.sub(r"--pair-\1", note) for note in sheet.notes]
+    rows.notes += [_of_pair_file(note, source) for note in sheet.notes]
     if (lone := lone_rows.result()) == len(names):
         rows.notes.append(_without_pairs(sheet, source, arguments))
     elif lone:
@@ -80,6 +74,26 @@ def _read_pairs(
         edges=stacked.result(), weights=given.distances, n_vertices=len(names), directed=False
     )
     return Pairs(graph, f"{column} ({counted(len(is_self), 'pair')})")
+
+
+def _note_header_of_names(
+    sheet: Sheet, columns: tuple[int, int], names: pl.Series, arguments: Namespace
+) -> None:
+    """Notes a guessed header whose titles are ``names`` of rows, since it may be a faulty pair."""
+    titles = [sheet.names[at].strip() for at in columns]
+    if sheet.has_guessed_header(arguments.pair_header_line) and all(
+        could_be_title(name) and name in names for name in titles
+    ):
+        sheet.notes.append(
+            f"The line with {titles[0]!r} and {titles[1]!r} is read as the header, although "
+            "rows have those names; if it is a pair, give it a number as its value."
+        )
+
+
+def _of_pair_file(message: str, source: str) -> str:
+    # To take a faulty pair for the header would drop it, so that is not advised.
+    remedies = {"header_line": ""}
+    return f"{source}: " + reworded(message, argument=_PAIR_OPTIONS.get, remedy=remedies.get)
 
 
 def _without_pairs(sheet: Sheet, source: str, arguments: Namespace) -> str:

@@ -56,7 +56,7 @@ def named_in_flags(arguments: Namespace) -> list[str]:
 
 def select(sheet: Sheet, arguments: Namespace) -> Selection:
     if not len(sheet.lines):
-        raise InputError(f"the table has no rows{sheet.other_sheets}")
+        raise InputError("the table has no rows" + sheet.other_sheets)
     by = found(sheet, arguments.by, "--by")
     weights = _one(sheet, arguments, "weights")
     ids = _one(sheet, arguments, "id")
@@ -155,7 +155,7 @@ def _usable(sheet: Sheet, taken: list[int], arguments: Namespace) -> list[int]:
         kind = "dates or times" if wants_times else "numbers"
         raise InputError(
             f"none of the columns {sheet.names} holds {kind}; name some with --columns, or check "
-            f"the --separator{sheet.other_sheets}"
+            "the --separator" + sheet.other_sheets
         )
     titles = [sheet.names[index].strip() for index in columns]
     # NA alone may well name a column.

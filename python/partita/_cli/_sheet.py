@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from .._errors import InputError
+from .._messages import say, typed
 
 #: A number in any notation, or a date or a time in digits.
 _VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:/' \xa0\u202fTZ+-]*([eE][-+]?\d+)?")
@@ -94,8 +95,9 @@ class Sheet:
                 and not any(is_value(own[row] or "") for own in self.cells)
                 and not is_placeholder(cell)
             ):
-                text += f"; if this line is the header, pass --header-line {self.lines[row]}"
-        return InputError(f"{self.place(row)}, column {self.names[column].strip()!r}: {text}")
+                advice = say("; if this line is the header, pass {header_line} {}", self.lines[row])
+                text += typed("remedy", "header_line", advice)
+        return InputError(f"{self.place(row)}, column {self.names[column].strip()!r}: " + text)
 
     def ensure_computed(self, columns: list[int]) -> None:
         """Refuses formulas without a result, whose text would otherwise pass for labels."""
@@ -166,13 +168,24 @@ def filled(cells: Sequence[str]) -> list[str]:
     return [cell.strip() for cell in cells if cell.strip()]
 
 
+def filled_records(head: Sequence[Record]) -> list[Record]:
+    """Those that hold anything, among which a header is sought."""
+    records = [record for record in head if filled(record[1])]
+    if not records:
+        raise InputError("the file is empty")
+    return records
+
+
 def find_header(head: Sequence[Record], wanted: Sequence[str], line: int | None) -> Record | None:
     """The header among the first records, given some names that it should hold, or its line."""
     if line == 0:
         return None
-    records = [record for record in head if filled(record[1]) and line in (None, record[0])]
-    if not records:
-        raise InputError("the file is empty" if line is None else f"line {line} holds no header")
+    if line is not None:
+        named = next((record for record in head if record[0] == line and filled(record[1])), None)
+        if named is None:
+            raise InputError(f"line {line} holds no header")
+        return named
+    records = filled_records(head)
     names = set(map(folded, wanted))
     header = records[0]
     for record in records[1:20]:
@@ -221,5 +234,5 @@ def title_note(head: Sequence[Record], header: Record | None) -> list[str]:
         return []
     return [
         f"The header is on line {header[0]}, below the title {above[0][0][:40]!r}; "
-        "--header-line names another."
+        + say("{header_line} names another.")
     ]

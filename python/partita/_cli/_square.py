@@ -13,7 +13,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from .._errors import InputError
+from .._errors import InputError, message_of
+from .._messages import value_in
 from .._solvers.nearest_outside import nearest_outside
 from . import _files, _text
 from ._arguments import NEW_COLUMNS
@@ -25,12 +26,10 @@ from ._loading import load
 from ._numbers import is_numeric
 from ._phylip import Square, read_matrix
 from ._selection import as_names, found, named_in_flags, plain_name
-from ._sheet import Record, Sheet, counted, filled, find_header, folded, numbered_header
+from ._sheet import Record, Sheet, counted, filled, filled_records, find_header, folded, numbered_header
 from ._spaces import is_aligned, is_spaced, squeezed
 
-_ASYMMETRY = re.compile(r"X is not symmetric: X\[(\d+), (\d+)\]")
 _NO_COLUMN = "has no column of its own; rows and columns need the same names"
-_DIAGONAL = re.compile(r"X\[(\d+), \d+\] is .* zero diagonal")
 
 
 def read_sheet(arguments: Namespace) -> Sheet:
@@ -76,9 +75,7 @@ def _with_corner(header: Record, head: Sequence[Record]) -> Record:
 
 
 def _header(head: Sequence[Record], wanted: list[str]) -> Record | None:
-    records = [record for record in head if filled(record[1])]
-    if not records:
-        raise InputError("the file is empty")
+    records = filled_records(head)
     # The rows are the fullest lines, and a header lacks at most its corner.
     width = len(filled(records[-1][1]))
     index = next(at for at, (_, cells) in enumerate(records) if len(filled(cells)) >= width - 1)
@@ -168,15 +165,16 @@ def _ensure_distances(
         # With a single label, nothing is measured.
         nearest_outside(np.ascontiguousarray(matrix.T), np.zeros(len(matrix)), metric="precomputed")
     except InputError as error:
-        if match := _DIAGONAL.match(str(error)):
+        remedy, entry = (value_in(message_of(error), kind) for kind in ("remedy", "entry"))
+        if remedy == "to_distances":
             complaint = (
                 "is on the diagonal, which must be 0; for similarities, pass --similarity"
                 if arguments.similarity is None
                 else f"is on the diagonal, which must equal --similarity {arguments.similarity}"
             )
-            raise fault(int(match[1]), int(match[1]), complaint) from None
-        if match := _ASYMMETRY.match(str(error)):
-            row, other = map(int, match.groups())
+            raise fault(entry[0], entry[1], complaint) from None
+        if remedy == "symmetrize":
+            row, other = entry
             mirror = f"{sheet.place(other)}, column {sheet.names[columns[row]].strip()!r}"
             complaint = (
                 f"differs from {sheet.cells[columns[row]][other]!r} in {mirror}, so the table is "

@@ -16,6 +16,7 @@ import numpy as np
 import polars as pl
 
 from .._errors import InputError
+from .._messages import say
 from ._sheet import Dialect, HeaderFinder, Record, Sheet, filled, is_value, title_note
 from ._times import with_printable_zone
 
@@ -149,7 +150,7 @@ def _named_separator(name: str | None) -> str | None:
     if separator is not None and (
         len(separator.encode(errors="replace")) != 1 or separator in '"\r\n'
     ):
-        raise InputError(f"--separator must be one character or tab, not {name!r}")
+        raise InputError(say("{separator} must be one character or tab, not {!r}", name))
     return separator
 
 
@@ -265,7 +266,7 @@ def _any(data: bytes, first: int, separator: str, width: int) -> tuple[list[pl.S
         if len(cells) > width and filled(cells[width:]):
             raise InputError(
                 f"line {line} has {len(cells)} cells, but the header has {width}; quote any cell "
-                f"that holds {separator!r}, or name the --separator or the --header-line"
+                + say("that holds {!r}, or name the {separator} or the {header_line}", separator)
             )
     columns = (
         [cells[at] or None if at < len(cells) else None for _, cells in records]

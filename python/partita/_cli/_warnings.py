@@ -7,32 +7,24 @@ from __future__ import annotations
 
 import sys
 import warnings
+from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from . import in_flags
-
-
-class _CommandWarning(UserWarning):
-    """It names flags already."""
-
-
-def warn_in_flags(message: str) -> None:
-    warnings.warn(message, _CommandWarning, stacklevel=2)
+from .._errors import message_of
+from ._flags import in_flags
 
 
 @contextmanager
-def printed_warnings() -> Iterator[None]:
+def printed_warnings(arguments: Namespace) -> Iterator[None]:
     """Prints each warning of the block once at its end, also before an error that it explains."""
     messages: list[str] = []
     show = warnings.showwarning
 
     def keep(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
-        if category is _CommandWarning:
-            messages.append(str(message))
-        elif category is UserWarning:
-            messages.append(in_flags(str(message)))
+        if category is UserWarning and isinstance(message, Warning):
+            messages.append(in_flags(message_of(message), arguments))
         else:
             show(message, category, *place, **more)
 

@@ -15,6 +15,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from .. import _core
 from .._errors import InputError
+from .._messages import argument, say, setting
 from .columns import (
     NullError,
     column_names,
@@ -51,11 +52,16 @@ def shown(value: object) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
 
 
-def position(index: int, shape: tuple[int, ...]) -> str:
+def _position(index: int, shape: tuple[int, ...]) -> str:
     """Name the entry at a flat ``index``."""
     if len(shape) != 2:
-        return f"row {index}"
-    return "row {}, column {}".format(*divmod(index, shape[1]))
+        return say("{:row}", index)
+    return say("{:row}, column {}", *divmod(index, shape[1]))
+
+
+def holds(name: str, entry: object, index: int, shape: tuple[int, ...]) -> str:
+    """Say that an argument has an ``entry`` at a flat ``index``."""
+    return say("{} holds {} at {}", argument(name), entry, _position(index, shape))
 
 
 def is_sparse(value: object) -> bool:
@@ -85,7 +91,7 @@ def as_array(value: Any, name: str) -> NDArray[Any]:
     if is_sequence(value):
         return _from_sequence(value, name)
     if is_sparse(value):
-        raise InputError(f"{name} cannot be a sparse matrix; pass a dense array")
+        raise InputError(argument(name) + f" cannot be a sparse matrix; pass a dense array")
     value = native(value)
     if column_names(value) and not is_uniform(value):
         columns = enumerate(columns_of(value))
@@ -101,7 +107,7 @@ def _converted(value: Any, name: str) -> NDArray[Any]:
     try:
         return np.asarray(value)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} is not a rectangular array of numbers: {error}") from error
+        raise InputError(argument(name) + f" is not a rectangular array of numbers: {error}") from error
 
 
 def _from_column(column: Any, name: str, place: str) -> NDArray[Any]:
@@ -109,10 +115,10 @@ def _from_column(column: Any, name: str, place: str) -> NDArray[Any]:
         array = read_column(column)
     except NullError as null:
         raise InputError(
-            f"{name} has a missing value at row {null.row}{place}; drop that row or fill it in"
+            argument(name) + say(" has a missing value at {:row}{}; drop that row or fill it in", null.row, place)
         ) from None
     if place and array.ndim != 1:
-        raise InputError(f"{name} holds arrays at row 0{place}; pass that column alone")
+        raise InputError(argument(name) + say(" holds arrays at {:row}{}; pass that column alone", 0, place))
     return array
 
 
@@ -122,7 +128,7 @@ def _from_sequence(items: Any, name: str) -> NDArray[Any]:
         samples = dict(zip(map(type, items), items, strict=True)).values()
         if any(map(is_column, samples)):
             items = [
-                _from_column(item, f"{name}[{index}]", "") if is_column(item) else item
+                _from_column(item, argument(name) + f"[{index}]", "") if is_column(item) else item
                 for index, item in enumerate(items)
             ]
     array = _converted(items, name)
@@ -150,8 +156,8 @@ def _ensure_unmasked(parts: Any, shape: tuple[int, ...], name: str) -> None:
     if masked is not None and any(isinstance(part, masked.MaskedArray) for part in parts):
         mask = np.array([masked.getmaskarray(part) for part in parts])
         if mask.dtype == bool and mask.any():
-            where = position(int(mask.argmax()), shape)
-            raise InputError(f"{name} is masked at {where}; drop that row or fill it in")
+            where = _position(int(mask.argmax()), shape)
+            raise InputError(argument(name) + " is masked at " + where + "; drop that row or fill it in")
 
 
 def side_by_side(columns: list[NDArray[Any]]) -> NDArray[Any]:
@@ -179,10 +185,10 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
     if array.dtype.kind != "O":
         advice = _TEXT_ADVICE * (name == "X" and array.dtype.kind in "UST")
         raise InputError(
-            f"{name} must hold real numbers, not {array.dtype}; convert it first{advice}"
+            argument(name) + f" must hold real numbers, not {array.dtype}; convert it first{advice}"
         )
     if array.ndim == 0:
-        raise InputError(f"{name} must be an array of numbers, not a {type(array[()]).__name__}")
+        raise InputError(argument(name) + f" must be an array of numbers, not a {type(array[()]).__name__}")
     entries = array.ravel().tolist()
     samples = {type(entry): entry for entry in entries}.values()
     if not all(map(is_real, samples)):
@@ -196,15 +202,14 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
         )
         advice += _TEXT_ADVICE * (name == "X" and isinstance(entries[index], str))
         raise InputError(
-            f"{name} holds {shown(entries[index])} at {position(index, array.shape)}, which is "
-            f"not a number; {advice}"
+            holds(name, shown(entries[index]), index, array.shape) + f", which is not a number; {advice}"
         )
     if not (entries and all(isinstance(entry, numbers.Integral) for entry in samples)):
         try:
             floats = array.astype(np.float64)
         except (OverflowError, ValueError) as error:
             raise InputError(
-                f"{name} holds a number that does not fit a float64: {error}"
+                argument(name) + f" holds a number that does not fit a float64: {error}"
             ) from error
         large = np.flatnonzero(np.abs(floats) >= EXACT_INTEGERS).tolist()
         rounded = next((index for index in large if _is_rounded(entries[index])), None)
@@ -217,7 +222,7 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
     high = max(whole)
     if low < -(2**63) or high >= (2**63 if low < 0 else 2**64):
         raise InputError(
-            f"{name} holds integers beyond 64 bits; convert it to floats to accept the rounding"
+            argument(name) + f" holds integers beyond 64 bits; convert it to floats to accept the rounding"
         )
     return np.array(whole, np.int64 if high < 2**63 else np.uint64).reshape(array.shape)
 
@@ -270,10 +275,10 @@ def core_floats(values: NDArray[Any], name: str) -> NDArray[Any]:
     return flat(values, np.float64)
 
 
-def ensure_exact_floats(array: NDArray[Any], name: str) -> None:
+def ensure_exact_floats(array: NDArray[Any], name: str, remedy: str | None = None) -> None:
     """Refuse integers that float64 would round."""
     if (index := _rounded(array)) is not None:
-        raise _rounding(name, index, array.shape)
+        raise _rounding(name, index, array.shape, remedy)
 
 
 def _rounded(array: NDArray[Any]) -> int | None:
@@ -288,11 +293,13 @@ def _rounded(array: NDArray[Any]) -> int | None:
     return int(rounded.argmax()) if rounded.any() else None
 
 
-def _rounding(name: str, index: int, shape: tuple[int, ...]) -> InputError:
-    return InputError(
-        f"{name} holds an integer at {position(index, shape)} that float64 cannot hold exactly; "
-        f"convert {name} to floats to accept the rounding"
-    )
+def _rounding(name: str, index: int, shape: tuple[int, ...], remedy: str | None = None) -> InputError:
+    fault = holds(name, "an integer", index, shape) + " that float64 cannot hold exactly; "
+    return InputError(fault + (remedy or accept_rounding(name)))
+
+
+def accept_rounding(name: str) -> str:
+    return say("convert {} to floats to accept the rounding", argument(name))
 
 
 def exceeds_floats(array: NDArray[Any]) -> bool:
@@ -307,8 +314,7 @@ def ensure_not_negative(array: NDArray[Any], name: str) -> None:
     if array.size and not array.min() >= 0:
         index = int((array >= 0).argmin())
         raise InputError(
-            f"{name} holds {array.flat[index]} at {position(index, array.shape)}; "
-            "it must hold numbers that are not negative"
+            holds(name, array.flat[index], index, array.shape) + "; it must hold numbers that are not negative"
         )
 
 
@@ -318,7 +324,7 @@ def exact_array(numbers: list[Any]) -> NDArray[Any]:
     return np.array(numbers, dtype=object if is_huge else None)
 
 
-def own_weights(weights: NDArray[Any]) -> NDArray[Any]:
+def copied_weights(weights: NDArray[Any]) -> NDArray[Any]:
     """A copy as float64, or as int64, or as uint64 if it takes that."""
     if weights.dtype.kind == "u" and int(weights.max(initial=0)) >= 2**63:
         return weights.astype(np.uint64)
@@ -328,13 +334,13 @@ def own_weights(weights: NDArray[Any]) -> NDArray[Any]:
 def check_name(value: Any, name: str) -> str:
     """The name of a method or a metric, which the core looks up."""
     if not (isinstance(value, str) and value.isascii()):
-        raise InputError(f"{name}={value!r} is unknown; it must be a name")
+        raise InputError(setting(name) + f"{value!r} is unknown; it must be a name")
     return value
 
 
 def check_flag(value: Any, name: str) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be True or False, not {value!r}")
+        raise InputError(argument(name) + f" must be True or False, not {value!r}")
     return bool(value)
 
 
@@ -353,16 +359,16 @@ def integer(value: Any, name: str) -> int:
             return operator.index(value)
     except TypeError:
         pass
-    raise InputError(f"{name} must be an integer, not {shown(value)}")
+    raise InputError(argument(name) + f" must be an integer, not {shown(value)}")
 
 
 def count(value: Any, name: str, least: int) -> int:
     """An int from ``least`` up."""
     number = integer(value, name)
     if number < least:
-        raise InputError(f"{name}={number} must be {least} or more")
+        raise InputError(setting(name) + f"{number} must be {least} or more")
     if number > sys.maxsize:
-        raise InputError(f"{name}={number} is too large")
+        raise InputError(setting(name) + f"{number} is too large")
     return number
 
 
@@ -371,7 +377,7 @@ def amount(value: Any, name: str) -> int | float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if not is_real(value) or isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be a number, not {shown(value)}")
+        raise InputError(argument(name) + f" must be a number, not {shown(value)}")
     try:
         is_integer = isinstance(value, numbers.Integral) or (
             not isinstance(value, float) and _is_rounded(value)
@@ -380,5 +386,5 @@ def amount(value: Any, name: str) -> int | float:
         if number >= 0:
             return number if number < 2**127 else float(number)
     except (OverflowError, ValueError) as error:
-        raise InputError(f"{name} does not fit a float64: {error}") from error
-    raise InputError(f"{name} is {value}, but must be a number that is not negative")
+        raise InputError(argument(name) + f" does not fit a float64: {error}") from error
+    raise InputError(argument(name) + f" is {value}, but must be a number that is not negative")

@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from .. import _core
 from .._errors import InputError
+from .._messages import argument, say
 from .._stored import Stored
 from .arrays import count, is_sequence, real_array
 from .pickles import ensure_not_pickled
@@ -161,6 +162,5 @@ def ensure_one_length(lengths: list[int], name: str, unit: str) -> None:
     if len(set(lengths)) > 1:
         row = next(row for row, length in enumerate(lengths) if length != lengths[0])
         raise InputError(
-            f"{name} has {lengths[row]} {unit} at row {row}, but {lengths[0]} at row 0; all rows "
-            "need the same length"
+            argument(name) + say(" has {} {} at {:row}, ", lengths[row], unit, row) + say("but {} at {:row}; all rows need the same length", lengths[0], 0)
         )

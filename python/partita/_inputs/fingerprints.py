@@ -11,6 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from .. import _core
 from .._errors import InputError
+from .arrays import holds
 from .bits import Bits, ensure_one_length
 
 #: Vectors of up to so many bits are always packed, which is the quickest form to measure.
@@ -59,8 +60,7 @@ def from_rdkit(vectors: NDArray[Any], name: str) -> Bits | SparseBits:
     for row, vector in enumerate(vectors):
         if not isinstance(vector, kinds.ExplicitBitVect | kinds.SparseBitVect):
             raise InputError(
-                f"{name} holds a {type(vector).__name__} at row {row}, among RDKit's bit vectors; "
-                "drop that row"
+                holds(name, f"a {type(vector).__name__}", row, ()) + ", among RDKit's bit vectors; drop that row"
             )
     lengths = [vector.GetNumBits() for vector in vectors]
     ensure_one_length(lengths, name, "bits")

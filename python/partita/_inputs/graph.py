@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
 from .._stored import Stored
-from .arrays import as_array, check_flag, count, ensure_not_negative, own_weights, real_array
+from .arrays import as_array, check_flag, count, ensure_not_negative, copied_weights, real_array
 from .names import numbered_ends
 
 if TYPE_CHECKING:
@@ -99,7 +99,7 @@ class Graph(Stored):
         ends = np.array(ends, dtype=np.int64, order="C")
         self._set(
             edges=ends,
-            weights=own_weights(values),
+            weights=copied_weights(values),
             n_vertices=int(largest) + 1 if n_vertices is None else limit,
             directed=directed,
         )

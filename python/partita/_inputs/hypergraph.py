@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._errors import InputError
 from .._stored import Stored
-from .arrays import as_array, count, ensure_not_negative, is_sparse, own_weights, real_array
+from .arrays import as_array, count, ensure_not_negative, is_sparse, copied_weights, real_array
 from .columns import column_names
 
 
@@ -188,4 +188,4 @@ def _weights(weights: ArrayLike | None, length: int, kind: str) -> NDArray[Any]:
     ensure_not_negative(array, name)
     if np.isinf(array).any():
         raise InputError(f"{name} holds inf at row {array.argmax()}; weights must be finite")
-    return own_weights(array)
+    return copied_weights(array)

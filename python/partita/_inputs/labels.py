@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .arrays import as_array, is_sequence
+from .._messages import argument, say
+from .arrays import as_array, holds, is_sequence
 
 
 @dataclass(frozen=True)
@@ -33,15 +34,15 @@ def check_labels(labels: Any, name: str = "labels") -> NDArray[np.uint32]:
     """One label a row, numbered from 0."""
     array = label_array(labels, name)
     if array.ndim != 1:
-        raise InputError(f"{name} must hold one label a row, but has shape {array.shape}")
+        raise InputError(argument(name) + f" must hold one label a row, but has shape {array.shape}")
     try:
         # Some missing values are neither equal nor unequal to themselves.
         missing = np.logical_not(array == array)
         if not missing.any():
             return _numbered(array).astype(np.uint32)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{name} holds a missing label, or labels of several kinds") from error
-    raise InputError(f"{name} holds {array[missing][0]} at row {missing.argmax()}; fill it in")
+        raise InputError(argument(name) + f" holds a missing label, or labels of several kinds") from error
+    raise InputError(holds(name, array[missing][0], int(missing.argmax()), array.shape) + "; fill it in")
 
 
 def check_column_of_labels(labels: Any, name: str) -> NDArray[np.uint32]:
@@ -54,7 +55,7 @@ def check_classes(classes: Any, name: str) -> NDArray[np.uint32]:
     """One class a row, numbered from 0. With several labels a row, each combination is a class."""
     array = label_array(classes, name)
     if array.dtype.kind == "f" and (np.isfinite(array) & (array != np.floor(array))).any():
-        raise InputError("stratify needs classes, but got continuous values; bin them first")
+        raise InputError(say("{stratify} needs classes, but got continuous values; bin them first"))
     if array.ndim == 2 and array.size:
         numbered = np.column_stack([check_labels(column, name) for column in array.T])
         array = np.unique(numbered, axis=0, return_inverse=True)[1].ravel()

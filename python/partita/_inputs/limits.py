@@ -6,6 +6,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from .._errors import warn
+from .._messages import say, setting
 from .arrays import amount
 
 if TYPE_CHECKING:
@@ -41,30 +42,29 @@ def warn_of_limits_under(metric: str, n_columns: int, limits: dict[str, Any]) ->
         # Infinity is how a caller says that every pair is meant.
         if given is not None and greatest < (limit := amount(given, name)) < math.inf:
             warn(
-                f"{name}={limit:.15g} is beyond {greatest:.7g}{_UNITS.get(metric, '')}, the "
+                setting(name) + f"{limit:.15g} is beyond {greatest:.7g}{_UNITS.get(metric, '')}, the "
                 f"greatest {metric} distance, so all rows count as near each other; "
-                f"{_advice(name, limit, metric, n_columns)}"
+                + _advice(setting(name), limit, metric, n_columns)
             )
 
 
-def _advice(name: str, limit: float, metric: str, n_columns: int) -> str:
-    """The value that was probably meant."""
+def _advice(assignment: str, limit: float, metric: str, n_columns: int) -> str:
+    """The value that was probably meant, after an ``assignment`` such as ``min_split=``."""
     given = f"{limit:.15g}"
     if metric == "hamming" and limit <= n_columns:
         # Fewer digits could leave out the pairs that lie exactly at the limit.
         return (
             f"it is a fraction of the {n_columns} bits or columns, so for {given}/{n_columns} "
-            f"pass {name}={limit / n_columns!r}"
+            + say("pass {}{!r}", assignment, limit / n_columns)
         )
     if metric == "haversine" and limit <= _GREATEST["great_circle"]:
-        return f"for {given} km, pass {name}={limit / _EARTH_RADIUS:.6g}"
+        return say("for {} km, pass {}{:.6g}", given, assignment, limit / _EARTH_RADIUS)
     if metric == "great_circle" and limit <= 1000 * _GREATEST["great_circle"]:
-        return f"for {given} metres, pass {name}={limit / 1000:.15g}"
+        return say("for {} metres, pass {}{:.15g}", given, assignment, limit / 1000)
     if metric == "haversine" and limit <= 1000 * _GREATEST["great_circle"]:
-        return f"for {given} metres, pass {name}={limit / 1000 / _EARTH_RADIUS:.6g}"
+        return say("for {} metres, pass {}{:.6g}", given, assignment, limit / 1000 / _EARTH_RADIUS)
     if limit <= 100:
-        return (
-            f"for a distance of {given}%, pass {name}={limit / 100:.15g}, and for a similarity "
-            f"of {given}%, pass {name}={(100 - limit) / 100:.15g}"
+        return say("for a distance of {}%, pass {}{:.15g}, ", given, assignment, limit / 100) + say(
+            "and for a similarity of {}%, pass {}{:.15g}", given, assignment, (100 - limit) / 100
         )
-    return f"pass a smaller value, or {name}=inf if that is what you mean"
+    return say("pass a smaller value, or {}inf if that is what you mean", assignment)

@@ -2,45 +2,42 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from .._errors import InputError
 from .arrays import ensure_exact_floats, flat, is_sparse, real_array
 from .graph import Graph
 from .sparse import canonical_rows
 
-
-class Network(NamedTuple):
-    ends: NDArray[np.int64]
-    #: As uint64 or float64.
-    weights: NDArray[Any]
-    n_vertices: int
-    directed: bool
-
-    @property
-    def is_whole(self) -> bool:
-        return self.weights.dtype.kind == "u"
-
-    def with_floats(self) -> Network:
-        ensure_exact_floats(self.weights, "weights")
-        return self._replace(weights=flat(self.weights, np.float64))
+if TYPE_CHECKING:
+    from .._records import Network
 
 
 def check_network(graph: Any) -> Network:
     """A `Graph`, or a matrix whose entry (i, j) is the arc from i to j."""
     if isinstance(graph, Graph):
-        return _described(graph.edges, graph.weights, graph.n_vertices, graph.directed)
-    tails, heads, weights, count = _entries(graph, "graph")
-    return _described(np.column_stack([tails, heads]), weights, count, True)
+        network = _of_graph(graph)
+    else:
+        tails, heads, weights, count = _entries(graph, "graph")
+        network = _described(np.column_stack([tails, heads]), weights, count, True)
+    # For a mistaken count of vertices, later checks would read one capacity a trillion times.
+    _core.ensure_memory(8 * network["n_vertices"], f"a cut of {network['n_vertices']:,} vertices")
+    return network
+
+
+def with_floats(network: Network) -> Network:
+    ensure_exact_floats(network["weights"], "weights")
+    return {**network, "weights": flat(network["weights"], np.float64)}
 
 
 def check_similarities(graph: Any, name: str = "graph") -> Network:
     """An undirected `Graph`, or a symmetric matrix."""
     if isinstance(graph, Graph):
-        return check_network(graph)
+        return _of_graph(graph)
     tails, heads, weights, count = _entries(graph, name)
     pairs, pair = np.unique(
         np.minimum(tails, heads) * count + np.maximum(tails, heads), return_inverse=True
@@ -95,6 +92,10 @@ def _entries(
     return tails, heads, weights, matrix.shape[0]
 
 
+def _of_graph(graph: Graph) -> Network:
+    return _described(graph.edges, graph.weights, graph.n_vertices, graph.directed)
+
+
 def _described(ends: NDArray[Any], weights: NDArray[Any], count: int, directed: bool) -> Network:
     if weights.dtype.kind == "f":
         weights = flat(weights, np.float64)
@@ -102,4 +103,4 @@ def _described(ends: NDArray[Any], weights: NDArray[Any], count: int, directed: 
         weights = flat(weights, np.uint64 if weights.dtype.kind == "u" else np.int64).view(
             np.uint64
         )
-    return Network(flat(ends, np.int64), weights, count, directed)
+    return {"ends": flat(ends, np.int64), "weights": weights, "n_vertices": count, "directed": directed}

@@ -7,7 +7,6 @@ the caller's limits into steps, and the core's distances back.
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -18,6 +17,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from .._errors import InputError
+from .._messages import say
 from .arrays import EXACT_INTEGERS, TIMES, amount, ensure_exact_floats, is_sparse
 from .graph import Graph
 from .hypergraph import Hypergraph
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
 #: The metrics under which the distance of two values is their difference.
 _DIFFERENCE_METRICS = ("euclidean", "manhattan", "cityblock", "chebyshev")
-_LIMITS = re.compile(r"\b(max_diameter|min_split)=(\d[\d.e+]*\d|\d)")
 #: Any two decimals of up to 15 digits are different floats.
 _DISTINCT = 10**15
 #: The last power of ten that is a float.
@@ -62,16 +61,12 @@ class Scale(NamedTuple):
     def distances(self, steps: NDArray[np.float64]) -> NDArray[np.float64]:
         return steps * float(self.step.numerator) / float(self.step.denominator)
 
-    def restated(self, message: str) -> str:
-        """A message of the core, with its limits in the caller's unit."""
-
-        def restate(match: re.Match[str]) -> str:
-            value = self.distance(float(match[2]))
-            if self.times is None:
-                return f"{match[1]}={value}"
-            return f"{match[1]}={duration_text(int(value), self.times)}"
-
-        return _LIMITS.sub(restate, message)
+    def distance_text(self, steps: float) -> str:
+        """A distance for a message, in the caller's unit."""
+        value = self.distance(steps)
+        if self.times is None or value == math.inf:
+            return str(value)
+        return duration_text(int(value), self.times)
 
 
 def scaled(problem: Problem, scale: Scale | None, *distances: str) -> Problem:
@@ -87,7 +82,7 @@ def scaled(problem: Problem, scale: Scale | None, *distances: str) -> Problem:
         return to_result(answer)
 
     problem["to_result"] = restored
-    problem["scale"] = scale
+    problem["distance_text"] = scale.distance_text
     return problem
 
 
@@ -192,7 +187,7 @@ def in_steps(X: Any, metric: object) -> tuple[Any, Scale | None]:
         ensure_exact_floats(steps, "X")
     except InputError:
         raise InputError(
-            "the times of X span more than 2**53 of their unit, which cannot be measured exactly; "
-            "round them to a coarser unit, such as milliseconds"
+            say("the times of {X} span more than 2**53 of their unit, which cannot be measured "
+            "exactly; round them to a coarser unit, such as milliseconds")
         ) from None
     return steps, Scale(Fraction(step), times.dtype)

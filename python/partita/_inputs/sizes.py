@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
+from .._messages import argument, say
 from .arrays import amount, ensure_not_negative, flat, length, real_array
 from .columns import column_names
 
@@ -51,13 +52,12 @@ def _per_cluster(bound: Any, name: str, n_clusters: int | None) -> list[float | 
     if not is_sequence:
         return [amount(bound, name)]
     if column_names(bound) is not None:
-        raise InputError(f"{name} is a table; pass the one column that holds the bounds")
+        raise InputError(argument(name) + f" is a table; pass the one column that holds the bounds")
     if n_clusters is None:
-        raise InputError(f"{name} can be a sequence only together with n_clusters")
+        raise InputError(argument(name) + say(" can be a sequence only together with {n_clusters}"))
     if len(bound) != n_clusters:
         raise InputError(
-            f"{name} has {len(bound)} entries, but n_clusters={n_clusters}; "
-            "give one for each cluster"
+            argument(name) + say(" has {} entries, but {n_clusters=}{}; ", len(bound), n_clusters) + "give one for each cluster"
         )
     entries = bound.to_pylist() if hasattr(bound, "to_pylist") else bound
     return [

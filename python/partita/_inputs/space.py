@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
+from .._messages import argument, say, typed
 from .._progress import Reporter
 from .arrays import (
     core_floats,
@@ -18,7 +19,8 @@ from .arrays import (
     flat,
     is_sparse,
     is_whole,
-    position,
+    holds,
+    accept_rounding,
     real_array,
 )
 from .bits import Bits
@@ -40,7 +42,7 @@ _Array: TypeAlias = NDArray[Any]
 _FLOAT = np.dtype(np.float64)
 _SHIFT_INVARIANT = {"euclidean", "sqeuclidean", "manhattan", "cityblock", "chebyshev", "hamming"}
 _OF_BITS = ("hamming", "jaccard", "tanimoto")
-_AS_BITS = "pass partita.Bits(X), which gives the results of the unpacked bits"
+_AS_BITS = typed("remedy", "bits", say("pass partita.Bits({X})")) + ", which gives the results of the unpacked bits"
 
 #: Sparse rows up to this width are made dense, which opens the k-d tree to them.
 _NARROW = 16
@@ -60,11 +62,11 @@ def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
         ):
             return {"kind": "dense", "numbers": X.ravel(), "n_columns": shape[1], "metric": metric}
     if not (callable(metric) or (isinstance(metric, str) and metric.isascii())):
-        raise InputError(f"metric must be a name or a callable, not {metric!r}")
+        raise InputError(say("{metric} must be a name or a callable, not {!r}", metric))
     if is_precomputed(metric):
         return check_precomputed(X, metric)
     if isinstance(X, Graph):
-        raise InputError('X is a Graph of distances, so pass metric="precomputed"')
+        raise InputError(say('{X} is a Graph of distances, so pass {metric=}"precomputed"'))
     if is_sparse(X):
         if isinstance(metric, str) and X.ndim == 2 and X.shape[1] > _NARROW:
             return _sparse_rows(X, metric)
@@ -80,9 +82,9 @@ def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
     warn_of_x_first(column_names(X), metric)
     array = _coordinates(latitude_first(np.asarray(rows), X, metric), metric)
     if array.ndim not in (1, 2):
-        raise InputError(f"X must have shape (rows, columns) or (rows,), not {array.shape}")
+        raise InputError(argument("X") + f" must have shape (rows, columns) or (rows,), not {array.shape}")
     if len(array) == 0:
-        raise InputError("X has no rows")
+        raise InputError(argument("X") + " has no rows")
     table = array.reshape(len(array), 1) if array.ndim == 1 else array
     if not isinstance(metric, str):
         return _measured(finite_rows(table), metric, reporter)
@@ -91,7 +93,8 @@ def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
     if metric in _SHIFT_INVARIANT and exceeds_floats(table):
         # Large integers, such as times in nanoseconds, often lie close together.
         table = table.astype(np.uint64) - table.min(axis=0).astype(np.uint64)
-        _ensure_no_hashes(table, metric)
+        if exceeds_floats(table):
+            _ensure_no_hashes(table, metric)
     return {
         "kind": "dense",
         "numbers": core_numbers(table, "X"),
@@ -127,24 +130,26 @@ def _ensure_unpacked(table: _Array) -> None:
     """The core would advise comparing by presence, which ruins packed bits."""
     if exceeds_floats(table) or (table.dtype.kind == "u" and table.max(initial=0) > 1):
         index = int(((table != 0) & (table != 1)).argmax())
+        number = typed("number", float(table.flat[index]), f"{table.flat[index]}")
         raise InputError(
-            f"jaccard and tanimoto take rows of 0 and 1, but X holds {table.flat[index]} at "
-            f"{position(index, table.shape)}; if these are packed bits, {_AS_BITS}; only if they "
-            "are counts, pass X > 0 to compare by presence"
+            say(
+                "jaccard and tanimoto take rows of 0 and 1, but {}; if these are packed bits, {}; "
+                "only if they are counts, {} to compare by presence",
+                holds("X", number, index, table.shape),
+                _AS_BITS,
+                typed("remedy", "presence", say("pass {X} > 0")),
+            )
         )
 
 
 def _ensure_no_hashes(table: _Array, metric: str) -> None:
     """The usual advice on large integers is to round them, which ruins hashes."""
-    try:
-        ensure_exact_floats(table, "X")
-    except InputError as error:
-        fault, _, rounding = str(error).partition("; ")
-        if metric == "hamming":
-            advice = f"if these are hashes, {_AS_BITS}; if they are codes, number them from 0"
-        else:
-            advice = f'if these are hashes, pass Bits(X) and metric="hamming"; otherwise {rounding}'
-        raise InputError(f"{fault}; {advice}") from None
+    if metric == "hamming":
+        remedy = _AS_BITS + "; if they are codes, number them from 0"
+    else:
+        remedy = typed("remedy", "bits", say("pass Bits({X})"))
+        remedy += say(' and {metric=}"hamming"; otherwise {}', accept_rounding("X"))
+    ensure_exact_floats(table, "X", "if these are hashes, " + remedy)
 
 
 def latitude_first(array: _Array, X: Any, metric: object) -> _Array:
@@ -170,6 +175,11 @@ def _coordinates(array: _Array, metric: Metric) -> _Array:
     return real_array(shifted, "X")
 
 
+def name_of(metric: object) -> str | None:
+    """What a result keeps of its metric. A function might keep the result from being pickled."""
+    return str(metric) if isinstance(metric, str) else None
+
+
 def is_named(metric: object, *names: str) -> bool:
     return isinstance(metric, str) and metric in names
 
@@ -178,7 +188,7 @@ def check_complete_space(X: Any, metric: Metric, reporter: Reporter | None) -> S
     """The same for solvers that need a distance between every two rows."""
     if isinstance(X, Graph) or (is_sparse(X) and is_named(metric, "precomputed")):
         raise InputError(
-            "X is sparse and gives distances for some pairs only, which suits max_split, "
+            argument("X") + " is sparse and gives distances for some pairs only, which suits max_split, "
             "make_folds, fewest_clusters, nearest_outside and minimum_spanning_tree alone; pass a "
             "dense or a condensed matrix, with inf for a pair that is too far apart (toarray() "
             "would put the missing pairs at distance 0)"
@@ -188,7 +198,7 @@ def check_complete_space(X: Any, metric: Metric, reporter: Reporter | None) -> S
 
 def _sparse_rows(X: Any, metric: str) -> Space:
     if X.shape[1] > 2**32:
-        raise InputError(f"X has {X.shape[1]} columns, more than 2**32; drop the unused ones")
+        raise InputError(argument("X") + f" has {X.shape[1]} columns, more than 2**32; drop the unused ones")
     rows = canonical_rows(X, "X")
     stored = slice(rows.nnz)
     return _sparse_space(rows.indptr, rows.indices[stored], rows.data[stored], X.shape[1], metric)
@@ -213,13 +223,7 @@ def count_rows(X: Any, name: str = "X") -> int:
     try:
         return int(X.shape[0]) if is_sparse(X) else len(X)
     except TypeError as error:
-        raise InputError(f"{name} must have rows, but is a {type(X).__name__}") from error
-
-
-def rows_apart(space: Space) -> Space:
-    """As many rows, all infinitely far apart. Limits that these cannot meet, no rows can."""
-    no_ends = np.empty(0, np.int64)
-    return {"kind": "graph", "ends": no_ends, "distances": np.empty(0), "n_rows": rows_of(space)}
+        raise InputError(argument(name) + f" must have rows, but is a {type(X).__name__}") from error
 
 
 def rows_of(space: Space) -> int:

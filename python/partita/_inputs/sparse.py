@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from .._errors import InputError
+from .._messages import argument
 
 
 def canonical_rows(matrix: Any, name: str) -> Any:
@@ -44,6 +45,6 @@ def _ensure_sums_fit(matrix: Any, rows: Any, name: str) -> None:
     wrapped = np.flatnonzero(np.abs(errors.data) > 2.0 ** (8 * matrix.dtype.itemsize - 1))
     if len(wrapped):
         raise InputError(
-            f"{name} repeats the entry ({errors.row[wrapped[0]]}, {errors.col[wrapped[0]]}), "
+            argument(name) + f" repeats the entry ({errors.row[wrapped[0]]}, {errors.col[wrapped[0]]}), "
             f"whose sum overflows {matrix.dtype}; build the matrix from a wider type"
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from numbers import Real
 from typing import Any, TypeVar
@@ -11,7 +10,7 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, PartitaError, with_context
+from .._errors import InputError, reword, with_context
 from .arrays import TIMES, is_real
 from .callables import objects_in
 from .columns import NullError, is_column, read_column
@@ -24,7 +23,6 @@ from .values import value_array
 from .vectors import VectorError, holds_rdkit_vectors, joined, vectors_of
 
 _Rows = TypeVar("_Rows")
-_ROWS = re.compile(r"\brows? (\d+)(?: and (\d+))?")
 
 
 class Table:
@@ -184,14 +182,12 @@ class Table:
         """A group's error, with its name, and its row numbers as the frame's."""
         start, end = self.starts[group : group + 2].tolist()
 
-        def renamed(match: re.Match[str]) -> str:
-            places = [start + int(number) for number in match.groups() if number is not None]
-            if max(places) >= end:
-                return match[0]
-            return " and ".join(self._place(self.row(place)) for place in places)
+        def in_frame(rows: tuple[int, ...]) -> str | None:
+            if start + max(rows) >= end:
+                return None
+            return " and ".join(self._place(self.row(start + row)) for row in rows)
 
-        if isinstance(error, PartitaError):
-            error.args = (_ROWS.sub(renamed, str(error)),)
+        reword(error, rows=in_frame)
         return with_context(error, self.group_name(self.row(start))) if self._keys else error
 
     def _refusal(self, name: Any, row: int, fault: str) -> InputError:

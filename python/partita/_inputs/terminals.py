@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _core
 from .._errors import InputError
 from .arrays import as_array, ensure_exact_floats, flat, real_array
-from .network import Network
+from .network import with_floats
 
 if TYPE_CHECKING:
-    from .._records import Terminals
+    from .._records import Network, Terminals
 
 _TERMINALS = ("source", "sink")
 
@@ -33,34 +32,32 @@ def _capacities(value: ArrayLike, name: str) -> NDArray[Any]:
     return real_array(array, name)
 
 
-def check_per_vertex(value: ArrayLike, name: str, network: Network) -> NDArray[Any]:
+def check_per_vertex(value: ArrayLike, name: str, n_vertices: int) -> NDArray[Any]:
     array = _capacities(value, name)
-    if array.shape not in ((), (network.n_vertices,)):
+    if array.shape not in ((), (n_vertices,)):
         advice = f": inf keeps a vertex on the {name} side, 0 leaves it free" * (name in _TERMINALS)
         raise InputError(
-            f"{name} has shape {array.shape}, but the graph has {network.n_vertices} vertices; "
+            f"{name} has shape {array.shape}, but the graph has {n_vertices} vertices; "
             f"give one number for each vertex, in C order{advice}"
         )
-    # Otherwise the checks would read one number a trillion times for a mistaken count of vertices.
-    _core.ensure_memory(8 * network.n_vertices, f"{name} for {network.n_vertices:,} vertices")
-    return np.broadcast_to(array, network.n_vertices)
+    return np.broadcast_to(array, n_vertices)
 
 
-def check_steps(named: dict[str, ArrayLike], network: Network) -> dict[str, NDArray[Any]]:
+def check_steps(named: dict[str, ArrayLike], n_vertices: int) -> dict[str, NDArray[Any]]:
     source, sink, *slopes = (_capacities(value, name) for name, value in named.items())
     if any(slope.any() for slope in slopes):
         raise InputError("source_slope and sink_slope need parameters or interval")
-    if source.shape != sink.shape or source.shape[1:] != (network.n_vertices,):
+    if source.shape != sink.shape or source.shape[1:] != (n_vertices,):
         raise InputError(
             f"without parameters or interval, source and sink must both have shape (steps, "
-            f"{network.n_vertices}), not {source.shape} and {sink.shape}"
+            f"{n_vertices}), not {source.shape} and {sink.shape}"
         )
     return {"source": source, "sink": sink}
 
 
 def in_one_type(network: Network, arrays: dict[str, NDArray[Any]]) -> tuple[Network, Terminals]:
     """The graph and the arrays as integers if they all are, and otherwise as floats."""
-    if network.is_whole and all(array.dtype.kind != "f" for array in arrays.values()):
+    if all(array.dtype.kind != "f" for array in (network["weights"], *arrays.values())):
         for name, array in arrays.items():
             if array.dtype.kind == "u" and int(array.max(initial=0)) >= 2**63:
                 raise InputError(
@@ -70,7 +67,7 @@ def in_one_type(network: Network, arrays: dict[str, NDArray[Any]]) -> tuple[Netw
         return network, _terminals(arrays, np.int64)
     for name, array in arrays.items():
         ensure_exact_floats(array, name)
-    return network.with_floats(), _terminals(arrays, np.float64)
+    return with_floats(network), _terminals(arrays, np.float64)
 
 
 def _terminals(arrays: dict[str, NDArray[Any]], dtype: type[np.generic]) -> Terminals:

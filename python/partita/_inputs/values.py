@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .arrays import TIMES, amount, as_array, flat, position, real_array, shown
+from .._messages import argument, say
+from .arrays import TIMES, amount, as_array, flat, holds, real_array, shown
 
 _FLOAT = np.dtype(np.float64)
 _SECOND = 10**18
@@ -56,20 +57,19 @@ def check_values(values: Any, name: str) -> Values:
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
     if array.ndim != 1:
-        raise InputError(f"{name} must hold one value a row, but has shape {array.shape}")
+        raise InputError(argument(name) + f" must hold one value a row, but has shape {array.shape}")
     kind = array.dtype.kind
     if kind in "mM":
         wide = flat(array, array.dtype.newbyteorder("=")).view(np.int64)
         if wide.min(initial=0) == np.iinfo(np.int64).min:
             raise InputError(
-                f"{name} holds NaT at row {wide.argmin()}; drop that row or fill in a time"
+                holds(name, "NaT", int(wide.argmin()), wide.shape) + "; drop that row or fill in a time"
             )
     else:
         wide = flat(array, {"f": np.float64, "i": np.int64}.get(kind, np.uint64))
     if array.itemsize > 8 and (rounded := (wide != array) & np.isfinite(array)).any():
         raise InputError(
-            f"{name} holds a number at row {rounded.argmax()} that float64 cannot hold exactly; "
-            f"pass {name}.astype(float) to accept the rounding"
+            holds(name, "a number", int(rounded.argmax()), wide.shape) + " that float64 cannot hold exactly; pass " + argument(name) + ".astype(float) to accept the rounding"
         )
     return Values(wide, array.dtype)
 
@@ -86,13 +86,12 @@ def _times(array: NDArray[Any], name: str) -> NDArray[Any]:
     for index, entry in enumerate(entries):
         if not isinstance(entry, TIMES) or kind(entry) != kind(entries[0]):
             raise InputError(
-                f"{name} holds {shown(entry)} at {position(index, array.shape)}, which is not a "
-                "time of the same kind as the first entry; drop it or convert it"
+                holds(name, shown(entry), index, array.shape) + ", which is not a time of the same kind as the first entry; drop it or convert it"
             )
     try:
         times = [_time(entry) for entry in entries]
     except (OverflowError, ValueError) as error:
-        raise InputError(f"{name} holds a time that NumPy cannot hold: {error}") from error
+        raise InputError(argument(name) + f" holds a time that NumPy cannot hold: {error}") from error
     types = {time.dtype for time in times}
     if len(types) == 1:
         return np.array(times).reshape(array.shape)
@@ -113,7 +112,7 @@ def in_one_unit(arrays: list[NDArray[Any]], name: str) -> list[NDArray[Any]]:
             return converted
     except (TypeError, OverflowError):
         pass
-    raise InputError(f"no one unit holds all the times of {name}; convert them to a coarser one")
+    raise InputError(say("no one unit holds all the times of {}; convert them to a coarser one", argument(name)))
 
 
 def _time(entry: Any) -> Any:
@@ -139,8 +138,7 @@ def ticks_in(width: Any, name: str, dtype: np.dtype[Any]) -> Fraction:
         width = width[()]
     if not isinstance(width, dt.timedelta | np.timedelta64):
         raise InputError(
-            f"the values are times, so {name} must be a timedelta, such as "
-            f'np.timedelta64(5, "m"), not {width!r}'
+            "the values are times, so " + argument(name) + f' must be a timedelta, such as np.timedelta64(5, "m"), not {width!r}'
         )
     if type(width) is dt.timedelta:
         ticks = width // dt.timedelta(microseconds=1)
@@ -151,7 +149,7 @@ def ticks_in(width: Any, name: str, dtype: np.dtype[Any]) -> Fraction:
         ticks = int(width.astype(np.int64))
         unit, step = np.datetime_data(width.dtype)
     if ticks < 0:
-        raise InputError(f"{name} is {width}, but must be a timedelta that is not negative")
+        raise InputError(argument(name) + f" is {width}, but must be a timedelta that is not negative")
     own_unit, own_step = np.datetime_data(dtype)
     if "generic" in (unit, own_unit):
         return Fraction(ticks)
@@ -159,7 +157,7 @@ def ticks_in(width: Any, name: str, dtype: np.dtype[Any]) -> Fraction:
         if unit in units and own_unit in units:
             return Fraction(ticks * step * units[unit], own_step * units[own_unit])
     raise InputError(
-        f"{name} is in {unit} and the values are in {own_unit}, but months and years have no "
+        argument(name) + f" is in {unit} and the values are in {own_unit}, but months and years have no "
         "fixed length; convert both to days"
     )
 

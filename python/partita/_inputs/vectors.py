@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
+from .._messages import argument, say
 from .arrays import as_array, is_real, is_sequence, shown, side_by_side
 from .columns import (
     NullError,
@@ -63,7 +64,7 @@ def read_rows(X: Any, name: str = "X") -> NDArray[Any]:
         found = [vectors_of(column) for column in columns]
     except VectorError as error:
         raise InputError(
-            f"{name} {error.fault} at row {error.row}; drop that row or mend it"
+            argument(name) + say(" {} at {:row}; drop that row or mend it", error.fault, error.row)
         ) from None
     if all(vectors is None for vectors in found):
         array = as_array(X, name)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -33,6 +33,9 @@ class Partition(Stored):
         The value that these labels reach in what the solver optimises, such as their diameter.
     bound : float or int
         No partition that meets the constraints does better than this.
+    metric : str or None
+        The name of the metric that the solver was given. It is None for a function, for a solver
+        that takes no metric, and for a pickle that did not store it. Equality ignores it.
     n_clusters : int
         The number of clusters.
     optimal : bool
@@ -58,6 +61,7 @@ class Partition(Stored):
     sizes: NDArray[Any]
     objective: float
     bound: float
+    metric: str | None = field(default=None, compare=False, kw_only=True)
 
     @classmethod
     def _from_answer(cls, answer: Answer) -> Self:

@@ -10,11 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _core
-from .._errors import InfeasibleError, SearchLimitError, warn
-from .._inputs.space import rows_apart
+from .._errors import InfeasibleError, SearchLimitError, message_of, warn
+from .._messages import argument, say
 from .._results.folds import Folds
-from .._runtime import Run
+from .._trial import solve_apart
 
 if TYPE_CHECKING:
     from .._records import Answer, MakeFolds
@@ -35,7 +34,7 @@ class Classes:
 
     def name(self, number: int) -> str:
         row = int((self.numbers == number).argmax())
-        return f"of row {row}" if self.labels is None else repr(str(self.labels[row]))
+        return say("of {:row}", row) if self.labels is None else repr(str(self.labels[row]))
 
 
 def reviewed(problem: MakeFolds, labels: NDArray[Any] | None, answer: Answer) -> Folds:
@@ -61,12 +60,14 @@ def _much_dropped(problem: MakeFolds, folds: Folds) -> str | None:
         return None
     obstacle = _obstacle(problem, problem["classes"], problem["class_balance"])
     cause = (
-        "the distance is too large for rows that lie this close together, so lower min_split, or "
-        "pass that distance as leak_below with min_split=0, which drops none"
+        say(
+            "the distance is too large for rows that lie this close together, so lower "
+            "{min_split}, or pass that distance as {leak_below} with {min_split=}0, which drops none"
+        )
         if obstacle is None
-        else f"at any distance, {obstacle}"
+        else "at any distance, " + obstacle
     )
-    return f"{loss}, so a score on these folds may not hold for all the data; {cause}"
+    return f"{loss}, so a score on these folds may not hold for all the data; " + cause
 
 
 def _obstacle(
@@ -76,15 +77,13 @@ def _obstacle(
     if problem["groups"] is None and problem["weights"] is None:
         return None
     trial = problem.copy()
-    trial["data"] = rows_apart(problem["data"])
     trial["classes"] = None if class_balance is None else classes
     trial["class_balance"] = class_balance
     trial["min_split"] = trial["leak_below"] = None
-    trial["refine"] = False
     try:
-        _core.solve(trial, Run(1, False, time_limit=0).settings())
+        solve_apart(trial)
     except (InfeasibleError, SearchLimitError) as error:
-        return str(error)
+        return message_of(error)
     return None
 
 
@@ -124,7 +123,7 @@ class ClassSpread:
             if is_lacking[number]
             else f"fold {counts.argmax()} has {counts.max():,} rows"
         )
-        message = f"{held} of {self._described(number)}; {self._remedy(number)}"
+        message = say("{} of {}; {}", held, self._described(number), self._remedy(number))
         if self._kept[number] == 0:
             message += ". No model is trained or tested on that class"
         elif is_crowded[number]:
@@ -149,25 +148,21 @@ class ClassSpread:
         number = self._smallest(is_absent)
         fold = self._counts[number].argmax()
         which = f" for fold {fold}" * (len(tested) > 1)
+        described = self._described(number)
         lack = (
-            f"the training set{which} has no row of {self._described(number)}, because "
-            f"{self._cause(number)}"
+            say("the training set{} has no row of {}, because {}", which, described, self._cause(number))
             if self._kept[number]
-            else f"no fold has a row of {self._described(number)}"
+            else "no fold has a row of " + described
         )
         if self._groups_of(number) == 1:
             remedy = "merge that class with another, or leave it out"
         elif self._problem["min_split"]:
-            remedy = f"pass {option}, and if that is not enough, {self._trade(number)}"
+            remedy = f"pass {option}, and if that is not enough, " + self._trade(number)
         else:
-            remedy = (
-                f"pass {option} and {self._limit(number)}; or pass {option} and a small min_split, "
-                "which keeps only near duplicates together"
-            )
-        return (
-            f"{lack}{_others(is_absent)}. If these are classes to predict, the score is "
-            f"misleading: {remedy}"
-        )
+            remedy = f"pass {option} and " + self._limit(number)
+            remedy += say("; or pass {} and a small {min_split}, which keeps only near duplicates together", option)
+        others = _others(is_absent)
+        return say("{}{}. If these are classes to predict, the score is misleading: {}", lack, others, remedy)
 
     def _smallest(self, is_chosen: NDArray[np.bool_]) -> int:
         """The chosen class of fewest rows, whose remedy serves the others too."""
@@ -176,7 +171,7 @@ class ClassSpread:
     def _described(self, number: int) -> str:
         total, dropped = self._totals[number], self._totals[number] - self._kept[number]
         of_them = f", {dropped} of them dropped" if dropped else ""
-        return f"the class {self._classes.name(number)}, which has {total} in all{of_them}"
+        return say("the class {}, which has {} in all{}", self._classes.name(number), total, of_them)
 
     def _groups_of(self, number: int) -> int:
         """The number of groups that hold a class. Without groups, each row is one."""
@@ -194,40 +189,39 @@ class ClassSpread:
     def _remedy(self, number: int) -> str:
         """How to get a class of ``stratify`` into every fold."""
         if self._kept[number] == 0:
-            cause = "min_split" if self._problem["min_split"] else "balancing the folds"
+            cause = argument("min_split") if self._problem["min_split"] else "balancing the folds"
             if self._totals[number] == 1:
-                return f"{cause} has cost its only row, so merge rare classes"
-            return f"{cause} has cost all its rows, so {self._trade(number)}"
+                return cause + " has cost its only row, so merge rare classes"
+            return cause + " has cost all its rows, so " + self._trade(number)
         if self._totals[number] * self._shares.min() < 1 - 1e-12:
-            return (
-                "that is too few for class_balance to put one into every fold, so merge rare "
+            return say(
+"that is too few for {class_balance} to put one into every fold, so merge rare "
                 "classes"
             )
         if (groups := self._groups_of(number)) < len(self._shares):
-            return (
-                f"it is in only {groups} of the groups, too few for class_balance to put it into "
-                "every fold, so merge rare classes"
+            return say(
+"it is in only {} of the groups, too few for {class_balance} to put it into "
+"every fold, so merge rare classes", groups
             )
         if self._problem["min_split"]:
-            return (
-                "under min_split, class_balance may be met by dropping rows of the class, so "
-                + self._trade(number)
+            return say(
+"under {min_split}, {class_balance} may be met by dropping rows of the class, so {}", self._trade(number)
             )
         if obstacle := self._class_obstacle(number):
-            return f"a limit on the classes needs more room: {obstacle}"
-        return f"class_balance={self._tolerance(number):g} or less asks for one in every fold"
+            return "a limit on the classes needs more room: " + obstacle
+        return say("{class_balance=}{:g} or less asks for one in every fold", self._tolerance(number))
 
     def _trade(self, number: int) -> str:
         """How to get an even class by giving up the guaranteed distance."""
         limit = self._limit(number)
-        return f"pass that distance as leak_below instead, with min_split=0 and {limit}"
+        return say("pass that distance as {leak_below} instead, with {min_split=}0 and {}", limit)
 
     def _limit(self, number: int) -> str:
         obstacle = self._class_obstacle(number)
         return (
-            f"class_balance={self._tolerance(number):g}"
+            say("{class_balance=}{:g}", self._tolerance(number))
             if obstacle is None
-            else (f"a limit on the classes ({obstacle})")
+            else say("a limit on the classes ({})", obstacle)
         )
 
     def _class_obstacle(self, number: int) -> str | None:

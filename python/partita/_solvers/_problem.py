@@ -5,15 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
-from .._errors import PartitaError
+from .._errors import PartitaError, reword
 from .._results.partition import Partition
 from .._runtime import Run
-from ._advice import advised
+from ._advice import remedies
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-    from .._records import Describer, Problem
+    from .._records import Answer, Describer, Problem
 
 
 def solve(describe: Describer, data: Any, run: Run, executor: Executor | None = None) -> Partition:
@@ -32,13 +32,18 @@ def solve_described(problem: Problem, run: Run, executor: Executor | None = None
     except PartitaError as error:
         with_advice(error, problem)
         raise
-    return problem["to_result"](answer)
+    return result_of(problem, answer)
+
+
+def result_of(problem: Problem, answer: Answer) -> Partition:
+    answer["metric"] = problem.get("metric")
+    result: Partition = problem["to_result"](answer)
+    return result
 
 
 def with_advice(error: Exception, problem: Problem) -> Exception:
-    """The core's error for a problem, with advice that is safe for that problem."""
-    if "scale" in problem and isinstance(error, PartitaError):
-        error.args = (problem["scale"].restated(str(error)),)
+    """The core's error for a problem, with that problem's remedies and unit of distance."""
+    name: str = problem["solver"]
     if problem["solver"] == "split_ordering" and problem["data"]["kind"] == "distances":
-        return advised(error, problem["data"]["name"])
-    return advised(error, problem["solver"])
+        name = problem["data"]["name"]
+    return reword(error, remedy=remedies(name).get, distance=problem.get("distance_text"))

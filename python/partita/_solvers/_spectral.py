@@ -53,9 +53,9 @@ def _nets(X: Any) -> tuple[Any, NDArray[np.float64]]:
         n_vertices = X.n_vertices
     else:
         network = check_similarities(X, "X")
-        pins = network.ends
-        weights = network.weights
-        n_vertices = network.n_vertices
+        pins = network["ends"]
+        weights = network["weights"]
+        n_vertices = network["n_vertices"]
         starts = np.arange(0, len(pins) + 1, 2)
         if not np.isfinite(weights).all():
             raise InputError("X has an infinite weight, but the spectral order needs finite ones")

@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
+from .._messages import argument, say
 from .._inputs.arrays import amount, as_array, check_flag, count, is_real
 from .._inputs.labels import NamedClasses, check_classes, check_column_of_labels
 from .._inputs.limits import warn_of_limits
 from .._inputs.scale import Scale, in_steps, scaled
 from .._inputs.sizes import check_weights
-from .._inputs.space import Metric, check_space, rows_of
+from .._inputs.space import Metric, name_of, check_space, rows_of
 from .._progress import Progress, Reporter
 from .._results.folds import Folds
 from .._runtime import RandomState, Run
@@ -201,9 +202,9 @@ def prepare(
         rows = rows_of(space)
         for name, labels in (("groups", groups), ("stratify", classes)):
             if labels is not None and len(labels) != rows:
-                raise InputError(f"{name} has {len(labels)} entries, but there are {rows} rows")
+                raise InputError(argument(name) + f" has {len(labels)} entries, but there are {rows} rows")
         if isinstance(parts, int) and parts > rows > 0:
-            raise InputError(f"parts={parts} is more than the {rows} rows of X")
+            raise InputError(say("{parts=}{} is more than the {} rows of {X}", parts, rows))
         shares = [1.0] * min(parts, rows) if isinstance(parts, int) else parts
         problem: MakeFolds = {
             "solver": "make_folds",
@@ -217,6 +218,7 @@ def prepare(
             "min_split": _check_distance(min_split, "min_split", scale),
             "leak_below": _check_distance(leak_below, "leak_below", scale),
             "refine": refine,
+            "metric": name_of(metric),
             "to_result": Folds._from_answer,
         }
         problem["to_result"] = partial(reviewed, problem.copy(), class_labels)
@@ -230,7 +232,7 @@ def prepare(
 def check_fraction(value: Any, name: str) -> float:
     number = amount(value, name)
     if number == math.inf:
-        raise InputError(f"{name} must be finite")
+        raise InputError(argument(name) + f" must be finite")
     return float(number)
 
 

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
+from .._messages import say
 from .._inputs.arrays import check_flag, count
 from .._inputs.scale import in_steps, scaled
 from .._inputs.sizes import check_bounds, check_weights
-from .._inputs.space import Metric, check_space
+from .._inputs.space import Metric, name_of, check_space
 from .._progress import Progress, Reporter
 from .._results.partition import Partition
 from .._runtime import RandomState, Run
@@ -144,7 +145,7 @@ def prepare(
     refine: Any,
 ) -> Describer:
     if n_clusters is not None and max_clusters is not None:
-        raise InputError("n_clusters and max_clusters exclude each other; pass one of them")
+        raise InputError(say("{n_clusters} and {max_clusters} exclude each other; pass one of them"))
     n_clusters = None if n_clusters is None else count(n_clusters, "n_clusters", 1)
     max_clusters = None if max_clusters is None else count(max_clusters, "max_clusters", 2)
     bounds = check_bounds(min_size, max_size, n_clusters)
@@ -161,6 +162,7 @@ def prepare(
             "weights": weights,
             "bounds": bounds,
             "refine": refine,
+            "metric": name_of(metric),
             "to_result": Partition._from_answer,
         }
         return scaled(problem, scale, "objective", "bound")

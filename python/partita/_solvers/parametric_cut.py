@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._errors import InputError
 from .._inputs.arrays import exact_array, real_array
-from .._inputs.network import check_network
+from .._inputs.network import check_network, with_floats
 from .._inputs.terminals import check_per_vertex, check_steps, in_one_type
 from .._progress import Progress
 from .._results.cuts import Cuts
@@ -99,10 +99,10 @@ def parametric_cut(
         if parameters is not None and interval is not None:
             raise InputError("parameters and interval exclude each other; pass one of them")
         if parameters is None and interval is None:
-            arrays = check_steps(named, network)
+            arrays = check_steps(named, network["n_vertices"])
             steps: NDArray[Any] = np.arange(len(arrays["source"]))
         else:
-            arrays = {name: check_per_vertex(value, name, network) for name, value in named.items()}
+            arrays = {name: check_per_vertex(value, name, network["n_vertices"]) for name, value in named.items()}
         if parameters is not None:
             steps = arrays["parameters"] = real_array(parameters, "parameters").copy()
             if steps.ndim != 1:
@@ -113,7 +113,7 @@ def parametric_cut(
             ends = real_array(interval, "interval")
             if ends.shape != (2,):
                 raise InputError(f"interval must be (low, high), not {interval!r}")
-            floats = in_one_type(network.with_floats(), arrays)
+            floats = in_one_type(with_floats(network), arrays)
             breakpoints = _core.cut_breakpoints(*floats, ends.tolist(), run.settings())
             steps = breakpoints["parameters"]
             cuts = breakpoints["cuts"]

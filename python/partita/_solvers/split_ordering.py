@@ -13,7 +13,7 @@ from .._inputs.hypergraph import Hypergraph
 from .._inputs.objectives import ClusterCost, Name, check_function, check_named, is_of_distances
 from .._inputs.scale import in_steps, scaled
 from .._inputs.sizes import check_common_bounds, check_weights
-from .._inputs.space import Metric
+from .._inputs.space import Metric, name_of
 from .._progress import Progress, Reporter
 from .._results.partition import Partition
 from .._runtime import Run
@@ -171,6 +171,7 @@ def prepare(
             "cyclic": cyclic,
             "weights": check_weights(X.vertex_weights) if uses_vertex_weights else weights,
             "bounds": bounds,
+            "metric": name_of(metric) if is_of_distances(objective) else None,
             "to_result": Partition._from_answer,
         }
         return scaled(problem, scale, "objective", "bound")

@@ -40,7 +40,8 @@ def clusters(
         A solver's result for ``X``.
     metric : str or callable, optional
         The metric that the solver used, such as ``"euclidean"`` or ``"great_circle"``, but not
-        ``"precomputed"``. By default, the named metrics are tried until one gives the objective.
+        ``"precomputed"``. By default it is the result's ``metric``. If that does not apply to
+        ``X``, the named metrics are tried until one gives the objective.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on; by default, those of a new figure.
 
@@ -71,8 +72,7 @@ def clusters(
         raise InputError("clusters draws coordinates; pass those as X, without a metric")
     points = dense_rows(X, "X") if is_sparse(X) else read_exactly(X)
     ensure_match(np.shape(points)[:1], result, "X")
-    pair = marked_pair(X, points, result, metric)
-    metric = metric if pair is None else pair.metric
+    pair, metric = marked_pair(X, points, result, metric)
     warn_of_x_first(column_names(X), metric)
     ax = titled_axes(ax, result)
     array = np.asarray(points)

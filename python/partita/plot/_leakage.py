@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ def leakage(
     X: Any,
     labels: ArrayLike | Partition | Mapping[Any, ArrayLike | Partition],
     *,
-    metric: Metric = "euclidean",
+    metric: Metric | None = None,
     ax: Axes | None = None,
     n_jobs: int | None = None,
     progress: Progress = False,
@@ -48,9 +49,11 @@ def leakage(
     labels : array-like of shape (n,), Partition or dict
         Each row's fold, where the number -1 marks a dropped row; or a solver's result, such as
         `Folds`. A dict of those gives one curve for each, with its key in the legend.
-    metric : str or callable, default "euclidean"
+    metric : str or callable, optional
         The distance between two rows: any metric of `partita.make_folds`, such as ``"cosine"``,
-        ``"jaccard"``, ``"great_circle"`` or ``"precomputed"``, or a function of two rows.
+        ``"jaccard"``, ``"great_circle"`` or ``"precomputed"``, or a function of two rows. By
+        default it is the ``metric`` of the results among ``labels``, if they agree on one that
+        applies to ``X``, and otherwise ``"euclidean"``.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on; by default, those of a new figure.
     n_jobs : int, optional
@@ -89,6 +92,13 @@ def leakage(
         labellings = [("", "labels", labels)]
     if not labellings:
         raise InputError("labels is an empty dict; give it one labelling or more")
+    if metric is None:
+        known = {each.metric for _, _, each in labellings if isinstance(each, Partition)} - {None}
+        if len(known) == 1 and known != {"euclidean"}:
+            # The caller may measure on other data than was split, such as coordinates for a matrix.
+            with suppress(InputError):
+                return leakage(X, labels, metric=known.pop(), ax=ax, n_jobs=n_jobs, progress=progress)
+        metric = "euclidean"
     with Run(n_jobs, progress) as run, advising("nearest_outside"):
         X, scale = in_steps(X, metric)
         space = check_space(X, metric, run.reporter)

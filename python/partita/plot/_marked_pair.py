@@ -1,7 +1,8 @@
-"""Finds the pair of rows that sets a diameter or a split, and with it the metric."""
+"""Finds the pair of rows that sets a diameter or a split."""
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from .. import _core
 from .._errors import InputError
 from .._inputs.arrays import flat
+from .._inputs.precomputed import is_precomputed
 from .._inputs.scale import in_steps
 from .._inputs.space import Metric, check_space, latitude_first
 from .._results.folds import Folds
@@ -18,7 +20,7 @@ from .._runtime import Run
 from .._solvers.minimum_spanning_tree import minimum_spanning_tree
 from .._solvers.nearest_outside import nearest_outside
 
-#: Tried in turn when no metric is named.
+#: Tried in turn when neither the caller nor the result names a metric of coordinates.
 _METRICS = (
     "euclidean",
     "great_circle",
@@ -34,29 +36,35 @@ _METRICS = (
 
 
 class MarkedPair(NamedTuple):
-    metric: Metric
     caption: str
     rows: list[int]
 
 
 def marked_pair(
     X: Any, points: NDArray[Any], result: Partition, metric: Metric | None
-) -> MarkedPair | None:
-    """The pair to mark, if any metric gives the objective. ``points`` is ``X`` as read."""
-    for name in _METRICS if metric is None else [metric]:
-        rows = latitude_first(points, X, name)
+) -> tuple[MarkedPair | None, Metric | None]:
+    """The pair to mark, if any gives the objective, and the metric. ``points`` is ``X`` as read."""
+
+    def under(metric: Metric) -> MarkedPair | None:
+        rows = latitude_first(points, X, metric)
+        if isinstance(result, Folds):
+            return _closest(rows, result, metric, result.split)
+        return _widest(rows, result, metric) or _closest(rows, result, metric, result.objective)
+
+    if metric is not None:
+        return under(metric), metric
+    if result.metric is not None and not is_precomputed(result.metric):
+        # The caller may draw other coordinates than were clustered, such as an embedding.
+        with suppress(InputError):
+            return under(result.metric), result.metric
+    for name in _METRICS:
         try:
-            if isinstance(result, Folds):
-                pair = _closest(rows, result, name, result.split)
-            else:
-                pair = _widest(rows, result, name) or _closest(rows, result, name, result.objective)
+            if pair := under(name):
+                return pair, name
         except InputError:
-            if metric is None and name != _METRICS[0]:
-                continue
-            raise
-        if pair is not None:
-            return pair
-    return None
+            if name == _METRICS[0]:
+                raise
+    return None, None
 
 
 def _widest(points: NDArray[Any], result: Partition, metric: Metric) -> MarkedPair | None:
@@ -70,7 +78,7 @@ def _widest(points: NDArray[Any], result: Partition, metric: Metric) -> MarkedPa
         widest["distance"] = scale.distance(widest["distance"])
     is_count = isinstance(result.objective, int)
     if is_count or widest["distance"] == result.objective:
-        return MarkedPair(metric, f"widest pair: {widest['distance']:.6g}", widest["rows"])
+        return MarkedPair(f"widest pair: {widest['distance']:.6g}", widest["rows"])
     return None
 
 
@@ -84,4 +92,4 @@ def _closest(
     rows = np.flatnonzero(distances == split)
     edges = rows[minimum_spanning_tree(points[rows], metric=metric).edges]
     first = np.not_equal(*result.labels[edges.T]).argmax()
-    return MarkedPair(metric, f"closest pair: {split:.6g}", edges[first].tolist())
+    return MarkedPair(f"closest pair: {split:.6g}", edges[first].tolist())

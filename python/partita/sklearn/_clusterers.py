@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from typing import Any, ClassVar, Self
 
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
 
-from .._errors import InputError, with_context
+from .._errors import InputError, message_of, with_context
+from .._messages import value_in
 from .._inputs.arrays import is_sparse
 from .._inputs.bits import Bits
 from .._inputs.callables import objects_in
@@ -25,9 +25,6 @@ from .._runtime import RandomState
 from .._solvers.max_split import max_split
 from .._solvers.min_diameter import min_diameter
 from ._features import check_features
-
-#: The solvers' refusal of a negative distance or coordinate.
-_NEGATIVE = re.compile(r"\bX (gives|holds) -")
 
 
 class _Clusterer(ClusterMixin, BaseEstimator):
@@ -81,7 +78,7 @@ class _Clusterer(ClusterMixin, BaseEstimator):
         try:
             result = type(self)._solver(features, weights=weights, **self.get_params(deep=False))
         except InputError as error:
-            if self._is_positive_only() and _NEGATIVE.search(str(error)):
+            if self._is_positive_only() and (value_in(message_of(error), "number") or 0) < 0:
                 # scikit-learn's conventions ask for these words.
                 with_context(error, "Negative values in data")
             raise

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import numbers
-import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, cast
 
@@ -14,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.model_selection import BaseCrossValidator
 from sklearn.utils import _safe_indexing, indexable
 
-from .._errors import InputError
+from .._errors import InputError, rewording
 from .._inputs.arrays import check_flag, count, is_sparse
 from .._inputs.graph import Graph
 from .._inputs.labels import check_classes
@@ -32,9 +30,6 @@ from ._target import check_target
 
 if TYPE_CHECKING:
     from .._records import MakeFolds
-
-#: The solvers' name for what they measure on, unless it is a quoted value.
-_X = re.compile(r"(?<!')\bX\b(?!')")
 
 
 class MaxSplitKFold(BaseCrossValidator):
@@ -445,14 +440,9 @@ def train_test_split(
     return parts
 
 
-@contextmanager
-def _calling_x(name: str) -> Iterator[None]:
+def _calling_x(name: str) -> rewording:
     """Puts the caller's ``name`` for what is measured on into an error that leaves the block."""
-    try:
-        yield
-    except InputError as error:
-        error.args = (_X.sub(name, str(error)),)
-        raise
+    return rewording(argument={"X": name}.get)
 
 
 def _classes(y: Any, name: str, rows: int) -> NDArray[np.uint32]:

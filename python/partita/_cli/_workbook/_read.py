@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ..._errors import InputError
+from ..._errors import InputError, message_of
+from ..._messages import say
 from .._sheet import RECALCULATE, HeaderFinder, Sheet, counted, folded, title_note
 from ._cells import Cell, Values, as_text, digits
 from ._package import Package
@@ -58,12 +59,13 @@ def read(data: bytes, find_header: HeaderFinder, arguments: Namespace) -> Sheet:
         for line in lines[: 100 + (arguments.header_line or 0)]
     ]
     others = [other for other in package.sheets if other != title]
-    hint = f"; this is the sheet {title!r}, and --sheet chooses another of {others}" * bool(others)
+    hint = say("; this is the sheet {!r}, and {sheet} chooses another of {}", title, others)
+    hint *= bool(others)
     hint += f"; its formulas have no saved values, so {RECALCULATE}" * bool(uncomputed)
     try:
         header = find_header(head)
     except InputError as error:
-        raise InputError(f"{error}{hint}") from None
+        raise InputError(message_of(error) + hint) from None
     is_gappy = len(numbers) - len(used) > _MOST_EMPTY_COLUMNS
     numbered = [str(number) * (number in used or not is_gappy) for number in numbers]
     above, names = header or (0, numbered)
@@ -116,7 +118,7 @@ def _choice_note(package: Package, title: str) -> str:
         return f"Read the hidden sheet {title!r} of {titles}, since no visible one holds anything."
     hidden = [other for other in titles if other in package.hidden]
     aside = f" (hidden: {', '.join(map(repr, hidden))})" * bool(hidden)
-    return f"Read the sheet {title!r} of {titles}{aside}; --sheet names another."
+    return say("Read the sheet {!r} of {}{}; {sheet} names another.", title, titles, aside)
 
 
 def _add_types(sheet: Sheet, index: int, cells: list[Cell]) -> None:
