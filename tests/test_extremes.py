@@ -288,5 +288,5 @@ def test_several_at_once(function, data):
 @pytest.mark.parametrize("source", [2, 0.5, np.uint64(2)])
 @pytest.mark.parametrize("steps", [{"parameters": [0, 1]}, {"interval": (0, 1)}])
 def test_one_capacity_for_too_many_vertices_is_refused_before_it_is_repeated(source, steps):
-    with pytest.raises(MemoryError, match="source for 1,099,511,627,776 vertices"):
+    with pytest.raises(MemoryError, match="a cut of 1,099,511,627,776 vertices"):
         partita.parametric_cut(Graph([(0, 1)], [1], 2**40), source, 1, **steps)

@@ -113,10 +113,10 @@ def _threads(n_jobs: int | None) -> int:
     cores = _usable_cores(affinity, int(time.monotonic()))
     if n_jobs is not None:
         return max(1, cores + 1 + n_jobs)
-    if own := os.environ.get("PARTITA_NUM_THREADS", "").strip():
-        if not own.isdecimal() or int(own) == 0:
-            raise InputError(f"PARTITA_NUM_THREADS={own!r} must be a positive integer")
-        return min(cores, int(own))
+    if cap := os.environ.get("PARTITA_NUM_THREADS", "").strip():
+        if not cap.isdecimal() or int(cap) == 0:
+            raise InputError(f"PARTITA_NUM_THREADS={cap!r} must be a positive integer")
+        return min(cores, int(cap))
     # OpenMP allows a list, one count for each level. A malformed value is not ours to refuse.
     shared = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
     return min(cores, int(shared) or cores) if shared.isdecimal() else cores

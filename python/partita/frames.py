@@ -86,7 +86,9 @@ def assign(
     if not isinstance(name, str):
         raise InputError(f"name must be a string, not {name!r}")
     # Where columns have several levels, pandas would overwrite all those under this name.
-    if any(name == (own[0] if isinstance(own, tuple) else own) for own in table.frame.columns):
+    if any(
+        name == (title[0] if isinstance(title, tuple) else title) for title in table.frame.columns
+    ):
         raise InputError(f"df has a column {name!r} already; drop it, or pass another name")
     labels = Grouped(table, solver, columns, weights, options).labels()
     return cast("_Frame", _with_column(table.frame, name, labels))

@@ -21,7 +21,9 @@ from distributed import Client
 from scipy import sparse
 
 import partita
-from partita import Graph, InfeasibleError, InputError, max_split, min_range, solve_many
+from partita import Graph, InfeasibleError, InputError, _core, max_split, min_range, solve_many
+from partita._batch.registry import find_solver
+from partita._runtime import Run
 from support.dask_cluster import local_cluster
 
 RNG = np.random.default_rng(0)
@@ -395,3 +397,12 @@ def test_any_iterable_may_reuse_any_container(executor, make):
     for own in (None, executor):
         results = solve_many(max_split, Refilled(make([[1.0], [5.0], [9.0]])), executor=own)
         assert [result.labels.tolist() for result in results] == [[0, 0, 1], [0, 1, 1]]
+
+
+def test_the_core_refuses_groups_of_rows_that_it_cannot_divide():
+    describe = find_solver(partita.max_split).prepare({"n_clusters": 2}).describe
+    problem = describe(sparse.csr_array(np.eye(4, 20)), None)
+    settings = Run(1, False).settings()
+    failure = _core.solve_groups(problem, np.array([0, 2, 4]), settings, settings)["failure"]
+    assert (failure["group"], type(failure["error"])) == (0, partita.InputError)
+    assert "cannot be divided into groups" in str(failure["error"])

@@ -62,3 +62,41 @@ def test_a_segmentation_tints_its_image(ax, shape):
 def test_a_result_of_other_rows_is_refused(ax):
     with pytest.raises(InputError, match="labels have"):
         plot.clusters(X[:3], partita.max_split(X, 2), ax=ax)
+
+
+def test_a_picture_takes_the_metric_of_the_result(ax):
+    # A count fits every metric, so no guess could find this one.
+    plot.clusters(X, partita.fewest_clusters(X, 8, metric="manhattan"), ax=ax)
+    assert ax.lines[0].get_label() == "widest pair: 7"
+
+
+def test_an_explicit_metric_comes_first(ax):
+    plot.clusters(X, partita.fewest_clusters(X, 8, metric="manhattan"), metric="chebyshev", ax=ax)
+    assert ax.lines[0].get_label() == "widest pair: 4"
+
+
+@pytest.mark.parametrize("metric", [None, "precomputed", "jaccard"])
+def test_a_metric_that_is_unknown_or_does_not_apply_is_guessed(ax, metric):
+    result = partita.min_diameter(X, 2, metric="manhattan")
+    result.__setstate__(result.__getstate__() | {"metric": metric})
+    plot.clusters(X, result, ax=ax)
+    assert ax.lines[0].get_label() == "widest pair: 7"
+
+
+@pytest.mark.parametrize(
+    ("metrics", "given", "split"),
+    [
+        (["manhattan"], None, 7),
+        (["manhattan"], "chebyshev", 4),
+        (["manhattan", "chebyshev"], None, 5),
+        (["precomputed"], None, 5),
+    ],
+)
+def test_leakage_takes_the_metric_on_which_its_results_agree(ax, metrics, given, split):
+    points = [[0, 0], [3, 4]]
+    labellings = {
+        name: partita.make_folds([9] if name == "precomputed" else points, 2, metric=name)
+        for name in metrics
+    }
+    plot.leakage(points, labellings | {"plain": [0, 1]}, metric=given, ax=ax)
+    assert [line.get_xdata()[1] for line in ax.lines] == [split] * (len(metrics) + 1)

@@ -108,3 +108,40 @@ def test_errors_pickle_and_have_both_bases(error, base):
     assert (type(twin), str(twin)) == (error, "why")
     assert isinstance(twin, base)
     assert isinstance(twin, partita.PartitaError)
+
+
+POINTS = [[0, 1], [1, 3], [7, 2], [9, 9]]
+
+
+@pytest.mark.parametrize(
+    ("solver", "options"),
+    [
+        (max_split, {"n_clusters": 2}),
+        (partita.min_diameter, {"n_clusters": 2}),
+        (partita.split_ordering, {"n_clusters": 2}),
+        (partita.make_folds, {"parts": 2}),
+        (partita.fewest_clusters, {"max_diameter": 3}),
+    ],
+)
+@pytest.mark.parametrize("X", [POINTS, [0, 1, 7, 9]], ids=["points", "values"])
+def test_a_result_knows_its_metric(solver, options, X):
+    assert solver(X, **options).metric == "euclidean"
+    (named,) = partita.solve_many(solver, [X], metric="manhattan", **options)
+    assert pickle.loads(pickle.dumps(named)).metric == "manhattan"
+    measured = solver(X, metric=lambda a, b: np.abs(a - b).sum(), **options)
+    assert pickle.loads(pickle.dumps(measured)).metric is None
+
+
+def test_a_result_without_distances_has_no_metric():
+    loads = partita.split_ordering([1, 2], 2, objective="max_sum")
+    assert loads.metric is pack_bins([1], 1).metric is partita.min_range([1], 1).metric is None
+
+
+def test_results_of_format_1_have_no_metric_and_still_compare_equal():
+    old, new = (
+        pickle.loads((Path(__file__).parents[1] / f"stored/format_{number}.pickle").read_bytes())
+        for number in (1, 2)
+    )
+    assert (old[0].metric, new[0].metric, new[-1].metric) == (None, "euclidean", "euclidean")
+    assert old[0] == new[0]
+    assert new == stored_values()

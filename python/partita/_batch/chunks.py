@@ -125,14 +125,14 @@ def _chunks(
         for index, problem in enumerate(remaining):
             try:
                 if holds_arguments(problem):
-                    own = {**options, **problem}
-                    if solver.data_name not in own:
+                    arguments = {**options, **problem}
+                    if solver.data_name not in arguments:
                         raise InputError(
                             f"{solver.name} needs {solver.data_name}; a problem that is a dict "
                             f"holds arguments by name, as in {{{solver.data_name!r}: ...}}"
                         )
-                    problem = own.pop(solver.data_name)
-                    prepared = solver.prepare(own)
+                    problem = arguments.pop(solver.data_name)
+                    prepared = solver.prepare(arguments)
                 else:
                     prepared = shared = shared or solver.prepare(options)
                 search = prepared.fixed_search or prepared.search_settings()

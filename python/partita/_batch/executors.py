@@ -89,14 +89,14 @@ class ExecutorBatch:
 
     def _seeded(self, problem: Any) -> Any:
         """Draws any seed here, since a copy of a generator would give every chunk the same."""
-        own = problem if holds_arguments(problem) else {self._solver.data_name: problem}
-        state = own.get("random_state", self._state)
+        arguments = problem if holds_arguments(problem) else {self._solver.data_name: problem}
+        state = arguments.get("random_state", self._state)
         if state is None or hasattr(state, "bytes"):
             state = check_seed(state)
         if type(state) is int and state == 0:
             # Not every kind of mapping can be pickled.
-            return dict(own) if own is problem else problem
-        return {**own, "random_state": state}
+            return dict(arguments) if arguments is problem else problem
+        return {**arguments, "random_state": state}
 
     def _submit(self, chunk: list[Any]) -> Future[_Solved]:
         return submit(

@@ -45,7 +45,7 @@ class NearPairs:
         self._lists.append(restored(pairs, block, self._n_rows))
         # A merge leaves at most half as many, so it costs a constant for each new pair.
         most = 2 * (self._n_neighbours + 1) * self._n_rows
-        if sum(len(own["weights"]) for own in self._lists) > most:
+        if sum(len(held["weights"]) for held in self._lists) > most:
             self._lists = [self.merged()]
         return True
 

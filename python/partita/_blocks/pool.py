@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import InputError
-from .._messages import argument
 from .._executors import abandon, error_of, has_ended, submit
 from .._progress import report_share
 from .._runtime import Run

@@ -35,9 +35,9 @@ _COMMANDS = {
         "texts.parquet --metric cosine --folds split --leak-below 0.05 --json",
     ),
 }
-_OWN_COLUMNS = {"folds": "fold", "leaks": "fold_distance"}
+_NEW_COLUMN_NAMES = {"folds": "fold", "leaks": "fold_distance"}
 #: The columns that the commands add by default.
-NEW_COLUMNS = ("cluster", *_OWN_COLUMNS.values())
+NEW_COLUMNS = ("cluster", *_NEW_COLUMN_NAMES.values())
 #: The arguments that are distances.
 LIMITS = ("max_diameter", "min_split", "leak_below")
 _OF_PAIRS = ("pair_columns", "pair_header_line", "pair_separator", "pair_sheet")
@@ -74,7 +74,7 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
             command.set_defaults(metric=None, pairs=None, similarity=None, bits=False)
         else:
             _add_measure(command)
-        _add_files(command, _OWN_COLUMNS.get(name, "cluster"))
+        _add_files(command, _NEW_COLUMN_NAMES.get(name, "cluster"))
     arguments = parser.parse_args(argv)
     if arguments.command != "min-range":
         _settle_measure(arguments)

@@ -75,13 +75,13 @@ def _subtracted(most: float, similarities: NDArray[np.float64]) -> NDArray[np.fl
     places = -int(Decimal(str(most)).normalize().as_tuple().exponent)
     distances = np.empty(len(similarities))
     for start in range(0, len(similarities), _CHUNK):
-        own = similarities[start : start + _CHUNK]
-        decimals = Decimals.of_parsed(own)
+        chunk = similarities[start : start + _CHUNK]
+        decimals = Decimals.of_parsed(chunk)
         if decimals is None:
             return most - similarities
         per_unit = float(max(decimals.step.denominator, 10 ** min(places, 300)))
-        if not max(abs(most), -own.min()) * per_unit < 1e15:
+        if not max(abs(most), -chunk.min()) * per_unit < 1e15:
             return most - similarities
-        steps = round(most * per_unit) - np.rint(own * per_unit)
+        steps = round(most * per_unit) - np.rint(chunk * per_unit)
         np.divide(steps, per_unit, out=distances[start : start + _CHUNK])
     return distances

@@ -127,8 +127,8 @@ def labelled(
     cells = list(sheet.cells)
     if extension in (".parquet", ".xlsx") and not sheet.parquet:
         cells = [
-            sheet.typed[at] if at in sheet.typed else as_stored(own, values.get(at))
-            for at, own in enumerate(cells)
+            sheet.typed[at] if at in sheet.typed else as_stored(column, values.get(at))
+            for at, column in enumerate(cells)
         ]
     at = len(names) if replaced is None else replaced
     names[at : at + 1], cells[at : at + 1] = [arguments.name], [labels]

@@ -34,7 +34,11 @@ def class_counts(classes: pl.Series, labels: NDArray[np.int64]) -> dict[str, lis
 
 def class_lines(counts: dict[str, list[int]]) -> list[str]:
     lines = ["Rows of each class, fold by fold:"]
-    for name, own in list(counts.items())[:SHOWN]:
-        listed = ", ".join(map(str, own)) if len(own) <= SHOWN else f"{min(own)} to {max(own)}"
+    for name, by_fold in list(counts.items())[:SHOWN]:
+        listed = (
+            ", ".join(map(str, by_fold))
+            if len(by_fold) <= SHOWN
+            else f"{min(by_fold)} to {max(by_fold)}"
+        )
         lines.append(f"  {name}: {listed}")
     return lines + ["  ..."] * (len(counts) > SHOWN)

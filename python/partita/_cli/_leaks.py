@@ -71,7 +71,9 @@ def leaks(
 
     def figures() -> dict[str, Any]:
         return {
-            "distances": [own if own < np.inf else None for own in distances.tolist()],
+            "distances": [
+                distance if distance < np.inf else None for distance in distances.tolist()
+            ],
             "folds": names,
             "sizes": sizes,
             "split": unit.number(leakage.quantiles()[0]),
@@ -84,9 +86,9 @@ def leaks(
         }
 
     def panel(group: int) -> Panel:
-        own = gathered[table.starts[group] : table.starts[group + 1]]
+        group_labels = gathered[table.starts[group] : table.starts[group + 1]]
         title = f"{group_title(table, group)}folds of column {cells.name}"
-        return Panel(measure.parts[group], own, title)
+        return Panel(measure.parts[group], group_labels, title)
 
     return Outcome(pl.Series(distances, nan_to_null=True), summary, figures, panel, below)
 

@@ -97,8 +97,8 @@ def _subgraphs(graph: Graph, order: NDArray[np.int64], starts: NDArray[np.int64]
     inner = inner[np.argsort(groups[inner, 0], kind="stable")]
     shares = np.split(inner, groups[inner, 0].searchsorted(np.arange(1, len(starts) - 1)))
     return [
-        _graph(ends[own] - start, graph.weights[own], end - start)
-        for own, (start, end) in zip(shares, pairwise(starts.tolist()), strict=True)
+        _graph(ends[pairs] - start, graph.weights[pairs], end - start)
+        for pairs, (start, end) in zip(shares, pairwise(starts.tolist()), strict=True)
     ]
 
 

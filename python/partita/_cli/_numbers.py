@@ -33,9 +33,9 @@ def _evidence(cells: pl.Series) -> dict[str, int]:
 
 def sample(cells: pl.Series) -> pl.Series:
     """Some of the cells that are not empty."""
-    own = cells.drop_nulls()
-    own = _cleaned(own.gather_every(len(own) // _SAMPLE + 1))
-    return own.filter(own != "")
+    present = cells.drop_nulls()
+    present = _cleaned(present.gather_every(len(present) // _SAMPLE + 1))
+    return present.filter(present != "")
 
 
 def is_code(cells: pl.Series) -> bool:
@@ -48,9 +48,9 @@ def is_numeric(sheet: Sheet, column: int) -> bool:
     cells = sheet.typed.get(column, sheet.cells[column])
     if cells.dtype != pl.String:
         return cells.dtype.is_numeric()
-    own = sample(cells)
-    count = (own.str.contains(_pattern(".")) | own.str.contains(_pattern(","))).sum()
-    return 2 * count >= len(own) > 0 and not is_code(own)
+    sampled = sample(cells)
+    count = (sampled.str.contains(_pattern(".")) | sampled.str.contains(_pattern(","))).sum()
+    return 2 * count >= len(sampled) > 0 and not is_code(sampled)
 
 
 def read_numbers(sheet: Sheet, column: int, mark: str | None) -> pl.Series:
@@ -101,10 +101,10 @@ def _parsed(cells: pl.Series) -> pl.Series:
 
 def _mark(sheet: Sheet, column: int, cells: pl.Series) -> str:
     """The decimal mark, by the column's own cells, or else by those of the others."""
-    own = _evidence(cells)
+    evidence = _evidence(cells)
     doubtful = cells.str.contains(_DOUBTFUL)
-    if any(own.values()) or not doubtful.any():
-        return max(own, key=own.__getitem__)
+    if any(evidence.values()) or not doubtful.any():
+        return max(evidence, key=evidence.__getitem__)
     marks = _marks_in(sheet)
     if len(marks) == 1:
         return marks[0]
@@ -185,6 +185,6 @@ def _keeps_digits(cells: pl.Series, numbers: pl.Series) -> bool:
     given = digits(cells.filter(is_open))
     differs = given != digits(numbers.cast(pl.String))
     return all(
-        f"{number:.{len(own) - 1}e}".partition("e")[0].replace(".", "") == own
-        for number, own in zip(numbers.filter(differs), given.filter(differs), strict=True)
+        f"{number:.{len(written) - 1}e}".partition("e")[0].replace(".", "") == written
+        for number, written in zip(numbers.filter(differs), given.filter(differs), strict=True)
     )

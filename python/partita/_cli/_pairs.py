@@ -14,8 +14,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from .._errors import InputError, message_of
-from .._messages import argument, reworded
 from .._inputs.graph import Graph
+from .._messages import argument, reworded
 from ._contradictions import ensure_consistent
 from ._distances import read_values
 from ._doubts import warn_of_doubts

@@ -91,9 +91,11 @@ def select(sheet: Sheet, arguments: Namespace) -> Selection:
     keys |= {index: _labels(sheet, index, flag) for flag, index in labels.items()}
     # Where no column is used, the frame still needs the rows.
     frame = pl.DataFrame(
-        {names[index]: own for index, own in (keys | values).items()} or {"line": sheet.lines}
+        {names[index]: column for index, column in (keys | values).items()} or {"line": sheet.lines}
     )
-    measured, weighed, grouped = ([names[index] for index in own] for own in (columns, weights, by))
+    measured, weighed, grouped = (
+        [names[index] for index in chosen] for chosen in (columns, weights, by)
+    )
     return Selection(
         frame=frame,
         columns=measured,
@@ -123,7 +125,7 @@ def found(sheet: Sheet, names: str | None, flag: str) -> list[int]:
         if len(matches) != 1:
             count = "several columns are" if matches else "no column is"
             raise InputError(
-                f"{flag}: {count} called {name!r}; there are {[own.strip() for own in sheet.names]}"
+                f"{flag}: {count} called {name!r}; there are {list(map(str.strip, sheet.names))}"
                 + sheet.other_sheets
             )
         if matches[0] in sheet.unreadable:
@@ -159,7 +161,7 @@ def _usable(sheet: Sheet, taken: list[int], arguments: Namespace) -> list[int]:
         )
     titles = [sheet.names[index].strip() for index in columns]
     # NA alone may well name a column.
-    is_data = titles != ["NA"] and all(is_value(own) or is_placeholder(own) for own in titles)
+    is_data = titles != ["NA"] and all(is_value(title) or is_placeholder(title) for title in titles)
     if sheet.has_guessed_header(arguments.header_line) and is_data:
         raise InputError(
             f"the header {sheet.names} looks like data; pass --header-line 0 if there is no "
@@ -228,9 +230,11 @@ def _ensure_no_total(sheet: Sheet, values: dict[int, pl.Series]) -> None:
     labels = [cells[-1] for cells in sheet.cells if cells.dtype == pl.String and cells[-1]]
     if len(sheet.lines) < 3 or not any(_TOTAL.fullmatch(folded(label)) for label in labels):
         return
-    for own in (own.cast(pl.Float64) for own in values.values() if own.dtype.is_numeric()):
-        if abs(own.head(-1).sum() - own[-1]) < 0.01 * abs(own[-1]):
-            raise InputError(f"{sheet.place(len(own) - 1)} holds totals, not data; delete that row")
+    for numbers in (each.cast(pl.Float64) for each in values.values() if each.dtype.is_numeric()):
+        if abs(numbers.head(-1).sum() - numbers[-1]) < 0.01 * abs(numbers[-1]):
+            raise InputError(
+                f"{sheet.place(len(numbers) - 1)} holds totals, not data; delete that row"
+            )
 
 
 def _keys(cells: pl.Series) -> pl.Series:

@@ -92,7 +92,7 @@ class Sheet:
             if (
                 row < 3
                 and self.unit == "line"
-                and not any(is_value(own[row] or "") for own in self.cells)
+                and not any(is_value(cells[row] or "") for cells in self.cells)
                 and not is_placeholder(cell)
             ):
                 advice = say("; if this line is the header, pass {header_line} {}", self.lines[row])
@@ -106,9 +106,9 @@ class Sheet:
                 raise self.fault(column, is_formula, "")
 
     def matches(self, name: str) -> list[int]:
-        exact = [index for index, own in enumerate(self.names) if own.strip() == name.strip()]
+        exact = [index for index, title in enumerate(self.names) if title.strip() == name.strip()]
         return exact or [
-            index for index, own in enumerate(self.names) if folded(own) == folded(name)
+            index for index, title in enumerate(self.names) if folded(title) == folded(name)
         ]
 
     def drop_blanks(self) -> list[int]:
@@ -189,24 +189,28 @@ def find_header(head: Sequence[Record], wanted: Sequence[str], line: int | None)
     names = set(map(folded, wanted))
     header = records[0]
     for record in records[1:20]:
-        own = filled(record[1])
+        texts = filled(record[1])
         best = filled(header[1])
-        if names and names <= set(map(folded, best)) and len(best) >= len(own):
+        if names and names <= set(map(folded, best)) and len(best) >= len(texts):
             break
         # A row that lacks its values must not pass for the header, which would drop it.
-        has_values = any(map(is_value, own)) or all(map(is_placeholder, own[1:] or own))
-        if (len(own) > len(best) and (not has_values or (len(best) == 1 and len(own) > 2))) or (
-            len(own) == len(best) and not has_values and _is_title(header, record, names)
+        has_values = any(map(is_value, texts)) or all(map(is_placeholder, texts[1:] or texts))
+        if (len(texts) > len(best) and (not has_values or (len(best) == 1 and len(texts) > 2))) or (
+            len(texts) == len(best) and not has_values and _is_title(header, record, names)
         ):
             header = record
         elif (
             has_values
-            and len(own) >= len(best)
-            and len(own) * 2 > max(len(filled(r[1])) for r in records)
+            and len(texts) >= len(best)
+            and len(texts) * 2 > max(len(filled(r[1])) for r in records)
         ):
             break
     # A header that names only some of the columns can look like a title.
-    above = (own for own in records if own[0] <= header[0] and names <= set(map(folded, own[1])))
+    above = (
+        record
+        for record in records
+        if record[0] <= header[0] and names <= set(map(folded, record[1]))
+    )
     return [header, *above][-1]
 
 

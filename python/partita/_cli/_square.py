@@ -26,7 +26,16 @@ from ._loading import load
 from ._numbers import is_numeric
 from ._phylip import Square, read_matrix
 from ._selection import as_names, found, named_in_flags, plain_name
-from ._sheet import Record, Sheet, counted, filled, filled_records, find_header, folded, numbered_header
+from ._sheet import (
+    Record,
+    Sheet,
+    counted,
+    filled,
+    filled_records,
+    find_header,
+    folded,
+    numbered_header,
+)
 from ._spaces import is_aligned, is_spaced, squeezed
 
 _NO_COLUMN = "has no column of its own; rows and columns need the same names"
@@ -69,7 +78,7 @@ def _given_header(head: Sequence[Record], line: int) -> Record | None:
 def _with_corner(header: Record, head: Sequence[Record]) -> Record:
     """R writes no cell above the names of the rows."""
     line, cells = header
-    below = next((own for at, own in head if at > line and filled(own)), [])
+    below = next((row for at, row in head if at > line and filled(row)), [])
     lacks_corner = len(below) == len(cells) + 1 and below[-1].strip() and cells[0].strip()
     return (line, ["", *cells]) if lacks_corner else header
 
@@ -124,18 +133,20 @@ def read_square(sheet: Sheet, taken: list[int], arguments: Namespace) -> NDArray
         stacked.cells = [pl.concat(cells, rechunk=True)]
         # The numbers of a workbook need no decimal mark.
         known = [sheet.typed.get(at, sheet.partly_typed.get(at)) for at in columns]
-        if any(own is not None for own in known):
+        if any(numbers is not None for numbers in known):
             unknown = pl.repeat(None, count, dtype=pl.Float64, eager=True)
             stacked.partly_typed[0] = pl.concat(
-                [own.cast(pl.Float64) if own is not None else unknown for own in known]
+                [numbers.cast(pl.Float64) if numbers is not None else unknown for numbers in known]
             )
     else:
-        for at, own in zip(columns, cells, strict=True):
-            if not (own.dtype.is_numeric() or own.dtype == pl.String):
-                raise InputError(f"column {sheet.names[at]!r} holds {own.dtype}, not numbers")
-        types = {own.dtype for own in cells}
+        for at, column in zip(columns, cells, strict=True):
+            if not (column.dtype.is_numeric() or column.dtype == pl.String):
+                raise InputError(f"column {sheet.names[at]!r} holds {column.dtype}, not numbers")
+        types = {column.dtype for column in cells}
         common = pl.String if types & {pl.String} else pl.Float64
-        stacked.cells = [pl.concat([own.cast(common) if len(types) > 1 else own for own in cells])]
+        stacked.cells = [
+            pl.concat([column.cast(common) if len(types) > 1 else column for column in cells])
+        ]
     rows = np.tile(np.arange(count, dtype=np.uint32), count)
     given = Given(*read_values(stacked, 0, arguments), rows, np.eye(count, dtype=bool).ravel())
     ensure_consistent(stacked, 0, given, arguments.similarity)
@@ -193,7 +204,7 @@ def _columns(sheet: Sheet, taken: list[int], arguments: Namespace) -> list[int]:
     if sheet.has_header:
         for at in candidates:
             if by_name := columns_named_in(sheet, at, free):
-                unused = [sheet.names[own].strip() for own in {*free} - {at, *by_name}]
+                unused = [sheet.names[other].strip() for other in {*free} - {at, *by_name}]
                 _ensure_no_rows_missing(sheet, {*free} - {at, *by_name})
                 sheet.notes += [f"Not measured: {', '.join(sorted(unused)[:12])}."] * bool(unused)
                 return by_name

@@ -188,12 +188,14 @@ def _separator(text: str, mark: str | None) -> str:
 def _unpadded(text: str, start: int, separator: str) -> Iterator[str]:
     """The lines from an offset on, without spaces around quoted cells."""
     pad = "[ ]*" if separator != " " else ""
-    own = re.escape(separator)
-    end = rf"{pad}(?={own}|[\r\n]|\Z)"
+    escaped = re.escape(separator)
+    end = rf"{pad}(?={escaped}|[\r\n]|\Z)"
     # Cell by cell, so that no quote inside a cell is taken for the start of one. A padded quote
     # opens no cell of several lines: a stray one would swallow rows.
-    cell = re.compile(rf'{pad}("(?:[^"\r\n]|"")*+"){end}|("(?:[^"]|"")*+"){end}|([^{own}\r\n]++)')
-    record = re.compile(rf"(?:{cell.pattern}|{own})*(?:\r*\n|\r|\Z)")
+    cell = re.compile(
+        rf'{pad}("(?:[^"\r\n]|"")*+"){end}|("(?:[^"]|"")*+"){end}|([^{escaped}\r\n]++)'
+    )
+    record = re.compile(rf"(?:{cell.pattern}|{escaped})*(?:\r*\n|\r|\Z)")
     while line := _LINE.match(text, start):
         if '"' in line[0] and (whole := record.match(text, start)):
             line = whole
@@ -232,10 +234,10 @@ def _regular(
     schema = {str(index): pl.String for index in range(width)}
     try:
         if data.find(b'"', len(above)) >= 0:
-            own = rf"\x{{{ord(separator):x}}}"
-            cell = rf'(?:"(?:[^"\n]|"")*"|[^"\r\n{own}]*)'
+            escaped = rf"\x{{{ord(separator):x}}}"
+            cell = rf'(?:"(?:[^"\n]|"")*"|[^"\r\n{escaped}]*)'
             lines = pl.Series([data[len(above) :]]).cast(pl.String)
-            if not lines.str.contains(rf"\A(?:{cell}(?:{own}|\r?\n|\z))*\z")[0]:
+            if not lines.str.contains(rf"\A(?:{cell}(?:{escaped}|\r?\n|\z))*\z")[0]:
                 return None
         # Polars takes some text that begins with an x, such as x^2, for a zlib stream.
         lead = b"\n" * data.startswith((b"x\x01", b"x^", b"x\x9c", b"x\xda"))
@@ -288,10 +290,10 @@ def written(names: list[str] | None, cells: list[pl.Series], dialect: Dialect) -
     header = first.getvalue().removesuffix("\r\n") + newline * (names is not None)
     before = dialect.mark + dialect.preamble + header
     plain = (
-        own.dt.to_string() if own.dtype == pl.Duration else with_printable_zone(own)
-        for own in cells
+        column.dt.to_string() if column.dtype == pl.Duration else with_printable_zone(column)
+        for column in cells
     )
-    frame = pl.DataFrame([own.alias(str(at)) for at, own in enumerate(plain)])
+    frame = pl.DataFrame([column.alias(str(at)) for at, column in enumerate(plain)])
     try:
         for rows in frame.iter_slices(100_000):
             out = io.BytesIO()

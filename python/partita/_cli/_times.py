@@ -46,9 +46,9 @@ def is_temporal(sheet: Sheet, column: int) -> bool:
     cells = sheet.typed.get(column, sheet.cells[column])
     if cells.dtype != pl.String:
         return cells.dtype.is_temporal()
-    own = _cleaned(sample(cells))
+    sampled = _cleaned(sample(cells))
     # 1 234 567 and 1.234.567 do not have the pattern, whose middle part has two digits at most.
-    return 2 * own.str.contains(MOMENT).sum() >= len(own) > 0
+    return 2 * sampled.str.contains(MOMENT).sum() >= len(sampled) > 0
 
 
 def read_times(sheet: Sheet, column: int, order: str | None) -> pl.Series:

@@ -55,8 +55,8 @@ class Unit(NamedTuple):
         """A limit as the number with which the solver's distances compare."""
         if not isinstance(limit, np.timedelta64):
             return limit
-        own = _TICKS[np.datetime_data(limit.dtype)[0]]
-        return float(int(limit.astype(np.int64)) * own / (self.tick or 1))
+        seconds = _TICKS[np.datetime_data(limit.dtype)[0]]
+        return float(int(limit.astype(np.int64)) * seconds / (self.tick or 1))
 
     def spelled(self, value: float) -> str:
         if self.tick is not None and value < math.inf:

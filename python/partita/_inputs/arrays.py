@@ -91,11 +91,13 @@ def as_array(value: Any, name: str) -> NDArray[Any]:
     if is_sequence(value):
         return _from_sequence(value, name)
     if is_sparse(value):
-        raise InputError(argument(name) + f" cannot be a sparse matrix; pass a dense array")
+        raise InputError(argument(name) + " cannot be a sparse matrix; pass a dense array")
     value = native(value)
     if column_names(value) and not is_uniform(value):
         columns = enumerate(columns_of(value))
-        return side_by_side([_from_column(own, name, f", column {at}") for at, own in columns])
+        return side_by_side(
+            [_from_column(column, name, f", column {at}") for at, column in columns]
+        )
     if is_column(value):
         return _from_column(value, name, "")
     array = _converted(value, name)
@@ -107,7 +109,9 @@ def _converted(value: Any, name: str) -> NDArray[Any]:
     try:
         return np.asarray(value)
     except (TypeError, ValueError) as error:
-        raise InputError(argument(name) + f" is not a rectangular array of numbers: {error}") from error
+        raise InputError(
+            argument(name) + f" is not a rectangular array of numbers: {error}"
+        ) from error
 
 
 def _from_column(column: Any, name: str, place: str) -> NDArray[Any]:
@@ -115,10 +119,13 @@ def _from_column(column: Any, name: str, place: str) -> NDArray[Any]:
         array = read_column(column)
     except NullError as null:
         raise InputError(
-            argument(name) + say(" has a missing value at {:row}{}; drop that row or fill it in", null.row, place)
+            argument(name)
+            + say(" has a missing value at {:row}{}; drop that row or fill it in", null.row, place)
         ) from None
     if place and array.ndim != 1:
-        raise InputError(argument(name) + say(" holds arrays at {:row}{}; pass that column alone", 0, place))
+        raise InputError(
+            argument(name) + say(" holds arrays at {:row}{}; pass that column alone", 0, place)
+        )
     return array
 
 
@@ -157,22 +164,27 @@ def _ensure_unmasked(parts: Any, shape: tuple[int, ...], name: str) -> None:
         mask = np.array([masked.getmaskarray(part) for part in parts])
         if mask.dtype == bool and mask.any():
             where = _position(int(mask.argmax()), shape)
-            raise InputError(argument(name) + " is masked at " + where + "; drop that row or fill it in")
+            raise InputError(
+                argument(name) + " is masked at " + where + "; drop that row or fill it in"
+            )
 
 
 def side_by_side(columns: list[NDArray[Any]]) -> NDArray[Any]:
     """Columns as one array; of objects if their common type would change a value."""
     types = {column.dtype for column in columns}
     if len(types) == 1 or (
-        all(own.kind in "biuf" for own in types)
-        and (np.result_type(*types).kind != "f" or all(_rounded(own) is None for own in columns))
+        all(dtype.kind in "biuf" for dtype in types)
+        and (
+            np.result_type(*types).kind != "f"
+            or all(_rounded(column) is None for column in columns)
+        )
     ):
         return np.stack(columns).T
     # A cast to objects would make integers of some times.
     return np.stack(
         [
-            np.fromiter(own, object) if own.dtype.kind in "mM" else own.astype(object)
-            for own in columns
+            np.fromiter(column, object) if column.dtype.kind in "mM" else column.astype(object)
+            for column in columns
         ]
     ).T
 
@@ -188,7 +200,9 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
             argument(name) + f" must hold real numbers, not {array.dtype}; convert it first{advice}"
         )
     if array.ndim == 0:
-        raise InputError(argument(name) + f" must be an array of numbers, not a {type(array[()]).__name__}")
+        raise InputError(
+            argument(name) + f" must be an array of numbers, not a {type(array[()]).__name__}"
+        )
     entries = array.ravel().tolist()
     samples = {type(entry): entry for entry in entries}.values()
     if not all(map(is_real, samples)):
@@ -202,7 +216,8 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
         )
         advice += _TEXT_ADVICE * (name == "X" and isinstance(entries[index], str))
         raise InputError(
-            holds(name, shown(entries[index]), index, array.shape) + f", which is not a number; {advice}"
+            holds(name, shown(entries[index]), index, array.shape)
+            + f", which is not a number; {advice}"
         )
     if not (entries and all(isinstance(entry, numbers.Integral) for entry in samples)):
         try:
@@ -222,7 +237,8 @@ def real_array(value: Any, name: str) -> NDArray[Any]:
     high = max(whole)
     if low < -(2**63) or high >= (2**63 if low < 0 else 2**64):
         raise InputError(
-            argument(name) + f" holds integers beyond 64 bits; convert it to floats to accept the rounding"
+            argument(name)
+            + " holds integers beyond 64 bits; convert it to floats to accept the rounding"
         )
     return np.array(whole, np.int64 if high < 2**63 else np.uint64).reshape(array.shape)
 
@@ -293,7 +309,9 @@ def _rounded(array: NDArray[Any]) -> int | None:
     return int(rounded.argmax()) if rounded.any() else None
 
 
-def _rounding(name: str, index: int, shape: tuple[int, ...], remedy: str | None = None) -> InputError:
+def _rounding(
+    name: str, index: int, shape: tuple[int, ...], remedy: str | None = None
+) -> InputError:
     fault = holds(name, "an integer", index, shape) + " that float64 cannot hold exactly; "
     return InputError(fault + (remedy or accept_rounding(name)))
 
@@ -314,7 +332,8 @@ def ensure_not_negative(array: NDArray[Any], name: str) -> None:
     if array.size and not array.min() >= 0:
         index = int((array >= 0).argmin())
         raise InputError(
-            holds(name, array.flat[index], index, array.shape) + "; it must hold numbers that are not negative"
+            holds(name, array.flat[index], index, array.shape)
+            + "; it must hold numbers that are not negative"
         )
 
 

@@ -150,8 +150,8 @@ def _ensure_zero_padding(words: NDArray[Any], n_bits: int) -> None:
     last = used[:size]
     # Bytes are filled from either end. A wider word may be a view of such bytes.
     layouts = [np.arange(size) < rest, np.arange(size) >= size - rest]
-    layouts += [own.reshape(-1, 8)[::-1].ravel() for own in layouts]
-    if used[size:].any() or all((last & ~own).any() for own in layouts):
+    layouts += [layout.reshape(-1, 8)[::-1].ravel() for layout in layouts]
+    if used[size:].any() or all((last & ~layout).any() for layout in layouts):
         raise InputError(
             f"packed has bits set beyond the first n_bits={n_bits} of a row; leave n_bits out to "
             "count them, or else clear them"
@@ -162,5 +162,7 @@ def ensure_one_length(lengths: list[int], name: str, unit: str) -> None:
     if len(set(lengths)) > 1:
         row = next(row for row, length in enumerate(lengths) if length != lengths[0])
         raise InputError(
-            argument(name) + say(" has {} {} at {:row}, ", lengths[row], unit, row) + say("but {} at {:row}; all rows need the same length", lengths[0], 0)
+            argument(name)
+            + say(" has {} {} at {:row}, ", lengths[row], unit, row)
+            + say("but {} at {:row}; all rows need the same length", lengths[0], 0)
         )

@@ -13,7 +13,7 @@ from .. import _core
 from .._errors import InputError
 from .._messages import say, typed
 from .._progress import Reporter, report_share
-from .arrays import as_array, is_real, is_sequence, holds, real_array, shown, unwrapped
+from .arrays import as_array, holds, is_real, is_sequence, real_array, shown, unwrapped
 from .columns import column_names, is_column, native, objects_of
 from .vectors import holds_rdkit_vectors, read_rows
 
@@ -46,7 +46,9 @@ def objects_in(X: Any) -> list[Any] | None:
 def _complete(entries: list[Any]) -> list[Any]:
     for row, entry in enumerate(entries):
         if _is_missing(entry):
-            raise InputError(say("{X} has a missing value at {:row}; drop that row or fill it in", row))
+            raise InputError(
+                say("{X} has a missing value at {:row}; drop that row or fill it in", row)
+            )
     return entries
 
 
@@ -70,7 +72,8 @@ def finite_rows(table: NDArray[Any]) -> list[Any]:
     if not finite.all():
         index = int(finite.argmin())
         raise InputError(
-            holds("X", table.flat[index], index, table.shape) + "; drop that row or fill in a finite value"
+            holds("X", table.flat[index], index, table.shape)
+            + "; drop that row or fill in a finite value"
         )
     view = table.view()
     view.flags.writeable = False
@@ -94,7 +97,9 @@ def condensed_distances(
             value = unwrapped(metric(row, rows[second]))
             if not (is_real(value) and 0 <= value < math.inf):
                 pair = typed("rows", (first, second), f"rows {first} and {second}")
-                raise InputError(say("{metric} gave {} for {}; ", shown(value), pair) + "it must return a finite number that is not negative"
+                raise InputError(
+                    say("{metric} gave {} for {}; ", shown(value), pair)
+                    + "it must return a finite number that is not negative"
                 )
             distances[filled] = value
             filled += 1

@@ -60,7 +60,8 @@ def from_rdkit(vectors: NDArray[Any], name: str) -> Bits | SparseBits:
     for row, vector in enumerate(vectors):
         if not isinstance(vector, kinds.ExplicitBitVect | kinds.SparseBitVect):
             raise InputError(
-                holds(name, f"a {type(vector).__name__}", row, ()) + ", among RDKit's bit vectors; drop that row"
+                holds(name, f"a {type(vector).__name__}", row, ())
+                + ", among RDKit's bit vectors; drop that row"
             )
     lengths = [vector.GetNumBits() for vector in vectors]
     ensure_one_length(lengths, name, "bits")

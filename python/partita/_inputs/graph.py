@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
 from .._stored import Stored
-from .arrays import as_array, check_flag, count, ensure_not_negative, copied_weights, real_array
+from .arrays import as_array, check_flag, copied_weights, count, ensure_not_negative, real_array
 from .names import numbered_ends
 
 if TYPE_CHECKING:

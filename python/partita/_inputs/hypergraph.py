@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _core
 from .._errors import InputError
 from .._stored import Stored
-from .arrays import as_array, count, ensure_not_negative, is_sparse, copied_weights, real_array
+from .arrays import as_array, copied_weights, count, ensure_not_negative, is_sparse, real_array
 from .columns import column_names
 
 

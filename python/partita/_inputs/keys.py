@@ -24,8 +24,8 @@ def first_rows(keys: list[nw.Series[Any]]) -> NDArray[np.int64]:
     except Exception as error:
         raise InputError(f"the rows cannot be grouped by these columns: {error}") from error
     groups = np.zeros(rows, np.int64)
-    for own in codes:
-        groups = groups * (int(own.max()) + 2) + (own + 1)
+    for key_codes in codes:
+        groups = groups * (int(key_codes.max()) + 2) + (key_codes + 1)
         if groups.max() > 2 * rows:
             groups = np.unique(groups, return_inverse=True)[1]
     firsts = np.full(groups.max() + 1, rows, np.int64)

@@ -34,15 +34,21 @@ def check_labels(labels: Any, name: str = "labels") -> NDArray[np.uint32]:
     """One label a row, numbered from 0."""
     array = label_array(labels, name)
     if array.ndim != 1:
-        raise InputError(argument(name) + f" must hold one label a row, but has shape {array.shape}")
+        raise InputError(
+            argument(name) + f" must hold one label a row, but has shape {array.shape}"
+        )
     try:
         # Some missing values are neither equal nor unequal to themselves.
         missing = np.logical_not(array == array)
         if not missing.any():
             return _numbered(array).astype(np.uint32)
     except (TypeError, ValueError) as error:
-        raise InputError(argument(name) + f" holds a missing label, or labels of several kinds") from error
-    raise InputError(holds(name, array[missing][0], int(missing.argmax()), array.shape) + "; fill it in")
+        raise InputError(
+            argument(name) + " holds a missing label, or labels of several kinds"
+        ) from error
+    raise InputError(
+        holds(name, array[missing][0], int(missing.argmax()), array.shape) + "; fill it in"
+    )
 
 
 def check_column_of_labels(labels: Any, name: str) -> NDArray[np.uint32]:

@@ -42,7 +42,8 @@ def warn_of_limits_under(metric: str, n_columns: int, limits: dict[str, Any]) ->
         # Infinity is how a caller says that every pair is meant.
         if given is not None and greatest < (limit := amount(given, name)) < math.inf:
             warn(
-                setting(name) + f"{limit:.15g} is beyond {greatest:.7g}{_UNITS.get(metric, '')}, the "
+                setting(name)
+                + f"{limit:.15g} is beyond {greatest:.7g}{_UNITS.get(metric, '')}, the "
                 f"greatest {metric} distance, so all rows count as near each other; "
                 + _advice(setting(name), limit, metric, n_columns)
             )

@@ -20,16 +20,16 @@ _SEEDS = (1, 2)
 def numbered_ends(first: Any, second: Any, names: Any) -> tuple[NDArray[np.int64], NDArray[Any]]:
     """The vertex numbers of each pair, and the name of each vertex."""
     columns = [first, second] if names is None else [first, second, names]
-    if all(is_polars_text(own) and not own.null_count() for own in columns) and (
+    if all(is_polars_text(column) and not column.null_count() for column in columns) and (
         numbered := _numbered_texts(first, second, names)
     ):
         return numbered
     ends = {"first": _names(first, "first"), "second": _names(second, "second")}
-    lengths = [len(own) for own in ends.values()]
+    lengths = [len(side_names) for side_names in ends.values()]
     if lengths[0] != lengths[1]:
         raise InputError(f"first has {lengths[0]} names, but second has {lengths[1]}")
     # Times stay NumPy's, whose tolist() would make plain integers of some units.
-    keys = {argument: _keys(own) for argument, own in ends.items()}
+    keys = {argument: _keys(side_names) for argument, side_names in ends.items()}
     try:
         if names is None:
             order = list(dict.fromkeys(chain.from_iterable(zip(*keys.values(), strict=True))))
@@ -49,8 +49,8 @@ def numbered_ends(first: Any, second: Any, names: Any) -> tuple[NDArray[np.int64
                 "vertex needs a name of its own"
             )
         edges = np.empty((lengths[0], 2), np.int64)
-        for side, (argument, own) in enumerate(keys.items()):
-            edges[:, side] = _looked_up(own, numbers, argument)
+        for side, (argument, side_keys) in enumerate(keys.items()):
+            edges[:, side] = _looked_up(side_keys, numbers, argument)
     except TypeError as error:
         raise InputError(f"a name must be hashable, as a string or a number is: {error}") from error
     return edges, vertices
@@ -80,7 +80,9 @@ def _numbered_texts(
         names = first.clone().append(second).gather(firsts // 2 + firsts % 2 * len(first))
         edges = numbers.astype(np.int64).reshape(-1, 2)
     else:
-        edges = np.stack([rows_among(names, own) for own in (first, second)], 1, dtype=np.int64)
+        edges = np.stack(
+            [rows_among(names, column) for column in (first, second)], 1, dtype=np.int64
+        )
         if names.n_unique() < len(names) or edges.max() >= len(names):
             return None
     return edges, _names(names, "names").copy()

@@ -103,4 +103,9 @@ def _described(ends: NDArray[Any], weights: NDArray[Any], count: int, directed: 
         weights = flat(weights, np.uint64 if weights.dtype.kind == "u" else np.int64).view(
             np.uint64
         )
-    return {"ends": flat(ends, np.int64), "weights": weights, "n_vertices": count, "directed": directed}
+    return {
+        "ends": flat(ends, np.int64),
+        "weights": weights,
+        "n_vertices": count,
+        "directed": directed,
+    }

@@ -33,8 +33,10 @@ def check_precomputed(X: Any, metric: object) -> Space:
         lower = None if is_listed else real_array(X, "X")
         if lower is None or lower.ndim != 1:
             raise InputError(
-                say('with {metric=}"precomputed_lower", {X} must be the flat list d10, d20, d21, '
- 'd30, ...; a matrix or a Graph goes with {metric=}"precomputed"')
+                say(
+                    'with {metric=}"precomputed_lower", {X} must be the flat list d10, d20, d21, '
+                    'd30, ...; a matrix or a Graph goes with {metric=}"precomputed"'
+                )
             )
         n_rows = condensed_rows(len(lower))
         return matrix_space(_upper(core_numbers(lower, "X"), n_rows), n_rows, condensed=True)
@@ -56,7 +58,9 @@ def matrix_space(distances: NDArray[Any], n_rows: int, *, condensed: bool) -> Sp
 def condensed_rows(entries: int) -> int:
     rows = (1 + math.isqrt(1 + 8 * entries)) // 2
     if rows * (rows - 1) // 2 != entries:
-        raise InputError(argument("X") + f" has {entries} entries, but a condensed matrix has n * (n - 1) / 2")
+        raise InputError(
+            argument("X") + f" has {entries} entries, but a condensed matrix has n * (n - 1) / 2"
+        )
     return rows
 
 
@@ -76,7 +80,8 @@ def _upper(lower: NDArray[Any], n_rows: int) -> NDArray[Any]:
 def _ensure_square(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
         raise InputError(
-            say('with {metric=}"precomputed", {X} must be a square matrix or a condensed vector, ') + f"not of shape {shape}"
+            say('with {metric=}"precomputed", {X} must be a square matrix or a condensed vector, ')
+            + f"not of shape {shape}"
         )
 
 
@@ -111,6 +116,8 @@ def _warn_of_similarities(entries: Any) -> None:
         return
     row = entries.row[largest]
     warn(
-        argument("X") + f"[{row}, {row}] is {values[largest]}, but distances have a zero diagonal; if these are "
-        + say("similarities, turn the stored entries into distances first, as by {X}.data = 1 - {X}.data")
+        argument("X")
+        + f"[{row}, {row}] is {values[largest]}, but distances have a zero diagonal; if these are "
+        + "similarities, turn the stored entries into distances first, as by "
+        + say("{X}.data = 1 - {X}.data")
     )

@@ -108,7 +108,7 @@ class Decimals:
             return None
         # Beyond these exponents, floats have no room either, and a ratio could take very long.
         is_moderate = (
-            own.is_finite() and abs(own.adjusted()) < 200 for own in map(Decimal, entries)
+            entry.is_finite() and abs(entry.adjusted()) < 200 for entry in map(Decimal, entries)
         )
         if not all(is_moderate):
             return None
@@ -118,7 +118,7 @@ class Decimals:
         least = min(steps)
         if not 1 < per_unit < 10**300 or max(steps) - least >= 2**63:
             return None
-        counted = np.array([own - least for own in steps], np.int64)
+        counted = np.array([step - least for step in steps], np.int64)
         return cls(array.ravel().astype(np.float64), counted, Fraction(1, per_unit))
 
     @classmethod
@@ -130,7 +130,9 @@ class Decimals:
             per_unit = 10.0**places
             if largest * per_unit >= _DISTINCT:
                 break
-            if all((np.rint(own * per_unit) / per_unit == own).all() for own in (sample, floats)):
+            if all(
+                (np.rint(part * per_unit) / per_unit == part).all() for part in (sample, floats)
+            ):
                 steps = np.rint(floats * per_unit).astype(np.int64)
                 return cls(floats, steps, Fraction(1, 10**places))
         return None
@@ -187,7 +189,9 @@ def in_steps(X: Any, metric: object) -> tuple[Any, Scale | None]:
         ensure_exact_floats(steps, "X")
     except InputError:
         raise InputError(
-            say("the times of {X} span more than 2**53 of their unit, which cannot be measured "
-            "exactly; round them to a coarser unit, such as milliseconds")
+            say(
+                "the times of {X} span more than 2**53 of their unit, which cannot be measured "
+                "exactly; round them to a coarser unit, such as milliseconds"
+            )
         ) from None
     return steps, Scale(Fraction(step), times.dtype)

@@ -52,12 +52,14 @@ def _per_cluster(bound: Any, name: str, n_clusters: int | None) -> list[float | 
     if not is_sequence:
         return [amount(bound, name)]
     if column_names(bound) is not None:
-        raise InputError(argument(name) + f" is a table; pass the one column that holds the bounds")
+        raise InputError(argument(name) + " is a table; pass the one column that holds the bounds")
     if n_clusters is None:
         raise InputError(argument(name) + say(" can be a sequence only together with {n_clusters}"))
     if len(bound) != n_clusters:
         raise InputError(
-            argument(name) + say(" has {} entries, but {n_clusters=}{}; ", len(bound), n_clusters) + "give one for each cluster"
+            argument(name)
+            + say(" has {} entries, but {n_clusters=}{}; ", len(bound), n_clusters)
+            + "give one for each cluster"
         )
     entries = bound.to_pylist() if hasattr(bound, "to_pylist") else bound
     return [

@@ -12,15 +12,15 @@ from .._errors import InputError
 from .._messages import argument, say, typed
 from .._progress import Reporter
 from .arrays import (
+    accept_rounding,
     core_floats,
     core_numbers,
     ensure_exact_floats,
     exceeds_floats,
     flat,
+    holds,
     is_sparse,
     is_whole,
-    holds,
-    accept_rounding,
     real_array,
 )
 from .bits import Bits
@@ -42,7 +42,10 @@ _Array: TypeAlias = NDArray[Any]
 _FLOAT = np.dtype(np.float64)
 _SHIFT_INVARIANT = {"euclidean", "sqeuclidean", "manhattan", "cityblock", "chebyshev", "hamming"}
 _OF_BITS = ("hamming", "jaccard", "tanimoto")
-_AS_BITS = typed("remedy", "bits", say("pass partita.Bits({X})")) + ", which gives the results of the unpacked bits"
+_AS_BITS = (
+    typed("remedy", "bits", say("pass partita.Bits({X})"))
+    + ", which gives the results of the unpacked bits"
+)
 
 #: Sparse rows up to this width are made dense, which opens the k-d tree to them.
 _NARROW = 16
@@ -82,7 +85,9 @@ def check_space(X: Any, metric: Metric, reporter: Reporter | None) -> Space:
     warn_of_x_first(column_names(X), metric)
     array = _coordinates(latitude_first(np.asarray(rows), X, metric), metric)
     if array.ndim not in (1, 2):
-        raise InputError(argument("X") + f" must have shape (rows, columns) or (rows,), not {array.shape}")
+        raise InputError(
+            argument("X") + f" must have shape (rows, columns) or (rows,), not {array.shape}"
+        )
     if len(array) == 0:
         raise InputError(argument("X") + " has no rows")
     table = array.reshape(len(array), 1) if array.ndim == 1 else array
@@ -188,7 +193,8 @@ def check_complete_space(X: Any, metric: Metric, reporter: Reporter | None) -> S
     """The same for solvers that need a distance between every two rows."""
     if isinstance(X, Graph) or (is_sparse(X) and is_named(metric, "precomputed")):
         raise InputError(
-            argument("X") + " is sparse and gives distances for some pairs only, which suits max_split, "
+            argument("X")
+            + " is sparse and gives distances for some pairs only, which suits max_split, "
             "make_folds, fewest_clusters, nearest_outside and minimum_spanning_tree alone; pass a "
             "dense or a condensed matrix, with inf for a pair that is too far apart (toarray() "
             "would put the missing pairs at distance 0)"
@@ -198,7 +204,9 @@ def check_complete_space(X: Any, metric: Metric, reporter: Reporter | None) -> S
 
 def _sparse_rows(X: Any, metric: str) -> Space:
     if X.shape[1] > 2**32:
-        raise InputError(argument("X") + f" has {X.shape[1]} columns, more than 2**32; drop the unused ones")
+        raise InputError(
+            argument("X") + f" has {X.shape[1]} columns, more than 2**32; drop the unused ones"
+        )
     rows = canonical_rows(X, "X")
     stored = slice(rows.nnz)
     return _sparse_space(rows.indptr, rows.indices[stored], rows.data[stored], X.shape[1], metric)
@@ -223,7 +231,9 @@ def count_rows(X: Any, name: str = "X") -> int:
     try:
         return int(X.shape[0]) if is_sparse(X) else len(X)
     except TypeError as error:
-        raise InputError(argument(name) + f" must have rows, but is a {type(X).__name__}") from error
+        raise InputError(
+            argument(name) + f" must have rows, but is a {type(X).__name__}"
+        ) from error
 
 
 def rows_of(space: Space) -> int:

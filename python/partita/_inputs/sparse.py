@@ -45,6 +45,7 @@ def _ensure_sums_fit(matrix: Any, rows: Any, name: str) -> None:
     wrapped = np.flatnonzero(np.abs(errors.data) > 2.0 ** (8 * matrix.dtype.itemsize - 1))
     if len(wrapped):
         raise InputError(
-            argument(name) + f" repeats the entry ({errors.row[wrapped[0]]}, {errors.col[wrapped[0]]}), "
+            argument(name)
+            + f" repeats the entry ({errors.row[wrapped[0]]}, {errors.col[wrapped[0]]}), "
             f"whose sum overflows {matrix.dtype}; build the matrix from a wider type"
         )

@@ -78,12 +78,12 @@ class Table:
 
     def _read(self, name: Any) -> NDArray[Any]:
         series = self._series(name)
-        own = series.to_native()
+        native = series.to_native()
         try:
             # To pandas, NaN and None are empty cells too.
             if series.implementation.is_pandas_like() and series.null_count():
                 raise NullError(series.is_null().to_numpy())
-            return read_column(own) if is_column(own) else series.to_numpy()
+            return read_column(native) if is_column(native) else series.to_numpy()
         except NullError as null:
             raise self._refusal(name, null.row, "is empty") from None
 
@@ -95,8 +95,8 @@ class Table:
             raise InputError(f"column {name!r} holds geometries, not numbers; {GEOMETRY_ADVICE}")
         if array.ndim != 1 or array.dtype.kind not in ("biuf" if is_weight else "biufmM"):
             wanted = "numbers" if is_weight else "numbers or times"
-            own = self._series(name).to_native()
-            held = own.dtype if hasattr(own, "dtype") else own.type
+            native = self._series(name).to_native()
+            held = native.dtype if hasattr(native, "dtype") else native.type
             raise InputError(f"column {name!r} holds {held}, not {wanted}; convert it first")
         if array.dtype.kind == "f" and not np.isfinite(array).all():
             raise self._refusal(name, int(np.isfinite(array).argmin()), "is not a finite number")
@@ -128,8 +128,8 @@ class Table:
         """
         if takes_objects:
             columns = [self._series(name).to_native() for name in names]
-            own = columns[0] if len(names) == 1 else self.frame[:, names].to_native()
-            if objects := objects_in(own):
+            native = columns[0] if len(names) == 1 else self.frame[:, names].to_native()
+            if objects := objects_in(native):
                 return self._gathered(np.fromiter(objects, object, len(objects)))
         arrays = []
         for name in names:

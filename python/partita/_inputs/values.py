@@ -57,19 +57,25 @@ def check_values(values: Any, name: str) -> Values:
     if array.ndim == 2 and array.shape[1] == 1:
         array = array[:, 0]
     if array.ndim != 1:
-        raise InputError(argument(name) + f" must hold one value a row, but has shape {array.shape}")
+        raise InputError(
+            argument(name) + f" must hold one value a row, but has shape {array.shape}"
+        )
     kind = array.dtype.kind
     if kind in "mM":
         wide = flat(array, array.dtype.newbyteorder("=")).view(np.int64)
         if wide.min(initial=0) == np.iinfo(np.int64).min:
             raise InputError(
-                holds(name, "NaT", int(wide.argmin()), wide.shape) + "; drop that row or fill in a time"
+                holds(name, "NaT", int(wide.argmin()), wide.shape)
+                + "; drop that row or fill in a time"
             )
     else:
         wide = flat(array, {"f": np.float64, "i": np.int64}.get(kind, np.uint64))
     if array.itemsize > 8 and (rounded := (wide != array) & np.isfinite(array)).any():
         raise InputError(
-            holds(name, "a number", int(rounded.argmax()), wide.shape) + " that float64 cannot hold exactly; pass " + argument(name) + ".astype(float) to accept the rounding"
+            holds(name, "a number", int(rounded.argmax()), wide.shape)
+            + " that float64 cannot hold exactly; pass "
+            + argument(name)
+            + ".astype(float) to accept the rounding"
         )
     return Values(wide, array.dtype)
 
@@ -86,17 +92,20 @@ def _times(array: NDArray[Any], name: str) -> NDArray[Any]:
     for index, entry in enumerate(entries):
         if not isinstance(entry, TIMES) or kind(entry) != kind(entries[0]):
             raise InputError(
-                holds(name, shown(entry), index, array.shape) + ", which is not a time of the same kind as the first entry; drop it or convert it"
+                holds(name, shown(entry), index, array.shape)
+                + ", which is not a time of the same kind as the first entry; drop it or convert it"
             )
     try:
         times = [_time(entry) for entry in entries]
     except (OverflowError, ValueError) as error:
-        raise InputError(argument(name) + f" holds a time that NumPy cannot hold: {error}") from error
+        raise InputError(
+            argument(name) + f" holds a time that NumPy cannot hold: {error}"
+        ) from error
     types = {time.dtype for time in times}
     if len(types) == 1:
         return np.array(times).reshape(array.shape)
-    places = [np.flatnonzero([time.dtype == own for time in times]) for own in types]
-    parts = in_one_unit([np.array([times[at] for at in own]) for own in places], name)
+    places = [np.flatnonzero([time.dtype == dtype for time in times]) for dtype in types]
+    parts = in_one_unit([np.array([times[at] for at in positions]) for positions in places], name)
     return np.concatenate(parts)[np.concatenate(places).argsort()].reshape(array.shape)
 
 
@@ -106,13 +115,15 @@ def in_one_unit(arrays: list[NDArray[Any]], name: str) -> list[NDArray[Any]]:
         finest = np.result_type(*{array.dtype for array in arrays})
         converted = [array.astype(finest) for array in arrays]
         if all(
-            own.dtype == finest or ((new.astype(own.dtype) == own) | np.isnat(own)).all()
-            for own, new in zip(arrays, converted, strict=True)
+            old.dtype == finest or ((new.astype(old.dtype) == old) | np.isnat(old)).all()
+            for old, new in zip(arrays, converted, strict=True)
         ):
             return converted
     except (TypeError, OverflowError):
         pass
-    raise InputError(say("no one unit holds all the times of {}; convert them to a coarser one", argument(name)))
+    raise InputError(
+        say("no one unit holds all the times of {}; convert them to a coarser one", argument(name))
+    )
 
 
 def _time(entry: Any) -> Any:
@@ -138,7 +149,9 @@ def ticks_in(width: Any, name: str, dtype: np.dtype[Any]) -> Fraction:
         width = width[()]
     if not isinstance(width, dt.timedelta | np.timedelta64):
         raise InputError(
-            "the values are times, so " + argument(name) + f' must be a timedelta, such as np.timedelta64(5, "m"), not {width!r}'
+            "the values are times, so "
+            + argument(name)
+            + f' must be a timedelta, such as np.timedelta64(5, "m"), not {width!r}'
         )
     if type(width) is dt.timedelta:
         ticks = width // dt.timedelta(microseconds=1)
@@ -149,15 +162,18 @@ def ticks_in(width: Any, name: str, dtype: np.dtype[Any]) -> Fraction:
         ticks = int(width.astype(np.int64))
         unit, step = np.datetime_data(width.dtype)
     if ticks < 0:
-        raise InputError(argument(name) + f" is {width}, but must be a timedelta that is not negative")
-    own_unit, own_step = np.datetime_data(dtype)
-    if "generic" in (unit, own_unit):
+        raise InputError(
+            argument(name) + f" is {width}, but must be a timedelta that is not negative"
+        )
+    value_unit, value_step = np.datetime_data(dtype)
+    if "generic" in (unit, value_unit):
         return Fraction(ticks)
     for units in (_FIXED_UNITS, _CALENDAR_UNITS):
-        if unit in units and own_unit in units:
-            return Fraction(ticks * step * units[unit], own_step * units[own_unit])
+        if unit in units and value_unit in units:
+            return Fraction(ticks * step * units[unit], value_step * units[value_unit])
     raise InputError(
-        argument(name) + f" is in {unit} and the values are in {own_unit}, but months and years have no "
+        argument(name)
+        + f" is in {unit} and the values are in {value_unit}, but months and years have no "
         "fixed length; convert both to days"
     )
 
@@ -168,5 +184,5 @@ def duration_text(ticks: int, dtype: np.dtype[Any]) -> str:
     if unit not in _FIXED_UNITS:
         return f"{ticks * step}{unit}"
     length = ticks * step * _FIXED_UNITS[unit]
-    unit = next(own for own, size in _FIXED_UNITS.items() if own != "W" and length % size == 0)
+    unit = next(name for name, size in _FIXED_UNITS.items() if name != "W" and length % size == 0)
     return f"{length // _FIXED_UNITS[unit]}{({'D': 'd', 'm': 'min'}).get(unit, unit)}"

@@ -83,7 +83,9 @@ def joined(parts: list[NDArray[Any]]) -> NDArray[Any]:
     """Columns and tables side by side."""
     if len(parts) == 1:
         return parts[0]
-    return side_by_side([own for part in parts for own in (part.T if part.ndim == 2 else [part])])
+    return side_by_side(
+        [column for part in parts for column in (part.T if part.ndim == 2 else [part])]
+    )
 
 
 def vectors_of(column: Any) -> NDArray[Any] | None:

@@ -9,7 +9,9 @@ _SHORTER = {
     "symmetrize": say("pass np.minimum({X}, {X}.T), so that the split holds in both directions")
 }
 _LONGER = {
-    "symmetrize": say("pass np.maximum({X}, {X}.T), so that each diameter holds in both directions"),
+    "symmetrize": say(
+        "pass np.maximum({X}, {X}.T), so that each diameter holds in both directions"
+    ),
     "finite_objective": say(
         "rescale {X}, or if a cluster has to hold a pair at distance inf, make that finite"
     ),

@@ -62,7 +62,8 @@ def _much_dropped(problem: MakeFolds, folds: Folds) -> str | None:
     cause = (
         say(
             "the distance is too large for rows that lie this close together, so lower "
-            "{min_split}, or pass that distance as {leak_below} with {min_split=}0, which drops none"
+            "{min_split}, or pass that distance as {leak_below} with {min_split=}0, which drops "
+            "none"
         )
         if obstacle is None
         else "at any distance, " + obstacle
@@ -150,7 +151,12 @@ class ClassSpread:
         which = f" for fold {fold}" * (len(tested) > 1)
         described = self._described(number)
         lack = (
-            say("the training set{} has no row of {}, because {}", which, described, self._cause(number))
+            say(
+                "the training set{} has no row of {}, because {}",
+                which,
+                described,
+                self._cause(number),
+            )
             if self._kept[number]
             else "no fold has a row of " + described
         )
@@ -160,9 +166,17 @@ class ClassSpread:
             remedy = f"pass {option}, and if that is not enough, " + self._trade(number)
         else:
             remedy = f"pass {option} and " + self._limit(number)
-            remedy += say("; or pass {} and a small {min_split}, which keeps only near duplicates together", option)
+            remedy += say(
+                "; or pass {} and a small {min_split}, which keeps only near duplicates together",
+                option,
+            )
         others = _others(is_absent)
-        return say("{}{}. If these are classes to predict, the score is misleading: {}", lack, others, remedy)
+        return say(
+            "{}{}. If these are classes to predict, the score is misleading: {}",
+            lack,
+            others,
+            remedy,
+        )
 
     def _smallest(self, is_chosen: NDArray[np.bool_]) -> int:
         """The chosen class of fewest rows, whose remedy serves the others too."""
@@ -171,7 +185,9 @@ class ClassSpread:
     def _described(self, number: int) -> str:
         total, dropped = self._totals[number], self._totals[number] - self._kept[number]
         of_them = f", {dropped} of them dropped" if dropped else ""
-        return say("the class {}, which has {} in all{}", self._classes.name(number), total, of_them)
+        return say(
+            "the class {}, which has {} in all{}", self._classes.name(number), total, of_them
+        )
 
     def _groups_of(self, number: int) -> int:
         """The number of groups that hold a class. Without groups, each row is one."""
@@ -195,21 +211,24 @@ class ClassSpread:
             return cause + " has cost all its rows, so " + self._trade(number)
         if self._totals[number] * self._shares.min() < 1 - 1e-12:
             return say(
-"that is too few for {class_balance} to put one into every fold, so merge rare "
+                "that is too few for {class_balance} to put one into every fold, so merge rare "
                 "classes"
             )
         if (groups := self._groups_of(number)) < len(self._shares):
             return say(
-"it is in only {} of the groups, too few for {class_balance} to put it into "
-"every fold, so merge rare classes", groups
+                "it is in only {} of the groups, too few for {class_balance} to put it into "
+                "every fold, so merge rare classes",
+                groups,
             )
         if self._problem["min_split"]:
             return say(
-"under {min_split}, {class_balance} may be met by dropping rows of the class, so {}", self._trade(number)
-            )
+                "under {min_split}, {class_balance} may be met by dropping rows of the class, so "
+            ) + self._trade(number)
         if obstacle := self._class_obstacle(number):
             return "a limit on the classes needs more room: " + obstacle
-        return say("{class_balance=}{:g} or less asks for one in every fold", self._tolerance(number))
+        return say(
+            "{class_balance=}{:g} or less asks for one in every fold", self._tolerance(number)
+        )
 
     def _trade(self, number: int) -> str:
         """How to get an even class by giving up the guaranteed distance."""

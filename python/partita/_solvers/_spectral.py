@@ -37,10 +37,12 @@ def spectral_order(X: Any) -> NDArray[np.int64]:
         for part in np.split(owners, [n_vertices])
     )
     for index in np.flatnonzero(np.diff(vertex_ends) > 2):
-        own = slice(*vertex_ends[index : index + 2])
-        own_nets = slice(*net_ends[index : index + 2])
-        vector = _fiedler(pins[own_nets, own], weights[own_nets] / weights[own_nets].max())
-        order[own] = order[own][np.argsort(vector if vector[0] <= 0 else -vector, kind="stable")]
+        vertex_span = slice(*vertex_ends[index : index + 2])
+        net_span = slice(*net_ends[index : index + 2])
+        vector = _fiedler(pins[net_span, vertex_span], weights[net_span] / weights[net_span].max())
+        order[vertex_span] = order[vertex_span][
+            np.argsort(vector if vector[0] <= 0 else -vector, kind="stable")
+        ]
     return order.astype(np.int64)
 
 

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
-from .._messages import say
 from .._inputs.arrays import EXACT_INTEGERS, amount, check_flag
 from .._inputs.limits import warn_of_limits
 from .._inputs.scale import Decimals, Scale, measures_differences, read_exactly, scaled
 from .._inputs.sizes import check_common_bounds, check_weights
-from .._inputs.space import Metric, name_of, check_space
+from .._inputs.space import Metric, check_space, name_of
 from .._inputs.values import check_values, check_width
+from .._messages import say
 from .._progress import Progress, Reporter
 from .._results.partition import Partition
 from .._runtime import RandomState, Run
@@ -204,7 +204,9 @@ def _compressed(values: NDArray[Any], limit: float) -> tuple[NDArray[Any], float
     steps = [gap // step if gap <= width else width // step + 1 for gap in gaps.tolist()]
     if sum(steps) > EXACT_INTEGERS:
         raise InputError(
-            say("with weights, the values of {X} can span at most 2**53 times the unit that "
- "divides their differences; round them to a coarser unit")
+            say(
+                "with weights, the values of {X} can span at most 2**53 times the unit that "
+                "divides their differences; round them to a coarser unit"
+            )
         )
     return np.cumsum([0, *steps])[places], width // step

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
-from .._messages import argument, say
 from .._inputs.arrays import amount, as_array, check_flag, count, is_real
 from .._inputs.labels import NamedClasses, check_classes, check_column_of_labels
 from .._inputs.limits import warn_of_limits
 from .._inputs.scale import Scale, in_steps, scaled
 from .._inputs.sizes import check_weights
-from .._inputs.space import Metric, name_of, check_space, rows_of
+from .._inputs.space import Metric, check_space, name_of, rows_of
+from .._messages import argument, say
 from .._progress import Progress, Reporter
 from .._results.folds import Folds
 from .._runtime import RandomState, Run
@@ -202,7 +202,9 @@ def prepare(
         rows = rows_of(space)
         for name, labels in (("groups", groups), ("stratify", classes)):
             if labels is not None and len(labels) != rows:
-                raise InputError(argument(name) + f" has {len(labels)} entries, but there are {rows} rows")
+                raise InputError(
+                    argument(name) + f" has {len(labels)} entries, but there are {rows} rows"
+                )
         if isinstance(parts, int) and parts > rows > 0:
             raise InputError(say("{parts=}{} is more than the {} rows of {X}", parts, rows))
         shares = [1.0] * min(parts, rows) if isinstance(parts, int) else parts
@@ -232,7 +234,7 @@ def prepare(
 def check_fraction(value: Any, name: str) -> float:
     number = amount(value, name)
     if number == math.inf:
-        raise InputError(argument(name) + f" must be finite")
+        raise InputError(argument(name) + " must be finite")
     return float(number)
 
 

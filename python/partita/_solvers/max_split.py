@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import ArrayLike
 
 from .._errors import InputError
-from .._messages import say
 from .._inputs.arrays import check_flag, count
 from .._inputs.scale import in_steps, scaled
 from .._inputs.sizes import check_bounds, check_weights
-from .._inputs.space import Metric, name_of, check_space
+from .._inputs.space import Metric, check_space, name_of
+from .._messages import say
 from .._progress import Progress, Reporter
 from .._results.partition import Partition
 from .._runtime import RandomState, Run
@@ -145,7 +145,9 @@ def prepare(
     refine: Any,
 ) -> Describer:
     if n_clusters is not None and max_clusters is not None:
-        raise InputError(say("{n_clusters} and {max_clusters} exclude each other; pass one of them"))
+        raise InputError(
+            say("{n_clusters} and {max_clusters} exclude each other; pass one of them")
+        )
     n_clusters = None if n_clusters is None else count(n_clusters, "n_clusters", 1)
     max_clusters = None if max_clusters is None else count(max_clusters, "max_clusters", 2)
     bounds = check_bounds(min_size, max_size, n_clusters)

@@ -90,7 +90,10 @@ def min_cut(
             raise InputError("source and sink must be two vertex numbers, or two arrays")
         else:
             named = {"source": source, "sink": sink}
-            arrays = {name: check_per_vertex(end, name, network["n_vertices"]) for name, end in named.items()}
+            arrays = {
+                name: check_per_vertex(end, name, network["n_vertices"])
+                for name, end in named.items()
+            }
             cuts = _core.parametric_cut(*in_one_type(network, arrays), run.settings())
     (value,) = cuts["values"]
     # Where the value is infinite, every cut is least, and the source alone is the smallest.

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._inputs.arrays import check_flag, check_name, count
 from .._inputs.scale import in_steps, scaled
 from .._inputs.sizes import check_common_bounds, check_weights
-from .._inputs.space import Metric, name_of, check_complete_space
+from .._inputs.space import Metric, check_complete_space, name_of
 from .._progress import Progress, Reporter
 from .._results.partition import Partition
 from .._runtime import RandomState, Run

@@ -12,6 +12,7 @@ from .._errors import InputError
 from .._inputs.labels import check_labels
 from .._inputs.scale import in_steps
 from .._inputs.space import Metric, check_space, rows_of
+from .._messages import say
 from .._progress import Progress
 from .._results.partition import Partition
 from .._runtime import Run
@@ -124,5 +125,6 @@ def ensure_one_a_row(numbers: NDArray[np.uint32], rows: int, name: str) -> None:
     # The core has the better message for an ``X`` without rows or columns.
     if rows and len(numbers) != rows:
         raise InputError(
-            f"{name} has {len(numbers)} entries, but X has {rows} rows; give one label a row"
+            f"{name} has {len(numbers)} entries, but "
+            + say("{X} has {} rows; give one label a row", rows)
         )

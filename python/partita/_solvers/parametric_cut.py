@@ -102,7 +102,10 @@ def parametric_cut(
             arrays = check_steps(named, network["n_vertices"])
             steps: NDArray[Any] = np.arange(len(arrays["source"]))
         else:
-            arrays = {name: check_per_vertex(value, name, network["n_vertices"]) for name, value in named.items()}
+            arrays = {
+                name: check_per_vertex(value, name, network["n_vertices"])
+                for name, value in named.items()
+            }
         if parameters is not None:
             steps = arrays["parameters"] = real_array(parameters, "parameters").copy()
             if steps.ndim != 1:

@@ -87,7 +87,9 @@ def leakage(
     ['alternating', 'far apart']
     """
     if isinstance(labels, Mapping):
-        labellings = [(str(key), f"labels[{key!r}]", own) for key, own in labels.items()]
+        labellings = [
+            (str(key), f"labels[{key!r}]", labelling) for key, labelling in labels.items()
+        ]
     else:
         labellings = [("", "labels", labels)]
     if not labellings:
@@ -97,14 +99,17 @@ def leakage(
         if len(known) == 1 and known != {"euclidean"}:
             # The caller may measure on other data than was split, such as coordinates for a matrix.
             with suppress(InputError):
-                return leakage(X, labels, metric=known.pop(), ax=ax, n_jobs=n_jobs, progress=progress)
+                return leakage(
+                    X, labels, metric=known.pop(), ax=ax, n_jobs=n_jobs, progress=progress
+                )
         metric = "euclidean"
     with Run(n_jobs, progress) as run, advising("nearest_outside"):
         X, scale = in_steps(X, metric)
         space = check_space(X, metric, run.reporter)
-        folds = [_folds(own, name, rows_of(space)) for _, name, own in labellings]
+        folds = [_folds(labelling, name, rows_of(space)) for _, name, labelling in labellings]
         curves = [
-            _core.nearest_outside(space, own, run.settings())[own != DROPPED] for own in folds
+            _core.nearest_outside(space, numbers, run.settings())[numbers != DROPPED]
+            for numbers in folds
         ]
     if scale is not None:
         curves = list(map(scale.distances, curves))

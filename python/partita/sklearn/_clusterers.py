@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClusterMixin
 
 from .._errors import InputError, message_of, with_context
-from .._messages import value_in
 from .._inputs.arrays import is_sparse
 from .._inputs.bits import Bits
 from .._inputs.callables import objects_in
@@ -19,6 +18,7 @@ from .._inputs.graph import Graph
 from .._inputs.places import warn_of_x_first
 from .._inputs.precomputed import is_precomputed
 from .._inputs.space import Metric, is_named, latitude_first, read_features
+from .._messages import value_in
 from .._progress import Progress
 from .._results.partition import Partition
 from .._runtime import RandomState

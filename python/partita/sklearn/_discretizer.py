@@ -212,7 +212,7 @@ class RangeDiscretizer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
             raise InputError(f"X must hold a bin for each feature, of {self.n_bins_.tolist()} bins")
         middles = [_middles(edges[:-1], edges[1:]) for edges in self.bin_edges_]
         return np.column_stack(
-            [own[at] for own, at in zip(middles, bins.astype(int).T, strict=True)]
+            [centres[at] for centres, at in zip(middles, bins.astype(int).T, strict=True)]
         )
 
     def get_feature_names_out(self, input_features: Any = None) -> Any:
@@ -278,7 +278,7 @@ def _middles(low: NDArray[Any], high: NDArray[Any]) -> NDArray[Any]:
 
 
 def _bins(edges: NDArray[Any], values: NDArray[Any]) -> NDArray[np.intp]:
-    fitted, given = (_KINDS.get(own.dtype.kind, "numbers") for own in (edges, values))
+    fitted, given = (_KINDS.get(array.dtype.kind, "numbers") for array in (edges, values))
     if fitted != given:
         raise InputError(f"X holds {given}, but the bins were fitted on {fitted}")
     if fitted != "numbers":

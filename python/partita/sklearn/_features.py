@@ -66,4 +66,4 @@ def check_features(
 
 
 def _holds(objects: Any, kind: Any) -> bool:
-    return any(issubclass(own, kind) for own in set(map(type, objects.flat)))
+    return any(issubclass(held, kind) for held in set(map(type, objects.flat)))

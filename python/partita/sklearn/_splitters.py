@@ -246,7 +246,7 @@ class MaxSplitKFold(BaseCrossValidator):
         self, X: Any, name: str, parts: Any, groups: Any, classes: Any
     ) -> tuple[MakeFolds, Folds]:
         """The problem and the folds of the rows of ``X``, which the caller calls by ``name``."""
-        source, own = (X, name) if self.distances is None else (self.distances, "distances")
+        source, source_name = (X, name) if self.distances is None else (self.distances, "distances")
         describe = prepare(
             parts=parts,
             balance=self.balance,
@@ -259,16 +259,16 @@ class MaxSplitKFold(BaseCrossValidator):
             metric=self.metric,
             refine=self.refine,
         )
-        self._ensure_same_rows(X, name, source, own)
+        self._ensure_same_rows(X, name, source, source_name)
         with (
             Run(self.n_jobs, self.progress, self.time_limit, self.random_state) as run,
-            _calling_x(own),
+            _calling_x(source_name),
         ):
             problem = describe(source, run.reporter)
             return cast("MakeFolds", problem), cast("Folds", solve_described(problem, run))
 
-    def _ensure_same_rows(self, X: Any, name: str, source: Any, own: str) -> None:
-        with _calling_x(own):
+    def _ensure_same_rows(self, X: Any, name: str, source: Any, source_name: str) -> None:
+        with _calling_x(source_name):
             is_dense = not (is_sparse(source) or isinstance(source, Graph))
             may_be_condensed = is_dense and is_precomputed(self.metric)
             is_condensed = may_be_condensed and read_rows(source).ndim == 1

@@ -51,8 +51,8 @@ def _spliced(data: bytes, column: Column, labels: pl.Series, notes: list[str]) -
         raise ValueError("its encryption would be lost")
     groups = footer[layout.ROW_GROUPS].items
     schema = footer[layout.SCHEMA].items
-    chunks = [[Chunk(data, own) for own in group[layout.CHUNKS].items] for group in groups]
-    layout.ensure_described(data, [chunk for own in chunks for chunk in own])
+    chunks = [[Chunk(data, fields) for fields in group[layout.CHUNKS].items] for group in groups]
+    layout.ensure_described(data, [chunk for group_chunks in chunks for chunk in group_chunks])
     new = _labels_file(column.name, labels, groups)
     new_footer = layout.footer_of(new)
     elements, leaves = _extent(schema, column.position)
@@ -60,8 +60,10 @@ def _spliced(data: bytes, column: Column, labels: pl.Series, notes: list[str]) -
     schema[0][layout.CHILD_COUNT] += column.replaced is None
     if layout.COLUMN_ORDERS in footer:
         footer[layout.COLUMN_ORDERS].items[leaves] = new_footer[layout.COLUMN_ORDERS].items
-    for group, own, added in zip(groups, chunks, new_footer[layout.ROW_GROUPS].items, strict=True):
-        own[leaves] = [Chunk(new, added[layout.CHUNKS].items[0])]
+    for group, group_chunks, added in zip(
+        groups, chunks, new_footer[layout.ROW_GROUPS].items, strict=True
+    ):
+        group_chunks[leaves] = [Chunk(new, added[layout.CHUNKS].items[0])]
         if layout.SORTING in group:
             _update_sorting(group[layout.SORTING].items, leaves)
     for pair in footer[layout.KEY_VALUES].items if layout.KEY_VALUES in footer else ():

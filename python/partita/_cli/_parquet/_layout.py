@@ -90,14 +90,14 @@ def ensure_described(data: bytes, chunks: list[Chunk]) -> None:
     for chunk in chunks:
         if chunk.fields.get(OTHER_FILE):
             raise ValueError("some of its columns are in other files")
-        own = (
+        chunk_spans = (
             chunk.pages(),
             chunk.bloom_filter(),
             *map(chunk.page_index, (OFFSET_INDEX, COLUMN_INDEX)),
         )
-        spans += filter(None, own)
+        spans += filter(None, chunk_spans)
     end = len(MAGIC)
-    for span in sorted(spans, key=lambda own: own.start):
+    for span in sorted(spans, key=lambda span: span.start):
         gap = data[end : span.start]
         if gap.strip(b"\0") and not _repeats_footer(gap):
             raise ValueError(
@@ -137,7 +137,7 @@ def assembled(footer: Struct, groups: list[list[Chunk]]) -> bytes:
         for field, value in ((GROUP_START, start), (GROUP_LENGTH, len(out) - start)):
             if field in group:
                 group[field] = value
-    chunks = [chunk for own in groups for chunk in own]
+    chunks = [chunk for group in groups for chunk in group]
     for chunk in chunks:
         if span := chunk.bloom_filter():
             chunk.fields[DETAILS][BLOOM_FILTER] = len(out)

@@ -48,7 +48,7 @@ def _arrow(value: bytes, column: Column, data: bytes) -> bytes:
     schema = schema.append(field) if column.replaced is None else schema.set(column.position, field)
     if metadata:
         schema = schema.with_metadata(
-            {key: updated(key, own, column, data, []) for key, own in metadata.items()}
+            {key: updated(key, value, column, data, []) for key, value in metadata.items()}
         )
     return base64.b64encode(schema.serialize())
 
@@ -72,7 +72,7 @@ def _polars(value: bytes, column: Column, data: bytes) -> bytes:
 
 def _enter(entries: list[Any], entry: dict[str, Any], column: Column, trailing: int = 0) -> None:
     """Replaces the old column's entry, or adds one before so many ``trailing`` entries."""
-    names = [own.get("field_name", own["name"]) for own in entries]
+    names = [described.get("field_name", described["name"]) for described in entries]
     if column.replaced is not None and column.replaced in names:
         entries[names.index(column.replaced)] = entry
     else:
@@ -92,8 +92,10 @@ def _pandas(document: dict[str, Any], column: Column) -> list[str]:
         "metadata": None,
     }
     # The entries of an index have to stay last. A range index has none.
-    _enter(document["columns"], entry, column, sum(isinstance(own, str) for own in indexes))
-    document["index_columns"] = [column.name if own == column.replaced else own for own in indexes]
+    _enter(document["columns"], entry, column, sum(isinstance(index, str) for index in indexes))
+    document["index_columns"] = [
+        column.name if index == column.replaced else index for index in indexes
+    ]
     # pandas converts the labels to their level's type, and fails on one that does not fit.
     typed = [
         level

@@ -87,11 +87,15 @@ def encoded(value: Any, kind: int = STRUCT) -> bytes:
     out = bytearray()
     last = 0
     for number in sorted(value):
-        own = value.kinds[number]
+        field_kind = value.kinds[number]
         step = number - last
         last = number
-        out += bytes([step * 16 + own]) if 0 < step < 16 else bytes([own]) + encoded(number, I16)
-        out += encoded(value[number], own)
+        out += (
+            bytes([step * 16 + field_kind])
+            if 0 < step < 16
+            else bytes([field_kind]) + encoded(number, I16)
+        )
+        out += encoded(value[number], field_kind)
     return bytes(out) + b"\0"
 
 

@@ -56,8 +56,8 @@ def _amended(sheet: Sheet, name: str, labels: pl.Series, replaced: int | None) -
         raise ValueError("its digital signature would be lost")
     part = package.sheets[source.title]
     tables = [
-        Area.parse(package.tree(own).attrib["ref"])
-        for own in package.related(part, "table").values()
+        Area.parse(package.tree(table_part).attrib["ref"])
+        for table_part in package.related(part, "table").values()
     ]
     unfit = {
         style for style, code in package.number_formats().items() if not _PLAIN.fullmatch(code)
@@ -117,9 +117,9 @@ def _ensure_replaceable(worksheet: Worksheet, column: int, values: dict[int, _Va
 
     for area in filter(meets, worksheet.merged):
         raise ValueError(f"--replace would break the merged cells {area} (another --name does not)")
-    for line, own, area, kind in worksheet.formula_areas():
+    for line, formula_column, area, kind in worksheet.formula_areas():
         # The cells of a shared formula depend only on the one that holds its text.
-        is_hit = (own == column and line in values) if kind == "shared" else meets(area)
+        is_hit = (formula_column == column and line in values) if kind == "shared" else meets(area)
         is_covered = area.left == area.right and all(
             line in values for line in range(area.top, area.bottom + 1)
         )
@@ -146,7 +146,7 @@ def _without_calculation_chain(package: Package) -> dict[str, bytes | None]:
 
 def _column_attributes(worksheet: Worksheet, column: int) -> dict[str, str]:
     return next(
-        (own for own in worksheet.columns if int(own["min"]) <= column <= int(own["max"])), {}
+        (span for span in worksheet.columns if int(span["min"]) <= column <= int(span["max"])), {}
     )
 
 
@@ -204,7 +204,7 @@ def _row_edits(worksheet: Worksheet, row: Row, column: int, cell: bytes) -> Iter
     if column in row.cells:
         yield row.cells[column].start, worksheet.end(row.cells[column]), cell
         return
-    before = max((own for own in row.cells if own < column), default=None)
+    before = max((other for other in row.cells if other < column), default=None)
     at = tag.end() if before is None else worksheet.end(row.cells[before])
     yield at, at, cell
 

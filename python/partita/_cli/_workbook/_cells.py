@@ -158,8 +158,8 @@ def _from_iso(text: str) -> Any:
 
 def digits(cell: Cell) -> int:
     """To how many digits the cell's format pads a whole number."""
-    own = cell.number_format or ""
-    return len(own) if type(cell.value) is int and set(own) == {"0"} else 0
+    code = cell.number_format or ""
+    return len(code) if type(cell.value) is int and set(code) == {"0"} else 0
 
 
 def as_text(cell: Cell) -> str:

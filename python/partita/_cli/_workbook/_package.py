@@ -54,7 +54,7 @@ class Package:
             for settings in book.iterfind("{*}calcPr")
         )
         self.counts_from_1904 = any(
-            own.get("date1904") in ("1", "true") for own in book.iterfind("{*}workbookPr")
+            settings.get("date1904") in ("1", "true") for settings in book.iterfind("{*}workbookPr")
         )
 
     def read(self, part: str) -> bytes:
@@ -70,16 +70,18 @@ class Package:
         if _key(relations_of(part)) not in self._entries:
             return {}
         targets = {
-            own.attrib["Id"]: posixpath.join(posixpath.dirname(part), own.attrib["Target"])
-            for own in self.tree(relations_of(part))
-            if own.get("Type", "").endswith("/" + kind)
+            relation.attrib["Id"]: posixpath.join(
+                posixpath.dirname(part), relation.attrib["Target"]
+            )
+            for relation in self.tree(relations_of(part))
+            if relation.get("Type", "").endswith("/" + kind)
         }
         parts = {name: posixpath.normpath(target) for name, target in targets.items()}
         # A sheet that is missing must be an error, not a sheet less.
         return {
-            name: own
-            for name, own in parts.items()
-            if kind == "worksheet" or _key(own) in self._entries
+            name: target
+            for name, target in parts.items()
+            if kind == "worksheet" or _key(target) in self._entries
         }
 
     def totals(self, title: str) -> list[Area]:
@@ -92,7 +94,7 @@ class Package:
         return areas
 
     def allows_macros(self) -> bool:
-        kinds = (own.get("ContentType", "") for own in self.tree(CONTENT_TYPES))
+        kinds = (entry.get("ContentType", "") for entry in self.tree(CONTENT_TYPES))
         return any(kind.endswith("sheet.macroEnabled.main+xml") for kind in kinds)
 
     def shared_strings(self) -> list[str]:
@@ -103,9 +105,11 @@ class Package:
         for item in self.tree(parts[0]).iterfind("{*}si") if parts else ():
             space = item.tag.removesuffix("si")
             # Runs of rich text count; phonetic guides do not.
-            runs = (own for run in (item, *item.findall(space + "r")) for own in run)
+            runs = (element for run in (item, *item.findall(space + "r")) for element in run)
             strings.append(
-                "".join(unescaped(own.text or "") for own in runs if own.tag == space + "t")
+                "".join(
+                    unescaped(element.text or "") for element in runs if element.tag == space + "t"
+                )
             )
         return strings
 
@@ -118,12 +122,12 @@ class Package:
             return {}
         styles = self.tree(parts[0])
         codes = BUILT_IN | {
-            int(own.attrib["numFmtId"]): own.get("formatCode", "General")
-            for own in styles.iterfind("{*}numFmts/{*}numFmt")
+            int(entry.attrib["numFmtId"]): entry.get("formatCode", "General")
+            for entry in styles.iterfind("{*}numFmts/{*}numFmt")
         }
         return {
-            str(index): codes.get(int(own.get("numFmtId", 0)), "General")
-            for index, own in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+            str(index): codes.get(int(style.get("numFmtId", 0)), "General")
+            for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
         }
 
     def saved(self, changes: Mapping[str, bytes | None]) -> bytes:

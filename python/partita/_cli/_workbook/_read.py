@@ -133,5 +133,5 @@ def _add_types(sheet: Sheet, index: int, cells: list[Cell]) -> None:
         sheet.typed[index] = pl.Series(values, strict=False)
     elif float in kinds:
         sheet.partly_typed[index] = pl.Series(
-            [own if type(own) is float else None for own in values], dtype=pl.Float64
+            [value if type(value) is float else None for value in values], dtype=pl.Float64
         )

@@ -167,8 +167,8 @@ class Worksheet:
     def formula_areas(self) -> list[tuple[int, int, Area, str]]:
         """The line, column, area and type of each formula that other cells depend on."""
         return [
-            (line, column, Area.parse(own.attributes["ref"]), own.attributes.get("t", ""))
+            (line, column, Area.parse(formula.attributes["ref"]), formula.attributes.get("t", ""))
             for line, row in self.rows.items()
             for column, cell in row.cells.items()
-            if (own := cell.formula) and "ref" in own.attributes
+            if (formula := cell.formula) and "ref" in formula.attributes
         ]

@@ -33,8 +33,8 @@ def written(
         raise InputError("the table is too large for xlsx; write .csv or .parquet")
     columns = [
         [Cell(name or None)] * has_header
-        + (source.columns[at] if source and at != new else list(map(Cell, _objects(name, own))))
-        for at, (name, own) in enumerate(zip(names, cells, strict=True))
+        + (source.columns[at] if source and at != new else list(map(Cell, _objects(name, column))))
+        for at, (name, column) in enumerate(zip(names, cells, strict=True))
     ]
     # Every cell is checked first, since openpyxl leaves a temporary file behind after an error.
     stored = [[_storable(cell) for cell in column] for column in columns]
@@ -60,8 +60,8 @@ def _objects(name: str, cells: pl.Series) -> list[object]:
 
 def _leaves(cells: pl.Series) -> Iterator[pl.Series]:
     if cells.dtype == pl.Struct:
-        for own in cells.struct.unnest():
-            yield from _leaves(own)
+        for field in cells.struct.unnest():
+            yield from _leaves(field)
     elif cells.dtype in (pl.List, pl.Array):
         yield from _leaves(cells.explode())
     else:
