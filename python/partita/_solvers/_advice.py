@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .._errors import rewording
-from .._messages import say
+from .._messages import Wording, say, typed
 
 _SHORTER = {
     "symmetrize": say("pass np.minimum({X}, {X}.T), so that the split holds in both directions")
@@ -30,10 +30,12 @@ _REMEDIES = {
 }
 
 
-def remedies(name: str) -> dict[str, str]:
-    return _REMEDIES.get(name, {})
+def remedies(name: str) -> Wording:
+    """The new words are still a remedy, so that the command can tell which it is."""
+    words = _REMEDIES.get(name, {})
+    return lambda remedy: typed("remedy", remedy, words[remedy]) if remedy in words else None
 
 
 def advising(name: str) -> rewording:
     """Gives an error that leaves the block the remedies of the solver or objective ``name``."""
-    return rewording(remedy=remedies(name).get)
+    return rewording(remedy=remedies(name))

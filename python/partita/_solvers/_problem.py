@@ -46,4 +46,4 @@ def with_advice(error: Exception, problem: Problem) -> Exception:
     name: str = problem["solver"]
     if problem["solver"] == "split_ordering" and problem["data"]["kind"] == "distances":
         name = problem["data"]["name"]
-    return reword(error, remedy=remedies(name).get, distance=problem.get("distance_text"))
+    return reword(error, remedy=remedies(name), distance=problem.get("distance_text"))
