@@ -12,7 +12,7 @@ from .._errors import InputError
 from .._inputs.arrays import is_sparse
 from .._results.partition import Partition
 from .._runtime import Run
-from .._solvers._problem import with_advice
+from .._solvers._problem import result_of, with_advice
 from .registry import Solver
 
 if TYPE_CHECKING:
@@ -97,7 +97,7 @@ def _outcomes(chunk: _Chunk, answers: list[Any], continue_on_error: bool) -> lis
     outcomes = [
         with_advice(answer, problem)
         if isinstance(answer, Exception)
-        else problem["to_result"](answer)
+        else result_of(problem, answer)
         for problem, answer in zip(chunk.checked, answers, strict=False)
     ]
     has_failed = bool(outcomes) and isinstance(outcomes[-1], Exception)
@@ -125,14 +125,14 @@ def _chunks(
         for index, problem in enumerate(remaining):
             try:
                 if holds_arguments(problem):
-                    own = {**options, **problem}
-                    if solver.data_name not in own:
+                    arguments = {**options, **problem}
+                    if solver.data_name not in arguments:
                         raise InputError(
                             f"{solver.name} needs {solver.data_name}; a problem that is a dict "
                             f"holds arguments by name, as in {{{solver.data_name!r}: ...}}"
                         )
-                    problem = own.pop(solver.data_name)
-                    prepared = solver.prepare(own)
+                    problem = arguments.pop(solver.data_name)
+                    prepared = solver.prepare(arguments)
                 else:
                     prepared = shared = shared or solver.prepare(options)
                 search = prepared.fixed_search or prepared.search_settings()

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from .._errors import InputError
+from .._messages import say, typed
 
 #: A number in any notation, or a date or a time in digits.
 _VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:/' \xa0\u202fTZ+-]*([eE][-+]?\d+)?")
@@ -91,11 +92,12 @@ class Sheet:
             if (
                 row < 3
                 and self.unit == "line"
-                and not any(is_value(own[row] or "") for own in self.cells)
+                and not any(is_value(cells[row] or "") for cells in self.cells)
                 and not is_placeholder(cell)
             ):
-                text += f"; if this line is the header, pass --header-line {self.lines[row]}"
-        return InputError(f"{self.place(row)}, column {self.names[column].strip()!r}: {text}")
+                advice = say("; if this line is the header, pass {header_line} {}", self.lines[row])
+                text += typed("remedy", "header_line", advice)
+        return InputError(f"{self.place(row)}, column {self.names[column].strip()!r}: " + text)
 
     def ensure_computed(self, columns: list[int]) -> None:
         """Refuses formulas without a result, whose text would otherwise pass for labels."""
@@ -104,9 +106,9 @@ class Sheet:
                 raise self.fault(column, is_formula, "")
 
     def matches(self, name: str) -> list[int]:
-        exact = [index for index, own in enumerate(self.names) if own.strip() == name.strip()]
+        exact = [index for index, title in enumerate(self.names) if title.strip() == name.strip()]
         return exact or [
-            index for index, own in enumerate(self.names) if folded(own) == folded(name)
+            index for index, title in enumerate(self.names) if folded(title) == folded(name)
         ]
 
     def drop_blanks(self) -> list[int]:
@@ -166,34 +168,49 @@ def filled(cells: Sequence[str]) -> list[str]:
     return [cell.strip() for cell in cells if cell.strip()]
 
 
+def filled_records(head: Sequence[Record]) -> list[Record]:
+    """Those that hold anything, among which a header is sought."""
+    records = [record for record in head if filled(record[1])]
+    if not records:
+        raise InputError("the file is empty")
+    return records
+
+
 def find_header(head: Sequence[Record], wanted: Sequence[str], line: int | None) -> Record | None:
     """The header among the first records, given some names that it should hold, or its line."""
     if line == 0:
         return None
-    records = [record for record in head if filled(record[1]) and line in (None, record[0])]
-    if not records:
-        raise InputError("the file is empty" if line is None else f"line {line} holds no header")
+    if line is not None:
+        named = next((record for record in head if record[0] == line and filled(record[1])), None)
+        if named is None:
+            raise InputError(f"line {line} holds no header")
+        return named
+    records = filled_records(head)
     names = set(map(folded, wanted))
     header = records[0]
     for record in records[1:20]:
-        own = filled(record[1])
+        texts = filled(record[1])
         best = filled(header[1])
-        if names and names <= set(map(folded, best)) and len(best) >= len(own):
+        if names and names <= set(map(folded, best)) and len(best) >= len(texts):
             break
         # A row that lacks its values must not pass for the header, which would drop it.
-        has_values = any(map(is_value, own)) or all(map(is_placeholder, own[1:] or own))
-        if (len(own) > len(best) and (not has_values or (len(best) == 1 and len(own) > 2))) or (
-            len(own) == len(best) and not has_values and _is_title(header, record, names)
+        has_values = any(map(is_value, texts)) or all(map(is_placeholder, texts[1:] or texts))
+        if (len(texts) > len(best) and (not has_values or (len(best) == 1 and len(texts) > 2))) or (
+            len(texts) == len(best) and not has_values and _is_title(header, record, names)
         ):
             header = record
         elif (
             has_values
-            and len(own) >= len(best)
-            and len(own) * 2 > max(len(filled(r[1])) for r in records)
+            and len(texts) >= len(best)
+            and len(texts) * 2 > max(len(filled(r[1])) for r in records)
         ):
             break
     # A header that names only some of the columns can look like a title.
-    above = (own for own in records if own[0] <= header[0] and names <= set(map(folded, own[1])))
+    above = (
+        record
+        for record in records
+        if record[0] <= header[0] and names <= set(map(folded, record[1]))
+    )
     return [header, *above][-1]
 
 
@@ -221,5 +238,5 @@ def title_note(head: Sequence[Record], header: Record | None) -> list[str]:
         return []
     return [
         f"The header is on line {header[0]}, below the title {above[0][0][:40]!r}; "
-        "--header-line names another."
+        + say("{header_line} names another.")
     ]

@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from .. import _core
 from .._errors import InputError
+from .._messages import argument, say
 from .._stored import Stored
 from .arrays import count, is_sequence, real_array
 from .pickles import ensure_not_pickled
@@ -149,8 +150,8 @@ def _ensure_zero_padding(words: NDArray[Any], n_bits: int) -> None:
     last = used[:size]
     # Bytes are filled from either end. A wider word may be a view of such bytes.
     layouts = [np.arange(size) < rest, np.arange(size) >= size - rest]
-    layouts += [own.reshape(-1, 8)[::-1].ravel() for own in layouts]
-    if used[size:].any() or all((last & ~own).any() for own in layouts):
+    layouts += [layout.reshape(-1, 8)[::-1].ravel() for layout in layouts]
+    if used[size:].any() or all((last & ~layout).any() for layout in layouts):
         raise InputError(
             f"packed has bits set beyond the first n_bits={n_bits} of a row; leave n_bits out to "
             "count them, or else clear them"
@@ -161,6 +162,7 @@ def ensure_one_length(lengths: list[int], name: str, unit: str) -> None:
     if len(set(lengths)) > 1:
         row = next(row for row, length in enumerate(lengths) if length != lengths[0])
         raise InputError(
-            f"{name} has {lengths[row]} {unit} at row {row}, but {lengths[0]} at row 0; all rows "
-            "need the same length"
+            argument(name)
+            + say(" has {} {} at {:row}, ", lengths[row], unit, row)
+            + say("but {} at {:row}; all rows need the same length", lengths[0], 0)
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from numbers import Real
 from typing import Any, TypeVar
@@ -11,7 +10,7 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
-from .._errors import InputError, PartitaError, with_context
+from .._errors import InputError, reword, with_context
 from .arrays import TIMES, is_real
 from .callables import objects_in
 from .columns import NullError, is_column, read_column
@@ -24,7 +23,6 @@ from .values import value_array
 from .vectors import VectorError, holds_rdkit_vectors, joined, vectors_of
 
 _Rows = TypeVar("_Rows")
-_ROWS = re.compile(r"\brows? (\d+)(?: and (\d+))?")
 
 
 class Table:
@@ -80,12 +78,12 @@ class Table:
 
     def _read(self, name: Any) -> NDArray[Any]:
         series = self._series(name)
-        own = series.to_native()
+        native = series.to_native()
         try:
             # To pandas, NaN and None are empty cells too.
             if series.implementation.is_pandas_like() and series.null_count():
                 raise NullError(series.is_null().to_numpy())
-            return read_column(own) if is_column(own) else series.to_numpy()
+            return read_column(native) if is_column(native) else series.to_numpy()
         except NullError as null:
             raise self._refusal(name, null.row, "is empty") from None
 
@@ -97,8 +95,8 @@ class Table:
             raise InputError(f"column {name!r} holds geometries, not numbers; {GEOMETRY_ADVICE}")
         if array.ndim != 1 or array.dtype.kind not in ("biuf" if is_weight else "biufmM"):
             wanted = "numbers" if is_weight else "numbers or times"
-            own = self._series(name).to_native()
-            held = own.dtype if hasattr(own, "dtype") else own.type
+            native = self._series(name).to_native()
+            held = native.dtype if hasattr(native, "dtype") else native.type
             raise InputError(f"column {name!r} holds {held}, not {wanted}; convert it first")
         if array.dtype.kind == "f" and not np.isfinite(array).all():
             raise self._refusal(name, int(np.isfinite(array).argmin()), "is not a finite number")
@@ -130,8 +128,8 @@ class Table:
         """
         if takes_objects:
             columns = [self._series(name).to_native() for name in names]
-            own = columns[0] if len(names) == 1 else self.frame[:, names].to_native()
-            if objects := objects_in(own):
+            native = columns[0] if len(names) == 1 else self.frame[:, names].to_native()
+            if objects := objects_in(native):
                 return self._gathered(np.fromiter(objects, object, len(objects)))
         arrays = []
         for name in names:
@@ -184,14 +182,12 @@ class Table:
         """A group's error, with its name, and its row numbers as the frame's."""
         start, end = self.starts[group : group + 2].tolist()
 
-        def renamed(match: re.Match[str]) -> str:
-            places = [start + int(number) for number in match.groups() if number is not None]
-            if max(places) >= end:
-                return match[0]
-            return " and ".join(self._place(self.row(place)) for place in places)
+        def in_frame(rows: tuple[int, ...]) -> str | None:
+            if start + max(rows) >= end:
+                return None
+            return " and ".join(self._place(self.row(start + row)) for row in rows)
 
-        if isinstance(error, PartitaError):
-            error.args = (_ROWS.sub(renamed, str(error)),)
+        reword(error, rows=in_frame)
         return with_context(error, self.group_name(self.row(start))) if self._keys else error
 
     def _refusal(self, name: Any, row: int, fault: str) -> InputError:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ def leakage(
     X: Any,
     labels: ArrayLike | Partition | Mapping[Any, ArrayLike | Partition],
     *,
-    metric: Metric = "euclidean",
+    metric: Metric | None = None,
     ax: Axes | None = None,
     n_jobs: int | None = None,
     progress: Progress = False,
@@ -48,9 +49,11 @@ def leakage(
     labels : array-like of shape (n,), Partition or dict
         Each row's fold, where the number -1 marks a dropped row; or a solver's result, such as
         `Folds`. A dict of those gives one curve for each, with its key in the legend.
-    metric : str or callable, default "euclidean"
+    metric : str or callable, optional
         The distance between two rows: any metric of `partita.make_folds`, such as ``"cosine"``,
-        ``"jaccard"``, ``"great_circle"`` or ``"precomputed"``, or a function of two rows.
+        ``"jaccard"``, ``"great_circle"`` or ``"precomputed"``, or a function of two rows. By
+        default it is the ``metric`` of the results among ``labels``, if they agree on one that
+        applies to ``X``, and otherwise ``"euclidean"``.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on; by default, those of a new figure.
     n_jobs : int, optional
@@ -84,17 +87,29 @@ def leakage(
     ['alternating', 'far apart']
     """
     if isinstance(labels, Mapping):
-        labellings = [(str(key), f"labels[{key!r}]", own) for key, own in labels.items()]
+        labellings = [
+            (str(key), f"labels[{key!r}]", labelling) for key, labelling in labels.items()
+        ]
     else:
         labellings = [("", "labels", labels)]
     if not labellings:
         raise InputError("labels is an empty dict; give it one labelling or more")
+    if metric is None:
+        known = {each.metric for _, _, each in labellings if isinstance(each, Partition)} - {None}
+        if len(known) == 1 and known != {"euclidean"}:
+            # The caller may measure on other data than was split, such as coordinates for a matrix.
+            with suppress(InputError):
+                return leakage(
+                    X, labels, metric=known.pop(), ax=ax, n_jobs=n_jobs, progress=progress
+                )
+        metric = "euclidean"
     with Run(n_jobs, progress) as run, advising("nearest_outside"):
         X, scale = in_steps(X, metric)
         space = check_space(X, metric, run.reporter)
-        folds = [_folds(own, name, rows_of(space)) for _, name, own in labellings]
+        folds = [_folds(labelling, name, rows_of(space)) for _, name, labelling in labellings]
         curves = [
-            _core.nearest_outside(space, own, run.settings())[own != DROPPED] for own in folds
+            _core.nearest_outside(space, numbers, run.settings())[numbers != DROPPED]
+            for numbers in folds
         ]
     if scale is not None:
         curves = list(map(scale.distances, curves))

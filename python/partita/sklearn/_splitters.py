@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import numbers
-import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, ClassVar, cast
 
@@ -14,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from sklearn.model_selection import BaseCrossValidator
 from sklearn.utils import _safe_indexing, indexable
 
-from .._errors import InputError
+from .._errors import InputError, rewording
 from .._inputs.arrays import check_flag, count, is_sparse
 from .._inputs.graph import Graph
 from .._inputs.labels import check_classes
@@ -32,9 +30,6 @@ from ._target import check_target
 
 if TYPE_CHECKING:
     from .._records import MakeFolds
-
-#: The solvers' name for what they measure on, unless it is a quoted value.
-_X = re.compile(r"(?<!')\bX\b(?!')")
 
 
 class MaxSplitKFold(BaseCrossValidator):
@@ -251,7 +246,7 @@ class MaxSplitKFold(BaseCrossValidator):
         self, X: Any, name: str, parts: Any, groups: Any, classes: Any
     ) -> tuple[MakeFolds, Folds]:
         """The problem and the folds of the rows of ``X``, which the caller calls by ``name``."""
-        source, own = (X, name) if self.distances is None else (self.distances, "distances")
+        source, source_name = (X, name) if self.distances is None else (self.distances, "distances")
         describe = prepare(
             parts=parts,
             balance=self.balance,
@@ -264,16 +259,16 @@ class MaxSplitKFold(BaseCrossValidator):
             metric=self.metric,
             refine=self.refine,
         )
-        self._ensure_same_rows(X, name, source, own)
+        self._ensure_same_rows(X, name, source, source_name)
         with (
             Run(self.n_jobs, self.progress, self.time_limit, self.random_state) as run,
-            _calling_x(own),
+            _calling_x(source_name),
         ):
             problem = describe(source, run.reporter)
             return cast("MakeFolds", problem), cast("Folds", solve_described(problem, run))
 
-    def _ensure_same_rows(self, X: Any, name: str, source: Any, own: str) -> None:
-        with _calling_x(own):
+    def _ensure_same_rows(self, X: Any, name: str, source: Any, source_name: str) -> None:
+        with _calling_x(source_name):
             is_dense = not (is_sparse(source) or isinstance(source, Graph))
             may_be_condensed = is_dense and is_precomputed(self.metric)
             is_condensed = may_be_condensed and read_rows(source).ndim == 1
@@ -445,14 +440,9 @@ def train_test_split(
     return parts
 
 
-@contextmanager
-def _calling_x(name: str) -> Iterator[None]:
+def _calling_x(name: str) -> rewording:
     """Puts the caller's ``name`` for what is measured on into an error that leaves the block."""
-    try:
-        yield
-    except InputError as error:
-        error.args = (_X.sub(name, str(error)),)
-        raise
+    return rewording(argument={"X": name}.get)
 
 
 def _classes(y: Any, name: str, rows: int) -> NDArray[np.uint32]:

@@ -17,6 +17,7 @@ use super::{pairs, pool, spread, tuning};
 use crate::control::{Budget, Control, Stage};
 use crate::error::{Error, Result, ensure_memory, refuse};
 use crate::max_split::{ClusterCount, SizeRequest};
+use crate::message::Argument;
 use crate::ordering::OrderingMethod;
 use crate::packing::{Items, Verdict};
 use crate::partition::{Partition, renumber};
@@ -128,7 +129,11 @@ fn solve(
     use DiameterMethod::*;
     weights.ensure_rows(space.rows())?;
     if !matches!(method, Auto | DpRp) && bounds != SizeBounds::default() {
-        refuse!("this method takes no min_size or max_size; use auto or dp_rp");
+        refuse!(
+            "this method takes no {} or {}; use auto or dp_rp",
+            Argument("min_size"),
+            Argument("max_size")
+        );
     }
     let rows = space.rows() as u128;
     // The default search keeps lists and a tree for each cluster.

@@ -8,6 +8,7 @@ use crate::error::{Error, Result};
 use crate::graph::{Components, Edge};
 use crate::max_split::refinement::Blocks;
 use crate::max_split::{Dendrogram, LevelSearch};
+use crate::message::Argument;
 use crate::partitioning::{Demands, Limits, Loads, deal};
 use crate::sizes::{Weights, real};
 
@@ -56,7 +57,8 @@ pub(super) fn solve(
     if bound.is_some() {
         return Err(Error::SearchLimit(format!(
             "no way to fit the {subject} within {what} was found, and none was ruled out; raise \
-             time_limit, or pass {remedy}"
+             {}, or pass {remedy}",
+            Argument("time_limit")
         )));
     }
     let largest = problem.weights.amount(demands.sizes.iter().copied().max().unwrap_or(0));

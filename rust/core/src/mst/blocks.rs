@@ -10,6 +10,7 @@ use super::{Method, NearGraph, kruskal};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
+use crate::message::X;
 use crate::space::near::{self, keep_shortest};
 use crate::space::{Kind, PairList, Space};
 
@@ -69,7 +70,7 @@ pub fn merge(
 pub fn rows_outside(space: &Space, labels: &[u32], control: &Control) -> Result<Vec<f64>> {
     let rows = space.rows();
     if labels.len() != rows {
-        refuse!("labels has {} entries, but X has {rows} rows", labels.len());
+        refuse!("labels has {} entries, but {X} has {rows} rows", labels.len());
     }
     ensure_memory(64 * rows as u128, "measuring the rows")?;
     near::rows_outside(space, labels, control)

@@ -41,6 +41,7 @@ pub(crate) use items::Items;
 
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_indexable, ensure_memory, refuse};
+use crate::message;
 use crate::partition::{Partition, renumber};
 use crate::sizes::{Amount, Weights, Window};
 use fewest_bins::BinBracket;
@@ -108,7 +109,8 @@ pub fn pack_bins(
     if weights.get(heaviest) > max {
         let weight = weights.amount(weights.get(heaviest));
         return Err(Error::Infeasible(format!(
-            "row {heaviest} weighs {weight}, more than capacity={capacity}; capacity={weight} would work"
+            "{} weighs {weight}, more than capacity={capacity}; capacity={weight} would work",
+            message::row(heaviest)
         )));
     }
     let items = Items::new((0..weights.rows()).map(|row| (weights.get(row), row as u32)), control)?;

@@ -39,6 +39,7 @@ pub use request::RangeObjective;
 
 use crate::control::Control;
 use crate::error::{Result, refuse};
+use crate::message::Argument;
 use crate::partition::{Partition, renumber};
 use crate::sizes::{Amount, SizeBounds};
 use crate::space::{Line, Values};
@@ -144,7 +145,10 @@ fn solve_fewest(
     control: &Control,
 ) -> Result<Partition> {
     if max_range.to_f64().is_nan() || max_range.to_f64() < 0.0 {
-        refuse!("max_diameter is {max_range}, but must be a number that is not negative");
+        refuse!(
+            "{} is {max_range}, but must be a number that is not negative",
+            Argument("max_diameter")
+        );
     }
     let line = Line::new(values, "X", control)?;
     let lengths = request::check_any_count(line.len(), bounds)?;

@@ -3,6 +3,7 @@
 use super::metric::not_finite;
 use crate::control::{Control, STRIDE};
 use crate::error::{Result, refuse};
+use crate::message::X;
 
 /// A slice of numbers of any type that float64 holds exactly.
 #[derive(Clone, Copy, Debug)]
@@ -85,10 +86,10 @@ impl<'a> Table<'a> {
     /// Reads `numbers` as rows of `columns` each.
     pub fn new(numbers: Numbers<'a>, columns: usize) -> Result<Self> {
         if columns == 0 {
-            refuse!("X has no columns");
+            refuse!("{X} has no columns");
         }
         if !numbers.len().is_multiple_of(columns) {
-            refuse!("X has {} numbers, which do not make rows of {columns}", numbers.len());
+            refuse!("{X} has {} numbers, which do not make rows of {columns}", numbers.len());
         }
         Ok(Self { numbers, rows: numbers.len() / columns, columns })
     }

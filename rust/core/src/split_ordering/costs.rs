@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::dp_rp::IntervalCost;
 use crate::error::{Result, refuse};
+use crate::message;
 use crate::space::RowView;
 
 /// A cluster's cost, given its rows in order. Infinity is allowed.
@@ -61,10 +62,10 @@ impl IntervalCost for Custom<'_> {
             costs[start] = (self.cost)(rows)?;
             if costs[start].is_nan() || costs[start] == f64::NEG_INFINITY {
                 refuse!(
-                    "objective gave {} for the {} rows from row {} on; it must give a number or inf",
+                    "objective gave {} for the {} rows from {} on; it must give a number or inf",
                     costs[start],
                     rows.len(),
-                    rows[0]
+                    message::row(rows[0])
                 );
             }
         }

@@ -21,6 +21,7 @@ use super::upper::regrouping::Clusters;
 use super::{spread, tuning};
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_memory, refuse};
+use crate::message::{self, Argument};
 use crate::partition::{Partition, renumber};
 use crate::sizes::{Amount, SizeBounds, Weights};
 use crate::space::near::{self, Neighbours};
@@ -127,7 +128,10 @@ fn solve(
     control: &Control,
 ) -> Result<Partition> {
     if max_diameter.is_nan() || max_diameter < 0.0 {
-        refuse!("max_diameter is {max_diameter}, but must be a number that is not negative");
+        refuse!(
+            "{} is {max_diameter}, but must be a number that is not negative",
+            Argument("max_diameter")
+        );
     }
     weights.ensure_rows(space.rows())?;
     ensure_memory(400 * space.rows() as u128, "the search")?;
@@ -136,7 +140,9 @@ fn solve(
     if weights.get(row) > window.max {
         let weight = weights.amount(weights.get(row));
         return Err(Error::Infeasible(format!(
-            "{bounds} cannot be met: row {row} weighs {weight}; max_size must be at least that"
+            "{bounds} cannot be met: {} weighs {weight}; {} must be at least that",
+            message::row(row),
+            Argument("max_size")
         )));
     }
     let max_diameter =
