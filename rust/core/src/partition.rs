@@ -7,6 +7,9 @@ use crate::sizes::{Amount, Size, Sizes, Weights, Window};
 /// The label of a row that is in no cluster. A result shows it as -1.
 pub(crate) const DROPPED: u32 = u32::MAX;
 
+/// The cuts of a partition into runs, ascending: one more than it has clusters.
+pub(crate) type Boundaries = Vec<usize>;
+
 /// Clusters, the value that they have, and a bound that no other clusters beat.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

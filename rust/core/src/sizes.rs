@@ -19,8 +19,8 @@ pub(crate) const TOLERANCE: f64 = 1e-9;
 
 /// The power of two that brings `magnitude` just under `2^exponent`, as far as floats allow.
 pub(crate) fn power_of_two_scale(magnitude: f64, exponent: i32) -> f64 {
-    let own = (magnitude.to_bits() >> 52) as i32 - 1022;
-    let shift = (exponent - own).clamp(-1022, 1022);
+    let current = (magnitude.to_bits() >> 52) as i32 - 1022;
+    let shift = (exponent - current).clamp(-1022, 1022);
     f64::from_bits(((shift + 1023) as u64) << 52)
 }
 

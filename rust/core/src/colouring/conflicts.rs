@@ -43,13 +43,13 @@ impl Conflicts {
         self.adjacency.iter_mut().for_each(|bits| bits.resize(words, 0));
         for vertex in self.len()..count {
             budget.spend(30 + vertex * (cost + 2))?;
-            let mut own = vec![0; words];
+            let mut neighbours = vec![0; words];
             for (other, bits) in self.adjacency.iter_mut().enumerate() {
                 let bit = u64::from(differ(other, vertex));
-                own[other / 64] |= bit << (other % 64);
+                neighbours[other / 64] |= bit << (other % 64);
                 bits[vertex / 64] |= bit << (vertex % 64);
             }
-            self.adjacency.push(own);
+            self.adjacency.push(neighbours);
         }
         Ok(())
     }

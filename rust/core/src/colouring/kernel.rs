@@ -27,12 +27,14 @@ impl Kernel {
             let removed_before = removed.len();
             for vertex in ones(left.clone().into_iter()) {
                 budget.spend(whole.len() + 20)?;
-                let own = whole.adjacent(vertex);
+                let adjacent = whole.adjacent(vertex);
                 let dominates = |other: usize| {
-                    let mut words = own.iter().zip(whole.adjacent(other)).zip(&left);
-                    other != vertex && words.all(|((own, other), left)| own & left & !other == 0)
+                    let mut words = adjacent.iter().zip(whole.adjacent(other)).zip(&left);
+                    other != vertex
+                        && words.all(|((adjacent, other), left)| adjacent & left & !other == 0)
                 };
-                let non_neighbours = left.iter().zip(own).map(|(left, own)| left & !own);
+                let non_neighbours =
+                    left.iter().zip(adjacent).map(|(left, adjacent)| left & !adjacent);
                 if whole.degree_among(vertex, &left) < colours
                     || ones(non_neighbours).any(dominates)
                 {

@@ -25,13 +25,14 @@ fn searches_agree_with_enumeration() {
         let weights: Vec<Size> = (0..count).map(|_| rng.u128(..5)).collect();
         let min = rng.u128(..4);
         let window = Window { min, max: min + rng.u128(..8) };
-        let is_proper = |own: &Vec<u32>| {
-            own.iter().all(|&colour| (colour as usize) < colours)
-                && edges.iter().all(|&(a, b)| own[a] != own[b])
+        let is_proper = |assigned: &Vec<u32>| {
+            assigned.iter().all(|&colour| (colour as usize) < colours)
+                && edges.iter().all(|&(a, b)| assigned[a] != assigned[b])
         };
-        let fits = |own: &Vec<u32>| {
-            let load =
-                |colour| (0..count).filter(|&at| own[at] == colour).map(|at| weights[at]).sum();
+        let fits = |assigned: &Vec<u32>| {
+            let load = |colour| {
+                (0..count).filter(|&at| assigned[at] == colour).map(|at| weights[at]).sum()
+            };
             (0..colours as u32).all(|colour| (window.min..=window.max).contains(&load(colour)))
         };
         let spelled = |code: usize| {
@@ -50,12 +51,12 @@ fn searches_agree_with_enumeration() {
             found(colour(&graph, colours, &[], budget).unwrap()),
             found(dsatur::search(&graph, colours, clique, None, budget).unwrap()),
             found(sat::search(&graph, colours, clique, budget).unwrap()),
-            reduced.map(|own| kernel.extend(&graph, &own, colours, &vec![0; count])),
+            reduced.map(|assigned| kernel.extend(&graph, &assigned, colours, &vec![0; count])),
         ] {
             assert_eq!(answer.as_ref().map(is_proper), proper.first().map(|_| true));
         }
         let answer = found(colour_within(&graph, colours, &weights, window, budget).unwrap());
         let expected = proper.iter().any(fits).then_some(true);
-        assert_eq!(answer.map(|own| is_proper(&own) && fits(&own)), expected);
+        assert_eq!(answer.map(|assigned| is_proper(&assigned) && fits(&assigned)), expected);
     }
 }

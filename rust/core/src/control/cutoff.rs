@@ -18,8 +18,8 @@ impl Cutoff {
     pub fn get(self, control: &Control) -> usize {
         let Some(seed) = control.lowering else { return self.usual };
         // A quarter keep their usual value, so that different seeds combine different paths.
-        let own = seed ^ (self.usual as u64).rotate_left(24) ^ self.lowered as u64;
-        let is_kept = seed != 0 && fastrand::Rng::with_seed(own).u8(..4) == 0;
+        let mixed = seed ^ (self.usual as u64).rotate_left(24) ^ self.lowered as u64;
+        let is_kept = seed != 0 && fastrand::Rng::with_seed(mixed).u8(..4) == 0;
         if is_kept { self.usual } else { self.lowered }
     }
 }

@@ -128,7 +128,7 @@ pub(super) fn find(
 }
 
 /// A run of the search's order, whose vertices change sides within one interval.
-type Part = std::ops::Range<usize>;
+type OrderRun = std::ops::Range<usize>;
 
 impl BreakpointSearch<'_> {
     /// A vertex's excess at one `parameter`, in integer units.
@@ -137,7 +137,7 @@ impl BreakpointSearch<'_> {
     }
 
     /// What the arcs from earlier parts, less those to later parts, add to a vertex's excess.
-    fn bias(&self, part: &Part, vertex: u32) -> i128 {
+    fn bias(&self, part: &OrderRun, vertex: u32) -> i128 {
         let of = |arc: &Arc<i128>| match self.places[arc.head as usize] as usize {
             place if place < part.start => self.network.backwards(arc),
             place if place >= part.end => -arc.capacity,
@@ -147,7 +147,7 @@ impl BreakpointSearch<'_> {
     }
 
     /// The change of parameter that would double or undo the capacities of a part.
-    fn magnitude(&self, part: Part) -> f64 {
+    fn magnitude(&self, part: OrderRun) -> f64 {
         let Slopes { source, sink, source_slope, sink_slope } = self.slopes;
         let sloping = |bases: &[f64], slopes: &[f64]| {
             let rows = self.order[part.clone()]
@@ -162,7 +162,7 @@ impl BreakpointSearch<'_> {
     }
 
     /// Where moving the whole `part` starts to pay, and two parameters close on either side.
-    fn crossing(&self, part: Part, mut around: [f64; 2]) -> Result<(f64, [f64; 2])> {
+    fn crossing(&self, part: OrderRun, mut around: [f64; 2]) -> Result<(f64, [f64; 2])> {
         let vertices = &self.order[part.clone()];
         let bias: i128 = vertices.iter().map(|&vertex| self.bias(&part, vertex)).sum();
         let gain = |parameter: f64| -> Result<f64> {
@@ -200,18 +200,18 @@ impl BreakpointSearch<'_> {
 
     /// Sorts a `part` into the vertices on the source side at the first of two `parameters`,
     /// at the second, and at neither. Returns where the last two groups begin.
-    fn divide(&mut self, part: Part, parameters: [f64; 2]) -> Result<[usize; 2]> {
+    fn divide(&mut self, part: OrderRun, parameters: [f64; 2]) -> Result<[usize; 2]> {
         self.control.check()?;
         let vertices = &self.order[part.clone()];
         let places = &self.places;
         let network = &self.network;
         let start = part.start as u32;
         let end = part.end as u32;
-        let edges = (0..).zip(vertices).flat_map(|(own, &vertex)| {
+        let edges = (0..).zip(vertices).flat_map(|(index, &vertex)| {
             network.leaving(vertex as usize).iter().filter_map(move |arc| {
                 let place = places[arc.head as usize];
-                (start + own < place && place < end)
-                    .then(|| ([own, place - start], [arc.capacity, network.backwards(arc)]))
+                (start + index < place && place < end)
+                    .then(|| ([index, place - start], [arc.capacity, network.backwards(arc)]))
             })
         });
         let inner = Network::new(part.len(), edges, self.control)?;
@@ -221,10 +221,10 @@ impl BreakpointSearch<'_> {
         let mut flow =
             Pseudoflow::new(inner, self.control.tabulate(part.len(), 16, excess)?, self.control)?;
         flow.solve()?;
-        for (own, &vertex) in (0..).zip(vertices) {
+        for (index, &vertex) in (0..).zip(vertices) {
             let gained = self.excess(parameters[1], vertex) - self.excess(parameters[0], vertex);
             if gained > 0 {
-                flow.add(own, gained);
+                flow.add(index, gained);
             }
         }
         flow.solve()?;

@@ -50,8 +50,8 @@ impl Forest {
     #[inline(always)]
     pub fn attach(&mut self, root: u32, parent: u32, arc: u32) {
         let next = std::mem::replace(&mut self.links[parent as usize].child, root);
-        let own = &mut self.links[root as usize];
-        *own = Links { parent, arc, child: own.child, next, previous: NONE };
+        let links = &mut self.links[root as usize];
+        *links = Links { parent, arc, child: links.child, next, previous: NONE };
         if next != NONE {
             self.links[next as usize].previous = root;
         }

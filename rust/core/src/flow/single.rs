@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 
 use super::network::{Arc, Capacity, Network};
 use super::pseudoflow::{NEVER, Pseudoflow};
-use super::search_trees::{self, Side};
+use super::search_trees::{self, TreeSide};
 use super::tuning;
 use crate::control::Control;
 use crate::error::Result;
@@ -55,10 +55,10 @@ fn is_sink_side_smaller<C: Capacity>(
     control: &Control,
 ) -> Result<bool> {
     let mut borders = [0; 2];
-    control.each(excess.iter().enumerate(), |(vertex, &own)| {
-        if own != C::ZERO {
+    control.each(excess.iter().enumerate(), |(vertex, &amount)| {
+        if amount != C::ZERO {
             let is_outer = |arc: &&Arc<C>| excess[arc.head as usize] == C::ZERO;
-            borders[usize::from(own < C::ZERO)] +=
+            borders[usize::from(amount < C::ZERO)] +=
                 network.leaving(vertex).iter().filter(is_outer).count();
         }
     })?;
@@ -76,7 +76,7 @@ fn is_two_way<C: Capacity>(network: &Network<C>) -> bool {
     one_way * tuning::ARCS_PER_ONE_WAY <= count
 }
 
-fn entries_of(sides: &[Side], source_side: Side, control: &Control) -> Result<Vec<u32>> {
+fn entries_of(sides: &[TreeSide], source_side: TreeSide, control: &Control) -> Result<Vec<u32>> {
     control.tabulate(sides.len(), 1, |vertex| if sides[vertex] == source_side { 0 } else { NEVER })
 }
 
@@ -87,9 +87,9 @@ fn pseudoflow<'a, C: Capacity>(
     control: &'a Control,
 ) -> Result<Pseudoflow<'a, C>> {
     // Reading a vertex's reverse arcs is slow, and most vertices often have no excess.
-    control.update(&mut excess, 8, |vertex, own| {
-        if *own != C::ZERO {
-            *own = own.limited_to(network.excess_limit(vertex));
+    control.update(&mut excess, 8, |vertex, amount| {
+        if *amount != C::ZERO {
+            *amount = amount.limited_to(network.excess_limit(vertex));
         }
         Ok(())
     })?;

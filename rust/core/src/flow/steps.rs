@@ -38,7 +38,7 @@ struct Member<C> {
 #[derive(Clone, Copy)]
 struct Rising<C> {
     /// Its number in the subproblem.
-    own: u32,
+    member: u32,
     /// The first step at which its excess changes.
     first_change: u32,
     /// The excess that the flow has been given for it so far.
@@ -76,7 +76,7 @@ pub(super) fn entries<C: Capacity>(
             if !series.is_worth_halving(&subproblem) {
                 return series.sweep(subproblem);
             }
-            series.halve(subproblem).map(|own| *halves = own)
+            series.halve(subproblem).map(|divided| *halves = divided)
         })?;
         subproblems = halves.into_iter().flatten().collect();
     }
@@ -122,17 +122,18 @@ impl<C: Capacity, E: Fn(usize, usize) -> C + Sync> Series<'_, E> {
     ) -> Result<Vec<Subproblem<C>>> {
         let middle = steps.start.midpoint(steps.end);
         let control = self.control;
-        let excess = control.tabulate(members.len(), 4, |own| self.at(middle, members[own]))?;
+        let excess =
+            control.tabulate(members.len(), 4, |member| self.at(middle, members[member]))?;
         let mut flow = Pseudoflow::new(network, excess, control)?;
         flow.solve()?;
         self.record(&members, middle, &flow.entries);
         let (network, excess, entries) = flow.into_residual();
-        let side = |own: usize| usize::from(entries[own] == NEVER);
+        let side = |member: usize| usize::from(entries[member] == NEVER);
         let mut sides = [Vec::new(), Vec::new()];
-        for (own, &Member { vertex, .. }) in members.iter().enumerate() {
-            control.tick(own)?;
-            let inflow = excess[own] - (self.excess)(middle, vertex as usize);
-            sides[side(own)].push(Member { vertex, inflow });
+        for (member, &Member { vertex, .. }) in members.iter().enumerate() {
+            control.tick(member)?;
+            let inflow = excess[member] - (self.excess)(middle, vertex as usize);
+            sides[side(member)].push(Member { vertex, inflow });
         }
         let ranges = [steps.start..middle, middle + 1..steps.end];
         let halves = network.divided(side, control)?.into_iter().zip(sides).zip(ranges);
@@ -146,38 +147,39 @@ impl<C: Capacity, E: Fn(usize, usize) -> C + Sync> Series<'_, E> {
     fn sweep(&self, Subproblem { network, members, steps }: Subproblem<C>) -> Result<()> {
         let first = steps.start;
         let control = self.control;
-        let excess = control.tabulate(members.len(), 4, |own| self.at(first, members[own]))?;
+        let excess =
+            control.tabulate(members.len(), 4, |member| self.at(first, members[member]))?;
         let mut flow = Pseudoflow::new(network, excess, control)?;
         flow.solve()?;
         let later: Vec<usize> = (first + 1..steps.end).collect();
-        let mut waiting = control.tabulate(members.len(), 32, |own| {
-            let excess = self.at(first, members[own]);
-            let is_open = flow.entries[own] == NEVER;
-            let is_unchanged = |&step: &usize| !is_open || self.at(step, members[own]) == excess;
+        let mut waiting = control.tabulate(members.len(), 32, |member| {
+            let excess = self.at(first, members[member]);
+            let is_open = flow.entries[member] == NEVER;
+            let is_unchanged = |&step: &usize| !is_open || self.at(step, members[member]) == excess;
             let unchanged = if later.first().is_some_and(is_unchanged) {
                 later.partition_point(is_unchanged)
             } else {
                 0
             };
-            Rising { own: own as u32, first_change: (first + 1 + unchanged) as u32, excess }
+            Rising { member: member as u32, first_change: (first + 1 + unchanged) as u32, excess }
         })?;
         waiting.retain(|rising| (rising.first_change as usize) < steps.end);
         waiting.reverse();
         // Those that change last come first, so that each step takes its own from the end.
-        sort::by_key(&mut waiting, |rising| (!rising.first_change, !rising.own), control)?;
+        sort::by_key(&mut waiting, |rising| (!rising.first_change, !rising.member), control)?;
         let mut active: Vec<Rising<C>> = Vec::new();
         for step in later {
             let not_yet = waiting.partition_point(|rising| rising.first_change as usize > step);
             active.extend(waiting.drain(not_yet..).rev());
             if (step - first) % STEPS_BETWEEN_CLEANUPS == 0 {
-                active.retain(|rising| flow.entries[rising.own as usize] == NEVER);
-                active.sort_by_key(|rising| rising.own);
+                active.retain(|rising| flow.entries[rising.member as usize] == NEVER);
+                active.sort_by_key(|rising| rising.member);
             }
-            for (index, Rising { own, excess, .. }) in active.iter_mut().enumerate() {
+            for (index, Rising { member, excess, .. }) in active.iter_mut().enumerate() {
                 control.tick(index)?;
-                let now = self.at(step, members[*own as usize]);
+                let now = self.at(step, members[*member as usize]);
                 if now > *excess {
-                    flow.add(*own, now - std::mem::replace(excess, now));
+                    flow.add(*member, now - std::mem::replace(excess, now));
                 }
             }
             flow.solve()?;

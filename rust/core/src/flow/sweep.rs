@@ -9,7 +9,7 @@ use super::pseudoflow::NEVER;
 use super::single;
 use super::steps;
 use super::terminals::Terminals;
-use super::totals::Totals;
+use super::totals::StepTotals;
 use super::tuning;
 use super::units::{LARGEST, Number, Scale, capped_units, net_excess};
 use crate::control::Control;
@@ -39,8 +39,8 @@ impl<T: Copy + Sync> CutProblem<'_, T> {
         let count = self.graph.ends().len();
         let share = tuning::EDGES_PER_TASK;
         let sums = control.map(count.div_ceil(share), share, |task| {
-            let own = task * share..count.min((task + 1) * share);
-            let edges = own.filter_map(|index| self.graph.edge(index, self.removed));
+            let indices = task * share..count.min((task + 1) * share);
+            let edges = indices.filter_map(|index| self.graph.edge(index, self.removed));
             Ok(edges.fold(N::ZERO, |sum, (_, weight)| sum + N::from_weight(weight).at_most(cap)))
         })?;
         Ok(sums.into_iter().fold(N::ZERO, N::add))
@@ -120,9 +120,10 @@ impl<T: Copy + Sync> CutProblem<'_, T> {
         let shares = ((ends.len() + vertices) / (tuning::EDGES_PER_TASK + steps))
             .clamp(1, tuning::MOST_EVALUATION_TASKS);
         let parts = control.map(shares, ends.len() + vertices, |share| {
-            let own = |count: usize| count * share / shares..count * (share + 1) / shares;
-            let mut totals = Totals::<N>::new(steps);
-            for (index, &[tail, head]) in own(ends.len()).zip(&ends[own(ends.len())]) {
+            let shared_out = |count: usize| count * share / shares..count * (share + 1) / shares;
+            let mut totals = StepTotals::<N>::new(steps);
+            for (index, &[tail, head]) in shared_out(ends.len()).zip(&ends[shared_out(ends.len())])
+            {
                 control.tick(index)?;
                 let [tail, head] = [entries[tail as usize], entries[head as usize]];
                 if (tail < head || (head < tail && !self.graph.directed))
@@ -132,10 +133,10 @@ impl<T: Copy + Sync> CutProblem<'_, T> {
                     totals.add(cut, [N::from_weight(weight), N::ZERO]);
                 }
             }
-            self.terminals.charge(own(vertices), &entries, &mut totals, control)?;
+            self.terminals.charge(shared_out(vertices), &entries, &mut totals, control)?;
             Ok(totals)
         })?;
-        let totals = parts.into_iter().fold(Totals::new(steps), Totals::joined);
+        let totals = parts.into_iter().fold(StepTotals::new(steps), StepTotals::joined);
         let values = self.terminals.values(totals).into_iter().map(N::amount).collect();
         Ok(Cuts { entries, values })
     }

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::totals::Totals;
+use super::totals::StepTotals;
 use super::units::{LARGEST, Number};
 use crate::control::Control;
 use crate::error::{Result, refuse};
@@ -183,27 +183,29 @@ impl<T: Copy> Terminals<'_, T> {
         Ok(())
     }
 
-    /// Adds to `totals` what the terminal arcs of some vertices, those in `own`, cost in each cut.
+    /// Adds to `totals` what the terminal arcs of the `charged` vertices cost in each cut.
     /// `entries` has the step at which each vertex of the graph joins the source side.
     #[inline(always)]
     pub(super) fn charge<N: Number + From<T>>(
         &self,
-        own: Range<usize>,
+        charged: Range<usize>,
         entries: &[u32],
-        totals: &mut Totals<N>,
+        totals: &mut StepTotals<N>,
         control: &Control,
     ) -> Result<()> {
         let vertices = entries.len();
         let steps = self.steps(vertices);
         let entry = |vertex: usize| steps.min(entries[vertex] as usize);
         if steps != 1 {
-            return control
-                .each(own, |vertex| self.charge_vertex(vertex, entry(vertex), vertices, totals));
+            return control.each(charged, |vertex| {
+                self.charge_vertex(vertex, entry(vertex), vertices, totals)
+            });
         }
         // A plain sum is much quicker than the tree of totals.
         let mut sum = N::ZERO;
-        control
-            .each(own, |vertex| sum = sum + self.at::<N>(0, vertex, vertices)[1 - entry(vertex)])?;
+        control.each(charged, |vertex| {
+            sum = sum + self.at::<N>(0, vertex, vertices)[1 - entry(vertex)]
+        })?;
         totals.add(0..1, [sum, N::ZERO]);
         Ok(())
     }
@@ -216,7 +218,7 @@ impl<T: Copy> Terminals<'_, T> {
         vertex: usize,
         entry: usize,
         vertices: usize,
-        totals: &mut Totals<N>,
+        totals: &mut StepTotals<N>,
     ) {
         let steps = self.steps(vertices);
         let Self::Linear(slopes, parameters) = self else {
@@ -241,7 +243,7 @@ impl<T: Copy> Terminals<'_, T> {
     }
 
     /// The value of each step.
-    pub(super) fn values<N: Number + From<T>>(&self, totals: Totals<N>) -> Vec<N> {
+    pub(super) fn values<N: Number + From<T>>(&self, totals: StepTotals<N>) -> Vec<N> {
         let value = |(step, [base, slope]): (usize, [N; 2])| match self {
             Self::Steps { .. } => base,
             Self::Linear(_, parameters) => {

@@ -9,13 +9,13 @@ use std::ops::Range;
 use super::units::Number;
 
 /// A sum of lines for each step.
-pub(super) struct Totals<N> {
+pub(super) struct StepTotals<N> {
     /// The line that each node adds to all steps below it. Node `i` has the children `2i` and
     /// `2i + 1`, and the second half of the nodes are the steps.
     nodes: Vec<[N; 2]>,
 }
 
-impl<N: Number> Totals<N> {
+impl<N: Number> StepTotals<N> {
     pub fn new(steps: usize) -> Self {
         Self { nodes: vec![[N::ZERO; 2]; 2 * steps] }
     }

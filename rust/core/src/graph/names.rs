@@ -20,9 +20,9 @@ struct Slot {
 const EMPTY: Slot = Slot { hash: 0, check: 0, number: u32::MAX };
 
 /// A hash table with linear probing, whose length is a power of two.
-struct Table(Vec<Slot>);
+struct NameTable(Vec<Slot>);
 
-impl Table {
+impl NameTable {
     #[inline(always)]
     fn home(&self, hash: u64) -> usize {
         hash as usize & (self.0.len() - 1)
@@ -62,7 +62,7 @@ impl Table {
 pub fn number_names([hashes, checks]: [&[u64]; 2], control: &Control) -> Result<Vec<u32>> {
     ensure_indexable(hashes.len(), "names")?;
     ensure_memory(4 * hashes.len() as u128, "numbering the names")?;
-    let mut table = Table(vec![EMPTY; 2 * BATCH]);
+    let mut table = NameTable(vec![EMPTY; 2 * BATCH]);
     let mut numbers = Vec::with_capacity(hashes.len());
     let mut count = 0;
     for (batch, (hashes, checks)) in hashes.chunks(BATCH).zip(checks.chunks(BATCH)).enumerate() {
@@ -95,7 +95,7 @@ mod tests {
             let mut seen = Vec::new();
             let expected = hashes.iter().zip(&checks).map(|name| {
                 seen.extend((!seen.contains(&name)).then_some(name));
-                seen.iter().position(|&own| own == name).unwrap() as u32
+                seen.iter().position(|&earlier| earlier == name).unwrap() as u32
             });
             let numbers = number_names([&hashes, &checks], &Control::default()).unwrap();
             assert_eq!(numbers, expected.collect::<Vec<_>>());

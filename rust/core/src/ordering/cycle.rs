@@ -8,7 +8,7 @@ use super::tuning;
 
 /// A stretch of the array whose sites follow each other in the tour.
 #[derive(Clone, Copy)]
-struct Block {
+struct TourBlock {
     /// Its first index in the array.
     low: u32,
     /// Its last index in the array.
@@ -21,7 +21,7 @@ struct Block {
 
 /// Where a site is stored.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct SitePlace {
     /// Its index in the array.
     index: u32,
     /// The number of the block that holds that index.
@@ -34,9 +34,9 @@ pub(super) struct Tour {
     /// The array that the blocks divide.
     sites: Vec<u32>,
     /// The place of each site.
-    places: Vec<Place>,
+    places: Vec<SitePlace>,
     /// The blocks, by number.
-    blocks: Vec<Block>,
+    blocks: Vec<TourBlock>,
     /// The numbers of the blocks, by rank.
     ranked: Vec<u32>,
     /// With this many blocks, the array is rewritten before the next cut.
@@ -47,7 +47,7 @@ pub(super) struct Tour {
 
 impl Tour {
     pub fn new(sites: Vec<u32>) -> Self {
-        let mut tour = Self { places: vec![Place::default(); sites.len()], ..Self::default() };
+        let mut tour = Self { places: vec![SitePlace::default(); sites.len()], ..Self::default() };
         tour.lay_out(sites);
         tour
     }
@@ -60,9 +60,9 @@ impl Tour {
         let mut index = 0;
         for (block, chunk) in (0..).zip(sites.chunks(block_length)) {
             let high = index + chunk.len() as u32 - 1;
-            self.blocks.push(Block { low: index, high, rank: block, reversed: false });
+            self.blocks.push(TourBlock { low: index, high, rank: block, reversed: false });
             for &site in chunk {
-                self.places[site as usize] = Place { index, block };
+                self.places[site as usize] = SitePlace { index, block };
                 index += 1;
             }
         }
@@ -77,8 +77,8 @@ impl Tour {
     pub fn order(&self) -> Vec<u32> {
         let mut order = Vec::with_capacity(self.sites.len());
         for block in self.ranked.iter().map(|&block| self.blocks[block as usize]) {
-            let own = &self.sites[block.low as usize..=block.high as usize];
-            if block.reversed { order.extend(own.iter().rev()) } else { order.extend(own) }
+            let stored = &self.sites[block.low as usize..=block.high as usize];
+            if block.reversed { order.extend(stored.iter().rev()) } else { order.extend(stored) }
         }
         order
     }
@@ -86,7 +86,7 @@ impl Tour {
     /// The neighbour of `site` that comes after it if `forward`, else before it.
     #[inline(always)]
     pub fn step(&self, site: u32, forward: bool) -> u32 {
-        let Place { index, block } = self.places[site as usize];
+        let SitePlace { index, block } = self.places[site as usize];
         let block = &self.blocks[block as usize];
         let (end, onward) = match forward != block.reversed {
             true => (block.high, index + 1),
@@ -106,7 +106,7 @@ impl Tour {
     /// the rank of the site's block.
     #[inline(always)]
     pub fn sequence_number(&self, site: u32) -> u64 {
-        let Place { index, block } = self.places[site as usize];
+        let SitePlace { index, block } = self.places[site as usize];
         let block = &self.blocks[block as usize];
         u64::from(block.rank) << 32 | u64::from(if block.reversed { !index } else { index })
     }
@@ -178,14 +178,14 @@ impl Tour {
     /// Cuts a block so that `site` is the first of its part. The shorter part gets the new number,
     /// because its sites must be updated.
     fn cut_before(&mut self, site: u32) {
-        let Place { index, block } = self.places[site as usize];
+        let SitePlace { index, block } = self.places[site as usize];
         let whole = self.blocks[block as usize];
         let border = index + u32::from(whole.reversed);
         if border == whole.low || border > whole.high {
             return;
         }
-        let lower = Block { high: border - 1, ..whole };
-        let upper = Block { low: border, ..whole };
+        let lower = TourBlock { high: border - 1, ..whole };
+        let upper = TourBlock { low: border, ..whole };
         let is_upper = whole.high - border < border - whole.low;
         let (kept, new) = if is_upper { (lower, upper) } else { (upper, lower) };
         let number = self.blocks.len() as u32;

@@ -32,8 +32,8 @@ impl Paths {
     fn offer(&mut self, a: u32, b: u32) {
         if self.is_end(a) && self.is_end(b) && self.components.join(a, b).is_some() {
             for (site, other) in [(a, b), (b, a)] {
-                let own = &mut self.neighbours[site as usize];
-                own[usize::from(own[0] != NO_SITE)] = other;
+                let slots = &mut self.neighbours[site as usize];
+                slots[usize::from(slots[0] != NO_SITE)] = other;
             }
         }
     }

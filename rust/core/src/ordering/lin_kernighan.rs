@@ -22,7 +22,7 @@ use crate::space::RowView;
 const NOISE: f64 = 1e-12;
 
 /// The sites `t1` to `t6` of a step, in the order in which the chain meets them.
-type Step = [u32; 6];
+type ChainStep = [u32; 6];
 
 /// How the three paths that a step leaves are joined again.
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ enum StepOutcome {
     /// A step shortened the tour by this much, and has been applied.
     Gained(f64),
     /// No step shortens the tour yet. This one, not applied, leaves the largest partial gain.
-    Open { step: Step, join: Join, partial_gain: f64 },
+    Open { step: ChainStep, join: Join, partial_gain: f64 },
     /// No step is worth following.
     Stuck,
 }
@@ -158,7 +158,7 @@ impl<'a> LinKernighan<'a> {
         }
     }
 
-    fn apply(&mut self, [t1, t2, t3, t4, t5, t6]: Step, join: Join) {
+    fn apply(&mut self, [t1, t2, t3, t4, t5, t6]: ChainStep, join: Join) {
         let exchanges: &[_] = match join {
             Join::Nested => &[[t1, t2, t4, t3], [t1, t4, t6, t5]],
             Join::Swapped => &[[t1, t2, t3, t4], [t1, t3, t6, t5], [t3, t5, t2, t4]],

@@ -28,7 +28,7 @@ mod tuning;
 
 use std::str::FromStr;
 
-use crate::control::{Budget, Control, Limit};
+use crate::control::{Budget, Control};
 use crate::error::{Error, Result, ensure_memory, refuse};
 use crate::space::{RowView, Space};
 
@@ -84,10 +84,11 @@ impl OrderingMethod {
 /// to find each row's neighbours.
 ///
 /// # Errors
-/// [`Error::Input`] under [`Limit::Proof`], or if the method needs coordinates that the space does
-/// not have. [`Error::Memory`] and [`Error::Cancelled`] as in every call.
+/// [`Error::Input`] under [`Limit::Proof`](crate::Limit::Proof), or if the method needs
+/// coordinates that the space does not have. [`Error::Memory`] and [`Error::Cancelled`] as in every
+/// call.
 pub fn ordering(space: &Space, method: OrderingMethod, control: &Control) -> Result<Vec<u32>> {
-    if matches!(control.limit(), Limit::Proof) {
+    if control.needs_proof() {
         refuse!("an ordering is never proven, so time_limit must be finite");
     }
     if method.needs_axes() && space.axes().is_none() {

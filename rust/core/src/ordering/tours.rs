@@ -34,7 +34,7 @@ pub(super) fn tour(
         tuning::ORTHANT_CANDIDATES
     };
     let candidates = Candidates::new(view, nearest, per_orthant, control)?;
-    if let Some(Repeats { firsts, groups }) =
+    if let Some(CoincidentSites { firsts, groups }) =
         repeats(view, &candidates, control).filter(|_| nearest < count).transpose()?
     {
         // The tour visits one site of each group, and the others follow that one.
@@ -117,16 +117,16 @@ fn anneal(
     // Each thread makes a run of its own, since the order of whole groups is settled early.
     let tours =
         control.map(control.threads().min(tuning::MOST_ANNEALING_RUNS), usize::MAX, |thread| {
-            let mut own = search.clone();
+            let mut run = search.clone();
             let mut rng = fastrand::Rng::with_seed(seed ^ thread as u64);
             budget.fork(u64::MAX).attempt(u64::MAX, |budget| -> Stoppable<()> {
                 loop {
                     let fraction = budget.seconds_left().map_or(0.0, cooling);
                     let slack = -temperature * fraction * (1.0 - rng.f64()).ln();
-                    own.kick(tuning::CHAIN_DEPTH, slack, &mut rng, budget)?;
+                    run.kick(tuning::CHAIN_DEPTH, slack, &mut rng, budget)?;
                 }
             })?;
-            Ok((own.total_length(), own.tour))
+            Ok((run.total_length(), run.tour))
         })?;
     let before = search.total_length();
     if let Some((_, tour)) = tours
@@ -140,7 +140,7 @@ fn anneal(
 }
 
 /// The groups of sites that lie at the same point.
-struct Repeats {
+struct CoincidentSites {
     /// The first site of each group.
     firsts: Vec<u32>,
     /// The group of each site.
@@ -150,7 +150,11 @@ struct Repeats {
 /// Groups the sites that are at distance zero. Returns `None` if no two are.
 ///
 /// Repeats would fill each other's lists of candidates, and leave no room for a useful one.
-fn repeats(view: &RowView, candidates: &Candidates, control: &Control) -> Option<Result<Repeats>> {
+fn repeats(
+    view: &RowView,
+    candidates: &Candidates,
+    control: &Control,
+) -> Option<Result<CoincidentSites>> {
     let mut components = Components::new(view.len());
     let mut any = false;
     for site in view.sites() {
@@ -162,6 +166,6 @@ fn repeats(view: &RowView, candidates: &Candidates, control: &Control) -> Option
         let (groups, count) = components.number(control)?;
         let mut firsts = vec![0; count];
         (0..view.len()).rev().for_each(|site| firsts[groups[site] as usize] = site as u32);
-        Ok(Repeats { firsts, groups })
+        Ok(CoincidentSites { firsts, groups })
     })
 }

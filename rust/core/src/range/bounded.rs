@@ -8,10 +8,10 @@
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
 
-use super::Boundaries;
 use super::request::Lengths;
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
+use crate::partition::Boundaries;
 use crate::space::Line;
 
 /// Each end from 1 on, with the first start that makes an interval short and narrow enough.

@@ -1,8 +1,8 @@
 //! The least sum of two ranges of which one is discounted by a factor `gamma`, by trying every cut.
 
-use super::Boundaries;
 use crate::control::Control;
 use crate::error::Result;
+use crate::partition::Boundaries;
 use crate::sizes::Amount;
 use crate::space::Line;
 

@@ -12,9 +12,9 @@ pub(super) fn ascending(line: Line, cuts: &[usize], control: &Control) -> Result
     // For each cluster whose highest value runs on into the next: how often it holds that value.
     let is_shared = |cluster: usize| keys.get(cuts[cluster + 1]) == Some(&highs[cluster]);
     let mut room = control.tabulate(clusters, 4, |cluster| {
-        let own = &keys[cuts[cluster]..cuts[cluster + 1]];
+        let members = &keys[cuts[cluster]..cuts[cluster + 1]];
         if is_shared(cluster) {
-            (own.len() - own.partition_point(|&key| key < highs[cluster])) as u32
+            (members.len() - members.partition_point(|&key| key < highs[cluster])) as u32
         } else {
             u32::MAX
         }

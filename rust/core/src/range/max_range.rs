@@ -6,12 +6,13 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use super::megiddo::{Verdict, WidthTest, least_passing};
+use super::megiddo::{WidthTest, WidthVerdict, least_passing};
 use super::request::Lengths;
 use super::tuning::{EXTRA_HALVING_BITS, HALVINGS_PER_BIT};
-use super::{Boundaries, bounded, range_sum, widths};
+use super::{bounded, range_sum, widths};
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::partition::Boundaries;
 use crate::sizes::Amount;
 use crate::space::Line;
 
@@ -100,7 +101,7 @@ impl<'a> Coverage<'a> {
 }
 
 impl WidthTest for Coverage<'_> {
-    fn probe(&mut self, width: u64) -> Result<Verdict> {
+    fn probe(&mut self, width: u64) -> Result<WidthVerdict> {
         self.control.check()?;
         let line = self.line;
         let cuts = self.greedy(width)?;
@@ -116,19 +117,19 @@ impl WidthTest for Coverage<'_> {
         let same = same.unwrap_or(width);
         if !may_cover {
             self.too_narrow = GreedyCuts { width, cuts };
-            return Ok(Verdict::Fails(same));
+            return Ok(WidthVerdict::Fails(same));
         }
         self.wide_enough = GreedyCuts { width, cuts };
         if self.lengths.min == 1 {
-            return Ok(Verdict::Passes(same));
+            return Ok(WidthVerdict::Passes(same));
         }
         let fewest = self.counts.start();
         let most = self.counts.end();
         Ok(match bounded::counts(line, self.lengths, width, self.control)? {
             Some(possible) if possible.start() <= most && fewest <= possible.end() => {
-                Verdict::Passes(width)
+                WidthVerdict::Passes(width)
             }
-            _ => Verdict::Fails(width),
+            _ => WidthVerdict::Fails(width),
         })
     }
 

@@ -18,7 +18,7 @@ use crate::space::Line;
 
 /// The outcome of testing one width.
 #[derive(Clone, Copy)]
-pub(super) enum Verdict {
+pub(super) enum WidthVerdict {
     /// The width passes, and so does this one, which is no larger.
     Passes(u64),
     /// The width fails, and so does this one, which is no smaller.
@@ -29,7 +29,7 @@ pub(super) enum Verdict {
 /// answer may change only at a width between two positions.
 pub(super) trait WidthTest {
     /// Tests one width.
-    fn probe(&mut self, width: u64) -> Result<Verdict>;
+    fn probe(&mut self, width: u64) -> Result<WidthVerdict>;
 
     /// Ascending runs of positions. If the least width that passes is above `fails` and at most
     /// `passes`, it begins at one of them.
@@ -58,7 +58,7 @@ pub(super) fn least_passing(
     halvings: u32,
     control: &Control,
 ) -> Result<u64> {
-    let Verdict::Fails(mut fails) = test.probe(0)? else { return Ok(0) };
+    let WidthVerdict::Fails(mut fails) = test.probe(0)? else { return Ok(0) };
     let whole = line.width(0, line.len() - 1);
     let mut passes = whole;
     for _ in 0..halvings {
@@ -67,8 +67,8 @@ pub(super) fn least_passing(
         let middle =
             if is_far { (fails + 1).isqrt() * passes.isqrt() } else { fails.midpoint(passes) };
         match test.probe(middle)? {
-            Verdict::Passes(width) => passes = width,
-            Verdict::Fails(width) => fails = width,
+            WidthVerdict::Passes(width) => passes = width,
+            WidthVerdict::Fails(width) => fails = width,
         }
         if passes - fails == 1 {
             return Ok(passes);
@@ -89,7 +89,7 @@ pub(super) fn least_passing(
     let mut least = whole;
     while !rows.is_empty() {
         let pivot = weighted_median(line, &rows, control)?;
-        let does_pass = matches!(test.probe(pivot)?, Verdict::Passes(_));
+        let does_pass = matches!(test.probe(pivot)?, WidthVerdict::Passes(_));
         if does_pass {
             least = pivot;
         }

@@ -44,9 +44,6 @@ use crate::sizes::{Amount, SizeBounds};
 use crate::space::{Line, Values};
 use request::Lengths;
 
-/// The cuts of a partition, ascending: one more than it has clusters.
-type Boundaries = Vec<usize>;
-
 /// A partition whose labels ascend with the values.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -8,9 +8,10 @@
 use std::ops::Range;
 
 use super::tuning::{FAN_BITS, FEWEST_ENDS_PER_TASK, MOST_ENDS_PER_TASK, PAIRS_PER_TASK};
-use super::{Boundaries, sizes, widths};
+use super::{sizes, widths};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
+use crate::partition::Boundaries;
 use crate::sizes::{Amount, accurate_sum};
 use crate::space::Line;
 use crate::space::kernels::vectorised;
@@ -256,8 +257,8 @@ impl NormalizedProgram<'_> {
         let divisors = &self.divisors[self.divisors.len() - 1 - to + starts.start..][..count];
         let mut totals = [f64::INFINITY; FAN];
         let terms = values.zip(divisors).zip(&layer.levels[0][starts.clone()]);
-        for (total, (((own_coarse, own_fine), divisor), cost)) in totals.iter_mut().zip(terms) {
-            *total = cost + ((coarse[last] - own_coarse) + (fine[last] - own_fine)) / divisor;
+        for (total, (((start_coarse, start_fine), divisor), cost)) in totals.iter_mut().zip(terms) {
+            *total = cost + ((coarse[last] - start_coarse) + (fine[last] - start_fine)) / divisor;
         }
         if totals.iter().fold(false, |any, &total| any | (total < best.cost)) {
             for (from, total) in starts.zip(totals) {

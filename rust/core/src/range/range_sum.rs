@@ -7,9 +7,10 @@ use std::cmp::Reverse;
 
 use super::request::Lengths;
 use super::tuning::{RESCALING_GAIN, SPARE_GAPS};
-use super::{Boundaries, bounded, sizes, widths};
+use super::{bounded, sizes, widths};
 use crate::control::Control;
 use crate::error::Result;
+use crate::partition::Boundaries;
 use crate::sizes::{Amount, accurate_sum, power_of_two_scale};
 use crate::sort;
 use crate::space::Line;

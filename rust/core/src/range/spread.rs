@@ -71,9 +71,9 @@ fn best_cut(
     for place in start + 1..end {
         control.tick(place)?;
         sum += offset(place - 1) - mean;
-        let own = gain(place - start, sum);
-        if (own > best.0 || (own == best.0 && place == cut)) && is_valid(place) {
-            best = (own, place);
+        let gained = gain(place - start, sum);
+        if (gained > best.0 || (gained == best.0 && place == cut)) && is_valid(place) {
+            best = (gained, place);
         }
     }
     Ok(best.1)

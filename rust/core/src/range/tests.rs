@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
-use super::megiddo::{Verdict, WidthTest, least_passing};
+use super::megiddo::{WidthTest, WidthVerdict, least_passing};
 use crate::control::Control;
 use crate::error::Result;
 use crate::space::{Line, Values};
@@ -17,9 +17,13 @@ struct AtLeast {
 }
 
 impl WidthTest for AtLeast {
-    fn probe(&mut self, width: u64) -> Result<Verdict> {
+    fn probe(&mut self, width: u64) -> Result<WidthVerdict> {
         self.calls += 1;
-        Ok(if width >= self.threshold { Verdict::Passes(width) } else { Verdict::Fails(width) })
+        Ok(if width >= self.threshold {
+            WidthVerdict::Passes(width)
+        } else {
+            WidthVerdict::Fails(width)
+        })
     }
 
     fn starts(&mut self, _: u64, _: u64) -> Result<Vec<Range<usize>>> {

@@ -104,7 +104,7 @@ impl Labelling {
 
 /// The side of a minimum cut on which a vertex must lie.
 #[derive(Clone, Copy)]
-pub(super) enum Side {
+pub(super) enum CutSide {
     Source,
     Sink,
     /// The cut decides.
@@ -209,11 +209,14 @@ impl<'a> ScaledInstance<'a> {
     }
 
     /// An unsolved flow on the graph, with each vertex pinned to its `side`.
-    pub fn pinned_flow(&self, side: impl Fn(usize) -> Side + Sync) -> Result<Pseudoflow<'a, i128>> {
+    pub fn pinned_flow(
+        &self,
+        side: impl Fn(usize) -> CutSide + Sync,
+    ) -> Result<Pseudoflow<'a, i128>> {
         let excess = self.control.tabulate(self.vertices(), 8, |vertex| match side(vertex) {
-            Side::Source => self.pin(vertex),
-            Side::Sink => -self.pin(vertex),
-            Side::Either => 0,
+            CutSide::Source => self.pin(vertex),
+            CutSide::Sink => -self.pin(vertex),
+            CutSide::Either => 0,
         })?;
         Pseudoflow::new(self.network.copy(self.control)?, excess, self.control)
     }

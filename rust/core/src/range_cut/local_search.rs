@@ -36,9 +36,9 @@ pub(super) fn improve(
             // Within its own range a cluster grows at no cost. Beyond it, the saving in the cut may
             // pay for the wider range, so both intervals of ranks are tried.
             let label = (turn % (clusters + 1)) as u32;
-            let own = instance.problem.extents(&solution.labels)[label as usize];
+            let extent = instance.problem.extents(&solution.labels)[label as usize];
             let mut tries = vec![
-                (own.low..=own.high, None),
+                (extent.low..=extent.high, None),
                 (0..=instance.scaled_values.len() as u32 - 1, None),
             ];
             tries.dedup_by_key(|(interval, _)| interval.clone());
@@ -78,9 +78,9 @@ fn expand(
         .collect();
     // Each cluster keeps a vertex: one that cannot move anyway, or else its lightest.
     let mut staying = vec![(i128::MAX, 0); problem.clusters];
-    for (vertex, &own) in labels.iter().enumerate() {
+    for (vertex, &current) in labels.iter().enumerate() {
         let weight = if may_join[vertex] { instance.network.degree(vertex) } else { -1 };
-        staying[own as usize] = staying[own as usize].min((weight, vertex));
+        staying[current as usize] = staying[current as usize].min((weight, vertex));
     }
     staying.into_iter().for_each(|(_, vertex)| may_join[vertex] = false);
     let mut network = instance.network.copy(control)?;
@@ -111,7 +111,7 @@ fn expand(
     let joined = labels
         .iter()
         .zip(&flow.entries)
-        .map(|(&own, &entry)| if entry == NEVER { own } else { label });
+        .map(|(&current, &entry)| if entry == NEVER { current } else { label });
     Ok((joined.collect(), flow.work() + 4 * instance.size()))
 }
 
@@ -130,14 +130,14 @@ fn move_vertices(instance: &ScaledInstance, solution: &Labelling) -> Result<Vec<
     let mut weight_to = vec![0; problem.clusters];
     for vertex in 0..labels.len() {
         instance.control.tick(vertex)?;
-        let own = labels[vertex] as usize;
+        let current = labels[vertex] as usize;
         let rank = problem.ranks[vertex];
-        if problem.seeds[vertex] != FREE || extents[own].count == 1 {
+        if problem.seeds[vertex] != FREE || extents[current].count == 1 {
             continue;
         }
-        let mut without = Extent { count: extents[own].count - 1, ..extents[own] };
-        if (rank == without.low || rank == without.high) && tallies[own][&rank] == 1 {
-            let mut others = tallies[own].keys().copied().filter(|&other| other != rank);
+        let mut without = Extent { count: extents[current].count - 1, ..extents[current] };
+        if (rank == without.low || rank == without.high) && tallies[current][&rank] == 1 {
+            let mut others = tallies[current].keys().copied().filter(|&other| other != rank);
             without.low = others.next().unwrap_or(rank);
             without.high = others.next_back().unwrap_or(without.low);
         }
@@ -148,19 +148,20 @@ fn move_vertices(instance: &ScaledInstance, solution: &Labelling) -> Result<Vec<
             instance.term(before.with(rank)) - instance.term(before) - weight_to[label]
         };
         let few = 0..if tries_all { problem.clusters } else { 0 };
-        let others = few.chain(neighbours().filter(|_| !tries_all)).filter(|&label| label != own);
+        let others =
+            few.chain(neighbours().filter(|_| !tries_all)).filter(|&label| label != current);
         let cheapest = others.map(|label| (cost_in(label, extents[label]), label)).min();
-        let target = cheapest.filter(|&(cost, _)| cost < cost_in(own, without));
+        let target = cheapest.filter(|&(cost, _)| cost < cost_in(current, without));
         neighbours().for_each(|label| weight_to[label] = 0);
         if let Some((_, target)) = target {
-            extents[own] = without;
+            extents[current] = without;
             extents[target] = extents[target].with(rank);
             *tallies[target].entry(rank).or_default() += 1;
-            if tallies[own]
+            if tallies[current]
                 .get_mut(&rank)
                 .is_some_and(|tally| std::mem::replace(tally, *tally - 1) == 1)
             {
-                tallies[own].remove(&rank);
+                tallies[current].remove(&rank);
             }
             labels[vertex] = target as u32;
         }

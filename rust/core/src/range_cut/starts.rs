@@ -3,7 +3,7 @@
 //! One solution looks at the values alone. The other looks at the graph alone, by the isolating
 //! cuts of the multiway cut problem.
 
-use super::instance::{FREE, Labelling, ScaledInstance, Side};
+use super::instance::{CutSide, FREE, Labelling, ScaledInstance};
 use super::tuning::{FREE_CUTS, HIGH_DEGREE, SOURCES_BETWEEN_CHECKS};
 use crate::control::Budget;
 use crate::error::Result;
@@ -27,11 +27,11 @@ pub(super) fn complete(instance: &ScaledInstance, mut labels: Vec<u32>) -> Resul
             .tabulate(labels.len(), 8, |vertex| (instance.network.degree(vertex), vertex))?;
         sort::by_key(&mut spare, |&pair| pair, instance.control)?;
         for (_, vertex) in spare {
-            let own = labels[vertex] as usize;
-            if problem.seeds[vertex] == FREE && counts[own] > 1 {
+            let current = labels[vertex] as usize;
+            if problem.seeds[vertex] == FREE && counts[current] > 1 {
                 let Some(label) = empty.pop() else { break };
                 labels[vertex] = label;
-                counts[own] -= 1;
+                counts[current] -= 1;
             }
         }
     }
@@ -80,9 +80,9 @@ struct IsolatingCut {
 impl IsolatingCut {
     fn new(instance: &ScaledInstance, label: u32) -> Result<Self> {
         let mut flow = instance.pinned_flow(|vertex| match instance.problem.seeds[vertex] {
-            FREE => Side::Either,
-            seed if seed == label => Side::Source,
-            _ => Side::Sink,
+            FREE => CutSide::Either,
+            seed if seed == label => CutSide::Source,
+            _ => CutSide::Sink,
         })?;
         flow.solve()?;
         let work = flow.work() + instance.size();
@@ -126,7 +126,7 @@ pub(super) fn from_cuts(
                 .iter_mut()
                 .zip(entries)
                 .filter(|(_, entry)| *entry != NEVER)
-                .for_each(|(own, _)| *own = label);
+                .for_each(|(current, _)| *current = label);
         }
     }
     // The cluster with the heaviest cut takes the vertices that no cut isolated.

@@ -11,7 +11,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::instance::{Extent, FREE, Labelling, ScaledInstance, Side};
+use super::instance::{CutSide, Extent, FREE, Labelling, ScaledInstance};
 use super::tuning::{FREE_SWEEPS, SWEEPS_AT_ONCE, UNINTERRUPTED_ARCS};
 use crate::control::Budget;
 use crate::error::Result;
@@ -31,7 +31,7 @@ struct Layout {
 
 /// A set of intervals that is still open: those with `low` in `lows` and `high` in `highs`.
 #[derive(Clone)]
-struct Block {
+struct IntervalBlock {
     /// How the two ranges lie.
     layout: Layout,
     /// The lower ends of the intervals.
@@ -105,9 +105,9 @@ pub(super) fn search(
             let (first, last) = block.highs.clone().into_inner();
             if swept.high > first {
                 let cuts = Some(Arc::new(CutBounds { first_low: *block.lows.start(), cuts }));
-                open.push(Block { highs: first..=swept.high - 1, cuts, ..block.clone() });
+                open.push(IntervalBlock { highs: first..=swept.high - 1, cuts, ..block.clone() });
             }
-            open.push(Block { highs: swept.high + 1..=last, ..block });
+            open.push(IntervalBlock { highs: swept.high + 1..=last, ..block });
         }
     }
 }
@@ -137,29 +137,29 @@ impl IntervalSearch<'_> {
     }
 
     /// Blocks that together hold every interval that the seeds allow.
-    fn roots(&self) -> Vec<Block> {
+    fn roots(&self) -> Vec<IntervalBlock> {
         let problem = self.instance.problem;
         let top = self.top();
         let seeded = problem.extents(&problem.seeds);
         let mut roots = Vec::new();
         // Without seeds, the labels can be swapped.
         for first in 0..if seeded.iter().all(|extent| extent.count == 0) { 1 } else { 2 } {
-            let [own, other]: [Extent; 2] = [seeded[first], seeded[1 - first]];
+            let [leading, other]: [Extent; 2] = [seeded[first], seeded[1 - first]];
             let last_low = top.min(other.low as usize);
             let mut add = |is_nested, lows, highs| {
                 let layout = Layout {
                     first: first as u32,
                     is_nested,
-                    is_seeded: [own.count > 0, other.count > 0],
+                    is_seeded: [leading.count > 0, other.count > 0],
                 };
-                roots.push(Block { layout, lows, highs, cuts: None, bound: 0 });
+                roots.push(IntervalBlock { layout, lows, highs, cuts: None, bound: 0 });
             };
             // The top rank gets a block of its own, because its sweep may have no vertex pinned to
             // begin with.
             add(true, 0..=last_low, top..=top);
             if top > 0 {
                 add(true, 0..=last_low, other.high as usize..=top - 1);
-                add(false, 1..=last_low, own.high as usize..=top - 1);
+                add(false, 1..=last_low, leading.high as usize..=top - 1);
             }
         }
         roots
@@ -173,12 +173,12 @@ impl IntervalSearch<'_> {
     }
 
     /// The last `low` that leaves every rank to some cluster, given `high`.
-    fn last_low(block: &Block, high: usize) -> usize {
+    fn last_low(block: &IntervalBlock, high: usize) -> usize {
         (*block.lows.end()).min(high + usize::from(!block.layout.is_nested))
     }
 
     /// The part of a block that might cost less than `cost`, with its bound, if there is any.
-    fn trim(&self, block: Block, cost: i128) -> Option<Block> {
+    fn trim(&self, block: IntervalBlock, cost: i128) -> Option<IntervalBlock> {
         let (first, last) = block.highs.clone().into_inner();
         let cut =
             |low: usize| block.cuts.as_ref().map_or(0, |known| known.cuts[low - known.first_low]);
@@ -198,11 +198,16 @@ impl IntervalSearch<'_> {
         let last = last
             .min(self.instance.scaled_values.partition_point(|&height| height < room).max(1) - 1);
         let first = first.max(lowest - usize::from(!block.layout.is_nested));
-        Some(Block { lows: lowest..=highest, highs: first..=last.max(first), bound, ..block })
+        Some(IntervalBlock {
+            lows: lowest..=highest,
+            highs: first..=last.max(first),
+            bound,
+            ..block
+        })
     }
 
     /// Sweeps one `high` of a block: the last if nothing is known of its cuts, else the middle one.
-    fn sweep(&self, block: &Block, cost: i128) -> Result<SweepOutcome> {
+    fn sweep(&self, block: &IntervalBlock, cost: i128) -> Result<SweepOutcome> {
         let (first, last) = block.highs.clone().into_inner();
         let high = if block.cuts.is_none() { last } else { first.midpoint(last) };
         let swept = SweepOutcome { high, cuts: None, labels: None, work: 4 * self.instance.size() };
@@ -218,7 +223,7 @@ impl IntervalSearch<'_> {
     /// first cluster, so one parametric flow gives all the cuts.
     fn sweep_parametric(
         &self,
-        block: &Block,
+        block: &IntervalBlock,
         mut swept: SweepOutcome,
         mut cost: i128,
     ) -> Result<SweepOutcome> {
@@ -231,11 +236,13 @@ impl IntervalSearch<'_> {
         let highest = Self::last_low(block, high);
         let mut flow =
             instance.pinned_flow(|vertex| match (seeds[vertex], ranks[vertex] as usize) {
-                (FREE, rank) if rank < lowest || (rank > high && layout.is_nested) => Side::Source,
-                (FREE, rank) if rank > high => Side::Sink,
-                (FREE, _) => Side::Either,
-                (seed, _) if seed == layout.first => Side::Source,
-                _ => Side::Sink,
+                (FREE, rank) if rank < lowest || (rank > high && layout.is_nested) => {
+                    CutSide::Source
+                }
+                (FREE, rank) if rank > high => CutSide::Sink,
+                (FREE, _) => CutSide::Either,
+                (seed, _) if seed == layout.first => CutSide::Source,
+                _ => CutSide::Sink,
             })?;
         let ranges = (lowest..=highest).map(|low| self.ranges(layout, low, *block.highs.start()));
         let narrowest = ranges.min().unwrap_or(0);
@@ -272,7 +279,7 @@ impl IntervalSearch<'_> {
     /// Each vertex takes a turn as its lowest.
     fn sweep_hao_orlin(
         &self,
-        block: &Block,
+        block: &IntervalBlock,
         mut swept: SweepOutcome,
         mut cost: i128,
     ) -> Result<SweepOutcome> {

@@ -73,8 +73,8 @@ impl BitRows {
         let mut used_in_last = 0_u64;
         let mut has_surplus = false;
         control.each(bytes.chunks(width).zip(words.chunks_mut(words_a_row)), |(row, packed)| {
-            let (own, surplus) = row.split_at(width.min(8 * words_a_row));
-            let (whole, rest) = own.as_chunks::<8>();
+            let (used, surplus) = row.split_at(width.min(8 * words_a_row));
+            let (whole, rest) = used.as_chunks::<8>();
             packed.iter_mut().zip(whole).for_each(|(word, &part)| *word = u64::from_le_bytes(part));
             if let Some(last) = packed.get_mut(whole.len()) {
                 *last = rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));

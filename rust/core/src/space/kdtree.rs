@@ -27,7 +27,7 @@ impl<const D: usize> Default for Point<D> {
 
 /// A subtree. Nodes are stored in preorder, so its left child comes next.
 #[derive(Clone, Copy)]
-pub(crate) struct Node<const D: usize> {
+pub(crate) struct KdNode<const D: usize> {
     pub low: [f64; D],
     pub high: [f64; D],
     /// The positions of its points are `start..end`.
@@ -38,7 +38,7 @@ pub(crate) struct Node<const D: usize> {
     pub parent: u32,
 }
 
-impl<const D: usize> Node<D> {
+impl<const D: usize> KdNode<D> {
     pub fn positions(&self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
@@ -47,7 +47,7 @@ impl<const D: usize> Node<D> {
 pub(crate) struct KdTree<const D: usize> {
     /// In the order of the leaves. An index into this is a *position*.
     pub points: Vec<Point<D>>,
-    pub nodes: Vec<Node<D>>,
+    pub nodes: Vec<KdNode<D>>,
     /// The node of each leaf, in order.
     pub leaves: Vec<u32>,
 }
@@ -68,7 +68,7 @@ pub(crate) fn bounds<const D: usize>(points: &[Point<D>]) -> ([f64; D], [f64; D]
 /// The points and nodes of a subtree that is still to be built.
 struct Site<'a, const D: usize> {
     points: &'a mut [Point<D>],
-    nodes: &'a mut [Node<D>],
+    nodes: &'a mut [KdNode<D>],
     start: usize,
     index: usize,
     parent: usize,
@@ -81,7 +81,7 @@ impl<'a, const D: usize> Site<'a, D> {
         let (low, high) = bounds(points);
         let (root, below) = nodes.split_at_mut(1);
         let (from, to) = (start as u32, (start + points.len()) as u32);
-        root[0] = Node { low, high, start: from, end: to, right: 0, parent: parent as u32 };
+        root[0] = KdNode { low, high, start: from, end: to, right: 0, parent: parent as u32 };
         if points.len() <= LEAF {
             return Ok(None);
         }
@@ -94,8 +94,13 @@ impl<'a, const D: usize> Site<'a, D> {
         root[0].right = right as u32;
         let (left_points, right_points) = points.split_at_mut(middle);
         let (left_nodes, right_nodes) = below.split_at_mut(2 * left_leaves - 1);
-        let site =
-            |points, nodes, start, own| Self { points, nodes, start, index: own, parent: index };
+        let site = |points, nodes, start, child| Self {
+            points,
+            nodes,
+            start,
+            index: child,
+            parent: index,
+        };
         Ok(Some([
             site(left_points, left_nodes, start, index + 1),
             site(right_points, right_nodes, start + middle, right),
@@ -110,7 +115,7 @@ impl<'a, const D: usize> Site<'a, D> {
 impl<const D: usize> KdTree<D> {
     /// `points` must not be empty. The tree does not depend on the number of threads.
     pub fn new(mut points: Vec<Point<D>>, control: &Control) -> Result<Self> {
-        let blank = Node { low: [0.0; D], high: [0.0; D], start: 0, end: 0, right: 0, parent: 0 };
+        let blank = KdNode { low: [0.0; D], high: [0.0; D], start: 0, end: 0, right: 0, parent: 0 };
         let mut nodes = control.filled(2 * points.len().div_ceil(LEAF) - 1, blank)?;
         let root = Site { points: &mut points, nodes: &mut nodes, start: 0, index: 0, parent: 0 };
         let mut level = vec![root];

@@ -173,13 +173,13 @@ impl Standardiser {
                 refuse!("row {row} of X is all zeros, so its cosine is undefined; drop it");
             }
         }
-        let own = super::kernels::Columns(values, values);
-        let scale = power_of_two_scale(own.largest(|value, _| value.abs()), 0);
+        let columns = super::kernels::Columns(values, values);
+        let scale = power_of_two_scale(columns.largest(|value, _| value.abs()), 0);
         let mut mean = 0.0;
         if metric == Metric::Correlation {
-            mean = own.sum(|value, _| value * scale) / (values.len() + zeros) as f64;
+            mean = columns.sum(|value, _| value * scale) / (values.len() + zeros) as f64;
         }
-        let squares = own.sum(|value, _| (value * scale - mean).powi(2));
+        let squares = columns.sum(|value, _| (value * scale - mean).powi(2));
         let inverse_length = UNIT / (squares + zeros as f64 * mean * mean).sqrt();
         Ok(Self { scale, mean, inverse_length })
     }

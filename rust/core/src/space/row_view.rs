@@ -17,7 +17,7 @@ const UNDERFLOW: f64 = 1e-250;
 
 /// How keys relate to distances.
 #[derive(Clone, Copy)]
-enum Scale<'a> {
+enum KeyScale<'a> {
     /// The distance is a function of the key, bit for bit.
     Exact(Metric),
     /// The same up to rounding.
@@ -45,7 +45,7 @@ pub(crate) struct RowView<'a> {
     pub axes: usize,
     pub norm: Norm,
     coordinates: Vec<f64>,
-    scale: Scale<'a>,
+    scale: KeyScale<'a>,
 }
 
 impl<'a> RowView<'a> {
@@ -58,13 +58,13 @@ impl<'a> RowView<'a> {
             axes: 0,
             norm: Norm::Max,
             coordinates: Vec::new(),
-            scale: Scale::Direct,
+            scale: KeyScale::Direct,
         };
         let (axes, norm, mut scale) = match &space.kind {
-            Kind::Sphere(sphere) => (3, Norm::Squares, Scale::Chord(sphere)),
+            Kind::Sphere(sphere) => (3, Norm::Squares, KeyScale::Chord(sphere)),
             Kind::Points(points) => match points.metric.norm() {
                 Some(norm) if points.columns() <= WIDEST => {
-                    (points.columns(), norm, Scale::Rounded(points.metric))
+                    (points.columns(), norm, KeyScale::Rounded(points.metric))
                 }
                 _ => return Ok(direct(rows)),
             },
@@ -82,11 +82,11 @@ impl<'a> RowView<'a> {
         if huge {
             return Ok(direct(rows));
         }
-        if let Scale::Rounded(metric) = scale
+        if let KeyScale::Rounded(metric) = scale
             && !tiny
             && axes <= SEQUENTIAL
         {
-            scale = Scale::Exact(metric);
+            scale = KeyScale::Exact(metric);
         }
         Ok(Self { space, rows, axes, norm, coordinates, scale })
     }
@@ -157,7 +157,7 @@ impl<'a> RowView<'a> {
     #[inline(always)]
     pub fn distance(&self, a: u32, b: u32) -> f64 {
         match self.scale {
-            Scale::Exact(metric) => metric.at_key(self.key(a, b)),
+            KeyScale::Exact(metric) => metric.at_key(self.key(a, b)),
             _ => self.direct(a, b),
         }
     }
@@ -166,8 +166,8 @@ impl<'a> RowView<'a> {
     #[inline(always)]
     pub fn distance_at(&self, key: f64, a: u32, b: u32) -> f64 {
         match self.scale {
-            Scale::Exact(metric) => metric.at_key(key),
-            Scale::Direct => key,
+            KeyScale::Exact(metric) => metric.at_key(key),
+            KeyScale::Direct => key,
             _ => self.direct(a, b),
         }
     }
@@ -185,19 +185,19 @@ impl<'a> RowView<'a> {
 
     /// Whether keys order pairs exactly as their distances do, and come from coordinates.
     pub fn is_exact(&self) -> bool {
-        matches!(self.scale, Scale::Exact(_))
+        matches!(self.scale, KeyScale::Exact(_))
     }
 
     /// Whether keys may be too close to a threshold to decide.
     pub fn is_rounded(&self) -> bool {
-        matches!(self.scale, Scale::Rounded(_) | Scale::Chord(_))
+        matches!(self.scale, KeyScale::Rounded(_) | KeyScale::Chord(_))
     }
 
     /// True only if every site is as far from `a` as from `b`.
     pub fn coincide(&self, a: u32, b: u32) -> bool {
         let row = |site: u32| self.rows[site as usize] as usize;
         match self.scale {
-            Scale::Chord(sphere) => sphere.place(row(a)) == sphere.place(row(b)),
+            KeyScale::Chord(sphere) => sphere.place(row(a)) == sphere.place(row(b)),
             _ => self.axes > 0 && self.at(a) == self.at(b),
         }
     }
@@ -205,14 +205,14 @@ impl<'a> RowView<'a> {
     pub fn threshold(&self, distance: f64) -> Threshold {
         let (near, far) = match self.scale {
             _ if distance < 0.0 || distance == f64::INFINITY => (distance, distance),
-            Scale::Direct => (distance, distance),
-            Scale::Exact(metric) => [last_key_within(metric, distance); 2].into(),
-            Scale::Rounded(metric) => {
+            KeyScale::Direct => (distance, distance),
+            KeyScale::Exact(metric) => [last_key_within(metric, distance); 2].into(),
+            KeyScale::Rounded(metric) => {
                 let key = last_key_within(metric, distance).min(1e300);
                 let error = key * 2.0 * (self.axes + 8) as f64 * f64::EPSILON + UNDERFLOW;
                 (key - error, key + error)
             }
-            Scale::Chord(sphere) => sphere.squared_chords_around(distance),
+            KeyScale::Chord(sphere) => sphere.squared_chords_around(distance),
         };
         Threshold { distance, near, far }
     }

@@ -52,7 +52,7 @@ pub(super) enum Threads {
 }
 
 /// The best partial solutions with one number of intervals.
-struct Layer {
+struct IntervalLayer {
     /// The positions at which the last interval may end.
     ends: Range<usize>,
     /// The best value for each of those ends.
@@ -66,7 +66,7 @@ struct CostTable {
     /// Where the first interval starts.
     first_cut: usize,
     /// One layer for each number of intervals from zero up; none if the sizes rule this cut out.
-    layers: Vec<Layer>,
+    layers: Vec<IntervalLayer>,
 }
 
 /// An entry that the current end lets the program fill.
@@ -81,7 +81,7 @@ struct Transition {
 
 impl CostTable {
     fn new(first_cut: usize, sequence: &Sequence) -> Self {
-        let blank = |ends: Range<usize>| Layer {
+        let blank = |ends: Range<usize>| IntervalLayer {
             values: vec![f64::INFINITY; ends.len()],
             starts: vec![0; ends.len()],
             ends,

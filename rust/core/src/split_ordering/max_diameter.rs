@@ -6,10 +6,11 @@
 //! enclose all later ones, so each sweep compares fewer pairs, and a box tree rules out most of
 //! those in bulk.
 
-use super::sequence::{Boundaries, Optimum, Sequence};
+use super::sequence::{Optimum, Sequence};
 use super::tuning;
 use crate::control::{Budget, Control};
 use crate::error::Result;
+use crate::partition::Boundaries;
 use crate::sort;
 use crate::space::boxtree::{BoxTree, lanes, span};
 use crate::space::kernels::BLOCK;
@@ -116,9 +117,9 @@ impl ReachSweep<'_, '_> {
         let tree = self.tree;
         let mut work = 0;
         for entry in lanes(tree.filled(level, block)).map(|lane| block * BLOCK + lane) {
-            let own = span(level, entry);
-            let first = own.start;
-            let end = own.end.min(tree.slots());
+            let covered = span(level, entry);
+            let first = covered.start;
+            let end = covered.end.min(tree.slots());
             if end <= self.first {
                 continue;
             }

@@ -4,28 +4,29 @@
 //! sum. A feasible limit falls to the largest sum that its cuts have, and an infeasible one rises
 //! to the next limit at which some cut would move.
 
-use super::sequence::{Boundaries, Sequence, first_where};
+use super::sequence::{Sequence, first_where};
 use super::tuning::{LOADS_PER_TASK, STORED_SUMS_PER_CLUSTER, STRIDE_GROWTH};
 use crate::control::Control;
 use crate::error::{Result, refuse};
+use crate::partition::Boundaries;
 use crate::sizes::{Amount, power_of_two_scale};
 use crate::space::Values;
 
 /// A scaled float load has a whole part below 2⁵⁵, and this many bits of fraction.
 const FRACTION: u32 = 39;
 
-/// The most loads that [`Loads::sum`] may add, so that their whole parts fit in 64 bits.
+/// The most loads that [`ScaledLoads::sum`] may add, so that their whole parts fit in 64 bits.
 pub(super) const LONGEST_SUM: usize = 256;
 
 /// Loads as integers. Floats are scaled by a power of two, and keep 94 bits below the largest.
-pub(super) struct Loads<'a> {
+pub(super) struct ScaledLoads<'a> {
     /// The caller's loads, which are finite and not negative.
     values: Values<'a>,
     /// The scale of float loads, as two factors, because it may be beyond the range of a float.
     scale: [f64; 2],
 }
 
-impl<'a> Loads<'a> {
+impl<'a> ScaledLoads<'a> {
     pub fn new(values: Values<'a>, control: &Control) -> Result<Self> {
         // As unsigned bits, whatever is negative or not finite lies above all good loads.
         let (bits, limit): (&[u64], u64) = match values {
@@ -80,7 +81,7 @@ impl<'a> Loads<'a> {
 /// from the nearest stored one.
 struct PrefixSums<'a> {
     /// The load of each row.
-    loads: &'a Loads<'a>,
+    loads: &'a ScaledLoads<'a>,
     /// The row at each position. It is empty if the rows stand as they are.
     order: &'a [u32],
     /// The number of positions in one lap.
@@ -95,7 +96,7 @@ struct PrefixSums<'a> {
 
 impl<'a> PrefixSums<'a> {
     fn new(
-        loads: &'a Loads,
+        loads: &'a ScaledLoads,
         order: &'a [u32],
         sequence: &Sequence,
         control: &Control,
@@ -154,7 +155,7 @@ impl<'a> PrefixSums<'a> {
 
 /// The best cuts and their largest sum. `cuts` are the earliest within the size bounds.
 pub(super) fn solve(
-    loads: &Loads,
+    loads: &ScaledLoads,
     order: &[u32],
     sequence: &Sequence,
     mut cuts: Boundaries,

@@ -173,7 +173,7 @@ pub fn split_ordering(
             scored(dp_rp::solve(|| pins.cost(), Combine::Sum, Threads::All, &sequence, control)?)?
         }
         Objective::MaxSum(values) => {
-            let loads = max_sum::Loads::new(values, control)?;
+            let loads = max_sum::ScaledLoads::new(values, control)?;
             let (cuts, value) = max_sum::solve(&loads, &listed, &sequence, first, control)?;
             (cuts, finite(value)?)
         }
@@ -218,8 +218,8 @@ pub(crate) fn labels<L: From<u32> + Copy + Default + Send + Sync>(
             while !rest.is_empty() {
                 let length =
                     starts.get(label).map_or(rest.len(), |start| rest.len().min(start - position));
-                let (own, later) = rest.split_at_mut(length);
-                own.fill(L::from((label % clusters) as u32));
+                let (interval, later) = rest.split_at_mut(length);
+                interval.fill(L::from((label % clusters) as u32));
                 position += length;
                 label += 1;
                 rest = later;

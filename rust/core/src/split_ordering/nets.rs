@@ -67,16 +67,16 @@ impl Pins {
             refuse!("net_weights spans too many orders of magnitude; round the tiniest to 0");
         }
         let mut pins = Vec::new();
-        graph.for_each_net(positions, control, |net, own| {
+        graph.for_each_net(positions, control, |net, members| {
             let weight = weights.get(net);
-            let absorption = weight as f64 / (own.len() - 1) as f64;
-            for (index, &position) in own.iter().enumerate() {
+            let absorption = weight as f64 / (members.len() - 1) as f64;
+            for (index, &position) in members.iter().enumerate() {
                 let back = |steps: usize| {
-                    (position + vertices - own[(index + steps) % own.len()]) % vertices
+                    (position + vertices - members[(index + steps) % members.len()]) % vertices
                 };
                 pins.push(Pin {
                     position,
-                    nearest: back(own.len() - 1),
+                    nearest: back(members.len() - 1),
                     farthest: back(1),
                     weight,
                     absorption,
@@ -131,9 +131,9 @@ impl IntervalCost for NetCost<'_> {
     ) -> Result<()> {
         let all = &self.pins.pins;
         let position = ((end - 1) % self.pins.vertices) as u32;
-        let own = all[all.partition_point(|pin| pin.position < position)..].iter();
+        let onward = all[all.partition_point(|pin| pin.position < position)..].iter();
         self.changes.clear();
-        for pin in own.take_while(|pin| pin.position == position) {
+        for pin in onward.take_while(|pin| pin.position == position) {
             // The pin makes its net cut, unless the interval holds another of its pins already. An
             // interval that holds all the others no longer cuts it.
             let weight = pin.weight as i128;

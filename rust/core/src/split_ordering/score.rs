@@ -2,7 +2,7 @@
 
 use super::costs::ClusterCost;
 use super::dp_rp::Combine;
-use super::max_sum::{LONGEST_SUM, Loads};
+use super::max_sum::{LONGEST_SUM, ScaledLoads};
 use super::nets::{self, NetObjective};
 use crate::control::{Budget, Control};
 use crate::error::{Result, ensure_indexable, ensure_memory, refuse};
@@ -79,7 +79,7 @@ pub fn score(objective: Objective, labels: &[u32], control: &Control) -> Result<
             nets::value(graph, labels, clusters.len(), objective, control)?
         }
         Objective::MaxSum(values) => {
-            let loads = Loads::new(values, control)?;
+            let loads = ScaledLoads::new(values, control)?;
             let sum = |rows: &Vec<u32>| {
                 rows.chunks(LONGEST_SUM)
                     .map(|rows| loads.sum(rows.iter().map(|&row| row as usize)))

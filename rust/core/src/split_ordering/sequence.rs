@@ -8,10 +8,8 @@ use std::ops::Range;
 
 use crate::control::Control;
 use crate::error::{Error, Result};
+use crate::partition::Boundaries;
 use crate::sizes::{Size, SizeBounds, Weights, Window};
-
-/// The cuts of a partition, ascending: one more than it has intervals.
-pub(crate) type Boundaries = Vec<usize>;
 
 /// The best cuts, and their value.
 pub(crate) struct Optimum {

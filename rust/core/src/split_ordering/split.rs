@@ -5,15 +5,16 @@
 //! positions between its ends. It stays uncut exactly if all cuts lie under it or none does, so all
 //! cuts must lie under the same set of chords.
 
-use super::sequence::{Boundaries, Sequence, decide_cluster, first_where};
+use super::sequence::{Sequence, decide_cluster, first_where};
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::Edge;
+use crate::partition::Boundaries;
 use crate::sort;
 
 /// A position at which a cut may lie.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Place {
+struct CutPlace {
     /// Where the latest chord over it begins, and how many chords lie over it. Two places lie
     /// under the same chords exactly if both numbers agree.
     chords: (u32, i32),
@@ -67,7 +68,7 @@ fn cuts_sparing(
         }
         if sequence.cyclic || count == 0 {
             let innermost = open.last().map_or(0, |&low| low as u32);
-            places.push(Place { chords: (innermost, count), position: position as u32 });
+            places.push(CutPlace { chords: (innermost, count), position: position as u32 });
         }
         open.push(position);
         count += change;

@@ -220,10 +220,10 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
             self.counts.resize(label as usize + 1, 0);
             self.counts[label as usize] += 1;
             for arc in self.network.leaving(vertex as usize) {
-                let own = &mut self.labels[arc.head as usize];
+                let head_label = &mut self.labels[arc.head as usize];
                 // The label is tested first, because the reverse arc is seldom in the cache.
-                if *own == NO_PATH && self.network.backwards(arc) > C::ZERO {
-                    *own = label + 1;
+                if *head_label == NO_PATH && self.network.backwards(arc) > C::ZERO {
+                    *head_label = label + 1;
                     queue.push(arc.head);
                 }
             }

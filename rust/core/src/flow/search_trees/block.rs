@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::{FREE, IsOver, Link, Progress, ROOT, Side};
+use super::{FREE, IsOver, Progress, ROOT, TreeLink, TreeSide};
 use crate::control::Control;
 use crate::error::Result;
 use crate::flow::forest::NONE;
@@ -12,13 +12,13 @@ use crate::flow::part::Part;
 use crate::flow::tuning;
 
 /// What one thread may read and change. Arcs that leave the block are treated as absent.
-pub(super) struct Block<'a, C> {
+pub(super) struct VertexBlock<'a, C> {
     /// Where each vertex's arcs begin, for the whole network.
     pub starts: &'a [u32],
     pub arcs: Part<'a, Arc<C>>,
     pub excess: Part<'a, C>,
-    pub sides: Part<'a, Side>,
-    pub links: Part<'a, Link>,
+    pub sides: Part<'a, TreeSide>,
+    pub links: Part<'a, TreeLink>,
     pub progress: Progress,
     /// The arcs, each after its tail, along which a tree may grow or meet one of the other side.
     pub frontier: VecDeque<[u32; 2]>,
@@ -30,7 +30,7 @@ pub(super) struct Block<'a, C> {
     pub control: &'a Control<'a>,
 }
 
-impl<C: Capacity> Block<'_, C> {
+impl<C: Capacity> VertexBlock<'_, C> {
     /// Sends flow until no excess reaches a deficit within the block, or returns false if it gives
     /// up first.
     pub fn solve(&mut self) -> Result<bool> {
@@ -51,8 +51,8 @@ impl<C: Capacity> Block<'_, C> {
                 continue;
             }
             if self.sides[head] == FREE {
-                let Link { time, depth, .. } = self.links[tail];
-                self.links[head] = Link { parent: tail, arc: reverse, time, depth: depth + 1 };
+                let TreeLink { time, depth, .. } = self.links[tail];
+                self.links[head] = TreeLink { parent: tail, arc: reverse, time, depth: depth + 1 };
                 self.sides[head] = side;
                 self.span(head).for_each(|arc| _ = self.offer(head, arc));
                 self.progress.work += self.span(head).len();
@@ -123,24 +123,24 @@ impl<C: Capacity> Block<'_, C> {
     /// The arc that carries the flow if the tail of `arc` is the parent of its head on this `side`.
     /// Flow runs away from the roots of the source's trees, and towards those of the sink's.
     #[inline(always)]
-    fn carrier(&self, arc: u32, side: Side) -> u32 {
+    fn carrier(&self, arc: u32, side: TreeSide) -> u32 {
         if side > 0 { arc } else { self.arcs[arc].reverse }
     }
 
     #[inline(always)]
-    fn is_open(&self, arc: u32, side: Side) -> bool {
+    fn is_open(&self, arc: u32, side: TreeSide) -> bool {
         self.arcs[self.carrier(arc, side)].capacity > C::ZERO
     }
 
     /// Sends all that fits from root to root, through an `arc` that joins trees of both sides.
     #[inline(always)]
-    fn augment(&mut self, tail: u32, arc: u32, side: Side) {
+    fn augment(&mut self, tail: u32, arc: u32, side: TreeSide) {
         let ends = [(tail, side), (self.arcs[arc].head, -side)];
         let bridge = self.carrier(arc, side);
         let mut amount = self.arcs[bridge].capacity;
         for (mut vertex, side) in ends {
             while self.links[vertex].parent != ROOT {
-                let Link { parent, arc, .. } = self.links[vertex];
+                let TreeLink { parent, arc, .. } = self.links[vertex];
                 amount = amount.min(self.arcs[self.carrier(arc, -side)].capacity);
                 vertex = parent;
                 self.progress.work += 1;
@@ -150,7 +150,7 @@ impl<C: Capacity> Block<'_, C> {
         self.arcs.send(bridge, amount);
         for (mut vertex, side) in ends {
             while self.links[vertex].parent != ROOT {
-                let Link { parent, arc, .. } = self.links[vertex];
+                let TreeLink { parent, arc, .. } = self.links[vertex];
                 let carrier = self.carrier(arc, -side);
                 self.arcs.send(carrier, amount);
                 if self.arcs[carrier].capacity == C::ZERO {
@@ -177,7 +177,8 @@ impl<C: Capacity> Block<'_, C> {
                 return Ok(false);
             }
             let side = self.sides[orphan];
-            let mut best = Link { parent: NONE, arc: 0, time: self.progress.time, depth: u32::MAX };
+            let mut best =
+                TreeLink { parent: NONE, arc: 0, time: self.progress.time, depth: u32::MAX };
             self.progress.work += self.span(orphan).len();
             for arc in self.span(orphan) {
                 let head = self.arcs[arc].head;
@@ -185,7 +186,7 @@ impl<C: Capacity> Block<'_, C> {
                     && self.is_open(arc, -side)
                     && let Some(depth) = self.depth(head).filter(|depth| depth + 1 < best.depth)
                 {
-                    best = Link { parent: head, arc, depth: depth + 1, ..best };
+                    best = TreeLink { parent: head, arc, depth: depth + 1, ..best };
                 }
             }
             if best.parent == NONE {
@@ -209,14 +210,14 @@ impl<C: Capacity> Block<'_, C> {
             steps += 1;
         }
         self.progress.work += steps as usize;
-        let Link { parent, depth: above, .. } = self.links[top];
+        let TreeLink { parent, depth: above, .. } = self.links[top];
         if parent == NONE {
             return None;
         }
         let mut lower = vertex;
         for depth in (above + 1..above + steps + 1).rev() {
             let link = &mut self.links[lower];
-            *link = Link { time: now, depth, ..*link };
+            *link = TreeLink { time: now, depth, ..*link };
             lower = link.parent;
         }
         Some(above + steps)

@@ -21,11 +21,11 @@ use super::network::{Capacity, Network};
 use super::part::Part;
 use crate::control::Control;
 use crate::error::Result;
-use block::Block;
+use block::VertexBlock;
 
 /// 1 for a vertex in the tree of an excess, -1 in that of a deficit, and otherwise [`FREE`].
-pub(super) type Side = i8;
-const FREE: Side = 0;
+pub(super) type TreeSide = i8;
+const FREE: TreeSide = 0;
 
 /// Whether to give up, given the work on a block so far and the number of its vertices and arcs.
 type IsOver<'a> = &'a (dyn Fn(usize, usize) -> bool + Sync);
@@ -35,7 +35,7 @@ const ROOT: u32 = NONE - 1;
 
 /// A vertex's place in its tree.
 #[derive(Clone, Copy)]
-struct Link {
+struct TreeLink {
     /// Its parent, or [`ROOT`], or [`NONE`] for an orphan.
     parent: u32,
     /// The arc to the parent.
@@ -79,25 +79,26 @@ pub(super) fn send_flow<C: Capacity>(
     blocks: usize,
     is_over: IsOver,
     control: &Control,
-) -> Result<Option<Vec<Side>>> {
+) -> Result<Option<Vec<TreeSide>>> {
     let vertices = excess.len();
-    let sign = |excess: C| Side::from(excess > C::ZERO) - Side::from(excess < C::ZERO);
+    let sign = |excess: C| TreeSide::from(excess > C::ZERO) - TreeSide::from(excess < C::ZERO);
     let mut sides = control.tabulate(vertices, 1, |vertex| sign(excess[vertex]))?;
-    let mut links = control.filled(vertices, Link { parent: ROOT, arc: 0, time: 0, depth: 0 })?;
+    let mut links =
+        control.filled(vertices, TreeLink { parent: ROOT, arc: 0, time: 0, depth: 0 })?;
     let count = blocks.next_power_of_two();
     let mut progress: Vec<Progress> = (0..count).map(|_| Progress::default()).collect();
     loop {
         let (starts, arcs) = network.starts_and_arcs();
         let (mut arcs, mut excess) = (Part::whole(arcs), Part::whole(excess));
-        let (mut own_sides, mut links) = (Part::whole(&mut sides), Part::whole(&mut links));
+        let (mut sides_left, mut links) = (Part::whole(&mut sides), Part::whole(&mut links));
         let count = progress.len();
         let blocks = progress.iter_mut().zip(1..).map(|(progress, number)| {
             let end = (vertices * number / count) as u32;
-            let block = Block {
+            let block = VertexBlock {
                 starts,
                 arcs: arcs.take_until(starts[end as usize]),
                 excess: excess.take_until(end),
-                sides: own_sides.take_until(end),
+                sides: sides_left.take_until(end),
                 links: links.take_until(end),
                 progress: std::mem::take(progress),
                 frontier: VecDeque::new(),

@@ -48,8 +48,8 @@ impl Bottlenecks {
         for level in 1..levels {
             control.check()?;
             ranks.extend_from_within((level - 1) * rows..);
-            let (below, own) = ranks[(level - 1) * rows..].split_at_mut(rows);
-            for (rank, &later) in own.iter_mut().zip(&below[1 << (level - 1)..]) {
+            let (below, this_level) = ranks[(level - 1) * rows..].split_at_mut(rows);
+            for (rank, &later) in this_level.iter_mut().zip(&below[1 << (level - 1)..]) {
                 *rank = later.max(*rank);
             }
         }

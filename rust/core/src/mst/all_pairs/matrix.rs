@@ -8,10 +8,10 @@ use crate::space::{Distances, Matrix};
 
 pub(crate) fn tree(matrix: &Matrix, control: &Control) -> Result<Vec<Edge>> {
     let rows = matrix.rows();
-    // A stage screens what its batch's rows store, which over all stages is every pair too.
-    super::improve(super::star(matrix, control)?, control, &|stage| {
-        let tree = &stage.tree;
-        control.for_each(stage.places[..stage.batch].chunks(tuning::MATRIX_GROUP), |group| {
+    // A phase screens what its batch's rows store, which over all phases is every pair too.
+    super::improve(super::star(matrix, control)?, control, &|phase| {
+        let tree = &phase.tree;
+        control.for_each(phase.places[..phase.batch].chunks(tuning::MATRIX_GROUP), |group| {
             // A path through the anchor bounds a bottleneck, and those from the anchor can be
             // tabulated in storage order. When that lets too much through, the anchor moves.
             let mut ceilings = vec![0.0; rows];
@@ -40,7 +40,7 @@ pub(crate) fn tree(matrix: &Matrix, control: &Control) -> Result<Vec<Edge>> {
                         }
                     },
                 );
-                stage.collect(&mut passed)?;
+                phase.collect(&mut passed)?;
             }
             Ok(())
         })

@@ -25,7 +25,7 @@ use crate::space::Distances;
 use bottleneck::Bottlenecks;
 
 /// One batch, and the tree so far.
-struct Stage<'a> {
+struct Phase<'a> {
     tree: Bottlenecks,
     /// The places of the batch, ascending, then those of all later batches, ascending.
     /// The pairs to look at are `(places[i], places[j])` for `i < batch` and `i < j`.
@@ -37,7 +37,7 @@ struct Stage<'a> {
     edges: Mutex<Vec<Edge>>,
 }
 
-impl Stage<'_> {
+impl Phase<'_> {
     /// Takes over the pairs that `passed`. Tasks call this often, so that memory stays linear.
     fn collect(&self, passed: &mut Vec<Edge>) -> Result<()> {
         if !passed.is_empty() {
@@ -60,11 +60,11 @@ fn star(space: &impl Distances, control: &Control) -> Result<Vec<Edge>> {
 }
 
 /// Improves the `edges` of the [`star`] to the minimum spanning tree, given a `screen` that passes
-/// on the useful pairs of a stage.
+/// on the useful pairs of a phase.
 fn improve(
     mut edges: Vec<Edge>,
     control: &Control,
-    screen: &dyn Fn(&Stage) -> Result<()>,
+    screen: &dyn Fn(&Phase) -> Result<()>,
 ) -> Result<Vec<Edge>> {
     let rows = edges.len() + 1;
     // Each row's turn, by a fixed shuffle: the tree must not depend on the caller's seed.
@@ -85,9 +85,9 @@ fn improve(
             };
             places.extend((0..rows as u32).filter(is_wanted));
         }
-        let stage = Stage { tree, places, batch: until - done, control, edges: Mutex::new(edges) };
-        screen(&stage)?;
-        edges = std::mem::take(&mut locked(&stage.edges));
+        let phase = Phase { tree, places, batch: until - done, control, edges: Mutex::new(edges) };
+        screen(&phase)?;
+        edges = std::mem::take(&mut locked(&phase.edges));
         done = until;
     }
 }

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::Stage;
+use super::Phase;
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::graph::{Components, Edge};
@@ -29,10 +29,10 @@ pub(crate) fn tree(
     let tiles = Tiles::new(space, &rows, Side::Near, control)?;
     let limit = |distance: f64| tiles.limit(distance);
     let lists = (count > 0).then(|| NearestLists::new(&limit, rows.len(), count, f64::INFINITY));
-    let pass = Pass { tiles: &tiles, lists: lists.as_ref(), pairs_done: AtomicUsize::new(0) };
+    let pass = TiledPass { tiles: &tiles, lists: lists.as_ref(), pairs_done: AtomicUsize::new(0) };
     let star = super::star(space, control)?;
     star.iter().for_each(|edge| pass.offer(edge));
-    let mut edges = super::improve(star, control, &|stage| pass.screen(stage))?;
+    let mut edges = super::improve(star, control, &|phase| pass.screen(phase))?;
     center_zero_edges(&mut edges, space, control)?;
     Ok((edges, lists.map(|lists| lists.finish(rows.iter().copied(), control)).transpose()?))
 }
@@ -59,22 +59,22 @@ fn center_zero_edges(edges: &mut [Edge], space: &Space, control: &Control) -> Re
     Ok(())
 }
 
-struct Pass<'a> {
+struct TiledPass<'a> {
     tiles: &'a Tiles<'a>,
     lists: Option<&'a NearestLists<'a>>,
     pairs_done: AtomicUsize,
 }
 
-/// What the tasks of one stage share.
-struct Screening<'a> {
-    stage: &'a Stage<'a>,
-    /// The row at each of the stage's places.
+/// What the tasks of one phase share.
+struct PhaseScreening<'a> {
+    phase: &'a Phase<'a>,
+    /// The row at each of the phase's places.
     rows: Vec<u32>,
     /// The limit of each rank of a bottleneck.
     limits: Vec<f32>,
 }
 
-impl Pass<'_> {
+impl TiledPass<'_> {
     fn offer(&self, edge: &Edge) {
         if let Some(lists) = self.lists {
             lists.offer(edge.low, Neighbour { other: edge.high, distance: edge.weight });
@@ -88,45 +88,45 @@ impl Pass<'_> {
         self.lists.map_or(NO_LIMIT, |lists| lists.limit(row))
     }
 
-    fn screen(&self, stage: &Stage) -> Result<()> {
-        let limit = |rank| match stage.tree.edge(rank).weight {
+    fn screen(&self, phase: &Phase) -> Result<()> {
+        let limit = |rank| match phase.tree.edge(rank).weight {
             0.0 => NO_LIMIT,
             weight => self.tiles.limit(weight),
         };
-        let all = stage.tree.order.len();
-        let screening = Screening {
-            stage,
-            rows: stage.places.iter().map(|&place| stage.tree.order[place as usize]).collect(),
+        let all = phase.tree.order.len();
+        let screening = PhaseScreening {
+            phase,
+            rows: phase.places.iter().map(|&place| phase.tree.order[place as usize]).collect(),
             limits: (0..all).map(limit).collect(),
         };
         // The short tasks, those within the batch, come last.
-        let later = self.tiles.blocks(stage.batch..stage.places.len());
-        let mut blocks: Vec<_> = self.tiles.blocks(0..stage.batch).chain(later).collect();
+        let later = self.tiles.blocks(phase.batch..phase.places.len());
+        let mut blocks: Vec<_> = self.tiles.blocks(0..phase.batch).chain(later).collect();
         blocks.reverse();
-        stage.control.for_each(blocks.into_iter(), |block| {
-            let pairs = block.len() * stage.batch.min(block.start + block.len() / 2);
+        phase.control.for_each(blocks.into_iter(), |block| {
+            let pairs = block.len() * phase.batch.min(block.start + block.len() / 2);
             self.screen_block(&screening, block)?;
             let done = self.pairs_done.fetch_add(pairs, Relaxed) + pairs;
-            stage.control.report_share(2.0 * done as f64 / (all as f64).powi(2));
+            phase.control.report_share(2.0 * done as f64 / (all as f64).powi(2));
             Ok(())
         })
     }
 
-    /// Holds the batch against one `block` of the stage's places.
-    fn screen_block(&self, screening: &Screening, block: Range<usize>) -> Result<()> {
-        let Screening { stage, rows, limits } = screening;
-        let block_places = &stage.places[block.clone()];
+    /// Holds the batch against one `block` of the phase's places.
+    fn screen_block(&self, screening: &PhaseScreening, block: Range<usize>) -> Result<()> {
+        let PhaseScreening { phase, rows, limits } = screening;
+        let block_places = &phase.places[block.clone()];
         let block_rows = &rows[block.clone()];
         let mut scanner = self.tiles.scanner(block_rows);
         let mut anchor = u32::MAX;
         let mut block_limits = Vec::new();
         let mut passed = Vec::new();
-        for (turn, top) in (0..stage.batch.min(block.end)).step_by(STRIP).enumerate() {
-            let strip = top..stage.batch.min(top + STRIP);
-            let strip_places = &stage.places[strip.clone()];
+        for (turn, top) in (0..phase.batch.min(block.end)).step_by(STRIP).enumerate() {
+            let strip = top..phase.batch.min(top + STRIP);
+            let strip_places = &phase.places[strip.clone()];
             let strip_rows = &rows[strip];
             let between = strip_places[0].clamp(block_places[0], block_places[block.len() - 1]);
-            let limit_at = |place: u32| limits[stage.tree.rank(place, between)];
+            let limit_at = |place: u32| limits[phase.tree.rank(place, between)];
             let has_moved = std::mem::replace(&mut anchor, between) != between;
             if has_moved {
                 block_limits.clear();
@@ -146,18 +146,18 @@ impl Pass<'_> {
                     continue;
                 }
                 let (a, b) = (strip_rows[down], block_rows[across]);
-                let rank = stage.tree.rank(strip_places[down], block_places[across]);
+                let rank = phase.tree.rank(strip_places[down], block_places[across]);
                 let limit = limits[rank].max(self.list_limit(a)).max(self.list_limit(b));
                 if let Some(distance) = self.tiles.measure(a, b, pair.floor, limit) {
                     let edge = Edge::new(a, b, distance);
                     self.offer(&edge);
-                    passed.extend((edge.rank() < stage.tree.edge(rank).rank()).then_some(edge));
+                    passed.extend((edge.rank() < phase.tree.edge(rank).rank()).then_some(edge));
                 }
             }
             if turn % 8 == 7 {
-                stage.collect(&mut passed)?;
+                phase.collect(&mut passed)?;
             }
         }
-        stage.collect(&mut passed)
+        phase.collect(&mut passed)
     }
 }

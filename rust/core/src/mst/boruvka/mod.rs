@@ -148,17 +148,17 @@ fn choose_by_distance<const D: usize>(
             if known.key > reach {
                 continue;
             }
-            let (own, point) = (components[position], &tree.points[position]);
+            let (component, point) = (components[position], &tree.points[position]);
             let mut best = (u64::MAX, u64::MAX);
-            let wanted = |node: usize| node_components[node] != own;
+            let wanted = |node: usize| node_components[node] != component;
             tree.within(0, (&point.at, reach), &wanted, &mut |other| {
-                if components[other] != own {
+                if components[other] != component {
                     let distance =
                         (tie_breaker.distance)(point.row as usize, tree.points[other].row as usize);
                     best = best.min((distance.to_bits(), pack(position, other)));
                 }
             });
-            found.push((own as usize, best));
+            found.push((component as usize, best));
             // One point may have many near ties.
             control.check()?;
         }

@@ -10,7 +10,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::mst::tuning::PACKET_SPAN;
 use crate::space::Norm;
-use crate::space::kdtree::{KdTree, Node};
+use crate::space::kdtree::{KdNode, KdTree};
 use crate::space::kernels::{LANES, Lanes, NO_TARGET, Origins, Packet, point_key, with_vectors};
 
 /// The component of a subtree that spans several.
@@ -60,8 +60,8 @@ impl<const D: usize> Round<'_, D> {
     /// Which other points get theirs depends on the timing of the threads; nothing else does.
     pub fn search(&self, nearest_foreign: &mut [NearestForeign], control: &Control) -> Result<()> {
         control.update(nearest_foreign, 1, |position, known| {
-            let own = self.components[position];
-            if self.components.get(known.target as usize).is_none_or(|&other| other == own) {
+            let component = self.components[position];
+            if self.components.get(known.target as usize).is_none_or(|&other| other == component) {
                 *known = self.among_neighbours(position, known.key);
             }
             if known.target != NO_TARGET {
@@ -70,7 +70,7 @@ impl<const D: usize> Round<'_, D> {
             Ok(())
         })?;
         control.for_each(nearest_foreign.chunks_mut(TASK).enumerate(), |(task, nearest_foreign)| {
-            with_vectors(Task { round: self, first: task * TASK, nearest_foreign, control })
+            with_vectors(ForeignTask { round: self, first: task * TASK, nearest_foreign, control })
         })
     }
 
@@ -82,10 +82,10 @@ impl<const D: usize> Round<'_, D> {
         if known >= floor {
             return NearestForeign { key: known, target: NO_TARGET };
         }
-        let (own, mut best) =
+        let (component, mut best) =
             (self.components[position], NearestForeign { key: floor, target: NO_TARGET });
         for &target in &neighbours.positions {
-            if self.components.get(target as usize).is_some_and(|&other| other != own) {
+            if self.components.get(target as usize).is_some_and(|&other| other != component) {
                 let key = point_key(self.norm, &points[position].at, &points[target as usize].at);
                 if key < floor && (key, target) < (best.key, best.target) {
                     best = NearestForeign { key, target };
@@ -106,7 +106,7 @@ struct ForeignQueries<'a, const D: usize> {
 
 impl<const D: usize> Queries<D> for ForeignQueries<'_, D> {
     #[inline(always)]
-    fn keys<S: Simd>(&self, simd: S, index: usize, node: &Node<D>) -> Lanes {
+    fn keys<S: Simd>(&self, simd: S, index: usize, node: &KdNode<D>) -> Lanes {
         self.packet.box_keys(
             simd,
             self.norm,
@@ -116,12 +116,12 @@ impl<const D: usize> Queries<D> for ForeignQueries<'_, D> {
     }
 
     #[inline(always)]
-    fn enters<S: Simd>(&mut self, simd: S, keys: &Lanes, node: &Node<D>) -> bool {
+    fn enters<S: Simd>(&mut self, simd: S, keys: &Lanes, node: &KdNode<D>) -> bool {
         self.packet.enters(simd, keys, node.start)
     }
 
     #[inline(always)]
-    fn scan<S: Simd>(&mut self, simd: S, leaf: &Node<D>) {
+    fn scan<S: Simd>(&mut self, simd: S, leaf: &KdNode<D>) {
         let points = self.round.tree.points[leaf.positions()].iter().map(|point| &point.at);
         let components = &self.round.components[leaf.positions()];
         self.packet.scan(simd, self.norm, points.zip(components), leaf.start);
@@ -129,14 +129,14 @@ impl<const D: usize> Queries<D> for ForeignQueries<'_, D> {
 }
 
 /// The searches for the positions from `first` on.
-struct Task<'a, const D: usize> {
+struct ForeignTask<'a, const D: usize> {
     round: &'a Round<'a, D>,
     first: usize,
     nearest_foreign: &'a mut [NearestForeign],
     control: &'a Control<'a>,
 }
 
-impl<const D: usize> WithSimd for Task<'_, D> {
+impl<const D: usize> WithSimd for ForeignTask<'_, D> {
     type Output = Result<()>;
 
     #[inline(always)]
@@ -150,7 +150,7 @@ impl<const D: usize> WithSimd for Task<'_, D> {
     }
 }
 
-impl<const D: usize> Task<'_, D> {
+impl<const D: usize> ForeignTask<'_, D> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S, norm: Norm) -> Result<()> {
         let Self { round, first, nearest_foreign, control } = self;

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::graph::Edge;
 use crate::mst::tuning::KEPT_NEIGHBOURS;
 use crate::space::Norm;
-use crate::space::kdtree::{KdTree, Node};
+use crate::space::kdtree::{KdNode, KdTree};
 use crate::space::kernels::{Closest, LANES, Lanes, Origins, with_vectors};
 
 /// Positions in a task.
@@ -40,7 +40,7 @@ pub(crate) fn find<const D: usize>(
     let mut all = control
         .filled(tree.points.len(), FirstNeighbours { positions: [0; KEPT_NEIGHBOURS], floor: 0 })?;
     control.for_each(all.chunks_mut(TASK).enumerate(), |(task, found)| {
-        with_vectors(Task { tree, norm, first: task * TASK, found, control })
+        with_vectors(NeighbourTask { tree, norm, first: task * TASK, found, control })
     })?;
     Ok(all)
 }
@@ -53,12 +53,12 @@ pub(super) fn list_pairs<const D: usize>(
     control: &Control,
 ) -> Result<()> {
     pairs.reserve(3 * all.len());
-    for (own, neighbours) in (0..).zip(all) {
-        control.tick(own as usize)?;
+    for (origin, neighbours) in (0..).zip(all) {
+        control.tick(origin as usize)?;
         for &other in &neighbours.positions {
             let Some(back) = all.get(other as usize) else { continue };
-            if own < other || (other < own && !back.positions.contains(&own)) {
-                let [a, b] = [own, other].map(|position| tree.points[position as usize].row);
+            if origin < other || (other < origin && !back.positions.contains(&origin)) {
+                let [a, b] = [origin, other].map(|position| tree.points[position as usize].row);
                 pairs.push(Edge::new(a, b, 0.0));
             }
         }
@@ -67,7 +67,7 @@ pub(super) fn list_pairs<const D: usize>(
 }
 
 /// The searches for the positions from `first` on.
-struct Task<'a, const D: usize> {
+struct NeighbourTask<'a, const D: usize> {
     tree: &'a KdTree<D>,
     norm: Norm,
     first: usize,
@@ -75,7 +75,7 @@ struct Task<'a, const D: usize> {
     control: &'a Control<'a>,
 }
 
-impl<const D: usize> WithSimd for Task<'_, D> {
+impl<const D: usize> WithSimd for NeighbourTask<'_, D> {
     type Output = Result<()>;
 
     #[inline(always)]
@@ -89,7 +89,7 @@ impl<const D: usize> WithSimd for Task<'_, D> {
     }
 }
 
-impl<const D: usize> Task<'_, D> {
+impl<const D: usize> NeighbourTask<'_, D> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S, norm: Norm) -> Result<()> {
         let (tree, mut stack) = (self.tree, Vec::with_capacity(32));
@@ -100,9 +100,10 @@ impl<const D: usize> Task<'_, D> {
             let origins = Origins::new(|lane| &tree.points[first + lane.min(found.len() - 1)].at);
             let mut search = NeighbourQueries { tree, norm, closest: Closest::new(origins) };
             walk(simd, tree, &mut search, first, &mut stack);
-            for (lane, own) in found.iter_mut().enumerate() {
-                own.positions = std::array::from_fn(|rank| search.closest.find(lane, rank)[1]);
-                own.floor = search.closest.find(lane, KEPT_NEIGHBOURS - 1)[0];
+            for (lane, neighbours) in found.iter_mut().enumerate() {
+                neighbours.positions =
+                    std::array::from_fn(|rank| search.closest.find(lane, rank)[1]);
+                neighbours.floor = search.closest.find(lane, KEPT_NEIGHBOURS - 1)[0];
             }
         }
         Ok(())
@@ -117,17 +118,17 @@ struct NeighbourQueries<'a, const D: usize> {
 
 impl<const D: usize> Queries<D> for NeighbourQueries<'_, D> {
     #[inline(always)]
-    fn keys<S: Simd>(&self, simd: S, _: usize, node: &Node<D>) -> Lanes {
+    fn keys<S: Simd>(&self, simd: S, _: usize, node: &KdNode<D>) -> Lanes {
         self.closest.origins.box_keys(simd, self.norm, (&node.low, &node.high))
     }
 
     #[inline(always)]
-    fn enters<S: Simd>(&mut self, simd: S, keys: &Lanes, _: &Node<D>) -> bool {
+    fn enters<S: Simd>(&mut self, simd: S, keys: &Lanes, _: &KdNode<D>) -> bool {
         self.closest.enters(simd, keys)
     }
 
     #[inline(always)]
-    fn scan<S: Simd>(&mut self, simd: S, leaf: &Node<D>) {
+    fn scan<S: Simd>(&mut self, simd: S, leaf: &KdNode<D>) {
         let points = self.tree.points[leaf.positions()].iter().map(|point| &point.at);
         self.closest.scan(simd, self.norm, points, leaf.start);
     }

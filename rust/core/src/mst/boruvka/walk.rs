@@ -2,17 +2,17 @@
 
 use pulp::Simd;
 
-use crate::space::kdtree::{KdTree, LEAF, Node};
+use crate::space::kdtree::{KdNode, KdTree, LEAF};
 use crate::space::kernels::{Lanes, least_key};
 
 pub(crate) trait Queries<const D: usize> {
     /// The key from each query to the box of the node at `index`.
-    fn keys<S: Simd>(&self, simd: S, index: usize, node: &Node<D>) -> Lanes;
+    fn keys<S: Simd>(&self, simd: S, index: usize, node: &KdNode<D>) -> Lanes;
 
     /// Whether some query must enter a `node` at these `keys`.
-    fn enters<S: Simd>(&mut self, simd: S, keys: &Lanes, node: &Node<D>) -> bool;
+    fn enters<S: Simd>(&mut self, simd: S, keys: &Lanes, node: &KdNode<D>) -> bool;
 
-    fn scan<S: Simd>(&mut self, simd: S, leaf: &Node<D>);
+    fn scan<S: Simd>(&mut self, simd: S, leaf: &KdNode<D>);
 }
 
 /// Walks from the leaf of position `home` up to the root, entering each sibling that may hold better.

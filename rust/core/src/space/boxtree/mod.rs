@@ -17,14 +17,14 @@ use std::ops::Range;
 pub(crate) use far::farthest_pair;
 pub(crate) use near::Nearest;
 
-use super::kernels::{self, BLOCK, Block, Corners};
+use super::kernels::{self, BLOCK, BoxLanes, Corners};
 use super::{RowView, Threshold};
 
 #[derive(Clone, Default)]
-struct Level {
+struct BoxLevel {
     /// A line for each axis of each block. Level 0 leaves `high` empty, since it equals `low`.
-    low: Vec<Block>,
-    high: Vec<Block>,
+    low: Vec<BoxLanes>,
+    high: Vec<BoxLanes>,
     /// For each block, a bit for each entry that still has sites.
     filled: Vec<u8>,
     /// Likewise for entries whose sites all coincide; kept only if keys are rounded.
@@ -37,7 +37,7 @@ pub(crate) struct BoxTree<'a> {
     /// The site in each slot, even if it was removed.
     sites: Vec<u32>,
     /// The last level has at most one block. A removal shrinks no box.
-    levels: Vec<Level>,
+    levels: Vec<BoxLevel>,
 }
 
 /// The slots that an `entry` of a `level` would cover if the tree were long enough.
@@ -67,7 +67,7 @@ impl<'a> BoxTree<'a> {
         }
         let filled: Vec<u8> = sites.chunks(BLOCK).map(|block| first_lanes(block.len())).collect();
         let single = if view.is_rounded() { filled.clone() } else { Vec::new() };
-        let levels = vec![Level { low, high: Vec::new(), filled, single }];
+        let levels = vec![BoxLevel { low, high: Vec::new(), filled, single }];
         let mut tree = Self { view, sites, levels };
         while tree.levels[tree.top()].filled.len() > 1 {
             tree.add_level();
@@ -112,7 +112,7 @@ impl<'a> BoxTree<'a> {
     }
 
     fn add_level(&mut self) {
-        self.levels.push(Level::default());
+        self.levels.push(BoxLevel::default());
         let level = self.top();
         (0..self.levels[level - 1].filled.len()).for_each(|entry| self.enclose(level, entry));
     }
@@ -120,12 +120,12 @@ impl<'a> BoxTree<'a> {
     /// Makes room for an entry that may be the first of its block.
     fn open(&mut self, level: usize, entry: usize) {
         let (blocks, axes) = (entry / BLOCK + 1, self.view.axes);
-        let own = &mut self.levels[level];
-        if own.filled.len() < blocks {
-            own.filled.push(0);
-            own.single.extend(self.view.is_rounded().then_some(u8::MAX));
-            own.low.resize(blocks * axes, [0.0; BLOCK]);
-            own.high.resize(if level > 0 { blocks * axes } else { 0 }, [0.0; BLOCK]);
+        let boxes = &mut self.levels[level];
+        if boxes.filled.len() < blocks {
+            boxes.filled.push(0);
+            boxes.single.extend(self.view.is_rounded().then_some(u8::MAX));
+            boxes.low.resize(blocks * axes, [0.0; BLOCK]);
+            boxes.high.resize(if level > 0 { blocks * axes } else { 0 }, [0.0; BLOCK]);
         }
     }
 
@@ -149,8 +149,9 @@ impl<'a> BoxTree<'a> {
                 low = if lows[axis][lane] < low { lows[axis][lane] } else { low };
                 high = if highs[axis][lane] > high { highs[axis][lane] } else { high };
             }
-            let own = &mut self.levels[level];
-            (own.low[block * axes + axis][lane], own.high[block * axes + axis][lane]) = (low, high);
+            let boxes = &mut self.levels[level];
+            (boxes.low[block * axes + axis][lane], boxes.high[block * axes + axis][lane]) =
+                (low, high);
         }
         self.levels[level].filled[block] |= u8::from(below != 0) << lane;
     }
@@ -160,10 +161,10 @@ impl<'a> BoxTree<'a> {
         let (slot, axes) = (self.sites.len(), self.view.axes);
         self.sites.push(site);
         self.open(0, slot);
-        let own = &mut self.levels[0];
-        own.filled[slot / BLOCK] |= 1 << (slot % BLOCK);
-        own.single.last_mut().into_iter().for_each(|bits| *bits = u8::MAX);
-        for (line, &value) in own.low[slot / BLOCK * axes..].iter_mut().zip(self.view.at(site)) {
+        let boxes = &mut self.levels[0];
+        boxes.filled[slot / BLOCK] |= 1 << (slot % BLOCK);
+        boxes.single.last_mut().into_iter().for_each(|bits| *bits = u8::MAX);
+        for (line, &value) in boxes.low[slot / BLOCK * axes..].iter_mut().zip(self.view.at(site)) {
             line[slot % BLOCK] = value;
         }
         (1..self.levels.len()).for_each(|level| self.enclose(level, slot >> (3 * level)));
@@ -185,10 +186,10 @@ impl<'a> BoxTree<'a> {
     }
 
     #[inline(always)]
-    fn lines(&self, level: usize, block: usize) -> (&[Block], &[Block]) {
-        let (own, axes) = (&self.levels[level], self.view.axes);
-        let low = &own.low[block * axes..][..axes];
-        (low, if level == 0 { low } else { &own.high[block * axes..][..axes] })
+    fn lines(&self, level: usize, block: usize) -> (&[BoxLanes], &[BoxLanes]) {
+        let (boxes, axes) = (&self.levels[level], self.view.axes);
+        let low = &boxes.low[block * axes..][..axes];
+        (low, if level == 0 { low } else { &boxes.high[block * axes..][..axes] })
     }
 
     /// The site that stands for all of an entry's, if they are known to coincide.
@@ -223,7 +224,7 @@ impl<'a> BoxTree<'a> {
         block: usize,
         wanted: u8,
         work: &mut usize,
-    ) -> Block {
+    ) -> BoxLanes {
         if self.view.axes > 0 {
             *work += 36 + (2 + usize::from(level > 0)) * self.view.axes;
             return kernels::box_keys::<FAR>(
@@ -250,7 +251,7 @@ impl<'a> BoxTree<'a> {
         level: usize,
         block: usize,
         work: &mut usize,
-    ) -> Block {
+    ) -> BoxLanes {
         self.keys::<FAR>(self.site_probe(site), level, block, self.filled(level, block), work)
     }
 

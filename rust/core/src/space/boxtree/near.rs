@@ -141,14 +141,16 @@ impl BoxTree<'_> {
     ) {
         let keys = self.keys_from::<false>(site, level, block, work);
         let mut left = self.filled(level, block);
-        let own = (home >> (3 * level)).wrapping_sub(block * BLOCK);
+        let home_lane = (home >> (3 * level)).wrapping_sub(block * BLOCK);
         *work += 60;
         while left != 0 {
             let nearer =
                 |best: usize, lane: usize| if keys[lane] < keys[best] { lane } else { best };
             let lane = match level {
                 0 => left.trailing_zeros() as usize,
-                _ if own < BLOCK && left >> own & 1 == 1 && keys[own] == 0.0 => own,
+                _ if home_lane < BLOCK && left >> home_lane & 1 == 1 && keys[home_lane] == 0.0 => {
+                    home_lane
+                }
                 _ => lanes(left).reduce(nearer).unwrap_or(0),
             };
             left &= !(1 << lane);

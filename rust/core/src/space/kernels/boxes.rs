@@ -15,7 +15,7 @@ use crate::space::Norm;
 pub(crate) const BLOCK: usize = 8;
 
 /// One number for each box of a block.
-pub(crate) type Block = [f64; BLOCK];
+pub(crate) type BoxLanes = [f64; BLOCK];
 
 /// A box whose corners have a coordinate at every `stride`-th number.
 #[derive(Clone, Copy)]
@@ -32,31 +32,36 @@ fn larger(a: f64, b: f64) -> f64 {
 
 struct BoxKeys<'a, const FAR: bool> {
     norm: Norm,
-    own: Corners<'a>,
-    low: &'a [Block],
-    high: &'a [Block],
+    query: Corners<'a>,
+    low: &'a [BoxLanes],
+    high: &'a [BoxLanes],
 }
 
 impl<const FAR: bool> BoxKeys<'_, FAR> {
     #[inline(always)]
-    fn fold<S: Simd>(&self, simd: S, norm: Norm, are_points: bool) -> Block {
-        let (Self { own, low, high, .. }, mut keys) = (self, [0.0; BLOCK]);
+    fn fold<S: Simd>(&self, simd: S, norm: Norm, are_points: bool) -> BoxLanes {
+        let (Self { query, low, high, .. }, mut keys) = (self, [0.0; BLOCK]);
         let sums: &mut [S::f64s] = cast_slice_mut(&mut keys);
         for axis in 0..low.len() {
-            let own_low = simd.splat_f64s(own.low[axis * own.stride]);
+            let query_low = simd.splat_f64s(query.low[axis * query.stride]);
             for (part, sum) in sums.iter_mut().enumerate() {
                 let low: S::f64s = cast_slice(&low[axis])[part];
                 let gap = if are_points {
-                    let gap = simd.sub_f64s(own_low, low);
+                    let gap = simd.sub_f64s(query_low, low);
                     if norm == Norm::Squares { gap } else { simd.abs_f64s(gap) }
                 } else {
-                    let own_high = simd.splat_f64s(own.high[axis * own.stride]);
+                    let query_high = simd.splat_f64s(query.high[axis * query.stride]);
                     let high: S::f64s = cast_slice(&high[axis])[part];
                     if FAR {
-                        simd.max_f64s(simd.sub_f64s(own_high, low), simd.sub_f64s(high, own_low))
+                        simd.max_f64s(
+                            simd.sub_f64s(query_high, low),
+                            simd.sub_f64s(high, query_low),
+                        )
                     } else {
-                        let gap = simd
-                            .max_f64s(simd.sub_f64s(low, own_high), simd.sub_f64s(own_low, high));
+                        let gap = simd.max_f64s(
+                            simd.sub_f64s(low, query_high),
+                            simd.sub_f64s(query_low, high),
+                        );
                         simd.max_f64s(gap, simd.splat_f64s(0.0))
                     }
                 };
@@ -68,12 +73,12 @@ impl<const FAR: bool> BoxKeys<'_, FAR> {
 }
 
 impl<const FAR: bool> WithSimd for BoxKeys<'_, FAR> {
-    type Output = Block;
+    type Output = BoxLanes;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Block {
+    fn with_simd<S: Simd>(self, simd: S) -> BoxLanes {
         let are_points =
-            std::ptr::eq(self.low, self.high) && std::ptr::eq(self.own.low, self.own.high);
+            std::ptr::eq(self.low, self.high) && std::ptr::eq(self.query.low, self.query.high);
         match (self.norm, are_points) {
             (Norm::Squares, true) => self.fold(simd, Norm::Squares, true),
             (Norm::Squares, false) => self.fold(simd, Norm::Squares, false),
@@ -87,10 +92,10 @@ impl<const FAR: bool> WithSimd for BoxKeys<'_, FAR> {
 #[inline]
 pub(crate) fn box_keys<const FAR: bool>(
     norm: Norm,
-    own: Corners,
-    (low, high): (&[Block], &[Block]),
-) -> Block {
-    super::with_vectors(BoxKeys::<FAR> { norm, own, low, high })
+    query: Corners,
+    (low, high): (&[BoxLanes], &[BoxLanes]),
+) -> BoxLanes {
+    super::with_vectors(BoxKeys::<FAR> { norm, query, low, high })
 }
 
 /// The largest key from a point so far, and the first slot that has it.
@@ -107,7 +112,7 @@ impl Farthest {
 
     /// Takes in the `filled` lanes of the next block.
     #[inline(always)]
-    pub fn offer(&mut self, keys: &Block, filled: u8) {
+    pub fn offer(&mut self, keys: &BoxLanes, filled: u8) {
         if above(keys, self.key) & filled != 0 {
             for (lane, &key) in keys.iter().enumerate() {
                 let is_farther = (key > self.key) & (filled >> lane & 1 == 1);
@@ -119,22 +124,22 @@ impl Farthest {
     }
 }
 
-struct Scan<'a> {
+struct FarthestScan<'a> {
     norm: Norm,
     origin: &'a [f64],
-    lines: &'a [Block],
+    lines: &'a [BoxLanes],
     filled: &'a [u8],
     enough: f64,
 }
 
-impl Scan<'_> {
+impl FarthestScan<'_> {
     #[inline(always)]
     fn fold<S: Simd>(&self, simd: S, norm: Norm, axes: usize) -> Farthest {
         let origin = &self.origin[..axes];
-        let (own, mut found) = (Corners { low: origin, high: origin, stride: 1 }, Farthest::NONE);
+        let (query, mut found) = (Corners { low: origin, high: origin, stride: 1 }, Farthest::NONE);
         for (block, &filled) in self.filled.iter().enumerate() {
             let low = &self.lines[block * axes..][..axes];
-            let keys = BoxKeys::<true> { norm, own, low, high: low }.fold(simd, norm, true);
+            let keys = BoxKeys::<true> { norm, query, low, high: low }.fold(simd, norm, true);
             found.offer(&keys, filled);
             if found.key >= self.enough {
                 break;
@@ -144,7 +149,7 @@ impl Scan<'_> {
     }
 }
 
-impl WithSimd for Scan<'_> {
+impl WithSimd for FarthestScan<'_> {
     type Output = Farthest;
 
     #[inline(always)]
@@ -164,10 +169,10 @@ impl WithSimd for Scan<'_> {
 pub(crate) fn farthest_point(
     norm: Norm,
     origin: &[f64],
-    (lines, filled): (&[Block], &[u8]),
+    (lines, filled): (&[BoxLanes], &[u8]),
     enough: f64,
 ) -> Farthest {
-    super::with_vectors(Scan { norm, origin, lines, filled, enough })
+    super::with_vectors(FarthestScan { norm, origin, lines, filled, enough })
 }
 
 /// The key of two points.
@@ -183,6 +188,6 @@ pub(crate) fn point_key(norm: Norm, a: &[f64], b: &[f64]) -> f64 {
 
 /// One bit for each key that is above `limit`.
 #[inline(always)]
-pub(crate) fn above(keys: &Block, limit: f64) -> u8 {
+pub(crate) fn above(keys: &BoxLanes, limit: f64) -> u8 {
     (0..BLOCK).fold(0, |bits, lane| bits | u8::from(keys[lane] > limit) << lane)
 }

@@ -64,12 +64,13 @@ fn tile<V: Pod, const ROWS: usize>(
     let width = 2 * size_of::<V>() / size_of::<i32>();
     for left in (0..BYTE_COLUMNS).step_by(width) {
         for top in (0..BYTE_ROWS).step_by(ROWS) {
-            let own: [&[i32]; ROWS] = std::array::from_fn(|row| &rows[top + row][..lines.len()]);
+            let tile_rows: [&[i32]; ROWS] =
+                std::array::from_fn(|row| &rows[top + row][..lines.len()]);
             let mut sums = [[V::zeroed(); 2]; ROWS];
             for (index, line) in lines.iter().enumerate() {
                 let signed: &[V] = cast_slice(&line.0[left..left + width]);
                 for row in 0..ROWS {
-                    let unsigned = splat(own[row][index]);
+                    let unsigned = splat(tile_rows[row][index]);
                     sums[row][0] = add_products(sums[row][0], unsigned, signed[0]);
                     sums[row][1] = add_products(sums[row][1], unsigned, signed[1]);
                 }

@@ -60,20 +60,20 @@ impl<const D: usize, const FINDS: usize> Closest<D, FINDS> {
         let upper = simd.splat_f64s(f64::from_bits(UPPER));
         for part in 0..LANES / S::F64_LANES {
             let mut finds = [upper; FINDS];
-            for (own, lanes) in finds.iter_mut().zip(&self.finds) {
-                *own = vector::<S>(lanes, part);
+            for (held, lanes) in finds.iter_mut().zip(&self.finds) {
+                *held = vector::<S>(lanes, part);
             }
             let mut position = simd.splat_u64s(RAISED + u64::from(start));
             for point in points.clone() {
                 let key = simd.and_f64s(self.origins.point_key(simd, norm, part, point), upper);
                 let mut find = cast(simd.add_u64s(cast(key), position));
-                for own in &mut finds {
-                    (*own, find) = (simd.min_f64s(*own, find), simd.max_f64s(*own, find));
+                for held in &mut finds {
+                    (*held, find) = (simd.min_f64s(*held, find), simd.max_f64s(*held, find));
                 }
                 position = simd.add_u64s(position, simd.splat_u64s(1));
             }
-            for (own, lanes) in finds.into_iter().zip(&mut self.finds) {
-                store::<S>(lanes, part, own);
+            for (held, lanes) in finds.into_iter().zip(&mut self.finds) {
+                store::<S>(lanes, part, held);
             }
         }
     }

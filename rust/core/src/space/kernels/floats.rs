@@ -32,7 +32,7 @@ pub(crate) fn float_floors<S: Simd>(
     floors: &mut [FloatLine; FLOAT_ROWS],
 ) -> bool {
     let lines = columns.coordinates;
-    let own: [&[f32]; FLOAT_ROWS] =
+    let tile_rows: [&[f32]; FLOAT_ROWS] =
         std::array::from_fn(|row| &rows.coordinates[row][..lines.len()]);
     let mut least_excess = simd.splat_f32s(f32::INFINITY);
     // Narrower vectors cover the tile in several parts of two.
@@ -44,7 +44,7 @@ pub(crate) fn float_floors<S: Simd>(
         for (axis, line) in lines.iter().enumerate() {
             let across: &[S::f32s] = cast_slice(&line[span.clone()]);
             for row in 0..FLOAT_ROWS {
-                let value = simd.splat_f32s(own[row][axis]);
+                let value = simd.splat_f32s(tile_rows[row][axis]);
                 for half in 0..2 {
                     let sum = sums[row][half];
                     let gap = simd.abs_f32s(simd.sub_f32s(value, across[half]));

@@ -4,7 +4,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Simd, WithSimd};
 
 use super::packet::extend;
-use super::{BLOCK, Block};
+use super::{BLOCK, BoxLanes};
 use crate::space::Norm;
 
 /// The lines of a block after its coordinates: each point's least key, and to which site that is.
@@ -13,7 +13,7 @@ pub(crate) const EXTRA_LINES: usize = 2;
 /// Offers the points of some `blocks` a site at `origin`.
 struct Offer<'a> {
     norm: Norm,
-    blocks: &'a mut [Block],
+    blocks: &'a mut [BoxLanes],
     origin: &'a [f64],
     site: f64,
 }
@@ -29,10 +29,11 @@ impl Offer<'_> {
         for block in self.blocks.chunks_exact_mut(axes + EXTRA_LINES) {
             for (part, (low, low_at)) in lows.iter_mut().zip(&mut *lows_at).enumerate() {
                 let line =
-                    |block: &[Block], line: usize| -> S::f64s { cast_slice(&block[line])[part] };
+                    |block: &[BoxLanes], line: usize| -> S::f64s { cast_slice(&block[line])[part] };
                 let mut key = simd.splat_f64s(0.0);
-                for (axis, &own) in origin.iter().enumerate() {
-                    let gap = simd.abs_f64s(simd.sub_f64s(simd.splat_f64s(own), line(block, axis)));
+                for (axis, &coordinate) in origin.iter().enumerate() {
+                    let gap = simd
+                        .abs_f64s(simd.sub_f64s(simd.splat_f64s(coordinate), line(block, axis)));
                     key = extend(simd, norm, axis, key, gap);
                 }
                 let is_nearer = simd.less_than_f64s(key, line(block, axes));
@@ -69,6 +70,6 @@ impl WithSimd for Offer<'_> {
 
 /// Lowers each point's least key by the `site` at `origin`, and returns the point whose key is
 /// least of all. Unused lanes must lie at infinity.
-pub(crate) fn offer_site(norm: Norm, blocks: &mut [Block], origin: &[f64], site: u32) -> usize {
+pub(crate) fn offer_site(norm: Norm, blocks: &mut [BoxLanes], origin: &[f64], site: u32) -> usize {
     super::with_vectors(Offer { norm, blocks, origin, site: site.into() })
 }

@@ -11,7 +11,7 @@ mod packet;
 mod rows;
 
 pub(crate) use boxes::{
-    BLOCK, Block, Corners, Farthest, above, box_keys, farthest_point, point_key,
+    BLOCK, BoxLanes, Corners, Farthest, above, box_keys, farthest_point, point_key,
 };
 pub(crate) use bytes::{BYTE_COLUMNS, BYTE_ROWS, ByteLine, byte_products};
 pub(crate) use closest::Closest;

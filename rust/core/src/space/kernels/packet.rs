@@ -90,10 +90,10 @@ impl<const D: usize> Origins<D> {
         for part in 0..LANES / S::F64_LANES {
             let mut key = simd.splat_f64s(0.0);
             for axis in 0..D {
-                let own = vector::<S>(&self.0[axis], part);
-                let above_low = simd.max_f64s(own, simd.splat_f64s(low[axis]));
+                let origins = vector::<S>(&self.0[axis], part);
+                let above_low = simd.max_f64s(origins, simd.splat_f64s(low[axis]));
                 let nearest = simd.min_f64s(above_low, simd.splat_f64s(high[axis]));
-                key = extend(simd, norm, axis, key, gap(simd, norm, own, nearest));
+                key = extend(simd, norm, axis, key, gap(simd, norm, origins, nearest));
             }
             store::<S>(&mut keys, part, key);
         }
@@ -111,8 +111,8 @@ impl<const D: usize> Origins<D> {
     ) -> S::f64s {
         let mut key = simd.splat_f64s(0.0);
         for (axis, &value) in point.iter().enumerate() {
-            let own = vector::<S>(&self.0[axis], part);
-            key = extend(simd, norm, axis, key, gap(simd, norm, own, simd.splat_f64s(value)));
+            let origins = vector::<S>(&self.0[axis], part);
+            key = extend(simd, norm, axis, key, gap(simd, norm, origins, simd.splat_f64s(value)));
         }
         key
     }
@@ -147,8 +147,8 @@ impl<const D: usize> Packet<D> {
 
     #[inline(always)]
     fn if_foreign<S: Simd>(&self, simd: S, part: usize, component: u32, key: S::f64s) -> S::f64s {
-        let own = vector::<S>(&self.components, part);
-        let same = simd.equal_f64s(own, simd.splat_f64s(f64::from(component)));
+        let components = vector::<S>(&self.components, part);
+        let same = simd.equal_f64s(components, simd.splat_f64s(f64::from(component)));
         simd.select_f64s(same, simd.splat_f64s(f64::INFINITY), key)
     }
 

@@ -137,9 +137,9 @@ pub(crate) fn least_joined(
                     }
                 }
                 let rest = rest.iter().zip(cost_rest).map(|(&value, &cost)| join(value, cost));
-                let own = rest.chain(lanes).fold(f64::INFINITY, lesser);
-                if own < best {
-                    (best, offset) = (own, chunk * CHUNK);
+                let least = rest.chain(lanes).fold(f64::INFINITY, lesser);
+                if least < best {
+                    (best, offset) = (least, chunk * CHUNK);
                 }
             }
             let mut pairs = values[offset..].iter().zip(&costs[offset..]);

@@ -73,15 +73,17 @@ impl<'a> FarPairs<'a> {
         let limit = tiles.limit(distance.next_up());
         let marks = control.tabulate(self.sites.len(), 1, |_| AtomicBool::new(false))?;
         let is_marked = |index: u32| marks[index as usize].load(Relaxed);
-        let own_limit = |index: u32| if is_marked(index) { NO_LIMIT } else { limit };
+        let limit_of = |index: u32| if is_marked(index) { NO_LIMIT } else { limit };
         tiles.for_each_strip(control, &|scanner, block, strip| {
-            scanner.set_limits(|across| own_limit(block[across]));
-            for pair in scanner.scan(strip, |down| own_limit(strip[down])) {
+            scanner.set_limits(|across| limit_of(block[across]));
+            for pair in scanner.scan(strip, |down| limit_of(strip[down])) {
                 let a = strip[pair.down as usize];
                 let b = block[pair.across as usize];
                 if a < b
                     && !(is_marked(a) && is_marked(b))
-                    && tiles.measure(a, b, pair.floor, limit).is_some_and(|own| own > distance)
+                    && tiles
+                        .measure(a, b, pair.floor, limit)
+                        .is_some_and(|measured| measured > distance)
                 {
                     marks[a as usize].store(true, Relaxed);
                     marks[b as usize].store(true, Relaxed);
@@ -105,8 +107,9 @@ impl<'a> FarPairs<'a> {
     ) -> Result<()> {
         let tiles = Tiles::new(self.view.space, &self.rows, Side::Far, budget.control)?;
         let limit = tiles.limit(distance.next_up());
-        let is_far =
-            |a, b, floor| tiles.measure(a, b, floor, limit).is_some_and(|own| own > distance);
+        let is_far = |a, b, floor| {
+            tiles.measure(a, b, floor, limit).is_some_and(|measured| measured > distance)
+        };
         let indices: Vec<u32> = (0..self.sites.len() as u32).collect();
         let length = tiles.block_length();
         let mut taken: Vec<u32> = Vec::new();

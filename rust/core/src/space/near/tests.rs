@@ -128,7 +128,7 @@ fn hold(space: &Space, rng: &mut Rng) {
                 .iter()
                 .map(|&other| Neighbour { other, distance: distance(site, other) })
                 .collect();
-            all.retain(|own| own.other != site && own.distance <= reach);
+            all.retain(|neighbour| neighbour.other != site && neighbour.distance <= reach);
             all.sort_by_key(Neighbour::rank);
             all.truncate(count);
             if suits_a_tree(&view, control) {
@@ -147,7 +147,7 @@ fn hold(space: &Space, rng: &mut Rng) {
         let widest = pairs[pairs.len() - 1].weight;
         let found = far_pairs.farthest(near, budget).unwrap();
         assert_eq!(
-            found.map(|(own, [a, b])| [own, distance(a, b)]),
+            found.map(|(claimed, [a, b])| [claimed, distance(a, b)]),
             (widest > near).then_some([widest; 2])
         );
         let is_violator = |site: &u32| sites.iter().any(|&other| distance(*site, other) > far);
@@ -241,7 +241,7 @@ fn products_of_bytes_are_exact_up_to_their_largest_values() {
                 .collect()
         };
         let down: Vec<Vec<i32>> =
-            (0..BYTE_ROWS).map(|_| row(1).iter().map(|own| own + most).collect()).collect();
+            (0..BYTE_ROWS).map(|_| row(1).iter().map(|value| value + most).collect()).collect();
         let across: Vec<Vec<i32>> = (0..BYTE_COLUMNS).map(|lane| row([1, -1][lane % 2])).collect();
         let word = |row: &[i32], at: usize| {
             i32::from_le_bytes(std::array::from_fn(|byte| row[4 * at + byte] as u8))
@@ -258,9 +258,9 @@ fn products_of_bytes_are_exact_up_to_their_largest_values() {
             &lines,
             &mut products,
         );
-        for (own, products) in down.iter().zip(products) {
+        for (left, products) in down.iter().zip(products) {
             for (other, product) in across.iter().zip(products.0) {
-                assert_eq!(product, own.iter().zip(other).map(|(a, b)| a * b).sum::<i32>());
+                assert_eq!(product, left.iter().zip(other).map(|(a, b)| a * b).sum::<i32>());
             }
         }
     }

@@ -4,7 +4,7 @@
 //! bits for each row, and adding up the lines of another row's ones counts for the whole block at
 //! once. Rows with many ones, such as hashes, are counted word by word instead.
 
-use super::{Block, Candidate, Limits, STRIP, Screen, Side, larger, tuning};
+use super::{CandidatePair, PackedBlock, STRIP, Screen, Side, TileLimits, larger, tuning};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::lists::Lists;
@@ -92,9 +92,10 @@ impl Screen for Bits<'_> {
         sign * distance.min(2.0) as f32 * (1.0 + sign * ROUNDING)
     }
 
-    fn pack<'a>(&'a self, block: &[u32]) -> Box<dyn Block + 'a> {
+    fn pack<'a>(&'a self, block: &[u32]) -> Box<dyn PackedBlock + 'a> {
         let words = self.bits.words();
-        let mut packed = Packed { screen: self, ones: [0.0; BLOCK], table: vec![], words: vec![] };
+        let mut packed =
+            PackedBits { screen: self, ones: [0.0; BLOCK], table: vec![], words: vec![] };
         match self.lists {
             Some(_) => packed.table = vec![TableLine([0; TABLE_WORDS]); 64 * words],
             None => packed.words = vec![[0; LANES]; BLOCK / LANES * words],
@@ -139,7 +140,7 @@ struct StripRow<'a> {
     ones: f32,
 }
 
-struct Packed<'a> {
+struct PackedBits<'a> {
     screen: &'a Bits<'a>,
     ones: [f32; BLOCK],
     /// A line for each column, if the screen has lists.
@@ -148,7 +149,7 @@ struct Packed<'a> {
     words: Vec<[u64; LANES]>,
 }
 
-impl Packed<'_> {
+impl PackedBits<'_> {
     /// Writes the ones that each row of the block shares with a row that has these `columns`.
     #[inline(always)]
     fn count_by_table(&self, columns: &[u16], shared: &mut [i32; BLOCK]) {
@@ -194,7 +195,13 @@ impl Packed<'_> {
     }
 
     #[inline(always)]
-    fn scan_row(&self, down: usize, row: StripRow, limits: Limits, found: &mut Vec<Candidate>) {
+    fn scan_row(
+        &self,
+        down: usize,
+        row: StripRow,
+        limits: TileLimits,
+        found: &mut Vec<CandidatePair>,
+    ) {
         let Bits { bits, side, lists, .. } = self.screen;
         let mut shared = [0; BLOCK];
         match lists {
@@ -209,13 +216,13 @@ impl Packed<'_> {
             let union = ones + self.ones[lane] - shared[lane] as f32;
             (sign * (union - shared[lane] as f32), larger(union, least_divisor))
         };
-        let own_limit = limits.down[down];
+        let row_limit = limits.down[down];
         let across_limits = &limits.across[..BLOCK];
         for left in (0..BLOCK / LANES).map(|part| part * LANES) {
             let mut mask = 0_u32;
             for lane in 0..LANES {
                 let (differing, divisor) = fraction(left + lane);
-                let limit = larger(own_limit, across_limits[left + lane]);
+                let limit = larger(row_limit, across_limits[left + lane]);
                 mask |= u32::from(differing <= limit * divisor) << lane;
             }
             while mask != 0 {
@@ -223,25 +230,25 @@ impl Packed<'_> {
                 mask &= mask - 1;
                 let (differing, divisor) = fraction(across);
                 let floor = differing / divisor;
-                found.push(Candidate { down: down as u16, across: across as u16, floor });
+                found.push(CandidatePair { down: down as u16, across: across as u16, floor });
             }
         }
     }
 }
 
-impl Block for Packed<'_> {
-    fn scan(&self, strip: &[u32], limits: Limits, found: &mut Vec<Candidate>) {
+impl PackedBlock for PackedBits<'_> {
+    fn scan(&self, strip: &[u32], limits: TileLimits, found: &mut Vec<CandidatePair>) {
         self.screen.instructions.run(
             #[inline(always)]
             || {
                 // Looking all rows up first lets their cache misses overlap.
                 let mut rows = [StripRow::default(); STRIP];
                 let Bits { bits, lists, .. } = self.screen;
-                for (own, &index) in rows.iter_mut().zip(strip) {
+                for (slot, &index) in rows.iter_mut().zip(strip) {
                     let row = self.screen.row(index);
                     let columns = lists.as_ref().map_or(&[][..], |lists| lists.of(index));
                     std::hint::black_box(columns.first().copied().max(columns.last().copied()));
-                    *own = StripRow { columns, words: bits.row(row), ones: bits.ones(row) as f32 };
+                    *slot = StripRow { columns, words: bits.row(row), ones: bits.ones(row) as f32 };
                 }
                 for (down, &row) in rows[..strip.len()].iter().enumerate() {
                     self.scan_row(down, row, limits, found);

@@ -10,7 +10,9 @@
 use bytemuck::cast_slice_mut;
 
 use super::frame::Frame;
-use super::{Block, Candidate, Limits, Screen, Side, block_length, collect, larger, tuning};
+use super::{
+    CandidatePair, PackedBlock, Screen, Side, TileLimits, block_length, collect, larger, tuning,
+};
 use crate::control::{Control, STRIDE};
 use crate::error::{Result, ensure_memory};
 use crate::space::kernels::{
@@ -120,8 +122,8 @@ impl<'a> Bytes<'a> {
             let mut point = vec![0.0; 4 * words];
             let mut whole = point.clone();
             let outputs = coarse.chunks_mut(words).zip(fine.chunks_mut(4 * words));
-            for ((&row, own), (coarse, fine)) in rows.iter().zip(roundings).zip(outputs) {
-                *own = instructions.run(
+            for ((&row, rounding), (coarse, fine)) in rows.iter().zip(roundings).zip(outputs) {
+                *rounding = instructions.run(
                     #[inline(always)]
                     || {
                         frame.read(row, &mut point);
@@ -163,9 +165,9 @@ fn quantise(
 ) -> Roundings {
     /// Adding this leaves a small integer in a float's low bits, which is quicker than a cast.
     const SHIFT: f64 = (3_u64 << 51) as f64;
-    let own = Columns(point, point);
-    let largest = own.largest(|value, _| value.abs());
-    let length = own.sum(|value, _| value * value).sqrt();
+    let columns = Columns(point, point);
+    let largest = columns.largest(|value, _| value.abs());
+    let length = columns.sum(|value, _| value * value).sqrt();
     let offset = f64::from(largest_byte);
     let coarse = Rounding::new(point, length, largest / offset, whole);
     for (byte, whole) in cast_slice_mut::<_, u8>(coarse_row).iter_mut().zip(&*whole) {
@@ -200,7 +202,7 @@ impl Screen for Bytes<'_> {
         }
     }
 
-    fn pack<'a>(&'a self, block: &[u32]) -> Box<dyn Block + 'a> {
+    fn pack<'a>(&'a self, block: &[u32]) -> Box<dyn PackedBlock + 'a> {
         let offset = self.instructions.largest_byte() as u8;
         let mut lines = vec![ByteLine::default(); block.len().div_ceil(BYTE_COLUMNS) * self.words];
         let mut panels = Vec::new();
@@ -213,15 +215,15 @@ impl Screen for Bytes<'_> {
                     *byte = byte.wrapping_sub(offset);
                 }
                 lines.iter_mut().zip(&signed).for_each(|(line, &word)| line.0[lane] = word);
-                let own = &self.roundings[index as usize];
-                panel.offset_products[lane] = own.offset_product;
-                panel.factors[lane] = -2.0 * own.coarse.step as f32;
-                panel.biases[lane] = self.bias(&own.coarse);
-                panel.residuals[lane] = own.coarse.residual as f32;
+                let roundings = &self.roundings[index as usize];
+                panel.offset_products[lane] = roundings.offset_product;
+                panel.factors[lane] = -2.0 * roundings.coarse.step as f32;
+                panel.biases[lane] = self.bias(&roundings.coarse);
+                panel.residuals[lane] = roundings.coarse.residual as f32;
             }
             panels.push(panel);
         }
-        Box::new(Packed { screen: self, lines, panels })
+        Box::new(PackedBytes { screen: self, lines, panels })
     }
 
     fn closer_floor(&self, a: u32, b: u32) -> f32 {
@@ -252,20 +254,20 @@ struct Panel {
     residuals: [f32; BYTE_COLUMNS],
 }
 
-struct Packed<'a> {
+struct PackedBytes<'a> {
     screen: &'a Bytes<'a>,
     /// For each panel, a line for each word.
     lines: Vec<ByteLine>,
     panels: Vec<Panel>,
 }
 
-impl Packed<'_> {
+impl PackedBytes<'_> {
     #[inline(always)]
     fn floors(&self, index: u32, products: &ByteLine, panel: &Panel) -> [f32; BYTE_COLUMNS] {
-        let own = &self.screen.roundings[index as usize].coarse;
-        let step = own.step as f32;
-        let bias = self.screen.bias(own);
-        let residual = own.residual as f32;
+        let rounding = &self.screen.roundings[index as usize].coarse;
+        let step = rounding.step as f32;
+        let bias = self.screen.bias(rounding);
+        let residual = rounding.residual as f32;
         let sign = self.screen.side.sign();
         let mut floors = [0.0; BYTE_COLUMNS];
         for (lane, floor) in floors.iter_mut().enumerate() {
@@ -277,8 +279,8 @@ impl Packed<'_> {
     }
 }
 
-impl Block for Packed<'_> {
-    fn scan(&self, strip: &[u32], limits: Limits, found: &mut Vec<Candidate>) {
+impl PackedBlock for PackedBytes<'_> {
+    fn scan(&self, strip: &[u32], limits: TileLimits, found: &mut Vec<CandidatePair>) {
         let screen = self.screen;
         let mut products = [ByteLine::default(); BYTE_ROWS];
         let panels = self.panels.iter().zip(self.lines.chunks(screen.words));

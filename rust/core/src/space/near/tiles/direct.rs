@@ -1,6 +1,6 @@
 //! The screen that measures every pair. A floor is the distance, rounded to float32.
 
-use super::{Block, Candidate, Limits, Screen, Side, larger};
+use super::{CandidatePair, PackedBlock, Screen, Side, TileLimits, larger};
 use crate::space::{Distances, Space};
 
 pub(super) struct Direct<'a> {
@@ -19,7 +19,7 @@ impl Screen for Direct<'_> {
         self.side.sign() * (distance as f32).min(f32::MAX)
     }
 
-    fn pack<'a>(&'a self, block: &[u32]) -> Box<dyn Block + 'a> {
+    fn pack<'a>(&'a self, block: &[u32]) -> Box<dyn PackedBlock + 'a> {
         let rows = block.iter().map(|&index| self.rows[index as usize] as usize).collect();
         Box::new(Listed { screen: self, rows })
     }
@@ -34,15 +34,15 @@ struct Listed<'a> {
     rows: Vec<usize>,
 }
 
-impl Block for Listed<'_> {
-    fn scan(&self, strip: &[u32], limits: Limits, found: &mut Vec<Candidate>) {
+impl PackedBlock for Listed<'_> {
+    fn scan(&self, strip: &[u32], limits: TileLimits, found: &mut Vec<CandidatePair>) {
         let screen = self.screen;
-        for (down, (&index, &own_limit)) in (0..).zip(strip.iter().zip(limits.down)) {
+        for (down, (&index, &row_limit)) in (0..).zip(strip.iter().zip(limits.down)) {
             let row = screen.rows[index as usize] as usize;
             for (across, (&other, &other_limit)) in (0..).zip(self.rows.iter().zip(limits.across)) {
                 let floor = screen.limit(screen.space.distance(row, other));
-                if floor <= larger(own_limit, other_limit) {
-                    found.push(Candidate { down, across, floor });
+                if floor <= larger(row_limit, other_limit) {
+                    found.push(CandidatePair { down, across, floor });
                 }
             }
         }

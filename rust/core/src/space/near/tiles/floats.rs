@@ -8,7 +8,9 @@
 use pulp::{Simd, WithSimd};
 
 use super::frame::Frame;
-use super::{Block, Candidate, Limits, STRIP, Screen, block_length, collect, larger, tuning};
+use super::{
+    CandidatePair, PackedBlock, STRIP, Screen, TileLimits, block_length, collect, larger, tuning,
+};
 use crate::control::{Control, STRIDE};
 use crate::error::{Result, ensure_memory};
 use crate::space::kernels::{
@@ -25,7 +27,7 @@ const GROUP: usize = 4 * FLOAT_COLUMNS;
 /// Rows are padded with zeros to a multiple of this many coordinates, for the boxes' vectors.
 const LANES: usize = 8;
 
-type Lanes = [f32; LANES];
+type AxisLanes = [f32; LANES];
 
 pub(super) fn suit(points: &Points) -> bool {
     points.metric.norm().is_some() && points.columns() <= MOST_COLUMNS
@@ -35,7 +37,7 @@ pub(super) struct Floats<'a> {
     frame: Frame<'a>,
     norm: Norm,
     columns: usize,
-    coordinates: Vec<Lanes>,
+    coordinates: Vec<AxisLanes>,
     biases: Vec<f32>,
     uses_boxes: bool,
     block_length: usize,
@@ -67,11 +69,11 @@ impl<'a> Floats<'a> {
             let mut point = vec![0.0; columns];
             for ((&row, out), bias) in rows.iter().zip(coordinates.chunks_mut(stride)).zip(biases) {
                 frame.read(row, &mut point);
-                let own = Columns(&point, &point);
+                let coordinates = Columns(&point, &point);
                 let term = match norm {
-                    Norm::Squares => (1.0 - error) * own.sum(|value, _| value * value),
-                    Norm::Sum => -error * own.sum(|value, _| value.abs()),
-                    Norm::Max => -error * own.largest(|value, _| value.abs()),
+                    Norm::Squares => (1.0 - error) * coordinates.sum(|value, _| value * value),
+                    Norm::Sum => -error * coordinates.sum(|value, _| value.abs()),
+                    Norm::Max => -error * coordinates.largest(|value, _| value.abs()),
                 };
                 *bias = (term - underflow(columns)) as f32;
                 for (out, &value) in out.as_flattened_mut().iter_mut().zip(&point) {
@@ -92,7 +94,7 @@ impl<'a> Floats<'a> {
     }
 
     #[inline(always)]
-    fn row(&self, index: u32) -> &[Lanes] {
+    fn row(&self, index: u32) -> &[AxisLanes] {
         let stride = self.columns.div_ceil(LANES);
         &self.coordinates[index as usize * stride..][..stride]
     }
@@ -103,10 +105,10 @@ impl<'a> Floats<'a> {
         if !self.uses_boxes {
             return None;
         }
-        let mut own =
+        let mut bounds =
             BoundingBox { corners: Default::default(), used: self.row(0).len(), slack: 0.0 };
         let mut extents = [0.0; LANES];
-        for (part, [low, high]) in own.corners[..own.used].iter_mut().enumerate() {
+        for (part, [low, high]) in bounds.corners[..bounds.used].iter_mut().enumerate() {
             let mut least = [f32::INFINITY; LANES];
             let mut most = [f32::NEG_INFINITY; LANES];
             for &index in indices {
@@ -125,8 +127,8 @@ impl<'a> Floats<'a> {
         }
         // The box's own key is at most twice the two extents, and rounds as a pair's key does.
         let error = 3.0 * relative_error(self.columns, norm) * f64::from(joined(norm, extents));
-        own.slack = (error + 2.0 * underflow(self.columns)) as f32;
-        Some(own)
+        bounds.slack = (error + 2.0 * underflow(self.columns)) as f32;
+        Some(bounds)
     }
 }
 
@@ -141,14 +143,14 @@ fn with_gap(norm: Norm, key: f32, gap: f32) -> f32 {
 
 /// The key of all coordinates, given the key of each lane's.
 #[inline(always)]
-fn joined(norm: Norm, keys: Lanes) -> f32 {
+fn joined(norm: Norm, keys: AxisLanes) -> f32 {
     keys.into_iter()
         .fold(0.0, |all, key| if norm == Norm::Max { larger(all, key) } else { all + key })
 }
 
 struct BoundingBox {
     /// The least and the greatest coordinates.
-    corners: [[Lanes; 2]; tuning::BOXED_COLUMNS.usual.div_ceil(LANES)],
+    corners: [[AxisLanes; 2]; tuning::BOXED_COLUMNS.usual.div_ceil(LANES)],
     /// How many of the `corners` hold coordinates.
     used: usize,
     /// This box's share of the rounding error.
@@ -183,7 +185,7 @@ impl Screen for Floats<'_> {
         (key as f32).next_up().next_up()
     }
 
-    fn pack<'a>(&'a self, block: &[u32]) -> Box<dyn Block + 'a> {
+    fn pack<'a>(&'a self, block: &[u32]) -> Box<dyn PackedBlock + 'a> {
         // With one side doubled and negated, |a|² + |b|² - 2ab is the biases plus a plain product.
         let factor = if self.norm == Norm::Squares { -2.0 } else { 1.0 };
         let mut lines =
@@ -191,14 +193,14 @@ impl Screen for Floats<'_> {
         let mut biases = Vec::new();
         for (indices, lines) in block.chunks(FLOAT_COLUMNS).zip(lines.chunks_mut(self.columns)) {
             // An infinite bias keeps the padding above every limit.
-            let mut own = [f32::INFINITY; FLOAT_COLUMNS];
+            let mut panel_biases = [f32::INFINITY; FLOAT_COLUMNS];
             for (lane, &index) in indices.iter().enumerate() {
-                own[lane] = self.biases[index as usize];
+                panel_biases[lane] = self.biases[index as usize];
                 for (line, &value) in lines.iter_mut().zip(self.row(index).as_flattened()) {
                     line[lane] = factor * value;
                 }
             }
-            biases.push(own);
+            biases.push(panel_biases);
         }
         let boxes = block.chunks(GROUP).map(|group| {
             vectorised(
@@ -206,7 +208,7 @@ impl Screen for Floats<'_> {
                 || self.bounding_box(group, self.norm),
             )
         });
-        Box::new(Packed { screen: self, lines, biases, boxes: boxes.collect() })
+        Box::new(PackedFloats { screen: self, lines, biases, boxes: boxes.collect() })
     }
 
     fn cost(&self) -> usize {
@@ -214,7 +216,7 @@ impl Screen for Floats<'_> {
     }
 }
 
-struct Packed<'a> {
+struct PackedFloats<'a> {
     screen: &'a Floats<'a>,
     /// For each panel of [`FLOAT_COLUMNS`] rows, a line for each coordinate.
     lines: Vec<FloatLine>,
@@ -224,20 +226,20 @@ struct Packed<'a> {
     boxes: Vec<Option<BoundingBox>>,
 }
 
-impl Block for Packed<'_> {
-    fn scan(&self, strip: &[u32], limits: Limits, found: &mut Vec<Candidate>) {
-        with_vectors(Scan { block: self, strip, limits, found });
+impl PackedBlock for PackedFloats<'_> {
+    fn scan(&self, strip: &[u32], limits: TileLimits, found: &mut Vec<CandidatePair>) {
+        with_vectors(TileScan { block: self, strip, limits, found });
     }
 }
 
-struct Scan<'a> {
-    block: &'a Packed<'a>,
+struct TileScan<'a> {
+    block: &'a PackedFloats<'a>,
     strip: &'a [u32],
-    limits: Limits<'a>,
-    found: &'a mut Vec<Candidate>,
+    limits: TileLimits<'a>,
+    found: &'a mut Vec<CandidatePair>,
 }
 
-impl WithSimd for Scan<'_> {
+impl WithSimd for TileScan<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -263,13 +265,13 @@ fn widest(limits: &[f32]) -> f32 {
     most.into_iter().fold(f32::NEG_INFINITY, larger)
 }
 
-impl Scan<'_> {
+impl TileScan<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S, norm: Norm) {
         let Self { block, strip, limits, found } = self;
         let screen = block.screen;
-        let own_box = screen.bounding_box(strip, norm);
-        let own_limit = widest(limits.down);
+        let strip_box = screen.bounding_box(strip, norm);
+        let strip_limit = widest(limits.down);
         let mut coordinates = [screen.row(strip[0]).as_flattened(); STRIP];
         let mut biases = [f32::INFINITY; STRIP];
         for (down, &index) in strip.iter().enumerate() {
@@ -278,9 +280,9 @@ impl Scan<'_> {
         }
         let mut floors = [[0.0; FLOAT_COLUMNS]; FLOAT_ROWS];
         for (group, other_box) in block.boxes.iter().enumerate() {
-            let limit = larger(own_limit, widest(&limits.across[group * GROUP..][..GROUP]));
-            let least = match (&own_box, other_box) {
-                (Some(own), Some(other)) => own.floor(other, norm),
+            let limit = larger(strip_limit, widest(&limits.across[group * GROUP..][..GROUP]));
+            let least = match (&strip_box, other_box) {
+                (Some(strip_box), Some(other)) => strip_box.floor(other, norm),
                 _ => f32::MIN,
             };
             if least > limit {

@@ -30,7 +30,8 @@ impl<'a> Frame<'a> {
                     let mut largest = 0.0_f64;
                     for &row in shares[share] {
                         points.coordinates(row as usize, &mut point);
-                        largest = largest.max(Columns(&point, &point).largest(|own, _| own.abs()));
+                        largest =
+                            largest.max(Columns(&point, &point).largest(|value, _| value.abs()));
                     }
                     largest
                 },

@@ -56,7 +56,7 @@ impl Side {
 
 /// A pair that a screen could not rule out.
 #[derive(Clone, Copy)]
-pub(crate) struct Candidate {
+pub(crate) struct CandidatePair {
     /// The position of one row in the strip.
     pub down: u16,
     /// The position of the other in the block.
@@ -72,7 +72,7 @@ trait Screen: Sync {
     /// No wanted pair has a floor above this. The `distance` is not negative.
     fn limit(&self, distance: f64) -> f32;
 
-    fn pack<'a>(&'a self, block: &[u32]) -> Box<dyn Block + 'a>;
+    fn pack<'a>(&'a self, block: &[u32]) -> Box<dyn PackedBlock + 'a>;
 
     /// Another floor of one pair, which is closer than a tile's and cheaper than its distance.
     fn closer_floor(&self, _a: u32, _b: u32) -> f32 {
@@ -85,14 +85,14 @@ trait Screen: Sync {
 
 /// The limits of the rows of a strip and of a block. Both are padded to their full length.
 #[derive(Clone, Copy)]
-struct Limits<'a> {
+struct TileLimits<'a> {
     down: &'a [f32; STRIP],
     across: &'a [f32],
 }
 
-trait Block {
+trait PackedBlock {
     /// Appends the candidates between this block and a `strip`, maybe with some of its padding.
-    fn scan(&self, strip: &[u32], limits: Limits, found: &mut Vec<Candidate>);
+    fn scan(&self, strip: &[u32], limits: TileLimits, found: &mut Vec<CandidatePair>);
 }
 
 /// Appends the candidates of the row at `down` among the `floors` of the columns from `left` on.
@@ -101,12 +101,12 @@ fn collect<const WIDTH: usize>(
     floors: &[f32; WIDTH],
     down: usize,
     left: usize,
-    limits: Limits,
-    found: &mut Vec<Candidate>,
+    limits: TileLimits,
+    found: &mut Vec<CandidatePair>,
 ) {
-    let own = limits.down[down];
+    let row_limit = limits.down[down];
     let across = &limits.across[left..left + WIDTH];
-    let passes = |lane: usize| floors[lane] <= larger(own, across[lane]);
+    let passes = |lane: usize| floors[lane] <= larger(row_limit, across[lane]);
     let mut mask = 0_u32;
     for lane in 0..WIDTH {
         mask |= u32::from(passes(lane)) << lane;
@@ -115,7 +115,7 @@ fn collect<const WIDTH: usize>(
         let lane = mask.trailing_zeros() as usize;
         mask &= mask - 1;
         let across = (left + lane) as u16;
-        found.push(Candidate { down: down as u16, across, floor: floors[lane % WIDTH] });
+        found.push(CandidatePair { down: down as u16, across, floor: floors[lane % WIDTH] });
     }
 }
 
@@ -229,8 +229,8 @@ impl<'a> Tiles<'a> {
                     control.check()?;
                 }
             }
-            let own = range.len() * range.end;
-            control.report_share((done.fetch_add(own, Relaxed) + own) as f64 / total as f64);
+            let pairs = range.len() * range.end;
+            control.report_share((done.fetch_add(pairs, Relaxed) + pairs) as f64 / total as f64);
             Ok(())
         })
     }
@@ -238,11 +238,11 @@ impl<'a> Tiles<'a> {
 
 /// A packed block, with the limits of its rows.
 pub(crate) struct Scanner<'a> {
-    block: Box<dyn Block + 'a>,
+    block: Box<dyn PackedBlock + 'a>,
     /// The number of rows in the block.
     length: usize,
     limits: Vec<f32>,
-    found: Vec<Candidate>,
+    found: Vec<CandidatePair>,
 }
 
 impl Scanner<'_> {
@@ -256,13 +256,13 @@ impl Scanner<'_> {
 
     /// The candidates between the block and a `strip`, given the limit at each position of that.
     #[inline]
-    pub fn scan(&mut self, strip: &[u32], limit: impl Fn(usize) -> f32) -> &[Candidate] {
+    pub fn scan(&mut self, strip: &[u32], limit: impl Fn(usize) -> f32) -> &[CandidatePair] {
         let mut down = [NO_LIMIT; STRIP];
         for (position, slot) in down[..strip.len()].iter_mut().enumerate() {
             *slot = limit(position);
         }
         self.found.clear();
-        self.block.scan(strip, Limits { down: &down, across: &self.limits }, &mut self.found);
+        self.block.scan(strip, TileLimits { down: &down, across: &self.limits }, &mut self.found);
         self.found.retain(|pair| {
             (pair.down as usize) < strip.len() && (pair.across as usize) < self.length
         });

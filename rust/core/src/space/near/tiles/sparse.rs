@@ -4,7 +4,7 @@
 //! the values, unit vectors for the angular metrics, ones for Hamming and Jaccard, and for
 //! Manhattan the roots of the magnitudes, as `(√a - √b)² ≤ |a - b|`.
 
-use super::{Block, Candidate, Limits, Screen, collect};
+use super::{CandidatePair, PackedBlock, Screen, TileLimits, collect};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::lists::Lists;
@@ -100,8 +100,8 @@ impl Screen for Features<'_> {
         ((length * self.scale).powi(2) as f32).next_up().next_up()
     }
 
-    fn pack<'a>(&'a self, block: &[u32]) -> Box<dyn Block + 'a> {
-        let mut packed = Packed {
+    fn pack<'a>(&'a self, block: &[u32]) -> Box<dyn PackedBlock + 'a> {
+        let mut packed = PackedFeatures {
             features: self,
             slots: vec![0; self.width],
             tile: vec![[0.0; SPARSE_TILE]],
@@ -129,7 +129,7 @@ impl Screen for Features<'_> {
     }
 }
 
-struct Packed<'a> {
+struct PackedFeatures<'a> {
     features: &'a Features<'a>,
     /// Where `tile` holds each column. Slot 0 stays zero, for the columns that no row here stores.
     slots: Vec<u32>,
@@ -138,7 +138,7 @@ struct Packed<'a> {
     shifts: [f64; SPARSE_TILE],
 }
 
-impl Packed<'_> {
+impl PackedFeatures<'_> {
     #[inline(always)]
     fn floors(&self, index: usize) -> [f32; SPARSE_TILE] {
         let features = self.features;
@@ -158,8 +158,8 @@ impl Packed<'_> {
     }
 }
 
-impl Block for Packed<'_> {
-    fn scan(&self, strip: &[u32], limits: Limits, found: &mut Vec<Candidate>) {
+impl PackedBlock for PackedFeatures<'_> {
+    fn scan(&self, strip: &[u32], limits: TileLimits, found: &mut Vec<CandidatePair>) {
         vectorised(
             #[inline(always)]
             || {
