@@ -5,7 +5,7 @@
 
 use super::conflicts::Conflicts;
 use super::{Colours, tuning};
-use crate::control::{Budget, Stoppable};
+use crate::control::{Budget, Stage, Stoppable};
 
 /// A new colour for one vertex. The best move is the least.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,6 +45,8 @@ pub(super) fn repair(
             .for_each(|other| clashes[assigned[vertex] as usize * count + other] += 1);
     }
     let mut rng = fastrand::Rng::with_seed(budget.used());
+    // Without any step, the first turn only tells whether the greedy colouring is proper.
+    let takes_steps = budget.control.runs(Stage::Tabu);
     for step in 0..steps {
         let mut best: Option<Recolouring> = None;
         let mut clashing_vertices = 0;
@@ -64,8 +66,8 @@ pub(super) fn repair(
                 }
             }
         }
-        if clashing_vertices == 0 {
-            return Ok(true);
+        if clashing_vertices == 0 || !takes_steps {
+            return Ok(clashing_vertices == 0);
         }
         budget.spend(3 * count + 3 * clashing_vertices * colours)?;
         let Some(Recolouring { vertex, colour, .. }) = best else { continue };

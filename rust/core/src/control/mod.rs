@@ -26,6 +26,10 @@ const POLL_INTERVAL: Duration = Duration::from_millis(25);
 /// Elements that a simple loop may pass between two checks, and a task's usual share.
 pub(crate) const STRIDE: usize = 1 << 15;
 
+/// The numbers that one task of a plain pass reads or writes, which trades balance among threads
+/// against overhead. Where each task sums floats, it also fixes the order in which they are added.
+pub(crate) const NUMBERS_PER_TASK: usize = 4 * STRIDE;
+
 /// When a search gives up. The polynomial part of a solver always runs to its end.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]

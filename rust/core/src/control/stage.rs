@@ -17,6 +17,21 @@ macro_rules! stages {
 }
 
 stages! {
+    // `ordering`, `range_cut` and `colouring`
+    OrthantCandidates,
+    RelativeNeighbours,
+    GreedyRounds,
+    Kicks,
+    LongKicks,
+    TourAnnealing,
+    ValueStart,
+    CutStart,
+    SecondStart,
+    NarrowExpansions,
+    WideExpansions,
+    VertexMoves,
+    Tabu,
+
     // `diameter`
 
     // `packing`

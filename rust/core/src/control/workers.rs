@@ -6,11 +6,11 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::{Control, Cutoff, POLL_INTERVAL, STRIDE};
+use super::{Control, Cutoff, NUMBERS_PER_TASK, POLL_INTERVAL};
 use crate::error::Result;
 
 /// The numbers that one task of a shared loop touches; a smaller loop stays on its thread.
-const TASK: Cutoff = Cutoff { usual: 4 * STRIDE, lowered: 64 };
+const TASK: Cutoff = Cutoff { usual: NUMBERS_PER_TASK, lowered: 64 };
 
 /// The threads of a call: the caller itself, and helpers that start when a loop first needs them.
 pub struct Workers {

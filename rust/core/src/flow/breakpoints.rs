@@ -9,9 +9,7 @@ use super::network::{Arc, Network};
 use super::pseudoflow::{NEVER, Pseudoflow};
 use super::sweep::CutProblem;
 use super::terminals::{Slopes, Terminals};
-use super::tuning::{
-    BREAKPOINT_BITS, EXCESS_HEADROOM, PRECISE_UNITS, PROBES_PER_RESOLUTION, RESOLUTION,
-};
+use super::tuning::{EXCESS_HEADROOM, PRECISE_UNITS, PROBES_PER_RESOLUTION, RESOLUTION, WIDE_BITS};
 use super::units::{LARGEST, Number, Scale, net_excess};
 use crate::control::Control;
 use crate::error::{Result, refuse};
@@ -73,7 +71,7 @@ pub(super) fn find(
     let arcs: f64 = weights().map(|weight| weight.min(cap)).sum();
     let excess_limit =
         2.0 * (arcs + if arcs > 0.0 { cap.min(arcs * EXCESS_HEADROOM) } else { cap });
-    let scale = Scale::fitting(excess_limit, BREAKPOINT_BITS);
+    let scale = Scale::fitting(excess_limit, WIDE_BITS);
     let order: Vec<u32> = (0..vertices as u32).collect();
     let network = whole.network(cap, scale, control)?;
     let mut search = BreakpointSearch {

@@ -1,6 +1,5 @@
 //! The rooted trees of the pseudoflow algorithm, and its queue of strong roots.
 
-use super::tuning::SPARE_BUCKETS;
 use crate::control::Control;
 use crate::error::Result;
 
@@ -76,7 +75,7 @@ impl Forest {
     pub fn enqueue(&mut self, root: u32, label: u32) {
         let label = label as usize;
         if label >= self.buckets.len() {
-            self.buckets.resize(label + SPARE_BUCKETS, [NONE; 2]);
+            self.buckets.resize(label + 1, [NONE; 2]);
         }
         self.highest = self.highest.max(label);
         self.links[root as usize].next = NONE;

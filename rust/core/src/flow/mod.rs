@@ -34,6 +34,8 @@ mod single;
 mod steps;
 mod sweep;
 mod terminals;
+#[cfg(test)]
+mod tests;
 mod totals;
 mod tuning;
 mod units;
@@ -42,6 +44,7 @@ pub(crate) use hao_orlin::HaoOrlin;
 pub(crate) use network::{Capacity, Network};
 pub(crate) use pseudoflow::{NEVER, Pseudoflow};
 pub use terminals::{Slopes, Terminals};
+pub(crate) use tuning::{RESCALING_GAIN, WIDE_BITS};
 pub(crate) use units::{LARGEST, Scale};
 
 use crate::control::Control;

@@ -68,7 +68,8 @@ fn is_sink_side_smaller<C: Capacity>(
 /// Whether, in a sample, few pairs of opposite arcs have capacity in one direction only.
 fn is_two_way<C: Capacity>(network: &Network<C>) -> bool {
     // An odd stride, and whole vertices, keep the sample from following a grid's period.
-    let vertices = (0..network.vertices()).step_by((network.vertices() / tuning::WAY_SAMPLES) | 1);
+    let vertices =
+        (0..network.vertices()).step_by((network.vertices() / tuning::SAMPLED_VERTICES) | 1);
     let arcs = vertices.flat_map(|vertex| network.leaving(vertex));
     let is_one_way = |arc: &Arc<C>| (arc.capacity > C::ZERO) != (network.backwards(arc) > C::ZERO);
     let (count, one_way) = arcs

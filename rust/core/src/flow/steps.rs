@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use super::network::{Capacity, Network};
 use super::pseudoflow::{NEVER, Pseudoflow};
-use super::tuning::{CHANGE_SAMPLES, HALVING_COST, STEPS_BETWEEN_CLEANUPS};
+use super::tuning::{HALVING_COST, SAMPLED_VERTICES, STEPS_BETWEEN_CLEANUPS};
 use crate::control::Control;
 use crate::error::Result;
 use crate::sort;
@@ -103,7 +103,8 @@ impl<C: Capacity, E: Fn(usize, usize) -> C + Sync> Series<'_, E> {
         let enough = HALVING_COST.get(self.control) as f64 * size / steps.len() as f64;
         steps.len() > 1
             && enough < 1.0
-            && (0..CHANGE_SAMPLES).filter(changes).count() as f64 > enough * CHANGE_SAMPLES as f64
+            && (0..SAMPLED_VERTICES).filter(changes).count() as f64
+                > enough * SAMPLED_VERTICES as f64
     }
 
     /// Records the `entries` of some `members`, which count from the step `first`.

@@ -12,7 +12,7 @@ use super::terminals::Terminals;
 use super::totals::StepTotals;
 use super::tuning;
 use super::units::{LARGEST, Number, Scale, capped_units, net_excess};
-use crate::control::Control;
+use crate::control::{Control, NUMBERS_PER_TASK};
 use crate::error::{Result, refuse};
 use crate::graph::Graph;
 
@@ -37,7 +37,7 @@ impl<T: Copy + Sync> CutProblem<'_, T> {
     /// The sum of all edges, none counted above `cap`.
     fn total<N: Number>(&self, cap: N, control: &Control) -> Result<N> {
         let count = self.graph.ends().len();
-        let share = tuning::EDGES_PER_TASK;
+        let share = NUMBERS_PER_TASK;
         let sums = control.map(count.div_ceil(share), share, |task| {
             let indices = task * share..count.min((task + 1) * share);
             let edges = indices.filter_map(|index| self.graph.edge(index, self.removed));
@@ -117,7 +117,7 @@ impl<T: Copy + Sync> CutProblem<'_, T> {
         let step = |entry: u32| steps.min(entry as usize);
         // The shares do not depend on the threads, so neither does the rounding.
         let ends = self.graph.ends();
-        let shares = ((ends.len() + vertices) / (tuning::EDGES_PER_TASK + steps))
+        let shares = ((ends.len() + vertices) / (NUMBERS_PER_TASK + steps))
             .clamp(1, tuning::MOST_EVALUATION_TASKS);
         let parts = control.map(shares, ends.len() + vertices, |share| {
             let shared_out = |count: usize| count * share / shares..count * (share + 1) / shares;

@@ -1,6 +1,19 @@
 //! The tuning constants of minimum cuts. Only those on precision can change which cut is found.
 
-use crate::control::Cutoff;
+use crate::control::{Cutoff, STRIDE};
+
+/// The work of either algorithm between two checks: for a cancellation, for its limit, and for a
+/// global relabelling. It trades delay against overhead.
+pub const WORK_BETWEEN_CHECKS: Cutoff = Cutoff { usual: STRIDE, lowered: 1 };
+
+/// Terminal arcs are few if less than one vertex in this many has one. Flow then has far to go,
+/// which does not suit blocks. Where deficits are many, a global relabelling finds their neighbours
+/// by one pass in order, which reads more arcs than a search, but reads them faster.
+pub const VERTICES_PER_TERMINAL: Cutoff = Cutoff { usual: 8, lowered: 1 };
+
+/// The vertices that are sampled to choose a method: to tell whether arcs lead both ways, or how
+/// many excesses a sweep would change. More of them give a steadier estimate.
+pub const SAMPLED_VERTICES: usize = 256;
 
 // The pseudoflow algorithm.
 
@@ -13,33 +26,11 @@ pub const FIRST_PROBE: Cutoff = Cutoff { usual: 128, lowered: 1 };
 /// labels exact, but takes a pass itself and rebuilds the forest.
 pub const PASSES_BETWEEN_RELABELLINGS: usize = 4;
 
-/// Work on top of those passes, so that small networks are not relabelled all the time.
-pub const EXTRA_WORK_BETWEEN_RELABELLINGS: usize = 1000;
-
-/// The work between two checks for cancellation and for a global relabelling, which trades delay
-/// against overhead.
-pub const WORK_BETWEEN_CHECKS: usize = 1 << 16;
-
-/// If more than one vertex in this many has a deficit, a global relabelling finds their neighbours
-/// by one pass in order. That reads more arcs than a search, but reads them faster.
-pub const VERTICES_PER_DEFICIT: usize = 8;
-
 /// The first pass looks again at a vertex with up to this many arcs when it gains excess. A higher
 /// limit settles more vertices early, and risks quadratic time.
 pub const MOST_REVISITED_ARCS: usize = 32;
 
-/// The buckets that are added at a time to the queue of strong roots, which trades memory against
-/// resizing.
-pub const SPARE_BUCKETS: usize = 64;
-
 // Single cuts, and series of steps.
-
-/// A network has few terminal arcs if less than one vertex in this many has one. Flow then has far
-/// to go, which does not suit blocks.
-pub const VERTICES_PER_TERMINAL: Cutoff = Cutoff { usual: 8, lowered: 1 };
-
-/// The vertices that are sampled to tell whether arcs lead both ways.
-pub const WAY_SAMPLES: usize = 1024;
 
 /// Arcs count as leading both ways if at most one in this many does not.
 pub const ARCS_PER_ONE_WAY: usize = 16;
@@ -52,9 +43,6 @@ pub const BLOCK_VERTICES: Cutoff = Cutoff { usual: 30_000, lowered: 2 };
 /// about what pseudoflow needs on an image with strong smoothing.
 pub const SEARCH_PASSES: Cutoff = Cutoff { usual: 48, lowered: 1 };
 
-/// The work of search trees between two looks at their limit and for a cancellation.
-pub const SEARCH_WORK_BETWEEN_CHECKS: Cutoff = Cutoff { usual: 1 << 14, lowered: 1 };
-
 /// The least vertices for which both methods are run at once. Fewer do not repay a second thread.
 pub const RACED_VERTICES: Cutoff = Cutoff { usual: 10_000, lowered: 0 };
 
@@ -65,17 +53,9 @@ pub const PASSES_BETWEEN_RACED_RELABELLINGS: usize = 16;
 /// estimate halves more often, which uses more threads and copies more networks.
 pub const HALVING_COST: Cutoff = Cutoff { usual: 6, lowered: 0 };
 
-/// The pairs of a vertex and a step that are sampled to estimate how many changes a sweep would
-/// make. More of them give a steadier estimate.
-pub const CHANGE_SAMPLES: usize = 256;
-
 /// A sweep drops the vertices on the source side from its list once in this many steps. Doing so
 /// more often shortens the list, and sorts it more often.
 pub const STEPS_BETWEEN_CLEANUPS: usize = 8;
-
-/// The edges that one task of a sum reads, which trades balance against overhead. It also fixes the
-/// order in which floats are added.
-pub const EDGES_PER_TASK: usize = 1 << 17;
 
 /// The most tasks that share the sums of the cuts' values. Each holds a table of all steps.
 pub const MOST_EVALUATION_TASKS: usize = 8;
@@ -90,20 +70,20 @@ pub const STEP_BITS: i32 = 60;
 /// lower ratio loses fewer bits, and solves again more often.
 pub const SMALL_CUT_RATIO: f64 = 65536.0;
 
-/// That is done only if capping makes the unit this many times finer. A lower factor solves again
-/// for fewer bits.
+/// That is done, here and in the range cut, only if capping makes the unit about this many times
+/// finer. A lower factor solves again for fewer bits.
 pub const RESCALING_GAIN: f64 = 16.0;
 
 /// Otherwise the steps this many times below the cap are tried alone. A lower ratio skips fewer
 /// steps, and sums the edges more often.
 pub const SMALLER_CUT_RATIO: f64 = 1024.0;
 
-/// The bits to which the search for breakpoints scales its floats. More bits leave less of the 128
-/// for sums over all vertices.
-pub const BREAKPOINT_BITS: i32 = 92;
+/// The bits to which floats are scaled in 128-bit flows, for breakpoints and for the range cut. More
+/// bits tell closer values apart, and leave less room for sums and for pinning vertices.
+pub const WIDE_BITS: i32 = 92;
 
-/// In that search, an excess is capped at about this many times the total of the arcs. More room
-/// keeps the gain linear for longer, and makes the unit coarser.
+/// In the search for breakpoints, an excess is capped at about this many times the total of the
+/// arcs. More room keeps the gain linear for longer, and makes the unit coarser.
 pub const EXCESS_HEADROOM: f64 = 65536.0;
 
 /// Breakpoints closer than this fraction of their magnitude count as one. A smaller fraction would

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::control::{Control, STRIDE};
+use crate::control::{Control, NUMBERS_PER_TASK};
 use crate::error::{Result, ensure_indexable, refuse};
 use crate::sizes::Amount;
 
@@ -55,7 +55,8 @@ impl<'a> Graph<'a> {
             refuse!("graph has {} edges but {count} weights", ends.len());
         }
         let is_vertex = |end: i64| (end as u64) < vertices as u64;
-        control.for_each(ends.chunks(4 * STRIDE).zip((0..).step_by(4 * STRIDE)), |(chunk, first)| {
+        let tasks = ends.chunks(NUMBERS_PER_TASK).zip((0..).step_by(NUMBERS_PER_TASK));
+        control.for_each(tasks, |(chunk, first)| {
             for (index, &[a, b]) in (first..).zip(chunk) {
                 if !(is_vertex(a) & is_vertex(b)) {
                     refuse!("edge {index} of graph is ({a}, {b}), but graph has {vertices} vertices");

@@ -1,5 +1,6 @@
 //! Kruskal's algorithm over a list of edges.
 
+use super::tuning::HELD_EDGES_PER_ROW;
 use crate::control::{Control, STRIDE};
 use crate::error::Result;
 use crate::graph::{Components, Edge};
@@ -27,7 +28,7 @@ pub(super) fn forest(
     edges: impl Iterator<Item = Edge>,
     control: &Control,
 ) -> Result<Vec<Edge>> {
-    let most = 8 * rows + STRIDE;
+    let most = HELD_EDGES_PER_ROW * rows + STRIDE;
     let mut held = Vec::with_capacity(edges.size_hint().1.map_or(most, |count| count.min(most)));
     // Once the rows are connected, an edge longer than the whole tree's longest is of no use.
     let mut longest = f64::INFINITY;

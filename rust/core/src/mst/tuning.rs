@@ -23,6 +23,13 @@ pub const KEPT_NEIGHBOURS: usize = 5;
 /// and leave more lanes empty.
 pub const PACKET_SPAN: usize = 512;
 
+/// The positions of one task of Borůvka's algorithm, where every position needs a search. It trades
+/// balance among threads against overhead.
+pub const SEARCHES_PER_TASK: usize = 1024;
+
+/// The packet spans of one task in a round, where few positions need a search.
+pub const SPANS_PER_TASK: usize = 8;
+
 /// How many times as many rows are done after a batch of the pass over all pairs as before it.
 /// Faster growth packs the rows less often, and lets more pairs through.
 pub const BATCH_GROWTH: usize = 3;
@@ -36,3 +43,7 @@ pub const REPEATS_SAMPLE: usize = 512;
 
 /// From this many repeats in that sample, joining them first is worth a copy of the rows.
 pub const REPEATS_IN_SAMPLE: Cutoff = Cutoff { usual: 16, lowered: 1 };
+
+/// Kruskal's algorithm holds this many edges for each row before it reduces them to a forest. More
+/// of them take more memory, and sort the forest less often.
+pub const HELD_EDGES_PER_ROW: usize = 8;

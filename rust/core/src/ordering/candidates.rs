@@ -4,7 +4,7 @@
 //! out. Without the latter, a tour could never find its way out of a tight group.
 
 use super::tuning::{CHEAP_DISTANCE_COST, RELATIVE_NEIGHBOURS, SITES_PER_TASK};
-use crate::control::Control;
+use crate::control::{Control, Stage};
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::space::boxtree::{BoxTree, Nearest};
@@ -46,8 +46,12 @@ impl Candidates {
                 chosen.extend(nearest.of(site).iter().map(|neighbour| neighbour.other));
                 match view.axes {
                     _ if per_orthant == 0 || count + 1 >= sites => {}
-                    1..=3 => fill_orthants(&tree, site, per_orthant, &mut chosen),
-                    0 if view.cost() <= CHEAP_DISTANCE_COST => {
+                    1..=3 if control.runs(Stage::OrthantCandidates) => {
+                        fill_orthants(&tree, site, per_orthant, &mut chosen)
+                    }
+                    0 if view.cost() <= CHEAP_DISTANCE_COST
+                        && control.runs(Stage::RelativeNeighbours) =>
+                    {
                         add_relative_neighbours(view, site, &mut chosen)
                     }
                     _ => {}

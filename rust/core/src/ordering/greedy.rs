@@ -6,7 +6,7 @@
 
 use super::candidates::Candidates;
 use super::tuning::{GREEDY_CANDIDATES, GREEDY_STALL_PERCENT};
-use crate::control::Control;
+use crate::control::{Control, Stage};
 use crate::error::Result;
 use crate::graph::{Components, Edge};
 use crate::sort;
@@ -80,7 +80,8 @@ pub(super) fn tour(
         let before = ends.len();
         ends.retain(|&site| paths.is_end(site));
         // If all ends share their few nearest neighbours, a round joins almost nothing.
-        if ends.len() <= 2 || 100 * ends.len() > GREEDY_STALL_PERCENT * before {
+        let has_stalled = 100 * ends.len() > GREEDY_STALL_PERCENT * before;
+        if ends.len() <= 2 || has_stalled || !control.runs(Stage::GreedyRounds) {
             break;
         }
         let nearest =

@@ -14,7 +14,7 @@ use std::collections::VecDeque;
 use super::candidates::{Candidate, Candidates, LONGEST};
 use super::cycle::Tour;
 use super::tuning;
-use crate::control::{Budget, Stoppable};
+use crate::control::{Budget, Stage, Stoppable};
 use crate::space::RowView;
 
 /// A gain below this fraction of the largest partial gain may be rounding. Taking it could make the
@@ -335,7 +335,7 @@ impl<'a> LinKernighan<'a> {
         budget: &mut Budget,
     ) -> Stoppable<()> {
         let mut starts = match rng.u32(..tuning::LONG_KICK_PERIOD) {
-            0 => [(); 4].map(|()| self.long_edge(rng)),
+            0 if budget.control.runs(Stage::LongKicks) => [(); 4].map(|()| self.long_edge(rng)),
             _ => self.walk(rng),
         };
         budget.spend(100)?;

@@ -4,7 +4,7 @@
 //! it by passes over the rows, without forming that matrix.
 
 use super::tuning;
-use crate::control::Control;
+use crate::control::{Control, NUMBERS_PER_TASK};
 use crate::error::Result;
 use crate::sizes::power_of_two_scale;
 use crate::sort;
@@ -59,9 +59,7 @@ impl Centred<'_> {
     ) -> Result<Vec<T>> {
         let tasks: Vec<_> = self
             .rows
-            .chunks(
-                (tuning::AXIS_NUMBERS_PER_TASK / self.mean.len()).max(tuning::AXIS_ROWS_PER_TASK),
-            )
+            .chunks((NUMBERS_PER_TASK / self.mean.len()).max(tuning::AXIS_ROWS_PER_TASK))
             .collect();
         self.control.map(tasks.len(), usize::MAX, |task| {
             let mut value = start();
@@ -102,21 +100,23 @@ impl Centred<'_> {
                 add(&mut image, -overlap, vector);
             }
             let left = normalise(&mut image);
-            if left < tuning::LANCZOS_BREAKDOWN
+            if left < tuning::LANCZOS_TOLERANCE
                 || basis.len() == tuning::LANCZOS_VECTORS.min(image.len())
             {
                 break left * length;
             }
             basis.push(image);
         };
-        // Squaring a matrix again and again leaves only its largest eigenvector.
+        // Squaring a matrix again and again leaves only its largest eigenvector. Each time separates
+        // eigenvalues that are twice as close.
+        let squarings = -tuning::LANCZOS_TOLERANCE.log2().floor() as usize;
         let size = basis.len();
         let entry = |index: usize| {
             products[(index / size).max(index % size)][(index / size).min(index % size)]
         };
         let mut power: Vec<f64> = (0..size * size).map(entry).collect();
         let magnitude = normalise(&mut power);
-        for _ in 0..tuning::SQUARINGS {
+        for _ in 0..squarings {
             let lines: Vec<_> = power.chunks(size).collect();
             power = (0..size * size)
                 .map(|index| dot(lines[index / size], lines[index % size]))

@@ -5,8 +5,7 @@
 //! between each two. Inside an orthant it is a copy of itself, folded so that its start lies at
 //! that centre, and run backwards in every other orthant.
 
-use super::tuning::CURVE_NUMBERS_PER_TASK;
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, NUMBERS_PER_TASK};
 use crate::error::Result;
 use crate::sizes::power_of_two_scale;
 use crate::sort;
@@ -42,7 +41,7 @@ pub(super) fn sierpinski(space: &Space, rows: &[u32], control: &Control) -> Resu
         let Some(side) = axes.first().map(|&axis| width(axis)) else { continue };
         axes.truncate(BITS);
         axes.sort_unstable();
-        let share = CURVE_NUMBERS_PER_TASK / (BITS + point.len()) + 1;
+        let share = NUMBERS_PER_TASK / (BITS + point.len()) + 1;
         control.for_each(run.chunks_mut(share), |chunk| {
             let mut point = vec![0.0; ends.len()];
             let mut unit = Vec::new();

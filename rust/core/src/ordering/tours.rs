@@ -5,7 +5,7 @@
 use super::candidates::Candidates;
 use super::lin_kernighan::LinKernighan;
 use super::{OrderingMethod, greedy, sierpinski, tuning};
-use crate::control::{Budget, Control, Stoppable};
+use crate::control::{Budget, Control, Stage, Stoppable};
 use crate::error::{Result, ensure_memory};
 use crate::graph::Components;
 use crate::sort;
@@ -84,6 +84,9 @@ pub(super) fn tour(
 
 /// Kicks a few times for each of `count` sites, and then until the deadline if there is one.
 fn kick(search: &mut LinKernighan, count: usize, budget: &mut Budget) -> Stoppable<()> {
+    if !budget.control.runs(Stage::Kicks) {
+        return Ok(());
+    }
     let mut rng = budget.control.rng();
     let seconds_before = budget.seconds_left();
     let kicks = tuning::KICKS_PER_SITE * count + tuning::EXTRA_KICKS;
@@ -98,6 +101,7 @@ fn kick(search: &mut LinKernighan, count: usize, budget: &mut Budget) -> Stoppab
     let temperature = tuning::FIRST_TEMPERATURE
         * search.typical_length()
         * (rounds / tuning::ROUNDS_FOR_FULL_TEMPERATURE).min(1.0);
+    let temperature = if budget.control.runs(Stage::TourAnnealing) { temperature } else { 0.0 };
     anneal(search, temperature, seconds, rng.u64(..), budget)
 }
 

@@ -123,10 +123,7 @@ pub const SPARE_BLOCKS_PER_ROOT: usize = 2;
 /// Blocks allowed on top of those, so that small tours are not rewritten all the time.
 pub const FEWEST_SPARE_BLOCKS: usize = 16;
 
-// The Sierpinski curve and the principal axis.
-
-/// The numbers that one task of the curve touches, which trades balance against overhead.
-pub const CURVE_NUMBERS_PER_TASK: usize = 1 << 16;
+// The principal axis.
 
 /// Lanczos vectors before a restart. More of them converge in fewer passes, and take longer to
 /// orthogonalise. With no more columns than this, one round is exact.
@@ -138,17 +135,6 @@ pub const LANCZOS_ROUNDS: usize = 20;
 /// The relative residual at which the axis is accepted. A smaller one takes more restarts.
 pub const LANCZOS_TOLERANCE: f64 = 1e-11;
 
-/// A new vector with less than this left after orthogonalising is taken as rounding noise. A larger
-/// value ends a round sooner, with a rougher axis.
-pub const LANCZOS_BREAKDOWN: f64 = 1e-13;
-
-/// How often the small projected matrix is squared. Each time separates eigenvalues that are twice
-/// as close.
-pub const SQUARINGS: usize = 40;
-
-/// The coordinates that one task of a pass reads, which trades balance against overhead.
-pub const AXIS_NUMBERS_PER_TASK: usize = 1 << 17;
-
-/// The fewest rows of such a task. Each task returns a whole vector, so fewer rows take more
-/// memory.
+/// The fewest rows that one task of a pass reads. Each task returns a whole vector, so fewer rows
+/// take more memory.
 pub const AXIS_ROWS_PER_TASK: usize = 64;

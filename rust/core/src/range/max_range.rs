@@ -8,7 +8,7 @@ use std::ops::{Range, RangeInclusive};
 
 use super::megiddo::{WidthTest, WidthVerdict, least_passing};
 use super::request::Lengths;
-use super::tuning::{EXTRA_HALVING_BITS, HALVINGS_PER_BIT};
+use super::tuning::HALVINGS;
 use super::{bounded, range_sum, widths};
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -81,8 +81,7 @@ impl<'a> Coverage<'a> {
 
     /// The least width that allows an acceptable number of clusters.
     fn least_width(&mut self) -> Result<u64> {
-        let halvings = HALVINGS_PER_BIT.get(self.control) as u32
-            * (EXTRA_HALVING_BITS + self.line.len().ilog2());
+        let halvings = HALVINGS.get(self.control) as u32;
         least_passing(self.line, self, halvings, self.control)
     }
 

@@ -3,13 +3,9 @@
 
 use crate::control::Cutoff;
 
-/// Bisection steps for each bit of the number of values, before Megiddo's selection takes over.
-/// They are much cheaper than its rounds, but only the selection has a worst-case bound.
-pub const HALVINGS_PER_BIT: Cutoff = Cutoff { usual: 1, lowered: 0 };
-
-/// Bits that are added to that count. More of them let bisection finish more problems alone, and
-/// delay the selection where it is needed.
-pub const EXTRA_HALVING_BITS: u32 = 12;
+/// Bisection steps before Megiddo's selection takes over. They are much cheaper than its rounds,
+/// but only the selection is sure to end soon.
+pub const HALVINGS: Cutoff = Cutoff { usual: 36, lowered: 0 };
 
 /// While the bounds on an integer width differ by more than this factor, the bisection tries their
 /// geometric mean. That finds a small width sooner, and a large one later.

@@ -1,9 +1,8 @@
 //! The input of a range cut, and the same problem with every cost in one integer unit.
 
-use super::tuning::COST_BITS;
 use crate::control::Control;
 use crate::error::Result;
-use crate::flow::{Capacity, Network, Pseudoflow, Scale};
+use crate::flow::{Capacity, Network, Pseudoflow, Scale, WIDE_BITS};
 use crate::graph::Graph;
 use crate::sizes::Amount;
 use crate::space::Line;
@@ -140,7 +139,7 @@ impl<'a> ScaledInstance<'a> {
         let widest =
             problem.real_term(Extent { low: 0, high: line.len() as u32 - 1, count: 1 }).min(cap);
         let total = weights.map(|weight| weight.min(cap)).sum::<f64>() + gaps.max(widest);
-        let scale = if is_whole { Scale::ONE } else { Scale::fitting(total, COST_BITS) };
+        let scale = if is_whole { Scale::ONE } else { Scale::fitting(total, WIDE_BITS) };
         let units = move |amount: Amount| match amount {
             Amount::Whole(whole) if is_whole => whole as i128,
             _ => i128::from_real(scale.apply(amount.to_f64().min(cap))),

@@ -7,8 +7,8 @@
 use std::collections::BTreeMap;
 
 use super::instance::{Extent, FREE, Labelling, ScaledInstance};
-use super::tuning::{FEW_CLUSTERS, FREE_EXPANSIONS};
-use crate::control::Budget;
+use super::tuning::{FEW_CLUSTERS, FREE_FLOWS};
+use crate::control::{Budget, Stage};
 use crate::error::Result;
 use crate::flow::{NEVER, Pseudoflow};
 
@@ -23,24 +23,28 @@ pub(super) fn improve(
     let mut failures = 0;
     for turn in 0.. {
         let is_over =
-            budget.is_late() || (turn >= FREE_EXPANSIONS.get(budget.control) && budget.is_spent());
+            budget.is_late() || (turn >= FREE_FLOWS.get(budget.control) && budget.is_spent());
         if is_over || failures > clusters || solution.cost <= bound {
             break;
         }
         let mut has_improved = false;
         if turn % (clusters + 1) == clusters {
-            budget.charge(8 * instance.size())?;
-            has_improved =
-                solution.keep_better(instance.solution(move_vertices(instance, solution)?)?);
+            if instance.control.runs(Stage::VertexMoves) {
+                budget.charge(8 * instance.size())?;
+                has_improved =
+                    solution.keep_better(instance.solution(move_vertices(instance, solution)?)?);
+            }
         } else {
             // Within its own range a cluster grows at no cost. Beyond it, the saving in the cut may
             // pay for the wider range, so both intervals of ranks are tried.
             let label = (turn % (clusters + 1)) as u32;
             let extent = instance.problem.extents(&solution.labels)[label as usize];
-            let mut tries = vec![
-                (extent.low..=extent.high, None),
-                (0..=instance.scaled_values.len() as u32 - 1, None),
+            let intervals = [
+                (Stage::NarrowExpansions, extent.low..=extent.high),
+                (Stage::WideExpansions, 0..=instance.scaled_values.len() as u32 - 1),
             ];
+            let wanted = intervals.into_iter().filter(|(stage, _)| instance.control.runs(*stage));
+            let mut tries: Vec<_> = wanted.map(|(_, interval)| (interval, None)).collect();
             tries.dedup_by_key(|(interval, _)| interval.clone());
             instance.control.for_each(tries.iter_mut(), |(interval, outcome)| {
                 let (labels, work) =

@@ -28,9 +28,9 @@ mod starts;
 mod tuning;
 mod two_clusters;
 
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, Stage};
 use crate::error::{Error, Result, ensure_memory, refuse};
-use crate::flow::LARGEST;
+use crate::flow::{LARGEST, RESCALING_GAIN};
 use crate::graph::Graph;
 use crate::partition::{Partition, renumber};
 use crate::range::{Normalizer, RangeObjective, min_range};
@@ -88,10 +88,7 @@ pub fn min_range_cut(
         }
         // Terms far above the objective made the unit coarse. Capping them gives a finer unit, and
         // they still rule out the same solutions.
-        if cost < tuning::PRECISE_COST
-            && 0.0 < objective
-            && tuning::RESCALING_GAIN * objective < cap
-        {
+        if cost < tuning::PRECISE_COST && 0.0 < objective && RESCALING_GAIN * objective < cap {
             cap = 2.0 * objective;
             previous = Some(labels);
             continue;
@@ -127,7 +124,11 @@ fn solve(
     budget: &mut Budget,
 ) -> Result<(Labelling, i128)> {
     let problem = instance.problem;
-    let mut best = starts::from_intervals(instance, intervals)?;
+    let control = instance.control;
+    let mut best = match control.runs(Stage::ValueStart) {
+        true => starts::from_intervals(instance, intervals)?,
+        false => starts::complete(instance, vec![0; intervals.len()])?,
+    };
     if let Some(labels) = previous {
         best.keep_better(instance.solution(labels)?);
     }
@@ -148,17 +149,18 @@ fn solve(
     };
     let intervals: Vec<u32> = intervals.iter().map(|&label| label as u32).collect();
     let bound = least_cut + ranges(&intervals).max(ranges(&problem.seeds));
-    if other.cost < best.cost {
+    let has_two_starts = control.runs(Stage::CutStart);
+    if has_two_starts && other.cost < best.cost {
         std::mem::swap(&mut best, &mut other);
     }
     local_search::improve(instance, &mut best, bound, budget)?;
-    if best.cost > bound && !budget.is_spent() {
+    if has_two_starts && control.runs(Stage::SecondStart) && best.cost > bound && !budget.is_spent()
+    {
         local_search::improve(instance, &mut other, bound, budget)?;
         best.keep_better(other);
     }
     let is_proven = best.cost <= bound
-        || (instance.vertices() * problem.clusters
-            <= tuning::MOST_BRANCHING_PAIRS.get(instance.control)
+        || (instance.vertices() * problem.clusters <= tuning::MOST_BRANCHING_PAIRS.get(control)
             && budget
                 .attempt(u64::MAX, |budget| {
                     branch_and_bound::search(instance, &mut best, bound, budget)

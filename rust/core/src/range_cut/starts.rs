@@ -4,7 +4,7 @@
 //! cuts of the multiway cut problem.
 
 use super::instance::{CutSide, FREE, Labelling, ScaledInstance};
-use super::tuning::{FREE_CUTS, HIGH_DEGREE, SOURCES_BETWEEN_CHECKS};
+use super::tuning::{FREE_FLOWS, HIGH_DEGREE, UNINTERRUPTED_ARCS};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::flow::{HaoOrlin, NEVER};
@@ -109,7 +109,7 @@ pub(super) fn from_cuts(
     for (batch, group) in seeded.chunks(2).enumerate().filter(|_| seeded.len() > 1) {
         if batch > 0
             && (budget.is_late()
-                || (2 * batch >= FREE_CUTS.get(budget.control) && budget.is_spent()))
+                || (2 * batch >= FREE_FLOWS.get(budget.control) && budget.is_spent()))
         {
             break;
         }
@@ -160,10 +160,10 @@ fn least_free_cut(instance: &ScaledInstance) -> Result<(i128, Vec<u32>)> {
     // Most searches would pass through a vertex of high degree, so those go first.
     let high_degree = HIGH_DEGREE.get(instance.control);
     order.sort_by_key(|&vertex| instance.network.span(vertex as usize).len() < high_degree);
-    let period = SOURCES_BETWEEN_CHECKS.get(instance.control);
+    let uninterrupted = UNINTERRUPTED_ARCS.get(instance.control);
     for (turn, vertex) in order.into_iter().enumerate() {
         instance.control.tick(turn)?;
-        if (turn + 1) % period == 0
+        if sweep.work > uninterrupted
             && instance.control.is_late(std::mem::take(&mut sweep.work) as u64)
         {
             return Ok((0, best));

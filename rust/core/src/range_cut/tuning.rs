@@ -15,16 +15,9 @@ pub const FREE_SWEEPS: Cutoff = Cutoff { usual: 300, lowered: 1 };
 /// proof at the price of a few milliseconds of overrun.
 pub const UNINTERRUPTED_ARCS: Cutoff = Cutoff { usual: 1 << 20, lowered: 0 };
 
-/// Isolating cuts that are made even on a spent work budget. Each raises the bound, and takes
-/// one maximum flow.
-pub const FREE_CUTS: Cutoff = Cutoff { usual: 8, lowered: 1 };
-
-/// Expansion moves that are made even on a spent work budget. Each may improve the answer, and
-/// takes two maximum flows.
-pub const FREE_EXPANSIONS: Cutoff = Cutoff { usual: 8, lowered: 0 };
-
-/// Sources of a sweep between two looks at the clock, which trades overrun against overhead.
-pub const SOURCES_BETWEEN_CHECKS: Cutoff = Cutoff { usual: 64, lowered: 1 };
+/// Isolating cuts, and expansion moves, that are made even on a spent work budget. Each may raise
+/// the bound or improve the answer, and takes one or two maximum flows.
+pub const FREE_FLOWS: Cutoff = Cutoff { usual: 8, lowered: 0 };
 
 /// From this many arcs, a vertex is swept first, because most searches would pass through it.
 pub const HIGH_DEGREE: Cutoff = Cutoff { usual: 256, lowered: 4 };
@@ -36,14 +29,6 @@ pub const FEW_CLUSTERS: Cutoff = Cutoff { usual: 16, lowered: 2 };
 /// The most pairs of a vertex and a cluster for branch and bound, which takes 16 bytes for each.
 pub const MOST_BRANCHING_PAIRS: Cutoff = Cutoff { usual: 1 << 24, lowered: 64 };
 
-/// Float costs are scaled so that their total has this many bits. More bits tell closer costs
-/// apart, and leave less of the 128 for sums over clusters and for pinning vertices.
-pub const COST_BITS: i32 = 92;
-
 /// A float problem whose best cost has fewer units than this is solved again on a finer scale. A
 /// higher value repeats the search more often, for digits that hardly matter.
 pub const PRECISE_COST: i128 = 1 << 70;
-
-/// It is solved again only if the cap is above this many times the objective. A lower factor
-/// repeats the search for a smaller gain in precision.
-pub const RESCALING_GAIN: f64 = 4.0;

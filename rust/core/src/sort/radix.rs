@@ -127,7 +127,7 @@ fn distribute<'a, T: Copy + Sync>(
     let parts = shares.iter().map(|shares| split_off(&mut out, shares.iter().sum()));
     let (mut oversized, mut local): (Vec<_>, Vec<_>) =
         parts.partition(|part| part.len() > tuning::MOST_LOCAL_KEYS);
-    control.for_each(local.chunks_mut(tuning::GROUPS_PER_TASK), |parts| {
+    control.for_each(local.chunks_mut(STRIDE.div_ceil(tuning::KEYS_PER_GROUP)), |parts| {
         let mut scratch = Vec::new();
         parts.iter_mut().for_each(|part| sort_locally(part, &mut scratch));
         Ok(())

@@ -31,10 +31,6 @@ pub const KEYS_PER_GROUP: usize = 1 << 13;
 /// The most keys that one thread sorts within its cache. A larger part takes another shared pass.
 pub const MOST_LOCAL_KEYS: usize = 1 << 18;
 
-/// The groups that one task sorts. More of them reuse its scratch space, and balance the threads
-/// less well.
-pub const GROUPS_PER_TASK: usize = 4;
-
 /// Up to this many keys, a comparison sort is quicker than setting up cells.
 pub const MOST_COMPARED_KEYS: usize = 256;
 

@@ -66,11 +66,10 @@ impl Shortcuts {
             }
             Ok(repeats)
         };
-        let is_common = view.len() > tuning::MOST_ROWS_WITHOUT_REPEAT_SEARCH
-            && repeats_among(view.len() / tuning::REPEAT_SAMPLES)?
-                .iter()
-                .filter(|&&back| back < u32::MAX)
-                .count()
+        // With too few rows to take a sample from, finding repeats costs more than it saves.
+        let step = view.len() / tuning::REPEAT_SAMPLES;
+        let is_common = step > 1
+            && repeats_among(step)?.iter().filter(|&&back| back < u32::MAX).count()
                 > tuning::RARE_REPEATS;
         let repeats = if is_common { repeats_among(1)? } else { Vec::new() };
         Ok(Self { radii, repeats })

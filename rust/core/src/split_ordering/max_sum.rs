@@ -5,8 +5,8 @@
 //! to the next limit at which some cut would move.
 
 use super::sequence::{Sequence, first_where};
-use super::tuning::{LOADS_PER_TASK, STORED_SUMS_PER_CLUSTER, STRIDE_GROWTH};
-use crate::control::Control;
+use super::tuning::{STORED_SUMS_PER_CLUSTER, STRIDE_GROWTH};
+use crate::control::{Control, NUMBERS_PER_TASK};
 use crate::error::{Result, refuse};
 use crate::partition::Boundaries;
 use crate::sizes::{Amount, power_of_two_scale};
@@ -36,9 +36,9 @@ impl<'a> ScaledLoads<'a> {
         };
         let is_real = matches!(values, Values::Real(_));
         let plain = |&bits: &u64| if is_real && bits == (-0.0_f64).to_bits() { 0 } else { bits };
-        let tasks: Vec<_> = bits.chunks(LOADS_PER_TASK).collect();
+        let tasks: Vec<_> = bits.chunks(NUMBERS_PER_TASK).collect();
         let largest = control
-            .tabulate(tasks.len(), LOADS_PER_TASK, |task| tasks[task].iter().map(plain).max())?;
+            .tabulate(tasks.len(), NUMBERS_PER_TASK, |task| tasks[task].iter().map(plain).max())?;
         let largest = largest.into_iter().max().flatten().unwrap_or(0);
         if largest > limit {
             let row = bits.iter().position(|bits| plain(bits) > limit).unwrap_or(0);

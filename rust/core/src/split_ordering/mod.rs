@@ -36,7 +36,7 @@ pub(crate) use score::finite;
 pub use score::{Objective, score, widest_pair};
 pub(crate) use sequence::{Optimum, Sequence};
 
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, NUMBERS_PER_TASK};
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
 use crate::mst::minimum_spanning_tree;
@@ -44,7 +44,6 @@ use crate::partition::{Partition, ensure_count};
 use crate::sizes::{Amount, SizeBounds, Weights};
 use crate::space::RowView;
 use dp_rp::Threads;
-use tuning::LABELS_PER_TASK;
 
 /// The rows in a line or a cycle.
 #[derive(Clone, Copy, Debug, Default)]
@@ -212,7 +211,7 @@ pub(crate) fn labels<L: From<u32> + Copy + Default + Send + Sync>(
     let starts = &cuts[usize::from(cuts[0] == 0)..cuts.len() - 1];
     let mut along = vec![L::default(); cuts[clusters] - cuts[0]];
     control.for_each(
-        (0..).step_by(LABELS_PER_TASK).zip(along.chunks_mut(LABELS_PER_TASK)),
+        (0..).step_by(NUMBERS_PER_TASK).zip(along.chunks_mut(NUMBERS_PER_TASK)),
         |(mut position, mut rest)| {
             let mut label = starts.partition_point(|&start| start <= position);
             while !rest.is_empty() {

@@ -34,9 +34,6 @@ pub const GROWTH: f64 = 1.25;
 /// the search, and otherwise gains less than a halving.
 pub const BOUND_TRY_PERIOD: usize = 3;
 
-/// Up to this many rows, finding repeated points costs more than it saves.
-pub const MOST_ROWS_WITHOUT_REPEAT_SEARCH: usize = 2000;
-
 /// The rows that are sampled to see whether repeats are common. More of them notice rarer repeats,
 /// and take longer to sort.
 pub const REPEAT_SAMPLES: usize = 1000;
@@ -54,11 +51,3 @@ pub const STORED_SUMS_PER_CLUSTER: usize = 128;
 /// After an infeasible limit, the step above the lower bound grows by this factor. A larger one
 /// reaches a distant optimum sooner, and overshoots a near one further.
 pub const STRIDE_GROWTH: u128 = 4;
-
-/// The loads that one task checks, which trades balance among threads against overhead.
-pub const LOADS_PER_TASK: usize = 1 << 17;
-
-// The result.
-
-/// The labels that one task writes, which trades balance among threads against overhead.
-pub const LABELS_PER_TASK: usize = 1 << 18;

@@ -15,6 +15,8 @@
 //! single vertices.
 
 mod stranded;
+#[cfg(test)]
+mod tests;
 
 use super::forest::{Forest, Links, NONE};
 use super::network::{Arc, Capacity, Network};
@@ -146,8 +148,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
     ) -> Result<bool> {
         self.normalize()?;
         let mut next_check = self.work;
-        let relabelling_period = passes * (self.network.arcs().len() + self.network.vertices())
-            + tuning::EXTRA_WORK_BETWEEN_RELABELLINGS;
+        let relabelling_period = passes * (self.network.arcs().len() + self.network.vertices());
         let first_probe = tuning::FIRST_PROBE.get(self.control);
         let mut next_probe = first_probe;
         while let Some(root) = self.forest.dequeue() {
@@ -171,7 +172,7 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
                 next_probe = first_probe;
             }
             if self.work >= next_check {
-                next_check = self.work + tuning::WORK_BETWEEN_CHECKS;
+                next_check = self.work + tuning::WORK_BETWEEN_CHECKS.get(self.control);
                 self.control.check()?;
                 if is_needless() {
                     return Ok(false);
@@ -192,7 +193,8 @@ impl<'a, C: Capacity> Pseudoflow<'a, C> {
         let mut queue = std::mem::take(&mut self.stack);
         // Where deficits are many, the search starts from their neighbours.
         let deficits = self.excess.iter().filter(|&&excess| excess < C::ZERO).count();
-        let are_many = deficits > self.labels.len() / tuning::VERTICES_PER_DEFICIT;
+        let are_many =
+            deficits > self.labels.len() / tuning::VERTICES_PER_TERMINAL.get(self.control);
         for (vertex, label) in
             self.labels.iter_mut().enumerate().filter(|(_, label)| **label != ON_SOURCE_SIDE)
         {

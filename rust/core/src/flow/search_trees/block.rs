@@ -75,7 +75,7 @@ impl<C: Capacity> VertexBlock<'_, C> {
         if self.progress.work < self.next_check {
             return Ok(false);
         }
-        self.next_check = self.progress.work + tuning::SEARCH_WORK_BETWEEN_CHECKS.get(self.control);
+        self.next_check = self.progress.work + tuning::WORK_BETWEEN_CHECKS.get(self.control);
         self.control.check()?;
         let size = self.arcs.indices().len() + self.sides.indices().len();
         // An arc can wait in the frontier more than once, and the clock of the links must not wrap.

@@ -18,6 +18,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use crate::control::{Control, STRIDE, locked};
 use crate::error::Result;
 use crate::graph::{Components, Edge};
+use crate::mst::tuning::SEARCHES_PER_TASK;
 use crate::space::Norm;
 use crate::space::kdtree::{KdTree, LEAF, Point};
 use crate::space::kernels::NO_TARGET;
@@ -138,37 +139,41 @@ fn choose_by_distance<const D: usize>(
     choices: &[AtomicU64],
     control: &Control,
 ) -> Result<()> {
-    const TASK: usize = 1024;
     let Round { tree, components, node_components, .. } = *round;
     let shortest = Mutex::new(control.filled(choices.len(), (u64::MAX, u64::MAX))?);
-    control.for_each(nearest_foreign.chunks(TASK).enumerate(), |(task, nearest_foreign)| {
-        let mut found = Vec::new();
-        for (position, known) in (task * TASK..).zip(nearest_foreign) {
-            let reach = (tie_breaker.widen)(round.least_key(position));
-            if known.key > reach {
-                continue;
-            }
-            let (component, point) = (components[position], &tree.points[position]);
-            let mut best = (u64::MAX, u64::MAX);
-            let wanted = |node: usize| node_components[node] != component;
-            tree.within(0, (&point.at, reach), &wanted, &mut |other| {
-                if components[other] != component {
-                    let distance =
-                        (tie_breaker.distance)(point.row as usize, tree.points[other].row as usize);
-                    best = best.min((distance.to_bits(), pack(position, other)));
+    control.for_each(
+        nearest_foreign.chunks(SEARCHES_PER_TASK).enumerate(),
+        |(task, nearest_foreign)| {
+            let mut found = Vec::new();
+            for (position, known) in (task * SEARCHES_PER_TASK..).zip(nearest_foreign) {
+                let reach = (tie_breaker.widen)(round.least_key(position));
+                if known.key > reach {
+                    continue;
                 }
-            });
-            found.push((component as usize, best));
-            // One point may have many near ties.
-            control.check()?;
-        }
-        let mut shortest = locked(&shortest);
-        for (component, edge) in found {
-            shortest[component] = shortest[component].min(edge);
-            choices[component].store(shortest[component].1, Relaxed);
-        }
-        Ok(())
-    })
+                let (component, point) = (components[position], &tree.points[position]);
+                let mut best = (u64::MAX, u64::MAX);
+                let wanted = |node: usize| node_components[node] != component;
+                tree.within(0, (&point.at, reach), &wanted, &mut |other| {
+                    if components[other] != component {
+                        let distance = (tie_breaker.distance)(
+                            point.row as usize,
+                            tree.points[other].row as usize,
+                        );
+                        best = best.min((distance.to_bits(), pack(position, other)));
+                    }
+                });
+                found.push((component as usize, best));
+                // One point may have many near ties.
+                control.check()?;
+            }
+            let mut shortest = locked(&shortest);
+            for (component, edge) in found {
+                shortest[component] = shortest[component].min(edge);
+                choices[component].store(shortest[component].1, Relaxed);
+            }
+            Ok(())
+        },
+    )
 }
 
 fn mark_nodes<const D: usize>(

@@ -8,7 +8,7 @@ use super::neighbours::FirstNeighbours;
 use super::walk::{Queries, walk};
 use crate::control::Control;
 use crate::error::Result;
-use crate::mst::tuning::PACKET_SPAN;
+use crate::mst::tuning::{PACKET_SPAN, SPANS_PER_TASK};
 use crate::space::Norm;
 use crate::space::kdtree::{KdNode, KdTree};
 use crate::space::kernels::{LANES, Lanes, NO_TARGET, Origins, Packet, point_key, with_vectors};
@@ -17,7 +17,7 @@ use crate::space::kernels::{LANES, Lanes, NO_TARGET, Origins, Packet, point_key,
 pub(crate) const MIXED: u32 = u32::MAX;
 
 /// Positions in a task.
-const TASK: usize = 8 * PACKET_SPAN;
+const TASK: usize = SPANS_PER_TASK * PACKET_SPAN;
 
 /// What is known of a point's nearest foreign point. Components only grow, so it stays true.
 #[derive(Clone, Copy)]

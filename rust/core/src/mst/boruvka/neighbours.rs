@@ -7,13 +7,10 @@ use super::walk::{Queries, walk};
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::Edge;
-use crate::mst::tuning::KEPT_NEIGHBOURS;
+use crate::mst::tuning::{KEPT_NEIGHBOURS, SEARCHES_PER_TASK};
 use crate::space::Norm;
 use crate::space::kdtree::{KdNode, KdTree};
 use crate::space::kernels::{Closest, LANES, Lanes, Origins, with_vectors};
-
-/// Positions in a task.
-const TASK: usize = 1024;
 
 #[derive(Clone, Copy)]
 pub(crate) struct FirstNeighbours {
@@ -39,8 +36,8 @@ pub(crate) fn find<const D: usize>(
 ) -> Result<Vec<FirstNeighbours>> {
     let mut all = control
         .filled(tree.points.len(), FirstNeighbours { positions: [0; KEPT_NEIGHBOURS], floor: 0 })?;
-    control.for_each(all.chunks_mut(TASK).enumerate(), |(task, found)| {
-        with_vectors(NeighbourTask { tree, norm, first: task * TASK, found, control })
+    control.for_each(all.chunks_mut(SEARCHES_PER_TASK).enumerate(), |(task, found)| {
+        with_vectors(NeighbourTask { tree, norm, first: task * SEARCHES_PER_TASK, found, control })
     })?;
     Ok(all)
 }

@@ -1,13 +1,11 @@
 //! Each site's few nearest sites.
 
+use super::tuning::SITES_PER_TASK;
 use super::{NearestLists, Neighbour, Neighbours, Side, Tiles, suits_a_tree, tile_order};
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::space::boxtree::{BoxTree, Nearest};
 use crate::space::{Distances, Matrix, RowView};
-
-/// Sites whose lists one task of a tree search makes.
-const TASK: usize = 256;
 
 /// For each site of a nested `view`, the `count` nearest other sites that lie `within` a
 /// distance, nearest first.
@@ -33,40 +31,44 @@ pub(crate) fn nearest(
 fn by_tree(view: &RowView, count: usize, within: f64, control: &Control) -> Result<Neighbours> {
     let tree = BoxTree::new(view, view.sites());
     let limit = view.threshold(within);
-    let parts = control.map(view.len().div_ceil(TASK), TASK * 16 * count.max(8), |task| {
-        let mut part = Neighbours::new();
-        let mut nearest = Nearest::new(count);
-        let mut list = Vec::new();
-        for slot in task * TASK..view.len().min((task + 1) * TASK) {
-            let site = slot as u32;
-            let neighbour = |other: usize, key: f64| {
-                let other = other as u32;
-                Neighbour { other, distance: view.distance_at(key, site, other) }
-            };
-            list.clear();
-            let has_all = within.is_finite()
-                && tree.each_within(site, &limit, &mut 0, |other, key| {
-                    list.extend((other != slot).then(|| neighbour(other, key)));
-                    list.len() <= count
-                });
-            if !has_all {
-                let is_other = |level, entry| level > 0 || entry != slot;
-                tree.nearest(site, slot, &mut nearest, &mut 0, is_other);
-                let found = nearest.found.iter().map(|&(key, other)| neighbour(other, key));
-                let known = list.len();
-                list.extend(found.filter(|near| near.distance <= within));
-                // Rounded keys may have picked sites beyond the limit, where enough lie within it.
-                if known == 0 || list.len() == known + count {
-                    list.drain(..known);
+    let parts = control.map(
+        view.len().div_ceil(SITES_PER_TASK),
+        SITES_PER_TASK * 16 * count.max(8),
+        |task| {
+            let mut part = Neighbours::new();
+            let mut nearest = Nearest::new(count);
+            let mut list = Vec::new();
+            for slot in task * SITES_PER_TASK..view.len().min((task + 1) * SITES_PER_TASK) {
+                let site = slot as u32;
+                let neighbour = |other: usize, key: f64| {
+                    let other = other as u32;
+                    Neighbour { other, distance: view.distance_at(key, site, other) }
+                };
+                list.clear();
+                let has_all = within.is_finite()
+                    && tree.each_within(site, &limit, &mut 0, |other, key| {
+                        list.extend((other != slot).then(|| neighbour(other, key)));
+                        list.len() <= count
+                    });
+                if !has_all {
+                    let is_other = |level, entry| level > 0 || entry != slot;
+                    tree.nearest(site, slot, &mut nearest, &mut 0, is_other);
+                    let found = nearest.found.iter().map(|&(key, other)| neighbour(other, key));
+                    let known = list.len();
+                    list.extend(found.filter(|near| near.distance <= within));
+                    // Rounded keys may have picked sites beyond the limit, where enough lie within it.
+                    if known == 0 || list.len() == known + count {
+                        list.drain(..known);
+                    }
+                    list.truncate(count);
                 }
-                list.truncate(count);
+                list.sort_by(|a, b| a.distance.total_cmp(&b.distance));
+                part.push(&list);
+                control.tick(slot << 10 | 1023)?;
             }
-            list.sort_by(|a, b| a.distance.total_cmp(&b.distance));
-            part.push(&list);
-            control.tick(slot << 10 | 1023)?;
-        }
-        Ok(part)
-    })?;
+            Ok(part)
+        },
+    )?;
     let mut all = Neighbours::new();
     for part in parts {
         control.check()?;
@@ -115,7 +117,7 @@ pub(crate) fn nearest_in_matrix(
     let limit = |distance: f64| (distance as f32).next_up();
     let lists = NearestLists::new(&limit, rows.len(), count, f64::INFINITY);
     let ceiling = |&row: &u32| f64::from(lists.limit(row));
-    control.for_each(rows.chunks(TASK), |task| {
+    control.for_each(rows.chunks(SITES_PER_TASK), |task| {
         let mut ceilings = Vec::new();
         for &row in task {
             // The ceilings fall quickly at first, and then hardly at all.

@@ -9,6 +9,10 @@ pub const TREE_AXES: Cutoff = Cutoff { usual: 6, lowered: 2 };
 /// number of coordinates in sites.
 pub const TREE_SITES_SHIFT: usize = 9;
 
+/// The sites whose lists one task of a tree search makes. Fewer of them balance the threads better,
+/// and take more allocations.
+pub const SITES_PER_TASK: usize = 256;
+
 /// With fewer sites, preparing a screen costs more than measuring every pair.
 pub const SCREEN_SITES: Cutoff = Cutoff { usual: 40, lowered: 0 };
 
