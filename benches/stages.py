@@ -14,13 +14,13 @@ from stage_families import Family
 
 from partita import _core
 
-SOLVERS = ["diameter", "packing", "folds"]
+SOLVERS = ["diameter", "packing", "folds", "orderings", "range_cut"]
 RESCUE = 1.05
 
 
 def scores(family: Family, seeds: int, without: list[str]) -> np.ndarray:
     """The geometric mean over the seeds, for each case."""
-    _core.override_for_tests(without=without)
+    _core.override_for_tests(work=family.work, deadline=family.deadline, without=without)
     try:
         found = [[case(seed) for seed in range(seeds)] for case in family.cases.values()]
     finally:

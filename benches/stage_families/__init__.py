@@ -15,3 +15,7 @@ class Family(NamedTuple):
     score: str
     stages: list[str]
     cases: dict[str, Callable[[int], float]]
+    #: The units of work that replace the default budget, where that would take too long.
+    work: int | None = None
+    #: A deadline in units of work, for stages that run only before one.
+    deadline: int | None = None

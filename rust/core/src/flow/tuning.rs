@@ -78,8 +78,8 @@ pub const RESCALING_GAIN: f64 = 16.0;
 /// steps, and sums the edges more often.
 pub const SMALLER_CUT_RATIO: f64 = 1024.0;
 
-/// The bits to which floats are scaled in 128-bit flows, for breakpoints and for the range cut. More
-/// bits tell closer values apart, and leave less room for sums and for pinning vertices.
+/// The bits to which floats are scaled in 128-bit flows, for breakpoints and for the range cut.
+/// More bits tell closer values apart, and leave less room for sums and for pinning vertices.
 pub const WIDE_BITS: i32 = 92;
 
 /// In the search for breakpoints, an excess is capped at about this many times the total of the

@@ -23,8 +23,8 @@ pub const KEPT_NEIGHBOURS: usize = 5;
 /// and leave more lanes empty.
 pub const PACKET_SPAN: usize = 512;
 
-/// The positions of one task of Borůvka's algorithm, where every position needs a search. It trades
-/// balance among threads against overhead.
+/// The positions of one task of Borůvka's algorithm, where every position needs a search. It
+/// trades balance among threads against overhead.
 pub const SEARCHES_PER_TASK: usize = 1024;
 
 /// The packet spans of one task in a round, where few positions need a search.

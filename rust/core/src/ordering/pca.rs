@@ -107,8 +107,8 @@ impl Centred<'_> {
             }
             basis.push(image);
         };
-        // Squaring a matrix again and again leaves only its largest eigenvector. Each time separates
-        // eigenvalues that are twice as close.
+        // Squaring a matrix again and again leaves only its largest eigenvector. Each time
+        // separates eigenvalues that are twice as close.
         let squarings = -tuning::LANCZOS_TOLERANCE.log2().floor() as usize;
         let size = basis.len();
         let entry = |index: usize| {
