@@ -31,7 +31,7 @@ struct PartialLabelling<'a> {
 }
 
 /// One branching on the path from the root to the current node.
-struct Branching {
+struct LabelChoice {
     /// The vertex that is branched on.
     vertex: usize,
     /// The labels still to try for it, with the best last.
@@ -98,7 +98,7 @@ pub(super) fn search(
         state.assign(vertex, seed);
     }
     let per_term = if instance.problem.divisors.is_some() { 12 } else { 4 };
-    let mut path: Vec<Branching> = Vec::new();
+    let mut path: Vec<LabelChoice> = Vec::new();
     while best.cost > bound {
         budget.spend(100 + 3 * vertices + per_term * state.unlabelled * clusters)?;
         if state.unlabelled > 0 {
@@ -195,7 +195,7 @@ impl PartialLabelling<'_> {
 
     /// Chooses the vertex whose best labels cost most. Returns `None` if the bound shows that this
     /// node cannot cost less than `cost`.
-    fn branch(&mut self, cost: i128) -> Option<Branching> {
+    fn branch(&mut self, cost: i128) -> Option<LabelChoice> {
         let instance = self.instance;
         let clusters = self.extents.len();
         let empty = self.extents.iter().filter(|extent| extent.count == 0).count();
@@ -258,7 +258,7 @@ impl PartialLabelling<'_> {
             .map(|Placement { label, cut, growth }| (cut + growth, label as u32))
             .collect();
         options.sort_unstable_by(|a, b| b.cmp(a));
-        Some(Branching {
+        Some(LabelChoice {
             vertex,
             untried: options.into_iter().map(|(_, label)| label).collect(),
             undo: None,
