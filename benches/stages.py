@@ -15,12 +15,12 @@ from harness import describe, header, row
 from partita import _core
 from stage_families import Family, switch_off
 
-SOLVERS = ["diameter", "packing", "folds"]
+SOLVERS = ["diameter", "packing", "folds", "orderings", "range_cut"]
 
 
 def scores(family: Family, seeds: int, without: list[str]) -> np.ndarray:
     """The geometric mean over the seeds, for each case."""
-    switch_off(without)
+    switch_off(without, family.work)
     try:
         found = [[case(seed) for seed in range(seeds)] for case in family.cases.values()]
     finally:

@@ -20,22 +20,24 @@ class Family(NamedTuple):
     cases: dict[str, Callable[[int], float]]
     #: The ratios that count as a gain in the mean, and as the rescue of an input.
     thresholds: tuple[float, float] = (1.01, 1.05)
+    #: The units of work that replace the default budget, where that would take too long.
+    work: int | None = None
 
 
 #: The stages that are switched off at present.
 _off: list[str] = []
 
 
-def switch_off(stages: list[str]) -> None:
+def switch_off(stages: list[str], work: int | None = None) -> None:
     _off[:] = stages
-    _core.override_for_tests(without=_off)
+    _core.override_for_tests(work=work, without=_off)
 
 
 def _least_work(settles: Callable[[int], bool], seed: int) -> float:
     """The least budget that settles a problem, within a fifth, from 2**19 to 2**30 units."""
 
     def suffices(power: float) -> bool:
-        _core.override_for_tests(work=int(2**power), without=_off)
+        switch_off(_off, int(2**power))
         return settles(seed)
 
     power = next((power for power in range(19, 30) if suffices(power)), 30)

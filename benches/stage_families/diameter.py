@@ -104,6 +104,18 @@ def families() -> list[Family]:
         "50 blobs, 5,000 x 2, 80 even": even(clustered(5000, 2), 80, 0.1),
         "Germany, 70 territories": territories("DE", 70, 0.2),
     }
+    steps = np.arange(100).repeat(1000)
+    wave = np.column_stack([steps, 8 * np.sin(steps / 5)]) + gaussian(100_000, 2) / 8
+    very_many = {
+        "a wave of 100 blobs, 100,000 rows": free(wave, 100),
+        "square, 20,000 rows, k = 1,000": free(uniform(20_000, 2), 1000),
+        "50 blobs, 50,000 x 3, k = 300": free(clustered(50_000, 3), 300),
+        "50 blobs, 50,000 x 2, 200 even": even(clustered(50_000, 2), 200, 0.1),
+    }
+    million = {
+        "20 blobs, 1,000,000 x 2": free(few_blobs(10**6, 2), 10),
+        "square, 1,000,000 rows, equal": even(uniform(10**6, 2), 10, 0),
+    }
     small_groups = {
         f"{name}, groups of {size}": even(X, len(X) // size, 0)
         for name, X in [("square", uniform(2400, 2)), ("50 blobs", clustered(1200, 3))]
@@ -178,6 +190,9 @@ def families() -> list[Family]:
     searches = ["Ejection", "CoarseLevels", "OrderedStarts", "SeveralStarts", "Hints"]
     for_many = ["LeastSpread", "CentreSwaps", "Regrouping"]
     return [
+        Family("very many", "diameter", for_many, cases(diameter, very_many)),
+        Family("million", "diameter", ["Pool", "CurveStart"], cases(diameter, million)),
+        Family("pool bound", "diameter / bound", ["Pool"], cases(over_bound, large)),
         Family("many rows, size limits", "diameter", ["CoarseLevels"], cases(diameter, large_even)),
         Family("hard covers", "clusters", ["Counts", "Shells"], cases(count, bounded_covers)),
         Family("few clusters", "diameter", searches, cases(diameter, few)),

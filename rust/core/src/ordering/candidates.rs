@@ -2,9 +2,12 @@
 //!
 //! A list holds a site's nearest neighbours, and some neighbours in the directions that those leave
 //! out. Without the latter, a tour could never find its way out of a tight group.
+//!
+//! Without those of the orthants, the median tour lies 4 % further above the shortest known.
+//! Without relative neighbours, tours of clustered matrices lie up to 14 % further above it.
 
 use super::tuning::{CHEAP_DISTANCE_COST, RELATIVE_NEIGHBOURS, SITES_PER_TASK};
-use crate::control::Control;
+use crate::control::{Control, Stage};
 use crate::error::Result;
 use crate::lists::Lists;
 use crate::space::boxtree::{BoxTree, Nearest};
@@ -46,8 +49,12 @@ impl Candidates {
                 chosen.extend(nearest.of(site).iter().map(|neighbour| neighbour.other));
                 match view.axes {
                     _ if per_orthant == 0 || count + 1 >= sites => {}
-                    1..=3 => fill_orthants(&tree, site, per_orthant, &mut chosen),
-                    0 if view.cost() <= CHEAP_DISTANCE_COST => {
+                    1..=3 if control.runs(Stage::OrthantCandidates) => {
+                        fill_orthants(&tree, site, per_orthant, &mut chosen)
+                    }
+                    0 if view.cost() <= CHEAP_DISTANCE_COST
+                        && control.runs(Stage::RelativeNeighbours) =>
+                    {
                         add_relative_neighbours(view, site, &mut chosen)
                     }
                     _ => {}

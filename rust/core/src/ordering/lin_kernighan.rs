@@ -8,13 +8,16 @@
 //!
 //! A *kick* leaves a local optimum by a random double bridge, which the search then repairs.
 //! Repeating that is iterated Lin-Kernighan.
+//!
+//! Kicks shorten the median tour by 1 %, and that of a circuit board by 11 %.
+//! Those at long edges gain nothing on most inputs, and 0.3 % on the circuit board.
 
 use std::collections::VecDeque;
 
 use super::candidates::{Candidate, Candidates, LONGEST};
 use super::cycle::Tour;
 use super::tuning;
-use crate::control::{Budget, Stoppable};
+use crate::control::{Budget, Stage, Stoppable};
 use crate::space::RowView;
 
 /// A gain below this fraction of the largest partial gain may be rounding. Taking it could make the
@@ -22,7 +25,7 @@ use crate::space::RowView;
 const NOISE: f64 = 1e-12;
 
 /// The sites `t1` to `t6` of a step, in the order in which the chain meets them.
-type Step = [u32; 6];
+type ChainStep = [u32; 6];
 
 /// How the three paths that a step leaves are joined again.
 #[derive(Clone, Copy)]
@@ -40,7 +43,7 @@ enum StepOutcome {
     /// A step shortened the tour by this much, and has been applied.
     Gained(f64),
     /// No step shortens the tour yet. This one, not applied, leaves the largest partial gain.
-    Open { step: Step, join: Join, partial_gain: f64 },
+    Open { step: ChainStep, join: Join, partial_gain: f64 },
     /// No step is worth following.
     Stuck,
 }
@@ -158,7 +161,7 @@ impl<'a> LinKernighan<'a> {
         }
     }
 
-    fn apply(&mut self, [t1, t2, t3, t4, t5, t6]: Step, join: Join) {
+    fn apply(&mut self, [t1, t2, t3, t4, t5, t6]: ChainStep, join: Join) {
         let exchanges: &[_] = match join {
             Join::Nested => &[[t1, t2, t4, t3], [t1, t4, t6, t5]],
             Join::Swapped => &[[t1, t2, t3, t4], [t1, t3, t6, t5], [t3, t5, t2, t4]],
@@ -335,7 +338,7 @@ impl<'a> LinKernighan<'a> {
         budget: &mut Budget,
     ) -> Stoppable<()> {
         let mut starts = match rng.u32(..tuning::LONG_KICK_PERIOD) {
-            0 => [(); 4].map(|()| self.long_edge(rng)),
+            0 if budget.control.runs(Stage::LongKicks) => [(); 4].map(|()| self.long_edge(rng)),
             _ => self.walk(rng),
         };
         budget.spend(100)?;

@@ -1,9 +1,8 @@
 //! The input of a range cut, and the same problem with every cost in one integer unit.
 
-use super::tuning::COST_BITS;
 use crate::control::Control;
 use crate::error::Result;
-use crate::flow::{Capacity, Network, Pseudoflow, Scale};
+use crate::flow::{Capacity, Network, Pseudoflow, Scale, WIDE_BITS};
 use crate::graph::Graph;
 use crate::sizes::Amount;
 use crate::space::Line;
@@ -104,7 +103,7 @@ impl Labelling {
 
 /// The side of a minimum cut on which a vertex must lie.
 #[derive(Clone, Copy)]
-pub(super) enum Side {
+pub(super) enum CutSide {
     Source,
     Sink,
     /// The cut decides.
@@ -140,7 +139,7 @@ impl<'a> ScaledInstance<'a> {
         let widest =
             problem.real_term(Extent { low: 0, high: line.len() as u32 - 1, count: 1 }).min(cap);
         let total = weights.map(|weight| weight.min(cap)).sum::<f64>() + gaps.max(widest);
-        let scale = if is_whole { Scale::ONE } else { Scale::fitting(total, COST_BITS) };
+        let scale = if is_whole { Scale::ONE } else { Scale::fitting(total, WIDE_BITS) };
         let units = move |amount: Amount| match amount {
             Amount::Whole(whole) if is_whole => whole as i128,
             _ => i128::from_real(scale.apply(amount.to_f64().min(cap))),
@@ -209,11 +208,14 @@ impl<'a> ScaledInstance<'a> {
     }
 
     /// An unsolved flow on the graph, with each vertex pinned to its `side`.
-    pub fn pinned_flow(&self, side: impl Fn(usize) -> Side + Sync) -> Result<Pseudoflow<'a, i128>> {
+    pub fn pinned_flow(
+        &self,
+        side: impl Fn(usize) -> CutSide + Sync,
+    ) -> Result<Pseudoflow<'a, i128>> {
         let excess = self.control.tabulate(self.vertices(), 8, |vertex| match side(vertex) {
-            Side::Source => self.pin(vertex),
-            Side::Sink => -self.pin(vertex),
-            Side::Either => 0,
+            CutSide::Source => self.pin(vertex),
+            CutSide::Sink => -self.pin(vertex),
+            CutSide::Either => 0,
         })?;
         Pseudoflow::new(self.network.copy(self.control)?, excess, self.control)
     }

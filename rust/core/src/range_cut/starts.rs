@@ -2,9 +2,12 @@
 //!
 //! One solution looks at the values alone. The other looks at the graph alone, by the isolating
 //! cuts of the multiway cut problem.
+//!
+//! Without the start from the values, the objective is up to 8 % higher, where edges are faint.
+//! Without that from the cuts, it is up to 8 % higher too, on a picture with seeds.
 
-use super::instance::{FREE, Labelling, ScaledInstance, Side};
-use super::tuning::{FREE_CUTS, HIGH_DEGREE, SOURCES_BETWEEN_CHECKS};
+use super::instance::{CutSide, FREE, Labelling, ScaledInstance};
+use super::tuning::{FREE_FLOWS, HIGH_DEGREE, UNINTERRUPTED_ARCS};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::flow::{HaoOrlin, NEVER};
@@ -27,11 +30,11 @@ pub(super) fn complete(instance: &ScaledInstance, mut labels: Vec<u32>) -> Resul
             .tabulate(labels.len(), 8, |vertex| (instance.network.degree(vertex), vertex))?;
         sort::ascending(&mut spare, instance.control)?;
         for (_, vertex) in spare {
-            let own = labels[vertex] as usize;
-            if problem.seeds[vertex] == FREE && counts[own] > 1 {
+            let current = labels[vertex] as usize;
+            if problem.seeds[vertex] == FREE && counts[current] > 1 {
                 let Some(label) = empty.pop() else { break };
                 labels[vertex] = label;
-                counts[own] -= 1;
+                counts[current] -= 1;
             }
         }
     }
@@ -80,9 +83,9 @@ struct IsolatingCut {
 impl IsolatingCut {
     fn new(instance: &ScaledInstance, label: u32) -> Result<Self> {
         let mut flow = instance.pinned_flow(|vertex| match instance.problem.seeds[vertex] {
-            FREE => Side::Either,
-            seed if seed == label => Side::Source,
-            _ => Side::Sink,
+            FREE => CutSide::Either,
+            seed if seed == label => CutSide::Source,
+            _ => CutSide::Sink,
         })?;
         flow.solve()?;
         let work = flow.work() + instance.size();
@@ -109,7 +112,7 @@ pub(super) fn from_cuts(
     for (batch, group) in seeded.chunks(2).enumerate().filter(|_| seeded.len() > 1) {
         if batch > 0
             && (budget.is_late()
-                || (2 * batch >= FREE_CUTS.get(budget.control) && budget.is_spent()))
+                || (2 * batch >= FREE_FLOWS.get(budget.control) && budget.is_spent()))
         {
             break;
         }
@@ -126,7 +129,7 @@ pub(super) fn from_cuts(
                 .iter_mut()
                 .zip(entries)
                 .filter(|(_, entry)| *entry != NEVER)
-                .for_each(|(own, _)| *own = label);
+                .for_each(|(current, _)| *current = label);
         }
     }
     // The cluster with the heaviest cut takes the vertices that no cut isolated.
@@ -163,10 +166,10 @@ fn least_free_cut(instance: &ScaledInstance) -> Result<(i128, Vec<u32>)> {
         .iter()
         .partition(|&&vertex| instance.network.span(vertex as usize).len() >= high_degree);
     let order = [high, low].concat();
-    let period = SOURCES_BETWEEN_CHECKS.get(instance.control);
+    let uninterrupted = UNINTERRUPTED_ARCS.get(instance.control);
     for (turn, vertex) in order.into_iter().enumerate() {
         instance.control.tick(turn)?;
-        if (turn + 1) % period == 0
+        if sweep.work > uninterrupted
             && instance.control.is_late(std::mem::take(&mut sweep.work) as u64)
         {
             return Ok((0, best));

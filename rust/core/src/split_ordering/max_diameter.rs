@@ -6,10 +6,11 @@
 //! enclose all later ones, so each sweep compares fewer pairs, and a box tree rules out most of
 //! those in bulk.
 
-use super::sequence::{Boundaries, Optimum, Sequence};
+use super::sequence::{Optimum, Sequence};
 use super::tuning;
 use crate::control::{Budget, Control};
 use crate::error::Result;
+use crate::partition::Boundaries;
 use crate::sort;
 use crate::space::boxtree::{BoxTree, lanes, span};
 use crate::space::kernels::BLOCK;
@@ -65,11 +66,10 @@ impl Shortcuts {
             }
             Ok(repeats)
         };
-        let is_common = view.len() > tuning::MOST_ROWS_WITHOUT_REPEAT_SEARCH
-            && repeats_among(view.len() / tuning::REPEAT_SAMPLES)?
-                .iter()
-                .filter(|&&back| back < u32::MAX)
-                .count()
+        // With too few rows to take a sample from, finding repeats costs more than it saves.
+        let step = view.len() / tuning::REPEAT_SAMPLES;
+        let is_common = step > 1
+            && repeats_among(step)?.iter().filter(|&&back| back < u32::MAX).count()
                 > tuning::RARE_REPEATS;
         let repeats = if is_common { repeats_among(1)? } else { Vec::new() };
         Ok(Self { radii, repeats })
@@ -116,9 +116,9 @@ impl ReachSweep<'_, '_> {
         let tree = self.tree;
         let mut work = 0;
         for entry in lanes(tree.filled(level, block)).map(|lane| block * BLOCK + lane) {
-            let own = span(level, entry);
-            let first = own.start;
-            let end = own.end.min(tree.slots());
+            let covered = span(level, entry);
+            let first = covered.start;
+            let end = covered.end.min(tree.slots());
             if end <= self.first {
                 continue;
             }
