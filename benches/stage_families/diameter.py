@@ -27,8 +27,14 @@ def even(X: np.ndarray, count: int, slack: float, weights: np.ndarray | None = N
     return X, count, {"weights": weights, **sizes}
 
 
+def wave(blobs: int, size: int) -> np.ndarray:
+    """Blobs that nearly touch, along a sine curve."""
+    steps = np.arange(blobs).repeat(size)
+    return np.column_stack([steps, 1.5 * np.sin(steps / 5)]) + gaussian(len(steps), 2) / 6
+
+
 def territories(country: str, count: int, slack: float = 0.1) -> Problem:
-    """A country's towns, on a plane. No town counts for more than half a territory."""
+    """A country's towns, on a plane. No town counts for more than a third of a territory."""
     places, people = towns(country)
     X = places * [1, np.cos(np.radians(places[:, 0].mean()))]
     return even(X, count, slack, people.clip(max=people.sum() // (3 * count)))
@@ -104,17 +110,9 @@ def families() -> list[Family]:
         "50 blobs, 5,000 x 2, 80 even": even(clustered(5000, 2), 80, 0.1),
         "Germany, 70 territories": territories("DE", 70, 0.2),
     }
-    steps = np.arange(100).repeat(1000)
-    wave = np.column_stack([steps, 8 * np.sin(steps / 5)]) + gaussian(100_000, 2) / 8
-    very_many = {
-        "a wave of 100 blobs, 100,000 rows": free(wave, 100),
-        "square, 20,000 rows, k = 1,000": free(uniform(20_000, 2), 1000),
-        "50 blobs, 50,000 x 3, k = 300": free(clustered(50_000, 3), 300),
-        "50 blobs, 50,000 x 2, 200 even": even(clustered(50_000, 2), 200, 0.1),
-    }
-    million = {
-        "20 blobs, 1,000,000 x 2": free(few_blobs(10**6, 2), 10),
-        "square, 1,000,000 rows, equal": even(uniform(10**6, 2), 10, 0),
+    blobs = {
+        f"a wave of {blobs} blobs, {size:,} rows each": free(wave(blobs, size), blobs)
+        for blobs, size in [(40, 500), (100, 100), (100, 1000)]
     }
     small_groups = {
         f"{name}, groups of {size}": even(X, len(X) // size, 0)
@@ -123,22 +121,16 @@ def families() -> list[Family]:
     }
     large = {
         "50 blobs, 100,000 x 2": free(clustered(100_000, 2), 10),
-        "20 blobs, 100,000 x 4": free(few_blobs(100_000, 4), 10),
         "cube, 100,000 rows": free(uniform(100_000, 3), 10),
-        "Gaussian, 50,000 x 5": free(gaussian(50_000, 5), 5),
-        "50 blobs, 20,000 x 10": free(clustered(20_000, 10), 20),
-        "50 blobs, 200,000 x 2, even": even(clustered(200_000, 2), 10, 0.05),
+        "Gaussian, 60,000 x 20": free(gaussian(60_000, 20), 4),
+        "20 blobs, 100,000 x 10": free(few_blobs(100_000, 10), 10),
+        "20 blobs, 300,000 x 3": free(few_blobs(300_000, 3), 10),
+        "20 blobs, 1,000,000 x 2": free(few_blobs(10**6, 2), 10),
     }
     large_even = {
-        "50 blobs, 200,000 x 2, even": large["50 blobs, 200,000 x 2, even"],
+        "50 blobs, 200,000 x 2, even": even(clustered(200_000, 2), 10, 0.05),
         "cube, 100,000 rows, equal": even(uniform(100_000, 3), 10, 0),
         "20 blobs, 100,000 x 5, even": even(few_blobs(100_000, 5), 8, 0.1),
-    }
-    bounded_covers = {
-        "square, 2,000 rows, 45 to 50": (uniform(2000, 2), 0.24, {"min_size": 45, "max_size": 50}),
-        "square, 1,500 rows, exactly 15": (uniform(1500, 2), 0.17, {"min_size": 15, "max_size": 15}),
-        "a grid of 64 blobs": free(np.mgrid[:8, :8].reshape(2, -1).T.repeat(300, 0) + gaussian(19_200, 2) / 7, 1.05),
-        "square, 200,000 rows": free(uniform(200_000, 2), 0.05),
     }
     provable = {
         f"{name}, {rows:,} x {columns}, k = {clusters}": free(points(rows, columns), clusters)
@@ -155,10 +147,11 @@ def families() -> list[Family]:
     covers = {
         "square, 10,000 rows": free(uniform(10_000, 2), 0.12),
         "50 blobs, 10,000 x 2": free(clustered(10_000, 2), 2),
-        "20 blobs, 5,000 x 5": free(few_blobs(5000, 5), 5.5),
         "towns of Germany": free(towns("DE")[0], 0.77),
         "digits": free(digits, 45),
         "square, 5,000 rows, at most 30": (uniform(5000, 2), 0.11, {"max_size": 30}),
+        "square, 1,500 rows, exactly 15": (uniform(1500, 2), 0.17, {"min_size": 15, "max_size": 15}),
+        "square, 200,000 rows": free(uniform(200_000, 2), 0.05),
     }
     orderings = {
         "square, 100 rows": free(uniform(100, 2), 8),
@@ -170,9 +163,9 @@ def families() -> list[Family]:
     }
     spread = {
         "20 blobs, 3,000 x 2, k = 8": free(few_blobs(3000, 2), 8),
-        "50 blobs, 3,000 x 3, k = 12": free(clustered(3000, 3), 12),
+        "50 blobs, 3,000 x 3, 12 equal": even(clustered(3000, 3), 12, 0),
         "Gaussian, 2,000 x 2, k = 6": free(gaussian(2000, 2), 6),
-        "breast cancer, k = 5": free(cancer, 5),
+        "breast cancer, 5 even": even(cancer, 5, 0.1),
         "Gaussian, 2,000 x 2, 6 equal": even(gaussian(2000, 2), 6, 0),
         "20 blobs, 2,000 x 3, 8 equal": even(few_blobs(2000, 3), 8, 0),
     }
@@ -187,38 +180,24 @@ def families() -> list[Family]:
             ("GB", 10),
         ]
     }
-    searches = ["Ejection", "CoarseLevels", "OrderedStarts", "SeveralStarts", "Hints"]
-    for_many = ["LeastSpread", "CentreSwaps", "Regrouping"]
+    colourable = {
+        f"uniform, {rows} x {columns}, k = {clusters}": free(uniform(rows, columns), clusters)
+        for rows, columns, clusters in [(200, 2, 8), (100, 4, 10), (400, 3, 5), (150, 10, 5)]
+    }
+    gap = "diameter / bound"
     return [
-        Family("very many", "diameter", for_many, cases(diameter, very_many)),
-        Family("million", "diameter", ["Pool", "CurveStart"], cases(diameter, million)),
-        Family("pool bound", "diameter / bound", ["Pool"], cases(over_bound, large)),
+        Family("few clusters", "diameter", ["Ejection"], cases(diameter, few)),
         Family("many rows, size limits", "diameter", ["CoarseLevels"], cases(diameter, large_even)),
-        Family("hard covers", "clusters", ["Counts", "Shells"], cases(count, bounded_covers)),
-        Family("few clusters", "diameter", searches, cases(diameter, few)),
-        Family("many clusters", "diameter", for_many, cases(diameter, many)),
-        Family("small groups", "diameter", ["Chains"], cases(diameter, small_groups)),
-        Family("many rows", "diameter", ["Pool", "CurveStart"], cases(diameter, large)),
-        Family(
-            "orderings", "diameter", ["TourVariants", "PlainTour"], cases(by_orderings, orderings)
-        ),
+        Family("many rows", gap, ["Pool"], cases(over_bound, large)),
+        Family("small groups", "diameter", ["LeastSpread", "Chains"], cases(diameter, small_groups)),
+        Family("orderings", "diameter", ["ThreeOptTour"], cases(by_orderings, orderings)),
         Family("covers", "clusters", ["Counts", "Shells"], cases(count, covers)),
+        Family("many blobs", "sum of squares", ["CentreSwaps"], cases(squares, blobs)),
         Family("ties", "sum of squares", ["Cycles", "FreeBorders"], cases(squares, spread)),
-        Family(
-            "territories",
-            "parted neighbours",
-            ["Straightening"],
-            cases(parted_neighbours, countries),
-        ),
-        Family(
-            "size limits",
-            "diameter / bound",
-            ["WeightBound", "ComponentBound"],
-            cases(over_bound, lumpy),
-        ),
-        Family("many clusters", "diameter / bound", ["FarSitesBound"], cases(over_bound, many)),
-        Family(
-            "small groups", "diameter / bound", ["CliqueBound"], cases(over_bound, small_groups)
-        ),
+        Family("territories", "parted neighbours", ["Straightening"], cases(parted_neighbours, countries)),
+        Family("size limits", gap, ["WeightBound", "ComponentBound"], cases(over_bound, lumpy)),
+        Family("many clusters", gap, ["FarSitesBound"], cases(over_bound, many)),
+        Family("small groups", gap, ["CliqueBound"], cases(over_bound, small_groups)),
         by_work("provable", ["LikelyPairs"], cases(is_proven, provable)),
+        by_work("small and hard", ["Tabu"], cases(is_proven, colourable)),
     ]

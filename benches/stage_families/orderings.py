@@ -78,14 +78,13 @@ def families() -> list[Family]:
     def excess(name: str, X: np.ndarray, method: str, seed: int) -> float:
         return 100 * (length(X, method, seed) / SHORTEST[name] - 1) + 1
 
-    def family(name: str, stages: list[str], inputs: dict, method: str, **limits: int) -> Family:
+    def family(name: str, stages: list[str], inputs: dict, method: str) -> Family:
         cases = {title: partial(excess, title, X, method) for title, X in inputs.items()}
-        return Family(name, "% above the shortest known, + 1", stages, cases, **limits)
+        return Family(name, "% above the shortest known, + 1", stages, cases)
 
     placed, default = points(), "lin_kernighan"
     return [
         family("tours", ["OrthantCandidates", "Kicks", "LongKicks"], placed, default),
         family("tours of matrices", ["RelativeNeighbours"], matrices(), default),
         family("3-Opt tours", ["GreedyRounds"], placed, "three_opt"),
-        family("tours with a deadline", ["TourAnnealing"], placed, default, deadline=10**9),
     ]

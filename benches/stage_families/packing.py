@@ -25,6 +25,11 @@ def packed_triplets(bins: int, seed: int) -> bool:
     return pack_bins(weights, 1000, random_state=seed).optimal
 
 
+def over_quick_bound(items: int, low: int, high: int, capacity: int, seed: int) -> float:
+    result = pack_bins(drawn(items, low, high, seed), capacity, method="first_fit_decreasing")
+    return result.objective / result.bound
+
+
 def is_decided(weights: np.ndarray, bins: int, room: float, seed: int) -> bool:
     """Whether loads within so much `room` of their mean are found or ruled out."""
     mean = weights.sum() / bins
@@ -91,9 +96,12 @@ def families() -> list[Family]:
             (5000, 1000, 1000),
         ]
     }
-    searches = ["MinSlack", "BinRemoval", "MinorSearches", "FindingAim", "DualFeasible"]
+    designs = [(n, low, 100, capacity) for n in (20, 50) for low in (20, 30) for capacity in (120, 150)]
+    quick = {"{} items of {} to {} in {}".format(*d): partial(over_quick_bound, *d) for d in designs}
+    searches = ["MinSlack", "BinRemoval", "FindingAim"]
     return [
         by_work("fewest bins", searches, bins),
+        Family("no search", "bins / bound", ["DualFeasible"], quick),
         by_work("windows", ["Exchanges", "TightWindows", "Divisibility"], windows),
         Family("loose limits", "heaviest / lightest", ["GreedyEvening", "PairEvening"], evenness),
     ]

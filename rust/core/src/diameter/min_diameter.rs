@@ -9,7 +9,7 @@ use std::str::FromStr;
 use super::baselines::farthest_first::Traversal;
 use super::baselines::{complete_linkage, divisive};
 use super::bracket::Bracket;
-use super::instance::{DiameterInstance, Labels, Solution, fill_empty, keep_best};
+use super::instance::{DiameterInstance, Labels, Solution, fill_empty};
 use super::lower::{self, size_bounds};
 use super::upper::dp_rp::{self, Shape};
 use super::upper::many_clusters;
@@ -18,7 +18,6 @@ use crate::control::{Budget, Control, Stage};
 use crate::error::{Error, Result, ensure_memory, refuse};
 use crate::max_split::{ClusterCount, SizeRequest};
 use crate::message::Argument;
-use crate::ordering::OrderingMethod;
 use crate::packing::{Items, Verdict};
 use crate::partition::{Partition, renumber};
 use crate::sizes::{Amount, SizeBounds, Weights};
@@ -213,21 +212,10 @@ fn search(
     let view = &instance.view;
     let clusters = traversal.centres.len();
     let mut bound = traversal.bound(control)?;
-    let mut best = match instance.fits(&traversal.labels, clusters) {
+    let best = match instance.fits(&traversal.labels, clusters) {
         true => Some(instance.measured(traversal.labels.clone(), control)?),
         false => dp_rp::along(instance, &view.sites(), clusters, Shape::Path, None, budget)?,
     };
-    let ceiling = best.as_ref().map(|best| best.diameter);
-    if ceiling != Some(bound)
-        && (1..=tuning::CURVE_AXES).contains(&view.axes)
-        && !budget.is_late()
-        && control.runs(Stage::CurveStart)
-    {
-        keep_best(
-            &mut best,
-            dp_rp::split(instance, clusters, OrderingMethod::Sierpinski, ceiling, budget)?,
-        );
-    }
     let best = best.map_or_else(|| packed(instance, request, budget), Ok)?;
     if bound == best.diameter {
         return Ok(Bracket { best, bound });
@@ -269,27 +257,13 @@ fn narrow(
     budget: &mut Budget,
 ) -> Result<()> {
     let control = budget.control;
-    let sites = instance.len();
-    let has_many = clusters >= tuning::MANY_CLUSTERS.get(control);
-    // The first pool holds up to twice its sample.
-    let has_pool = !instance.is_bounded()
-        && sites / 2 >= tuning::POOL_SAMPLE.get(control)
-        && clusters <= tuning::POOL_CLUSTERS
-        && control.runs(Stage::Pool);
-    let pool_first_sites = tuning::POOL_FIRST_SITES.get(control);
-    let is_large = clusters >= tuning::VERY_MANY_CLUSTERS.get(control) || sites >= pool_first_sites;
-    let first_work = tuning::FIRST_SEARCH_WORK.get(control) as u64;
-    if (has_many || has_pool) && !is_large {
-        budget.within(first_work, |budget| {
-            bracket.close(instance, clusters, outliers, f64::INFINITY, budget)
-        })?;
-        if has_pool {
-            budget.grant(first_work / pool_first_sites as u64 * sites as u64);
-        }
-    }
-    if has_many && !bracket.is_closed() {
+    if clusters >= tuning::MANY_CLUSTERS.get(control) && !bracket.is_closed() {
         search_many(instance, clusters, bracket, budget)?;
     }
+    let has_pool = !instance.is_bounded()
+        && instance.len() >= tuning::POOL_SITES.get(control)
+        && clusters <= tuning::POOL_CLUSTERS
+        && control.runs(Stage::Pool);
     if has_pool && !bracket.is_closed() {
         budget.attempt(u64::MAX, |budget| {
             pool::close(instance, clusters, bracket, outliers, budget)
@@ -298,7 +272,8 @@ fn narrow(
     bracket.close(instance, clusters, outliers, f64::INFINITY, budget)
 }
 
-/// The steps that pay only where the `clusters` are many. They have work of their own.
+/// The steps that pay only where the `clusters` are many. They get extra work, and leave
+/// some of it to the search that follows.
 fn search_many(
     instance: &DiameterInstance,
     clusters: usize,
@@ -307,13 +282,11 @@ fn search_many(
 ) -> Result<()> {
     let sites = instance.len() as u64;
     let work = tuning::many_clusters_work(sites, clusters as u64, budget.seconds_left());
-    let began = budget.used();
     let control = budget.control;
     budget.grant(2 * work);
     if !budget.is_spent() && control.runs(Stage::LeastSpread) {
         let Bracket { best, bound } = &*bracket;
-        let share = if instance.window.min == 0 { work / tuning::MAIN_STEP_DIVISOR } else { work };
-        let found = budget.within(share, |budget| {
+        let found = budget.within(work, |budget| {
             many_clusters::from_least_spread(instance, clusters, &best.labels, *bound, budget)
         })?;
         if let Some(found) = found.filter(|found| found.diameter < best.diameter) {
@@ -328,13 +301,6 @@ fn search_many(
     if instance.is_bounded() && control.runs(Stage::CliqueBound) {
         budget.attempt(work / tuning::SIDE_STEP_DIVISOR, |budget| {
             lower::many_clusters::by_cliques(instance, clusters, bracket, budget)
-        })?;
-    }
-    if instance.window.min == 0 && control.runs(Stage::Regrouping) {
-        let Bracket { best, bound } = bracket;
-        let share = (2 * work).saturating_sub(budget.used() - began).min(work);
-        budget.within(share, |budget| {
-            many_clusters::by_regrouping(instance, clusters, best, *bound, budget)
         })?;
     }
     Ok(())

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::instance::{DiameterInstance, Labels};
-use super::upper::many_clusters::{by_regrouping, from_least_spread};
+use super::upper::many_clusters::from_least_spread;
 use super::upper::multilevel::{descend, repair};
 use super::{fewest_clusters_refined, min_diameter_refined, spread};
 use crate::control::{Budget, Control, Limit, STAGES};
@@ -65,7 +65,7 @@ impl Grid {
 
 #[test]
 fn local_searches_keep_the_sizes_and_report_the_true_diameter() {
-    let mut narrowed = [0; 3];
+    let mut narrowed = [0; 2];
     for seed in 0..150 {
         let rng = &mut Rng::with_seed(seed);
         let control = &Control::default().with_lowered_cutoffs(rng.bool().then_some(seed));
@@ -88,11 +88,7 @@ fn local_searches_keep_the_sizes_and_report_the_true_diameter() {
         let budget = || Budget::fixed(control, work);
         let descended = descend(instance, clusters, &mut start.clone(), 0.0, seed, &mut budget());
         let from_kmeans = from_least_spread(instance, clusters, &start, 0.0, &mut budget());
-        let mut regrouped = instance.measured(start.clone(), control).unwrap();
-        if min == 0 {
-            by_regrouping(instance, clusters, &mut regrouped, 0.0, &mut budget()).unwrap();
-        }
-        let all = [descended.unwrap(), from_kmeans.unwrap(), Some(regrouped)];
+        let all = [descended.unwrap(), from_kmeans.unwrap()];
         for (found, narrowed) in all.iter().zip(&mut narrowed) {
             let Some(found) = found else { continue };
             assert_eq!(checked(&found.labels), found.diameter, "seed {seed}");

@@ -118,20 +118,15 @@ pub const LIKELY_ENDS: Cutoff = Cutoff { usual: 96, lowered: 2 };
 
 // The pool.
 
-/// From this many sites, the pool comes first. With fewer, it follows the search on all sites, and gets
-/// that fraction of [`FIRST_SEARCH_WORK`] on top, so that quality does not jump at either size.
-pub const POOL_FIRST_SITES: Cutoff = Cutoff { usual: 40_000, lowered: 6 };
-
-/// The most work of the search on all sites, where the pool or the searches for many clusters come
-/// after it. It is about the default budget.
-pub const FIRST_SEARCH_WORK: Cutoff = Cutoff { usual: 880_000_000, lowered: 3000 };
+/// From this many sites, solving a pool of them pays for its passes over all sites.
+pub const POOL_SITES: Cutoff = Cutoff { usual: 30_000, lowered: 2 };
 
 /// With more clusters than this, a pool is too small to stand for all sites.
 pub const POOL_CLUSTERS: usize = 100;
 
 /// The sites that each of two samples gives the first pool. A larger pool needs fewer passes, and
 /// is slower to solve.
-pub const POOL_SAMPLE: Cutoff = Cutoff { usual: 3000, lowered: 2 };
+pub const POOL_SAMPLE: Cutoff = Cutoff { usual: 3000, lowered: 3 };
 
 /// One in so many sites is checked for violations before all are. A sparser sample is quicker to
 /// check, and more often misses what a whole pass must then find.
@@ -279,11 +274,9 @@ pub const FIRST_COUNT_STEP_DIVISOR: usize = 16;
 
 // Many clusters.
 
-/// From this many clusters, k-means and regrouping may find better ones than the multilevel search.
+/// From this many clusters, k-means may find better ones than the multilevel search, and colouring
+/// a subset seldom proves much.
 pub const MANY_CLUSTERS: Cutoff = Cutoff { usual: 24, lowered: 2 };
-
-/// From this many they nearly always do, and come first.
-pub const VERY_MANY_CLUSTERS: Cutoff = Cutoff { usual: 64, lowered: 3 };
 
 /// The work of those searches, on top of the default budget, or else within the `seconds` that are
 /// left. It grows with the sites and the clusters, so that small problems stay quick.
@@ -295,9 +288,6 @@ pub fn many_clusters_work(sites: u64, clusters: u64, seconds: Option<f64>) -> u6
         ((seconds * 3e8) as u64).min(work.saturating_mul(1 + clusters / 50))
     })
 }
-
-/// Regrouping gives up on a diameter after so many rounds that dissolve no cluster.
-pub const REGROUPING_STALLS: usize = 2;
 
 /// The steps of a bisection for a bound. Each halves what the bound may fall short by.
 pub const BOUND_BISECTIONS: usize = 10;

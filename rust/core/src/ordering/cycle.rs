@@ -68,7 +68,7 @@ impl Tour {
         }
         self.ranked = (0..self.blocks.len() as u32).collect();
         self.most_blocks =
-            self.blocks.len() + tuning::FEWEST_SPARE_BLOCKS + tuning::SPARE_BLOCKS_PER_ROOT * root;
+            self.blocks.len() + tuning::SHORTEST_BLOCK + tuning::SPARE_BLOCKS_PER_ROOT * root;
         self.work += 2 * sites.len();
         self.sites = sites;
     }

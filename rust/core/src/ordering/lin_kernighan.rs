@@ -138,17 +138,6 @@ impl<'a> LinKernighan<'a> {
             .sum()
     }
 
-    /// The mean length of a sample of the tour's edges, without the longest few.
-    pub fn typical_length(&mut self) -> f64 {
-        let sites = (0..self.view.len() as u32)
-            .step_by(self.view.len().div_ceil(tuning::TYPICAL_LENGTH_SAMPLES));
-        let mut lengths: Vec<f64> =
-            sites.map(|site| self.length(site, self.tour.step(site, true))).collect();
-        lengths.sort_unstable_by(f64::total_cmp);
-        lengths.truncate(lengths.len() * tuning::TYPICAL_LENGTH_PERCENT / 100);
-        lengths.iter().sum::<f64>() / lengths.len() as f64
-    }
-
     fn exchange(&mut self, sites: [u32; 4]) {
         self.tour.exchange(sites);
         self.journal.push(sites);
@@ -329,14 +318,8 @@ impl<'a> LinKernighan<'a> {
     }
 
     /// Makes a double bridge between four nearby or long edges, and repairs the tour around it.
-    /// Keeps the result unless it is longer by more than `slack`.
-    pub fn kick(
-        &mut self,
-        depth: usize,
-        slack: f64,
-        rng: &mut fastrand::Rng,
-        budget: &mut Budget,
-    ) -> Stoppable<()> {
+    /// Keeps the result unless it is longer.
+    pub fn kick(&mut self, rng: &mut fastrand::Rng, budget: &mut Budget) -> Stoppable<()> {
         let mut starts = match rng.u32(..tuning::LONG_KICK_PERIOD) {
             0 if budget.control.runs(Stage::LongKicks) => [(); 4].map(|()| self.long_edge(rng)),
             _ => self.walk(rng),
@@ -360,12 +343,12 @@ impl<'a> LinKernighan<'a> {
         }
         self.enqueue_since(0);
         let outcome = loop {
-            match self.improve_next(depth, budget) {
+            match self.improve_next(tuning::CHAIN_DEPTH, budget) {
                 Ok(Some(more)) => gain += more,
                 other => break other.map(drop),
             }
         };
-        if gain < -slack || (outcome.is_err() && gain < 0.0) {
+        if gain < 0.0 {
             self.undo_to(0);
         }
         self.journal.clear();

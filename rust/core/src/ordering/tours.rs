@@ -1,7 +1,6 @@
 //! Builds a short tour: a first tour, then 3-Opt, and for Lin-Kernighan a deeper search and kicks.
 //!
-//! If a deadline leaves time after that, simulated annealing over the kicks uses it up. Against
-//! plain kicks, it gains nothing on a thousand rows in a second, and 0.02 % on 3,000 in five.
+//! If a deadline leaves time after that, further kicks use it up.
 
 use super::candidates::Candidates;
 use super::lin_kernighan::LinKernighan;
@@ -89,50 +88,23 @@ fn kick(search: &mut LinKernighan, count: usize, budget: &mut Budget) -> Stoppab
         return Ok(());
     }
     let mut rng = budget.control.rng();
-    let seconds_before = budget.seconds_left();
     let kicks = tuning::KICKS_PER_SITE * count + tuning::EXTRA_KICKS;
-    (0..kicks).try_for_each(|_| search.kick(tuning::CHAIN_DEPTH, 0.0, &mut rng, budget))?;
-    let (Some(seconds_before), Some(seconds)) = (seconds_before, budget.seconds_left()) else {
-        return Ok(());
-    };
-    if count <= tuning::TOO_FEW_TO_ANNEAL {
+    (0..kicks).try_for_each(|_| search.kick(&mut rng, budget))?;
+    if budget.seconds_left().is_none() || count <= tuning::TOO_FEW_TO_WAIT {
         return Ok(());
     }
-    let rounds = seconds / (seconds_before - seconds).max(1e-6);
-    let temperature = tuning::FIRST_TEMPERATURE
-        * search.typical_length()
-        * (rounds / tuning::ROUNDS_FOR_FULL_TEMPERATURE).min(1.0);
-    let temperature = if budget.control.runs(Stage::TourAnnealing) { temperature } else { 0.0 };
-    anneal(search, temperature, seconds, rng.u64(..), budget)
-}
-
-/// Kicks for the `seconds` until the deadline. Slightly longer tours are accepted too, less and
-/// less as the `temperature` falls.
-fn anneal(
-    search: &mut LinKernighan,
-    temperature: f64,
-    seconds: f64,
-    seed: u64,
-    budget: &Budget,
-) -> Stoppable<()> {
-    let control = budget.control;
-    let cooling = |left: f64| {
-        ((1.0 + tuning::COOLING_OVERSHOOT) * left / seconds - tuning::COOLING_OVERSHOOT).max(0.0)
-    };
+    let (control, seed) = (budget.control, rng.u64(..));
     // Each thread makes a run of its own, since the order of whole groups is settled early.
-    let tours =
-        control.map(control.threads().min(tuning::MOST_ANNEALING_RUNS), usize::MAX, |thread| {
-            let mut run = search.clone();
-            let mut rng = fastrand::Rng::with_seed(seed ^ thread as u64);
-            budget.fork(u64::MAX).attempt(u64::MAX, |budget| -> Stoppable<()> {
-                loop {
-                    let fraction = budget.seconds_left().map_or(0.0, cooling);
-                    let slack = -temperature * fraction * (1.0 - rng.f64()).ln();
-                    run.kick(tuning::CHAIN_DEPTH, slack, &mut rng, budget)?;
-                }
-            })?;
-            Ok((run.total_length(), run.tour))
+    let tours = control.map(control.threads().min(tuning::MOST_RUNS), usize::MAX, |thread| {
+        let mut run = search.clone();
+        let mut rng = fastrand::Rng::with_seed(seed ^ thread as u64);
+        budget.fork(u64::MAX).attempt(u64::MAX, |budget| -> Stoppable<()> {
+            loop {
+                run.kick(&mut rng, budget)?;
+            }
         })?;
+        Ok((run.total_length(), run.tour))
+    })?;
     let before = search.total_length();
     if let Some((_, tour)) = tours
         .into_iter()

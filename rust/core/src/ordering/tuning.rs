@@ -79,33 +79,14 @@ pub const CACHED_LENGTHS_PER_SITE: usize = 16;
 /// The cap on those slots, which bounds the cache's memory. It must be a power of two.
 pub const MOST_CACHED_LENGTHS: usize = 1 << 20;
 
-// Simulated annealing, which uses the time that is left before a deadline.
+// Further kicks, which use the time that is left before a deadline.
 
 /// Up to this many sites, more kicks are not worth the wait for the deadline.
-pub const TOO_FEW_TO_ANNEAL: usize = 8;
-
-/// The first temperature, in typical edge lengths. A higher one escapes deeper local optima, and
-/// needs more time to cool.
-pub const FIRST_TEMPERATURE: f64 = 0.3;
-
-/// With time for fewer rounds of kicks than this, the temperature is lowered in proportion, since
-/// the tour would not recover.
-pub const ROUNDS_FOR_FULL_TEMPERATURE: f64 = 10.0;
-
-/// The temperature falls linearly towards this fraction below zero, and stays at zero once it is
-/// there. More of it leaves more time for the last descent, and less for exploring.
-pub const COOLING_OVERSHOOT: f64 = 0.2;
+pub const TOO_FEW_TO_WAIT: usize = 8;
 
 /// The most independent runs, one a thread. Each may find a better tour, and holds a copy of the
 /// search.
-pub const MOST_ANNEALING_RUNS: usize = 8;
-
-/// The edges that are sampled for the typical length. More of them give a steadier temperature.
-pub const TYPICAL_LENGTH_SAMPLES: usize = 256;
-
-/// The percentage of those, from the shortest up, that count. The rest may be jumps between groups,
-/// which would make the temperature too high.
-pub const TYPICAL_LENGTH_PERCENT: usize = 95;
+pub const MOST_RUNS: usize = 8;
 
 // The tour's data structure.
 
@@ -113,15 +94,13 @@ pub const TYPICAL_LENGTH_PERCENT: usize = 95;
 /// cut or to reverse within.
 pub const BLOCK_LENGTH_PER_ROOT: usize = 3;
 
-/// The least length of a fresh block, which spares small tours the bookkeeping.
+/// The least length of a fresh block, and the spare blocks that are always allowed. Both save small
+/// tours the bookkeeping.
 pub const SHORTEST_BLOCK: usize = 16;
 
 /// The array is rewritten once cuts have added this many times √n blocks. More of them make
 /// rewriting rarer, and reversals slower.
 pub const SPARE_BLOCKS_PER_ROOT: usize = 2;
-
-/// Blocks allowed on top of those, so that small tours are not rewritten all the time.
-pub const FEWEST_SPARE_BLOCKS: usize = 16;
 
 // The principal axis.
 

@@ -4,8 +4,7 @@
 //! minimum cut chooses any number of vertices to join one cluster. In the other, single vertices
 //! move to the cluster where they cost least.
 //!
-//! Without expansions beyond a cluster's range, the objective is up to 13 % higher.
-//! Without those within its range, it is up to 2 % higher, on seeded problems.
+//! Without expansions, the objective is up to 13 % higher.
 //! Without moves of single vertices, it is up to 19 % higher.
 
 use std::collections::BTreeMap;
@@ -38,28 +37,11 @@ pub(super) fn improve(
                 has_improved =
                     solution.keep_better(instance.solution(move_vertices(instance, solution)?)?);
             }
-        } else {
-            // Within its own range a cluster grows at no cost. Beyond it, the saving in the cut may
-            // pay for the wider range, so both intervals of ranks are tried.
-            let label = (turn % (clusters + 1)) as u32;
-            let extent = instance.problem.extents(&solution.labels)[label as usize];
-            let intervals = [
-                (Stage::NarrowExpansions, extent.low..=extent.high),
-                (Stage::WideExpansions, 0..=instance.scaled_values.len() as u32 - 1),
-            ];
-            let wanted = intervals.into_iter().filter(|(stage, _)| instance.control.runs(*stage));
-            let mut tries: Vec<_> = wanted.map(|(_, interval)| (interval, None)).collect();
-            tries.dedup_by_key(|(interval, _)| interval.clone());
-            instance.control.for_each(tries.iter_mut(), |(interval, outcome)| {
-                let (labels, work) =
-                    expand(instance, &solution.labels, label, |rank| interval.contains(&rank))?;
-                *outcome = Some((instance.solution(labels)?, work));
-                Ok(())
-            })?;
-            for (expanded, work) in tries.into_iter().filter_map(|(_, outcome)| outcome) {
-                budget.charge(work)?;
-                has_improved |= solution.keep_better(expanded);
-            }
+        } else if instance.control.runs(Stage::Expansions) {
+            let (labels, work) =
+                expand(instance, &solution.labels, (turn % (clusters + 1)) as u32)?;
+            budget.charge(work)?;
+            has_improved = solution.keep_better(instance.solution(labels)?);
         }
         failures = if has_improved { 0 } else { failures + 1 };
         instance.report(solution.cost, bound);
@@ -67,22 +49,13 @@ pub(super) fn improve(
     Ok(())
 }
 
-/// An expansion move: the labels of least cut in which any free vertices of `allowed` ranks have
-/// joined `label`. Also returns the work that it took.
-fn expand(
-    instance: &ScaledInstance,
-    labels: &[u32],
-    label: u32,
-    allowed: impl Fn(u32) -> bool,
-) -> Result<(Vec<u32>, usize)> {
+/// An expansion move: the labels of least cut in which any free vertices have joined `label`. Also
+/// returns the work that it took.
+fn expand(instance: &ScaledInstance, labels: &[u32], label: u32) -> Result<(Vec<u32>, usize)> {
     let problem = instance.problem;
     let control = instance.control;
     let mut may_join: Vec<bool> = (0..labels.len())
-        .map(|vertex| {
-            labels[vertex] != label
-                && problem.seeds[vertex] == FREE
-                && allowed(problem.ranks[vertex])
-        })
+        .map(|vertex| labels[vertex] != label && problem.seeds[vertex] == FREE)
         .collect();
     // Each cluster keeps a vertex: one that cannot move anyway, or else its lightest.
     let mut staying = vec![(i128::MAX, 0); problem.clusters];

@@ -6,8 +6,8 @@
 //! - `multilevel.rs` narrows them, by running the local search with an ever lower diameter.
 //! - `cover.rs` gives `fewest_clusters` its first clusters, greedily.
 //! - `regrouping.rs` makes them fewer, by running the local search with one cluster less.
-//! - `many_clusters.rs` serves both solvers where the clusters are many: it starts from k-means, and
-//!   moves whole clusters. `chains.rs` narrows small ones under size bounds.
+//! - `many_clusters.rs` serves both solvers where the clusters are many: it starts from k-means.
+//!   `chains.rs` then narrows small ones under size bounds.
 
 mod chains;
 pub(super) mod cover;
