@@ -150,7 +150,11 @@ def families() -> list[Family]:
         "towns of Germany": free(towns("DE")[0], 0.77),
         "digits": free(digits, 45),
         "square, 5,000 rows, at most 30": (uniform(5000, 2), 0.11, {"max_size": 30}),
-        "square, 1,500 rows, exactly 15": (uniform(1500, 2), 0.17, {"min_size": 15, "max_size": 15}),
+        "square, 1,500 rows, exactly 15": (
+            uniform(1500, 2),
+            0.17,
+            {"min_size": 15, "max_size": 15},
+        ),
         "square, 200,000 rows": free(uniform(200_000, 2), 0.05),
     }
     orderings = {
@@ -189,12 +193,19 @@ def families() -> list[Family]:
         Family("few clusters", "diameter", ["Ejection"], cases(diameter, few)),
         Family("many rows, size limits", "diameter", ["CoarseLevels"], cases(diameter, large_even)),
         Family("many rows", gap, ["Pool"], cases(over_bound, large)),
-        Family("small groups", "diameter", ["LeastSpread", "Chains"], cases(diameter, small_groups)),
+        Family(
+            "small groups", "diameter", ["LeastSpread", "Chains"], cases(diameter, small_groups)
+        ),
         Family("orderings", "diameter", ["ThreeOptTour"], cases(by_orderings, orderings)),
         Family("covers", "clusters", ["Counts", "Shells"], cases(count, covers)),
         Family("many blobs", "sum of squares", ["CentreSwaps"], cases(squares, blobs)),
         Family("ties", "sum of squares", ["Cycles", "FreeBorders"], cases(squares, spread)),
-        Family("territories", "parted neighbours", ["Straightening"], cases(parted_neighbours, countries)),
+        Family(
+            "territories",
+            "parted neighbours",
+            ["Straightening"],
+            cases(parted_neighbours, countries),
+        ),
         Family("size limits", gap, ["WeightBound", "ComponentBound"], cases(over_bound, lumpy)),
         Family("many clusters", gap, ["FarSitesBound"], cases(over_bound, many)),
         Family("small groups", gap, ["CliqueBound"], cases(over_bound, small_groups)),

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from inputs import triplets
 from partita import InfeasibleError, SearchLimitError, max_split, pack_bins
 from stage_families import Family, by_work
 
@@ -17,12 +18,7 @@ def packed(items: int, low: int, high: int, capacity: int, seed: int) -> bool:
 
 
 def packed_triplets(bins: int, seed: int) -> bool:
-    """Falkenauer's design, in which three items fill each bin exactly."""
-    rng = np.random.default_rng([bins, seed])
-    first = rng.integers(380, 491, bins)
-    second = rng.integers(250, (1000 - first) // 2 + 1)
-    weights = np.concatenate([first, second, 1000 - first - second])
-    return pack_bins(weights, 1000, random_state=seed).optimal
+    return pack_bins(triplets(bins, seed), 1000, random_state=seed).optimal
 
 
 def over_quick_bound(items: int, low: int, high: int, capacity: int, seed: int) -> float:
@@ -96,8 +92,12 @@ def families() -> list[Family]:
             (5000, 1000, 1000),
         ]
     }
-    designs = [(n, low, 100, capacity) for n in (20, 50) for low in (20, 30) for capacity in (120, 150)]
-    quick = {"{} items of {} to {} in {}".format(*d): partial(over_quick_bound, *d) for d in designs}
+    designs = [
+        (n, low, 100, capacity) for n in (20, 50) for low in (20, 30) for capacity in (120, 150)
+    ]
+    quick = {
+        "{} items of {} to {} in {}".format(*d): partial(over_quick_bound, *d) for d in designs
+    }
     searches = ["MinSlack", "BinRemoval", "FindingAim"]
     return [
         by_work("fewest bins", searches, bins),

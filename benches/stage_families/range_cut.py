@@ -18,8 +18,7 @@ STAGES = [
     "ValueStart",
     "CutStart",
     "SecondStart",
-    "NarrowExpansions",
-    "WideExpansions",
+    "Expansions",
     "VertexMoves",
 ]
 #: The values, the graph, and each vertex's position from 0 to 1 along two axes.
