@@ -2,25 +2,25 @@
 
 Searches run on their default budget, which counts work, so the scores do not depend on the machine.
 A stage earns its place if it gains 1 % in the geometric mean, or rescues an input: without it, that
-input has no answer, or a mean score over the seeds that is at least 5 % worse.
+input has no answer, or a mean score over the seeds that is at least 5 % worse. A stage that only
+saves time must gain 10 %, or halve the time of an input.
 """
 
 import argparse
 from importlib import import_module
 
 import numpy as np
+
 from harness import describe, header, row
+from partita import _core
 from stage_families import Family
 
-from partita import _core
-
 SOLVERS = ["diameter", "packing", "folds"]
-RESCUE = 1.05
 
 
 def scores(family: Family, seeds: int, without: list[str]) -> np.ndarray:
     """The geometric mean over the seeds, for each case."""
-    _core.override_for_tests(without=without)
+    _core.override_for_tests(work=family.work, without=without)
     try:
         found = [[case(seed) for seed in range(seeds)] for case in family.cases.values()]
     finally:
@@ -32,13 +32,14 @@ def measure(family: Family, stages: list[str], seeds: int, verbose: bool) -> Non
     usual, names = scores(family, seeds, []), np.array(list(family.cases))
     if not np.isfinite(usual).all():
         raise SystemExit(f"no answer with every stage on: {names[~np.isfinite(usual)]}")
+    gain, rescue = family.thresholds
     for stage in stages:
         ratios = scores(family, seeds, stage.split("+")) / usual
         mean, worst = np.exp(np.log(ratios[np.isfinite(ratios)]).mean()), ratios.argmax()
-        rescued = (ratios >= RESCUE).sum()
+        rescued = (ratios >= rescue).sum()
         cells = [stage, f"{family.name} ({len(names)})", family.score, f"{mean - 1:+.1%}"]
         cells += [f"{ratios[worst] - 1:+.1%}, {names[worst]}", rescued]
-        row([*cells, "yes" if mean >= 1.01 or rescued else "no"])
+        row([*cells, "yes" if mean >= gain or rescued else "no"])
         if verbose:
             print({str(name): round(float(r), 3) for name, r in zip(names, ratios, strict=True)})
 

@@ -7,7 +7,7 @@
 use fastrand::Rng;
 
 use super::tuning;
-use crate::control::{Budget, Stoppable};
+use crate::control::{Budget, Stage, Stoppable};
 use crate::error::Result;
 use crate::max_split::refinement::fills_all;
 use crate::packing::{Items, Verdict, fit_exactly};
@@ -61,6 +61,7 @@ pub(super) fn fit(demands: &Demands, limits: &Limits, budget: &mut Budget) -> Re
             }
         }
         if let Some(labels) = &by_size
+            && budget.control.runs(Stage::Repair)
             && let Some(labels) = repaired(demands, limits, labels, work, rng, budget)?
         {
             return Ok(Verdict::Fits(labels));

@@ -4,7 +4,7 @@
 //! from the given folds and from a fresh deal, and the better result wins.
 
 use super::tuning;
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, Stage};
 use crate::error::{Result, ensure_memory, refuse};
 use crate::max_split::refinement::{Blocks, fills_all};
 use crate::max_split::{shorter_than, split_at, uncut_edges};
@@ -32,8 +32,13 @@ pub(super) fn even_classes(
     };
     let mut dealt = labels.clone();
     deal(demands, limits, &mut dealt, &all, rng, budget)?;
-    for mut candidate in [labels.clone(), dealt] {
-        even_by_swaps(demands, limits, &mut candidate, &all, work / 2, rng, budget)?;
+    for (mut candidate, stage) in [(labels.clone(), Stage::GivenDeal), (dealt, Stage::FreshDeal)] {
+        if !control.runs(stage) {
+            continue;
+        }
+        if control.runs(Stage::ClassSwaps) {
+            even_by_swaps(demands, limits, &mut candidate, &all, work / 2, rng, budget)?;
+        }
         if badness(&candidate) <= badness(labels) {
             *labels = candidate;
         }

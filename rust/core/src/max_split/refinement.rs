@@ -6,7 +6,7 @@
 //! between blocks. It starts from a valid packing, and keeps that if it finds nothing better.
 
 use super::{far_links, tuning};
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, Stage};
 use crate::error::Result;
 use crate::graph::{Components, Edge};
 use crate::mst::NearGraph;
@@ -137,6 +137,9 @@ impl Blocks {
         let step = count.div_ceil(tuning::DISTANCE_RANKS).max(1);
         let mut sample: Vec<f64> =
             found.iter().flatten().step_by(step).map(|&(_, distance)| distance).collect();
+        if !control.runs(Stage::RankedPairs) {
+            sample.clear();
+        }
         sample.sort_unstable_by(f64::total_cmp);
         let weights: Vec<u32> = (0..=sample.len())
             .map(|rank| {
@@ -216,16 +219,20 @@ pub(crate) fn refine(
         (0..limits.parts).map(|part| limits.size_window(part)).map(|own| own.max - own.min).min();
     let heaviest =
         (demands.sizes.iter().sum::<Size>() / enough as Size).min(narrowest.unwrap_or(0) / 4);
-    if blocks.count > 2 * enough && heaviest > 1 {
+    if blocks.count > 2 * enough && heaviest > 1 && control.runs(Stage::MergeSmall) {
         let merged_of = blocks.merge_small(&near.tree, &demands.sizes, heaviest, control)?;
         start = Blocks { of_row: merged_of.clone(), count: blocks.count }.gather(&start);
         demands = demands.contract(&merged_of, blocks.count);
     }
-    let far = far_links::find(space, limits.parts, control)?;
+    let mut far = far_links::find(space, limits.parts, control)?;
     // Without a map's short borders, nearly every vertex has moves to price.
     let work = usual_work(labels.len(), control) / if far.is_empty() { 2 } else { 1 };
+    if !control.runs(Stage::FarLinks) {
+        far.clear();
+    }
     let level = blocks.pair_level(near, &far, demands, control)?;
     if space.axes() == Some(1)
+        && control.runs(Stage::GrownRuns)
         && let Some(runs) = partitioning::grown(&level, limits, control)?
         && fills_all(&runs, limits.parts)
     {

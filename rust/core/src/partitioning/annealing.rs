@@ -7,7 +7,7 @@
 use fastrand::Rng;
 
 use super::{Level, Limits, Loads, Outcome, Penalties, tuning};
-use crate::control::Budget;
+use crate::control::{Budget, Stage};
 use crate::error::Result;
 
 /// What a partition costs. The methods add what they take to `work`.
@@ -56,6 +56,7 @@ struct Annealer<'a, C> {
     /// For each class and pair of parts, the latest vertex that wanted to go from one to the other.
     waiting: Vec<u32>,
     rng: Rng,
+    swaps: bool,
     /// The work that is not charged yet.
     work: usize,
 }
@@ -73,6 +74,7 @@ impl<'a, C: Cost> Annealer<'a, C> {
             penalties: Penalties::new(limits, 0.0, 0.0, 0.0),
             waiting: vec![0; (limits.windows.len() * limits.parts).min(SLOTS)],
             rng: rng.fork(),
+            swaps: true,
             work: 2 * level.size(),
         }
     }
@@ -123,8 +125,11 @@ impl<'a, C: Cost> Annealer<'a, C> {
         while !best.is_perfect() && !budget.is_late() {
             let progress = (budget.used() - began) as f64 / work.max(1) as f64;
             let is_frozen = progress > 1.0 - tuning::FREEZING_SHARE;
-            self.temperature =
-                if is_frozen { 0.0 } else { heat * typical * tuning::COOLING.powf(progress) };
+            self.temperature = if is_frozen || !budget.control.runs(Stage::Annealing) {
+                0.0
+            } else {
+                heat * typical * tuning::COOLING.powf(progress)
+            };
             // A few more sweeps are worth it, if they may be what makes the loads valid.
             late_sweeps += usize::from(progress >= 1.0);
             if late_sweeps > if best.violation > 0.0 { 12 } else { 0 } {
@@ -163,12 +168,18 @@ impl<'a, C: Cost> Annealer<'a, C> {
         let count = self.labels.len();
         // Jumps to a part that is no neighbour serve the balance, and are seldom of use.
         let mut next_jump =
-            if self.penalties.violated.is_empty() { usize::MAX } else { self.rng.usize(..16) };
+            if self.penalties.violated.is_empty() || !budget.control.runs(Stage::Jumps) {
+                usize::MAX
+            } else {
+                self.rng.usize(..16)
+            };
         let first = self.rng.usize(..count);
-        let has_classes = self.limits.measures > 1;
+        let has_classes = self.limits.measures > 1 && budget.control.runs(Stage::ClassJumps);
+        self.swaps = budget.control.runs(Stage::Swaps);
         for (turn, vertex) in (first..count).chain(0..first).enumerate() {
             let from = self.labels[vertex];
             match self.neighbours_part(vertex) {
+                None if !budget.control.runs(Stage::Loners) => {}
                 None => self.place_loner(vertex),
                 Some(_) if has_classes && self.has_broken_class(vertex) && self.rng.bool() => {
                     let to = self.rng.u32(..self.limits.parts as u32);
@@ -249,7 +260,7 @@ impl<'a, C: Cost> Annealer<'a, C> {
         };
         if rise <= allowance {
             return self.make(vertex, to, change);
-        } else if change as f64 > allowance {
+        } else if change as f64 > allowance || !self.swaps {
             return;
         }
         let class = self.level.demands.classes(vertex).first().map_or(0, |entry| entry[0] as usize);

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::annealing::Cost;
 use super::{Demands, Level, Limits, Loads, tuning};
-use crate::control::Budget;
+use crate::control::{Budget, Stage};
 use crate::error::Result;
 
 /// Less than this is rounding, and no gain in unevenness.
@@ -125,7 +125,12 @@ pub(crate) fn even_out(
     budget: &mut Budget,
 ) -> Result<()> {
     let rng = &mut budget.control.rng();
-    deal_components(level, limits, labels, work / 2, rng, budget)?;
+    if budget.control.runs(Stage::DealComponents) {
+        deal_components(level, limits, labels, work / 2, rng, budget)?;
+    }
+    if !budget.control.runs(Stage::ShiftBorders) {
+        return Ok(());
+    }
     match &level.nets {
         Some(nets) => {
             shift_borders(level, limits, nets.under(labels), labels, work / 2, rng, budget)

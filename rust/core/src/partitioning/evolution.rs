@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::tuning;
-use crate::control::{Budget, Limit};
+use crate::control::{Budget, Limit, Stage};
 use crate::error::Result;
 
 /// A partition, and how good it is.
@@ -85,14 +85,17 @@ pub(crate) fn evolve(
         }
         let progress = progress.max((wave * width as usize) as f64 / attempts as f64);
         // Where nothing valid has come of fresh starts, the first outcome is the one to improve.
-        let is_fresh = wave == 0 || progress < tuning::FRESH_SHARE;
+        let is_fresh =
+            wave == 0 || progress < tuning::FRESH_SHARE || !control.runs(Stage::Restarts);
         let seed = rng.u64(..);
         let outcomes = control.map(width as usize, usize::MAX, |task| {
             let mut rng = Rng::with_seed(seed ^ task as u64);
             let pair = [0, 1].map(|_| rng.usize(..population.len()));
             let better = if task == 0 { 0 } else { pair[0].min(pair[1]) };
-            let parents = (!is_fresh)
-                .then(|| [better, pair[0].max(pair[1])].map(|index| &population[index].labels[..]));
+            let better = if control.runs(Stage::Population) { better } else { 0 };
+            let other = if control.runs(Stage::Crossover) { pair[0].max(pair[1]) } else { better };
+            let parents =
+                (!is_fresh).then(|| [better, other].map(|index| &population[index].labels[..]));
             let mut own = if time_share.is_some() {
                 budget.fork(u64::MAX)
             } else {

@@ -44,7 +44,7 @@ pub(crate) use nets::Nets;
 pub(crate) use penalties::Penalties;
 pub(crate) use repair::repair;
 
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, Stage};
 use crate::error::Result;
 
 /// Parts that are grown one after another, if they are valid. On a line, those are runs.
@@ -75,6 +75,9 @@ pub(crate) fn improve(
     // Around one heavy vertex, annealing may never find its way back to valid loads. A descent that
     // does not leave them still makes every plain gain.
     let control = budget.control;
+    if !control.runs(Stage::LastDescent) {
+        return Ok(best);
+    }
     let work = match effort {
         Effort::Fixed(work) => work / tuning::DESCENT_WORK_DIVISOR,
         Effort::Share { .. } => tuning::DESCENT_WORK_PER_SIZE * level.size() as u64,

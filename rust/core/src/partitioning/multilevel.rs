@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::annealing::anneal;
 use super::growing::{FREE, grow};
 use super::{Level, Limits, Loads, Outcome, Parents, coarsening, tuning};
-use crate::control::Budget;
+use crate::control::{Budget, Stage};
 use crate::error::Result;
 use crate::sizes::real;
 
@@ -30,13 +30,17 @@ pub(crate) fn attempt(
             let kind = |(&a, &b): (&u32, &u32)| u64::from(a) << 32 | u64::from(b);
             (first.to_vec(), first.iter().zip(second).map(kind).collect())
         }
-        None => (anchors(finest, limits, packing, rng), Vec::new()),
+        None => (
+            anchors(finest, limits, packing.filter(|_| control.runs(Stage::Anchors)), rng),
+            Vec::new(),
+        ),
     };
     let fewest = tuning::COARSEST_PER_PART.get(control) * limits.parts;
     let mut coarser: Vec<(Vec<u32>, Level)> = Vec::new();
     loop {
         let level = coarser.last().map_or(finest, |(_, level)| level);
         if level.vertices() <= fewest
+            || !control.runs(Stage::Coarsening)
             || finest.vertices() <= tuning::UNCOARSENED_VERTICES.get(control)
         {
             break;
@@ -62,7 +66,7 @@ pub(crate) fn attempt(
 
     // Merged vertices cannot meet a window as closely as the finest ones can.
     // But heavy ones may not find their way back into it, so half of the attempts get no slack.
-    let slack = if rng.bool() { rng.f64() } else { 0.0 };
+    let slack = if rng.bool() && control.runs(Stage::CoarseSlack) { rng.f64() } else { 0.0 };
     let limits_at = |level: &Level| {
         limits.widened(slack * (1.0 / level.vertices() as f64 - 1.0 / finest.vertices() as f64))
     };
@@ -70,12 +74,21 @@ pub(crate) fn attempt(
     let coarsest = coarser.last().map_or(finest, |(_, level)| level);
     let share = if coarser.is_empty() { 1.0 } else { tuning::COARSEST_SHARE };
     let coarsest_work = (left(budget) as f64 * share) as u64;
-    let tries = (coarsest_work / (tuning::WORK_PER_TRY * coarsest.size() as u64)).clamp(1, 16);
+    let tries = (coarsest_work / (tuning::WORK_PER_TRY * coarsest.size() as u64))
+        .clamp(1, if control.runs(Stage::CoarseTries) { 16 } else { 1 });
     let coarsest_limits = limits_at(coarsest);
     let mut best: Option<Outcome> = None;
     for _ in 0..if parents.is_some() { 1 } else { tries } {
         let (first, heat) = match parents {
             Some(_) => (labels.clone(), tuning::HEAT[1]),
+            None if !control.runs(Stage::Growing) => {
+                let mut dealt = labels.clone();
+                let free: Vec<u32> = (0..dealt.len() as u32)
+                    .filter(|&vertex| dealt[vertex as usize] == FREE)
+                    .collect();
+                super::deal(&coarsest.demands, &coarsest_limits, &mut dealt, &free, rng, budget)?;
+                (dealt, tuning::HEAT[0])
+            }
             None => {
                 (grow(coarsest, &coarsest_limits, labels.clone(), rng, control)?, tuning::HEAT[0])
             }
@@ -95,7 +108,9 @@ pub(crate) fn attempt(
         let work = (left(budget) as f64 * share) as u64;
         best = anneal(level, &limits_at(level), labels, tuning::HEAT[1], work, rng, budget)?;
     }
-    if let Some(packing) = packing.filter(|_| best.violation > 0.0 && limits.measures > 1) {
+    if let Some(packing) = packing.filter(|_| {
+        best.violation > 0.0 && limits.measures > 1 && control.runs(Stage::RestoreClasses)
+    }) {
         restore_classes(finest, limits, packing, &mut best.labels, budget)?;
         best = anneal(finest, limits, best.labels, 0.0, left(budget), rng, budget)?;
     }

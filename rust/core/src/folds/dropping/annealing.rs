@@ -7,7 +7,7 @@
 use fastrand::Rng;
 
 use super::{Conflicts, tuning};
-use crate::control::Budget;
+use crate::control::{Budget, Stage};
 use crate::error::Result;
 use crate::max_split::refinement::fills_all;
 use crate::partition::DROPPED;
@@ -110,7 +110,7 @@ impl Separator<'_> {
                     self.dropped.swap_remove(place);
                 }
             } else if self.conflicts.homes.is_empty() {
-                self.rebalance();
+                self.rebalance(budget.control.runs(Stage::ComponentMoves));
             }
             if self.work > 50_000 {
                 budget.charge(std::mem::take(&mut self.work))?;
@@ -120,11 +120,11 @@ impl Separator<'_> {
     }
 
     /// Tries a move of a random kept vertex.
-    fn rebalance(&mut self) {
+    fn rebalance(&mut self, moves_components: bool) {
         let vertex = self.rng.u32(..self.labels.len() as u32) as usize;
         let from = self.labels[vertex];
         let to = self.rng.u32(..self.limits.parts as u32);
-        if from == DROPPED || from == to || self.move_component(vertex, to) {
+        if from == DROPPED || from == to || (moves_components && self.move_component(vertex, to)) {
             return;
         }
         let violated = &self.penalties.violated;

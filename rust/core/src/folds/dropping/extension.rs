@@ -6,7 +6,7 @@
 //! dropped rows along the middle of a border.
 
 use super::tuning;
-use crate::control::Control;
+use crate::control::{Control, Stage};
 use crate::error::Result;
 use crate::folds::cells::CellGraph;
 use crate::folds::request::FoldProblem;
@@ -58,7 +58,7 @@ pub(super) fn extend(
     let standing =
         |row: usize| (offers[row] != DROPPED).then(|| (u32::from(!leads(row)), offers[row]));
     let mut standings: Vec<_> = rows().map(standing).collect();
-    for _ in 0..tuning::EXTENSION_ROUNDS {
+    for _ in 0..if control.runs(Stage::ExtensionRounds) { tuning::EXTENSION_ROUNDS } else { 1 } {
         let rivals = nearest_rivals(view, &standings, tuning::WIDEST_MARGIN * min_split, control)?;
         let mut waiting = Vec::new();
         for (site, (standing, rival)) in standings.iter_mut().zip(rivals).enumerate() {
@@ -111,7 +111,9 @@ fn keep_groups(problem: &FoldProblem, labels: &mut [u32], control: &Control) -> 
     control.each(groups.into_iter(), |pieces| {
         let most = real(pieces.iter().map(|piece| piece.2).max().unwrap_or(0));
         let may_take = |&&(_, fold, size): &&(u32, usize, Size)| {
-            loads[fold] == 0 || real(size) >= tuning::GROUP_TIE * most
+            loads[fold] == 0
+                || real(size)
+                    >= if control.runs(Stage::GroupTies) { tuning::GROUP_TIE } else { 1.0 } * most
         };
         let fullness = |piece: &&(u32, usize, Size)| {
             ((real(loads[piece.1]) / fractions[piece.1]).to_bits(), !piece.2)

@@ -32,7 +32,7 @@ use super::cells::{CellGraph, NearCells};
 use super::fitting::fit;
 use super::request::FoldProblem;
 use super::{largest_split, tuning};
-use crate::control::{Budget, Control, Limit};
+use crate::control::{Budget, Control, Limit, Stage};
 use crate::error::{Error, Result};
 use crate::graph::Edge;
 use crate::max_split::refinement::Blocks;
@@ -120,7 +120,9 @@ pub(super) fn solve(
         for may_overflow in
             [true, false].into_iter().take(2 - usize::from(problem.weights.are_ones()))
         {
-            if let Some(labels) = column.best_runs(may_overflow, control)? {
+            if control.runs(Stage::ColumnRuns)
+                && let Some(labels) = column.best_runs(may_overflow, control)?
+            {
                 bracket.offer_trimmed(labels, control)?;
             }
         }
@@ -198,7 +200,7 @@ fn solve_listed(
     let of_rows = of_rows.transpose()?;
     let searchable = of_rows.as_ref().or((is_small && conflicts.are_rows()).then_some(&conflicts));
 
-    if let Some(conflicts) = searchable {
+    if let Some(conflicts) = searchable.filter(|_| control.runs(Stage::FirstExact)) {
         let work = tuning::FIRST_EXACT_WORK.get(control) as u64;
         budget.attempt(work, |budget| exact::deepen(conflicts, bracket, budget))?;
     }
@@ -247,7 +249,9 @@ fn solve_coarse(
     let offers = extension::offers(problem, &view, graph, &folds, control)?;
     let mut labels = extension::extend(&view, graph, &folds, &offers, min_split, control)?;
     let rest = (share - coarse_share) / (1.0 - coarse_share);
-    borders::anneal(problem, &view, &offers, &mut labels, min_split, rest, budget)?;
+    if control.runs(Stage::Borders) {
+        borders::anneal(problem, &view, &offers, &mut labels, min_split, rest, budget)?;
+    }
     bracket.offer_trimmed(labels, control)
 }
 

@@ -2,7 +2,7 @@
 
 use super::Conflicts;
 use super::trimming::KeptLoads;
-use crate::control::Control;
+use crate::control::{Control, Stage};
 use crate::error::Result;
 use crate::partition::DROPPED;
 use crate::partitioning::Loads;
@@ -14,9 +14,12 @@ pub(super) fn polish(
     control: &Control,
 ) -> Result<()> {
     let mut folds = conflicts.gather(labels);
-    if conflicts.cells.spread(&folds) == *labels {
+    if conflicts.cells.spread(&folds) == *labels && control.runs(Stage::EvenExchanges) {
         exchange(conflicts, &mut folds, control)?;
         *labels = conflicts.cells.spread(&folds);
+    }
+    if !control.runs(Stage::Readmission) {
+        return Ok(());
     }
     let mut kept = KeptLoads::new(conflicts.problem, labels);
     for (row, label) in labels.iter_mut().enumerate().filter(|(_, label)| **label == DROPPED) {

@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use super::trimming::last_true;
 use super::tuning;
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, Stage};
 use crate::error::{Result, ensure_memory};
 use crate::folds::request::FoldProblem;
 use crate::partition::DROPPED;
@@ -253,6 +253,7 @@ impl<'a> Column<'a> {
         let mut failure = Ok(());
         let narrowing = last_true(tuning::NARROWINGS, |narrowing| {
             !budget.is_spent()
+                && control.runs(Stage::EvenRuns)
                 && (self.layers(&orders, &narrowed(narrowing), budget))
                     .map_err(|error| failure = Err(error))
                     .is_ok_and(|layers| layers.last().and_then(Layer::most) >= Some(kept))

@@ -1,7 +1,7 @@
 //! The local search for a light separator: many attempts, each annealed and then trimmed.
 
 use super::{Conflicts, annealing, bulky, dropped_weight, growing, trimming, tuning};
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, Stage};
 use crate::error::Result;
 use crate::folds::cells::weighted_edges;
 use crate::graph::Edge;
@@ -42,26 +42,34 @@ pub(super) fn separator(
             let began = budget.used();
             let mut labels = match parents {
                 Some([best, _]) if !best.is_empty() => best.to_vec(),
+                _ if !control.runs(Stage::PartitionStart) => vec![DROPPED; cells.count],
                 _ => {
                     let work = (work as f64 * tuning::PARTITION_SHARE) as u64;
                     // The shares are of what is kept, which is not known yet.
-                    let limits =
-                        limits.widened(rng.f64() * tuning::PARTITION_SLACK / limits.parts as f64);
+                    let limits = limits.widened(
+                        f64::from(control.runs(Stage::PartitionSlack))
+                            * rng.f64()
+                            * tuning::PARTITION_SLACK
+                            / limits.parts as f64,
+                    );
                     let found =
                         partitioning::attempt(&level, &limits, None, None, work, rng, budget)?;
                     cover(conflicts, groups.spread(&found.labels), control)?
                 }
             };
-            if !fills_all(&labels[..cells.count], limits.parts) {
+            if !fills_all(&labels[..cells.count], limits.parts) && control.runs(Stage::GrownStart) {
                 labels = growing::grow(conflicts, &growing::shuffled(conflicts, rng), budget)?;
             }
             let work = work.saturating_sub(budget.used() - began).max(work / 4);
-            let anneal = if is_bulky && rng.f64() < tuning::BULKY_SHARE {
-                bulky::anneal
-            } else {
-                annealing::anneal
-            };
-            anneal(conflicts, &mut labels, work, rng, budget)?;
+            let anneal =
+                if is_bulky && control.runs(Stage::Bulky) && rng.f64() < tuning::BULKY_SHARE {
+                    bulky::anneal
+                } else {
+                    annealing::anneal
+                };
+            if control.runs(Stage::SeparatorAnnealing) {
+                anneal(conflicts, &mut labels, work, rng, budget)?;
+            }
             outcome(conflicts, labels, bound, budget)
         })?;
     if best.violation == 0.0 {

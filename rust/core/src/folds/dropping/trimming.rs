@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::tuning;
-use crate::control::{Budget, Control};
+use crate::control::{Budget, Control, Stage};
 use crate::error::Result;
 use crate::folds::request::FoldProblem;
 use crate::folds::shares::Shares;
@@ -66,7 +66,9 @@ pub(super) fn trim(problem: &FoldProblem, labels: &mut [u32], budget: &mut Budge
         let mut uneven: Vec<usize> =
             (0..limited).filter(|&measure| !trimming.kept.is_balanced(measure)).collect();
         if uneven.is_empty() {
-            trimming.take_back(budget.control)?;
+            if budget.control.runs(Stage::TakeBack) {
+                trimming.take_back(budget.control)?;
+            }
             return Ok(fills_all(trimming.labels, shares.parts()));
         } else if round == 0 {
             trimming.sort_rows(budget)?;
@@ -84,7 +86,7 @@ pub(super) fn trim(problem: &FoldProblem, labels: &mut [u32], budget: &mut Budge
         }
         let before = trimming.dropped.len();
         if are_sizes {
-            trimming.drop_weight(surpluses)
+            trimming.drop_weight(surpluses, budget.control)
         } else {
             trimming.drop_members(surpluses)
         }
@@ -198,10 +200,10 @@ impl Trimming<'_> {
 
     /// Drops the heaviest rows that fit into the surplus of their fold, and leave their class
     /// balanced. Failing that, the class may suffer, and failing that, one light row goes.
-    fn drop_weight(&mut self, mut surpluses: Vec<Size>) {
+    fn drop_weight(&mut self, mut surpluses: Vec<Size>, control: &Control) {
         let demands = &self.kept.problem.demands;
         let before = self.dropped.len();
-        for minds_classes in [true, false] {
+        for minds_classes in [control.runs(Stage::ClassTrimming), false] {
             for place in 0..self.rows.len() {
                 let Some((row, fold)) = self.spare(place) else { continue };
                 let surplus = &mut surpluses[fold as usize * demands.measures];
