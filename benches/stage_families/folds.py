@@ -95,6 +95,11 @@ def leaking(problem: Problem, folds: Folds) -> float:
     return 1 + np.sum(distances < problem.get("near", problem.get("leak_below")))
 
 
+def inverse_median(problem: Problem, folds: Folds) -> float:
+    distances = nearest_outside(problem["X"], folds, metric=problem.get("metric", "euclidean"))
+    return 1 / np.median(distances)
+
+
 def dropped(_: Problem, folds: Folds) -> float:
     return 1 + folds.objective
 
@@ -125,6 +130,7 @@ def family(
 ) -> Family:
     title = {
         leaking: "leaking rows + 1",
+        inverse_median: "1 / median distance to another fold",
         dropped: "dropped weight + 1",
         inverse_split: "1 / split",
         uneven_classes: "chi-square of the classes + 1",
@@ -165,8 +171,8 @@ def refining() -> list[Family]:
     }
     rng = np.random.default_rng(0)
     columns = {
-        "1,000 days": points(np.arange(1000), near=5),
-        "10,000 days": points(np.arange(10_000), near=20),
+        "40 days": points(rng.permutation(40), near=2),
+        "100 days": points(rng.permutation(100), near=3),
         "5,000 days, twenty folds": points(np.arange(5000), near=5, parts=20),
         "days, 80/10/10": points(np.arange(3000), near=10, parts=[80, 10, 10]),
         "repeated days": points(rng.integers(800, size=8000), near=5),
@@ -185,6 +191,7 @@ def refining() -> list[Family]:
     calls = {name: partial(run, problem, dropped) for name, problem in large.items()}
     return [
         family("maps", leaking, "FarLinks", maps),
+        family("map medians", inverse_median, "FarLinks", maps),
         family("refinement", leaking, general, mixed),
         family("refinement with classes", leaking, "ClassJumps RestoreClasses Jumps Swaps Anchors LastDescent", classes),
         family("refined columns", leaking, "GrownRuns", columns),
@@ -208,7 +215,7 @@ def lowering_leaks() -> list[Family]:
             "NCI": compounds("NCI") | {"leak_below": 0.4, "min_split": 0},
             "WEHI": compounds("WEHI") | {"leak_below": 0.5, "min_split": 0},
             "towns of FR": country("FR") | {"leak_below": 10, "min_split": 0},
-            "days": points(np.arange(1000), leak_below=3),
+            "a line in the plane": points(np.c_[np.arange(1000), np.arange(1000)]),
             "raster": points(np.indices((40, 40)).reshape(2, -1).T),
             "square": points(uniform(1000, 2), leak_below=0.03, min_split=0),
         }, WORK),
@@ -228,6 +235,8 @@ def balancing_classes() -> list[Family]:
         {name: with_classes(*base, limit, refine=False) for name, base in bases.items()}
         for limit in (None, 0.2)
     )
+    large = points(uniform(100_000, 2), refine=False, min_split=0)
+    even["100,000 rows, 1,000 classes"] = large | {"stratify": drawn(large, 1000)}
     return [
         family("classes", uneven_classes, "GivenDeal FreshDeal ClassSwaps", even),
         family("limits on classes", inverse_split, "Repair", limited, WORK),
@@ -237,7 +246,7 @@ def balancing_classes() -> list[Family]:
 def dropping() -> list[Family]:
     plain = {
         "NCI": compounds("NCI") | {"min_split": 0.6},
-        "WEHI, 80/20": compounds("WEHI") | {"min_split": 0.65, "parts": [80, 20]},
+        "WEHI, 80/20": compounds("WEHI") | {"min_split": 0.72, "parts": [80, 20]},
         "ChEMBL": compounds("ChEMBL") | {"min_split": 0.25},
         "digits": digits(min_split=29),
         "towns of DE": country("DE") | {"min_split": 20},
@@ -253,7 +262,18 @@ def dropping() -> list[Family]:
         "groups": square | {"groups": areas(square, 40)},
         "scattered groups": square | {"groups": drawn(square, 12), "min_split": 0.02},
         "towns with classes": with_classes(france, 5, 0.3),
-        "60 weighted points": with_weights(points(uniform(60, 2), min_split=0.2), balance=0.01),
+        "60 weighted points": with_weights(points(uniform(60, 2), min_split=0.15), parts=3),
+    }
+    stations, days = np.divmod(np.arange(400), 20)
+    panel = points(np.c_[stations, stations % 2], groups=days, min_split=0.5)
+    small = points(uniform(300, 2), min_split=0.1)
+    bulky = {
+        "30 stations": readings(30, 0.6, min_split=0.2),
+        "80 stations": readings(80, 0.5, min_split=0.15),
+        "200 stations": readings(200, 0.6, min_split=0.1),
+        "stations by days": panel | {"parts": 4},
+        "7 groups": small | {"groups": areas(small, 7)},
+        "6 scattered groups": small | {"groups": drawn(small, 6)},
     }
     rng = np.random.default_rng(0)
     columns = {
@@ -284,15 +304,16 @@ def dropping() -> list[Family]:
             (150, 2, 0.085, 5),
         ]
     }
-    plain, uneven, columns, crowds, few = (
+    plain, uneven, bulky, columns, crowds, few = (
         {name: problem | {"refine": False} for name, problem in problems.items()}
-        for problems in (plain, uneven, columns, crowds, few)
+        for problems in (plain, uneven, bulky, columns, crowds, few)
     )
     calls = {name: partial(run, problem, dropped) for name, problem in few.items()}
     search = "PartitionStart PartitionSlack GrownStart SeparatorAnnealing ComponentMoves Restarts Population Readmission"
     return [
         family("dropping", dropped, search, plain, WORK),
         family("uneven dropping", dropped, "Bulky TakeBack ClassTrimming Readmission PartitionSlack GrownStart ComponentMoves", uneven, WORK),
+        family("bulky cells", dropped, "Bulky GrownStart", bulky, WORK // 4),
         family("sizes after dropping", uneven_sizes, "EvenExchanges", plain, WORK),
         family("columns", dropped, "ColumnRuns", columns, WORK),
         family("sizes of columns", uneven_sizes, "EvenRuns", {k: v for k, v in columns.items() if "80" not in k}, WORK),

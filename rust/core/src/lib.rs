@@ -82,7 +82,7 @@
 //! | problems that build on others | `folds`, `diameter`, `range_cut` |
 //! | problems | `max_split`, `split_ordering`, `range` |
 //! | building blocks | `mst`, `packing`, `partitioning`, `colouring`, `ordering`, `flow` |
-//! | foundations | `space`, `graph`, `sizes`, `partition`, `lists`, `sort`, `control`, `error` |
+//! | foundations | `space`, `graph`, `annealing`, `sizes`, `partition`, `lists`, `sort`, `control`, `error` |
 //!
 //! Distances live in `space` alone, so a new metric goes there, beginning with [`Metric`]. Some
 //! building blocks are public too: [`minimum_spanning_tree`], [`pack_bins`], [`min_cut`] and
@@ -123,6 +123,7 @@
 //! and Contardo (2018). They are in `diameter::lower` and `colouring`. Single cuts also use the search
 //! trees of Boykov and Kolmogorov (2004), in `flow::search_trees`.
 
+mod annealing;
 mod colouring;
 mod control;
 mod diameter;

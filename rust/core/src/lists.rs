@@ -143,7 +143,6 @@ impl<T: Copy + Default + Send + Sync, O: Offset> Lists<T, O> {
     ///
     /// `kept` holds the entries of all lists that have been kept so far, and those of this list
     /// begin at `first`. So `keep` can merge an entry into an earlier one.
-    #[cfg_attr(not(test), expect(dead_code, reason = "it is for merging parallel edges"))]
     pub fn retain(
         &mut self,
         control: &Control,
@@ -231,7 +230,6 @@ impl<T, O: Offset> ListFiller<T, O> {
     }
 
     /// Appends several `entries` to a `list`.
-    #[cfg_attr(not(test), expect(dead_code, reason = "it is for contracting a graph"))]
     #[inline(always)]
     pub fn extend(&mut self, list: usize, entries: impl ExactSizeIterator<Item = T>) {
         let place = self.next_place(list);

@@ -2,40 +2,37 @@
 //!
 //! With limits on sizes alone, that is bin packing. With limits on classes too, it is vector
 //! packing: each measure by itself may refute it, a local search may find a packing, and a complete
-//! search does either.
+//! search does either. Blocks that are fixed to a fold take the second way too.
 
 use fastrand::Rng;
 
 use super::tuning;
 use crate::control::{Budget, Stage, Stoppable};
 use crate::error::Result;
-use crate::max_split::refinement::fills_all;
 use crate::packing::{Items, Verdict, fit_exactly};
-use crate::partitioning::{Demands, Limits, Loads, deal, repair};
+use crate::partitioning::{Demands, FREE, Loads, PartLimits, deal, fills_all, repair};
 use crate::sizes::{Size, Window};
 
 /// Each block's fold, where no fold is empty. The quick tests run even on a spent budget.
-pub(super) fn fit(demands: &Demands, limits: &Limits, budget: &mut Budget) -> Result<Verdict> {
+pub(super) fn fit(demands: &Demands, limits: &PartLimits, budget: &mut Budget) -> Result<Verdict> {
     let sizes: Vec<(Size, u32)> = demands.sizes.iter().copied().zip(0..).collect();
     let totals = demands.totals();
     let binds = |measure: usize| {
         let mut windows = limits.windows[measure..].iter().step_by(limits.measures);
         windows.any(|window| window.min > 0 || window.max < totals[measure])
     };
-    if !(1..limits.measures).any(binds) {
+    if !(1..limits.measures).any(binds) && !demands.has_fixed() {
         return fit_measure(&sizes, limits, 0, budget);
     }
-    // The blocks that hold each class, and how many of it.
-    let mut holders = vec![Vec::new(); limits.measures];
-    for block in 0..demands.len() {
-        for &[measure, count] in demands.classes(block) {
-            holders[measure as usize].push(Size::from(count));
-        }
-    }
-    budget.charge(20 * holders.iter().map(Vec::len).sum::<usize>())?;
+    let holders = demands.holders(budget.control)?;
+    budget.charge(20 * (holders.entries().len() - holders.of(0).len()))?;
+    let counts = |measure: usize| {
+        let count = move |&block: &u32| Size::from(demands.count(block as usize, measure));
+        holders.of(measure).iter().map(count)
+    };
     // The classes that may yet refute the packing. One of single rows fits any windows of its shares.
     let mut open: Vec<usize> = (1..limits.measures)
-        .filter(|&measure| binds(measure) && holders[measure].iter().any(|&count| count > 1))
+        .filter(|&measure| binds(measure) && counts(measure).any(|count| count > 1))
         .collect();
     let rng = &mut budget.control.rng();
     let mut work = 0;
@@ -51,8 +48,8 @@ pub(super) fn fit(demands: &Demands, limits: &Limits, budget: &mut Budget) -> Re
         }
         for measure in std::mem::take(&mut open) {
             // The blocks without this class can fill the folds that it leaves empty.
-            let others = (demands.len() - holders[measure].len()).min(limits.parts);
-            let counts = holders[measure].iter().copied().chain(std::iter::repeat_n(0, others));
+            let others = (demands.len() - holders.of(measure).len()).min(limits.parts);
+            let counts = counts(measure).chain(std::iter::repeat_n(0, others));
             let items: Vec<(Size, u32)> = counts.zip(0..).collect();
             match budget.within(share, |budget| fit_measure(&items, limits, measure, budget))? {
                 Verdict::Impossible => return Ok(Verdict::Impossible),
@@ -79,7 +76,7 @@ pub(super) fn fit(demands: &Demands, limits: &Limits, budget: &mut Budget) -> Re
 /// to the other measures.
 fn fit_measure(
     things: &[(Size, u32)],
-    limits: &Limits,
+    limits: &PartLimits,
     measure: usize,
     budget: &mut Budget,
 ) -> Result<Verdict> {
@@ -97,7 +94,7 @@ fn fit_measure(
 /// A valid packing, if repairing a new deal of the blocks or a packing `by_size` finds one.
 fn repaired(
     demands: &Demands,
-    limits: &Limits,
+    limits: &PartLimits,
     by_size: &[u32],
     work: u64,
     rng: &mut Rng,
@@ -106,7 +103,7 @@ fn repaired(
     let all: Vec<u32> = (0..demands.len() as u32).collect();
     let mut dealt = by_size.to_vec();
     deal(demands, limits, &mut dealt, &all, rng, budget)?;
-    let least = tuning::REPAIR_WORK_PER_BLOCK * demands.len() as u64;
+    let least = tuning::WORK_PER_BLOCK * demands.len() as u64;
     for mut labels in [dealt, by_size.to_vec()] {
         let work = least + if budget.is_late() { 0 } else { work.min(budget.left()) };
         if repair(demands, limits, &mut labels, work, rng, budget)?
@@ -118,13 +115,15 @@ fn repaired(
     Ok(None)
 }
 
-/// Tries every fold for every block, the largest first.
-fn search(demands: &Demands, limits: &Limits, budget: &mut Budget) -> Stoppable<Verdict> {
+/// Tries every fold for every block, the largest first. Fixed blocks come before all others, since
+/// empty folds are alike only once those are placed.
+fn search(demands: &Demands, limits: &PartLimits, budget: &mut Budget) -> Stoppable<Verdict> {
     budget.spend(50 * demands.len())?;
     let bulks = demands.bulks();
     let mut order: Vec<usize> = (0..demands.len()).collect();
-    let content = |&block: &usize| (demands.sizes[block], demands.classes(block));
+    let content = |&block: &usize| demands.content(block);
     order.sort_by(|a, b| bulks[*b].total_cmp(&bulks[*a]).then(content(a).cmp(&content(b))));
+    order.sort_by_key(|&block| !demands.is_fixed(block));
     let totals = demands.totals();
     let mut loads = Loads::new(demands, limits.parts, &[]);
     let mut members = vec![0_usize; limits.parts];
@@ -144,7 +143,10 @@ fn search(demands: &Demands, limits: &Limits, budget: &mut Budget) -> Stoppable<
             };
             members[fold] > 0 || !(0..fold).any(is_alike)
         };
-        let next = (first..limits.parts).find(is_new);
+        let next = match demands.fixed_part(block) {
+            FREE => (first..limits.parts).find(is_new),
+            fold => Some(fold as usize).filter(|&fold| fold >= first),
+        };
         let Some(fold) = next else {
             let Some(fold) = path.pop() else { return Ok(Verdict::Impossible) };
             loads.remove(order[path.len()], fold as u32);
@@ -170,11 +172,11 @@ fn search(demands: &Demands, limits: &Limits, budget: &mut Budget) -> Stoppable<
 }
 
 /// Whether no load is above its window, and what is not yet placed could fill all that are below.
-fn may_finish(loads: &Loads, limits: &Limits, totals: &[Size]) -> bool {
+fn may_finish(loads: &Loads, limits: &PartLimits, totals: &[Size]) -> bool {
     totals.iter().enumerate().all(|(measure, &total)| {
         let mut needed = 0;
-        let mut own = (measure..limits.windows.len()).step_by(limits.measures);
-        own.all(|index| {
+        let mut indices = (measure..limits.windows.len()).step_by(limits.measures);
+        indices.all(|index| {
             needed += loads.amounts[index].max(limits.windows[index].min);
             loads.amounts[index] <= limits.windows[index].max
         }) && needed <= total

@@ -6,9 +6,8 @@ use super::shares::Shares;
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result};
 use crate::graph::{Components, Edge};
-use crate::max_split::refinement::Blocks;
-use crate::max_split::{Dendrogram, LevelSearch};
-use crate::partitioning::{Demands, Limits, Loads, deal};
+use crate::max_split::{Blocks, Dendrogram, LevelSearch};
+use crate::partitioning::{Demands, Loads, PartLimits, deal};
 use crate::sizes::{Weights, real};
 
 /// Each row's fold, and a split that no valid folds exceed, given the rows' spanning `tree`.
@@ -67,7 +66,7 @@ pub(super) fn solve(
 }
 
 /// The folds in which each group, the largest first, has joined the one that lacks it most.
-fn dealt(demands: &Demands, limits: &Limits, control: &Control) -> Result<Vec<u32>> {
+fn dealt(demands: &Demands, limits: &PartLimits, control: &Control) -> Result<Vec<u32>> {
     let mut largest_first: Vec<u32> = (0..demands.len() as u32).collect();
     largest_first.sort_by_key(|&group| std::cmp::Reverse(demands.sizes[group as usize]));
     // Each fold begins with one group, so that none stays empty.
@@ -85,7 +84,7 @@ fn dealt(demands: &Demands, limits: &Limits, control: &Control) -> Result<Vec<u3
 }
 
 /// The same `shares`, with tolerances that some `loads` meet.
-fn remedy(shares: &Shares, loads: &Loads, limits: &Limits) -> Shares {
+fn remedy(shares: &Shares, loads: &Loads, limits: &PartLimits) -> Shares {
     let mut wider = shares.clone();
     for (index, (&load, &target)) in loads.amounts.iter().zip(&limits.targets).enumerate() {
         let stray = match &mut wider.class_balance {

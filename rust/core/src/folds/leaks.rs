@@ -4,31 +4,21 @@
 //! fold. So each cell is a net over blocks, and the cut nets are what a partition costs.
 
 use super::cells::{CellGraph, NearCells, weighted_edges};
+use super::refining::Ties;
 use super::tuning;
 use crate::control::{Budget, Control};
 use crate::error::Result;
 use crate::graph::Edge;
-use crate::max_split::refinement::{self, Blocks};
-use crate::max_split::shorter_than;
+use crate::max_split::{Blocks, refinement, shorter_than};
 use crate::partition::DROPPED;
-use crate::partitioning::{Adjacency, Demands, Effort, Level, Limits, Nets};
+use crate::partitioning::{Adjacency, Charge, Demands, Effort, GraphLevel, Nets};
 use crate::sort;
-use crate::space::{Space, near};
-
-/// What lowering the leaks has to keep.
-pub(super) struct Rules<'a> {
-    pub space: &'a Space<'a>,
-    /// The rows that stay together.
-    pub blocks: &'a Blocks,
-    /// The size and the class of each row.
-    pub demands: &'a Demands,
-    pub limits: &'a Limits,
-}
+use crate::space::near;
 
 /// Changes valid `labels`, and never so that more rows leak.
 pub(super) fn lower(
     labels: &mut Vec<u32>,
-    rules: &Rules,
+    ties: &Ties,
     below: f64,
     near: &mut NearCells,
     budget: &mut Budget,
@@ -37,16 +27,16 @@ pub(super) fn lower(
     if below == 0.0 {
         return Ok(());
     } else if let Some(graph) = near.exact(below, control)? {
-        return search(labels, rules, graph, below, budget);
+        return search(labels, ties, graph, below, budget);
     }
     let graph = near.coarse(below, control)?;
     let leaking = |labels: &[u32]| {
-        let distances = near::rows_outside(rules.space, labels, control)?;
+        let distances = near::rows_outside(ties.problem.space, labels, control)?;
         Ok::<_, crate::Error>(distances.into_iter().filter(|&distance| distance < below).count())
     };
     let before = leaking(labels)?;
     let mut found = labels.clone();
-    search(&mut found, rules, &graph, below, budget)?;
+    search(&mut found, ties, &graph, below, budget)?;
     // Coarse cells only estimate the leaks.
     if found != *labels && leaking(&found)? <= before {
         *labels = found;
@@ -56,7 +46,7 @@ pub(super) fn lower(
 
 fn search(
     labels: &mut Vec<u32>,
-    rules: &Rules,
+    ties: &Ties,
     graph: &CellGraph,
     below: f64,
     budget: &mut Budget,
@@ -66,17 +56,17 @@ fn search(
     // Blocks that begin in one cell and share a fold move as one, or a net would hold every copy.
     let cell_of_first = |&row: &u32| graph.cells.of_row[row as usize];
     let homes = Blocks {
-        of_row: rules.blocks.firsts().iter().map(cell_of_first).collect(),
+        of_row: ties.blocks.firsts().iter().map(cell_of_first).collect(),
         count: graph.cells.count,
     };
-    let merged = homes.subdivided(&rules.blocks.gather(labels), control)?;
-    let blocks = Blocks { of_row: rules.blocks.spread(&merged.of_row), count: merged.count };
-    let demands = rules.demands.contract(&blocks.of_row, blocks.count);
+    let merged = homes.subdivided(&ties.blocks.gather(labels), control)?;
+    let blocks = Blocks { of_row: ties.blocks.spread(&merged.of_row), count: merged.count };
+    let demands = ties.problem.demands.contract(&blocks.of_row, blocks.count);
     let level = level(&blocks, &graph.cells, shorter_than(&graph.pairs, below), demands, control)?;
-    let most = tuning::LEAK_WORK_PER_SIZE * level.size() as u64;
-    let effort = Effort::Share { share: tuning::LEAK_SHARE, most };
+    let most = tuning::SEARCH_WORK_PER_SIZE * level.size() as u64;
+    let effort = Effort::Share { share: tuning::SEARCH_SHARE, most };
     let start = blocks.gather(labels);
-    refinement::improve(labels, &blocks, &level, rules.limits, &start, effort, budget)
+    refinement::improve(labels, &blocks, &level, ties.limits, &start, effort, budget)
 }
 
 /// The level of the `blocks` whose cost is the number of leaking rows, given the `pairs` of `cells`.
@@ -86,7 +76,7 @@ fn level(
     pairs: &[Edge],
     demands: Demands,
     control: &Control,
-) -> Result<Level> {
+) -> Result<GraphLevel> {
     let mut kept = vec![0.0; cells.count];
     let mut holdings: Vec<[u32; 2]> = Vec::with_capacity(cells.count);
     for (&cell, &block) in cells.of_row.iter().zip(&blocks.of_row) {
@@ -121,9 +111,9 @@ fn level(
         }
         (owners.of_row[cell as usize], kept[cell as usize] as u32)
     };
-    Ok(Level {
+    Ok(GraphLevel {
         graph: Adjacency::new(blocks.count, &edges, control)?,
-        nets: Some(Nets::new(blocks.count, exposed.len(), read, control)?),
+        charge: Charge::Nets(Nets::new(blocks.count, exposed.len(), read, control)?),
         demands,
     })
 }

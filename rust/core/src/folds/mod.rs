@@ -17,16 +17,20 @@
 //! - `largest_split.rs` solves the first problem, and `fitting.rs` packs its blocks into the folds.
 //! - `dropping/` solves the second.
 //! - `cells.rs` lists the pairs under the thresholds.
-//! - `stratifying.rs` evens out the classes, and `leaks.rs` lowers the leaks.
+//! - `refining.rs` chooses among the ties. For it, `stratifying.rs` evens out the classes, and
+//!   `leaks.rs` lowers the leaks.
 
 mod cells;
 mod dropping;
 mod fitting;
 mod largest_split;
 mod leaks;
+mod refining;
 mod request;
 mod shares;
 mod stratifying;
+#[cfg(test)]
+mod tests;
 mod tuning;
 
 pub use request::FoldRequest;
@@ -34,14 +38,14 @@ pub use stratifying::balance_classes;
 
 use crate::control::{Budget, Control, Limit};
 use crate::error::Result;
-use crate::max_split::refinement::{self, Blocks};
-use crate::max_split::{shorter_than, split_at, uncut_edges};
+use crate::max_split::{Blocks, refinement, shorter_than, split_at, uncut_edges};
 use crate::mst::NearGraph;
 use crate::partition::{DROPPED, Partition};
 use crate::partitioning::Loads;
 use crate::sizes::{Amount, Size, Weights};
 use crate::space::Space;
 use cells::NearCells;
+use refining::{Aim, Ties};
 use request::FoldProblem;
 
 /// What [`make_folds`] returns.
@@ -88,28 +92,33 @@ pub fn make_folds(
     request: &FoldRequest,
     control: &Control,
 ) -> Result<Folds> {
-    let problem = FoldProblem::new(space, weights, request, control)?;
+    solve(&FoldProblem::new(space, weights, request, control)?, request, control)
+}
+
+/// The folds of a `problem`, with the thresholds and the aim of its `request`.
+fn solve(problem: &FoldProblem, request: &FoldRequest, control: &Control) -> Result<Folds> {
+    let FoldProblem { space, weights, .. } = *problem;
+    let aim = Aim::of(request);
     let near = NearGraph::new(
         space,
-        if request.wants_neighbours() { refinement::neighbour_count(space) } else { 0 },
+        if aim.wants_neighbours() { refinement::neighbour_count(space) } else { 0 },
         control,
     )?;
-    let leak_below = request.leak_below.filter(|_| request.refine);
     let mut cells = NearCells::new(space, &near.tree, request.reach());
     let budget = &mut Budget::new(control);
     let refining_work = (budget.left() as f64 * (1.0 - tuning::DROPPING_SHARE)) as u64;
 
     let (mut labels, bound) = match request.min_split {
         None => {
-            let (labels, bound) = largest_split::solve(&problem, &near.tree, budget)?;
+            let (labels, bound) = largest_split::solve(problem, &near.tree, budget)?;
             (labels, Bound::Split(bound))
         }
         Some(min_split) => {
             // Only time has to be shared. Counted work is not, so refinement costs no row.
-            let shares_time = leak_below.is_some() && budget.seconds_left().is_some();
+            let shares_time = aim.takes_time() && budget.seconds_left().is_some();
             let share = if shares_time { tuning::DROPPING_SHARE } else { 1.0 };
             let (labels, bound) =
-                dropping::solve(&problem, &near.tree, min_split, &mut cells, share, budget)?;
+                dropping::solve(problem, &near.tree, min_split, &mut cells, share, budget)?;
             (labels, Bound::Dropped(bound))
         }
     };
@@ -119,39 +128,25 @@ pub fn make_folds(
         |labels: &[u32]| Ok(split_at(&near.tree, uncut_edges(&near.tree, labels, control)?));
     let kept_split = request.min_split.map_or_else(|| tree_split(&labels), Ok)?;
     let blocks = match has_dropped {
-        true => dropping::blocks(&problem, &labels, &near.tree, kept_split, &cells, control)?,
+        true => dropping::blocks(problem, &labels, &near.tree, kept_split, &cells, control)?,
         false => Blocks::linked(
             labels.len(),
             [shorter_than(&near.tree, kept_split), &problem.group_links],
             control,
         )?,
     };
-    let demands = problem.demands.contract(&blocks.of_row, blocks.count);
-    let limits = problem.shares.limits(&demands.totals());
-    let mut wanted = limits.clone();
-    if demands.measures > 1 {
-        let mut block_labels = blocks.gather(&labels);
-        stratifying::even_classes(&demands, &limits, &mut block_labels, control)?;
-        stratifying::hold_classes(&mut wanted, &Loads::new(&demands, limits.parts, &block_labels));
-        labels = blocks.spread(&block_labels);
-    }
-    if request.refine {
-        refinement::refine(&mut labels, blocks.clone(), demands, &wanted, space, &near, control)?;
-    }
-    // Starting from the very folds of the call without `leak_below`, this never leaks more.
-    if let Some(below) = leak_below {
-        let budget = &mut budget.fork(match control.limit() {
-            Limit::Budget | Limit::Work(_) => budget.left().max(refining_work),
-            _ => u64::MAX,
-        });
-        let rules =
-            leaks::Rules { space, blocks: &blocks, demands: &problem.demands, limits: &wanted };
-        leaks::lower(&mut labels, &rules, below, &mut cells, budget)?;
-    }
+    let kept = Loads::new(&problem.demands, problem.shares.parts(), &labels);
+    let limits = problem.shares.limits(&kept.totals());
+    let budget = &mut budget.fork(match control.limit() {
+        Limit::Budget | Limit::Work(_) => budget.left().max(refining_work),
+        _ => u64::MAX,
+    });
+    let ties = Ties { problem, blocks: &blocks, limits: &limits };
+    ties.choose(&mut labels, aim, &near, &mut cells, budget)?;
 
     // As with the sizes, a loud failure is better than an answer that breaks a limit.
     let split = if has_dropped {
-        dropping::split(&problem, &labels, kept_split, &cells, control)?
+        dropping::split(problem, &labels, kept_split, &cells, control)?
     } else {
         tree_split(&labels)?
     };

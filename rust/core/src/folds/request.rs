@@ -1,13 +1,14 @@
 //! The arguments of `make_folds`, as given and as checked.
 
+use super::refining::Aim;
 use super::shares::Shares;
 use super::tuning;
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
-use crate::max_split::refinement::{Blocks, fills_all};
+use crate::max_split::Blocks;
 use crate::partition::DROPPED;
-use crate::partitioning::{Demands, Limits, Loads};
+use crate::partitioning::{Demands, Loads, PartLimits, fills_all};
 use crate::sizes::{Amount, Size, Weights};
 use crate::space::Space;
 
@@ -55,13 +56,13 @@ impl<'a> FoldRequest<'a> {
     /// Whether refinement needs each row's nearest rows.
     #[doc(hidden)]
     pub fn wants_neighbours(&self) -> bool {
-        self.refine
+        Aim::of(self).wants_neighbours()
     }
 
     /// The distance below which all pairs may have to be listed; zero if none have to.
     #[doc(hidden)]
     pub fn reach(&self) -> f64 {
-        let for_leaks = self.leak_below.filter(|_| self.refine).unwrap_or(0.0);
+        let for_leaks = Aim::of(self).reach();
         for_leaks.max(self.min_split.unwrap_or(0.0) * tuning::REACH_BEYOND_MIN_SPLIT)
     }
 }
@@ -71,7 +72,7 @@ pub(super) struct FoldProblem<'a> {
     pub space: &'a Space<'a>,
     pub weights: &'a Weights<'a>,
     pub shares: Shares,
-    /// The size and the class of each row.
+    /// The size and the classes of each row. No row may be fixed: the two solvers would ignore it.
     pub demands: Demands,
     /// The groups; without any, each row is one.
     pub groups: Blocks,
@@ -125,8 +126,11 @@ impl<'a> FoldProblem<'a> {
         if request.class_balance.is_some() && request.classes.is_empty() {
             refuse!("class_balance limits the classes of stratify, so pass stratify too");
         }
-        let demands =
-            Demands::new(control.tabulate(rows, 1, |row| weights.get(row))?, request.classes);
+        let demands = Demands::new(
+            control.tabulate(rows, 1, |row| weights.get(row))?,
+            &[request.classes],
+            &[],
+        );
         ensure_memory(200 * rows as u128 + 256 * (parts * demands.measures) as u128, "the folds")?;
         let mut firsts = vec![DROPPED; request.groups.len()];
         let mut group_links = Vec::new();
@@ -166,7 +170,7 @@ impl<'a> FoldProblem<'a> {
 
     /// # Panics
     /// If a fold is empty or breaks the `limits`, or a group is split.
-    pub fn assert_valid(&self, labels: &[u32], limits: &Limits) {
+    pub fn assert_valid(&self, labels: &[u32], limits: &PartLimits) {
         assert!(fills_all(labels, limits.parts), "a fold is empty");
         let loads = Loads::new(&self.demands, limits.parts, labels);
         assert_eq!(loads.violation(limits), 0.0, "a fold breaks a limit");

@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use super::FoldRequest;
-use crate::partitioning::Limits;
+use crate::partitioning::PartLimits;
 use crate::sizes::{Size, TOLERANCE, Weights, Window, real};
 
 /// More than the relative error of a bound that is computed from a share and a tolerance.
@@ -84,7 +84,7 @@ impl Shares {
     }
 
     /// The limits of folds that hold these `totals` of each measure.
-    pub fn limits(&self, totals: &[Size]) -> Limits {
+    pub fn limits(&self, totals: &[Size]) -> PartLimits {
         let mut windows = Vec::with_capacity(self.parts() * totals.len());
         let mut targets = Vec::with_capacity(self.parts() * totals.len());
         for (fold, fraction) in self.fractions.iter().enumerate() {
@@ -93,7 +93,7 @@ impl Shares {
                 targets.push(fraction * real(total));
             }
         }
-        Limits::new(totals.len(), windows, targets, self.rows)
+        PartLimits::new(totals.len(), windows, targets, self.rows)
     }
 
     /// A bound that misses a whole number by rounding alone is that number: 5 % of 100 rows are 5.

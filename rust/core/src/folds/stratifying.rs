@@ -6,18 +6,17 @@
 use super::tuning;
 use crate::control::{Budget, Control, Stage};
 use crate::error::{Result, ensure_memory, refuse};
-use crate::max_split::refinement::{Blocks, fills_all};
-use crate::max_split::{shorter_than, split_at, uncut_edges};
+use crate::max_split::{Blocks, shorter_than, split_at, uncut_edges};
 use crate::mst::minimum_spanning_tree;
 use crate::partition::checked_members;
-use crate::partitioning::{Demands, Limits, Loads, deal, even_by_swaps};
+use crate::partitioning::{Demands, Loads, PartLimits, deal, even_by_swaps, fills_all};
 use crate::sizes::{Size, Window, real};
 use crate::space::Space;
 
 /// Changes the `labels` of blocks. If they are within the `limits`, they stay so.
 pub(super) fn even_classes(
     demands: &Demands,
-    limits: &Limits,
+    limits: &PartLimits,
     labels: &mut Vec<u32>,
     control: &Control,
 ) -> Result<()> {
@@ -25,7 +24,7 @@ pub(super) fn even_classes(
     let rng = &mut control.rng();
     let budget = &mut Budget::unlimited(control);
     let all: Vec<u32> = (0..demands.len() as u32).collect();
-    let work = tuning::STRATIFYING_WORK + tuning::STRATIFYING_WORK_PER_BLOCK * all.len() as u64;
+    let work = tuning::SIDE_WORK / 2 + tuning::WORK_PER_BLOCK * all.len() as u64;
     let badness = |labels: &[u32]| {
         let loads = Loads::new(demands, limits.parts, labels);
         (!fills_all(labels, limits.parts), loads.violation(limits), loads.unevenness(limits))
@@ -37,7 +36,7 @@ pub(super) fn even_classes(
             continue;
         }
         if control.runs(Stage::ClassSwaps) {
-            even_by_swaps(demands, limits, &mut candidate, &all, work / 2, rng, budget)?;
+            even_by_swaps(demands, limits, &mut candidate, &all, work, rng, budget)?;
         }
         if badness(&candidate) <= badness(labels) {
             *labels = candidate;
@@ -47,7 +46,7 @@ pub(super) fn even_classes(
 }
 
 /// Narrows the windows of the classes to what lies between their `loads` and their targets.
-pub(super) fn hold_classes(limits: &mut Limits, loads: &Loads) {
+pub(super) fn hold_classes(limits: &mut PartLimits, loads: &Loads) {
     for index in (0..limits.windows.len()).filter(|index| !index.is_multiple_of(limits.measures)) {
         let target = limits.targets[index];
         let load = real(loads.amounts[index]);
@@ -102,7 +101,8 @@ pub fn balance_classes(
     let blocks = Blocks::linked(labels.len(), [shorter_than(&tree, split)], control)?;
     let classes: Vec<u32> = samples.iter().map(|&[_, class]| class).collect();
     let block_of: Vec<u32> = samples.iter().map(|&[row, _]| blocks.of_row[row as usize]).collect();
-    let demands = Demands::new(vec![1; samples.len()], &classes).contract(&block_of, blocks.count);
+    let demands =
+        Demands::new(vec![1; samples.len()], &[&classes], &[]).contract(&block_of, blocks.count);
     ensure_memory(128 * (demands.measures * clusters) as u128, "stratifying")?;
     let totals = demands.totals();
     let share = |&[min, max]: &[u64; 2]| min as f64 + max as f64;
@@ -114,7 +114,7 @@ pub fn balance_classes(
         all_windows.extend(totals[1..].iter().map(|_| Window::ANY));
         targets.extend(totals.iter().map(|&total| real(total) * share(window) / all_shares));
     }
-    let limits = Limits::new(demands.measures, all_windows, targets, samples.len().max(1));
+    let limits = PartLimits::new(demands.measures, all_windows, targets, samples.len().max(1));
     let mut block_labels = blocks.gather(labels);
     even_classes(&demands, &limits, &mut block_labels, control)?;
     Ok(blocks.spread(&block_labels))

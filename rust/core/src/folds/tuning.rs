@@ -4,14 +4,23 @@
 
 use crate::control::Cutoff;
 
+// Work and time.
+
+/// The work of a step beside the main search: evening out the classes, or packing all rows before
+/// any are dropped.
+pub const SIDE_WORK: u64 = 100_000_000;
+
+/// Evening and repairing the classes get this much more for each block, even on a spent budget.
+pub const WORK_PER_BLOCK: u64 = 500;
+
+/// The share of its time that a local search takes, for leaks or for the rows to drop. The rest is
+/// for the steps after it.
+pub const SEARCH_SHARE: f64 = 0.96;
+
+/// Its most work without a deadline, for each unit of the graph's size. It keeps small calls short.
+pub const SEARCH_WORK_PER_SIZE: u64 = 30_000;
+
 // Classes and leaks.
-
-/// The work of evening out the classes, on top of [`STRATIFYING_WORK_PER_BLOCK`]. More of it tries
-/// more swaps.
-pub const STRATIFYING_WORK: u64 = 100_000_000;
-
-/// See [`STRATIFYING_WORK`].
-pub const STRATIFYING_WORK_PER_BLOCK: u64 = 1000;
 
 /// Refinement may move a class's count this share further from its target than evening left it.
 /// Without any room, it could move few rows.
@@ -20,18 +29,9 @@ pub const CLASS_SLACK: f64 = 0.01;
 /// The work of the first search for a packing with limits on classes. Later rounds double it.
 pub const FIRST_FITTING_WORK: Cutoff = Cutoff { usual: 200_000, lowered: 300 };
 
-/// The repair of a packing gets this much work for each block, even on a spent budget.
-pub const REPAIR_WORK_PER_BLOCK: u64 = 500;
-
 /// With both thresholds, the share of the time in which the dropped weight is lowered. Lowering
 /// the leaks gets the rest.
 pub const DROPPING_SHARE: f64 = 0.5;
-
-/// The share of the time that is left which refinement with a threshold takes.
-pub const LEAK_SHARE: f64 = 0.97;
-
-/// Its most work without a deadline, for each unit of the graph's size. It keeps small calls short.
-pub const LEAK_WORK_PER_SIZE: u64 = 30_000;
 
 // Cells and their pairs.
 
@@ -58,9 +58,6 @@ pub const OPEN_CELLS: usize = 24;
 
 // Bounds and the exact search.
 
-/// The most work on packing all rows before rows are dropped, unless a proof was asked for.
-pub const WHOLE_PACKING_WORK: u64 = 100_000_000;
-
 /// The most rows for the exact search for the rows to drop, unless a proof was asked for. On more,
 /// it seldom gets beyond its first bound.
 pub const EXACT_ROWS: Cutoff = Cutoff { usual: 3000, lowered: 30 };
@@ -74,28 +71,20 @@ pub const FIRST_EXACT_WORK: Cutoff = Cutoff { usual: 3_000_000, lowered: 0 };
 /// The most work of the exact search on the default budget. What takes more seldom ends at all.
 pub const EXACT_WORK: u64 = 250_000_000;
 
+/// Its share of the time under a deadline.
+pub const EXACT_SHARE: f64 = 0.2;
+
 // The local search for a separator.
-
-/// The share of the time for the local search: by itself, and where the exact search follows it.
-pub const LOCAL_SHARES: [f64; 2] = [0.96, 0.8];
-
-/// The most work of the local search without a deadline, for each unit of the graph's size. It
-/// keeps small calls short.
-pub const DROPPING_WORK_PER_SIZE: u64 = 30_000;
 
 /// The share of an attempt's work that goes into the partition from which rows are then dropped.
 pub const PARTITION_SHARE: f64 = 0.25;
 
-/// The parts of that partition may miss their windows by up to this share of their mean size. More
-/// of it varies the attempts more, and leaves more to balance.
-pub const PARTITION_SLACK: f64 = 0.2;
+/// The first temperature of the search for a separator, as a multiple of a cell's mean weight. A
+/// hotter search forgets more of its start, and needs more work.
+pub const SEPARATOR_HEAT: f64 = 2.5;
 
-/// The first and the last temperature of the search for a separator, in rows. A hotter search
-/// forgets more of its start, and needs more work.
-pub const TEMPERATURES: [f64; 2] = [2.5, 0.15];
-
-/// The first and the last temperature among bulky cells, as multiples of a cell's mean weight.
-pub const BULKY_TEMPERATURES: [f64; 2] = [2.5, 0.03];
+/// Its last temperature as a share of the first.
+pub const SEPARATOR_COOLING: f64 = 0.05;
 
 /// Where cells are bulky, the share of the attempts that are annealed as such.
 pub const BULKY_SHARE: f64 = 0.75;
@@ -103,10 +92,6 @@ pub const BULKY_SHARE: f64 = 0.75;
 /// The most vertices of a component that changes its fold in one move. Larger ones take long to
 /// walk, and seldom fit.
 pub const MOVED_COMPONENT: usize = 48;
-
-/// The factor by which the price of breaking a window changes after each round of that search. A
-/// larger one finds valid loads sooner, and disturbs the search more.
-pub const PENALTY_STEP: f64 = 1.1;
 
 /// The most rounds of trimming. Only tight limits on weights or on classes need more than one.
 pub const TRIMMING_ROUNDS: usize = 200;

@@ -45,13 +45,13 @@ impl<'a> Dendrogram<'a> {
         let mut components = Components::new(rows);
         // For the root of each component, the node of the cluster that the component is.
         let mut nodes = control.tabulate(rows, 1, |row| row as u32)?;
-        // Each step misses the cache. Taking it for a block of edges lets the misses overlap.
-        for block in edges.chunks(tuning::EDGES_PER_BLOCK) {
+        // Each step misses the cache. Taking it for a batch of edges lets the misses overlap.
+        for batch in edges.chunks(tuning::EDGES_PER_BATCH) {
             control.check()?;
-            components.warm(block);
+            components.warm(batch);
             let join =
                 |edge: &Edge| components.join(edge.low, edge.high).expect("a forest has no cycle");
-            let mut children: Vec<(usize, usize)> = block.iter().map(join).collect();
+            let mut children: Vec<(usize, usize)> = batch.iter().map(join).collect();
             for (index, pair) in (this.height()..).zip(&mut children) {
                 let (kept, absorbed) = *pair;
                 *pair = (nodes[kept] as usize, nodes[absorbed] as usize);

@@ -14,19 +14,20 @@
 //! - `request.rs` checks the number of clusters and the size bounds, and explains a conflict.
 //! - `dendrogram.rs` builds the hierarchy, with the weight of every cluster.
 //! - `levels.rs` searches for the highest level that can be packed.
+//! - `blocks.rs` holds sets of rows that stay together.
 //! - `refinement.rs` chooses, among the packings of that level, one that keeps near rows together.
-//!   On a map, `far_links.rs` keeps neighbouring areas together too.
 //! - `outside.rs` measures how far each row lies from the other clusters.
 //! - `tuning.rs` holds the tuning constants of all of these.
 
+mod blocks;
 mod dendrogram;
-mod far_links;
 mod levels;
 mod outside;
 pub(crate) mod refinement;
 mod request;
 mod tuning;
 
+pub(crate) use blocks::Blocks;
 pub(crate) use dendrogram::Dendrogram;
 pub(crate) use levels::LevelSearch;
 pub use outside::nearest_outside;
@@ -39,11 +40,10 @@ use crate::graph::Edge;
 use crate::mst::NearGraph;
 use crate::packing::Items;
 use crate::partition::{Partition, renumber};
-use crate::partitioning::{Demands, Limits};
+use crate::partitioning::{Demands, PartLimits};
 use crate::sizes::{Amount, Size, SizeBounds, Weights, Window, real};
 use crate::space::Space;
 use dendrogram::LabelledNode;
-use refinement::Blocks;
 
 /// Maximises the smallest distance between two rows in different clusters.
 ///
@@ -167,7 +167,8 @@ fn refine(
 ) -> Result<()> {
     let split = split_at(&near.tree, uncut_edges(&near.tree, labels, control)?);
     let blocks = Blocks::linked(labels.len(), [shorter_than(&near.tree, split)], control)?;
-    let demands = Demands::new(request.weights.loads(&blocks.of_row, blocks.count, control)?, &[]);
+    let demands =
+        Demands::new(request.weights.loads(&blocks.of_row, blocks.count, control)?, &[], &[]);
     let block_labels = blocks.gather(labels);
     let clusters = block_labels.iter().max().map_or(0, |&last| last as usize + 1);
     if blocks.count == clusters {
@@ -184,7 +185,7 @@ fn refine(
     };
     let mean = real(request.weights.total()) / clusters as f64;
     let target = |&load: &Size| if request.has_own_bounds() { real(load) } else { mean };
-    let limits = Limits::new(
+    let limits = PartLimits::new(
         1,
         (0..clusters).map(window).collect(),
         loads.iter().map(target).collect(),

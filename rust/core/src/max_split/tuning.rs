@@ -7,9 +7,9 @@ use crate::control::Cutoff;
 
 // The dendrogram.
 
-/// Edges that are merged as one block, so that their cache misses overlap. A larger block overlaps
+/// Edges that are merged as one batch, so that their cache misses overlap. A larger batch overlaps
 /// more of them, until its own data no longer fit in the cache.
-pub const EDGES_PER_BLOCK: usize = 256;
+pub const EDGES_PER_BATCH: usize = 256;
 
 // The search over its levels.
 
@@ -54,9 +54,6 @@ pub const ROWS_PER_NEIGHBOUR: usize = 50;
 /// A large input gets about this many neighbours in all, which bounds the time to find them.
 pub const NEAR_PAIRS: usize = 160_000;
 
-/// The pairs that one task sorts out, which trades overhead against even load.
-pub const PAIRS_PER_TASK: usize = 1 << 15;
-
 /// The number of steps in which a pair's weight falls with the rank of its distance.
 pub const DISTANCE_RANKS: usize = 63;
 
@@ -66,20 +63,6 @@ pub const LIGHTEST_PAIR: u32 = 8;
 /// What the nearest pairs weigh more than the farthest. More keeps near pairs together, at the
 /// price of longer borders.
 pub const HEAVIEST_PAIR: f32 = 128.0;
-
-/// The most links between neighbouring areas. More of them disturb the borders less, and slow the
-/// search.
-pub const FAR_LINKS: usize = 6000;
-
-/// What those links weigh in all, as a share of the near pairs between blocks. More gives more
-/// compact clusters, and cuts more near pairs.
-pub const FAR_LINK_SHARE: f64 = 0.16;
-
-/// The cells that the rows are cut into for those links, for each cluster.
-pub const CELLS_PER_CLUSTER: Cutoff = Cutoff { usual: 24, lowered: 1 };
-
-/// The nearest cells that a cell is linked to. More of them reach farther.
-pub const NEAR_CELLS: usize = 10;
 
 /// The work of refinement without a threshold, on all threads together.
 pub const REFINING_WORK: Cutoff = Cutoff { usual: 80_000_000, lowered: 100_000 };

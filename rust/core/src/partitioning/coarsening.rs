@@ -2,18 +2,19 @@
 
 use fastrand::Rng;
 
-use super::{Level, Limits, tuning};
+use super::{GraphLevel, PartLimits, tuning};
 use crate::control::Control;
 use crate::error::Result;
 use crate::graph::Components;
 
 /// Each vertex's group, and the number of groups, which is not much below the `fewest`.
 ///
-/// Only vertices of one of the `kinds` are grouped, if there are any kinds.
+/// Only vertices of one of the `kinds` are grouped, if there are any kinds. A fixed vertex is
+/// grouped only with others that are fixed to its part.
 pub(super) fn group(
-    level: &Level,
-    limits: &Limits,
-    kinds: &[u64],
+    level: &GraphLevel,
+    limits: &PartLimits,
+    kinds: &[u32],
     fewest: usize,
     rng: &mut Rng,
     control: &Control,
@@ -54,6 +55,7 @@ pub(super) fn group(
             bulks[leader] + bulks[vertex] <= heaviest
                 && portions[leader] + portions[vertex] <= tuning::CLASS_PORTION
                 && kinds.get(leader) == kinds.get(vertex)
+                && level.demands.fixed_part(leader) == level.demands.fixed_part(vertex)
         };
         for link in level.graph.of(vertex) {
             let leader = leaders[link.head as usize] as usize;

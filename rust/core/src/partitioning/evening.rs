@@ -4,35 +4,37 @@ use std::cmp::Reverse;
 
 use fastrand::Rng;
 
-use super::annealing::Cost;
-use super::{Demands, Level, Limits, Loads, tuning};
+use super::{Demands, FREE, GraphLevel, Loads, PartLimits, tuning};
 use crate::control::{Budget, Stage};
 use crate::error::Result;
 
 /// Less than this is rounding, and no gain in unevenness.
 const NOISE: f64 = 1e-9;
 
-/// The most parts that one vertex is offered.
-const OFFERS: usize = 32;
+/// Those of some `vertices` that are not fixed.
+fn movable(demands: &Demands, vertices: &[u32]) -> Vec<u32> {
+    vertices.iter().copied().filter(|&vertex| !demands.is_fixed(vertex as usize)).collect()
+}
 
 /// Gives the `free` vertices new labels: each, the largest first, joins the part that lacks it most.
 ///
 /// So the small ones end up spread over all parts. The loads may break their windows.
 pub(crate) fn deal(
     demands: &Demands,
-    limits: &Limits,
+    limits: &PartLimits,
     labels: &mut [u32],
     free: &[u32],
     rng: &mut Rng,
     budget: &mut Budget,
 ) -> Result<()> {
-    let mut order = free.to_vec();
+    let mut order = movable(demands, free);
     rng.shuffle(&mut order);
     let bulks = demands.bulks();
     order.sort_by_key(|&vertex| Reverse(bulks[vertex as usize].to_bits()));
-    free.iter().for_each(|&vertex| labels[vertex as usize] = u32::MAX);
+    order.iter().for_each(|&vertex| labels[vertex as usize] = FREE);
+    demands.place_fixed(labels);
     let mut loads = Loads::new(demands, limits.parts, labels);
-    let offers = limits.parts.min(OFFERS);
+    let offers = limits.parts.min(tuning::OFFERED_PARTS);
     let mut next = rng.usize(..limits.parts);
     for vertex in order.into_iter().map(|vertex| vertex as usize) {
         budget.charge(20 * offers)?;
@@ -42,8 +44,9 @@ pub(crate) fn deal(
         };
         let offered = (next..next + offers).map(|part| (part % limits.parts) as u32);
         let priced = offered.map(|part| (price(part), part));
-        let (_, part) =
-            priced.reduce(|best, own| if own.0 < best.0 { own } else { best }).unwrap_or_default();
+        let (_, part) = priced
+            .reduce(|best, next| if next.0 < best.0 { next } else { best })
+            .unwrap_or_default();
         labels[vertex] = part;
         loads.add(vertex, part);
         next = (next + offers + 1) % limits.parts;
@@ -55,7 +58,7 @@ pub(crate) fn deal(
 /// of the windows, or else leaves it and lowers the unevenness.
 pub(crate) fn even_by_swaps(
     demands: &Demands,
-    limits: &Limits,
+    limits: &PartLimits,
     labels: &mut [u32],
     free: &[u32],
     work: u64,
@@ -64,15 +67,16 @@ pub(crate) fn even_by_swaps(
 ) -> Result<()> {
     let mut loads = Loads::new(demands, limits.parts, labels);
     let end = budget.used().saturating_add(work);
+    let free = &movable(demands, free);
     // Where the vertices are few, every swap is tried.
     let partners = free.len().min(4 + (work / 400) as usize / free.len().max(1));
-    for _ in 0..tuning::EVENING_PASSES {
+    loop {
         let mut has_moved = false;
         for vertex in free.iter().map(|&vertex| vertex as usize) {
             if budget.used() > end {
                 return Ok(());
             }
-            let offers = limits.parts.min(OFFERS);
+            let offers = limits.parts.min(tuning::OFFERED_PARTS);
             budget.charge(25 * (offers + 2 * partners) * (1 + demands.classes(vertex).len()))?;
             let first_part = rng.usize(..limits.parts);
             let moves =
@@ -110,16 +114,15 @@ pub(crate) fn even_by_swaps(
             }
         }
         if !has_moved {
-            break;
+            return Ok(());
         }
     }
-    Ok(())
 }
 
 /// Evens out the loads of valid `labels` for about so much `work`, and never raises their cost.
 pub(crate) fn even_out(
-    level: &Level,
-    limits: &Limits,
+    level: &GraphLevel,
+    limits: &PartLimits,
     labels: &mut [u32],
     work: u64,
     budget: &mut Budget,
@@ -131,18 +134,13 @@ pub(crate) fn even_out(
     if !budget.control.runs(Stage::ShiftBorders) {
         return Ok(());
     }
-    match &level.nets {
-        Some(nets) => {
-            shift_borders(level, limits, nets.under(labels), labels, work / 2, rng, budget)
-        }
-        None => shift_borders(level, limits, &level.graph, labels, work / 2, rng, budget),
-    }
+    shift_borders(level, limits, labels, work / 2, rng, budget)
 }
 
 /// Deals anew the components of the graph that lie in one part, since any part serves them alike.
 fn deal_components(
-    level: &Level,
-    limits: &Limits,
+    level: &GraphLevel,
+    limits: &PartLimits,
     labels: &mut [u32],
     work: u64,
     rng: &mut Rng,
@@ -179,14 +177,14 @@ fn deal_components(
 
 /// Moves vertices to a neighbour's part where that costs nothing and is no less even.
 fn shift_borders(
-    level: &Level,
-    limits: &Limits,
-    mut cost: impl Cost,
+    level: &GraphLevel,
+    limits: &PartLimits,
     labels: &mut [u32],
     work: u64,
     rng: &mut Rng,
     budget: &mut Budget,
 ) -> Result<()> {
+    let mut cost = level.tally(labels);
     let mut loads = Loads::new(&level.demands, limits.parts, labels);
     let end = budget.used().saturating_add(work);
     let is_border = |vertex: &usize| {
@@ -202,6 +200,9 @@ fn shift_borders(
     while !open.is_empty() && budget.used() < end && level_moves < 64 * limits.parts {
         let vertex = open.swap_remove(rng.usize(..open.len()));
         is_open[vertex] = false;
+        if level.demands.is_fixed(vertex) {
+            continue;
+        }
         let from = labels[vertex];
         let links = level.graph.of(vertex);
         let mut work = 30 + links.len();

@@ -1,9 +1,9 @@
-//! Many attempts: first from scratch, and then from the best results so far.
+//! Many attempts: first from scratch, and then from the best result so far.
 
 use fastrand::Rng;
 
 use super::tuning;
-use crate::control::{Budget, Limit, Stage};
+use crate::control::{Budget, Stage};
 use crate::error::Result;
 
 /// A partition, and how good it is.
@@ -25,11 +25,9 @@ impl Outcome {
     }
 }
 
-/// The labels of two partitions to build on, the better one first.
-pub(crate) type Parents<'a> = Option<[&'a [u32]; 2]>;
-
-/// Makes one partition from some parents and about so much work.
-type Attempt<'a> = &'a (dyn Fn(Parents, u64, &mut Rng, &mut Budget) -> Result<Outcome> + Sync);
+/// Makes one partition from about so much work: afresh, or from the labels of a parent.
+type Attempt<'a> =
+    &'a (dyn Fn(Option<&[u32]>, u64, &mut Rng, &mut Budget) -> Result<Outcome> + Sync);
 
 /// How long a search goes on.
 #[derive(Clone, Copy)]
@@ -58,9 +56,7 @@ pub(crate) fn evolve(
         (Effort::Share { share, .. }, Some(seconds)) => {
             ((seconds * share * 1e9 * at_once as f64) as u64, Some(share))
         }
-        (Effort::Share { most, .. }, None) if matches!(control.limit(), Limit::Proof) => {
-            (most, None)
-        }
+        (Effort::Share { most, .. }, None) if control.needs_proof() => (most, None),
         (Effort::Share { share, most }, None) => {
             (most.min((budget.left() as f64 * share * at_once as f64) as u64), None)
         }
@@ -69,7 +65,7 @@ pub(crate) fn evolve(
     let [least, most] = tuning::ATTEMPT_WORK.map(|work| work * size as u64);
     let work = (total / tuning::PLANNED_ATTEMPTS).clamp(least.min(most), most).min(total / width);
     let mut rng = Rng::with_seed(control.rng().u64(..) ^ budget.used());
-    let mut population = vec![first];
+    let mut best = first;
     let mut used = 0;
     let [fewest, most] = tuning::MOST_ATTEMPTS;
     let attempts = (size / tuning::SIZE_PER_ATTEMPT).clamp(fewest, most);
@@ -80,38 +76,31 @@ pub(crate) fn evolve(
                 if now > 0.0 { (before - now) / (share * before) } else { 1.0 }
             });
         // The next wave is not begun if most of it would come too late.
-        if population[0].is_perfect() || (wave > 0 && progress * (1.0 + 0.7 / wave as f64) >= 1.0) {
+        if best.is_perfect() || (wave > 0 && progress * (1.0 + 0.7 / wave as f64) >= 1.0) {
             break;
         }
         let progress = progress.max((wave * width as usize) as f64 / attempts as f64);
         // Where nothing valid has come of fresh starts, the first outcome is the one to improve.
         let is_fresh =
             wave == 0 || progress < tuning::FRESH_SHARE || !control.runs(Stage::Restarts);
+        let parent = (!is_fresh).then_some(&best.labels[..]);
         let seed = rng.u64(..);
         let outcomes = control.map(width as usize, usize::MAX, |task| {
             let mut rng = Rng::with_seed(seed ^ task as u64);
-            let pair = [0, 1].map(|_| rng.usize(..population.len()));
-            let better = if task == 0 { 0 } else { pair[0].min(pair[1]) };
-            let better = if control.runs(Stage::Population) { better } else { 0 };
-            let other = if control.runs(Stage::Crossover) { pair[0].max(pair[1]) } else { better };
-            let parents =
-                (!is_fresh).then(|| [better, other].map(|index| &population[index].labels[..]));
-            let mut own = if time_share.is_some() {
+            let mut allotted = if time_share.is_some() {
                 budget.fork(u64::MAX)
             } else {
                 Budget::unlimited(control)
             };
-            Ok((attempt(parents, work, &mut rng, &mut own)?, own.used()))
+            Ok((attempt(parent, work, &mut rng, &mut allotted)?, allotted.used()))
         })?;
-        for (outcome, own) in outcomes {
-            used += own.max(1);
-            budget.charge((own / width) as usize)?;
-            let place = population.partition_point(|other| other.is_better(&outcome));
-            if population.get(place).is_none_or(|other| outcome.is_better(other)) {
-                population.insert(place, outcome);
-                population.truncate(tuning::POPULATION);
+        for (outcome, spent) in outcomes {
+            used += spent.max(1);
+            budget.charge((spent / width) as usize)?;
+            if outcome.is_better(&best) {
+                best = outcome;
             }
         }
     }
-    Ok(population.swap_remove(0))
+    Ok(best)
 }

@@ -4,26 +4,25 @@ use std::collections::BinaryHeap;
 
 use fastrand::Rng;
 
-use super::{Level, Limits, Loads};
+use super::{FREE, GraphLevel, Loads, PartLimits, tuning};
 use crate::control::Control;
 use crate::error::Result;
 use crate::sizes::real;
 
-/// The label of a vertex that no part has taken.
-pub(super) const FREE: u32 = u32::MAX;
-
-/// Completes `labels`. The loads come near their targets, but may break their windows.
+/// Gives a part to each vertex whose label is [`FREE`]. The loads come near their targets, but may
+/// break their windows.
 ///
 /// A part takes the neighbour with the largest share of its edges to taken vertices. It starts at
 /// the edge of what is left, so that what is left stays in one piece.
 pub(super) fn grow(
-    level: &Level,
-    limits: &Limits,
+    level: &GraphLevel,
+    limits: &PartLimits,
     mut labels: Vec<u32>,
     rng: &mut Rng,
     control: &Control,
 ) -> Result<Vec<u32>> {
     let graph = &level.graph;
+    level.demands.place_fixed(&mut labels);
     let mut loads = Loads::new(&level.demands, limits.parts, &labels);
     let degree =
         |vertex: usize| graph.of(vertex).iter().map(|link| link.weight as f32).sum::<f32>();
@@ -52,14 +51,14 @@ pub(super) fn grow(
         let goal =
             (target + shortfall).clamp(real(window.min), real(window.max).max(real(window.min)));
         let first = taken.partition_point(|&vertex| labels[vertex] < part);
-        let mut own = taken[first..]
+        let mut joined = taken[first..]
             .iter()
             .copied()
             .take_while(|&vertex| labels[vertex] == part)
             .collect::<Vec<_>>();
         let mut skipped = Vec::new();
         loop {
-            for vertex in own.drain(..) {
+            for vertex in joined.drain(..) {
                 for link in
                     graph.of(vertex).iter().filter(|link| labels[link.head as usize] == FREE)
                 {
@@ -88,7 +87,7 @@ pub(super) fn grow(
             }
             labels[vertex] = part;
             loads.add(vertex, part);
-            own.push(vertex);
+            joined.push(vertex);
             count += 1;
             control.tick(count)?;
         }
@@ -101,7 +100,7 @@ pub(super) fn grow(
         count += 1;
         control.tick(count)?;
         let neighbours = graph.of(vertex).iter().map(|link| labels[link.head as usize]);
-        let others = parts.iter().rev().copied().take(16);
+        let others = parts.iter().rev().copied().take(tuning::OFFERED_PARTS);
         let excess = |part: &u32| loads.violation_change::<true>(limits, vertex, *part);
         let options = neighbours.filter(|&part| part != FREE).chain(others);
         labels[vertex] = options.min_by(|a, b| excess(a).total_cmp(&excess(b))).unwrap_or(0);
@@ -111,7 +110,7 @@ pub(super) fn grow(
 }
 
 /// The last vertex that a breadth-first search from a `first` one reaches.
-fn far_vertex(level: &Level, first: usize) -> usize {
+fn far_vertex(level: &GraphLevel, first: usize) -> usize {
     let mut is_seen = vec![false; level.vertices()];
     is_seen[first] = true;
     let mut queue = vec![first];

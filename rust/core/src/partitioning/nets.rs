@@ -4,57 +4,20 @@
 //! another part than the owner. With a row as the owner and its near rows as the pins, the cut
 //! nets are the rows that leak.
 
-use super::annealing::Cost;
 use crate::control::Control;
 use crate::error::Result;
+use crate::lists::{ListSizes, Lists};
 use crate::sort;
-
-/// Lists of numbers, one after another.
-#[derive(Default)]
-struct Lists {
-    /// List `i` ends at `ends[i]`.
-    ends: Vec<usize>,
-    entries: Vec<u32>,
-}
-
-impl Lists {
-    #[inline(always)]
-    fn of(&self, list: usize) -> &[u32] {
-        let start = if list == 0 { 0 } else { self.ends[list - 1] };
-        &self.entries[start..self.ends[list]]
-    }
-
-    fn push(&mut self, list: &[u32]) {
-        self.entries.extend(list);
-        self.ends.push(self.entries.len());
-    }
-
-    /// For each of so many `values`, the lists that hold it.
-    fn inverse(&self, values: usize) -> Self {
-        let mut ends = vec![0; values + 1];
-        self.entries.iter().for_each(|&value| ends[value as usize + 1] += 1);
-        (1..ends.len()).for_each(|value| ends[value] += ends[value - 1]);
-        ends.pop();
-        let mut entries = vec![0; self.entries.len()];
-        for list in 0..self.ends.len() {
-            for &value in self.of(list) {
-                entries[ends[value as usize]] = list as u32;
-                ends[value as usize] += 1;
-            }
-        }
-        Self { ends, entries }
-    }
-}
 
 /// Nets in the order of their owners. None is without pins, and no two are alike.
 pub(crate) struct Nets {
     owners: Vec<u32>,
     weights: Vec<u32>,
-    pins: Lists,
-    /// The nets that vertex `v` owns begin at `owned[v]`.
-    owned: Vec<u32>,
+    pins: Lists<u32, usize>,
+    /// For each vertex, the span of the nets that it owns.
+    owned: Lists<()>,
     /// For each vertex, the nets of which it is a pin.
-    pinned: Lists,
+    pinned: Lists<u32, usize>,
 }
 
 impl Nets {
@@ -66,7 +29,7 @@ impl Nets {
         read: impl Fn(usize, &mut Vec<u32>) -> (u32, u32),
         control: &Control,
     ) -> Result<Self> {
-        let mut all = Lists::default();
+        let mut all = Lists::<u32, usize>::default();
         // Each net's owner, a hash of its pins, its number in `all`, and its weight.
         let mut keys: Vec<(u32, u64, u32, u32)> = Vec::new();
         let mut seen = vec![usize::MAX; vertices];
@@ -82,31 +45,30 @@ impl Nets {
                 keys.push((
                     owner,
                     pins.iter().map(hash).fold(0, u64::wrapping_add),
-                    all.ends.len() as u32,
+                    all.len() as u32,
                     weight,
                 ));
                 all.push(&pins);
             }
         }
         sort::by_key(&mut keys, |&key| key, control)?;
-        let mut nets = Self {
-            owners: Vec::new(),
-            weights: Vec::new(),
-            pins: Lists::default(),
-            owned: vec![0; vertices + 1],
-            pinned: Lists::default(),
-        };
+        let (mut owners, mut weights, mut pins) = (Vec::new(), Vec::new(), Lists::default());
         // Two different nets with one hash would only blur the cost, which proves nothing.
         for alike in keys.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
             let (owner, _, number, _) = alike[0];
-            nets.owners.push(owner);
-            nets.weights.push(alike.iter().map(|&(.., weight)| weight).sum());
-            nets.pins.push(all.of(number as usize));
-            nets.owned[owner as usize + 1] += 1;
+            owners.push(owner);
+            weights.push(alike.iter().map(|&(.., weight)| weight).sum());
+            pins.push(all.of(number as usize));
         }
-        (1..=vertices).for_each(|vertex| nets.owned[vertex] += nets.owned[vertex - 1]);
-        nets.pinned = nets.pins.inverse(vertices);
-        Ok(nets)
+        let owned = owners.iter().map(|&owner| (owner as usize, ()));
+        let owned = Lists::grouped(vertices, owned, control)?;
+        let mut sizes = ListSizes::new(vertices, control)?;
+        pins.entries().iter().for_each(|&pin| sizes.add(pin as usize, 1));
+        let mut pinned = sizes.into_filler(0, control)?;
+        for net in 0..pins.len() {
+            pins.of(net).iter().for_each(|&pin| pinned.push(pin as usize, net as u32));
+        }
+        Ok(Self { owners, weights, pins, owned, pinned: pinned.finish() })
     }
 
     /// The nets over so many `groups`, given each vertex's.
@@ -120,11 +82,11 @@ impl Nets {
 
     /// The number of pins in all nets.
     pub fn pin_count(&self) -> usize {
-        self.pins.entries.len()
+        self.pins.entries().len()
     }
 
     /// The cost under some `labels`.
-    pub fn under(&self, labels: &[u32]) -> CutNets<'_> {
+    pub(super) fn under(&self, labels: &[u32]) -> CutNets<'_> {
         let state = |net: usize| {
             let part = labels[self.owners[net] as usize];
             NetState { part, foreign: self.foreign(labels, net, part), weight: self.weights[net] }
@@ -140,7 +102,7 @@ impl Nets {
 
     #[inline(always)]
     fn owned_by(&self, vertex: usize) -> std::ops::Range<usize> {
-        self.owned[vertex] as usize..self.owned[vertex + 1] as usize
+        self.owned.span(vertex)
     }
 }
 
@@ -154,18 +116,18 @@ struct NetState {
 }
 
 /// Nets, with what it takes to price a move quickly.
-pub(crate) struct CutNets<'a> {
+pub(super) struct CutNets<'a> {
     nets: &'a Nets,
     states: Vec<NetState>,
 }
 
-impl Cost for CutNets<'_> {
-    fn total(&self, _: &[u32]) -> i64 {
+impl CutNets<'_> {
+    pub fn total(&self) -> i64 {
         self.states.iter().filter(|net| net.foreign > 0).map(|net| i64::from(net.weight)).sum()
     }
 
     #[inline(always)]
-    fn change(&self, labels: &[u32], vertex: usize, to: u32, work: &mut usize) -> i64 {
+    pub fn change(&self, labels: &[u32], vertex: usize, to: u32, work: &mut usize) -> i64 {
         let from = labels[vertex];
         let mut change = 0;
         for &net in self.nets.pinned.of(vertex) {
@@ -190,7 +152,7 @@ impl Cost for CutNets<'_> {
     }
 
     #[inline(always)]
-    fn apply(&mut self, labels: &mut [u32], vertex: usize, to: u32, work: &mut usize) {
+    pub fn apply(&mut self, labels: &mut [u32], vertex: usize, to: u32, work: &mut usize) {
         let from = std::mem::replace(&mut labels[vertex], to);
         for &net in self.nets.pinned.of(vertex) {
             let net = &mut self.states[net as usize];

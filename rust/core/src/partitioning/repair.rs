@@ -6,7 +6,7 @@
 
 use fastrand::Rng;
 
-use super::{Demands, Limits, Loads, tuning};
+use super::{Demands, Loads, PartLimits, tuning};
 use crate::control::Budget;
 use crate::error::Result;
 
@@ -14,35 +14,30 @@ use crate::error::Result;
 /// deadline that passes meanwhile ends it.
 pub(crate) fn repair(
     demands: &Demands,
-    limits: &Limits,
+    limits: &PartLimits,
     labels: &mut [u32],
     work: u64,
     rng: &mut Rng,
     budget: &mut Budget,
 ) -> Result<bool> {
     let (end, was_late) = (budget.used().saturating_add(work), budget.is_late());
+    demands.place_fixed(labels);
     let mut loads = Loads::new(demands, limits.parts, labels);
-    let mut holders = vec![Vec::new(); limits.measures];
-    for vertex in 0..demands.len() {
-        demands.each(vertex, |measure, amount| {
-            holders[measure].extend((amount > 0).then_some(vertex))
-        });
-    }
-    let is_broken =
-        |loads: &Loads, index: usize| limits.windows[index].violation(loads.amounts[index]) > 0;
+    let holders = demands.holders(budget.control)?;
     let mut weights = vec![1.0; limits.windows.len()];
     // All broken windows, and some that have been mended since they were listed.
     let mut is_listed: Vec<bool> =
-        (0..weights.len()).map(|index| is_broken(&loads, index)).collect();
+        (0..weights.len()).map(|index| loads.breaks_window(limits, index)).collect();
     let mut listed: Vec<usize> = (0..weights.len()).filter(|&index| is_listed[index]).collect();
     while !listed.is_empty() {
         let place = rng.usize(..listed.len());
         let index = listed[place];
-        if !is_broken(&loads, index) {
+        if !loads.breaks_window(limits, index) {
             is_listed[listed.swap_remove(place)] = false;
             continue;
         }
-        let (part, holders) = ((index / limits.measures) as u32, &holders[index % limits.measures]);
+        let (part, holders) =
+            ((index / limits.measures) as u32, holders.of(index % limits.measures));
         if holders.is_empty() || budget.used() > end || budget.is_late() != was_late {
             return Ok(false);
         }
@@ -50,7 +45,7 @@ pub(crate) fn repair(
         let mut best: Option<(f64, usize, u32)> = None;
         let mut step_work = 100;
         for _ in 0..tuning::REPAIR_TRIES {
-            let vertex = holders[rng.usize(..holders.len())];
+            let vertex = holders[rng.usize(..holders.len())] as usize;
             let from = labels[vertex];
             let to = if is_over { rng.u32(..limits.parts as u32) } else { part };
             let classes = demands.classes(vertex).len();
@@ -58,6 +53,7 @@ pub(crate) fn repair(
             // A vertex of very many classes takes long to price, and can seldom move.
             if (from == part) != is_over
                 || to == from
+                || demands.is_fixed(vertex)
                 || rng.usize(..=classes) > tuning::REPAIR_TRIES
             {
                 continue;
@@ -80,7 +76,9 @@ pub(crate) fn repair(
             loads.shift(vertex, from, to);
             demands.each(vertex, |measure, _| {
                 for index in [from, to].map(|part| part as usize * limits.measures + measure) {
-                    if is_broken(&loads, index) && !std::mem::replace(&mut is_listed[index], true) {
+                    if loads.breaks_window(limits, index)
+                        && !std::mem::replace(&mut is_listed[index], true)
+                    {
                         listed.push(index);
                     }
                 }

@@ -21,15 +21,8 @@ pub const HEAVIEST_GROUP: f64 = 12.0;
 /// leave the coarse levels no way to meet the windows of many classes.
 pub const CLASS_PORTION: f64 = 0.3;
 
-/// The first price of breaking a window by one vertex, as a share of the median change of cost in a
-/// move. A lower one lets the loads stray further.
-pub const FIRST_PENALTY: f64 = 0.5;
-
 /// The share of an attempt's work that goes to the coarsest level, where whole regions are chosen.
 pub const COARSEST_SHARE: f64 = 0.3;
-
-/// The work of one try there, for each unit of its size. Less of it leaves room for more tries.
-pub const WORK_PER_TRY: u64 = 600;
 
 /// The first temperature on the coarsest level and on the others, as a share of the median change
 /// of cost in a move. A hotter search forgets more of its start, and needs more work.
@@ -40,10 +33,6 @@ pub const COOLING: f64 = 0.15;
 
 /// The share of the work at the end in which no move may raise the cost.
 pub const FREEZING_SHARE: f64 = 0.08;
-
-/// The factor by which the price of breaking a window changes after each sweep. A larger one finds
-/// valid loads sooner, and disturbs the search more.
-pub const PENALTY_STEP: f64 = 1.2;
 
 /// Attempts that run side by side. More of them would use more threads, and learn less from each
 /// other. The number is fixed, so that the threads do not change the result.
@@ -64,14 +53,8 @@ pub const MOST_ATTEMPTS: [usize; 2] = [100, 4000];
 /// Between those, a graph gets one attempt for so many units of its size.
 pub const SIZE_PER_ATTEMPT: usize = 8;
 
-/// The share of the search in which attempts start afresh. The rest combines their results.
+/// The share of the search in which attempts start afresh. The rest start from the best result.
 pub const FRESH_SHARE: f64 = 0.5;
-
-/// How many of the best partitions are kept to be combined. More of them are more diverse.
-pub const POPULATION: usize = 5;
-
-/// The most passes of swaps that even out the loads. Later ones seldom find anything.
-pub const EVENING_PASSES: usize = 60;
 
 /// A vertex with more neighbours than this waits for one try at a swap only.
 pub const WAITING_DEGREE: usize = 64;
@@ -79,11 +62,30 @@ pub const WAITING_DEGREE: usize = 64;
 /// A graph of up to this many vertices is not coarsened, which would cost more than it gains.
 pub const UNCOARSENED_VERTICES: Cutoff = Cutoff { usual: 128, lowered: 0 };
 
-/// The last descent gets this part of a search's fixed work. More of it tries more swaps.
-pub const DESCENT_WORK_DIVISOR: u64 = 16;
-
-/// Where the search has a share of the caller's limit, it gets this much for each unit of size.
+/// The work of the last descent, for each unit of the graph's size.
 pub const DESCENT_WORK_PER_SIZE: u64 = 20;
 
 /// The random moves among which one step of a repair chooses.
 pub const REPAIR_TRIES: usize = 24;
+
+/// The most parts that one vertex is offered, where any part may take it.
+pub const OFFERED_PARTS: usize = 32;
+
+/// Each level gets this multiple of the work of the next coarser one.
+pub const LEVEL_WORK_GROWTH: f64 = 1.3;
+
+/// A fresh attempt leaves in place the vertices that hold over one of these shares of a part, which
+/// it draws at random. Lower ones find valid loads more often, and leave less to choose.
+pub const ANCHOR_SHARES: [f64; 4] = [0.5, 0.5, 0.3, 0.15];
+
+/// While a window is broken, one vertex in so many is offered a part that is no neighbour.
+pub const JUMP_PERIOD: usize = 16;
+
+/// The prices take about this many steps in a search, so a short one takes several after a sweep.
+pub const PRICE_STEPS: f64 = 40.0;
+
+/// The most steps after one sweep. More of them make the prices swing.
+pub const PRICE_STEPS_PER_SWEEP: f64 = 4.0;
+
+/// The sweeps that a search may add to its work while it has found no valid loads.
+pub const LATE_SWEEPS: usize = 12;

@@ -6,30 +6,30 @@
 
 use fastrand::Rng;
 
-use super::{Conflicts, tuning};
+use super::{ConflictGraph, tuning};
+use crate::annealing::{Cooling, Penalties, allowance};
 use crate::control::{Budget, Stage};
 use crate::error::Result;
-use crate::max_split::refinement::fills_all;
 use crate::partition::DROPPED;
-use crate::partitioning::{Limits, Loads, Penalties};
+use crate::partitioning::{Loads, PartLimits, WindowPrices, fills_all};
 use crate::sizes::real;
 
 /// Improves `labels` that have no conflict, for about so much `work`. They may end unbalanced.
 pub(super) fn anneal(
-    conflicts: &Conflicts,
+    conflicts: &ConflictGraph,
     labels: &mut [u32],
     work: u64,
     rng: &mut Rng,
     budget: &mut Budget,
 ) -> Result<()> {
-    let Conflicts { problem, demands, cells, .. } = conflicts;
+    let ConflictGraph { problem, demands, cells, .. } = conflicts;
     let shares = &problem.shares;
     let loads = Loads::new(demands, shares.parts(), labels);
     let limits = shares.limits(&loads.totals());
     let total = problem.weights.total();
     let mut search = Separator {
         conflicts,
-        penalties: Penalties::new(&limits, 0.3, 0.02, 1e6),
+        prices: WindowPrices::new(&limits, Penalties::soft(limits.windows.len(), 1.0)),
         limits,
         loads,
         dropped: (0..labels.len() as u32)
@@ -42,38 +42,40 @@ pub(super) fn anneal(
         rng: rng.fork(),
         work: 0,
     };
-    let [hottest, coldest] = tuning::TEMPERATURES;
     let rows_per_cell = match conflicts.homes.is_empty() {
         true => problem.demands.len() as f64 / cells.count as f64,
         false => 1.0,
     };
-    let began = budget.used();
+    let cooling = Cooling::new(
+        tuning::SEPARATOR_HEAT * rows_per_cell,
+        tuning::SEPARATOR_COOLING,
+        work,
+        budget,
+    );
     // What the best labels drop, with an estimate of what trimming them would add.
     let mut best = f64::INFINITY;
     loop {
         let kept = search.loads.totals();
         search.limits = shares.limits(&kept);
-        let violation =
-            search.penalties.survey(&search.loads, &search.limits, tuning::PENALTY_STEP, true);
+        let violation = search.prices.survey(&search.loads, &search.limits, 1.0, true);
         let score =
             real(total - kept[0]) * search.rows_per_unit + shares.parts() as f64 * violation;
         if score < best && fills_all(&search.labels[..cells.count], shares.parts()) {
             best = score;
             labels.copy_from_slice(&search.labels);
         }
-        let progress = (budget.used() - began) as f64 / work.max(1) as f64;
-        if progress >= 1.0 || best == 0.0 || budget.is_late() {
+        if cooling.progress(budget) >= 1.0 || best == 0.0 || budget.is_late() {
             return Ok(());
         }
-        search.temperature = rows_per_cell * hottest * (coldest / hottest).powf(progress);
+        search.temperature = cooling.temperature(budget);
         search.round(budget)?;
     }
 }
 
 struct Separator<'a> {
-    conflicts: &'a Conflicts<'a>,
+    conflicts: &'a ConflictGraph<'a>,
     /// The limits for what was kept at the start of this round.
-    limits: Limits,
+    limits: PartLimits,
     labels: Vec<u32>,
     loads: Loads<'a>,
     /// The dropped vertices, in any order.
@@ -81,7 +83,7 @@ struct Separator<'a> {
     /// What one unit of size comes to in rows.
     rows_per_unit: f64,
     temperature: f64,
-    penalties: Penalties,
+    prices: WindowPrices,
     /// The vertices of the move that is being priced.
     touched: Vec<u32>,
     rng: Rng,
@@ -127,11 +129,11 @@ impl Separator<'_> {
         if from == DROPPED || from == to || (moves_components && self.move_component(vertex, to)) {
             return;
         }
-        let violated = &self.penalties.violated;
+        let violated = &self.prices.violated;
         if self.conflicts.is_hub(vertex) || violated.contains(&to) {
             self.offer(vertex, to);
         } else if violated.contains(&from) {
-            let relief = -self.penalties.change::<false>(&self.loads, &self.limits, vertex, from);
+            let relief = -self.prices.change::<false>(&self.loads, &self.limits, vertex, from);
             if relief > self.weight(vertex) {
                 self.loads.remove(vertex, from);
                 self.labels[vertex] = DROPPED;
@@ -149,8 +151,8 @@ impl Separator<'_> {
     fn offer(&mut self, vertex: usize, fold: u32) -> bool {
         let from = self.labels[vertex];
         let gain = if from == DROPPED { self.weight(vertex) } else { 0.0 };
-        let allowance = gain - self.temperature * f64::from((1.0 - self.rng.f32()).ln());
-        let mut price = self.penalties.change::<true>(&self.loads, &self.limits, vertex, fold);
+        let allowance = gain + allowance(self.temperature, &mut self.rng);
+        let mut price = self.prices.change::<true>(&self.loads, &self.limits, vertex, fold);
         // Dropping rivals may also relieve their folds, which is not counted on for an early exit.
         let most = allowance - price.min(0.0);
         let mut lost = 0.0;
@@ -169,12 +171,8 @@ impl Separator<'_> {
         }
         self.touched.extend((from != DROPPED).then_some(vertex as u32));
         for other in self.touched.iter().map(|&other| other as usize) {
-            price += self.penalties.change::<false>(
-                &self.loads,
-                &self.limits,
-                other,
-                self.labels[other],
-            );
+            price +=
+                self.prices.change::<false>(&self.loads, &self.limits, other, self.labels[other]);
             self.loads.remove(other, self.labels[other]);
             self.work += 20 + 10 * self.conflicts.demands.classes(other).len();
         }

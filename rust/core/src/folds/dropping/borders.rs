@@ -4,12 +4,12 @@
 //! fold are set free, and all others stay. That leaves a choice only in a narrow band along each
 //! edge of the dropped rows, and the pairs of that band can be listed.
 
-use super::{Conflicts, annealing, search, tuning};
+use super::{ConflictGraph, annealing, search, tuning};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::folds::request::FoldProblem;
 use crate::graph::Edge;
-use crate::max_split::refinement::Blocks;
+use crate::max_split::Blocks;
 use crate::partition::DROPPED;
 use crate::partitioning::{Effort, evolve};
 use crate::sort;
@@ -42,13 +42,13 @@ pub(super) fn anneal(
     let of_cells = |of_rows: &[u32]| -> Vec<u32> {
         band.iter().map(|&row| of_rows[row as usize]).chain(0..parts as u32).collect()
     };
-    let conflicts = Conflicts::with_homes(problem, &cells, &pairs, of_cells(homes), control)?;
+    let conflicts = ConflictGraph::with_homes(problem, &cells, &pairs, of_cells(homes), control)?;
     let first = search::outcome(&conflicts, of_cells(labels), 0, budget)?;
     let start = first.labels.clone();
     let size = conflicts.graph.arcs() + 4 * cells.count;
-    let effort = Effort::Share { share, most: tuning::DROPPING_WORK_PER_SIZE * size as u64 };
-    let best = evolve(first, size, effort, budget, &|parents, work, rng, budget| {
-        let mut folds = parents.map_or(&start[..], |[best, _]| best).to_vec();
+    let effort = Effort::Share { share, most: tuning::SEARCH_WORK_PER_SIZE * size as u64 };
+    let best = evolve(first, size, effort, budget, &|parent, work, rng, budget| {
+        let mut folds = parent.unwrap_or(&start).to_vec();
         annealing::anneal(&conflicts, &mut folds, work, rng, budget)?;
         search::outcome(&conflicts, folds, 0, budget)
     })?;

@@ -4,12 +4,12 @@
 use std::cmp::Reverse;
 
 use super::trimming::last_true;
-use super::{Conflicts, exact, tuning};
+use super::{ConflictGraph, exact, tuning};
 use crate::control::{Budget, Control};
 use crate::error::Result;
 use crate::folds::request::FoldProblem;
 use crate::graph::Edge;
-use crate::max_split::refinement::Blocks;
+use crate::max_split::Blocks;
 use crate::partition::members;
 use crate::sizes::Size;
 use crate::space::RowView;
@@ -53,7 +53,7 @@ pub(super) fn of_inseparable(problem: &FoldProblem, sets: &Blocks) -> Size {
 }
 
 /// The bound from a graph whose cells are copies, given a `known` one.
-pub(super) fn of_graph(conflicts: &Conflicts, known: Size, control: &Control) -> Result<Size> {
+pub(super) fn of_graph(conflicts: &ConflictGraph, known: Size, control: &Control) -> Result<Size> {
     if known == Size::MAX || few_cliques(conflicts).is_some() {
         return Ok(Size::MAX);
     }
@@ -63,13 +63,13 @@ pub(super) fn of_graph(conflicts: &Conflicts, known: Size, control: &Control) ->
 /// The same from the `edges` of the spanning tree that are conflicts.
 pub(super) fn of_tree(problem: &FoldProblem, edges: &[Edge], control: &Control) -> Result<Size> {
     let rows = Blocks::singles(problem.demands.len());
-    of_graph(&Conflicts::new(problem, &rows, edges, control)?, 0, control)
+    of_graph(&ConflictGraph::new(problem, &rows, edges, control)?, 0, control)
 }
 
 /// Whether the rows of a graph of coarse cells form fewer clumps than there are folds, each
 /// narrower than `min_split`.
 pub(super) fn has_too_few_clumps(
-    conflicts: &Conflicts,
+    conflicts: &ConflictGraph,
     min_split: f64,
     control: &Control,
 ) -> Result<bool> {
@@ -85,7 +85,7 @@ pub(super) fn has_too_few_clumps(
 
 /// Each cell's clique, if a greedy pass covers the cells with fewer cliques than there are folds.
 /// The kept rows of a clique share one fold, so some fold would then stay empty.
-fn few_cliques(conflicts: &Conflicts) -> Option<Vec<u32>> {
+fn few_cliques(conflicts: &ConflictGraph) -> Option<Vec<u32>> {
     let mut clique_of: Vec<u32> = Vec::with_capacity(conflicts.cells.count);
     let mut sizes: Vec<usize> = Vec::new();
     for cell in 0..conflicts.cells.count {

@@ -5,17 +5,17 @@
 
 use fastrand::Rng;
 
-use super::{Conflicts, tuning};
+use super::{ConflictGraph, tuning};
+use crate::annealing::{Cooling, allowance};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::folds::shares::Shares;
-use crate::max_split::refinement::fills_all;
 use crate::partition::DROPPED;
-use crate::partitioning::{Demands, Limits, Loads};
+use crate::partitioning::{Demands, Loads, PartLimits, fills_all};
 use crate::sizes::{Size, real};
 
 /// Whether one of the sets of rows that have these `demands` holds more than a window is wide.
-pub(super) fn is_any_bulky(demands: &Demands, limits: &Limits) -> bool {
+pub(super) fn is_any_bulky(demands: &Demands, limits: &PartLimits) -> bool {
     let mut is_bulky = false;
     for set in 0..demands.len() {
         demands.each(set, |measure, amount| {
@@ -28,15 +28,15 @@ pub(super) fn is_any_bulky(demands: &Demands, limits: &Limits) -> bool {
 
 /// Improves `labels` that have no conflict, for about so much `work`.
 pub(super) fn anneal(
-    conflicts: &Conflicts,
+    conflicts: &ConflictGraph,
     labels: &mut [u32],
     work: u64,
     rng: &mut Rng,
     budget: &mut Budget,
 ) -> Result<()> {
-    let Conflicts { problem, demands, cells, .. } = conflicts;
+    let ConflictGraph { problem, demands, cells, .. } = conflicts;
     let parts = problem.shares.parts();
-    let mut search = Search {
+    let mut search = BulkySearch {
         conflicts,
         loads: Loads::new(demands, parts, labels),
         labels: labels.to_vec(),
@@ -47,20 +47,19 @@ pub(super) fn anneal(
         work: 0,
     };
     search.kept = search.kept_after_trimming();
-    let [hottest, coldest] = tuning::BULKY_TEMPERATURES;
     let unit = real(problem.weights.total()) / cells.count as f64;
-    let began = budget.used();
+    let cooling =
+        Cooling::new(tuning::SEPARATOR_HEAT * unit, tuning::SEPARATOR_COOLING, work, budget);
     let mut best = -1.0;
     loop {
         if search.kept > best && fills_all(&search.labels[..cells.count], parts) {
             best = search.kept;
             labels.copy_from_slice(&search.labels);
         }
-        let progress = (budget.used() - began) as f64 / work.max(1) as f64;
-        if progress >= 1.0 || budget.is_late() {
+        if cooling.progress(budget) >= 1.0 || budget.is_late() {
             return Ok(());
         }
-        let temperature = unit * hottest * (coldest / hottest).powf(progress);
+        let temperature = cooling.temperature(budget);
         search.dropped.clear();
         search.dropped.extend((0..labels.len()).filter(|&vertex| search.labels[vertex] == DROPPED));
         for _ in 0..16 + labels.len() / 8 {
@@ -71,8 +70,8 @@ pub(super) fn anneal(
     }
 }
 
-struct Search<'a> {
-    conflicts: &'a Conflicts<'a>,
+struct BulkySearch<'a> {
+    conflicts: &'a ConflictGraph<'a>,
     labels: Vec<u32>,
     loads: Loads<'a>,
     /// What trimming would leave of the loads.
@@ -86,7 +85,7 @@ struct Search<'a> {
     work: usize,
 }
 
-impl Search<'_> {
+impl BulkySearch<'_> {
     /// Gives a vertex another fold, with its component or else by dropping its rivals, if the
     /// `temperature` allows it.
     fn step(&mut self, temperature: f64, rng: &mut Rng) {
@@ -128,7 +127,7 @@ impl Search<'_> {
             self.relabel(vertex, to);
         }
         let kept = self.kept_after_trimming();
-        if kept - self.kept >= temperature * f64::from((1.0 - rng.f32()).ln()) {
+        if self.kept - kept <= allowance(temperature, rng) {
             self.kept = kept;
         } else {
             for at in 0..self.moved.len() {
@@ -156,11 +155,13 @@ impl Search<'_> {
         let by_size = balanced_total(shares, shares.balance, self.loads.of(0));
         self.work += 12 * shares.parts();
         let Some(stray) = shares.class_balance else { return by_size };
-        let classes = 1..problem.demands.measures;
-        self.work += 12 * shares.parts() * classes.len();
-        let rows: f64 =
-            classes.map(|class| balanced_total(shares, stray, self.loads.of(class))).sum();
-        by_size.min(rows * real(problem.weights.total()) / problem.demands.len() as f64)
+        self.work += 12 * shares.parts() * (problem.demands.measures - 1);
+        let by_classes = problem.demands.labellings.iter().map(|labelling| {
+            let kept = |measure: usize| balanced_total(shares, stray, self.loads.of(measure));
+            let rows: f64 = labelling.measures.clone().map(kept).sum();
+            rows * real(problem.weights.total()) / labelling.rows as f64
+        });
+        by_classes.fold(by_size, f64::min)
     }
 }
 

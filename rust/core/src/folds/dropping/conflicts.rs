@@ -5,13 +5,13 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::folds::request::FoldProblem;
 use crate::graph::Edge;
-use crate::max_split::refinement::Blocks;
+use crate::max_split::Blocks;
 use crate::partition::DROPPED;
 use crate::partitioning::{Adjacency, Demands};
 
 /// The vertices are the cells, and then one *hub* for each group of several cells. A hub weighs
 /// nothing, and conflicts with all cells of its group.
-pub(super) struct Conflicts<'a> {
+pub(super) struct ConflictGraph<'a> {
     pub problem: &'a FoldProblem<'a>,
     pub cells: &'a Blocks,
     /// The sets of cells that share a hub, or are alone.
@@ -23,7 +23,7 @@ pub(super) struct Conflicts<'a> {
     pub homes: Vec<u32>,
 }
 
-impl<'a> Conflicts<'a> {
+impl<'a> ConflictGraph<'a> {
     /// The graph of some `pairs` of `cells`. A cell counts for the group that has over half of its
     /// rows, if there is one.
     pub fn new(

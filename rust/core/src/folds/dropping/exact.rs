@@ -7,11 +7,11 @@
 
 use std::collections::VecDeque;
 
-use super::{Bracket, Conflicts};
+use super::{ConflictGraph, DropBracket};
 use crate::control::{Budget, Control, Halt, Stoppable};
 use crate::error::Result;
 use crate::folds::fitting::fit;
-use crate::max_split::refinement::Blocks;
+use crate::max_split::Blocks;
 use crate::packing::Verdict;
 use crate::partition::DROPPED;
 use crate::sizes::Size;
@@ -38,7 +38,7 @@ struct Branching {
 }
 
 struct DropSearch<'a> {
-    conflicts: &'a Conflicts<'a>,
+    conflicts: &'a ConflictGraph<'a>,
     fates: Vec<Fate>,
     /// The sum of each measure over the rows that are not dropped.
     kept: Vec<Size>,
@@ -47,15 +47,19 @@ struct DropSearch<'a> {
 
 /// A weight that all valid folds drop at least, from one look at the graph and a `known` bound.
 /// Its cells may hold several copies.
-pub(super) fn first_bound(conflicts: &Conflicts, known: Size, control: &Control) -> Result<Size> {
+pub(super) fn first_bound(
+    conflicts: &ConflictGraph,
+    known: Size,
+    control: &Control,
+) -> Result<Size> {
     Ok(DropSearch::new(conflicts).excess(known, control)?.bound)
 }
 
 /// Raises the bound of the `bracket` and improves its folds, until the two meet. If there are no
 /// valid folds, the bound becomes the largest size. Each cell must be a single row.
 pub(super) fn deepen(
-    conflicts: &Conflicts,
-    bracket: &mut Bracket,
+    conflicts: &ConflictGraph,
+    bracket: &mut DropBracket,
     budget: &mut Budget,
 ) -> Stoppable<()> {
     while !bracket.is_closed() {
@@ -68,14 +72,19 @@ pub(super) fn deepen(
 }
 
 impl<'a> DropSearch<'a> {
-    fn new(conflicts: &'a Conflicts) -> Self {
+    fn new(conflicts: &'a ConflictGraph) -> Self {
         let mut fates = vec![Fate::Open; conflicts.cells.count];
         fates.resize(conflicts.graph.vertices(), Fate::Kept);
         Self { conflicts, fates, kept: conflicts.demands.totals(), dropped: 0 }
     }
 
     /// Looks at all sets that weigh up to `depth`. Returns a bound on those that weigh more.
-    fn pass(&mut self, depth: Size, bracket: &mut Bracket, budget: &mut Budget) -> Stoppable<Size> {
+    fn pass(
+        &mut self,
+        depth: Size,
+        bracket: &mut DropBracket,
+        budget: &mut Budget,
+    ) -> Stoppable<Size> {
         let graph = &self.conflicts.graph;
         let mut beyond = Size::MAX;
         let mut path: Vec<Branching> = Vec::new();
@@ -127,17 +136,17 @@ impl<'a> DropSearch<'a> {
         self.fates[row] = fate;
         if fate == Fate::Dropped {
             self.dropped += demands.sizes[row];
-            demands.each(row, |measure, own| self.kept[measure] -= own);
+            demands.each(row, |measure, amount| self.kept[measure] -= amount);
         } else {
             self.dropped -= demands.sizes[row];
-            demands.each(row, |measure, own| self.kept[measure] += own);
+            demands.each(row, |measure, amount| self.kept[measure] += amount);
         }
     }
 
     /// Grows disjoint connected sets until each is too heavy, through kept rows where it can. All
     /// valid folds are `known` to drop some weight.
     fn excess(&self, known: Size, control: &Control) -> Result<Excess> {
-        let Conflicts { graph, demands, problem, cells, .. } = self.conflicts;
+        let ConflictGraph { graph, demands, problem, cells, .. } = self.conflicts;
         let (shares, rows) = (&problem.shares, cells.count);
         let mut excess = Excess { bound: 0, rows: None };
         if self.fates[..rows].iter().filter(|&&fate| fate != Fate::Dropped).count() < shares.parts()
@@ -199,7 +208,7 @@ impl<'a> DropSearch<'a> {
 
     /// The label of each row, if the pieces that are left can be packed.
     fn packed(&self, budget: &mut Budget) -> Stoppable<Option<Vec<u32>>> {
-        let Conflicts { graph, demands, problem, cells, .. } = self.conflicts;
+        let ConflictGraph { graph, demands, problem, cells, .. } = self.conflicts;
         let (shares, rows) = (&problem.shares, cells.count);
         let is_left = |vertex: usize| self.fates[vertex] != Fate::Dropped;
         let (piece_of, count) = graph.pieces(|a, b| is_left(a) && is_left(b), budget.control)?;

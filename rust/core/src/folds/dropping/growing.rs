@@ -4,16 +4,14 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-use fastrand::Rng;
-
-use super::Conflicts;
+use super::ConflictGraph;
 use crate::control::Budget;
 use crate::error::Result;
 use crate::partition::DROPPED;
 use crate::sizes::real;
 
 /// The cells in the order that is likeliest to give every fold one: those of fewest conflicts first.
-pub(super) fn loneliest_first(conflicts: &Conflicts) -> Vec<u32> {
+fn loneliest_first(conflicts: &ConflictGraph) -> Vec<u32> {
     let rivals = |cell: usize| {
         let count =
             |other| if conflicts.is_hub(other) { conflicts.graph.of(other).len() } else { 1 };
@@ -24,23 +22,16 @@ pub(super) fn loneliest_first(conflicts: &Conflicts) -> Vec<u32> {
     order
 }
 
-/// The cells in a random order.
-pub(super) fn shuffled(conflicts: &Conflicts, rng: &mut Rng) -> Vec<u32> {
-    let mut order: Vec<u32> = (0..conflicts.cells.count as u32).collect();
-    rng.shuffle(&mut order);
-    order
-}
-
 /// Labels without a conflict for all vertices. The fold that lacks most of its share takes the next
-/// cell around it, or if there is none, the first of an `order` that is near no fold.
-pub(super) fn grow(conflicts: &Conflicts, order: &[u32], budget: &mut Budget) -> Result<Vec<u32>> {
+/// cell around it, or if there is none, the loneliest that is near no fold.
+pub(super) fn grow(conflicts: &ConflictGraph, budget: &mut Budget) -> Result<Vec<u32>> {
     let fractions = conflicts.problem.shares.fractions();
     let mut labels = vec![DROPPED; conflicts.graph.vertices()];
     // The first fold that has come next to each vertex. No other fold can take it.
     let mut claims = labels.clone();
     let mut frontiers = vec![VecDeque::new(); fractions.len()];
     let mut loads = vec![0; fractions.len()];
-    let mut starts = order.iter().map(|&cell| cell as usize);
+    let mut starts = loneliest_first(conflicts).into_iter().map(|cell| cell as usize);
     // Every fold starts before any grows, even if its first cell weighs nothing.
     let mut turns: BinaryHeap<_> = (0..fractions.len()).map(|fold| Reverse((None, fold))).collect();
     while let Some(Reverse((_, fold))) = turns.pop() {

@@ -35,16 +35,15 @@ use super::{largest_split, tuning};
 use crate::control::{Budget, Control, Limit, Stage};
 use crate::error::{Error, Result};
 use crate::graph::Edge;
-use crate::max_split::refinement::Blocks;
-use crate::max_split::{shorter_than, split_at, uncut_edges};
+use crate::max_split::{Blocks, shorter_than, split_at, uncut_edges};
 use crate::packing::Verdict;
 use crate::partition::DROPPED;
 use crate::sizes::{Amount, Size, Weights, accurate_sum, real};
 use crate::space::{RowView, near};
-use conflicts::Conflicts;
+use conflicts::ConflictGraph;
 
 /// The best folds so far, and a weight that all valid folds drop at least.
-struct Bracket<'a> {
+struct DropBracket<'a> {
     problem: &'a FoldProblem<'a>,
     /// The label of each row.
     best: Option<Vec<u32>>,
@@ -54,7 +53,7 @@ struct Bracket<'a> {
     bound: Size,
 }
 
-impl Bracket<'_> {
+impl DropBracket<'_> {
     fn is_closed(&self) -> bool {
         self.bound >= self.dropped
     }
@@ -102,7 +101,7 @@ pub(super) fn solve(
         Blocks::linked(rows, [shorter_than(tree, min_split), &problem.group_links], control)?;
     let demands = problem.demands.contract(&blocks.of_row, blocks.count);
     let limits = problem.shares.limits(&demands.totals());
-    let work = if control.needs_proof() { u64::MAX } else { tuning::WHOLE_PACKING_WORK };
+    let work = if control.needs_proof() { u64::MAX } else { tuning::SIDE_WORK };
     let bound = match budget.within(work, |budget| fit(&demands, &limits, budget))? {
         Verdict::Fits(labels) => return Ok((blocks.spread(&labels), 0)),
         Verdict::Impossible => problem.demands.sizes.iter().copied().min().unwrap_or(0),
@@ -110,7 +109,7 @@ pub(super) fn solve(
     };
 
     control.report("dropping", None, None);
-    let mut bracket = Bracket { problem, best: None, dropped: Size::MAX, bound };
+    let mut bracket = DropBracket { problem, best: None, dropped: Size::MAX, bound };
     bracket.raise(bounds::of_inseparable(problem, &problem.groups));
     if min_split > 0.0 {
         bracket.raise(bounds::of_inseparable(problem, near.copies(control)?));
@@ -175,12 +174,12 @@ fn solve_listed(
     graph: &CellGraph,
     min_split: f64,
     share: f64,
-    bracket: &mut Bracket,
+    bracket: &mut DropBracket,
     budget: &mut Budget,
 ) -> Result<()> {
     let (problem, control) = (bracket.problem, budget.control);
     let rows = problem.demands.len();
-    let conflicts = Conflicts::new(problem, &graph.cells, &graph.pairs, control)?;
+    let conflicts = ConflictGraph::new(problem, &graph.cells, &graph.pairs, control)?;
     control.report("dropping", None, None);
     bracket.raise(bounds::of_graph(&conflicts, bracket.bound, control)?);
 
@@ -195,8 +194,9 @@ fn solve_listed(
         true => graph.subdivided(&Blocks::singles(rows).of_row, min_split, most, control)?,
         false => None,
     };
-    let of_rows =
-        of_rows.as_ref().map(|graph| Conflicts::new(problem, &graph.cells, &graph.pairs, control));
+    let of_rows = of_rows
+        .as_ref()
+        .map(|graph| ConflictGraph::new(problem, &graph.cells, &graph.pairs, control));
     let of_rows = of_rows.transpose()?;
     let searchable = of_rows.as_ref().or((is_small && conflicts.are_rows()).then_some(&conflicts));
 
@@ -205,15 +205,14 @@ fn solve_listed(
         budget.attempt(work, |budget| exact::deepen(conflicts, bracket, budget))?;
     }
     if !bracket.is_closed() {
-        let share = share * tuning::LOCAL_SHARES[usize::from(searchable.is_some())];
+        let share = share
+            * if searchable.is_some() { 1.0 - tuning::EXACT_SHARE } else { tuning::SEARCH_SHARE };
         let found = search::separator(&conflicts, &graph.pairs, bracket.bound, share, budget)?;
         bracket.offer_trimmed(graph.cells.spread(&found.labels), control)?;
     }
     if let Some(conflicts) = searchable.filter(|_| !bracket.is_closed()) {
         let work = match budget.seconds_left() {
-            Some(seconds) if share < 1.0 => {
-                (seconds * 1e9 * (1.0 - tuning::LOCAL_SHARES[1])) as u64
-            }
+            Some(seconds) if share < 1.0 => (seconds * 1e9 * tuning::EXACT_SHARE) as u64,
             None if matches!(control.limit(), Limit::Budget) => tuning::EXACT_WORK,
             _ => u64::MAX,
         };
@@ -230,11 +229,11 @@ fn solve_coarse(
     graph: &CellGraph,
     min_split: f64,
     share: f64,
-    bracket: &mut Bracket,
+    bracket: &mut DropBracket,
     budget: &mut Budget,
 ) -> Result<()> {
     let (problem, control) = (bracket.problem, budget.control);
-    let conflicts = Conflicts::new(problem, &graph.cells, &graph.pairs, control)?;
+    let conflicts = ConflictGraph::new(problem, &graph.cells, &graph.pairs, control)?;
     control.report("dropping", None, None);
     if bounds::has_too_few_clumps(&conflicts, min_split, control)? {
         bracket.raise(Size::MAX);
@@ -242,7 +241,7 @@ fn solve_coarse(
     if bracket.is_closed() {
         return Ok(());
     }
-    let share = share * tuning::LOCAL_SHARES[0];
+    let share = share * tuning::SEARCH_SHARE;
     let coarse_share = share * tuning::COARSE_SHARE;
     let folds = search::separator(&conflicts, &graph.pairs, 0, coarse_share, budget)?.labels;
     let view = RowView::of_all(problem.space, control)?.nested(control)?;
@@ -265,8 +264,8 @@ fn last_resort(
     control: &Control,
 ) -> Result<(Vec<u32>, Size)> {
     let budget = &mut Budget::new(control);
-    let whole = budget
-        .within(tuning::WHOLE_PACKING_WORK, |budget| largest_split::solve(problem, tree, budget));
+    let whole =
+        budget.within(tuning::SIDE_WORK, |budget| largest_split::solve(problem, tree, budget));
     let advice = match whole {
         Ok((labels, _)) => match split_at(tree, uncut_edges(tree, &labels, control)?) {
             split if split >= min_split => return Ok((labels, 0)),

@@ -1,6 +1,6 @@
 //! The last steps on valid folds: exchanging dropped cells for kept ones, and taking rows back.
 
-use super::Conflicts;
+use super::ConflictGraph;
 use super::trimming::KeptLoads;
 use crate::control::{Control, Stage};
 use crate::error::Result;
@@ -9,7 +9,7 @@ use crate::partitioning::Loads;
 
 /// Evens out valid `labels` of the rows, and drops no more weight. The graph must be exact.
 pub(super) fn polish(
-    conflicts: &Conflicts,
+    conflicts: &ConflictGraph,
     labels: &mut Vec<u32>,
     control: &Control,
 ) -> Result<()> {
@@ -36,11 +36,10 @@ pub(super) fn polish(
 
 /// A dropped cell joins a fold if a single cell of the same weight and classes stands in its way,
 /// and if dropping that one instead makes the folds more even.
-fn exchange(conflicts: &Conflicts, labels: &mut [u32], control: &Control) -> Result<()> {
-    let Conflicts { demands, problem, .. } = conflicts;
+fn exchange(conflicts: &ConflictGraph, labels: &mut [u32], control: &Control) -> Result<()> {
+    let ConflictGraph { demands, problem, .. } = conflicts;
     let mut loads = Loads::new(demands, problem.shares.parts(), labels);
     let limits = problem.shares.limits(&loads.totals());
-    let content = |cell: usize| (demands.sizes[cell], demands.classes(cell));
     let mut open: Vec<usize> =
         (0..conflicts.cells.count).filter(|&cell| labels[cell] == DROPPED).collect();
     while let Some(cell) = open.pop() {
@@ -57,7 +56,7 @@ fn exchange(conflicts: &Conflicts, labels: &mut [u32], control: &Control) -> Res
             let (from, to) = (labels[leaving[0]], labels[staying[0]]);
             leaving.len() == 1
                 && !conflicts.is_hub(leaving[0])
-                && content(leaving[0]) == content(cell)
+                && demands.content(leaving[0]) == demands.content(cell)
                 && loads.size(from as usize) > demands.sizes[cell]
                 && loads.violation_shift(&limits, cell, from, to) <= 0.0
                 && loads.unevenness_shift(&limits, cell, from, to) < -1e-9

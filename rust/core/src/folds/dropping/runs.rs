@@ -38,13 +38,13 @@ pub(super) struct Column<'a> {
 }
 
 /// The most weight that some runs keep, by the place at which the next may begin.
-struct Layer {
+struct RunLayer {
     first: usize,
     /// One more than that weight, or zero where no runs lead.
     gains: Vec<Cell<Size>>,
 }
 
-impl Layer {
+impl RunLayer {
     fn new(places: Range<usize>) -> Self {
         Self { first: places.start, gains: vec![Cell::new(0); places.len()] }
     }
@@ -76,7 +76,7 @@ struct Alike {
 
 /// What a run may weigh.
 #[derive(Clone, Copy)]
-struct Fit {
+struct RunFit {
     window: Window,
     /// Whether a heavier run counts as full, since trimming can drop its surplus.
     may_overflow: bool,
@@ -123,8 +123,8 @@ impl<'a> Column<'a> {
     /// than the weight that is then kept. `visit` may raise the layer `before` from that end on.
     fn each_run(
         &self,
-        before: &Layer,
-        fit: Fit,
+        before: &RunLayer,
+        fit: RunFit,
         ends: Range<usize>,
         mut visit: impl FnMut(Range<usize>, Size),
     ) {
@@ -178,13 +178,13 @@ impl<'a> Column<'a> {
         let mut kept = self.total();
         for _ in 0..tuning::BOUND_ROUNDS {
             let window = Window { min: 0, max: shares.capacity(kept) };
-            let fit = Fit { window, may_overflow: true };
-            let mut layer = Layer::new(0..places);
+            let fit = RunFit { window, may_overflow: true };
+            let mut layer = RunLayer::new(0..places);
             layer.raise(0, 1);
             for step in 1..=counted + 1 {
                 control.check()?;
                 // The last step adds any number of further runs.
-                let next = (step <= counted).then(|| Layer::new(0..places));
+                let next = (step <= counted).then(|| RunLayer::new(0..places));
                 self.each_run(&layer, fit, 1..places, |run, gain| {
                     next.as_ref().unwrap_or(&layer).raise(self.restarts[run.end] as usize, gain);
                 });
@@ -205,10 +205,10 @@ impl<'a> Column<'a> {
         let shares = &self.problem.shares;
         let budget = &mut Budget::fixed(control, tuning::RUNS_WORK.get(control) as u64);
         let orders = Orders::new(shares.fractions(), control);
-        let fits = |low: Size, high: Size| -> Vec<Fit> {
+        let fits = |low: Size, high: Size| -> Vec<RunFit> {
             let fit = |fold: usize| {
                 let [least, most] = [low, high].map(|total| shares.window(fold, 0, total));
-                Fit { window: Window { min: least.min, max: most.max }, may_overflow }
+                RunFit { window: Window { min: least.min, max: most.max }, may_overflow }
             };
             (0..shares.parts()).map(fit).collect()
         };
@@ -224,7 +224,7 @@ impl<'a> Column<'a> {
             }
             let widest = fits(low, end - 1);
             let layers = self.layers(&orders, &widest, budget)?;
-            if let Some(kept) = layers.last().and_then(Layer::most).filter(|&kept| kept >= low) {
+            if let Some(kept) = layers.last().and_then(RunLayer::most).filter(|&kept| kept >= low) {
                 best = Some((widest, kept));
                 // Fractional weights have far more totals than there are choices of runs.
                 if end - 1 - low <= low >> 40 {
@@ -239,14 +239,14 @@ impl<'a> Column<'a> {
             }
         }
         let Some((widest, kept)) = best else { return Ok(None) };
-        let narrowed = |narrowing: Size| -> Vec<Fit> {
-            let fit = |(&fit, fraction): (&Fit, &f64)| {
+        let narrowed = |narrowing: Size| -> Vec<RunFit> {
+            let fit = |(&fit, fraction): (&RunFit, &f64)| {
                 let Window { min, max } = fit.window;
                 let target = ((fraction * real(kept)) as Size).clamp(min.min(max), max);
                 let part = |room: Size| room * narrowing / tuning::NARROWINGS;
                 let min = min + part(target.saturating_sub(min));
                 let max = max - part(max.saturating_sub(target + 1));
-                Fit { window: Window { min, max }, ..fit }
+                RunFit { window: Window { min, max }, ..fit }
             };
             widest.iter().zip(shares.fractions()).map(fit).collect()
         };
@@ -256,7 +256,7 @@ impl<'a> Column<'a> {
                 && control.runs(Stage::EvenRuns)
                 && (self.layers(&orders, &narrowed(narrowing), budget))
                     .map_err(|error| failure = Err(error))
-                    .is_ok_and(|layers| layers.last().and_then(Layer::most) >= Some(kept))
+                    .is_ok_and(|layers| layers.last().and_then(RunLayer::most) >= Some(kept))
         });
         failure?;
         let fits = narrowed(narrowing.unwrap_or(0));
@@ -266,7 +266,12 @@ impl<'a> Column<'a> {
 
     /// The layer of each set of folds, in which each fold is a run that meets its one of the `fits`.
     /// There are none if the work would be too much.
-    fn layers(&self, orders: &Orders, fits: &[Fit], budget: &mut Budget) -> Result<Vec<Layer>> {
+    fn layers(
+        &self,
+        orders: &Orders,
+        fits: &[RunFit],
+        budget: &mut Budget,
+    ) -> Result<Vec<RunLayer>> {
         let all: Size = fits.iter().map(|fit| fit.window.min).sum();
         let Some(slack) = self.total().checked_sub(all) else { return Ok(Vec::new()) };
         // The runs before a place and those after it both need their least weight.
@@ -285,9 +290,9 @@ impl<'a> Column<'a> {
             return Ok(Vec::new());
         }
         ensure_memory(16 * entries as u128, "the runs of values")?;
-        let mut layers: Vec<Layer> = Vec::with_capacity(orders.sets);
+        let mut layers: Vec<RunLayer> = Vec::with_capacity(orders.sets);
         for (set, span) in spans.into_iter().enumerate() {
-            let layer = Layer::new(span.clone());
+            let layer = RunLayer::new(span.clone());
             if set == 0 {
                 layer.raise(0, 1);
             }
@@ -308,7 +313,7 @@ impl<'a> Column<'a> {
     }
 
     /// Traces the best runs back through their `layers`.
-    fn labels(&self, orders: &Orders, fits: &[Fit], layers: &[Layer]) -> Option<Vec<u32>> {
+    fn labels(&self, orders: &Orders, fits: &[RunFit], layers: &[RunLayer]) -> Option<Vec<u32>> {
         let mut labels = vec![DROPPED; self.rows.len()];
         let (mut set, mut room) = (layers.len().checked_sub(1)?, self.rows.len());
         while set > 0 {

@@ -1,26 +1,25 @@
 //! The local search for a light separator: many attempts, each annealed and then trimmed.
 
-use super::{Conflicts, annealing, bulky, dropped_weight, growing, trimming, tuning};
+use super::{ConflictGraph, annealing, bulky, dropped_weight, growing, trimming, tuning};
 use crate::control::{Budget, Control, Stage};
 use crate::error::Result;
 use crate::folds::cells::weighted_edges;
 use crate::graph::Edge;
-use crate::max_split::refinement::fills_all;
 use crate::partition::DROPPED;
-use crate::partitioning::{self, Adjacency, Effort, Level, Loads, Outcome};
+use crate::partitioning::{self, Adjacency, Charge, Effort, GraphLevel, Loads, Outcome};
 use crate::sizes::{Size, real};
 
 /// Labels without a conflict for the vertices of the graph of some `pairs`. Their cost is what is
 /// dropped beyond a `bound`, trimming included. The search takes a `share` of the caller's limit.
 pub(super) fn separator(
-    conflicts: &Conflicts,
+    conflicts: &ConflictGraph,
     pairs: &[Edge],
     bound: Size,
     share: f64,
     budget: &mut Budget,
 ) -> Result<Outcome> {
     let control = budget.control;
-    let Conflicts { problem, groups, cells, .. } = conflicts;
+    let ConflictGraph { problem, groups, cells, .. } = conflicts;
     let demands = conflicts.demands.contract(&groups.of_row, groups.count);
     let limits = problem.shares.limits(&demands.totals());
     let is_bulky = groups.count < problem.demands.len() && bulky::is_any_bulky(&demands, &limits);
@@ -29,37 +28,30 @@ pub(super) fn separator(
         conflicts.demands.sizes[..cells.count].iter().copied().map(real).collect();
     let between = pairs.iter().copied().filter(|pair| groups.between(pair).is_some());
     let (edges, _) = weighted_edges(groups, between, &amounts, control)?;
-    let level =
-        Level { graph: Adjacency::new(groups.count, &edges, control)?, nets: None, demands };
+    let level = GraphLevel {
+        graph: Adjacency::new(groups.count, &edges, control)?,
+        charge: Charge::Edges,
+        demands,
+    };
     drop(edges);
     let size = level.size().max(conflicts.graph.arcs());
     // Each attempt also trims the rows.
-    let most = tuning::DROPPING_WORK_PER_SIZE * (size + problem.demands.len() / 8) as u64;
+    let most = tuning::SEARCH_WORK_PER_SIZE * (size + problem.demands.len() / 8) as u64;
     let effort = Effort::Share { share, most };
     let nothing = Outcome { violation: f64::INFINITY, cost: Size::MAX, labels: Vec::new() };
     let best =
-        partitioning::evolve(nothing, size, effort, budget, &|parents, work, rng, budget| {
+        partitioning::evolve(nothing, size, effort, budget, &|parent, work, rng, budget| {
             let began = budget.used();
-            let mut labels = match parents {
-                Some([best, _]) if !best.is_empty() => best.to_vec(),
-                _ if !control.runs(Stage::PartitionStart) => vec![DROPPED; cells.count],
+            let mut labels = match parent {
+                Some(best) if !best.is_empty() => best.to_vec(),
+                _ if !control.runs(Stage::PartitionStart) => growing::grow(conflicts, budget)?,
                 _ => {
                     let work = (work as f64 * tuning::PARTITION_SHARE) as u64;
-                    // The shares are of what is kept, which is not known yet.
-                    let limits = limits.widened(
-                        f64::from(control.runs(Stage::PartitionSlack))
-                            * rng.f64()
-                            * tuning::PARTITION_SLACK
-                            / limits.parts as f64,
-                    );
                     let found =
                         partitioning::attempt(&level, &limits, None, None, work, rng, budget)?;
                     cover(conflicts, groups.spread(&found.labels), control)?
                 }
             };
-            if !fills_all(&labels[..cells.count], limits.parts) && control.runs(Stage::GrownStart) {
-                labels = growing::grow(conflicts, &growing::shuffled(conflicts, rng), budget)?;
-            }
             let work = work.saturating_sub(budget.used() - began).max(work / 4);
             let anneal =
                 if is_bulky && control.runs(Stage::Bulky) && rng.f64() < tuning::BULKY_SHARE {
@@ -76,13 +68,13 @@ pub(super) fn separator(
         return Ok(best);
     }
     let budget = &mut Budget::unlimited(control);
-    let grown = growing::grow(conflicts, &growing::loneliest_first(conflicts), budget)?;
+    let grown = growing::grow(conflicts, budget)?;
     outcome(conflicts, grown, bound, budget)
 }
 
 /// Measures some `labels` of the vertices.
 pub(super) fn outcome(
-    conflicts: &Conflicts,
+    conflicts: &ConflictGraph,
     labels: Vec<u32>,
     bound: Size,
     budget: &mut Budget,
@@ -105,7 +97,7 @@ pub(super) fn outcome(
 
 /// Labels for all vertices, given those of the cells. It drops cells until none conflict, those
 /// with the most conflicts for their weight first.
-fn cover(conflicts: &Conflicts, labels: Vec<u32>, control: &Control) -> Result<Vec<u32>> {
+fn cover(conflicts: &ConflictGraph, labels: Vec<u32>, control: &Control) -> Result<Vec<u32>> {
     let mut labels = conflicts.with_hubs(labels);
     let weight = |cell: usize| real(conflicts.demands.sizes[cell]).max(0.5);
     let rivals = |labels: &[u32], cell: usize| {

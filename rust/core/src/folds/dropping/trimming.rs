@@ -1,4 +1,4 @@
-//! Balances folds by dropping the rows that are too many, and takes back those that fit again.
+//! Balances folds by dropping the rows that are too many.
 
 use std::cmp::Reverse;
 
@@ -7,9 +7,8 @@ use crate::control::{Budget, Control, Stage};
 use crate::error::Result;
 use crate::folds::request::FoldProblem;
 use crate::folds::shares::Shares;
-use crate::max_split::refinement::fills_all;
 use crate::partition::DROPPED;
-use crate::partitioning::Loads;
+use crate::partitioning::{Loads, fills_all};
 use crate::sizes::{Size, real};
 
 /// The loads of folds whose windows follow what they hold.
@@ -57,7 +56,7 @@ pub(super) fn trim(problem: &FoldProblem, labels: &mut [u32], budget: &mut Budge
         labels,
         members: vec![0; shares.parts()],
         rows: Vec::new(),
-        dropped: Vec::new(),
+        dropped: 0,
     };
     let limited = if shares.class_balance.is_some() { demands.measures } else { 1 };
     for round in 0..tuning::TRIMMING_ROUNDS {
@@ -66,9 +65,6 @@ pub(super) fn trim(problem: &FoldProblem, labels: &mut [u32], budget: &mut Budge
         let mut uneven: Vec<usize> =
             (0..limited).filter(|&measure| !trimming.kept.is_balanced(measure)).collect();
         if uneven.is_empty() {
-            if budget.control.runs(Stage::TakeBack) {
-                trimming.take_back(budget.control)?;
-            }
             return Ok(fills_all(trimming.labels, shares.parts()));
         } else if round == 0 {
             trimming.sort_rows(budget)?;
@@ -84,13 +80,13 @@ pub(super) fn trim(problem: &FoldProblem, labels: &mut [u32], budget: &mut Budge
             }
             budget.charge(500 * shares.parts())?;
         }
-        let before = trimming.dropped.len();
+        let before = trimming.dropped;
         if are_sizes {
             trimming.drop_weight(surpluses, budget.control)
         } else {
             trimming.drop_members(surpluses)
         }
-        if trimming.dropped.len() == before {
+        if trimming.dropped == before {
             break;
         }
     }
@@ -151,8 +147,8 @@ struct Trimming<'a> {
     members: Vec<usize>,
     /// The rows that were kept at first, the heaviest first.
     rows: Vec<u32>,
-    /// The rows that have been dropped since, each with its fold.
-    dropped: Vec<(usize, u32)>,
+    /// How many of them have been dropped since.
+    dropped: usize,
 }
 
 impl Trimming<'_> {
@@ -180,7 +176,7 @@ impl Trimming<'_> {
         self.kept.loads.remove(row, fold);
         self.labels[row] = DROPPED;
         self.members[fold as usize] -= 1;
-        self.dropped.push((row, fold));
+        self.dropped += 1;
     }
 
     /// Drops the lightest rows of each class in each fold, until its surplus is gone.
@@ -188,12 +184,11 @@ impl Trimming<'_> {
         let demands = &self.kept.problem.demands;
         for place in (0..self.rows.len()).rev() {
             let Some((row, fold)) = self.spare(place) else { continue };
-            for &[measure, _] in demands.classes(row) {
-                let surplus = &mut surpluses[fold as usize * demands.measures + measure as usize];
-                if *surplus > 0 {
-                    *surplus -= 1;
-                    self.drop_row(row, fold);
-                }
+            let first = fold as usize * demands.measures;
+            let indices = || demands.classes(row).iter().map(|entry| first + entry[0] as usize);
+            if indices().any(|index| surpluses[index] > 0) {
+                indices().for_each(|index| surpluses[index] = surpluses[index].saturating_sub(1));
+                self.drop_row(row, fold);
             }
         }
     }
@@ -202,7 +197,7 @@ impl Trimming<'_> {
     /// balanced. Failing that, the class may suffer, and failing that, one light row goes.
     fn drop_weight(&mut self, mut surpluses: Vec<Size>, control: &Control) {
         let demands = &self.kept.problem.demands;
-        let before = self.dropped.len();
+        let before = self.dropped;
         for minds_classes in [control.runs(Stage::ClassTrimming), false] {
             for place in 0..self.rows.len() {
                 let Some((row, fold)) = self.spare(place) else { continue };
@@ -217,7 +212,7 @@ impl Trimming<'_> {
                     }
                 }
             }
-            if self.dropped.len() > before {
+            if self.dropped > before {
                 return;
             }
         }
@@ -229,14 +224,5 @@ impl Trimming<'_> {
                 self.drop_row(row, fold);
             }
         }
-    }
-
-    /// Returns to their folds the dropped rows that fit again.
-    fn take_back(&mut self, control: &Control) -> Result<()> {
-        control.each(self.dropped.iter(), |&(row, fold)| {
-            if self.kept.try_adding(row, fold) {
-                self.labels[row] = fold;
-            }
-        })
     }
 }
