@@ -3,7 +3,7 @@
 Searches run on their default budget, which counts work, so the scores do not depend on the machine.
 A stage earns its place if it gains 1 % in the geometric mean, or rescues an input: without it, that
 input has no answer, or a mean score over the seeds that is at least 5 % worse. A stage that only
-saves time must gain 10 %, or halve the time of an input.
+saves work must gain 10 %, or halve the work of an input, since work varies far more with the seed.
 """
 
 import argparse
@@ -13,18 +13,18 @@ import numpy as np
 
 from harness import describe, header, row
 from partita import _core
-from stage_families import Family
+from stage_families import Family, switch_off
 
-SOLVERS = ["diameter", "packing", "folds"]
+SOLVERS = ["diameter", "packing", "folds", "orderings", "range_cut"]
 
 
 def scores(family: Family, seeds: int, without: list[str]) -> np.ndarray:
     """The geometric mean over the seeds, for each case."""
-    _core.override_for_tests(work=family.work, without=without)
+    switch_off(without, family.work)
     try:
         found = [[case(seed) for seed in range(seeds)] for case in family.cases.values()]
     finally:
-        _core.override_for_tests()
+        switch_off([])
     return np.exp(np.log(found).mean(axis=1))
 
 

@@ -12,7 +12,7 @@ from sklearn.datasets import load_digits
 
 from inputs import clustered, gaussian, towns, uniform
 from partita import Folds, SearchLimitError, make_folds, nearest_outside
-from stage_families import Family, timed
+from stage_families import Family, by_work
 
 #: The budget of the searches that would otherwise take a second each.
 WORK = 60_000_000
@@ -90,14 +90,13 @@ def run(problem: Problem, score: Score, seed: int) -> float:
             return np.inf
 
 
+def is_proven(problem: Problem, seed: int) -> bool:
+    return run(problem, lambda _, folds: folds.bound - folds.objective, seed) == 0
+
+
 def leaking(problem: Problem, folds: Folds) -> float:
     distances = nearest_outside(problem["X"], folds, metric=problem.get("metric", "euclidean"))
     return 1 + np.sum(distances < problem.get("near", problem.get("leak_below")))
-
-
-def inverse_median(problem: Problem, folds: Folds) -> float:
-    distances = nearest_outside(problem["X"], folds, metric=problem.get("metric", "euclidean"))
-    return 1 / np.median(distances)
 
 
 def dropped(_: Problem, folds: Folds) -> float:
@@ -121,8 +120,10 @@ def uneven_classes(problem: Problem, folds: Folds) -> float:
     return 1 + chi_square(counts)
 
 
-def uneven_sizes(_: Problem, folds: Folds) -> float:
-    return 1 + np.ptp(folds.sizes)
+def uneven_sizes(problem: Problem, folds: Folds) -> float:
+    parts = problem.get("parts", 5)
+    shares = np.ones(parts) if np.isscalar(parts) else np.array(parts)
+    return 1 + np.ptp(folds.sizes - folds.sizes.sum() * shares / shares.sum())
 
 
 def family(
@@ -130,11 +131,10 @@ def family(
 ) -> Family:
     title = {
         leaking: "leaking rows + 1",
-        inverse_median: "1 / median distance to another fold",
         dropped: "dropped weight + 1",
         inverse_split: "1 / split",
         uneven_classes: "chi-square of the classes + 1",
-        uneven_sizes: "range of the sizes + 1",
+        uneven_sizes: "range of the sizes' errors + 1",
     }[score]
     cases = {label: partial(run, problem, score) for label, problem in problems.items()}
     return Family(name, title, stages.split(), cases, work=work)
@@ -142,20 +142,11 @@ def family(
 
 def refining() -> list[Family]:
     """Calls without ``leak_below``. A row counts as leaking within the distance ``near``."""
-    maps = {
-        "towns of DE": country("DE") | {"near": 30},
-        "towns of FR": country("FR") | {"near": 50},
-        "towns of BR": country("BR") | {"near": 150},
-        "towns of IT, ten folds": country("IT") | {"near": 25, "parts": 10},
-        "raster": points(np.indices((50, 50)).reshape(2, -1).T, near=3),
-        "blobs": points(clustered(3000, 2), near=1),
-        "cube": points(uniform(3000, 3), near=0.1),
-    }
     mixed = {
-        "towns of DE": maps["towns of DE"],
-        "towns of BR": maps["towns of BR"],
+        "towns of DE": country("DE") | {"near": 30},
+        "towns of BR": country("BR") | {"near": 150},
         "square, twenty folds": points(uniform(3000, 2), near=0.04, parts=20),
-        "weighted towns of FR": with_weights(maps["towns of FR"]),
+        "weighted towns of FR": with_weights(country("FR"), near=50),
         "NCI": compounds("NCI") | {"near": 0.6},
         "WEHI, 80/20": compounds("WEHI") | {"near": 0.72, "parts": [80, 20]},
         "digits": digits(near=32),
@@ -186,17 +177,11 @@ def refining() -> list[Family]:
         "blobs": points(clustered(40_000, 2), near=0.3, min_split=0),
         "Gaussian x 4": points(gaussian(20_000, 4), near=0.3, min_split=0),
     }
-    general = "RankedPairs Coarsening Growing Annealing Swaps Jumps Anchors CoarseSlack CoarseTries"
-    general += " Restarts Population Crossover LastDescent"
-    calls = {name: partial(run, problem, dropped) for name, problem in large.items()}
     return [
-        family("maps", leaking, "FarLinks", maps),
-        family("map medians", inverse_median, "FarLinks", maps),
-        family("refinement", leaking, general, mixed),
-        family("refinement with classes", leaking, "ClassJumps RestoreClasses Jumps Swaps Anchors LastDescent", classes),
-        family("refined columns", leaking, "GrownRuns", columns),
+        family("refinement", leaking, "RankedPairs Coarsening Jumps", mixed),
+        family("refinement with classes", leaking, "ClassJumps RestoreClasses", classes),
+        family("sizes of runs", uneven_sizes, "GrownRuns ShiftBorders", columns),
         family("many blocks", leaking, "MergeSmall", large),
-        timed("many blocks, time", ["MergeSmall"], calls),
     ]
 
 
@@ -210,15 +195,21 @@ def lowering_leaks() -> list[Family]:
         "towns of FR": country("FR") | {"leak_below": 45, "min_split": 0},
     }
     return [
-        family("leaks", leaking, "Loners Population Crossover Restarts LastDescent CoarseTries CoarseSlack Anchors", problems, WORK),
-        family("sizes after leaks", uneven_sizes, "DealComponents ShiftBorders", {
-            "NCI": compounds("NCI") | {"leak_below": 0.4, "min_split": 0},
-            "WEHI": compounds("WEHI") | {"leak_below": 0.5, "min_split": 0},
-            "towns of FR": country("FR") | {"leak_below": 10, "min_split": 0},
-            "a line in the plane": points(np.c_[np.arange(1000), np.arange(1000)]),
-            "raster": points(np.indices((40, 40)).reshape(2, -1).T),
-            "square": points(uniform(1000, 2), leak_below=0.03, min_split=0),
-        }, WORK),
+        family("leaks", leaking, "Annealing Growing Anchors Restarts LastDescent", problems, WORK),
+        family(
+            "sizes after leaks",
+            uneven_sizes,
+            "DealComponents",
+            {
+                "NCI": compounds("NCI") | {"leak_below": 0.4, "min_split": 0},
+                "WEHI": compounds("WEHI") | {"leak_below": 0.5, "min_split": 0},
+                "towns of FR": country("FR") | {"leak_below": 10, "min_split": 0},
+                "a line in the plane": points(np.c_[np.arange(1000), np.arange(1000)]),
+                "raster": points(np.indices((40, 40)).reshape(2, -1).T),
+                "square": points(uniform(1000, 2), leak_below=0.03, min_split=0),
+            },
+            WORK,
+        ),
     ]
 
 
@@ -237,8 +228,12 @@ def balancing_classes() -> list[Family]:
     )
     large = points(uniform(100_000, 2), refine=False, min_split=0)
     even["100,000 rows, 1,000 classes"] = large | {"stratify": drawn(large, 1000)}
+    rng = np.random.default_rng(0)
+    days = np.repeat(np.arange(400), rng.integers(1, 5, 400))
+    of_days = rng.choice(3, 400, p=[0.8, 0.15, 0.05])
+    even["repeated days, no room"] = points(days, stratify=of_days[days], balance=0, refine=False)
     return [
-        family("classes", uneven_classes, "GivenDeal FreshDeal ClassSwaps", even),
+        family("classes", uneven_classes, "FreshDeal ClassSwaps", even),
         family("limits on classes", inverse_split, "Repair", limited, WORK),
     ]
 
@@ -261,6 +256,8 @@ def dropping() -> list[Family]:
         "weights and classes": with_weights(with_classes(square, 4, 0.2)),
         "groups": square | {"groups": areas(square, 40)},
         "scattered groups": square | {"groups": drawn(square, 12), "min_split": 0.02},
+        "weights and tight classes": with_weights(with_classes(square, 20, 0)),
+        "tight classes": with_classes(square, 8, 0, balance=0),
         "towns with classes": with_classes(france, 5, 0.3),
         "60 weighted points": with_weights(points(uniform(60, 2), min_split=0.15), parts=3),
     }
@@ -308,17 +305,16 @@ def dropping() -> list[Family]:
         {name: problem | {"refine": False} for name, problem in problems.items()}
         for problems in (plain, uneven, bulky, columns, crowds, few)
     )
-    calls = {name: partial(run, problem, dropped) for name, problem in few.items()}
-    search = "PartitionStart PartitionSlack GrownStart SeparatorAnnealing ComponentMoves Restarts Population Readmission"
+    calls = {name: partial(is_proven, problem) for name, problem in few.items()}
+    search = "PartitionStart SeparatorAnnealing ComponentMoves"
     return [
         family("dropping", dropped, search, plain, WORK),
-        family("uneven dropping", dropped, "Bulky TakeBack ClassTrimming Readmission PartitionSlack GrownStart ComponentMoves", uneven, WORK),
-        family("bulky cells", dropped, "Bulky GrownStart", bulky, WORK // 4),
+        family("uneven dropping", dropped, "Readmission", uneven, WORK),
+        family("bulky cells", dropped, "Bulky", bulky, WORK // 4),
         family("sizes after dropping", uneven_sizes, "EvenExchanges", plain, WORK),
-        family("columns", dropped, "ColumnRuns", columns, WORK),
-        family("sizes of columns", uneven_sizes, "EvenRuns", {k: v for k, v in columns.items() if "80" not in k}, WORK),
-        family("crowds", dropped, "Borders ExtensionRounds GroupTies", crowds, WORK),
-        timed("few rows", ["FirstExact"], calls),
+        family("sizes of columns", uneven_sizes, "EvenRuns", columns, WORK),
+        family("crowds", dropped, "Borders", crowds, WORK),
+        by_work("few rows", ["FirstExact"], calls),
     ]
 
 

@@ -104,14 +104,8 @@ pub const COARSE_GAP: f64 = 0.05;
 /// The share of the search that goes to coarse cells. The borders get the rest.
 pub const COARSE_SHARE: f64 = 0.6;
 
-/// The rounds in which rows join the leaders of their cells. Later ones add few.
-pub const EXTENSION_ROUNDS: usize = 3;
-
 /// Rows that lie more than this multiple of `min_split` from the other folds join in any order.
 pub const WIDEST_MARGIN: f64 = 2.0;
-
-/// A group may go to any fold that holds this share of what its best fold holds of it.
-pub const GROUP_TIE: f64 = 0.8;
 
 /// The most kept rows along the borders that are set free, and the most pairs that are listed for
 /// them. A wider band lets the borders move further, and is searched less thoroughly.

@@ -1,8 +1,11 @@
 //! Simulated annealing on one level.
 //!
 //! Each vertex in turn is offered the part of a random neighbour. A load outside its window has a
-//! price, which rises while it is outside and falls otherwise. A vertex that only this price
-//! keeps from moving waits for one that wants to go the other way, and the two are swapped.
+//! price, which rises while it is outside and falls otherwise. While a window is broken, some
+//! vertices are also offered a part that is no neighbour, which is called a *jump*.
+//!
+//! At no temperature, up to 6 % more rows leak; without jumps, 2 % more; and without the jumps of a
+//! class that breaks a window, up to 23 % more.
 
 use fastrand::Rng;
 
@@ -41,9 +44,7 @@ pub(super) fn anneal(
             limits,
             penalties(limits.windows.len(), typical / rows_per_vertex),
         ),
-        waiting: vec![0; (limits.windows.len() * limits.parts).min(SLOTS)],
         rng: rng.clone(),
-        swaps: budget.control.runs(Stage::Swaps),
         work: pending,
     };
     annealer.run(&Cooling::new(heat * typical, tuning::COOLING, work, budget), budget)
@@ -80,9 +81,6 @@ fn neighbours_part(
     links.get(pick as usize).map(|link| labels[link.head as usize])
 }
 
-/// The number of slots for waiting vertices. With many parts, several pairs of them share one.
-const SLOTS: usize = 1 << 14;
-
 struct Annealer<'a> {
     level: &'a GraphLevel,
     limits: &'a PartLimits,
@@ -93,11 +91,7 @@ struct Annealer<'a> {
     total: i64,
     temperature: f64,
     prices: WindowPrices,
-    /// For each class and pair of parts, the latest vertex that wanted to go from one to the other.
-    waiting: Vec<u32>,
     rng: Rng,
-    /// Whether [`Stage::Swaps`] is switched on.
-    swaps: bool,
     /// The work that is not charged yet.
     work: usize,
 }
@@ -209,7 +203,7 @@ impl Annealer<'_> {
         self.total += change;
     }
 
-    /// Moves a `vertex` if the temperature allows it, alone or in a swap.
+    /// Moves a `vertex` if the temperature allows it.
     #[inline]
     fn offer(&mut self, vertex: usize, to: u32) {
         let from = self.labels[vertex];
@@ -220,38 +214,13 @@ impl Annealer<'_> {
         }
         let price = self.price(vertex, from, to);
         let rise = change as f64 + price;
-        let allowance = if rise <= 0.0 || is_hopeless((change as f64).min(rise), self.temperature) {
+        let allowance = if rise <= 0.0 || is_hopeless(rise, self.temperature) {
             0.0
         } else {
             allowance(self.temperature, &mut self.rng)
         };
         if rise <= allowance {
-            return self.make(vertex, to, change);
-        } else if change as f64 > allowance || !self.swaps {
-            return;
+            self.make(vertex, to, change);
         }
-        let class = self.level.demands.classes(vertex).first().map_or(0, |entry| entry[0] as usize);
-        let parts = self.limits.parts;
-        let slots = self.waiting.len();
-        let slot =
-            |from: u32, to: u32| ((class * parts + from as usize) * parts + to as usize) % slots;
-        self.waiting[slot(from, to)] = vertex as u32;
-        let partner = self.waiting[slot(to, from)] as usize;
-        if self.labels[partner] != to || self.level.demands.is_fixed(partner) {
-            return;
-        }
-        self.make(vertex, to, change);
-        let other = self.cost.change(&self.labels, partner, from, &mut self.work);
-        let other_price = self.price(partner, to, from);
-        if rise + other as f64 + other_price <= allowance {
-            self.make(partner, from, other);
-        } else {
-            self.make(vertex, from, -change);
-            // Pricing a vertex of very many neighbours again and again would take all the work.
-            if self.level.graph.of(partner).len() > tuning::WAITING_DEGREE {
-                self.waiting[slot(to, from)] = vertex as u32;
-            }
-        }
-        self.work += 40;
     }
 }

@@ -1,4 +1,6 @@
 //! Many attempts: first from scratch, and then from the best result so far.
+//!
+//! If all attempts start from scratch, 1 % more rows leak.
 
 use fastrand::Rng;
 

@@ -1,4 +1,6 @@
 //! A first partition, whose parts are grown one after another (Karypis and Kumar, 1998).
+//!
+//! If the vertices are dealt instead, 1 % more rows leak, and up to 11 %.
 
 use std::collections::BinaryHeap;
 

@@ -56,9 +56,6 @@ pub const SIZE_PER_ATTEMPT: usize = 8;
 /// The share of the search in which attempts start afresh. The rest start from the best result.
 pub const FRESH_SHARE: f64 = 0.5;
 
-/// A vertex with more neighbours than this waits for one try at a swap only.
-pub const WAITING_DEGREE: usize = 64;
-
 /// A graph of up to this many vertices is not coarsened, which would cost more than it gains.
 pub const UNCOARSENED_VERTICES: Cutoff = Cutoff { usual: 128, lowered: 0 };
 

@@ -3,6 +3,8 @@
 //! Each row may only be in its *home* fold or be dropped. The kept rows that lie nearest to another
 //! fold are set free, and all others stay. That leaves a choice only in a narrow band along each
 //! edge of the dropped rows, and the pairs of that band can be listed.
+//!
+//! Without it, 2 % more is dropped.
 
 use super::{ConflictGraph, annealing, search, tuning};
 use crate::control::Budget;

@@ -6,7 +6,7 @@
 //! dropped rows along the middle of a border.
 
 use super::tuning;
-use crate::control::{Control, Stage};
+use crate::control::Control;
 use crate::error::Result;
 use crate::folds::cells::CellGraph;
 use crate::folds::request::FoldProblem;
@@ -58,27 +58,22 @@ pub(super) fn extend(
     let standing =
         |row: usize| (offers[row] != DROPPED).then(|| (u32::from(!leads(row)), offers[row]));
     let mut standings: Vec<_> = rows().map(standing).collect();
-    for _ in 0..if control.runs(Stage::ExtensionRounds) { tuning::EXTENSION_ROUNDS } else { 1 } {
-        let rivals = nearest_rivals(view, &standings, tuning::WIDEST_MARGIN * min_split, control)?;
-        let mut waiting = Vec::new();
-        for (site, (standing, rival)) in standings.iter_mut().zip(rivals).enumerate() {
-            let margin = rival.map_or(f64::INFINITY, |rival| rival.distance);
-            if margin < min_split {
-                *standing = None;
-            } else if let Some((1, fold)) = *standing {
-                waiting.push((!margin.to_bits(), site, fold));
-            }
+    let rivals = nearest_rivals(view, &standings, tuning::WIDEST_MARGIN * min_split, control)?;
+    let mut waiting = Vec::new();
+    for (site, (standing, rival)) in standings.iter_mut().zip(rivals).enumerate() {
+        let margin = rival.map_or(f64::INFINITY, |rival| rival.distance);
+        if margin < min_split {
+            *standing = None;
+        } else if let Some((1, fold)) = *standing {
+            waiting.push((!margin.to_bits(), site, fold));
         }
-        if waiting.is_empty() {
-            break;
-        }
-        sort::by_key(&mut waiting, |&key| key, control)?;
-        let mut ranked = vec![None; view.len()];
-        (0..).zip(&waiting).for_each(|(rank, &(_, site, fold))| ranked[site] = Some((rank, fold)));
-        let rivals = nearest_rivals(view, &ranked, min_split, control)?;
-        for (_, site, fold) in waiting {
-            standings[site] = Some((u32::from(rivals[site].is_some()), fold));
-        }
+    }
+    sort::by_key(&mut waiting, |&key| key, control)?;
+    let mut ranked = vec![None; view.len()];
+    (0..).zip(&waiting).for_each(|(rank, &(_, site, fold))| ranked[site] = Some((rank, fold)));
+    let rivals = nearest_rivals(view, &ranked, min_split, control)?;
+    for (_, site, fold) in waiting {
+        standings[site] = Some((u32::from(rivals[site].is_some()), fold));
     }
     let mut labels = vec![DROPPED; view.len()];
     for (row, standing) in rows().zip(standings) {
@@ -90,7 +85,7 @@ pub(super) fn extend(
 }
 
 /// Gives each group the fold that holds most of its weight under some `labels`, and drops its other
-/// rows. Where folds hold about as much, the group goes to the one that lacks most of its share.
+/// rows. Where folds hold equally much, the group goes to the one that lacks most of its share.
 fn keep_groups(problem: &FoldProblem, labels: &mut [u32], control: &Control) -> Result<()> {
     if problem.group_links.is_empty() {
         return Ok(());
@@ -109,12 +104,8 @@ fn keep_groups(problem: &FoldProblem, labels: &mut [u32], control: &Control) -> 
     let mut loads = vec![0; fractions.len()];
     let mut chosen = vec![DROPPED; problem.groups.count];
     control.each(groups.into_iter(), |pieces| {
-        let most = real(pieces.iter().map(|piece| piece.2).max().unwrap_or(0));
-        let may_take = |&&(_, fold, size): &&(u32, usize, Size)| {
-            loads[fold] == 0
-                || real(size)
-                    >= if control.runs(Stage::GroupTies) { tuning::GROUP_TIE } else { 1.0 } * most
-        };
+        let most = pieces.iter().map(|piece| piece.2).max().unwrap_or(0);
+        let may_take = |&&(_, fold, size): &&(u32, usize, Size)| loads[fold] == 0 || size == most;
         let fullness = |piece: &&(u32, usize, Size)| {
             ((real(loads[piece.1]) / fractions[piece.1]).to_bits(), !piece.2)
         };

@@ -7,8 +7,8 @@
 //!
 //! - `conflicts.rs` holds the graph.
 //! - `runs.rs` serves a single column, without any graph.
-//! - `search.rs` lowers the dropped weight. It starts from the partitions of `partitioning`, or from
-//!   `growing.rs`, and improves them in `annealing.rs` or `bulky.rs`.
+//! - `search.rs` lowers the dropped weight. It starts from the partitions of `partitioning`,
+//!   and improves them in `annealing.rs` or `bulky.rs`. If that fails, `growing.rs` serves.
 //! - `trimming.rs` balances the folds, and `polishing.rs` takes back what it can.
 //! - `extension.rs` carries the folds of coarse cells over to all rows, and `borders.rs` then
 //!   anneals the rows along their borders.
@@ -119,9 +119,7 @@ pub(super) fn solve(
         for may_overflow in
             [true, false].into_iter().take(2 - usize::from(problem.weights.are_ones()))
         {
-            if control.runs(Stage::ColumnRuns)
-                && let Some(labels) = column.best_runs(may_overflow, control)?
-            {
+            if let Some(labels) = column.best_runs(may_overflow, control)? {
                 bracket.offer_trimmed(labels, control)?;
             }
         }

@@ -6,6 +6,8 @@
 //!
 //! The kept rows of any valid folds also form runs, at least one for each fold and none above a
 //! fold's capacity. So the same program, with any larger number of runs, gives a bound.
+//!
+//! Without narrowing the windows of the best runs, their sizes stray several times as far.
 
 use std::cell::Cell;
 use std::collections::VecDeque;

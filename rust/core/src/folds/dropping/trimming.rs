@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::tuning;
-use crate::control::{Budget, Control, Stage};
+use crate::control::Budget;
 use crate::error::Result;
 use crate::folds::request::FoldProblem;
 use crate::folds::shares::Shares;
@@ -82,7 +82,7 @@ pub(super) fn trim(problem: &FoldProblem, labels: &mut [u32], budget: &mut Budge
         }
         let before = trimming.dropped;
         if are_sizes {
-            trimming.drop_weight(surpluses, budget.control)
+            trimming.drop_weight(surpluses)
         } else {
             trimming.drop_members(surpluses)
         }
@@ -193,28 +193,21 @@ impl Trimming<'_> {
         }
     }
 
-    /// Drops the heaviest rows that fit into the surplus of their fold, and leave their class
-    /// balanced. Failing that, the class may suffer, and failing that, one light row goes.
-    fn drop_weight(&mut self, mut surpluses: Vec<Size>, control: &Control) {
+    /// Drops the heaviest rows that fit into the surplus of their fold. Failing that, one light
+    /// row goes.
+    fn drop_weight(&mut self, mut surpluses: Vec<Size>) {
         let demands = &self.kept.problem.demands;
         let before = self.dropped;
-        for minds_classes in [control.runs(Stage::ClassTrimming), false] {
-            for place in 0..self.rows.len() {
-                let Some((row, fold)) = self.spare(place) else { continue };
-                let surplus = &mut surpluses[fold as usize * demands.measures];
-                if (1..=*surplus).contains(&demands.sizes[row]) {
-                    self.kept.loads.remove(row, fold);
-                    let may_go = !minds_classes || self.kept.are_classes_balanced(row);
-                    self.kept.loads.add(row, fold);
-                    if may_go {
-                        *surplus -= demands.sizes[row];
-                        self.drop_row(row, fold);
-                    }
-                }
+        for place in 0..self.rows.len() {
+            let Some((row, fold)) = self.spare(place) else { continue };
+            let surplus = &mut surpluses[fold as usize * demands.measures];
+            if (1..=*surplus).contains(&demands.sizes[row]) {
+                *surplus -= demands.sizes[row];
+                self.drop_row(row, fold);
             }
-            if self.dropped > before {
-                return;
-            }
+        }
+        if self.dropped > before {
+            return;
         }
         for place in (0..self.rows.len()).rev() {
             if let Some((row, fold)) = self.spare(place)
