@@ -81,7 +81,7 @@
 //! |---|---|
 //! | problems that build on others | `folds`, `diameter`, `range_cut` |
 //! | problems | `max_split`, `split_ordering`, `range` |
-//! | building blocks | `mst`, `packing`, `partitioning`, `colouring`, `ordering`, `flow` |
+//! | building blocks | `mst`, `packing`, `graph_partitioning`, `colouring`, `ordering`, `flow` |
 //! | foundations | `space`, `graph`, `annealing`, `sizes`, `partition`, `lists`, `sort`, `control`, `error` |
 //!
 //! Distances live in `space` alone, so a new metric goes there, beginning with [`Metric`]. Some
@@ -131,13 +131,13 @@ mod error;
 mod flow;
 mod folds;
 mod graph;
+mod graph_partitioning;
 mod lists;
 mod max_split;
 mod mst;
 mod ordering;
 mod packing;
 mod partition;
-mod partitioning;
 mod range;
 mod range_cut;
 mod sizes;

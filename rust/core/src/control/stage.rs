@@ -21,7 +21,7 @@ stages! {
 
     // `packing`
 
-    // `max_split`, `partitioning` and `folds`
+    // `max_split`, `graph_partitioning` and `folds`
     RankedPairs,
     MergeSmall,
     GrownRuns,

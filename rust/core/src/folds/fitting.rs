@@ -9,8 +9,8 @@ use fastrand::Rng;
 use super::tuning;
 use crate::control::{Budget, Stage, Stoppable};
 use crate::error::Result;
+use crate::graph_partitioning::{Demands, FREE, Loads, PartLimits, deal, fills_all, repair};
 use crate::packing::{Items, Verdict, fit_exactly};
-use crate::partitioning::{Demands, FREE, Loads, PartLimits, deal, fills_all, repair};
 use crate::sizes::{Size, Window};
 
 /// Each block's fold, where no fold is empty. The quick tests run even on a spent budget.

@@ -6,8 +6,8 @@ use super::shares::Shares;
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result};
 use crate::graph::{Components, Edge};
+use crate::graph_partitioning::{Demands, Loads, PartLimits, deal};
 use crate::max_split::{Blocks, Dendrogram, LevelSearch};
-use crate::partitioning::{Demands, Loads, PartLimits, deal};
 use crate::sizes::{Weights, real};
 
 /// Each row's fold, and a split that no valid folds exceed, given the rows' spanning `tree`.

@@ -9,9 +9,9 @@ use super::tuning;
 use crate::control::{Budget, Control};
 use crate::error::Result;
 use crate::graph::Edge;
+use crate::graph_partitioning::{Adjacency, Charge, Demands, Effort, GraphLevel, Nets};
 use crate::max_split::{Blocks, refinement, shorter_than};
 use crate::partition::DROPPED;
-use crate::partitioning::{Adjacency, Charge, Demands, Effort, GraphLevel, Nets};
 use crate::sort;
 use crate::space::near;
 

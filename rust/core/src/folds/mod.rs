@@ -38,10 +38,10 @@ pub use stratifying::balance_classes;
 
 use crate::control::{Budget, Control, Limit};
 use crate::error::Result;
+use crate::graph_partitioning::Loads;
 use crate::max_split::{Blocks, refinement, shorter_than, split_at, uncut_edges};
 use crate::mst::NearGraph;
 use crate::partition::{DROPPED, Partition};
-use crate::partitioning::Loads;
 use crate::sizes::{Amount, Size, Weights};
 use crate::space::Space;
 use cells::NearCells;

@@ -5,9 +5,9 @@ use super::request::{FoldProblem, FoldRequest};
 use super::{leaks, stratifying};
 use crate::control::Budget;
 use crate::error::Result;
+use crate::graph_partitioning::{Loads, PartLimits};
 use crate::max_split::{Blocks, refinement};
 use crate::mst::NearGraph;
-use crate::partitioning::{Loads, PartLimits};
 
 /// What refinement aims at, once the classes are as even as they can be made.
 #[derive(Clone, Copy)]

@@ -6,9 +6,9 @@ use super::tuning;
 use crate::control::Control;
 use crate::error::{Result, ensure_memory, refuse};
 use crate::graph::Edge;
+use crate::graph_partitioning::{Demands, Loads, PartLimits, fills_all};
 use crate::max_split::Blocks;
 use crate::partition::DROPPED;
-use crate::partitioning::{Demands, Loads, PartLimits, fills_all};
 use crate::sizes::{Amount, Size, Weights};
 use crate::space::Space;
 

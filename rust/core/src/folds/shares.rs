@@ -3,7 +3,7 @@
 use num_bigint::BigUint;
 
 use super::FoldRequest;
-use crate::partitioning::PartLimits;
+use crate::graph_partitioning::PartLimits;
 use crate::sizes::{Size, TOLERANCE, Weights, Window, real};
 
 /// More than the relative error of a bound that is computed from a share and a tolerance.

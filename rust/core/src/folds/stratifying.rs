@@ -8,10 +8,10 @@
 use super::tuning;
 use crate::control::{Budget, Control, Stage};
 use crate::error::{Result, ensure_memory, refuse};
+use crate::graph_partitioning::{Demands, Loads, PartLimits, deal, even_by_swaps, fills_all};
 use crate::max_split::{Blocks, shorter_than, split_at, uncut_edges};
 use crate::mst::minimum_spanning_tree;
 use crate::partition::checked_members;
-use crate::partitioning::{Demands, Loads, PartLimits, deal, even_by_swaps, fills_all};
 use crate::sizes::{Size, Window, real};
 use crate::space::Space;
 

@@ -4,8 +4,8 @@ use fastrand::Rng;
 
 use super::*;
 use crate::error::Error;
+use crate::graph_partitioning::{Demands, FREE, NO_CLASS};
 use crate::packing::Verdict;
-use crate::partitioning::{Demands, FREE, NO_CLASS};
 use crate::space::{Metric, Numbers, Table};
 
 /// A problem in whole numbers, whose tolerances are quarters.

@@ -13,10 +13,10 @@ use super::{Blocks, tuning};
 use crate::control::{Budget, Control, STRIDE, Stage};
 use crate::error::Result;
 use crate::graph::{Components, Edge};
-use crate::mst::NearGraph;
-use crate::partitioning::{
+use crate::graph_partitioning::{
     self, Adjacency, Charge, Demands, Effort, GraphLevel, PartLimits, fills_all,
 };
+use crate::mst::NearGraph;
 use crate::sizes::Size;
 use crate::space::Space;
 
@@ -135,7 +135,7 @@ pub(crate) fn refine(
     let level = pair_level(&blocks, near, demands, control)?;
     if space.axes() == Some(1)
         && control.runs(Stage::GrownRuns)
-        && let Some(runs) = partitioning::grown(&level, limits, control)?
+        && let Some(runs) = graph_partitioning::grown(&level, limits, control)?
         && fills_all(&runs, limits.parts)
     {
         start = runs;
@@ -161,11 +161,11 @@ pub(crate) fn improve(
     effort: Effort,
     budget: &mut Budget,
 ) -> Result<()> {
-    let mut best = partitioning::improve(level, limits, start, effort, budget)?;
+    let mut best = graph_partitioning::improve(level, limits, start, effort, budget)?;
     if best.violation == 0.0 {
         let work = usual_work(labels.len(), budget.control) / tuning::EVENING_WORK_DIVISOR
             + 100 * level.vertices() as u64;
-        partitioning::even_out(level, limits, &mut best.labels, work, budget)?;
+        graph_partitioning::even_out(level, limits, &mut best.labels, work, budget)?;
         // No window keeps a cluster of weightless rows from being emptied.
         if fills_all(&best.labels, limits.parts) {
             *labels = blocks.spread(&best.labels);

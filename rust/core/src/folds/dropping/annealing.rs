@@ -12,8 +12,8 @@ use super::{ConflictGraph, tuning};
 use crate::annealing::{Cooling, Penalties, allowance};
 use crate::control::{Budget, Stage};
 use crate::error::Result;
+use crate::graph_partitioning::{Loads, PartLimits, WindowPrices, fills_all};
 use crate::partition::DROPPED;
-use crate::partitioning::{Loads, PartLimits, WindowPrices, fills_all};
 use crate::sizes::real;
 
 /// Improves `labels` that have no conflict, for about so much `work`. They may end unbalanced.

@@ -12,8 +12,8 @@ use crate::annealing::{Cooling, allowance};
 use crate::control::Budget;
 use crate::error::Result;
 use crate::folds::shares::Shares;
+use crate::graph_partitioning::{Demands, Loads, PartLimits, fills_all};
 use crate::partition::DROPPED;
-use crate::partitioning::{Demands, Loads, PartLimits, fills_all};
 use crate::sizes::{Size, real};
 
 /// Whether one of the sets of rows that have these `demands` holds more than a window is wide.

@@ -5,9 +5,9 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::folds::request::FoldProblem;
 use crate::graph::Edge;
+use crate::graph_partitioning::{Adjacency, Demands};
 use crate::max_split::Blocks;
 use crate::partition::DROPPED;
-use crate::partitioning::{Adjacency, Demands};
 
 /// The vertices are the cells, and then one *hub* for each group of several cells. A hub weighs
 /// nothing, and conflicts with all cells of its group.

@@ -7,7 +7,7 @@
 //!
 //! - `conflicts.rs` holds the graph.
 //! - `runs.rs` serves a single column, without any graph.
-//! - `search.rs` lowers the dropped weight. It starts from the partitions of `partitioning`,
+//! - `search.rs` lowers the dropped weight. It starts from the partitions of `graph_partitioning`,
 //!   and improves them in `annealing.rs` or `bulky.rs`. If that fails, `growing.rs` serves.
 //! - `trimming.rs` balances the folds, and `polishing.rs` takes back what it can.
 //! - `extension.rs` carries the folds of coarse cells over to all rows, and `borders.rs` then

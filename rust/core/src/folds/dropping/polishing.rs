@@ -7,8 +7,8 @@ use super::ConflictGraph;
 use super::trimming::KeptLoads;
 use crate::control::{Control, Stage};
 use crate::error::Result;
+use crate::graph_partitioning::Loads;
 use crate::partition::DROPPED;
-use crate::partitioning::Loads;
 
 /// Evens out valid `labels` of the rows, and drops no more weight. The graph must be exact.
 pub(super) fn polish(

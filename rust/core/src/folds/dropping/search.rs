@@ -7,8 +7,8 @@ use crate::control::{Budget, Control, Stage};
 use crate::error::Result;
 use crate::folds::cells::weighted_edges;
 use crate::graph::Edge;
+use crate::graph_partitioning::{self, Adjacency, Charge, Effort, GraphLevel, Loads, Outcome};
 use crate::partition::DROPPED;
-use crate::partitioning::{self, Adjacency, Charge, Effort, GraphLevel, Loads, Outcome};
 use crate::sizes::{Size, real};
 
 /// Labels without a conflict for the vertices of the graph of some `pairs`. Their cost is what is
@@ -42,15 +42,16 @@ pub(super) fn separator(
     let effort = Effort::Share { share, most };
     let nothing = Outcome { violation: f64::INFINITY, cost: Size::MAX, labels: Vec::new() };
     let best =
-        partitioning::evolve(nothing, size, effort, budget, &|parent, work, rng, budget| {
+        graph_partitioning::evolve(nothing, size, effort, budget, &|parent, work, rng, budget| {
             let began = budget.used();
             let mut labels = match parent {
                 Some(best) if !best.is_empty() => best.to_vec(),
                 _ if !control.runs(Stage::PartitionStart) => growing::grow(conflicts, budget)?,
                 _ => {
                     let work = (work as f64 * tuning::PARTITION_SHARE) as u64;
-                    let found =
-                        partitioning::attempt(&level, &limits, None, None, work, rng, budget)?;
+                    let found = graph_partitioning::attempt(
+                        &level, &limits, None, None, work, rng, budget,
+                    )?;
                     cover(conflicts, groups.spread(&found.labels), control)?
                 }
             };

@@ -7,8 +7,8 @@ use crate::control::Budget;
 use crate::error::Result;
 use crate::folds::request::FoldProblem;
 use crate::folds::shares::Shares;
+use crate::graph_partitioning::{Loads, fills_all};
 use crate::partition::DROPPED;
-use crate::partitioning::{Loads, fills_all};
 use crate::sizes::{Size, real};
 
 /// The loads of folds whose windows follow what they hold.
