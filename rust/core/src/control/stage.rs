@@ -60,7 +60,33 @@ stages! {
     GreedyEvening,
     PairEvening,
 
-    // `max_split`, `partitioning` and `folds`
+    // `max_split`, `graph_partitioning` and `folds`
+    RankedPairs,
+    MergeSmall,
+    GrownRuns,
+    Annealing,
+    Jumps,
+    ClassJumps,
+    DealComponents,
+    ShiftBorders,
+    Restarts,
+    LastDescent,
+    Anchors,
+    Coarsening,
+    Growing,
+    RestoreClasses,
+    ComponentMoves,
+    FirstExact,
+    Borders,
+    EvenExchanges,
+    Readmission,
+    EvenRuns,
+    PartitionStart,
+    Bulky,
+    SeparatorAnnealing,
+    Repair,
+    FreshDeal,
+    ClassSwaps,
 }
 
 impl Control<'_> {
