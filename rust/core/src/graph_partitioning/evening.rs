@@ -97,6 +97,12 @@ pub(crate) fn even_by_swaps(
                     25 * partner
                         .map_or(0, |partner| demands.classes(partner).len().saturating_sub(1)),
                 )?;
+                let sizes_hold = |loads: &Loads| {
+                    let breaks =
+                        |part| loads.breaks_window(limits, part as usize * limits.measures);
+                    !breaks(from) && !breaks(to)
+                };
+                let sizes_held = sizes_hold(&loads);
                 let mut violation = loads.violation_shift(limits, vertex, from, to);
                 let mut unevenness = loads.unevenness_shift(limits, vertex, from, to);
                 loads.shift(vertex, from, to);
@@ -105,15 +111,17 @@ pub(crate) fn even_by_swaps(
                     unevenness += loads.unevenness_shift(limits, partner, to, from);
                 }
                 if violation < -NOISE || (violation <= 0.0 && unevenness < -NOISE) {
-                    labels[vertex] = to;
-                    if let Some(partner) = partner {
-                        loads.shift(partner, to, from);
-                        labels[partner] = from;
+                    partner.inspect(|&partner| loads.shift(partner, to, from));
+                    // The halves of a swap cancel in floats even where huge sizes differ a little.
+                    if violation < -NOISE || !sizes_held || sizes_hold(&loads) {
+                        labels[vertex] = to;
+                        partner.inspect(|&partner| labels[partner] = from);
+                        has_moved = true;
+                        continue;
                     }
-                    has_moved = true;
-                } else {
-                    loads.shift(vertex, to, from);
+                    partner.inspect(|&partner| loads.shift(partner, from, to));
                 }
+                loads.shift(vertex, to, from);
             }
         }
         if !has_moved {

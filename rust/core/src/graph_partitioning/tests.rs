@@ -251,3 +251,18 @@ fn dealing_swapping_and_repairing_keep_fixed_vertices() {
         assert!(planted.is_valid(&labels));
     }
 }
+
+#[test]
+fn swaps_tell_huge_sizes_apart() {
+    // Either swap would even out the classes, and put a part a few units outside its window.
+    let sizes: Vec<Size> = [1, 9, 4, 6].map(|extra| 10_u128.pow(18) + extra).into();
+    let half = sizes[0] + sizes[1];
+    let demands = Demands::new(sizes, &[&[0, 0, 1, 1]], &[]);
+    let windows = [Window { min: half, max: half }, Window::ANY, Window::ANY].repeat(2);
+    let limits = PartLimits::new(3, windows, [half as f64, 1.0, 1.0].repeat(2), 4);
+    let control = Control::default();
+    let (rng, budget) = (&mut control.rng(), &mut Budget::unlimited(&control));
+    let mut labels = [0, 0, 1, 1];
+    even_by_swaps(&demands, &limits, &mut labels, &[0, 1, 2, 3], 100_000, rng, budget).unwrap();
+    assert_eq!(labels, [0, 0, 1, 1]);
+}
