@@ -14,7 +14,7 @@ pub struct Overrides {
     /// The seed that picks the cutoffs to lower.
     pub lowering: Option<u64>,
     /// Has a bit for each stage that is switched off.
-    pub skipped: u64,
+    pub skipped: u128,
 }
 
 /// Keeps all calls outside the tests away from the lock.

@@ -82,7 +82,7 @@
 //! | problems that build on others | `folds`, `diameter`, `range_cut` |
 //! | problems | `max_split`, `split_ordering`, `range` |
 //! | building blocks | `mst`, `packing`, `graph_partitioning`, `colouring`, `ordering`, `flow` |
-//! | foundations | `space`, `graph`, `annealing`, `sizes`, `partition`, `lists`, `sort`, `control`, `error`, `message` |
+//! | foundations | `space`, `graph`, `annealing`, `sizes`, `partition`, `lists`, `sort`, `control`, `error`, `message`, `tuning` |
 //!
 //! Distances live in `space` alone, so a new metric goes there, beginning with [`Metric`]. Some
 //! building blocks are public too: [`minimum_spanning_tree`], [`pack_bins`], [`min_cut`] and
@@ -146,6 +146,7 @@ mod sizes;
 mod sort;
 mod space;
 mod split_ordering;
+mod tuning;
 
 pub use control::{Control, Limit, Status, Watcher, Workers};
 pub use diameter::{

@@ -76,7 +76,7 @@ pub struct Control<'a> {
     /// Picks the [`Cutoff`]s that a test has lowered.
     lowering: Option<u64>,
     /// Has a bit for each [`Stage`] that a test has switched off.
-    skipped: u64,
+    skipped: u128,
     seed: u64,
     caller: ThreadId,
     began: Instant,

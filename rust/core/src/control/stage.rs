@@ -99,7 +99,7 @@ impl Control<'_> {
     /// For this project's tests alone: switches off each stage whose place in [`STAGES`] is a set
     /// bit of `skipped`.
     #[doc(hidden)]
-    pub fn without_stages(mut self, skipped: u64) -> Self {
+    pub fn without_stages(mut self, skipped: u128) -> Self {
         self.skipped = skipped;
         self
     }

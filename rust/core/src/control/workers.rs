@@ -147,7 +147,7 @@ impl Control<'_> {
         if items.len() <= share {
             return work(0, items);
         }
-        self.for_each(items.chunks_mut(share).enumerate(), |(task, own)| work(task * share, own))
+        self.for_each(items.chunks_mut(share).enumerate(), |(task, part)| work(task * share, part))
     }
 
     /// The values of `item` on `0..count`; one call touches about `cost` numbers.

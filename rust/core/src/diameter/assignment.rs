@@ -6,7 +6,7 @@ use crate::space::boxtree::BoxTree;
 
 /// The cluster that suits one site best.
 #[derive(Clone, Copy)]
-pub(super) struct Assignment {
+pub(super) struct BestCluster {
     /// The key from the site to the farthest member of that cluster.
     pub key: f64,
     /// The label of the cluster.
@@ -18,7 +18,7 @@ pub(super) fn assign(
     clusters: &[BoxTree],
     sites: &[u32],
     budget: &mut Budget,
-) -> Stoppable<Vec<Assignment>> {
+) -> Stoppable<Vec<BestCluster>> {
     const PER_BATCH: usize = tuning::TASKS_TIMES_CLUSTERS_PER_BATCH;
     let per_task = tuning::SITES_PER_TASK.get(budget.control);
     let mut assignments = Vec::with_capacity(sites.len());
@@ -44,7 +44,7 @@ pub(super) fn assign(
 /// Consecutive sites lie near each other. So the previous site's cluster is tried first, and the
 /// member that ruled out another cluster for the previous site is likely to do so again.
 #[inline]
-fn assign_run(clusters: &[BoxTree], sites: &[u32], work: &mut usize) -> Vec<Assignment> {
+fn assign_run(clusters: &[BoxTree], sites: &[u32], work: &mut usize) -> Vec<BestCluster> {
     let view = clusters[0].view;
     let mut best = 0;
     let mut last_farthest = vec![None; clusters.len()];
@@ -62,7 +62,7 @@ fn assign_run(clusters: &[BoxTree], sites: &[u32], work: &mut usize) -> Vec<Assi
                 best = other;
             }
         }
-        Assignment { key: least, cluster: best as u32 }
+        BestCluster { key: least, cluster: best as u32 }
     });
     assignments.collect()
 }

@@ -61,7 +61,7 @@ impl Bracket {
                 work = budget.left().div_ceil(2);
             }
             let proof_signal = Default::default();
-            let is_parallel = work >= tuning::PARALLEL_ROUND_WORK.get(control) as u64;
+            let is_parallel = work >= tuning::PARALLEL_WORK.get(control) as u64;
             let sides = control.map(2, if is_parallel { usize::MAX } else { 0 }, |side| {
                 let mut side_budget = budget.fork(work);
                 let found = if side == 0 {

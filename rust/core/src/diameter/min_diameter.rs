@@ -229,7 +229,7 @@ fn search(
         size_bounds::by_weight(instance, clusters, sites, bound, budget)
     })?;
     let most_sites = match view.axes {
-        1..=tuning::TREE_AXES => tuning::COMPONENT_BOUND_SITES_IN_FEW_AXES,
+        1..=tuning::KD_TREE_AXES => tuning::COMPONENT_BOUND_SITES_IN_FEW_AXES,
         _ => tuning::COMPONENT_BOUND_SITES,
     };
     let is_cheap = view.len() <= most_sites.get(control) && control.runs(Stage::ComponentBound);

@@ -111,7 +111,7 @@ fn bounds_enclose_the_optimum_at_any_stop_and_without_any_stages() {
         let rng = &mut Rng::with_seed(seed);
         let is_stopped = rng.bool();
         let limit = if is_stopped { Limit::Work(1 << rng.u32(..18)) } else { Limit::Budget };
-        let skipped = if rng.bool() { rng.u64(..1 << STAGES.len()) } else { 0 };
+        let skipped = if rng.bool() { rng.u128(..1 << STAGES.len()) } else { 0 };
         let control = Control::default().with_limit(limit).without_stages(skipped);
         let control = &control.with_lowered_cutoffs(is_stopped.then_some(seed));
         let (rows, clusters) = (rng.usize(4..9), rng.usize(2..5));

@@ -4,6 +4,7 @@
 //! A constant named `..._DIVISOR` gives a step that fraction of some work: 4 means a quarter.
 
 use crate::control::Cutoff;
+pub use crate::tuning::{KD_TREE_AXES, MAP_AXES, PARALLEL_WORK};
 
 // Shared by several steps.
 
@@ -15,14 +16,6 @@ pub const START_DIVISOR: u64 = 3;
 
 /// The part that it gives to a step that is one of several, or that often gains nothing.
 pub const SIDE_STEP_DIVISOR: u64 = 4;
-
-/// The most dimensions in which a Sierpinski curve, or a sweep along one axis, keeps neighbours
-/// together well enough to start from.
-pub const CURVE_AXES: usize = 3;
-
-/// The most dimensions in which boxes rule out so many pairs that a spanning tree, or the exact
-/// diameter of a sample, is cheap.
-pub const TREE_AXES: usize = 5;
 
 /// Work for the search for a site that has too little weight near it to fill a cluster. More of it
 /// tries more sites, and delays the rest.
@@ -47,7 +40,7 @@ pub const OUTLIERS_PER_CLUSTER: usize = 6;
 /// cost more than the whole search.
 pub const COMPONENT_BOUND_SITES: Cutoff = Cutoff { usual: 20_000, lowered: 40 };
 
-/// The same in up to [`TREE_AXES`] dimensions.
+/// The same in up to [`KD_TREE_AXES`] dimensions.
 pub const COMPONENT_BOUND_SITES_IN_FEW_AXES: Cutoff = Cutoff { usual: 200_000, lowered: 40 };
 
 // The orderings of `DiameterMethod::DpRp`. Each further one may split better, and takes its time.
@@ -55,7 +48,7 @@ pub const COMPONENT_BOUND_SITES_IN_FEW_AXES: Cutoff = Cutoff { usual: 200_000, l
 /// Work for one tour. More of it gives a shorter tour, which seldom splits better.
 pub const TOUR_WORK: u64 = 300_000_000;
 
-/// With more sites than this in up to [`CURVE_AXES`] dimensions, no tour is tried, because the
+/// With more sites than this in up to [`MAP_AXES`] dimensions, no tour is tried, because the
 /// Sierpinski curve is much quicker and nearly as good.
 pub const CURVE_ONLY_SITES: usize = 100_000;
 
@@ -71,10 +64,6 @@ pub const FIRST_ROUND_WORK_PER_SITE: Cutoff = Cutoff { usual: 800, lowered: 60 }
 /// The factor by which the work grows with each round. Faster growth repeats less work, and lets
 /// the two sides exchange their results less often.
 pub const ROUND_GROWTH: u64 = 3;
-
-/// From this much work a round, proof and local search gain more from two threads than waking
-/// the second one costs.
-pub const PARALLEL_ROUND_WORK: Cutoff = Cutoff { usual: 2_000_000, lowered: 0 };
 
 // Proofs.
 

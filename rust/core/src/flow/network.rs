@@ -2,7 +2,7 @@
 
 use std::ops::{Add, AddAssign, Neg, Range, Sub, SubAssign};
 
-use super::part::Part;
+use super::part::ArrayPart;
 use crate::control::Control;
 use crate::error::Result;
 use crate::lists::{ListSizes, Lists};
@@ -205,11 +205,11 @@ impl<C: Capacity> Network<C> {
     /// Sends `amount` along `arc`, which turns capacities into residual ones.
     #[inline(always)]
     pub fn send(&mut self, arc: u32, amount: C) {
-        Part::whole(self.arcs_mut()).send(arc, amount);
+        ArrayPart::whole(self.arcs_mut()).send(arc, amount);
     }
 }
 
-impl<C: Capacity> Part<'_, Arc<C>> {
+impl<C: Capacity> ArrayPart<'_, Arc<C>> {
     /// [`Network::send`] for an `arc` that lies in this part, as its reverse must.
     #[inline(always)]
     pub fn send(&mut self, arc: u32, amount: C) {

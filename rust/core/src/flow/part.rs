@@ -3,12 +3,12 @@
 use std::ops::{Index, IndexMut, Range};
 
 /// A part of an array, which is indexed as the whole array is.
-pub(super) struct Part<'a, T> {
+pub(super) struct ArrayPart<'a, T> {
     first: u32,
     items: &'a mut [T],
 }
 
-impl<'a, T> Part<'a, T> {
+impl<'a, T> ArrayPart<'a, T> {
     #[inline(always)]
     pub fn whole(items: &'a mut [T]) -> Self {
         Self { first: 0, items }
@@ -37,7 +37,7 @@ impl<'a, T> Part<'a, T> {
     }
 }
 
-impl<T> Index<u32> for Part<'_, T> {
+impl<T> Index<u32> for ArrayPart<'_, T> {
     type Output = T;
 
     #[inline(always)]
@@ -46,7 +46,7 @@ impl<T> Index<u32> for Part<'_, T> {
     }
 }
 
-impl<T> IndexMut<u32> for Part<'_, T> {
+impl<T> IndexMut<u32> for ArrayPart<'_, T> {
     #[inline(always)]
     fn index_mut(&mut self, index: u32) -> &mut T {
         &mut self.items[(index - self.first) as usize]

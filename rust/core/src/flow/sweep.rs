@@ -117,8 +117,8 @@ impl<T: Copy + Sync> CutProblem<'_, T> {
         let step = |entry: u32| steps.min(entry as usize);
         // The shares do not depend on the threads, so neither does the rounding.
         let ends = self.graph.ends();
-        let shares = ((ends.len() + vertices) / (NUMBERS_PER_TASK + steps))
-            .clamp(1, tuning::MOST_EVALUATION_TASKS);
+        let shares =
+            ((ends.len() + vertices) / (NUMBERS_PER_TASK + steps)).clamp(1, tuning::MOST_COPIES);
         let parts = control.map(shares, ends.len() + vertices, |share| {
             let shared_out = |count: usize| count * share / shares..count * (share + 1) / shares;
             let mut totals = StepTotals::<N>::new(steps);

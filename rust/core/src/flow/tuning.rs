@@ -1,6 +1,7 @@
 //! The tuning constants of minimum cuts. Only those on precision can change which cut is found.
 
 use crate::control::{Cutoff, STRIDE};
+pub use crate::tuning::MOST_COPIES;
 
 /// The work of either algorithm between two checks: for a cancellation, for its limit, and for a
 /// global relabelling. It trades delay against overhead.
@@ -56,9 +57,6 @@ pub const HALVING_COST: Cutoff = Cutoff { usual: 6, lowered: 0 };
 /// A sweep drops the vertices on the source side from its list once in this many steps. Doing so
 /// more often shortens the list, and sorts it more often.
 pub const STEPS_BETWEEN_CLEANUPS: usize = 8;
-
-/// The most tasks that share the sums of the cuts' values. Each holds a table of all steps.
-pub const MOST_EVALUATION_TASKS: usize = 8;
 
 // Precision.
 

@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::graph_partitioning::{Demands, FREE, Loads, PartLimits, deal, fills_all, repair};
 use crate::packing::{Items, Verdict, fit_exactly};
 use crate::sizes::{Size, Window};
+use crate::sort;
 
 /// Each block's fold, where no fold is empty. The quick tests run even on a spent budget.
 pub(super) fn fit(demands: &Demands, limits: &PartLimits, budget: &mut Budget) -> Result<Verdict> {
@@ -123,7 +124,7 @@ fn search(demands: &Demands, limits: &PartLimits, budget: &mut Budget) -> Stoppa
     let mut order: Vec<usize> = (0..demands.len()).collect();
     let content = |&block: &usize| demands.content(block);
     order.sort_by(|a, b| bulks[*b].total_cmp(&bulks[*a]).then(content(a).cmp(&content(b))));
-    order.sort_by_key(|&block| !demands.is_fixed(block));
+    sort::stably(&mut order, |&block| (!demands.is_fixed(block)).into());
     let totals = demands.totals();
     let mut loads = Loads::new(demands, limits.parts, &[]);
     let mut members = vec![0_usize; limits.parts];

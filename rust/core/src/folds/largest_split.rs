@@ -6,10 +6,11 @@ use super::shares::Shares;
 use crate::control::{Budget, Control};
 use crate::error::{Error, Result};
 use crate::graph::{Components, Edge};
-use crate::message::Argument;
 use crate::graph_partitioning::{Demands, Loads, PartLimits, deal};
 use crate::max_split::{Blocks, Dendrogram, LevelSearch};
+use crate::message::Argument;
 use crate::sizes::{Weights, real};
+use crate::sort;
 
 /// Each row's fold, and a split that no valid folds exceed, given the rows' spanning `tree`.
 pub(super) fn solve(
@@ -70,11 +71,11 @@ pub(super) fn solve(
 /// The folds in which each group, the largest first, has joined the one that lacks it most.
 fn dealt(demands: &Demands, limits: &PartLimits, control: &Control) -> Result<Vec<u32>> {
     let mut largest_first: Vec<u32> = (0..demands.len() as u32).collect();
-    largest_first.sort_by_key(|&group| std::cmp::Reverse(demands.sizes[group as usize]));
+    sort::stably(&mut largest_first, |&group| !demands.sizes[group as usize]);
     // Each fold begins with one group, so that none stays empty.
     let mut folds: Vec<usize> = (0..limits.parts).collect();
     let target = |fold: usize| limits.targets[fold * limits.measures];
-    folds.sort_by(|&a, &b| target(b).total_cmp(&target(a)));
+    sort::stably(&mut folds, |&fold| (!target(fold).to_bits()).into());
     let mut labels = vec![0; demands.len()];
     for (&group, fold) in largest_first.iter().zip(folds) {
         labels[group as usize] = fold as u32;

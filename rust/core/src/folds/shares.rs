@@ -3,8 +3,8 @@
 use num_bigint::BigUint;
 
 use super::FoldRequest;
-use crate::message::setting;
 use crate::graph_partitioning::PartLimits;
+use crate::message::setting;
 use crate::sizes::{Size, TOLERANCE, Weights, Window, real};
 
 /// More than the relative error of a bound that is computed from a share and a tolerance.

@@ -10,6 +10,7 @@ use super::{FREE, GraphLevel, Loads, PartLimits, tuning};
 use crate::control::Control;
 use crate::error::Result;
 use crate::sizes::real;
+use crate::sort;
 
 /// Gives a part to each vertex whose label is [`FREE`]. The loads come near their targets, but may
 /// break their windows.
@@ -32,10 +33,10 @@ pub(super) fn grow(
     let mut attachments = vec![0.0_f32; labels.len()];
     let mut taken: Vec<usize> =
         (0..labels.len()).filter(|&vertex| labels[vertex] != FREE).collect();
-    taken.sort_by_key(|&vertex| labels[vertex]);
+    sort::stably(&mut taken, |&vertex| labels[vertex].into());
     let mut parts: Vec<u32> = (0..limits.parts as u32).collect();
     rng.shuffle(&mut parts);
-    parts.sort_by_key(|&part| loads.size(part as usize) == 0);
+    sort::stably(&mut parts, |&part| (loads.size(part as usize) == 0).into());
     // Where parts start if they have no vertex and there is no edge to start at: the last first.
     let mut starts: Vec<usize> = (0..labels.len()).collect();
     rng.shuffle(&mut starts);

@@ -4,6 +4,7 @@
 //! The *size* of a graph is the number of its vertices and arcs.
 
 use crate::control::Cutoff;
+pub use crate::tuning::PARALLEL_WORK;
 
 /// Coarsening stops at this many vertices for each part. Fewer are searched more thoroughly, and
 /// stand for the graph less well.
@@ -37,9 +38,6 @@ pub const FREEZING_SHARE: f64 = 0.08;
 /// Attempts that run side by side. More of them would use more threads, and learn less from each
 /// other. The number is fixed, so that the threads do not change the result.
 pub const ATTEMPTS_AT_ONCE: usize = 2;
-
-/// Below this much work in all, there is only one attempt, since waking a thread costs more.
-pub const PARALLEL_WORK: Cutoff = Cutoff { usual: 2_000_000, lowered: 20_000 };
 
 /// The number of attempts that the work is divided into, if that leaves each a useful amount.
 pub const PLANNED_ATTEMPTS: u64 = 32;

@@ -67,7 +67,7 @@ impl<'a, Packing> LevelSearch<'a, Packing> {
                     break;
                 }
                 let first_work = tuning::FIRST_WORK.get(budget.control) as u64;
-                work = work.saturating_mul(tuning::WORK_GROWTH).max(first_work);
+                work = work.saturating_mul(tuning::RETRY_GROWTH.into()).max(first_work);
             }
         }
         Ok(())

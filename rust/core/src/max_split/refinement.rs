@@ -97,7 +97,7 @@ pub fn neighbour_count(space: &Space) -> usize {
     let affordable = usize::min(rows / tuning::ROWS_PER_NEIGHBOUR, tuning::NEAR_PAIRS / rows);
     match space.axes() {
         _ if rows <= tuning::TREE_ONLY_ROWS && !space.has_missing_pairs() => 0,
-        Some(..=tuning::NARROW_AXES) => affordable.clamp(fewest, most),
+        Some(..=tuning::MAP_AXES) => affordable.clamp(fewest, most),
         Some(..=tuning::MIDDLE_AXES) => tuning::MIDDLE_NEIGHBOURS,
         _ => affordable.clamp(fewest, tuning::WIDE_NEIGHBOURS),
     }
@@ -130,7 +130,7 @@ pub(crate) fn refine(
         demands = demands.contract(&merged_of, blocks.count);
     }
     // Without a map's short borders, nearly every vertex has moves to price.
-    let is_map = matches!(space.axes(), Some(2..=tuning::NARROW_AXES));
+    let is_map = matches!(space.axes(), Some(2..=tuning::MAP_AXES));
     let work = usual_work(labels.len(), control) / if is_map { 1 } else { 2 };
     let level = pair_level(&blocks, near, demands, control)?;
     if space.axes() == Some(1)

@@ -4,6 +4,7 @@
 //! Work is counted in the units of a [`Budget`](crate::control::Budget), about a nanosecond each.
 
 use crate::control::Cutoff;
+pub use crate::tuning::{MAP_AXES, RETRY_GROWTH};
 
 // The dendrogram.
 
@@ -17,10 +18,6 @@ pub const EDGES_PER_BATCH: usize = 256;
 /// a hard level in favour of an easier one, and needs more rounds.
 pub const FIRST_WORK: Cutoff = Cutoff { usual: 2_000_000, lowered: 500 };
 
-/// The factor by which that work grows with each round. Faster growth repeats less work, and may
-/// spend more of the budget on one level.
-pub const WORK_GROWTH: u64 = 4;
-
 /// The factor by which the steps down from the top level grow. Longer steps reach a level that
 /// packs sooner, and leave more levels to bisect.
 pub const STEP_GROWTH: usize = 8;
@@ -33,9 +30,6 @@ pub const NEIGHBOURS: [usize; 2] = [4, 24];
 
 /// The most in wide rows, where each one lets more pairs through the tiles.
 pub const WIDE_NEIGHBOURS: usize = 6;
-
-/// Up to this many coordinates, rows lie on something like a map, where neighbours are cheap.
-pub const NARROW_AXES: usize = 3;
 
 /// Up to this many, the spanning tree skips most pairs, which a search for neighbours cannot. Such
 /// rows get only [`MIDDLE_NEIGHBOURS`], and rows count as wide beyond.

@@ -1,6 +1,7 @@
 //! The tuning constants of the spanning tree. None of them affects its weights.
 
 use crate::control::Cutoff;
+pub use crate::tuning::{COMMON_REPEATS, KD_TREE_AXES, REPEAT_SAMPLES};
 
 /// Up to this many narrow rows, Prim's algorithm on vectors is quicker than any index.
 pub const PRIM_ROWS: Cutoff = Cutoff { usual: 400, lowered: 2 };
@@ -8,11 +9,8 @@ pub const PRIM_ROWS: Cutoff = Cutoff { usual: 400, lowered: 2 };
 /// Up to this much work for all pairs, setting up anything better costs more than it saves.
 pub const PRIM_WORK: Cutoff = Cutoff { usual: 1 << 17, lowered: 0 };
 
-/// Up to this many columns, a k-d tree beats a pass over all pairs on any data.
-pub const KD_TREE_COLUMNS: usize = 5;
-
-/// With more, it does so on Gaussian data, its worst case, from 2 to the power of this plus the
-/// number of columns in rows.
+/// Beyond [`KD_TREE_AXES`], a k-d tree still wins on Gaussian data, its worst case, from 2 to the
+/// power of this plus the number of columns in rows.
 pub const KD_TREE_ROWS_SHIFT: usize = 7;
 
 /// The neighbours that Borůvka's algorithm finds beforehand for each point, itself included. More
@@ -37,12 +35,6 @@ pub const BATCH_GROWTH: usize = 3;
 /// The rows of a matrix that share one table of bottlenecks. More of them share its cost, and fit
 /// it worse.
 pub const MATRIX_GROUP: usize = 64;
-
-/// The size of the sample that tells whether repeated rows are common.
-pub const REPEATS_SAMPLE: usize = 512;
-
-/// From this many repeats in that sample, joining them first is worth a copy of the rows.
-pub const REPEATS_IN_SAMPLE: Cutoff = Cutoff { usual: 16, lowered: 1 };
 
 /// Kruskal's algorithm holds this many edges for each row before it reduces them to a forest. More
 /// of them take more memory, and sort the forest less often.

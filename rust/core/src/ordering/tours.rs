@@ -95,7 +95,7 @@ fn kick(search: &mut LinKernighan, count: usize, budget: &mut Budget) -> Stoppab
     }
     let (control, seed) = (budget.control, rng.u64(..));
     // Each thread makes a run of its own, since the order of whole groups is settled early.
-    let tours = control.map(control.threads().min(tuning::MOST_RUNS), usize::MAX, |thread| {
+    let tours = control.map(control.threads().min(tuning::MOST_COPIES), usize::MAX, |thread| {
         let mut run = search.clone();
         let mut rng = fastrand::Rng::with_seed(seed ^ thread as u64);
         budget.fork(u64::MAX).attempt(u64::MAX, |budget| -> Stoppable<()> {

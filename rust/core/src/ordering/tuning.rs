@@ -1,5 +1,7 @@
 //! The tuning constants of the orderings. They trade the quality of an order against time.
 
+pub use crate::tuning::MOST_COPIES;
+
 // Candidate lists.
 
 /// Up to this many sites, every site is a candidate of 3-Opt. That gives a true local optimum, and
@@ -83,10 +85,6 @@ pub const MOST_CACHED_LENGTHS: usize = 1 << 20;
 
 /// Up to this many sites, more kicks are not worth the wait for the deadline.
 pub const TOO_FEW_TO_WAIT: usize = 8;
-
-/// The most independent runs, one a thread. Each may find a better tour, and holds a copy of the
-/// search.
-pub const MOST_RUNS: usize = 8;
 
 // The tour's data structure.
 

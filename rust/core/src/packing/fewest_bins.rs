@@ -5,7 +5,7 @@
 
 use super::bounds::counting::narrow;
 use super::bounds::quick::lower_bound;
-use super::exact::bin_completion::{Aim, BinCompletion};
+use super::exact::bin_completion::{BinCompletion, Purpose};
 use super::exact::ccbp::WhenFull;
 use super::exact::{Answer, ccbp, martello_toth};
 use super::heuristics::balance::assign_greedily;
@@ -208,10 +208,10 @@ impl<'a> BinBracket<'a> {
             let has_few_bins = self.enough() <= tuning::PROFILE_BINS;
             let share = if has_few_bins { work } else { work / tuning::PROFILE_DIVISOR };
             self.repeat(share, budget, |this, budget| this.enumerate(WhenFull::Forget, budget))?;
-            for (aim, turns) in
-                [(Aim::Find, tuning::FINDING_TURNS), (Aim::Refute, tuning::REFUTING_TURNS)]
+            for (purpose, turns) in
+                [(Purpose::Find, tuning::FINDING_TURNS), (Purpose::Refute, tuning::REFUTING_TURNS)]
             {
-                if aim == Aim::Find && !self.control.runs(Stage::FindingAim) {
+                if purpose == Purpose::Find && !self.control.runs(Stage::FindingAim) {
                     continue;
                 }
                 self.repeat(turns * work, budget, |this, budget| {
@@ -220,7 +220,7 @@ impl<'a> BinBracket<'a> {
                         return Ok(());
                     }
                     let bins = this.fewest_to_try();
-                    this.record(bins, completion.search(bins, aim, budget)?)
+                    this.record(bins, completion.search(bins, purpose, budget)?)
                 })?;
             }
             work = work.saturating_mul(tuning::WORK_GROWTH).min(tuning::MOST_WORK);

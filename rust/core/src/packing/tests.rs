@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::exact::Answer;
-use super::exact::bin_completion::{Aim, BinCompletion};
+use super::exact::bin_completion::{BinCompletion, Purpose};
 use super::exact::ccbp::WhenFull;
 use super::items::Multiset;
 use super::*;
@@ -108,8 +108,8 @@ fn bounds_and_exact_searches_agree_with_enumeration() {
                 exact::ccbp::search(&items, &windows, WhenFull::Refuse, budget).unwrap(),
             ];
             for completion in &mut completions {
-                let aim = if rng.bool() { Aim::Find } else { Aim::Refute };
-                answers.push(completion.search(bins, aim, budget).unwrap());
+                let purpose = if rng.bool() { Purpose::Find } else { Purpose::Refute };
+                answers.push(completion.search(bins, purpose, budget).unwrap());
             }
             for answer in answers.into_iter().map(found) {
                 assert_eq!(answer.is_some(), bins == fewest, "{items:?} in {bins} of {capacity}");
@@ -231,7 +231,7 @@ fn completion_and_exchange_meet_lower_bounds() {
         if rng.bool() {
             completion.relax(usize::MAX, budget).unwrap();
         }
-        match completion.search(windows.len(), Aim::Find, budget).unwrap() {
+        match completion.search(windows.len(), Purpose::Find, budget).unwrap() {
             Answer::Found(assignment) => assert_packs(&items, &assignment, &windows),
             Answer::Refuted => assert!(!expected),
         }
@@ -268,8 +268,8 @@ fn truncated_completion_refutes_only_what_is_impossible() {
         }
         // What one search has learnt, even if it was stopped, serves the next.
         for bins in [fewest - 1, fewest, fewest - 1, fewest] {
-            let aim = if rng.bool() { Aim::Find } else { Aim::Refute };
-            let search = |budget: &mut Budget| completion.search(bins, aim, budget);
+            let purpose = if rng.bool() { Purpose::Find } else { Purpose::Refute };
+            let search = |budget: &mut Budget| completion.search(bins, purpose, budget);
             match budget.attempt(1 << rng.u32(8..18), search).unwrap() {
                 Some(Answer::Found(assignment)) => {
                     assert_packs(&items, &assignment, &vec![window; bins]);

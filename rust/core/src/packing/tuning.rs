@@ -3,6 +3,7 @@
 //! Work is counted in the units of a [`Budget`](crate::control::Budget), about a nanosecond each.
 
 use crate::control::Cutoff;
+pub use crate::tuning::RETRY_GROWTH;
 
 // Rounds in which the searches take turns.
 
@@ -38,9 +39,6 @@ pub const COMPLETION_ITEMS_PER_BIN: usize = 16;
 /// So many of the easiest numbers get the quick tests even on a spent budget. More of them decide
 /// more inputs without a search, and overrun the budget further.
 pub const FREE_COUNTS: u64 = 2;
-
-/// The factor by which the work grows with each round, with the trade of [`WORK_GROWTH`].
-pub const COUNT_WORK_GROWTH: u64 = 4;
 
 /// The first round reaches at least so many numbers. More of them find an unlikely number
 /// sooner, and delay the likely ones.
@@ -182,10 +180,6 @@ pub const EVENING_WORK: u64 = 300_000;
 
 /// See [`EVENING_WORK`].
 pub const EVENING_WORK_PER_ITEM: u64 = 200;
-
-/// The factor by which the number of items that stay in place grows after each failed attempt to
-/// assign the others anew. Faster growth needs fewer attempts, and keeps more than it must.
-pub const KEPT_ITEMS_GROWTH: usize = 4;
 
 /// The width of the first exchanges that even out two bins. They are cheap, and do most of the
 /// work.

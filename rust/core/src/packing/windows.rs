@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 
 use super::bounds::counting::{is_refuted, narrow};
 use super::bounds::quick::lower_bound;
-use super::exact::bin_completion::{Aim, BinCompletion};
+use super::exact::bin_completion::{BinCompletion, Purpose};
 use super::exact::ccbp::{self, WhenFull};
 use super::heuristics::balance::assign_greedily;
 use super::heuristics::exchange;
@@ -99,10 +99,10 @@ pub(super) fn within_windows(
         if bound.is_some_and(|bound| bound > bins) {
             return Ok(Verdict::Impossible);
         }
-        let aims = [Aim::Find, Aim::Refute];
-        for aim in aims.into_iter().filter(|_| are_alike) {
-            let search = |budget: &mut Budget| completion.search(bins, aim, budget);
-            if let Some(answer) = budget.attempt(turn / aims.len() as u64, search)? {
+        let purposes = [Purpose::Find, Purpose::Refute];
+        for purpose in purposes.into_iter().filter(|_| are_alike) {
+            let search = |budget: &mut Budget| completion.search(bins, purpose, budget);
+            if let Some(answer) = budget.attempt(turn / purposes.len() as u64, search)? {
                 return Ok(answer.into());
             }
         }
@@ -166,7 +166,7 @@ pub(super) fn any_count(
         open = undecided;
         work = work
             .max(tuning::FIRST_WORK.get(budget.control) as u64)
-            .saturating_mul(tuning::COUNT_WORK_GROWTH)
+            .saturating_mul(tuning::RETRY_GROWTH.into())
             .max(tuning::FIRST_COUNTS * screening_work as u64);
     }
 }

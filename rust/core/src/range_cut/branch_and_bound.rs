@@ -5,7 +5,7 @@
 //! is the growth of the ranges: either the gaps that no cluster spans yet, or what the one vertex
 //! that fits worst adds.
 
-use super::instance::{Extent, FREE, Labelling, ScaledInstance};
+use super::instance::{CostedLabels, Extent, FREE, ScaledInstance};
 use crate::control::{Budget, Stoppable};
 
 /// The current node of the search.
@@ -74,7 +74,7 @@ struct BranchingVertex {
 /// Improves `best` until it is optimal or meets the `bound`.
 pub(super) fn search(
     instance: &ScaledInstance,
-    best: &mut Labelling,
+    best: &mut CostedLabels,
     bound: i128,
     budget: &mut Budget,
 ) -> Stoppable<()> {
@@ -107,7 +107,7 @@ pub(super) fn search(
             let cost =
                 state.cut + state.extents.iter().map(|&extent| instance.term(extent)).sum::<i128>();
             if cost < best.cost {
-                *best = Labelling { labels: state.labels.clone(), cost };
+                *best = CostedLabels { labels: state.labels.clone(), cost };
                 instance.report(cost, bound);
             }
         }

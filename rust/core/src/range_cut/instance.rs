@@ -83,14 +83,14 @@ impl RangeCutInput<'_> {
 
 /// A solution.
 #[derive(Clone)]
-pub(super) struct Labelling {
+pub(super) struct CostedLabels {
     /// Each vertex's cluster. No cluster is empty, and all seeds are kept.
     pub labels: Vec<u32>,
     /// The objective, in the integer unit of a [`ScaledInstance`].
     pub cost: i128,
 }
 
-impl Labelling {
+impl CostedLabels {
     /// Becomes `other` if that costs less, and returns whether it did.
     pub fn keep_better(&mut self, other: Self) -> bool {
         let is_better = other.cost < self.cost;
@@ -186,7 +186,7 @@ impl<'a> ScaledInstance<'a> {
     }
 
     /// Measures the cost of `labels`.
-    pub fn solution(&self, labels: Vec<u32>) -> Result<Labelling> {
+    pub fn solution(&self, labels: Vec<u32>) -> Result<CostedLabels> {
         let mut twice_the_cut = 0;
         for (vertex, &label) in labels.iter().enumerate() {
             self.control.tick(vertex)?;
@@ -199,7 +199,7 @@ impl<'a> ScaledInstance<'a> {
         }
         let ranges: i128 =
             self.problem.extents(&labels).into_iter().map(|extent| self.term(extent)).sum();
-        Ok(Labelling { labels, cost: ranges + twice_the_cut / 2 })
+        Ok(CostedLabels { labels, cost: ranges + twice_the_cut / 2 })
     }
 
     /// An excess that outweighs all arcs of a vertex, and so pins it to the source side.

@@ -9,7 +9,7 @@
 
 use std::collections::BTreeMap;
 
-use super::instance::{Extent, FREE, Labelling, ScaledInstance};
+use super::instance::{CostedLabels, Extent, FREE, ScaledInstance};
 use super::tuning::{FEW_CLUSTERS, FREE_FLOWS};
 use crate::control::{Budget, Stage};
 use crate::error::Result;
@@ -18,7 +18,7 @@ use crate::flow::{NEVER, Pseudoflow};
 /// Improves `solution` until no move does, it meets the `bound`, or the budget is spent.
 pub(super) fn improve(
     instance: &ScaledInstance,
-    solution: &mut Labelling,
+    solution: &mut CostedLabels,
     bound: i128,
     budget: &mut Budget,
 ) -> Result<()> {
@@ -97,7 +97,7 @@ fn expand(instance: &ScaledInstance, labels: &[u32], label: u32) -> Result<(Vec<
 }
 
 /// One pass that moves each free vertex to the cluster where it costs least.
-fn move_vertices(instance: &ScaledInstance, solution: &Labelling) -> Result<Vec<u32>> {
+fn move_vertices(instance: &ScaledInstance, solution: &CostedLabels) -> Result<Vec<u32>> {
     let problem = instance.problem;
     let mut labels = solution.labels.clone();
     let mut extents = problem.extents(&labels);

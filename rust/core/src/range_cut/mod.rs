@@ -38,7 +38,7 @@ use crate::partition::{Partition, renumber};
 use crate::range::{Normalizer, RangeObjective, min_range};
 use crate::sizes::{Amount, SizeBounds, Weights, Window};
 use crate::space::{Line, Values};
-use instance::{Extent, FREE, Labelling, RangeCutInput, ScaledInstance};
+use instance::{CostedLabels, Extent, FREE, RangeCutInput, ScaledInstance};
 
 /// Divides the vertices of a graph into exactly `clusters`, so as to minimise the sum of the
 /// clusters' ranges plus the weight of the edges between clusters. With a `norm`, each range is
@@ -80,7 +80,8 @@ pub fn min_range_cut(
     let mut previous = None;
     let (mut labels, values) = loop {
         let instance = ScaledInstance::new(&problem, cap, control)?;
-        let (Labelling { labels, cost }, bound) = solve(&instance, &intervals, previous, budget)?;
+        let (CostedLabels { labels, cost }, bound) =
+            solve(&instance, &intervals, previous, budget)?;
         if problem.is_whole() {
             break (labels, (Amount::Whole(cost as u128), Amount::Whole(bound as u128)));
         }
@@ -124,7 +125,7 @@ fn solve(
     intervals: &[i64],
     previous: Option<Vec<u32>>,
     budget: &mut Budget,
-) -> Result<(Labelling, i128)> {
+) -> Result<(CostedLabels, i128)> {
     let problem = instance.problem;
     let control = instance.control;
     let mut best = match control.runs(Stage::ValueStart) {

@@ -6,7 +6,7 @@
 //! Without the start from the values, the objective is up to 8 % higher, where edges are faint.
 //! Without that from the cuts, it is up to 8 % higher too, on a picture with seeds.
 
-use super::instance::{CutSide, FREE, Labelling, ScaledInstance};
+use super::instance::{CostedLabels, CutSide, FREE, ScaledInstance};
 use super::tuning::{FREE_FLOWS, HIGH_DEGREE, UNINTERRUPTED_ARCS};
 use crate::control::Budget;
 use crate::error::Result;
@@ -15,7 +15,7 @@ use crate::sort;
 
 /// Overrides `labels` with the seeds, then gives each empty cluster the free vertex that is
 /// cheapest to cut off from a cluster that can spare it.
-pub(super) fn complete(instance: &ScaledInstance, mut labels: Vec<u32>) -> Result<Labelling> {
+pub(super) fn complete(instance: &ScaledInstance, mut labels: Vec<u32>) -> Result<CostedLabels> {
     let problem = instance.problem;
     for (label, &seed) in labels.iter_mut().zip(&problem.seeds).filter(|(_, seed)| **seed != FREE) {
         *label = seed;
@@ -43,7 +43,7 @@ pub(super) fn complete(instance: &ScaledInstance, mut labels: Vec<u32>) -> Resul
 
 /// A solution from the best clusters of the values alone, which are `intervals`. Each takes, if it
 /// can, the label of the seeds that it holds most of.
-pub(super) fn from_intervals(instance: &ScaledInstance, intervals: &[i64]) -> Result<Labelling> {
+pub(super) fn from_intervals(instance: &ScaledInstance, intervals: &[i64]) -> Result<CostedLabels> {
     let problem = instance.problem;
     let mut votes: Vec<(i64, u32)> =
         intervals.iter().copied().zip(problem.seeds.iter().copied()).collect();
@@ -100,7 +100,7 @@ impl IsolatingCut {
 pub(super) fn from_cuts(
     instance: &ScaledInstance,
     budget: &mut Budget,
-) -> Result<(Labelling, i128)> {
+) -> Result<(CostedLabels, i128)> {
     let problem = instance.problem;
     let seeds = &instance.problem.seeds;
     let extents = problem.extents(seeds);

@@ -11,7 +11,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::instance::{CutSide, Extent, FREE, Labelling, ScaledInstance};
+use super::instance::{CostedLabels, CutSide, Extent, FREE, ScaledInstance};
 use super::tuning::{FREE_SWEEPS, SWEEPS_AT_ONCE, UNINTERRUPTED_ARCS};
 use crate::control::Budget;
 use crate::error::Result;
@@ -63,7 +63,7 @@ struct IntervalSearch<'a> {
 /// Improves `best`, and returns a bound that equals its cost unless the budget ends first.
 pub(super) fn search(
     instance: &ScaledInstance,
-    best: &mut Labelling,
+    best: &mut CostedLabels,
     budget: &mut Budget,
 ) -> Result<i128> {
     let ranks = &instance.problem.ranks;

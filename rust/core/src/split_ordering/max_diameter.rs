@@ -70,7 +70,7 @@ impl Shortcuts {
         let step = view.len() / tuning::REPEAT_SAMPLES;
         let is_common = step > 1
             && repeats_among(step)?.iter().filter(|&&back| back < u32::MAX).count()
-                > tuning::RARE_REPEATS;
+                >= tuning::COMMON_REPEATS.get(control);
         let repeats = if is_common { repeats_among(1)? } else { Vec::new() };
         Ok(Self { radii, repeats })
     }

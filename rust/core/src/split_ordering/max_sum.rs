@@ -5,7 +5,7 @@
 //! to the next limit at which some cut would move.
 
 use super::sequence::{Sequence, first_where};
-use super::tuning::{STORED_SUMS_PER_CLUSTER, STRIDE_GROWTH};
+use super::tuning::{RETRY_GROWTH, STORED_SUMS_PER_CLUSTER};
 use crate::control::{Control, NUMBERS_PER_TASK};
 use crate::error::{Result, refuse};
 use crate::message::{self, X};
@@ -194,7 +194,7 @@ pub(super) fn solve(
             cuts = tried;
         } else {
             low = next;
-            stride = stride.saturating_mul(STRIDE_GROWTH);
+            stride = stride.saturating_mul(RETRY_GROWTH.into());
         }
     }
     let cuts = sequence.spread(cuts, control, |floor, end| earliest(floor, end, high, &mut 0))?;

@@ -1,6 +1,7 @@
 //! The tuning constants of splitting an order. None of them affects the value of a result.
 
 use crate::control::Cutoff;
+pub use crate::tuning::{COMMON_REPEATS, REPEAT_SAMPLES, RETRY_GROWTH};
 
 // The dynamic program.
 
@@ -34,20 +35,8 @@ pub const GROWTH: f64 = 1.25;
 /// the search, and otherwise gains less than a halving.
 pub const BOUND_TRY_PERIOD: usize = 3;
 
-/// The rows that are sampled to see whether repeats are common. More of them notice rarer repeats,
-/// and take longer to sort.
-pub const REPEAT_SAMPLES: usize = 1000;
-
-/// With more repeats than this in the sample, all rows are sorted to find the others. Each repeat
-/// then saves one search in every try.
-pub const RARE_REPEATS: usize = 20;
-
 // The largest sum.
 
 /// On a line, about this many prefix sums are stored for each cluster. More of them make a probe
 /// quicker, and take 16 bytes each.
 pub const STORED_SUMS_PER_CLUSTER: usize = 128;
-
-/// After an infeasible limit, the step above the lower bound grows by this factor. A larger one
-/// reaches a distant optimum sooner, and overshoots a near one further.
-pub const STRIDE_GROWTH: u128 = 4;

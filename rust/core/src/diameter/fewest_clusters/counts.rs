@@ -77,7 +77,7 @@ impl CoverProblem<'_> {
     ) -> Result<Option<Vec<u32>>> {
         budget.charge(300 * instance.len())?;
         let first = match instance.view.axes {
-            1..=tuning::CURVE_AXES => {
+            1..=tuning::MAP_AXES => {
                 dp_rp::split(instance, count, OrderingMethod::Sierpinski, None, budget)?
             }
             _ => dp_rp::along(instance, &instance.view.sites(), count, Shape::Path, None, budget)?,

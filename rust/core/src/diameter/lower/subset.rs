@@ -8,7 +8,7 @@
 
 use crate::colouring::{Colouring, Colours, Conflicts, colour};
 use crate::control::{Budget, Stage, Stoppable};
-use crate::diameter::assignment::{Assignment, assign};
+use crate::diameter::assignment::{BestCluster, assign};
 use crate::diameter::instance::{FarPair, Labels, add_sites, widest_pairs};
 use crate::diameter::tuning;
 use crate::sort;
@@ -95,7 +95,7 @@ impl Subset {
             let mut assignments = assign(&classes, &sample, budget)?;
             for (site, &cluster) in self.sites.iter().zip(&self.colours) {
                 assignments[sample.partition_point(|other| other < site)] =
-                    Assignment { key: f64::NEG_INFINITY, cluster };
+                    BestCluster { key: f64::NEG_INFINITY, cluster };
             }
             // These sites are too far from some site of the subset in every cluster.
             let mut misfits: Vec<_> =
@@ -115,7 +115,7 @@ impl Subset {
             }
             let mut pairs = likely_pairs(view, &members, &sample, &assignments, budget)?;
             if pairs.iter().all(|pair| pair.distance <= limit.distance)
-                && (is_all_sites || (1..=tuning::TREE_AXES).contains(&view.axes))
+                && (is_all_sites || (1..=tuning::KD_TREE_AXES).contains(&view.axes))
             {
                 pairs = widest_pairs(view, &members, budget)?;
             }
@@ -153,7 +153,7 @@ fn likely_pairs(
     view: &RowView,
     clusters: &[Vec<u32>],
     sample: &[u32],
-    assignments: &[Assignment],
+    assignments: &[BestCluster],
     budget: &mut Budget,
 ) -> Stoppable<Vec<FarPair>> {
     if !budget.control.runs(Stage::LikelyPairs) {

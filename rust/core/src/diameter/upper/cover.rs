@@ -20,7 +20,7 @@ pub(crate) fn sweep(view: &RowView, control: &Control) -> Result<Vec<u32>> {
     let mut keyed = control.tabulate(sites.len(), view.cost(), |site| {
         let site = site as u32;
         let position = match view.axes {
-            1..=tuning::CURVE_AXES => view.at(site)[0],
+            1..=tuning::MAP_AXES => view.at(site)[0],
             _ => view.key(origin, site),
         };
         (real_key(position), site)

@@ -31,7 +31,7 @@ pub(crate) fn best(
     let count = instance.len();
     let axes = instance.view.space.axes();
     let tours =
-        count <= tuning::CURVE_ONLY_SITES || axes.is_none_or(|axes| axes > tuning::CURVE_AXES);
+        count <= tuning::CURVE_ONLY_SITES || axes.is_none_or(|axes| axes > tuning::MAP_AXES);
     let methods = [
         (Sierpinski, axes.is_some()),
         (Pca, axes.is_some()),

@@ -8,17 +8,17 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::flow::forest::NONE;
 use crate::flow::network::{Arc, Capacity};
-use crate::flow::part::Part;
+use crate::flow::part::ArrayPart;
 use crate::flow::tuning;
 
 /// What one thread may read and change. Arcs that leave the block are treated as absent.
 pub(super) struct VertexBlock<'a, C> {
     /// Where each vertex's arcs begin, for the whole network.
     pub starts: &'a [u32],
-    pub arcs: Part<'a, Arc<C>>,
-    pub excess: Part<'a, C>,
-    pub sides: Part<'a, TreeSide>,
-    pub links: Part<'a, TreeLink>,
+    pub arcs: ArrayPart<'a, Arc<C>>,
+    pub excess: ArrayPart<'a, C>,
+    pub sides: ArrayPart<'a, TreeSide>,
+    pub links: ArrayPart<'a, TreeLink>,
     pub progress: Progress,
     /// The arcs, each after its tail, along which a tree may grow or meet one of the other side.
     pub frontier: VecDeque<[u32; 2]>,

@@ -9,7 +9,7 @@
 //!
 //! A block is a run of consecutive vertices, such as some rows of an image. Merged blocks keep
 //! their flow and their trees, and the search resumes at the arcs between them. [`block`] holds
-//! that search, and [`Part`] gives each block its share of the arrays.
+//! that search, and [`ArrayPart`] gives each block its share of the arrays.
 
 mod block;
 
@@ -18,7 +18,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::forest::NONE;
 use super::network::{Capacity, Network};
-use super::part::Part;
+use super::part::ArrayPart;
 use crate::control::Control;
 use crate::error::Result;
 use block::VertexBlock;
@@ -89,8 +89,9 @@ pub(super) fn send_flow<C: Capacity>(
     let mut progress: Vec<Progress> = (0..count).map(|_| Progress::default()).collect();
     loop {
         let (starts, arcs) = network.starts_and_arcs();
-        let (mut arcs, mut excess) = (Part::whole(arcs), Part::whole(excess));
-        let (mut sides_left, mut links) = (Part::whole(&mut sides), Part::whole(&mut links));
+        let (mut arcs, mut excess) = (ArrayPart::whole(arcs), ArrayPart::whole(excess));
+        let (mut sides_left, mut links) =
+            (ArrayPart::whole(&mut sides), ArrayPart::whole(&mut links));
         let count = progress.len();
         let blocks = progress.iter_mut().zip(1..).map(|(progress, number)| {
             let end = (vertices * number / count) as u32;

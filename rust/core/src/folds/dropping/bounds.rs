@@ -29,11 +29,13 @@ pub(super) fn of_inseparable(problem: &FoldProblem, sets: &Blocks) -> Size {
     let total = problem.weights.total();
     sizes.select_nth_unstable_by_key(shares.parts() - 1, |&size| Reverse(size));
     let heaviest = &mut sizes[..shares.parts()];
-    heaviest.sort_unstable_by_key(|&size| Reverse(size));
+    heaviest.sort_unstable();
+    heaviest.reverse();
     let can_fill = |kept: Size| {
         let mut needs: Vec<Size> =
             (0..shares.parts()).map(|fold| shares.window(fold, 0, kept).min).collect();
-        needs.sort_unstable_by_key(|&need| Reverse(need));
+        needs.sort_unstable();
+        needs.reverse();
         let (mut needed, mut left): (Size, Size) = (needs.iter().sum(), total);
         needs.iter().zip(heaviest.iter()).all(|(need, size)| {
             needed -= need;

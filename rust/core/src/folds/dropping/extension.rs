@@ -99,7 +99,7 @@ fn keep_groups(problem: &FoldProblem, labels: &mut [u32], control: &Control) -> 
     sort::ascending(&mut pieces, control)?;
     let mut groups: Vec<_> = pieces.chunk_by(|a, b| a.0 == b.0).collect();
     // The groups that have no choice come first.
-    groups.sort_by_key(|pieces| pieces.len());
+    sort::stably(&mut groups, |pieces| pieces.len() as u128);
     let fractions = problem.shares.fractions();
     let mut loads = vec![0; fractions.len()];
     let mut chosen = vec![DROPPED; problem.groups.count];

@@ -9,6 +9,7 @@ use crate::control::{Control, Stage};
 use crate::error::Result;
 use crate::graph_partitioning::Loads;
 use crate::partition::DROPPED;
+use crate::sort;
 
 /// Evens out valid `labels` of the rows, and drops no more weight. The graph must be exact.
 pub(super) fn polish(
@@ -52,7 +53,7 @@ fn exchange(conflicts: &ConflictGraph, labels: &mut [u32], control: &Control) ->
         }
         let mut kept: Vec<usize> =
             conflicts.neighbours(cell).filter(|&other| labels[other] != DROPPED).collect();
-        kept.sort_by_key(|&other| labels[other]);
+        sort::stably(&mut kept, |&other| labels[other].into());
         let folds: Vec<_> = kept.chunk_by(|&a, &b| labels[a] == labels[b]).collect();
         let [one, other] = folds[..] else { continue };
         let is_gain = |&(leaving, staying): &(&[usize], &[usize])| {

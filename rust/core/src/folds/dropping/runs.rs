@@ -351,7 +351,7 @@ impl Orders {
     fn new(fractions: &[f64], control: &Control) -> Self {
         let mut folds: Vec<u32> = (0..fractions.len() as u32).collect();
         let share = |fold: &u32| fractions[*fold as usize].to_bits();
-        folds.sort_by_key(share);
+        sort::stably(&mut folds, |fold| share(fold).into());
         let mut orders = Self { kinds: Vec::new(), sets: 1 };
         for alike in folds.chunk_by(|a, b| share(a) == share(b)) {
             orders.kinds.push(Alike { folds: alike.to_vec(), stride: orders.sets });

@@ -10,6 +10,7 @@ use crate::graph::Edge;
 use crate::graph_partitioning::{self, Adjacency, Charge, Effort, GraphLevel, Loads, Outcome};
 use crate::partition::DROPPED;
 use crate::sizes::{Size, real};
+use crate::sort;
 
 /// Labels without a conflict for the vertices of the graph of some `pairs`. Their cost is what is
 /// dropped beyond a `bound`, trimming included. The search takes a `share` of the caller's limit.
@@ -110,7 +111,7 @@ fn cover(conflicts: &ConflictGraph, labels: Vec<u32>, control: &Control) -> Resu
     let urgency = |cell: usize| rivals(&labels, cell) as f64 / weight(cell);
     let mut order = control.tabulate(conflicts.cells.count, 64, |cell| (urgency(cell), cell))?;
     order.retain(|&(urgency, _)| urgency > 0.0);
-    order.sort_by(|a, b| b.0.total_cmp(&a.0));
+    sort::stably(&mut order, |(urgency, _)| (!urgency.to_bits()).into());
     control.each(order.into_iter(), |(_, cell)| {
         if rivals(&labels, cell) > 0 {
             labels[cell] = DROPPED;

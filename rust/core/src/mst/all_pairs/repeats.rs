@@ -3,7 +3,7 @@
 use crate::control::Control;
 use crate::error::{Result, ensure_memory};
 use crate::graph::Edge;
-use crate::mst::tuning::{REPEATS_IN_SAMPLE, REPEATS_SAMPLE};
+use crate::mst::tuning::{COMMON_REPEATS, REPEAT_SAMPLES};
 use crate::sort;
 use crate::space::{Distances, Points};
 
@@ -41,8 +41,8 @@ pub(crate) struct Repeats {
 impl Repeats {
     /// Nothing if repeats are too rare to be worth joining.
     pub fn find(points: &Points, control: &Control) -> Result<Option<Self>> {
-        let sample = among(points, points.rows().div_ceil(REPEATS_SAMPLE), control)?;
-        if sample.edges.len() < REPEATS_IN_SAMPLE.get(control) {
+        let sample = among(points, points.rows().div_ceil(REPEAT_SAMPLES), control)?;
+        if sample.edges.len() < COMMON_REPEATS.get(control) {
             return Ok(None);
         }
         let mut all = among(points, 1, control)?;

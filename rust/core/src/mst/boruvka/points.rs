@@ -14,7 +14,7 @@ use crate::space::{Distances, Norm, Points, Sphere};
 /// Whether a k-d tree beats a pass over all pairs, going by Gaussian data, its worst case.
 pub(crate) fn suits(points: &Points) -> bool {
     let columns = points.columns();
-    columns <= tuning::KD_TREE_COLUMNS
+    columns <= tuning::KD_TREE_AXES
         || (columns <= SEQUENTIAL && points.rows() >= 1 << (columns + tuning::KD_TREE_ROWS_SHIFT))
 }
 

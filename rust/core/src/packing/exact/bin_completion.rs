@@ -41,7 +41,7 @@ pub(crate) struct BinCompletion<'a> {
 
 /// What a pass is after. Either kind may find a packing or prove that there is none.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Aim {
+pub(crate) enum Purpose {
     /// Follows the patterns that the relaxation uses most, with one more discrepancy in each pass.
     Find,
     /// Branches on the item with the fewest fillings, which keeps the whole tree small.
@@ -49,7 +49,7 @@ pub(crate) enum Aim {
 }
 
 /// The outcome of one pass over the search tree.
-enum Pass {
+enum PassOutcome {
     /// The pass has settled the question.
     Decided(Answer),
     /// It found no packing, but it left out some branches.
@@ -128,18 +128,28 @@ impl<'a> BinCompletion<'a> {
     }
 
     /// Decides whether the items can be packed into so many `bins`.
-    pub fn search(&mut self, bins: usize, aim: Aim, budget: &mut Budget) -> Stoppable<Answer> {
+    pub fn search(
+        &mut self,
+        bins: usize,
+        purpose: Purpose,
+        budget: &mut Budget,
+    ) -> Stoppable<Answer> {
         loop {
-            if let Pass::Decided(answer) = self.pass(bins, aim, budget)? {
+            if let PassOutcome::Decided(answer) = self.pass(bins, purpose, budget)? {
                 return Ok(answer);
             }
-            self.discrepancies += usize::from(aim == Aim::Find);
+            self.discrepancies += usize::from(purpose == Purpose::Find);
         }
     }
 
     /// One depth-first pass over the search tree.
-    fn pass(&mut self, bins: usize, aim: Aim, budget: &mut Budget) -> Stoppable<Pass> {
-        let discrepancies = if aim == Aim::Find { self.discrepancies } else { UNLIMITED };
+    fn pass(
+        &mut self,
+        bins: usize,
+        purpose: Purpose,
+        budget: &mut Budget,
+    ) -> Stoppable<PassOutcome> {
+        let discrepancies = if purpose == Purpose::Find { self.discrepancies } else { UNLIMITED };
         let mut left = self.multiset.clone();
         let mut path: Vec<Node> = Vec::new();
         let mut next = Some(Allowance { bins, discrepancies });
@@ -150,11 +160,11 @@ impl<'a> BinCompletion<'a> {
                 {
                     let taken = path.iter().map(|node| &node.branches[node.taken - 1]);
                     let filled = taken.map(|branch| (&branch.pattern, branch.copies));
-                    return Ok(Pass::Decided(Answer::Found(self.multiset.assign(filled))));
+                    return Ok(PassOutcome::Decided(Answer::Found(self.multiset.assign(filled))));
                 }
-                match (self.open(&left, allowance, aim, budget)?, path.last_mut()) {
+                match (self.open(&left, allowance, purpose, budget)?, path.last_mut()) {
                     (Some(node), _) => path.push(node),
-                    (None, None) => return Ok(Pass::Decided(Answer::Refuted)),
+                    (None, None) => return Ok(PassOutcome::Decided(Answer::Refuted)),
                     (None, Some(parent)) => parent.retreat(&mut left),
                 }
             }
@@ -177,7 +187,11 @@ impl<'a> BinCompletion<'a> {
             }
             path.pop();
             let Some(parent) = path.last_mut() else {
-                return Ok(if is_dead { Pass::Decided(Answer::Refuted) } else { Pass::Incomplete });
+                return Ok(if is_dead {
+                    PassOutcome::Decided(Answer::Refuted)
+                } else {
+                    PassOutcome::Incomplete
+                });
             };
             parent.retreat(&mut left);
             if !is_dead {
@@ -193,7 +207,7 @@ impl<'a> BinCompletion<'a> {
         &mut self,
         left: &Multiset,
         allowance: Allowance,
-        aim: Aim,
+        purpose: Purpose,
         budget: &mut Budget,
     ) -> Stoppable<Option<Node>> {
         let bins = allowance.bins;
@@ -226,7 +240,7 @@ impl<'a> BinCompletion<'a> {
         solution.retain(|(pattern, _)| left.load(pattern) >= self.window.min);
         sort::stably(&mut solution, |(_, amount)| (!amount.to_bits()).into());
         node.anchor = solution.first().map_or(node.anchor, |(pattern, _)| pattern[0].kind);
-        if aim == Aim::Refute {
+        if purpose == Purpose::Refute {
             let Certificate { values, .. } = &node.certificate;
             self.fillings.prepare(left, self.window.max, |kind| Some(values[kind]), budget)?;
             let mut uses = vec![0; left.sizes.len()];

@@ -116,7 +116,7 @@ fn improve(
             *assignment = greedy;
             break;
         }
-        kept = tuning::KEPT_ITEMS_GROWTH * kept + windows.len();
+        kept = usize::from(tuning::RETRY_GROWTH) * kept + windows.len();
     }
     if is_within(items, assignment, &even) || !budget.control.runs(Stage::PairEvening) {
         return Ok(());

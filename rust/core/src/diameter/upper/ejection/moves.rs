@@ -15,7 +15,7 @@ use crate::space::boxtree::{BoxTree, Nearest};
 
 /// The move of one site into one cluster.
 #[derive(Clone, Copy)]
-struct Move {
+struct Insertion {
     /// The site that moves.
     site: u32,
     /// The cluster that it enters.
@@ -67,7 +67,7 @@ impl EjectionSearch<'_> {
     }
 
     /// The move of `site` into the cluster `to`, if its cost on top of `base` is below `cutoff`.
-    fn evaluate(&mut self, site: u32, to: usize, base: u64, cutoff: u64) -> Option<Move> {
+    fn evaluate(&mut self, site: u32, to: usize, base: u64, cutoff: u64) -> Option<Insertion> {
         let cluster = &self.clusters[to];
         let tree = &cluster.tree;
         let mut cost = base;
@@ -85,12 +85,12 @@ impl EjectionSearch<'_> {
         let excess = |load: Size| load.saturating_sub(self.instance.window.max);
         let new_load = cluster.load + self.instance.weight(site) - ejected_weight;
         cost += self.size_cost(cluster.heavy_penalty, excess(cluster.load), excess(new_load));
-        (!is_cut_off && cost < cutoff).then_some(Move { site, to, cost, ejects })
+        (!is_cut_off && cost < cutoff).then_some(Insertion { site, to, cost, ejects })
     }
 
     /// Puts an unassigned site into the cheapest of its candidate clusters.
     fn place(&mut self, site: u32) {
-        let mut best = Move { site, to: 0, cost: u64::MAX, ejects: true };
+        let mut best = Insertion { site, to: 0, cost: u64::MAX, ejects: true };
         for to in self.candidate_clusters(site) {
             best = self.evaluate(site, to, 0, best.cost).unwrap_or(best);
             if best.cost == 0 {
