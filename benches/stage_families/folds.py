@@ -99,6 +99,10 @@ def leaking(problem: Problem, folds: Folds) -> float:
     return 1 + np.sum(distances < problem.get("near", problem.get("leak_below")))
 
 
+def inverse_distance(problem: Problem, folds: Folds) -> float:
+    return 1 / np.median(nearest_outside(problem["X"], folds, metric=problem["metric"]))
+
+
 def dropped(_: Problem, folds: Folds) -> float:
     return 1 + folds.objective
 
@@ -131,6 +135,7 @@ def family(
 ) -> Family:
     title = {
         leaking: "leaking rows + 1",
+        inverse_distance: "1 / median distance to another fold",
         dropped: "dropped weight + 1",
         inverse_split: "1 / split",
         uneven_classes: "chi-square of the classes + 1",
@@ -177,7 +182,9 @@ def refining() -> list[Family]:
         "blobs": points(clustered(40_000, 2), near=0.3, min_split=0),
         "Gaussian x 4": points(gaussian(20_000, 4), near=0.3, min_split=0),
     }
+    maps = {f"towns of {code}": country(code) for code in ["DE", "US", "FR", "IN", "BR", "MX"]}
     return [
+        family("maps", inverse_distance, "FarLinks", maps),
         family("refinement", leaking, "RankedPairs Coarsening Jumps", mixed),
         family("refinement with classes", leaking, "ClassJumps RestoreClasses", classes),
         family("sizes of runs", uneven_sizes, "GrownRuns ShiftBorders", columns),

@@ -93,6 +93,6 @@ def override_for_tests(
     work: int | None = None,
     deadline: int | None = None,
     lowering: int | None = None,
-    without: list[str] | None = None,
+    without: Sequence[str] | None = None,
 ) -> None: ...
 def stages_for_tests() -> list[str]: ...

@@ -62,6 +62,7 @@ stages! {
 
     // `max_split`, `graph_partitioning` and `folds`
     RankedPairs,
+    FarLinks,
     MergeSmall,
     GrownRuns,
     Annealing,

@@ -16,11 +16,13 @@
 //! - `levels.rs` searches for the highest level that can be packed.
 //! - `blocks.rs` holds sets of rows that stay together.
 //! - `refinement.rs` chooses, among the packings of that level, one that keeps near rows together.
+//!   On a map, `far_links.rs` keeps neighbouring areas together too.
 //! - `outside.rs` measures how far each row lies from the other clusters.
 //! - `tuning.rs` holds the tuning constants of all of these.
 
 mod blocks;
 mod dendrogram;
+mod far_links;
 mod levels;
 mod outside;
 pub(crate) mod refinement;

@@ -9,7 +9,7 @@
 //! 80 % more. Without grown runs, the sizes of a column's folds stray 5 % further from their
 //! shares.
 
-use super::{Blocks, tuning};
+use super::{Blocks, far_links, tuning};
 use crate::control::{Budget, Control, STRIDE, Stage};
 use crate::error::Result;
 use crate::graph::{Components, Edge};
@@ -20,10 +20,12 @@ use crate::mst::NearGraph;
 use crate::sizes::Size;
 use crate::space::Space;
 
-/// The level whose cost is the weight of the near pairs between parts. Nearer pairs weigh more.
+/// The level whose cost is the weight of the near pairs between parts. Nearer pairs weigh more, and
+/// the `far` links a little.
 fn pair_level(
     blocks: &Blocks,
     near: &NearGraph,
+    far: &[[u32; 2]],
     demands: Demands,
     control: &Control,
 ) -> Result<GraphLevel> {
@@ -53,6 +55,10 @@ fn pair_level(
     control.each(found.iter().flatten(), |&([a, b], distance)| {
         edges.push([a, b, weights[sample.partition_point(|&other| other < distance)]]);
     })?;
+    let total: f64 = edges.iter().map(|&[_, _, weight]| f64::from(weight)).sum();
+    let weight = (tuning::FAR_LINK_SHARE * total / far.len().max(1) as f64).ceil() as u32;
+    let far = far.iter().filter_map(|&[a, b]| blocks.between(&Edge::new(a, b, 0.0)));
+    edges.extend(far.map(|[a, b]| [a, b, weight]));
     Ok(GraphLevel {
         graph: Adjacency::new(blocks.count, &edges, control)?,
         charge: Charge::Edges,
@@ -132,7 +138,8 @@ pub(crate) fn refine(
     // Without a map's short borders, nearly every vertex has moves to price.
     let is_map = matches!(space.axes(), Some(2..=tuning::MAP_AXES));
     let work = usual_work(labels.len(), control) / if is_map { 1 } else { 2 };
-    let level = pair_level(&blocks, near, demands, control)?;
+    let far = far_links::find(space, limits.parts, control)?;
+    let level = pair_level(&blocks, near, &far, demands, control)?;
     if space.axes() == Some(1)
         && control.runs(Stage::GrownRuns)
         && let Some(runs) = graph_partitioning::grown(&level, limits, control)?

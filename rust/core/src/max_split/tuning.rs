@@ -58,6 +58,20 @@ pub const LIGHTEST_PAIR: u32 = 8;
 /// price of longer borders.
 pub const HEAVIEST_PAIR: f32 = 128.0;
 
+/// The most links between neighbouring areas. More of them disturb the borders less, and slow the
+/// search.
+pub const FAR_LINKS: usize = 6000;
+
+/// What those links weigh in all, as a share of the near pairs between blocks. More gives more
+/// compact clusters, and cuts more near pairs.
+pub const FAR_LINK_SHARE: f64 = 0.16;
+
+/// The cells that the rows are cut into for those links, for each cluster.
+pub const CELLS_PER_CLUSTER: Cutoff = Cutoff { usual: 24, lowered: 1 };
+
+/// The nearest cells that a cell is linked to. More of them reach farther.
+pub const NEAR_CELLS: usize = 10;
+
 /// The work of refinement without a threshold, on all threads together.
 pub const REFINING_WORK: Cutoff = Cutoff { usual: 80_000_000, lowered: 100_000 };
 

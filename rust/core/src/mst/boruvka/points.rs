@@ -25,19 +25,20 @@ pub(crate) fn of_points(
     mut near_pairs: Option<&mut Vec<Edge>>,
     control: &Control,
 ) -> Result<Vec<Edge>> {
-    let wanted = near_pairs.as_deref_mut();
     // Columns of zeros change no key, so a few widths serve all.
-    let mut edges = match points.columns() {
-        ..=2 => padded::<2>(points, norm, wanted, control),
-        3 => padded::<3>(points, norm, wanted, control),
-        4 => padded::<4>(points, norm, wanted, control),
-        5 => padded::<5>(points, norm, wanted, control),
-        6 => padded::<6>(points, norm, wanted, control),
-        7..=8 => padded::<8>(points, norm, wanted, control),
-        9..=10 => padded::<10>(points, norm, wanted, control),
-        11..=12 => padded::<12>(points, norm, wanted, control),
-        _ => padded::<SEQUENTIAL>(points, norm, wanted, control),
-    }?;
+    let tree: PaddedTree = match points.columns() {
+        ..=2 => padded::<2>,
+        3 => padded::<3>,
+        4 => padded::<4>,
+        5 => padded::<5>,
+        6 => padded::<6>,
+        7..=8 => padded::<8>,
+        9..=10 => padded::<10>,
+        11..=12 => padded::<12>,
+        _ => padded::<SEQUENTIAL>,
+    };
+    let mut edges = tree(points, None, norm, near_pairs.as_deref_mut(), control)?;
+    resolve_underflow(&mut edges, tree, points, norm, control)?;
     crate::mst::weigh(&mut edges, points, control)?;
     if let Some(pairs) = near_pairs {
         crate::mst::weigh(pairs, points, control)?;
@@ -45,34 +46,54 @@ pub(crate) fn of_points(
     Ok(edges)
 }
 
+/// [`padded`] for some width.
+type PaddedTree =
+    fn(&Points, Option<&[u32]>, Norm, Option<&mut Vec<Edge>>, &Control) -> Result<Vec<Edge>>;
+
+/// The tree of some `rows`, or else of all, weighted by keys.
 fn padded<const D: usize>(
     points: &Points,
+    rows: Option<&[u32]>,
     norm: Norm,
     near_pairs: Option<&mut Vec<Edge>>,
     control: &Control,
 ) -> Result<Vec<Edge>> {
-    ensure_memory((points.rows() * (130 + 12 * D)) as u128, "the spanning tree")?;
-    let read = |row: usize| {
-        let mut point = Point::<D> { row: row as u32, ..Point::default() };
-        points.coordinates(row, &mut point.at);
+    let count = rows.map_or(points.rows(), <[u32]>::len);
+    ensure_memory((count * (130 + 12 * D)) as u128, "the spanning tree")?;
+    let read = |index: usize| {
+        let row = rows.map_or(index as u32, |rows| rows[index]);
+        let mut point = Point::<D> { row, ..Point::default() };
+        points.coordinates(row as usize, &mut point.at);
         point
     };
-    let mut edges =
-        scaled_tree(control.tabulate(points.rows(), D, read)?, norm, near_pairs, control)?;
-    // Beside a far outlier, the keys of close rows can underflow and be ordered wrongly.
-    // Each group that such edges join is solved again on a scale of its own.
+    scaled_tree(control.tabulate(count, D, read)?, norm, near_pairs, control)
+}
+
+/// Beside a far outlier, the keys of close rows can underflow and be ordered wrongly. Each group
+/// that such `edges` join gets a `tree` again, on a scale of its own.
+fn resolve_underflow(
+    edges: &mut Vec<Edge>,
+    tree: PaddedTree,
+    points: &Points,
+    norm: Norm,
+    control: &Control,
+) -> Result<()> {
+    let read = |row: u32| {
+        let mut coordinates = [0.0; SEQUENTIAL];
+        points.coordinates(row as usize, &mut coordinates);
+        coordinates
+    };
     let mut unchecked = 0;
     loop {
-        let is_blurred = |edge: &mut Edge| {
-            edge.weight < 1e-250 && read(edge.low as usize).at != read(edge.high as usize).at
-        };
+        let is_blurred =
+            |edge: &mut Edge| edge.weight < 1e-250 && read(edge.low) != read(edge.high);
         let mut blurred = false;
         for (index, edge) in edges[unchecked..].iter_mut().enumerate() {
             control.tick(index)?;
             blurred |= is_blurred(edge);
         }
         if !blurred {
-            return Ok(edges);
+            return Ok(());
         }
         let mut groups = Components::new(points.rows());
         let mut members = Vec::new();
@@ -86,8 +107,8 @@ fn padded<const D: usize>(
         members.dedup();
         unchecked = edges.len();
         for group in members.chunk_by(|a, b| a.0 == b.0) {
-            let group = group.iter().map(|&(_, row)| read(row as usize)).collect();
-            edges.extend(scaled_tree(group, norm, None, control)?);
+            let rows: Vec<u32> = group.iter().map(|&(_, row)| row).collect();
+            edges.extend(tree(points, Some(&rows), norm, None, control)?);
         }
     }
 }
