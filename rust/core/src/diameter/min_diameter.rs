@@ -272,8 +272,8 @@ fn narrow(
     bracket.close(instance, clusters, outliers, f64::INFINITY, budget)
 }
 
-/// The steps that pay only where the `clusters` are many. They get extra work, and leave
-/// some of it to the search that follows.
+/// The steps that pay only where the `clusters` are many. They get extra work, and leave some of
+/// it to the search that follows.
 fn search_many(
     instance: &DiameterInstance,
     clusters: usize,

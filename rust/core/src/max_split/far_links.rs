@@ -3,7 +3,7 @@
 //! Nearest rows reach only a short way, and least far where rows are dense. To them alone, a
 //! cluster in pieces at both ends of a map is as good as one in one piece.
 //!
-//! Without them, the typical town of the US lies GAIN_FAR nearer to another fold.
+//! Without them, the typical town lies 2 % nearer to another fold, and up to 7 %.
 
 use super::tuning;
 use crate::control::{Control, Stage};

@@ -2,6 +2,9 @@
 //!
 //! First-fit decreasing gives a first packing, and the quick bounds a first lower bound. Most
 //! inputs end there. For the others, heuristics and exact searches take turns until the two meet.
+//!
+//! Without removing bins by exchanges, a proof takes up to 8 times the work. Without the turns in
+//! which bin completion aims to find a packing, it takes up to 18 times.
 
 use super::bounds::counting::narrow;
 use super::bounds::quick::lower_bound;

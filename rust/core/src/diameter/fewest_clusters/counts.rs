@@ -2,6 +2,8 @@
 //!
 //! Regrouping changes a few clusters at a time. That cannot find clusters whose sizes have to fit
 //! together across the whole component, nor the centres of blobs that the greedy cover has cut.
+//!
+//! Without the counts, clusters of one exact size may not be found at all.
 
 use super::CoverProblem;
 use super::components::Component;

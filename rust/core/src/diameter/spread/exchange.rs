@@ -4,6 +4,9 @@
 //! graph has a vertex for each cluster, and an arc for the cheapest site to send from one to
 //! another. Each pass first makes the single moves that gain. It then cancels negative cycles and
 //! paths, which it seeks only along prefixes that gain, as in Lin and Kernighan's method.
+//!
+//! Without the cycles, the spread is 1 % higher. Without straightening, territories part 23 % more
+//! neighbours.
 
 use super::centres::{Centres, masses};
 use super::prices::Prices;

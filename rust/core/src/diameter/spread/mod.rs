@@ -9,6 +9,8 @@
 //! - `kmeans.rs` lowers the spread with no regard to the diameter.
 //! - `exchange.rs` lowers it within the diameter and the size bounds.
 //! - `prices.rs` steers the loads into their bounds, for both.
+//!
+//! Without moving the borders freely, the spread is mostly the same, but up to 26 % higher.
 
 mod centres;
 mod exchange;

@@ -1,4 +1,6 @@
 //! Quick proofs, by counting, that items cannot be packed into bins with given windows.
+//!
+//! Without the test of divisibility, some refutations take a thousand times the work.
 
 use crate::control::{Control, Stage};
 use crate::error::Result;

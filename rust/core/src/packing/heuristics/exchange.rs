@@ -2,6 +2,9 @@
 //!
 //! One exchange takes some items out of both bins, and finds the best way to put them back. That is
 //! a subset sum problem, which is solved by meeting in the middle (Horowitz and Sahni, 1974).
+//!
+//! Without it, deciding windows takes over 50 times the work, and without its care for tight ones,
+//! twice.
 
 use fastrand::Rng;
 

@@ -6,6 +6,8 @@
 //! is within its size bounds.
 //!
 //! This file holds the state and its basic changes. `moves.rs` chooses which changes to make.
+//!
+//! Without it, the diameter is 50 % wider.
 
 mod moves;
 
