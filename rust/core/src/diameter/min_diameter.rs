@@ -257,11 +257,18 @@ fn narrow(
     budget: &mut Budget,
 ) -> Result<()> {
     let control = budget.control;
-    if clusters >= tuning::MANY_CLUSTERS.get(control) && !bracket.is_closed() {
+    let has_many = clusters >= tuning::MANY_CLUSTERS.get(control);
+    let is_large = instance.len() >= tuning::POOL_SITES.get(control);
+    if has_many && !is_large && clusters < tuning::VERY_MANY_CLUSTERS.get(control) {
+        budget.within(tuning::FIRST_SEARCH_WORK.get(control) as u64, |budget| {
+            bracket.close(instance, clusters, outliers, f64::INFINITY, budget)
+        })?;
+    }
+    if has_many && !bracket.is_closed() {
         search_many(instance, clusters, bracket, budget)?;
     }
     let has_pool = !instance.is_bounded()
-        && instance.len() >= tuning::POOL_SITES.get(control)
+        && is_large
         && clusters <= tuning::POOL_CLUSTERS
         && control.runs(Stage::Pool);
     if has_pool && !bracket.is_closed() {

@@ -267,8 +267,16 @@ pub const FIRST_COUNT_STEP_DIVISOR: usize = 16;
 /// a subset seldom proves much.
 pub const MANY_CLUSTERS: Cutoff = Cutoff { usual: 24, lowered: 2 };
 
-/// The work of those searches, on top of the default budget, or else within the `seconds` that are
-/// left. It grows with the sites and the clusters, so that small problems stay quick.
+/// With fewer than this, the usual search still comes first, since it often proves a better bound.
+pub const VERY_MANY_CLUSTERS: Cutoff = Cutoff { usual: 64, lowered: 3 };
+
+/// The most work of that first search. It is about the default budget.
+pub const FIRST_SEARCH_WORK: Cutoff = Cutoff { usual: 880_000_000, lowered: 3000 };
+
+/// The work of the steps for many clusters, on top of the default budget, or else within the
+/// `seconds` that are left.
+///
+/// It grows with the sites and the clusters, so that small problems stay quick.
 pub fn many_clusters_work(sites: u64, clusters: u64, seconds: Option<f64>) -> u64 {
     let small = sites.saturating_mul(clusters.pow(2).min(1 << 30)).saturating_mul(10);
     let work = small.min(400_000_000) + 2000 * sites + 200_000 * clusters.min(5000);

@@ -3,7 +3,7 @@
 //! Whole blocks are moved and swapped to lower the chi-square of the class counts. That is done
 //! from the given folds and from a fresh deal, and the better result wins.
 //!
-//! Without the swaps, the chi-square is 18 % higher, and without the fresh deal, up to 7 %.
+//! Without the swaps, the chi-square is 13 % higher, and without the fresh deal, up to 7 %.
 
 use super::tuning;
 use crate::control::{Budget, Control, Stage};

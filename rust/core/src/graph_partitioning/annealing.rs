@@ -4,8 +4,8 @@
 //! price, which rises while it is outside and falls otherwise. While a window is broken, some
 //! vertices are also offered a part that is no neighbour, which is called a *jump*.
 //!
-//! At no temperature, up to 6 % more rows leak; without jumps, 2 % more; and without the jumps of a
-//! class that breaks a window, up to 23 % more.
+//! At no temperature, up to 9 % more rows leak; without jumps, 2 % more; and without the jumps of a
+//! class that breaks a window, up to 12 % more.
 
 use fastrand::Rng;
 

@@ -1,6 +1,6 @@
 //! Groups the vertices of a level with the neighbours that they are most heavily joined to.
 //!
-//! Without it, 2 % more rows leak.
+//! Without it, 3 % more rows leak.
 
 use fastrand::Rng;
 

@@ -1,6 +1,6 @@
 //! A first partition, whose parts are grown one after another (Karypis and Kumar, 1998).
 //!
-//! If the vertices are dealt instead, 1 % more rows leak, and up to 11 %.
+//! If the vertices are dealt instead, up to 2 % more rows leak.
 
 use std::collections::BinaryHeap;
 

@@ -1,7 +1,7 @@
 //! One attempt: down through coarser levels, and back up.
 //!
-//! Without anchors, 1 % more rows leak, and under limits on classes, 12 % more without restoring
-//! them.
+//! Without anchors, up to 3 % more rows leak, and under limits on classes, 32 % more without
+//! restoring them.
 
 use fastrand::Rng;
 

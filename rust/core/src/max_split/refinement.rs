@@ -5,8 +5,8 @@
 //! has at least that split. So the choice is a balanced partition of the graph of near pairs
 //! between blocks. It starts from a valid packing, and keeps that if it finds nothing better.
 //!
-//! Without weights by rank, 6 % more rows leak, and without merging small blocks on large inputs,
-//! 80 % more. Without grown runs, the sizes of a column's folds stray 5 % further from their
+//! Without weights by rank, 5 % more rows leak, and without merging small blocks on large inputs,
+//! 76 % more. Without grown runs, the sizes of a column's folds stray 5 % further from their
 //! shares.
 
 use super::{Blocks, far_links, tuning};

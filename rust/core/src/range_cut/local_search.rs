@@ -4,7 +4,7 @@
 //! minimum cut chooses any number of vertices to join one cluster. In the other, single vertices
 //! move to the cluster where they cost least.
 //!
-//! Without expansions, the objective is up to 13 % higher.
+//! Without expansions, the objective is up to 47 % higher.
 //! Without moves of single vertices, it is up to 19 % higher.
 
 use std::collections::BTreeMap;

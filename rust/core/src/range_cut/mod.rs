@@ -9,7 +9,7 @@
 //! result then has a gap. More clusters, or normalized ranges, are NP-hard. They get a local
 //! search, and then branch and bound.
 //!
-//! Without a local search from the second start too, the objective is up to 13 % higher.
+//! Without a local search from the second start too, the objective is up to 25 % higher.
 //!
 //! A vertex's *rank* is the index of its value among the distinct values, from the lowest up. A
 //! *seed* is a label that the caller has fixed for a vertex.

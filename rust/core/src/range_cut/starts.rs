@@ -4,7 +4,7 @@
 //! cuts of the multiway cut problem.
 //!
 //! Without the start from the values, the objective is up to 8 % higher, where edges are faint.
-//! Without that from the cuts, it is up to 8 % higher too, on a picture with seeds.
+//! The start from the cuts gains at most 0.2 % on the benchmark.
 
 use super::instance::{CostedLabels, CutSide, FREE, ScaledInstance};
 use super::tuning::{FREE_FLOWS, HIGH_DEGREE, UNINTERRUPTED_ARCS};

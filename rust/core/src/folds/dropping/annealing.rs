@@ -4,7 +4,7 @@
 //! their fold as a whole, which costs nothing and keeps the folds balanced. A load outside its
 //! window has a price, which rises while it is outside and falls otherwise.
 //!
-//! Without this search, 29 % more is dropped, and without its moves of components, 3 % more.
+//! Without this search, 18 % more is dropped, and without its moves of components, up to 5 % more.
 
 use fastrand::Rng;
 

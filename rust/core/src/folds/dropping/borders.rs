@@ -4,7 +4,7 @@
 //! fold are set free, and all others stay. That leaves a choice only in a narrow band along each
 //! edge of the dropped rows, and the pairs of that band can be listed.
 //!
-//! Without it, 2 % more is dropped.
+//! Without it, 4 % more is dropped.
 
 use super::{ConflictGraph, annealing, search, tuning};
 use crate::control::Budget;

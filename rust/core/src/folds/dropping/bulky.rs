@@ -3,7 +3,7 @@
 //! A station with a third of all readings fits no fold, and yet should lose only its surplus. So
 //! here no window has a price. A move is judged by the weight that trimming would leave after it.
 //!
-//! Without it, 23 % more of such cells' weight is dropped.
+//! Without it, 9 % more of such cells' weight is dropped.
 
 use fastrand::Rng;
 

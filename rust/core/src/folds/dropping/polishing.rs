@@ -1,6 +1,6 @@
 //! The last steps on valid folds: exchanging dropped cells for kept ones, and taking rows back.
 //!
-//! Without the exchanges, the sizes stray 10 % further, and without taking rows back, up to 9 %
+//! Without the exchanges, the sizes stray 22 % further, and without taking rows back, up to 7 %
 //! more is dropped.
 
 use super::ConflictGraph;

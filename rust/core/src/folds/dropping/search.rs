@@ -1,6 +1,6 @@
 //! The local search for a light separator: many attempts, each annealed and then trimmed.
 //!
-//! If attempts start from grown folds and not from partitions, 7 % more is dropped.
+//! If attempts start from grown folds and not from partitions, 15 % more is dropped.
 
 use super::{ConflictGraph, annealing, bulky, dropped_weight, growing, trimming, tuning};
 use crate::control::{Budget, Control, Stage};
